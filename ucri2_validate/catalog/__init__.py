@@ -1,0 +1,1 @@
+"""Which schemas there are, and what each of them declares."""

@@ -1,0 +1,89 @@
+"""Resolves ``$ref``s once, so that no later stage and no engine ever has to fetch anything.
+
+A *linked* schema is one in which each ``$ref`` holds its target instead of a URI.
+"""
+
+from collections.abc import Callable
+from typing import Any, Protocol, Self
+
+Schema = dict[str, Any]
+
+_HOLD_ONE = {
+    *("items", "contains", "not", "if", "then", "else", "propertyNames"),
+    *("additionalProperties", "unevaluatedProperties", "unevaluatedItems"),
+}
+_HOLD_A_LIST = {"allOf", "anyOf", "oneOf", "prefixItems"}
+_HOLD_BY_NAME = {"properties", "patternProperties", "dependentSchemas"}
+_HOLD_SCHEMAS = _HOLD_ONE | _HOLD_A_LIST | _HOLD_BY_NAME
+CLOSING_KEYWORDS = ("additionalProperties", "unevaluatedProperties")
+ANNOTATIONS = {"title", "description", "examples", "$comment", "default", "deprecated"}
+_ADDRESSING = {"$schema", "$id", "$defs", "definitions", "$anchor", "$dynamicAnchor"}
+FORBIDDEN: Schema = {"not": {}}
+"""The schema ``false``, in the spelling for which both engines report the same place."""
+
+
+class Scope(Protocol):
+    """Where a schema stands, which decides what its references mean."""
+
+    def enter(self, schema: Schema) -> Self: ...
+
+    def follow(self, reference: str) -> tuple[Any, Self]: ...
+
+
+def _convert_subschemas(schema: Schema, convert: Callable[[Any], Any]) -> Schema:
+    converted = dict(schema)
+    for keyword in schema.keys() & _HOLD_SCHEMAS:
+        held = schema[keyword]
+        if keyword in _HOLD_A_LIST:
+            converted[keyword] = [convert(item) for item in held]
+        elif keyword in _HOLD_BY_NAME:
+            converted[keyword] = {name: convert(item) for name, item in held.items()}
+        elif not (keyword in CLOSING_KEYWORDS and held is False):
+            converted[keyword] = convert(held)
+    return converted
+
+
+class Linker:
+    def __init__(self) -> None:
+        # The original is kept beside its linked form so that its id is not reused.
+        self._done: dict[int, tuple[Schema, Schema]] = {}
+
+    def link(self, schema: Schema | bool, scope: Scope) -> Schema:
+        if isinstance(schema, bool):
+            return {} if schema else FORBIDDEN
+        if id(schema) in self._done:
+            return self._done[id(schema)][1]
+        linked: Schema = {}
+        self._done[id(schema)] = schema, linked
+        linked.update(_convert_subschemas(schema, lambda sub: self._link_inner(sub, scope)))
+        for keyword in _ADDRESSING.intersection(linked):
+            del linked[keyword]
+        if "$ref" in schema:
+            linked["$ref"] = self.link(*scope.follow(schema["$ref"]))
+        if "$dynamicRef" in schema:
+            target = self.link(*scope.follow(linked.pop("$dynamicRef")))
+            linked["allOf"] = [*linked.get("allOf", ()), {"$ref": target}]
+        return linked
+
+    def _link_inner(self, schema: Schema | bool, scope: Scope) -> Schema:
+        return self.link(schema, scope if isinstance(schema, bool) else scope.enter(schema))
+
+
+def bundle(root: Schema) -> Schema:
+    """A linked schema as one self-contained document without annotations, for an engine."""
+    names: dict[int, str] = {}
+    definitions: Schema = {}
+
+    def convert(schema: Schema) -> Schema:
+        own = {key: value for key, value in schema.items() if key not in ANNOTATIONS}
+        target = own.get("$ref")
+        if target is None:
+            return _convert_subschemas(own, convert)
+        if len(own) == 1 and "$ref" not in target and _HOLD_SCHEMAS.isdisjoint(target):
+            return convert(target)  # Following a reference costs more than checking one value.
+        if id(target) not in names:
+            name = names[id(target)] = f"block{len(names)}"
+            definitions[name] = convert(target)
+        return _convert_subschemas(own, convert) | {"$ref": f"#/$defs/{names[id(target)]}"}
+
+    return convert(root) | {"$defs": definitions}

@@ -1,0 +1,178 @@
+"""What a schema says about one place in a message, with references and ``allOf`` merged."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+from ..core.model import Path
+from .linking import CLOSING_KEYWORDS, Schema
+
+_TYPE_NAMES = {dict: "object", list: "array", str: "string", bool: "boolean", int: "integer"}
+
+
+def json_type(value: Any) -> str:
+    if isinstance(value, float):
+        return "integer" if value.is_integer() else "number"
+    return _TYPE_NAMES.get(type(value), "null")
+
+
+def _expand(schemas: Sequence[Schema], *, branches: bool) -> list[Schema]:
+    found: dict[int, Schema] = {}
+    pending = list(schemas)
+    for schema in pending:
+        if id(schema) not in found:
+            found[id(schema)] = schema
+            pending += _in_place(schema, branches=branches)
+    return list(found.values())
+
+
+def _in_place(schema: Schema, *, branches: bool) -> Iterator[Schema]:
+    if "$ref" in schema:
+        yield schema["$ref"]
+    yield from schema.get("allOf", ())
+    if branches:
+        yield from (*schema.get("anyOf", ()), *schema.get("oneOf", ()))
+        yield from (schema[keyword] for keyword in ("if", "then", "else") if keyword in schema)
+        yield from schema.get("dependentSchemas", {}).values()
+
+
+def loops_in_place(schema: Schema, trail: tuple[int, ...] = ()) -> bool:
+    """Whether the schema applies itself to the same value again, which no engine survives."""
+    if id(schema) in trail:
+        return True
+    inner = [*_in_place(schema, branches=True), *([schema["not"]] if "not" in schema else [])]
+    return any(loops_in_place(other, (*trail, id(schema))) for other in inner)
+
+
+class Shape:
+    """Shapes are shared: equal linked schemas give the identical shape, also in a cycle."""
+
+    def __init__(
+        self, certain: Sequence[Schema], possible: Sequence[Schema], known: dict[object, Shape]
+    ) -> None:
+        self._known = known
+        self.parts = _expand(certain, branches=False)
+        """The schemas that always apply here."""
+        self.possible_parts = _expand([*certain, *possible], branches=True)
+
+    def _child(self, keyword: str, name: str | None = None) -> Shape:
+        def held(parts: list[Schema]) -> list[Schema]:
+            found = [part[keyword] for part in parts if keyword in part]
+            if name is not None:
+                found = [by_name[name] for by_name in found if name in by_name]
+            return [schema["$ref"] if schema.keys() == {"$ref"} else schema for schema in found]
+
+        certain, possible = held(self.parts), held(self.possible_parts)
+        key = (tuple(map(id, certain)), tuple(map(id, possible)))
+        if key not in self._known:
+            self._known[key] = Shape(certain, possible, self._known)
+        return self._known[key]
+
+    def get(self, keyword: str, default: Any = None) -> Any:
+        return self._keywords.get(keyword, default)
+
+    @cached_property
+    def _keywords(self) -> Schema:
+        return {key: value for part in reversed(self.parts) for key, value in part.items()}
+
+    @cached_property
+    def members(self) -> dict[str, Shape]:
+        names = (name for part in self.possible_parts for name in part.get("properties", ()))
+        return {name: self._child("properties", name) for name in names}
+
+    @cached_property
+    def items(self) -> Shape | None:
+        return self._child("items") if self.get("items") is not None else None
+
+    @cached_property
+    def required(self) -> tuple[str, ...]:
+        return tuple({name: 0 for part in self.parts for name in part.get("required", ())})
+
+    @cached_property
+    def alternatives(self) -> list[str]:
+        """The members of which the object needs at least one."""
+        return [name for branch in self.get("anyOf", ()) for name in branch.get("required", ())]
+
+    @cached_property
+    def types(self) -> tuple[str, ...]:
+        declared = self.get("type", ())
+        return (declared,) if isinstance(declared, str) else tuple(declared)
+
+    @cached_property
+    def closed(self) -> bool:
+        """Whether the schema refuses members that it does not declare."""
+        return any(part.get(key) is False for part in self.parts for key in CLOSING_KEYWORDS)
+
+    @cached_property
+    def free_form(self) -> bool:
+        """Whether the schema means to take any member, as a map does."""
+        invites = any(isinstance(self.get(key), dict) for key in CLOSING_KEYWORDS)
+        return not self.closed and (invites or not self.members)
+
+    @cached_property
+    def _name_patterns(self) -> list[str]:
+        return [key for part in self.possible_parts for key in part.get("patternProperties", ())]
+
+    def declares(self, name: str) -> bool:
+        return name in self.members or self.free_form or matches_any(self._name_patterns, name)
+
+    def allows_type(self, value: Any) -> bool:
+        actual = json_type(value)
+        widened = "number" if actual == "integer" else actual
+        return not self.types or actual in self.types or widened in self.types
+
+    def step(self, step: str | int) -> Shape | None:
+        return self.items if isinstance(step, int) else self.members.get(step)
+
+    def at(self, path: Path) -> Shape | None:
+        shape = self
+        for step in path:
+            inner = shape.step(step)
+            if inner is None:
+                return None
+            shape = inner
+        return shape
+
+    @cached_property
+    def places(self) -> dict[Path, Shape]:
+        """Every place in and below this one, nearest first; 0 stands for any list entry."""
+        found: dict[Path, Shape] = {}
+        pending: list[tuple[Path, Shape, tuple[Shape, ...]]] = [((), self, ())]
+        for path, shape, above in pending:
+            found[path] = shape
+            if shape not in above:
+                inner: list[tuple[str | int, Shape]] = [*shape.members.items()]
+                inner += [(0, shape.items)] if shape.items else []
+                pending += [((*path, step), child, (*above, shape)) for step, child in inner]
+        return found
+
+    @cached_property
+    def recursive(self) -> bool:
+        return any(
+            shape is self.places[path[:length]]
+            for path, shape in self.places.items()
+            for length in range(len(path))
+        )
+
+    def visit(self, value: Any, path: Path = ()) -> Iterator[tuple[Path, Any, Shape]]:
+        """Each value that stands in a declared place, with that place's shape."""
+        yield path, value, self
+        if isinstance(value, dict):
+            for name, child in value.items():
+                if name in self.members:
+                    yield from self.members[name].visit(child, (*path, name))
+        elif isinstance(value, list) and self.items:
+            for index, child in enumerate(value):
+                yield from self.items.visit(child, (*path, index))
+
+
+def matches_any(patterns: Sequence[str], name: str) -> bool:
+    return any(re.search(pattern, name) for pattern in patterns)
+
+
+def any_entry(path: Path) -> Path:
+    """The path as `Shape.places` spells it."""
+    return tuple([0 if isinstance(step, int) else step for step in path])

@@ -1,0 +1,32 @@
+"""Hides tokens and passwords in text that is about to be shown."""
+
+import re
+
+_NAME = r"(?:token|password|passwor?t|passwd|secret|api[-_]?key|authorization|cookie)"
+_QUOTES = r"""["'\u201c\u201d\u201e\u2018\u2019]"""
+_PATTERNS = (
+    # A quoted value: up to its closing quote, or to the end if it was cut off.
+    rf"""{_NAME}\\*{_QUOTES}?\s*[:=]?\s*\[?\\*{_QUOTES}(?![,:}}])(?P<secret>[^"]*?)(?=\\*"|$)""",
+    rf"""{_NAME}\\*{_QUOTES}?\s*[:=]\s*(?P<secret>[^\s"\\][^",}}]*)""",
+    r"\b(?:Bearer|Basic) +(?P<secret>[\w.~+/=-]{8,})",
+    r"(?P<secret>\beyJ[\w-]{8,}[\w.-]*)",
+    r"://(?P<secret>[^\s/:@\"]+:[^\s/@\"]+)@",
+)
+_CLUES = ("token", "passw", "secret", "key", "authorization", "cookie", "bearer", "basic", "eyj")
+
+
+def is_secret_name(name: object) -> bool:
+    return isinstance(name, str) and re.search(_NAME, name[:200], re.IGNORECASE) is not None
+
+
+def scrub(text: str) -> str:
+    """The text with each credential replaced by as many asterisks, so that columns still hold."""
+    lowered = text.lower()
+    if "://" not in text and not any(clue in lowered for clue in _CLUES):
+        return text
+    characters = list(text)
+    for pattern in _PATTERNS:
+        for match in re.finditer(pattern, text, re.IGNORECASE):
+            start, end = match.span("secret")
+            characters[start:end] = "*" * (end - start)
+    return "".join(characters)

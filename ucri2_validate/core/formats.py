@@ -1,0 +1,61 @@
+"""The three formats that UCRI2 uses, as RFC 3339 and RFC 4122 define them."""
+
+import re
+from datetime import date
+
+_DATE = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
+_TIMESTAMP = re.compile(
+    r"(\d{4}-\d\d-\d\d)[Tt](\d\d):(\d\d):(\d\d)(\.\d+)?(?:[Zz]|([+-])(\d\d):(\d\d))", re.ASCII
+)
+UUID = r"[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}"
+SECONDS_PER_DAY = 86_400
+_DAYS_IN_400_YEARS = 146_097
+
+
+def day_number(text: str) -> int | None:
+    """The date as a count of days, or None if it is no date."""
+    match = _DATE.fullmatch(text)
+    if not match:
+        return None
+    year, month, day = map(int, match.groups())
+    try:
+        # Python has no year 0, but the calendar repeats every 400 years.
+        ordinal = date(year or 400, month, day).toordinal()
+    except ValueError:
+        return None
+    return ordinal if year else ordinal - _DAYS_IN_400_YEARS
+
+
+def instant(text: str) -> float | None:
+    """The timestamp as UTC seconds on the scale of `day_number`, or None if it is no timestamp."""
+    match = _TIMESTAMP.fullmatch(text)
+    if not match or (day := day_number(match[1])) is None:
+        return None
+    hour, minute, second, zone_hour, zone_minute = (int(match[i] or 0) for i in (2, 3, 4, 7, 8))
+    if max(hour, zone_hour) > 23 or max(minute, zone_minute) > 59 or second > 60:
+        return None
+    offset = (zone_hour * 60 + zone_minute) * (-1 if match[6] == "-" else 1)
+    utc_minute = hour * 60 + minute - offset
+    if second == 60 and utc_minute % 1440 != 1439:  # A leap second ends a UTC day.
+        return None
+    return day * SECONDS_PER_DAY + utc_minute * 60 + second + float(match[5] or 0)
+
+
+def meant_instant(value: object) -> float | None:
+    """Like `instant`, for any value, reading a timestamp without zone as UTC."""
+    if not isinstance(value, str):
+        return None
+    exact = instant(value)
+    return instant(value + "Z") if exact is None else exact
+
+
+def is_date(text: str) -> bool:
+    return day_number(text) is not None
+
+
+def is_timestamp(text: str) -> bool:
+    return instant(text) is not None
+
+
+def is_uuid(text: str) -> bool:
+    return re.fullmatch(UUID, text) is not None

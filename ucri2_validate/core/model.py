@@ -1,0 +1,208 @@
+"""The frozen values that the stages hand to each other and to users."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, NamedTuple, Self
+
+Path = tuple[str | int, ...]
+"""The way from a JSON value to one inside it: member names and list indexes."""
+
+TRANSPORT = "transport"
+EXCLUDED = "excluded by the configuration"
+
+
+class Severity(StrEnum):
+    ERROR = "error"
+    WARNING = "warning"
+    NOTE = "note"
+
+
+class SchemaId(str):
+    """``app/version/message``. It is a string, so it compares with one."""
+
+    __slots__ = ()
+
+    @classmethod
+    def of(cls, app: str, version: str, message: str) -> Self:
+        return cls(f"{app}/{version}/{message}")
+
+    @property
+    def app(self) -> str:
+        return self.split("/")[0]
+
+    @property
+    def version(self) -> str:
+        return self.split("/")[1]
+
+    @property
+    def message(self) -> str:
+        return self.split("/")[2]
+
+
+class Example(NamedTuple):
+    """Input for a rule's page: a JSON value, or a file's text or bytes, and the flags it needs."""
+
+    content: Any
+    flags: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    id: str
+    category: str
+    severity: Severity
+    summary: str
+    explanation: str
+    basis: str
+    """Where the standard says so."""
+    bad: Example = field(repr=False)
+    good: Example = field(repr=False)
+    note: str | None = None
+    """Background that is shown with each finding."""
+    excusable: bool = False
+    """Whether ``--allow-quirks`` makes it a warning."""
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    """A stretch of the user's file. Counts characters from 1; the end is exclusive."""
+
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+
+
+class Excerpt(NamedTuple):
+    """The part of a line around a span, as it stands in the file."""
+
+    text: str
+    start: int
+    end: int
+    cut_before: bool
+    cut_after: bool
+
+
+class Location(NamedTuple):
+    source: str
+    span: Span
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    rule: str
+    category: str
+    severity: Severity
+    pointer: str
+    span: Span
+    message: str
+    hint: str | None = None
+    note: str | None = None
+    fixable: bool = False
+    not_repaired: str | None = None
+    """Why ``--fix`` leaves this alone although the repair is known."""
+    related: Location | None = None
+    """The other message, or the other name, that makes this one wrong."""
+    excerpt: Excerpt | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def line(self) -> int:
+        return self.span.line
+
+    @property
+    def column(self) -> int:
+        return self.span.column
+
+    @property
+    def end_line(self) -> int:
+        return self.span.end_line
+
+    @property
+    def end_column(self) -> int:
+        return self.span.end_column
+
+
+class Omitted(NamedTuple):
+    """Findings of one rule that a result counts but does not list."""
+
+    rule: str
+    category: str
+    severity: Severity
+    number: int
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """The verdict on one message, or on one thing that could not be parsed."""
+
+    source: str
+    line: int
+    schema: SchemaId | None
+    alternatives: tuple[SchemaId, ...] = ()
+    chosen_by: str = "detection"
+    """What chose the schema: ``detection``, ``option`` or ``envelope``."""
+    expect_invalid: bool = False
+    findings: tuple[Finding, ...] = ()
+    ucri_code: int | None = None
+    omitted: tuple[Omitted, ...] = ()
+
+    @property
+    def valid(self) -> bool:
+        return all(finding.severity is not Severity.ERROR for finding in self.findings)
+
+
+class Step(NamedTuple):
+    """One message of a conversation, however often the capture holds it."""
+
+    source: str
+    line: int
+    time: str | None
+    sender: str | None
+    receiver: str | None
+    message: str
+    outcome: str | None
+    delivery: int | None
+    """The status code that a router reported for it."""
+
+
+class FlowFinding(NamedTuple):
+    source: str
+    finding: Finding
+
+
+@dataclass(frozen=True, slots=True)
+class Conversation:
+    id: str
+    app: str
+    state: str
+    steps: tuple[Step, ...]
+    findings: tuple[FlowFinding, ...]
+
+    def results(self) -> list[Result]:
+        """Each finding as a result of its own, at the message that it points to."""
+        return [Result(s, found.line, None, findings=(found,)) for s, found in self.findings]
+
+
+class Repaired(NamedTuple):
+    """A file as the safe repairs leave it."""
+
+    source: str
+    repairs: int
+    before: bytes
+    after: bytes
+    applied: bool
+    """False if the repairs are only to be shown."""
+
+
+class Skipped(NamedTuple):
+    """Something that was passed over on purpose."""
+
+    source: str
+    reason: str
+
+
+class Unreadable(NamedTuple):
+    """A path that could not be read or written."""
+
+    source: str
+    reason: str

@@ -1,0 +1,71 @@
+"""What can be asked of a validator."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self, TypedDict
+
+from .errors import UsageError
+from .similar import suggestion
+
+ENGINES = ("jsonschema-rs", "jsonschema")
+INPUT_FORMATS = ("auto", "json", "jsonl", "har", "http", "log")
+MAX_SIZE = 64 * 1024 * 1024
+MAX_DEPTH = 64
+MAX_FINDINGS = 100
+
+
+class OptionKeywords(TypedDict, total=False):
+    """Each is the command-line flag of the same name."""
+
+    schema: str | None
+    app_version: str | None
+    schema_dir: str | os.PathLike[str] | None
+    allow_quirks: bool
+    strict: bool
+    ignore: Iterable[str]
+    skip_unknown: bool
+    expect_invalid: bool
+    redact: bool
+    input_format: str
+    flows: bool
+    registry: str | os.PathLike[str] | None
+    engine: str
+    max_size: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    schema: str | None = None
+    app_version: str | None = None
+    schema_dir: str | os.PathLike[str] | None = None
+    allow_quirks: bool = False
+    strict: bool = False
+    ignore: tuple[str, ...] = ()
+    skip_unknown: bool = False
+    expect_invalid: bool = False
+    redact: bool = False
+    input_format: str = "auto"
+    flows: bool = False
+    registry: str | os.PathLike[str] | None = None
+    engine: str = ENGINES[0]
+    max_size: int = MAX_SIZE
+
+    @classmethod
+    def of(cls, keywords: OptionKeywords) -> Self:
+        given: dict[str, Any] = dict(keywords)
+        names = [field.name for field in fields(cls)]
+        for name in given.keys() - names:
+            raise UsageError(f'unknown option "{name}"; {suggestion(name, names)}')
+        for name, choices in (("engine", ENGINES), ("input_format", INPUT_FORMATS)):
+            if name in given and given[name] not in choices:
+                raise UsageError(
+                    f'unknown {name} "{given[name]}"; choose from {", ".join(choices)}'
+                )
+        ignore = given.pop("ignore", ())
+        return cls(**given, ignore=(ignore,) if isinstance(ignore, str) else tuple(ignore))
+
+    def with_schema(self, schema: str) -> Self:
+        """A schema that names its version overrules the general one."""
+        version = None if "/" in schema.strip("/") else self.app_version
+        return replace(self, schema=schema, app_version=version)

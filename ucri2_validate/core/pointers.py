@@ -1,0 +1,34 @@
+"""Paths into JSON values, and their spelling as JSON Pointers."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from .model import Path
+
+
+def pointer(path: Path) -> str:
+    return "".join(["/" + str(step).replace("~", "~0").replace("/", "~1") for step in path])
+
+
+def value_at(value: Any, path: Path) -> Any:
+    for step in path:
+        value = value[step]
+    return value
+
+
+def member(value: Any, *names: str) -> Any:
+    """What the names lead to, or None: a faulty message may have any structure."""
+    for name in names:
+        value = value.get(name) if isinstance(value, dict) else None
+    return value
+
+
+def walk(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
+    """The value and all values inside it, in document order."""
+    yield path, value
+    if isinstance(value, dict):
+        for name, child in value.items():
+            yield from walk(child, (*path, name))
+    elif isinstance(value, list):
+        for index, child in enumerate(value):
+            yield from walk(child, (*path, index))

@@ -1,0 +1,79 @@
+"""Finds the name that was meant."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+_LONGEST_NAME = 80
+TYPOS_SOUGHT = 100
+"""Of one object's unknown names, only so many are compared with the declared ones."""
+
+
+def _plain(name: str) -> str:
+    return "".join(filter(str.isalnum, name.lower()))
+
+
+def _distance(first: str, second: str) -> int:
+    """Edits between two words, where swapping two neighbours counts as one."""
+    older: list[int] = []
+    previous = list(range(len(second) + 1))
+    for i, a in enumerate(first, 1):
+        row = [i]
+        for j, b in enumerate(second, 1):
+            cost = min(previous[j] + 1, row[-1] + 1, previous[j - 1] + (a != b))
+            if i > 1 and j > 1 and a == second[j - 2] and b == first[i - 2]:
+                cost = min(cost, older[j - 2] + 1)
+            row.append(cost)
+        older, previous = previous, row
+    return previous[-1]
+
+
+@lru_cache(maxsize=4096)
+def _typos(written: str, meant: str) -> int | None:
+    written, meant = _plain(written), _plain(meant)
+    allowed = 0 if len(meant) < 3 else 1 if len(meant) < 7 else 2 if len(meant) < 14 else 3
+    if abs(len(written) - len(meant)) > allowed or len(set(written) ^ set(meant)) > 2 * allowed:
+        return None
+    distance = _distance(written, meant)
+    return distance if distance <= allowed else None
+
+
+def mistyped(written: str, names: Iterable[str]) -> str | None:
+    """The name that differs from what was written only by case, separators or a slip."""
+    if len(written) > _LONGEST_NAME:
+        return None
+    close = [(typos, name) for name in names if (typos := _typos(written, name)) is not None]
+    return min(close)[1] if close else None
+
+
+def nearest(written: str, names: Iterable[str]) -> str | None:
+    """Like `mistyped`, but also takes a shortened or lengthened name. For hints only."""
+    names = list(names)
+    if typo := mistyped(written, names):
+        return typo
+    plain = _plain(written[:_LONGEST_NAME])
+    related = [name for name in names if _shares_stem(plain, _plain(name))]
+    return min(related, key=lambda name: abs(len(name) - len(plain)), default=None)
+
+
+def _shares_stem(first: str, second: str) -> bool:
+    short, long = sorted((first, second), key=len)
+    if len(short) < 3:
+        return False
+    if long.startswith(short) or (len(short) >= 6 and long.endswith(short)):
+        return True
+    # A word was left out of the middle: "acknowledgedAt" for "acknowledgedByDispatcherAt".
+    return len(short) >= 6 and any(
+        long.startswith(short[:cut]) and long.endswith(short[cut:]) for cut in range(4, len(short))
+    )
+
+
+def suggestion(written: str, names: Iterable[str], most: int = 3) -> str:
+    """The end of an error about an option's value: the close names, or else all of them."""
+    from difflib import get_close_matches
+
+    names = list(dict.fromkeys(names))
+    best = nearest(written, names)
+    close = [*([best] if best else []), *get_close_matches(written, names, most, 0.6)]
+    if close:
+        return f"did you mean {' or '.join(list(dict.fromkeys(close))[:most])}?"
+    return f"choose from {', '.join(names)}"
