@@ -1,0 +1,1 @@
+"""From paths and bytes to parsed documents that know where they stand in their file."""

@@ -1,0 +1,108 @@
+"""A window on a stream that holds whole lines and keeps count of the position."""
+
+from collections.abc import Iterator
+
+from .decoding import BrokenArchiveError, decode
+from .text import FileText
+
+_KEPT_OF_A_LONG_LINE = 512
+
+
+class LineTooLongError(Exception):
+    """The next line is over the size limit. It has been read and dropped, but for its start."""
+
+    def __init__(self, head: bytes) -> None:
+        self.head = head
+
+
+class Buffer:
+    """`data[start:]` is what has been read but not taken yet.
+
+    Strings never span lines, so with whole lines a scanner can stop and resume at any end of data.
+    """
+
+    def __init__(self, chunks: Iterator[bytes], max_size: int, line: int = 1) -> None:
+        self.data = bytearray()
+        self.start = 0
+        self.line = line
+        self.column = 1
+        self.max_size = max_size
+        self.dropped = 0
+        """Bytes of the stream that came before `data`."""
+        self._chunks = chunks
+        self._unfinished = bytearray()
+        self._fresh = 0
+        """Bytes at the end of `_unfinished` that may hold a line break."""
+        self._failure: BrokenArchiveError | None = None
+
+    def read_more(self) -> bool:
+        """Append at least one line, if there is one. Indexes into `data` stay valid."""
+        unfinished = self._unfinished
+        while not (end := unfinished.rfind(b"\n", max(len(unfinished) - self._fresh, 0)) + 1):
+            if len(unfinished) > self.max_size + 1:  # One more for a carriage return.
+                raise LineTooLongError(self._drop_line())
+            chunk = self._next_chunk()
+            if not chunk:
+                end = len(unfinished)
+                break
+            unfinished += chunk
+            self._fresh = len(chunk)
+        self.data += memoryview(unfinished)[:end]
+        del unfinished[:end]
+        return end > 0
+
+    def _next_chunk(self) -> bytes:
+        try:
+            return next(filter(None, self._chunks), b"")
+        except BrokenArchiveError as error:
+            self._failure = error  # What came before the damage is still checked.
+            return b""
+
+    def raise_failure(self) -> None:
+        if self._failure:
+            raise self._failure
+
+    def _drop_line(self) -> bytes:
+        head = bytes(self._unfinished[:_KEPT_OF_A_LONG_LINE])
+        self.dropped += len(self._unfinished)
+        self._unfinished.clear()
+        while chunk := self._next_chunk():
+            end = chunk.find(b"\n")
+            self.dropped += len(chunk) if end < 0 else end
+            if end >= 0:
+                self._unfinished += chunk[end:]
+                self._fresh = len(self._unfinished)
+                break
+        return head
+
+    def refill(self) -> bool:
+        """Forget what has been taken and read on."""
+        del self.data[: self.start]
+        self.dropped += self.start
+        self.start = 0
+        return self.read_more()
+
+    def peek(self, end: int) -> FileText:
+        raw = bytes(self.data[self.start : end])
+        return FileText(raw, self.line, self.column, self.dropped + self.start)
+
+    def skip(self, end: int) -> None:
+        last_break = self.data.rfind(b"\n", self.start, end)
+        if last_break >= 0:
+            self.line += self.data.count(b"\n", self.start, end)
+            self.start, self.column = last_break + 1, 1
+        if end > self.start:
+            self.column += len(decode(bytes(self.data[self.start : end]))[0])
+        self.start = end
+
+    def end_of_line(self, position: int) -> int:
+        end = self.data.find(b"\n", position)
+        return len(self.data) if end < 0 else end
+
+    def lines(self) -> Iterator[bytes]:
+        """The whole lines at hand. Each counts as taken when the next one is asked for."""
+        data = self.data
+        while (end := data.find(b"\n", self.start)) >= 0:
+            yield bytes(data[self.start : end])
+            self.start = end + 1
+            self.line += 1

@@ -1,0 +1,88 @@
+"""What the readers produce: one JSON value, or the reason why there is none."""
+
+import re
+from typing import Any, NamedTuple
+
+from jiter import from_json
+
+from ..core.model import Path
+from ..core.options import MAX_DEPTH
+from .defects import Defect, diagnose, too_deep, too_large_number
+from .locating import Range
+from .text import SURROGATE_PAIR, QuotedText, Text
+
+_ESCAPE = rf"\\(?:{SURROGATE_PAIR}|(u[dD][89a-fA-F][0-9a-fA-F]{{2}})|.)".encode()
+
+
+class Document(NamedTuple):
+    text: Text
+    value: Any = None
+    path: Path = ()
+    """Where the value stands in the text: an item of a reply shares the reply's text."""
+    defect: Defect | None = None
+    role: str | None = None
+    """The transport body that the HTTP exchange says this is."""
+    incidental: bool = False
+    """Found among other traffic, where JSON that is not UCRI2 is no fault."""
+
+    @property
+    def line(self) -> int:
+        return self.text.line_of(self.path)
+
+    def child(self, *steps: str | int, role: str | None = None) -> "Document":
+        value = self.value
+        for step in steps:
+            value = value[step]
+        return Document(self.text, value, self.path + steps, None, role, self.incidental)
+
+    def unquote(self, *steps: str | int) -> "Document":
+        """Parse the JSON inside one of this document's strings."""
+        string = self.child(*steps)
+        return parse(QuotedText(string.value.encode(), self.text, string.path))
+
+
+def parse(text: Text) -> Document:
+    try:
+        return Document(text, from_json(text.raw, allow_inf_nan=False, catch_duplicate_keys=True))
+    except ValueError:
+        return _parse_leniently(text)
+
+
+def _parse_leniently(text: Text) -> Document:
+    """Takes what a router's parser takes, and notes what deserves a warning."""
+    utf8 = text.characters.encode()
+    text.legacy |= utf8 != text.raw
+    # Half a surrogate pair is lawful JSON but no text. Its stand-in has the same length.
+    data = re.sub(_ESCAPE, _replace_half_pair, utf8) if b"\\ud" in utf8.lower() else utf8
+    try:
+        value = from_json(data, allow_inf_nan=False)
+    except ValueError as error:
+        return Document(text, defect=_explain(str(error), data, text.characters))
+    text.has_duplicates = True  # Possibly: looking costs less than parsing a third time.
+    return Document(text, value)
+
+
+def _replace_half_pair(escape: re.Match[bytes]) -> bytes:
+    return rb"\ufffd" if escape[1] else escape[0]
+
+
+def _explain(error: str, data: bytes, characters: str) -> Defect:
+    reason, _, place = error.rpartition(" at line ")
+    line, column = map(int, place.split(" column "))
+    line_start = len(data) - len(data.split(b"\n", line - 1)[-1])
+    index = len(data[: max(line_start + column - 1, 0)].decode("utf-8", "ignore"))
+    if reason.startswith("recursion limit"):
+        return too_deep(_first_too_deep(characters, index))
+    if reason.startswith("number out of range"):
+        start = len(characters[:index].rstrip("-0123456789"))
+        return too_large_number(Range(start, index))
+    return diagnose(characters, index, reason)
+
+
+def _first_too_deep(characters: str, end: int) -> Range:
+    depth = 0
+    for token in re.finditer(r'"(?:[^"\\]++|\\.)*+"|[\[\]{}]', characters[: end + 1]):
+        depth += (token[0] in "[{") - (token[0] in "]}")
+        if depth > MAX_DEPTH:
+            return Range(*token.span())
+    return Range(end, end)

@@ -1,0 +1,75 @@
+"""Finds where a JSON container ends, also when it is broken."""
+
+import re
+from functools import cache
+from typing import NamedTuple
+
+from .buffer import Buffer
+
+_STRING = rb'"(?:[^"\\\n]++|\\.)*+"'
+_LEVELS_SKIPPED_AT_ONCE = 6
+_HOPELESS_DEPTH = 256
+_DEEPEST_INDENT = 16
+_OPENER_OF = {ord("]"): ord("["), ord("}"): ord("{")}
+
+
+class TooLargeError(Exception):
+    """The container has not ended within the size limit."""
+
+
+class Extent(NamedTuple):
+    end: int
+    closed: bool
+    fallback: int | None = None
+    """An earlier end, in case the container proves broken and has swallowed the next record."""
+
+
+@cache
+def _skipper(indent: int) -> re.Pattern[bytes]:
+    """Matches up to the next bracket that needs a look, or a line that might start a record."""
+    plain = rb'[^"\[\]{}\n]++|%b|\n(?![ \t]{0,%d}\{)' % (_STRING, indent)
+    balanced = rb"(?:%b)*+" % plain
+    for _ in range(_LEVELS_SKIPPED_AT_ONCE):
+        balanced = rb"(?:%b|[\[{]%b[\]}])*+" % (plain, balanced)
+    return re.compile(balanced)
+
+
+def find_extent(buffer: Buffer, *, one_line: bool = False) -> Extent:
+    """The container that opens at the buffer's start."""
+    data, start = buffer.data, buffer.start
+    skip = _skipper(buffer.column - 1 if buffer.column <= _DEEPEST_INDENT else 0).match
+    limit = buffer.end_of_line(start) if one_line else None
+    openers, position, fallback = [data[start]], start + 1, None
+    while 0 < len(openers) < _HOPELESS_DEPTH:
+        match = skip(data, position, limit or len(data))
+        position = match.end() if match else position
+        if position - start > buffer.max_size + 2:
+            raise TooLargeError
+        if position >= (limit or len(data)):
+            if one_line or not buffer.read_more():
+                return Extent(position, False, fallback)
+            position -= 1  # Look at the line break again, now that the next line is known.
+        elif data[position] == ord("\n"):
+            if not _expects_value(data, start, position, openers[-1]):
+                return Extent(position, False, fallback)
+            fallback = fallback or position
+            position += 1
+        elif data[position] == ord('"'):  # A string that its line does not close.
+            position = buffer.end_of_line(position)
+        else:
+            _count_bracket(openers, data[position])
+            position += 1
+    return Extent(buffer.end_of_line(position) if openers else position, not openers, fallback)
+
+
+def _count_bracket(openers: list[int], bracket: int) -> None:
+    if bracket not in _OPENER_OF:
+        openers.append(bracket)
+    elif _OPENER_OF[bracket] in openers:
+        while openers.pop() != _OPENER_OF[bracket]:
+            pass
+
+
+def _expects_value(data: bytearray, start: int, position: int, opener: int) -> bool:
+    last = bytes(data[max(position - 256, start) : position]).rstrip()[-1:]
+    return last in (b"[", b":") or (last == b"," and opener == ord("["))

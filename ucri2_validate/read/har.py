@@ -1,0 +1,48 @@
+"""The request and response bodies of an HTTP archive."""
+
+import binascii
+import codecs
+from collections.abc import Iterator
+
+from ..core.pointers import member
+from .defects import Defect
+from .document import Document, parse
+from .exchanges import as_request, as_response, endpoint_of
+from .locating import Range
+from .text import EncodedText, QuotedText
+
+_NOT_BASE64 = Defect(
+    Range(0, 0), "the body is marked as base64, but is not", "export the HAR again"
+)
+
+
+def is_har(document: Document) -> bool:
+    return isinstance(member(document.value, "log", "entries"), list)
+
+
+def read_har(har: Document) -> Iterator[Document]:
+    for index, exchange in enumerate(har.value["log"]["entries"]):
+        entry = har.child("log", "entries", index)
+        endpoint = endpoint_of(str(member(exchange, "request", "url")))
+        request = _body(entry, "request", "postData")
+        response = _body(entry, "response", "content")
+        if request:
+            yield as_request(request, endpoint)
+        if response:
+            yield as_response(response, endpoint, member(exchange, "response", "status"))
+        if not (request or response or endpoint.is_ucri2):
+            yield Document(har.text, incidental=True)  # Counts as skipped.
+
+
+def _body(entry: Document, *names: str) -> Document | None:
+    content = member(entry.value, *names, "text")
+    if not isinstance(content, str) or not content.strip():
+        return None
+    path = (*entry.path, *names, "text")
+    if member(entry.value, *names, "encoding") != "base64":
+        return parse(QuotedText(content.encode(), entry.text, path))
+    try:
+        raw = binascii.a2b_base64(content)
+    except ValueError:
+        return Document(EncodedText(b"", entry.text, path), defect=_NOT_BASE64)
+    return parse(EncodedText(raw.removeprefix(codecs.BOM_UTF8), entry.text, path))

@@ -1,0 +1,212 @@
+"""Splits a stream into JSON documents: one, one per line, one after another, or an array's.
+
+A broken record ends where the next one seems to begin, so that the rest is still checked.
+"""
+
+import codecs
+import re
+from collections.abc import Iterator
+
+from . import defects
+from .buffer import Buffer, LineTooLongError
+from .document import Document, parse
+from .extent import Extent, TooLargeError, find_extent
+from .text import FileText
+
+_SPACE = re.compile(rb"[ \t\r\n]*+")
+_NEXT_RECORD = re.compile(rb"\n(?=(?:\xef\xbb\xbf)?\{)")
+_BARE_ENTRY = re.compile(rb'(?:"(?:[^"\\\n]++|\\.)*+"|[^,\]\n])*+')
+_OPENERS = b"{["
+
+
+class RecordReader:
+    def __init__(self, buffer: Buffer, *, live: bool = False, by_line: bool = False) -> None:
+        self._buffer = buffer
+        self._live = live
+        self._by_line = by_line
+        self._in_lines = by_line
+        """Whether the last document had a line to itself, as in JSON Lines."""
+
+    def __iter__(self) -> Iterator[Document]:
+        buffer = self._buffer
+        while True:
+            try:
+                if self._next_byte() is None:
+                    return
+                if buffer.column == 1:
+                    yield from self._whole_lines()
+                if self._next_byte() is not None:
+                    yield from self._record()
+            except (TooLargeError, LineTooLongError) as error:
+                yield oversized(buffer, error)
+
+    def _whole_lines(self) -> Iterator[Document]:
+        """The common case, at full speed: lines that each hold one object."""
+        buffer = self._buffer
+        while True:
+            for line in buffer.lines():
+                if not line.startswith(b'{"') or len(line) > buffer.max_size:
+                    return
+                document = parse(FileText(line, buffer.line, 1, buffer.dropped + buffer.start))
+                if document.defect:
+                    return
+                self._in_lines = True
+                yield document
+            if buffer.start < len(buffer.data) or not buffer.refill():
+                return
+
+    def _next_byte(self) -> int | None:
+        """Move to the next byte that is not white space."""
+        buffer, skipped = self._buffer, 0
+        while True:
+            end = _end_of(_SPACE, buffer.data, buffer.start)
+            skipped += end - buffer.start
+            buffer.skip(end)
+            if buffer.data.startswith(codecs.BOM_UTF8, end):  # Files were joined with `cat`.
+                buffer.start += len(codecs.BOM_UTF8)
+            elif end < len(buffer.data):
+                return buffer.data[end]
+            elif skipped > buffer.max_size:
+                raise TooLargeError
+            elif not buffer.refill():
+                return None
+
+    def _record(self) -> Iterator[Document]:
+        buffer = self._buffer
+        if self._by_line:
+            yield self._take(buffer.end_of_line(buffer.start))
+        elif buffer.data[buffer.start] not in _OPENERS:
+            yield self._take(self._end_of_junk(buffer.start))
+        elif buffer.data[buffer.start] == ord("[") and self._byte_after(buffer.start + 1) == b"{":
+            yield from self._array()
+        else:
+            yield self._container()
+
+    def _container(self) -> Document:
+        buffer = self._buffer
+        line, line_end = buffer.line, buffer.end_of_line(buffer.start)
+        # In a pipe the next line may be hours away, so a broken line does not wait for it.
+        one_line = self._live and self._in_lines and line_end - buffer.start > 2
+        extent = find_extent(buffer, one_line=one_line)
+        if extent.closed and self._is_followed_by_junk(
+            extent.end, spans_lines=extent.end > line_end
+        ):
+            self._in_lines &= extent.end <= line_end
+            extent = extent._replace(end=self._end_of_junk(extent.end))
+        document = self._take_extent(extent)
+        self._in_lines = buffer.line == line and (self._in_lines or not document.defect)
+        return document
+
+    def _is_followed_by_junk(self, end: int, *, spans_lines: bool) -> bool:
+        data = self._buffer.data
+        following = _end_of(_SPACE, data, end)
+        if following < len(data) and data.find(b"\n", end, following) < 0:
+            return data[following] not in _OPENERS + codecs.BOM_UTF8[:1]
+        # An indented closing bracket with more to come has closed the document by mistake.
+        if spans_lines and data[end - 2] in b" \t":
+            return self._byte_after(end) in (b"}", b"]", b",", b'"')
+        return False
+
+    def _array(self) -> Iterator[Document]:
+        """Each entry is a record of its own. Of faults between them, the first is reported."""
+        buffer = self._buffer
+        first, last_comma, after_entry, complained = (
+            buffer.dropped + buffer.start,
+            None,
+            False,
+            False,
+        )
+        opener = self._step()
+        while (byte := self._next_byte()) not in (None, ord("]")):
+            if buffer.dropped + buffer.start - first > buffer.max_size:
+                raise TooLargeError
+            if byte == ord(",") and after_entry:
+                last_comma, after_entry = self._step(), False
+                continue
+            if after_entry and not complained:
+                complained = True
+                yield Document(buffer.peek(buffer.start + 1), defect=defects.MISSING_COMMA)
+            document = self._entry()
+            complained |= document.defect is not None
+            last_comma, after_entry = None, True
+            yield document
+        if byte is not None:
+            self._step()
+        if not complained and (byte is None or last_comma):
+            defect = defects.CUT_OFF if byte is None else defects.TRAILING_COMMA
+            yield Document(last_comma or opener, defect=defect)
+
+    def _entry(self) -> Document:
+        buffer = self._buffer
+        if buffer.data[buffer.start] in _OPENERS:
+            return self._take_extent(find_extent(buffer))
+        return self._take(max(_end_of(_BARE_ENTRY, buffer.data, buffer.start), buffer.start + 1))
+
+    def _step(self) -> FileText:
+        text = self._buffer.peek(self._buffer.start + 1)
+        self._buffer.skip(self._buffer.start + 1)
+        return text
+
+    def _take_extent(self, extent: Extent) -> Document:
+        if extent.fallback and not extent.closed and self._is_own_record(extent.fallback):
+            return self._take(extent.fallback)
+        return self._take(extent.end)
+
+    def _is_own_record(self, line_break: int) -> bool:
+        """Whether the next line is no part of this record, which an unindented one's might be."""
+        data, start = self._buffer.data, self._buffer.start
+        line = data[line_break : self._buffer.end_of_line(line_break + 1)].strip()
+        return line.endswith(b"}") or data.find(b"\n ", start, line_break) >= 0
+
+    def _take(self, end: int) -> Document:
+        buffer = self._buffer
+        if end - buffer.start > buffer.max_size + (buffer.data[end - 1] == ord("\r")):
+            raise TooLargeError
+        document = parse(buffer.peek(end))
+        buffer.skip(end)
+        return document
+
+    def _end_of_junk(self, position: int) -> int:
+        buffer = self._buffer
+        if self._in_lines:
+            return buffer.end_of_line(position)
+        while not (match := _NEXT_RECORD.search(buffer.data, position)):
+            position = len(buffer.data) - 1
+            if position - buffer.start > buffer.max_size:
+                raise TooLargeError
+            if not buffer.read_more():
+                return len(buffer.data)
+        return match.start()
+
+    def _byte_after(self, position: int) -> bytes:
+        buffer = self._buffer
+        while (position := _end_of(_SPACE, buffer.data, position)) == len(buffer.data):
+            if position - buffer.start > buffer.max_size:
+                raise TooLargeError
+            if not buffer.read_more():
+                break
+        return bytes(buffer.data[position : position + 1])
+
+
+def _end_of(pattern: re.Pattern[bytes], data: bytearray, position: int) -> int:
+    match = pattern.match(data, position)
+    return match.end() if match else position
+
+
+def oversized(buffer: Buffer, error: Exception, *, resync: bool = True) -> Document:
+    """Report the record at the buffer's start as too large, and move on to the next one."""
+    text = buffer.peek(buffer.start + 512)
+    if isinstance(error, LineTooLongError) and not text.raw:
+        text.raw = error.head
+        resync = False
+    while resync:
+        match = _NEXT_RECORD.search(buffer.data, buffer.start)
+        buffer.skip(match.start() if match else max(len(buffer.data) - 1, buffer.start))
+        try:
+            if not match and not buffer.refill():
+                buffer.skip(len(buffer.data))
+                break
+        except LineTooLongError:
+            continue
+        resync = not match
+    return Document(text, defect=defects.too_large(buffer.max_size))

@@ -1,0 +1,72 @@
+"""Turns the paths, folders and globs that the user names into files to open."""
+
+import glob
+import io
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from typing import BinaryIO, NamedTuple
+
+from ..core.model import Unreadable
+
+STDIN = "<stdin>"
+_EXTENSIONS = (".json", ".jsonl", ".ndjson", ".har")
+
+
+class Source(NamedTuple):
+    name: str
+    content: bytes | None = None
+    """Stands in for the file's own bytes."""
+
+    def open(self) -> AbstractContextManager[BinaryIO]:
+        if self.content is not None:
+            return io.BytesIO(self.content)
+        if self.name == STDIN:
+            return nullcontext(sys.stdin.buffer if sys.stdin else io.BytesIO())
+        return open(self.name, "rb")
+
+
+def find_sources(paths: Iterable[str | os.PathLike[str]]) -> Iterator[Source | Unreadable]:
+    """Each file once, in the order named; a folder's files in the order of their names."""
+    seen = set()
+    for path in paths:
+        for found in _expand(os.fspath(path)):
+            key = os.path.abspath(found.name) if isinstance(found, Source) else found
+            if key not in seen:
+                seen.add(key)
+                yield found
+
+
+def _expand(path: str) -> Iterator[Source | Unreadable]:
+    if path == "-":
+        yield Source(STDIN)
+    elif os.path.isdir(path):
+        yield from _search(path)
+    elif glob.escape(path) == path or os.path.lexists(path):
+        yield Source(path)
+    elif matches := sorted(glob.glob(path, recursive=True)):
+        for match in matches:
+            yield from _search(match) if os.path.isdir(match) else [Source(match)]
+    else:
+        yield Unreadable(path, "no file matches this pattern")
+
+
+def _search(folder: str) -> Iterator[Source | Unreadable]:
+    try:
+        with os.scandir(folder) as listing:
+            entries = sorted(listing, key=lambda entry: entry.name)
+    except OSError as error:
+        yield unreadable(folder, error)
+        return
+    for entry in entries:
+        path = entry.name if folder == "." else entry.path
+        if entry.is_dir(follow_symlinks=False):
+            if not entry.name.startswith(".") and entry.name != "node_modules":
+                yield from _search(path)
+        elif entry.name.lower().removesuffix(".gz").endswith(_EXTENSIONS):
+            yield Source(path)
+
+
+def unreadable(source: str, error: OSError) -> Unreadable:
+    return Unreadable(source, (error.strerror or str(error)).lower())
