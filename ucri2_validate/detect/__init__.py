@@ -1,0 +1,1 @@
+"""Which schema a document is meant to follow."""

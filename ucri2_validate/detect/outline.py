@@ -1,0 +1,110 @@
+"""A message's member names, each in its place, and how well they fit a schema."""
+
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from ..catalog.shape import Shape
+from ..core.similar import TYPOS_SOUGHT, mistyped
+
+Names = tuple[str, ...]
+Fingerprint = frozenset[tuple[Names, Names]]
+"""For each object, the names that lead to it and the names in it. Lists leave no trace."""
+
+_DEEPEST = 8
+_UNKNOWN_COST, _MISSING_COST, _SLIGHT_COST = 3, 2, 1
+
+
+def fingerprint(message: dict[str, Any]) -> Fingerprint:
+    found = set()
+    pending: list[tuple[Names, Any]] = [((), message)]
+    for place, value in pending:
+        if type(value) is list:
+            pending += [(place, entry) for entry in value if type(entry) is dict]
+            continue
+        found.add((place, tuple(value)))
+        if len(place) < _DEEPEST:
+            for name, child in value.items():
+                if type(child) is dict or type(child) is list:
+                    pending.append(((*place, name), child))
+    return frozenset(found)
+
+
+@dataclass
+class Outline:
+    """All objects that stand in one place, taken together."""
+
+    names: set[str] = field(default_factory=set)
+    always: set[str] | None = None
+    children: dict[str, "Outline"] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, objects: Fingerprint) -> "Outline":
+        root = cls()
+        for place, names in objects:
+            node = root
+            for name in place:
+                node = node.children.get(name) or node.children.setdefault(name, cls())
+            node.names.update(names)
+            node.always = set(names) if node.always is None else node.always.intersection(names)
+        return root
+
+    def size(self) -> int:
+        return len(self.names) + sum(child.size() for child in self.children.values())
+
+
+@dataclass
+class Misfit:
+    """Where an outline departs from a schema, and what each departure costs."""
+
+    unknown: dict[Names, int] = field(default_factory=dict)
+    mistyped: set[Names] = field(default_factory=set)
+    missing: set[Names] = field(default_factory=set)
+
+    @property
+    def faults(self) -> int:
+        return len(self.unknown) + len(self.mistyped) + len(self.missing)
+
+    @property
+    def lack(self) -> int:
+        """The cost of all but the unknown names.
+
+        A nested object costs little however much it lacks, or not declaring it would be cheaper.
+        """
+        top = sum(len(place) == 1 for place in self.missing)
+        nested = len({place[:-1] for place in self.missing if len(place) > 1})
+        return top * _MISSING_COST + (nested + len(self.mistyped)) * _SLIGHT_COST
+
+    @property
+    def cost(self) -> int:
+        return self.lack + sum(self.unknown.values())
+
+
+def respell(names: set[str], declared: set[str]) -> dict[str, str]:
+    """The undeclared names that are slips for declared ones, with what they mean."""
+    absent = declared - names or declared
+    strangers = islice(sorted(names - declared), TYPOS_SOUGHT)
+    return {name: meant for name in strangers if (meant := mistyped(name, absent))}
+
+
+def measure(outline: Outline, shape: Shape) -> Misfit:
+    misfit = Misfit()
+    _measure(outline, shape, (), misfit)
+    return misfit
+
+
+def _measure(outline: Outline, shape: Shape, place: Names, misfit: Misfit) -> None:
+    shape = shape.items or shape  # Types never choose: one object may stand for a list of them.
+    if not shape.members:
+        return
+    meant = respell(outline.names, set(shape.members))
+    for name in outline.names:
+        member, child = shape.members.get(meant.get(name, name)), outline.children.get(name)
+        if name in meant:
+            misfit.mistyped.add((*place, name))
+        if member and child:
+            _measure(child, member, (*place, meant.get(name, name)), misfit)
+        elif not member and not shape.declares(name):
+            misfit.unknown[*place, name] = _UNKNOWN_COST * (1 + (child.size() if child else 0))
+    present = {*(outline.always or ()), *meant.values()}
+    misfit.missing.update((*place, name) for name in shape.required if name not in present)

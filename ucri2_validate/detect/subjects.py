@@ -1,0 +1,153 @@
+"""Takes a document apart into the messages that it holds, and says what each one is."""
+
+from collections.abc import Iterator
+from enum import Enum, auto
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ..catalog.catalog import Catalog
+from ..core.model import TRANSPORT, SchemaId
+from ..core.pointers import walk
+from ..read.document import Document
+from .detector import Detection, Detector
+from .resemblance import Resemblance, is_envelope, text_resembles
+
+
+def transport_body(name: str) -> SchemaId:
+    return SchemaId.of(TRANSPORT, "2.0.0", name)
+
+
+SENT, ECHOED, RECEIVED, FORWARDED = ENVELOPES = tuple(
+    map(transport_body, ("send_request", "send_response", "received_item", "p2p_send_request"))
+)
+RECEIVE_REPLY = transport_body("receive_response")
+
+
+class Kind(Enum):
+    MESSAGE = auto()
+    """A bare app message, or a transport body that is no envelope."""
+    ENVELOPE = auto()
+    WRAPPER = auto()
+    """A receive reply without its items, which follow as envelopes."""
+    EXCLUDED = auto()
+    """A message that ``--schema`` or ``--app-version`` rules out."""
+    BROKEN = auto()
+    UNKNOWN = auto()
+
+
+class Subject(NamedTuple):
+    kind: Kind
+    document: Document
+    detection: Detection | None = None
+
+
+_AS_ENVELOPE = {schema_id: Detection(schema_id) for schema_id in ENVELOPES}
+
+
+class Recogniser:
+    def __init__(self, catalog: Catalog, selected: list[SchemaId], *, fixed: bool) -> None:
+        self._catalog = catalog
+        self._fixed = selected[0] if fixed else None
+        self._bodies = [i for i in catalog.ids if i.app == TRANSPORT and i not in ENVELOPES]
+        apps = [i for i in selected if i.app != TRANSPORT]
+        self.detector = Detector(catalog, selected if fixed else apps + self._bodies)
+
+    @cached_property
+    def _any_detector(self) -> Detector:
+        return Detector(self._catalog, self._catalog.app_ids + self._bodies)
+
+    def detect_anything(self, message: dict[str, Any]) -> Detection | None:
+        """Detection without regard to ``--schema`` and ``--app-version``."""
+        return self._any_detector.detect(message)
+
+    def resembles(self, broken: Document) -> bool:
+        return text_resembles(broken.text.raw, map(self._catalog.shape, self._catalog.ids))
+
+    def subjects(self, document: Document) -> Iterator[Subject]:
+        value = document.value
+        if document.defect:
+            yield Subject(Kind.BROKEN, document)
+        elif type(value) is list and any(type(entry) is dict for entry in value):
+            for index in range(len(value)):
+                yield from self.subjects(document.child(index))
+        else:
+            subject = self._identify(document)
+            if subject.detection and subject.detection.schema == RECEIVE_REPLY:
+                yield from _unwrap(subject)
+            elif subject.kind is Kind.UNKNOWN and document.incidental:
+                yield from [*self._embedded(document)] or [subject]
+            else:
+                yield subject
+
+    def _identify(self, document: Document) -> Subject:
+        value = document.value
+        if self._fixed and self._fixed.app == TRANSPORT:
+            return _as_body(document, self._fixed)
+        if document.role:
+            return _as_body(document, transport_body(document.role))
+        if is_envelope(value):
+            return _as_body(document, RECEIVED if _was_received(value) else SENT)
+        if _holds_envelopes(value):
+            return _as_body(document, RECEIVE_REPLY)
+        if type(value) is not dict:
+            return Subject(Kind.UNKNOWN, document)
+        if not self._fixed and (detection := self.detector.detect(value)):
+            return Subject(Kind.MESSAGE, document, detection)
+        return self._outside_selection(document)
+
+    def _outside_selection(self, document: Document) -> Subject:
+        detection = self.detect_anything(document.value)
+        if not detection:
+            return Subject(Kind.UNKNOWN, document)
+        if not self._fixed:
+            return Subject(Kind.EXCLUDED, document, detection)
+        if detection.schema.app != TRANSPORT:
+            detection = Detection(self._fixed, resemblance=detection.resemblance)
+        return Subject(Kind.MESSAGE, document, detection)
+
+    def _embedded(self, document: Document) -> Iterator[Subject]:
+        """Structured logs put a message into a member of their own, or into a string."""
+        inside: tuple[str | int, ...] | None = None
+        for path, value in walk(document.value):
+            if inside is not None and path[: len(inside)] == inside:
+                continue
+            if type(value) is str and value.lstrip().startswith(('{"', "{\n", "{\r", '[{"')):
+                yield from self._certain(document.unquote(*path)._replace(incidental=True))
+            elif path and type(value) is dict:
+                candidate = self._identify(document.child(*path))
+                if candidate.detection and candidate.detection.resemblance is Resemblance.STRONG:
+                    inside = path
+                    yield from self.subjects(candidate.document)
+
+    def _certain(self, document: Document) -> Iterator[Subject]:
+        for subject in self.subjects(document):
+            if subject.detection or (subject.kind is Kind.BROKEN and self.resembles(document)):
+                yield subject
+
+
+def _as_body(document: Document, schema_id: SchemaId) -> Subject:
+    if schema_id in _AS_ENVELOPE:
+        return Subject(Kind.ENVELOPE, document, _AS_ENVELOPE[schema_id])
+    return Subject(Kind.MESSAGE, document, Detection(schema_id))
+
+
+def _was_received(envelope: dict[str, Any]) -> bool:
+    if "destinations" in envelope:
+        return False
+    return "sequenceId" in envelope or {"destination", "messageId", "sentDate"} <= envelope.keys()
+
+
+def _holds_envelopes(value: Any) -> bool:
+    items = value.get("messages") if type(value) is dict else None
+    return type(items) is list and any(map(is_envelope, items))
+
+
+def _unwrap(reply: Subject) -> Iterator[Subject]:
+    value = reply.document.value
+    items = value.get("messages") if type(value) is dict else None
+    if type(items) is not list or not items:
+        yield reply
+        return
+    yield reply._replace(kind=Kind.WRAPPER)
+    for index in range(len(items)):
+        yield _as_body(reply.document.child("messages", index), RECEIVED)
