@@ -1,0 +1,109 @@
+"""The rule for dates, timestamps and UUIDs, and what a faulty one should have been."""
+
+import re
+from typing import NamedTuple
+
+from ..core.formats import UUID, is_date, is_timestamp, is_uuid
+from ..core.model import Example, Rule, Severity
+from ..core.wording import literal
+from .fault import Broken, Fault, Place
+from .samples import incident
+from .structure import leave_out_if_empty, write
+
+INVALID_FORMAT = Rule(
+    "invalid-format",
+    "format",
+    Severity.ERROR,
+    "A date, timestamp or UUID is malformed",
+    "Dates and timestamps follow RFC 3339, and ids are UUIDs with hyphens. The reference router "
+    "also takes a space for the T, the offsets +0100 and +01, and the prefix urn:uuid:. Another "
+    "vendor's router need not, so these are errors too, but without a router code.",
+    "The message's schema, keyword format; RFC 3339; RFC 4122",
+    bad=Example(incident(sentByDispatcherAt="14.05.2026 07:42")),
+    good=Example(incident(sentByDispatcherAt="2026-05-14T07:42:00Z")),
+)
+_TOLERATED = "the reference router accepts this spelling, but another router need not"
+_LOOSE_TIMESTAMP = (
+    r"(?P<date>[0-9.-]{8,10})(?P<gap>[Tt\s])(?P<time>[0-9]{2}:[0-9]{2})"
+    r"(?P<seconds>:[0-9]{2}(?:[.,][0-9]{1,30})?)?"
+    r"(?P<zone>[Zz]| ?UTC|(?P<hours>[+-][0-9]{2}):?(?P<minutes>[0-9]{2})?)?"
+)
+
+
+class _Correction(NamedTuple):
+    text: str
+    certain: bool = False
+    tolerated: bool = False
+
+
+def with_hyphens(compact: str) -> str:
+    return f"{compact[:4]}-{compact[4:6]}-{compact[6:]}"
+
+
+def _correct_date(text: str) -> _Correction | None:
+    text = text.strip()
+    if german := re.fullmatch(r"([0-9]{1,2})\.([0-9]{1,2})\.([0-9]{4})", text):
+        text = f"{german[3]}-{german[2]:0>2}-{german[1]:0>2}"
+    elif iso := re.match(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})(?![0-9])", text):
+        text = f"{iso[1]}-{iso[2]:0>2}-{iso[3]:0>2}"
+    elif len(text) == 8:
+        text = with_hyphens(text)
+    return _Correction(text) if is_date(text) else None
+
+
+def _correct_timestamp(text: str) -> _Correction | None:
+    parts = re.fullmatch(_LOOSE_TIMESTAMP, text.strip())
+    if not parts or not (date := _correct_date(parts["date"])):
+        return None
+    zone = f"{parts['hours']}:{parts['minutes'] or '00'}" if parts["hours"] else "Z"
+    zone = "z" if parts["zone"] == "z" else zone
+    seconds = (parts["seconds"] or ":00").replace(",", ".")
+    corrected = f"{date.text}{'t' if parts['gap'] == 't' else 'T'}{parts['time']}{seconds}{zone}"
+    certain = (
+        (parts[0], date.text, seconds) == (text, parts["date"], parts["seconds"])
+        and not text.endswith(("UTC", ":"))
+        and parts["gap"] in "Tt "
+    )
+    if not is_timestamp(corrected):
+        return None
+    return _Correction(corrected, certain, certain and bool(parts["zone"]))
+
+
+def _correct_uuid(text: str) -> _Correction | None:
+    if re.fullmatch(f"(?i:urn:uuid:){UUID}", text):
+        return _Correction(text[9:], tolerated=True)
+    digits = text.strip().strip("{}").replace("-", "")
+    grouped = "-".join([digits[:8], digits[8:12], digits[12:16], digits[16:20], digits[20:]])
+    return _Correction(grouped) if is_uuid(grouped) else None
+
+
+_FORMATS = {
+    "date": ("a date", "write a day that exists, as YYYY-MM-DD", _correct_date),
+    "date-time": (
+        "a timestamp",
+        "write a moment that exists, as YYYY-MM-DDThh:mm:ssZ",
+        _correct_timestamp,
+    ),
+    "uuid": ("a UUID", "write 32 hexadecimal digits in groups of 8-4-4-4-12", _correct_uuid),
+}
+
+
+def invalid_format(place: Place, broken: Broken) -> Fault:
+    name = broken["format"]
+    unknown = (f"in the format {literal(name)}", "see that format in JSON Schema", lambda _: None)
+    noun, hint, correct = _FORMATS.get(name, unknown)
+    fault = Fault(
+        INVALID_FORMAT, place.path, f"{place.label} must be {noun}, but is {place.quoted}"
+    )
+    correction = correct(place.value) if len(place.value) < 100 else None
+    if not correction:
+        return fault._replace(hint=leave_out_if_empty(place) or hint, refused=True)
+    hint = write(correction.text, hint)
+    return fault._replace(
+        hint=f"{hint}; {_TOLERATED}" if correction.tolerated else hint,
+        repair=correction.text if correction.certain else None,
+        refused=not correction.tolerated,
+    )
+
+
+RULES = (INVALID_FORMAT,)

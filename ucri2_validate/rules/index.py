@@ -1,0 +1,53 @@
+"""All rules, by id and by category."""
+
+from collections.abc import Iterable
+
+from ..core.errors import UsageError
+from ..core.model import Example, Rule, Severity
+from ..core.similar import suggestion
+from . import advice, detection, flows, formats, members, quirks, signatures, structure, transport
+from . import input as input_rules
+from .samples import incident
+
+_MODULES = (
+    *(input_rules, detection, members, structure, formats),
+    *(quirks, advice, transport, signatures, flows),
+)
+CATEGORIES = (
+    *("input", "detection", "structure", "property", "format"),
+    *("quirk", "advice", "transport", "signature", "flow"),
+)
+RULES: dict[str, Rule] = {
+    rule.id: rule
+    for category in CATEGORIES
+    for module in _MODULES
+    for rule in module.RULES
+    if rule.category == category
+}
+WATCHES = (*input_rules.WATCHES, *quirks.WATCHES, *advice.WATCHES)
+
+UNEXPECTEDLY_VALID = Rule(
+    "expect-invalid",
+    "input",
+    Severity.ERROR,
+    "A message that should be faulty has no error",
+    "With --expect-invalid, a message without an error is the failure. This is the outcome of "
+    "that option rather than a rule of the standard, so it cannot be ignored.",
+    "The option --expect-invalid",
+    bad=Example(incident(), "--expect-invalid"),
+    good=Example(incident(issue=None), "--expect-invalid"),
+)
+EXPLAINED = RULES | {UNEXPECTEDLY_VALID.id: UNEXPECTEDLY_VALID}
+
+
+def rules_named(names: Iterable[str]) -> frozenset[Rule]:
+    """The rules behind ids and categories, which may be joined by commas."""
+    found: set[Rule] = set()
+    for name in filter(None, (part.strip() for text in names for part in text.split(","))):
+        named = [rule for rule in RULES.values() if name in (rule.id, rule.category)]
+        if not named:
+            close = suggestion(name, [*RULES, *CATEGORIES])
+            close = close if close.startswith("did") else "--list-rules shows all"
+            raise UsageError(f'unknown rule or category "{name}"; {close}')
+        found.update(named)
+    return frozenset(found)
