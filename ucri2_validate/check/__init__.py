@@ -1,0 +1,1 @@
+"""Runs the rules on what was detected, and turns their faults into findings."""

@@ -1,0 +1,41 @@
+"""The seam behind which a library evaluates a schema. Its error objects go no further."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, Protocol
+
+from ...catalog.linking import Schema
+from ...core.model import Path
+
+
+class Violation(NamedTuple):
+    path: Path
+    keyword: str
+    expected: Any
+    """The keyword's value in the schema."""
+
+
+class Compiled(Protocol):
+    def violations(self, value: Any) -> Iterator[Violation]: ...
+
+
+def engine_named(name: str) -> Callable[[Schema], Compiled]:
+    """What compiles a bundled schema."""
+    if name == "jsonschema":
+        from .reference import ReferenceSchema
+
+        return ReferenceSchema
+    from .native import NativeSchema
+
+    return NativeSchema
+
+
+def violation(path: Path, route: list[Any], expected: Any) -> Violation:
+    """Evens out how the libraries name a failure; `route` is the way through the schema."""
+    keyword, previous = str(route[-1]), None
+    for step in route:
+        if step == "propertyNames" and previous not in ("properties", "patternProperties"):
+            return Violation(path, step, None)
+        previous = step
+    if keyword in ("minContains", "maxContains"):
+        return Violation(path, "contains", None)
+    return Violation(path, keyword, expected)
