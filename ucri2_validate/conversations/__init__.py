@@ -1,0 +1,1 @@
+"""Groups messages into conversations and checks their course."""
