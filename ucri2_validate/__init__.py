@@ -1,0 +1,38 @@
+"""Validate UCRI2 messages, captures and conversations."""
+
+from .api import Validator, validate, validate_paths
+from .core.errors import InputError, UsageError
+from .core.model import (
+    Conversation,
+    Finding,
+    Repaired,
+    Result,
+    Rule,
+    SchemaId,
+    Severity,
+    Skipped,
+    Span,
+    Step,
+    Unreadable,
+)
+from .version import __version__
+
+__all__ = [
+    "Conversation",
+    "Finding",
+    "InputError",
+    "Repaired",
+    "Result",
+    "Rule",
+    "SchemaId",
+    "Severity",
+    "Skipped",
+    "Span",
+    "Step",
+    "Unreadable",
+    "UsageError",
+    "Validator",
+    "__version__",
+    "validate",
+    "validate_paths",
+]

@@ -1,0 +1,1 @@
+"""Applies the repairs whose meaning is certain, and changes no other byte."""
