@@ -1,0 +1,1 @@
+"""Each module is named after its format and defines `Report`."""

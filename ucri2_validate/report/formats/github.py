@@ -1,0 +1,32 @@
+"""Annotations for GitHub Actions, as workflow commands."""
+
+from ...core.model import Finding, Result, Severity
+from ...core.wording import visible
+from ..base import Reporter, repository_path, sentence
+from ..output import defuse
+
+_COMMANDS = {Severity.ERROR: "error", Severity.WARNING: "warning", Severity.NOTE: "notice"}
+
+
+def _data(text: str) -> str:
+    return defuse(visible(text)).replace("%", "%25")
+
+
+def _property(text: str) -> str:
+    escaped = text.replace("%", "%25").replace("\r", "%0D").replace("\n", "%0A")
+    return defuse(visible(escaped.replace(":", "%3A").replace(",", "%2C")))
+
+
+class Report(Reporter):
+    def finding(self, result: Result, finding: Finding) -> None:
+        path, span = repository_path(result.source), finding.span
+        properties = f"file={_property(path)},line={span.line},endLine={span.end_line}"
+        if span.line == span.end_line:  # GitHub refuses columns for more than one line.
+            properties += f",col={span.column},endColumn={span.end_column}"
+        # The job's log shows the text alone, so it repeats the place.
+        text = _data(f"{path}:{span.line}:{span.column}: {sentence(finding)}")
+        command = _COMMANDS[finding.severity]
+        self.output.write(f"::{command} {properties},title={_property(finding.rule)}::{text}\n")
+
+    def finish(self) -> None:
+        self.summarise(self.output)

@@ -1,0 +1,114 @@
+"""Our own report, written as it goes. docs/report.schema.json describes it."""
+
+import json
+from functools import lru_cache
+from typing import Any
+
+from ...core.model import Conversation, Finding, Result, SchemaId, Severity, Unreadable
+from ..base import Reporter
+from ..output import defuse_json
+
+VERSION = 1
+_encode = json.JSONEncoder(check_circular=False).encode
+
+
+def _finding(finding: Finding) -> dict[str, Any]:
+    span, related = finding.span, finding.related
+    return {
+        "rule": finding.rule,
+        "category": finding.category,
+        "severity": finding.severity,
+        "pointer": finding.pointer,
+        "line": span.line,
+        "column": span.column,
+        "end_line": span.end_line,
+        "end_column": span.end_column,
+        "message": finding.message,
+        "hint": finding.hint,
+        "fixable": finding.fixable,
+        "note": finding.note,
+        "not_repaired": finding.not_repaired,
+        "related": related
+        and {"source": related.source, "line": related.span.line, "column": related.span.column},
+    }
+
+
+def _message(result: Result) -> dict[str, Any]:
+    return {
+        "source": result.source,
+        "line": result.line,
+        "schema": result.schema,
+        "alternatives": result.alternatives,
+        "valid": result.valid,
+        "ucri_code": result.ucri_code,
+        "findings": [_finding(finding) for finding in result.findings],
+        "omitted": sum(omitted.number for omitted in result.omitted),
+        "expect_invalid": result.expect_invalid,
+    }
+
+
+@lru_cache(maxsize=256)
+def _clean_message(
+    source: str, schema: SchemaId | None, alternatives: tuple[SchemaId, ...]
+) -> tuple[str, str]:
+    """A clean message's entry before and after its line, which is all that varies."""
+    text = defuse_json(_encode(_message(Result(source, 0, schema, alternatives))))
+    before, _, after = text.rpartition('"line": 0')
+    return before + '"line": ', after
+
+
+class Report(Reporter):
+    def start(self) -> None:
+        self._separator = "\n"
+        self._in_messages = True
+        self._unreadable: list[Unreadable] = []
+        self.output.write(f'{{"version": {VERSION},\n"messages": [')
+
+    def result(self, result: Result) -> None:
+        if result.findings or result.ucri_code:
+            self._entry(defuse_json(_encode(_message(result))))
+        else:
+            before, after = _clean_message(result.source, result.schema, result.alternatives)
+            self._entry(f"{before}{result.line}{after}")
+
+    def conversation(self, conversation: Conversation) -> None:
+        self._end_messages()
+        entry = {
+            "id": conversation.id,
+            "app": conversation.app,
+            "state": conversation.state,
+            "steps": [step._asdict() for step in conversation.steps],
+            "findings": [{"source": source} | _finding(f) for source, f in conversation.findings],
+        }
+        self._entry(defuse_json(_encode(entry)))
+
+    def unreadable(self, unreadable: Unreadable) -> None:
+        self._unreadable.append(unreadable)
+
+    def finish(self) -> None:
+        self._end_messages()
+        summary = self.summary
+        counts = {
+            "messages": summary.messages,
+            "valid": summary.messages - summary.invalid,
+            "invalid": summary.invalid,
+            "skipped": summary.skipped,
+            **{f"{severity}s": summary.count(severity) for severity in Severity},
+            "omitted": summary.omitted,
+            "encrypted": summary.encrypted,
+            "excluded": summary.excluded,
+            "unreadable": summary.unreadable,
+            "fixable": summary.fixable,
+            "repaired": summary.repaired,
+        }
+        unreadable = defuse_json(_encode([entry._asdict() for entry in self._unreadable]))
+        self.output.write(f'],\n"unreadable": {unreadable},\n"summary": {_encode(counts)}}}\n')
+
+    def _entry(self, text: str) -> None:
+        self.output.write(self._separator + text)
+        self._separator = ",\n"
+
+    def _end_messages(self) -> None:
+        if self._in_messages:
+            self._in_messages, self._separator = False, "\n"
+            self.output.write('],\n"conversations": [')

@@ -1,0 +1,79 @@
+"""JUnit XML: a test suite for each file, a test case for each message."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from html import escape
+
+from ...core.model import Conversation, Result, Unreadable
+from ...core.wording import counted, visible
+from ..base import Reporter, concise_line, repository_path
+from ..summary import failing
+
+
+def _xml(text: str) -> str:
+    """ASCII that is well-formed whatever the text, and holds no runner's command."""
+    safe = escape(visible(text)).encode("ascii", "xmlcharrefreplace").decode()
+    return safe.replace("##", "#&#35;").replace("::", "&#58;:")
+
+
+@dataclass
+class _Suite:
+    cases: list[str] = field(default_factory=list)
+    counts: Counter[str] = field(default_factory=Counter)
+
+
+def _attributes(counts: Counter[str]) -> str:
+    return " ".join(
+        f'{name}="{counts[name]}"' for name in ("tests", "failures", "errors", "skipped")
+    )
+
+
+class Report(Reporter):
+    def start(self) -> None:
+        self._suites: dict[str, _Suite] = {}
+        self._names: Counter[str] = Counter()
+
+    def result(self, result: Result) -> None:
+        name = f"{repository_path(result.source)}:{result.line} {result.schema or 'unrecognised'}"
+        self._verdict(repository_path(result.source), name, [result])
+
+    def conversation(self, conversation: Conversation) -> None:
+        name = f"conversation {conversation.id} {conversation.app}"
+        self._verdict("conversations", name, conversation.results())
+
+    def unreadable(self, unreadable: Unreadable) -> None:
+        body = f'<error message="{_xml(unreadable.reason)}">{_xml(unreadable.reason)}</error>'
+        self._case(unreadable.source, unreadable.source, body, "errors")
+
+    def _verdict(self, suite: str, name: str, results: list[Result]) -> None:
+        lines = [concise_line(result.source, f) for result in results for f in result.findings]
+        if more := sum(omitted.number for result in results for omitted in result.omitted):
+            lines.append(f"{counted(more, 'more finding')}, not listed")
+        text = "\n".join(map(_xml, lines))
+        failures = [f for result in results for f in failing(result, strict=self.summary.strict)]
+        if failures:
+            head = f'type="{failures[0].rule}" message="{_xml(failures[0].message)}"'
+            self._case(suite, name, f"<failure {head}>{text}</failure>", "failures")
+        else:
+            self._case(suite, name, f"<system-out>{text}</system-out>" if text else "")
+
+    def _case(self, suite_name: str, name: str, body: str, *outcome: str) -> None:
+        self._names[name] += 1
+        unique = name if self._names[name] == 1 else f"{name} ({self._names[name]})"
+        suite = self._suites.setdefault(suite_name, _Suite())
+        suite.counts.update(("tests", *outcome))
+        head = f'classname="{_xml(suite_name)}" name="{_xml(unique)}"'
+        suite.cases.append(f"    <testcase {head}>{body}</testcase>\n")
+
+    def finish(self) -> None:
+        write, total = self.output.write, Counter[str]()
+        for suite in self._suites.values():
+            total.update(suite.counts)
+        write('<?xml version="1.0" encoding="UTF-8"?>\n')
+        write(f'<testsuites name="ucri2-validate" {_attributes(total)}>\n')
+        for name, suite in self._suites.items():
+            write(f'  <testsuite name="{_xml(name)}" {_attributes(suite.counts)}>\n')
+            for case in suite.cases:
+                write(case)
+            write("  </testsuite>\n")
+        write("</testsuites>\n")

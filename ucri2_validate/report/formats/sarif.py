@@ -1,0 +1,113 @@
+"""SARIF 2.1.0, with what GitHub code scanning needs."""
+
+import json
+import os
+from typing import Any
+from urllib.parse import quote
+
+from ...core.model import Finding, Result, Rule, Severity, Span, Unreadable
+from ...core.wording import counted
+from ...rules.index import EXPLAINED
+from ...version import __version__
+from ..base import Reporter, repository_path, sentence
+from ..fingerprints import Fingerprints
+from ..output import defuse_json
+from ..pages import rule_markdown
+
+MOST_RESULTS = 25_000
+"""GitHub refuses a file with more."""
+_SCHEMA = (
+    "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
+)
+_RULE_INDEX = {rule_id: index for index, rule_id in enumerate(EXPLAINED)}
+_RESULTS = "<results>"
+
+
+def _rule(rule: Rule) -> dict[str, Any]:
+    return {
+        "id": rule.id,
+        "name": rule.id.title().replace("-", ""),
+        "shortDescription": {"text": rule.summary},
+        "fullDescription": {"text": rule.explanation},
+        "help": {
+            "text": f"{rule.explanation} Basis: {rule.basis}.",
+            "markdown": rule_markdown(rule),
+        },
+        "defaultConfiguration": {"level": rule.severity},
+        "properties": {"tags": [rule.category]},
+    }
+
+
+def _location(source: str, span: Span) -> dict[str, Any]:
+    region = {
+        "startLine": span.line,
+        "startColumn": span.column,
+        "endLine": span.end_line,
+        "endColumn": span.end_column,
+    }
+    uri = quote(os.fsencode(repository_path(source)))
+    return {"physicalLocation": {"artifactLocation": {"uri": uri}, "region": region}}
+
+
+def _plain(text: str) -> dict[str, str]:
+    """In a SARIF message, square brackets make a link unless they are escaped."""
+    return {"text": text.replace("[", "\\[").replace("]", "\\]") if "](" in text else text}
+
+
+class Report(Reporter):
+    def start(self) -> None:
+        self._fingerprints = Fingerprints()
+        self._results: dict[Severity, list[tuple[int, str]]] = {level: [] for level in Severity}
+        self._seen = 0
+        self._notifications: list[dict[str, Any]] = []
+
+    def finding(self, result: Result, finding: Finding) -> None:
+        self._seen += 1
+        if len(self._results[finding.severity]) == MOST_RESULTS:
+            return
+        entry = {
+            "ruleId": finding.rule,
+            "ruleIndex": _RULE_INDEX[finding.rule],
+            "level": finding.severity,
+            "message": _plain(sentence(finding)),
+            "locations": [_location(result.source, finding.span)],
+            "partialFingerprints": {"ucri2Finding/v1": self._fingerprints.of(result, finding)},
+        }
+        if finding.related:
+            entry["relatedLocations"] = [{"id": 1, **_location(*finding.related)}]
+        self._results[finding.severity].append((self._seen, json.dumps(entry)))
+
+    def unreadable(self, unreadable: Unreadable) -> None:
+        self._notify("error", f"{unreadable.source}: {unreadable.reason}")
+
+    def _notify(self, level: str, text: str) -> None:
+        self._notifications.append({"level": level, "message": _plain(text)})
+
+    def finish(self) -> None:
+        gravest_first = [entry for level in Severity for entry in self._results[level]]
+        kept = sorted(gravest_first[:MOST_RESULTS])
+        if left_out := self._seen - len(kept):
+            text = f"{counted(left_out, 'result')} left out: SARIF takes at most {MOST_RESULTS:,}."
+            self._notify("warning", text)
+            self.aside.line(text)
+        if self.summary.omitted:
+            self._notify(
+                "warning", f"{self.summary.omitted:,} findings are counted but not listed."
+            )
+        rules = [_rule(rule) for rule in EXPLAINED.values()]
+        driver = {"name": "ucri2-validate", "version": __version__, "rules": rules}
+        invocation = {
+            "executionSuccessful": not self.summary.unreadable,
+            "toolExecutionNotifications": self._notifications,
+        }
+        run = {
+            "tool": {"driver": driver},
+            "invocations": [invocation],
+            "columnKind": "unicodeCodePoints",
+            "properties": {"resultsLeftOut": left_out},
+            "results": _RESULTS,
+        }
+        log = json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]})
+        before, _, after = log.rpartition(f'"{_RESULTS}"')
+        results = ",\n".join(entry for _, entry in kept)
+        self.output.write(defuse_json(f"{before}[\n{results}]{after}\n"))
