@@ -1,0 +1,80 @@
+"""Parses the command line, and turns every problem into a sentence and an exit code."""
+
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import click
+
+from ..core.errors import UsageError
+from ..report.output import Output, OutputError
+from ..version import __version__
+from .config import Config, find_config, load_config
+from .flags import GROUPS
+from .help import help_text
+from .session import PASSED, UNUSABLE, Session
+from .settings import RunSettings
+from .streams import abandon_stdout, complain, standard_output
+
+CLOSED_PIPE = 141
+_LOOKUPS = ("list_schemas", "list_rules", "explain", "example")
+_COMMAND = click.Command(
+    "ucri2-validate",
+    params=[click.Argument(["paths"], nargs=-1), *(o for group in GROUPS.values() for o in group)],
+    add_help_option=False,
+)
+
+
+def run_command(arguments: Sequence[str]) -> int:
+    try:
+        flags = _COMMAND.make_context("ucri2-validate", list(arguments)).params
+        return _run(flags)
+    except click.ClickException as error:
+        problem = f"{error.format_message()} See --help."
+    except UsageError as error:
+        problem = str(error)
+    except MemoryError:
+        problem = "there is not enough memory for this input; lower --max-size or split the file"
+    except OutputError as error:
+        abandon_stdout()
+        if error.closed_pipe:
+            return CLOSED_PIPE
+        problem = str(error)
+    with suppress(OutputError):
+        complain(standard_output(sys.stderr, "stderr", "never"), problem)
+    return UNUSABLE
+
+
+def _run(flags: dict[str, Any]) -> int:
+    if flags["help"] or flags["version"]:
+        stdout = standard_output(sys.stdout, "stdout", "never")
+        stdout.write(
+            help_text(stdout.width) if flags["help"] else f"ucri2-validate {__version__}\n"
+        )
+        stdout.flush()
+        return PASSED
+    settings = RunSettings(flags, _config(flags))
+    stdout = standard_output(sys.stdout, "stdout", settings.get("color", "auto"))
+    stderr = standard_output(sys.stderr, "stderr", settings.get("color", "auto"))
+    if any(flags[name] not in (None, False) for name in _LOOKUPS):
+        from .lookup import look_up
+
+        look_up(settings, stdout)
+        stdout.flush()
+        return PASSED
+    if not flags["paths"] and (not sys.stdin or sys.stdin.isatty()):
+        return _show_usage(stderr)
+    return Session(settings, stdout, stderr).run(flags["paths"] or ["-"])
+
+
+def _config(flags: dict[str, Any]) -> Config:
+    if flags["config"] is not None:
+        return load_config(flags["config"]) or Config({})
+    return Config({}) if flags["no_config"] else find_config()
+
+
+def _show_usage(stderr: Output) -> int:
+    stderr.write(help_text(stderr.width))
+    stderr.flush()
+    return UNUSABLE

@@ -1,0 +1,144 @@
+"""Finds and reads ``ucri2-validate.toml``, or our table in ``pyproject.toml``."""
+
+import os
+import re
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+import click
+
+from ..core.errors import UsageError
+from ..core.similar import suggestion
+from ..read.decoding import decode, encoding_of
+from ..read.sources import unreadable
+from ..rules.index import rules_named
+from .flags import SETTINGS
+from .patterns import Patterns
+
+_NAME = "ucri2-validate"
+_FLAGS = {option.opts[0][2:]: option for group in SETTINGS.values() for option in group}
+_OVERRIDABLE = ("schema", "app-version", "ignore", "expect-invalid")
+Settings = dict[str, Any]
+"""By the flag's name in Python, such as ``app_version``."""
+
+
+class Override(NamedTuple):
+    paths: Patterns
+    settings: Settings
+
+
+class Config(NamedTuple):
+    settings: Settings
+    exclude: Patterns | None = None
+    overrides: tuple[Override, ...] = ()
+    path: str | None = None
+
+
+def find_config() -> Config:
+    folder = os.getcwd()
+    while True:
+        for name in (f"{_NAME}.toml", "pyproject.toml"):
+            path = os.path.join(folder, name)
+            if os.path.isfile(path) and (config := load_config(os.path.relpath(path), found=True)):
+                return config
+        folder, below = os.path.dirname(folder), folder
+        if folder == below:
+            return Config({})
+
+
+def load_config(path: str, *, found: bool = False) -> Config | None:
+    """None for a ``pyproject.toml`` that was only found, and is not about us."""
+    try:
+        table = _read_table(path, found=found)
+        return None if table is None else _interpret(table, path)
+    except UsageError as error:
+        raise UsageError(f"{path}: {error}") from None
+    except OSError as error:
+        raise UsageError(f"{path}: {unreadable(path, error).reason}") from None
+
+
+def _read_table(path: str, *, found: bool) -> Any:
+    with open(path, "rb") as file:
+        raw = file.read()
+    encoding, mark = encoding_of(raw)
+    raw = raw[len(mark) :]
+    text = decode(raw)[0] if encoding == "utf-8" else raw.decode(encoding, "replace")
+    shared = os.path.basename(path) == "pyproject.toml"
+    if (
+        shared
+        and found
+        and not re.search(rf"(?m)tool\.\W?{_NAME}|^\W*{_NAME}\W?\s*[.=](?!=)", text)
+    ):
+        return None
+    import tomllib
+
+    try:
+        table = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise UsageError(f"this is not TOML: {error}") from None
+    tools = table.get("tool")
+    if isinstance(tools, dict) and _NAME in tools and (shared or len(table) == 1):
+        return tools[_NAME]
+    if shared and not found:
+        raise UsageError(f"it has no table [tool.{_NAME}]")
+    return None if shared else table
+
+
+def _interpret(table: Any, path: str) -> Config:
+    folder = os.path.dirname(path)
+    _check_keys(table, [*_FLAGS, "exclude", "overrides"], f"[tool.{_NAME}]")
+    entries = table.get("overrides", [])
+    if not isinstance(entries, list):
+        raise UsageError('"overrides" must be a list of tables, each headed [[overrides]]')
+    overrides = []
+    for entry in entries:
+        _check_keys(entry, ["paths", *_OVERRIDABLE], "an override")
+        if "paths" not in entry:
+            raise UsageError('an override needs "paths"')
+        paths = Patterns(_strings("paths", entry["paths"]), folder)
+        overrides.append(Override(paths, _settings(entry, folder)))
+    exclude = Patterns(_strings("exclude", table.get("exclude", [])), folder)
+    return Config(_settings(table, folder), exclude, tuple(overrides), path)
+
+
+def _check_keys(table: Any, known: Collection[str], what: str) -> None:
+    if not isinstance(table, dict):
+        raise UsageError(f"{what} must be a table")
+    for key in table:
+        if key not in known:
+            raise UsageError(f'unknown key "{key}"; {suggestion(key, known)}')
+
+
+def _strings(key: str, value: Any) -> list[str]:
+    values = value if isinstance(value, list) else [value]
+    if not all(isinstance(entry, str) for entry in values):
+        raise UsageError(f'"{key}" must be a list of strings')
+    return values
+
+
+def _settings(table: dict[str, Any], folder: str) -> Settings:
+    """Paths in a configuration file start from its folder."""
+    settings = {key.replace("-", "_"): _value(key, v) for key, v in table.items() if key in _FLAGS}
+    for name in settings.keys() & {"schema_dir", "registry"}:
+        settings[name] = os.path.join(folder, settings[name])
+    if "report" in settings:
+        reports = (report.partition(":") for report in settings["report"])
+        settings["report"] = [
+            f"{f}{sep}{to and os.path.join(folder, to)}" for f, sep, to in reports
+        ]
+    rules_named(settings.get("ignore", ()))
+    return settings
+
+
+def _value(key: str, value: Any) -> Any:
+    flag = _FLAGS[key]
+    if flag.multiple:
+        return _strings(key, value)
+    if flag.is_flag and not isinstance(value, bool):
+        raise UsageError(f'"{key}" must be true or false')
+    if not flag.is_flag and not isinstance(value, str) and (key, type(value)) != ("max-size", int):
+        raise UsageError(f'"{key}" must be a string: put it in quotes')
+    try:
+        return flag.type.convert(value, None, None)
+    except click.BadParameter as error:
+        raise UsageError(f'"{key}": {error.message}') from None

@@ -1,0 +1,87 @@
+"""The flags, in the groups that --help shows. The configuration's keys come from here too."""
+
+import re
+from typing import Any
+
+import click
+
+from ..core.options import ENGINES, INPUT_FORMATS
+from ..report.base import FORMATS
+
+
+class Size(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    name = "size"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        match = re.fullmatch(r"([0-9]{1,15}(?:\.[0-9]+)?) ?(?:([kmg])i?)?b?", str(value).lower())
+        size = int(float(match[1]) * 1024 ** " kmg".index(match[2] or " ")) if match else 0
+        if size < 1:
+            self.fail(f'"{value}" is no size; write it like 500000, 512K or 128MiB', param, ctx)
+        return size
+
+
+def _value(name: str, metavar: str, text: str, **more: Any) -> click.Option:
+    return click.Option([name], metavar=metavar, help=text, **more)
+
+
+def _choice(name: str, metavar: str, choices: tuple[str, ...], text: str) -> click.Option:
+    listed = f"{text}: {choices[0]} (default), {', '.join(choices[1:])}."
+    return _value(name, metavar, listed, type=click.Choice(choices))
+
+
+def _switch(*names: str, text: str) -> click.Option:
+    """None if it is not given, so that the configuration can speak."""
+    return click.Option([f"{names[0]}/--no-{names[0][2:]}", *names[1:]], default=None, help=text)
+
+
+def _action(name: str, text: str) -> click.Option:
+    return click.Option([name], is_flag=True, help=text)
+
+
+SETTINGS = {
+    "Choosing the schema": [
+        _value("--schema", "APP[/VERSION[/MESSAGE]]", "Fix the schema, or narrow detection."),
+        _value("--app-version", "VERSION", "Check every app in this version. Pin it in CI."),
+        _value("--schema-dir", "DIR", "Add or replace schemas: DIR/app/version/*.schema.json."),
+    ],
+    "What fails": [
+        _switch("--allow-quirks", text="Only warn about what the standard's own text allows."),
+        _switch("--strict", text="Fail on warnings too."),
+        _value("--ignore", "RULE", "Drop a rule or a category. Repeatable.", multiple=True),
+        _switch("--skip-unknown", text="Pass over JSON that is not UCRI2 at all."),
+        _switch("--expect-invalid", text="Fail on a message that has no error."),
+    ],
+    "Captures": [
+        _choice("--input-format", "KIND", INPUT_FORMATS, "How to read the input"),
+        _switch("--flows", text="Check conversations across all inputs."),
+        _value("--registry", "FILE", "Check addresses and signatures against this registry."),
+        _value("--max-size", "SIZE", "The largest document or line (64MiB).", type=Size()),
+        _choice("--engine", "NAME", ENGINES, "The schema library"),
+    ],
+    "Output": [
+        _choice("--format", "FORMAT", FORMATS, "What goes to stdout"),
+        _value("--report", "FORMAT:PATH", "Also write a report file. Repeatable.", multiple=True),
+        _switch("--redact", text="Print no value and no undeclared name from a message."),
+        _choice("--color", "WHEN", ("auto", "always", "never"), "Colour"),
+        _switch("--quiet", "-q", text="Print findings only."),
+        _switch("--verbose", "-v", text="Name every message, and fold no finding."),
+    ],
+    "Repairs": [
+        _switch("--fix", text="Apply the safe repairs in place; stdin goes to stdout."),
+        _switch("--diff", text="Show the safe repairs, and change nothing."),
+    ],
+}
+GROUPS = SETTINGS | {
+    "Looking things up": [
+        _action("--list-schemas", "List the schemas."),
+        _action("--list-rules", "List the rules."),
+        _value("--explain", "RULE|SCHEMA", "Show a rule's page, or a schema's members."),
+        _value("--example", "SCHEMA", "Print a valid message to start from."),
+        _action("--version", "Show the version."),
+        click.Option(["-h", "--help"], is_flag=True, help="Show this help."),
+    ],
+    "Configuration": [
+        _value("--config", "FILE", "Use this file, not the nearest ucri2-validate.toml."),
+        _action("--no-config", "Use no configuration file."),
+    ],
+}

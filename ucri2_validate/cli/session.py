@@ -1,0 +1,164 @@
+"""One run: passes the validator's events to the reports."""
+
+import io
+import select
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from typing import BinaryIO, Literal
+
+from ..api import Event, Validator
+from ..core.atomic import replacing
+from ..core.errors import UsageError
+from ..core.model import Conversation, Repaired, Result, Skipped
+from ..read.sources import STDIN
+from ..report.base import Reporter, reporter_class
+from ..report.output import Output, OutputError
+from ..report.progress import Progress
+from ..report.summary import Summary
+from .settings import RunSettings
+from .streams import complain
+
+PASSED, FAILED, UNUSABLE = 0, 1, 2
+_PAUSE_SECONDS = 0.5
+
+
+class Session:
+    def __init__(self, settings: RunSettings, stdout: Output, stderr: Output) -> None:
+        self._settings = settings
+        self._stdout, self._stderr = stdout, stderr
+        self._validator = Validator(**settings.keywords)
+        for index in range(len(settings.config.overrides)):
+            try:
+                self._validator.prepare(settings.with_overrides((index,)))
+            except UsageError as error:
+                raise UsageError(f"{settings.config.path}: {error}") from None
+        self._summary = Summary(strict=self._validator.options.strict)
+        self._verbosity = 1 if settings.get("verbose") else -1 if settings.get("quiet") else 0
+        self._reporters: list[Reporter] = []
+        self._progress: Progress | None = None
+        self._repair: Literal["fix", "diff"] | None = None
+        if settings.get("diff") or settings.get("fix"):
+            self._repair = "diff" if settings.get("diff") else "fix"
+        self._diffs = stdout
+
+    def run(self, paths: Sequence[str]) -> int:
+        settings, summary = self._settings, self._summary
+        for path in filter(settings.is_report, paths):
+            raise UsageError(f"--report would overwrite the input {path}")
+        with ExitStack() as stack:
+            for name, path in settings.reports:
+                output = stack.enter_context(_report_file(path))
+                # A concise file holds findings alone, and its summary has no other place to go.
+                verbosity = -1 if name == "concise" else max(self._verbosity, 0)
+                report = reporter_class(name)(output, self._stderr, summary, verbosity)
+                self._reporters.append(report)
+            self._reporters.append(self._main_reporter(paths))
+            if self._stderr.stream.isatty() and self._verbosity >= 0:
+                self._progress = Progress(self._stderr, summary)
+                self._stdout.before_flush = self._stderr.before_flush = self._progress.clear
+                stack.callback(self._progress.clear)
+            stack.callback(self._flush)
+            self._dispatch(paths)
+            for reporter in self._reporters:
+                reporter.finish()
+        return self._exit_code()
+
+    def _main_reporter(self, paths: Sequence[str]) -> Reporter:
+        """Stdout carries one thing: the repaired stdin, the diff, or the report."""
+        name, output = self._settings.get("format", "text"), self._stdout
+        if self._repair == "fix" and "-" in paths:
+            if self._validator.options.redact:
+                raise UsageError("--fix prints the repaired stdin, which --redact forbids")
+            output = self._stderr
+        elif self._repair == "diff" and name in ("text", "concise"):
+            output = self._stderr
+        elif self._repair == "diff":
+            self._diffs = self._stderr
+        return reporter_class(name)(output, self._stderr, self._summary, self._verbosity)
+
+    def _dispatch(self, paths: Sequence[str]) -> None:
+        count, reports = self._summary.add_result, [r.result for r in self._reporters]
+        for event in self._validator.run(
+            paths,
+            repair=self._repair,
+            options_for=self._settings.options_for,
+            before_read=self._before_read,
+        ):
+            if type(event) is Result:
+                count(event)
+                for report in reports:
+                    report(event)
+            else:
+                self._handle(event)
+
+    def _handle(self, event: Event) -> None:
+        if isinstance(event, Conversation):
+            self._summary.add_conversation(event)
+            for reporter in self._reporters:
+                reporter.conversation(event)
+        elif isinstance(event, Skipped):
+            self._summary.add_skipped(event)
+            for reporter in self._reporters:
+                reporter.skipped(event)
+        elif isinstance(event, Repaired):
+            self._show_repairs(event)
+        elif not isinstance(event, Result):
+            self._summary.unreadable += 1
+            for reporter in self._reporters:
+                reporter.unreadable(event)
+            self._flush()
+            complain(self._stderr, f"{event.source}: {event.reason}")
+
+    def _show_repairs(self, repaired: Repaired) -> None:
+        self._summary.add_repaired(repaired)
+        if not repaired.applied:
+            from ..report.diff import draw_diff
+
+            self._flush()
+            draw_diff(self._diffs, repaired, redact=self._validator.options.redact)
+            self._diffs.flush()
+        elif repaired.source == STDIN:
+            self._stdout.flush(repaired.after)
+
+    def _before_read(self, source: str, file: BinaryIO) -> None:
+        self._flush()
+        if not file.seekable() and self._summary.findings and _has_paused(file):
+            self._reporters[-1].idle()
+            self._flush()
+        if self._progress:
+            self._progress.update(source, file)
+
+    def _flush(self) -> None:
+        self._stdout.flush()
+        self._stderr.flush()
+
+    def _exit_code(self) -> int:
+        summary = self._summary
+        if summary.unreadable:
+            return UNUSABLE
+        on_purpose = summary.excluded or (summary.skipped and self._validator.options.skip_unknown)
+        if not summary.messages and not on_purpose:
+            complain(self._stderr, "the input holds no UCRI2 message")
+            return UNUSABLE
+        return FAILED if summary.failed else PASSED
+
+
+def _has_paused(pipe: BinaryIO) -> bool:
+    with suppress(OSError, ValueError):  # Windows cannot wait for a pipe.
+        return not select.select([pipe], [], [], _PAUSE_SECONDS)[0]
+    return False
+
+
+@contextmanager
+def _report_file(path: str) -> Iterator[Output]:
+    try:
+        with replacing(path) as file:
+            stream = io.TextIOWrapper(file, "utf-8", "backslashreplace", newline="\n")
+            output = Output(stream, f"the report {path}")
+            try:
+                yield output
+                output.flush()
+            finally:
+                stream.detach()
+    except OSError as error:
+        raise OutputError(f"the report {path}", error) from None

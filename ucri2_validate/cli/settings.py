@@ -1,0 +1,86 @@
+"""Lays the flags over the configuration."""
+
+import os
+from dataclasses import fields
+from typing import Any, cast
+
+from ..core.errors import UsageError
+from ..core.options import OptionKeywords, Options
+from ..core.similar import suggestion
+from ..read.sources import STDIN
+from ..report.base import FORMATS
+from .config import Config, Settings
+
+_OPTIONS = {field.name for field in fields(Options)}
+_OPPOSITES = {"fix": "diff", "diff": "fix", "quiet": "verbose", "verbose": "quiet"}
+
+
+def _merge(*layers: Settings) -> Settings:
+    """Later layers win, except that ignored rules add up."""
+    merged: Settings = {}
+    for layer in layers:
+        ignore = [*merged.get("ignore", ()), *layer.get("ignore", ())]
+        schema = layer.get("schema", "").strip("/")
+        if "/" in schema:
+            merged.pop("app_version", None)
+        if "app_version" in layer and "/" in merged.get("schema", "").strip("/"):
+            app, _, *message = merged["schema"].strip("/").split("/")
+            merged["schema"] = "/".join([app, layer["app_version"], *message])
+        merged |= {other: False for name, other in _OPPOSITES.items() if layer.get(name)}
+        merged |= layer | {"ignore": ignore}
+    return merged
+
+
+def _keywords(settings: Settings) -> OptionKeywords:
+    return cast(OptionKeywords, {name: settings[name] for name in settings.keys() & _OPTIONS})
+
+
+class RunSettings:
+    def __init__(self, flags: Settings, config: Config) -> None:
+        self.config = config
+        self._flags = {name: value for name, value in flags.items() if value not in (None, ())}
+        self._merged = _merge(config.settings, self._flags)
+        self.keywords = _keywords(self._merged)
+        self.reports = _reports(self.get("report", ()))
+        self._report_files = {os.path.abspath(path) for _, path in self.reports}
+        self._options: dict[tuple[int, ...], Options] = {}
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self._merged.get(name, default)
+
+    def is_report(self, path: str) -> bool:
+        return bool(self._report_files) and os.path.abspath(path) in self._report_files
+
+    def options_for(self, path: str) -> Options | None:
+        """None for an excluded file, and for a report of an earlier run."""
+        config = self.config
+        if path == STDIN:
+            return self.with_overrides(())
+        if self.is_report(path) or (config.exclude and config.exclude.match(path)):
+            return None
+        matching = [
+            index for index, entry in enumerate(config.overrides) if entry.paths.match(path)
+        ]
+        return self.with_overrides(tuple(matching))
+
+    def with_overrides(self, indexes: tuple[int, ...]) -> Options:
+        if indexes not in self._options:
+            layers = [self.config.overrides[index].settings for index in indexes]
+            merged = _merge(self.config.settings, *layers, self._flags)
+            self._options[indexes] = Options.of(_keywords(merged))
+        return self._options[indexes]
+
+
+def _reports(requests: list[str]) -> list[tuple[str, str]]:
+    reports: dict[str, tuple[str, str]] = {}
+    for request in requests:
+        name, _, path = request.partition(":")
+        if not path or path == "-":
+            raise UsageError(
+                f'--report takes FORMAT:PATH, such as junit:ucri2.xml, not "{request}"'
+            )
+        if name not in FORMATS:
+            raise UsageError(f'--report: unknown format "{name}"; {suggestion(name, FORMATS)}')
+        if reports.setdefault(os.path.realpath(path), (name, path))[0] != name:
+            raise UsageError(f"--report: two reports would be written to {path}")
+    return list(reports.values())

@@ -1,0 +1,40 @@
+"""Sets up stdout and stderr for reports."""
+
+import io
+import os
+import sys
+from contextlib import suppress
+from typing import TextIO
+
+from ..core.wording import visible
+from ..report.output import Output
+from ..report.terminal import draw
+
+_PIPED_WIDTH = 80
+
+
+def standard_output(stream: TextIO | None, name: str, colour: str) -> Output:
+    stream = stream or io.TextIOWrapper(io.BytesIO())  # The descriptor was closed.
+    if isinstance(stream, io.TextIOWrapper):
+        stream.reconfigure(errors="backslashreplace")
+    width, is_terminal = _PIPED_WIDTH, stream.isatty()
+    with suppress(OSError):
+        width = (os.get_terminal_size(stream.fileno()).columns or width) if is_terminal else width
+    with suppress(KeyError, ValueError):
+        width = int(os.environ["COLUMNS"])
+    if colour == "auto":
+        capable = is_terminal and os.environ.get("TERM") != "dumb"
+        wanted = capable or os.environ.get("FORCE_COLOR", "0") not in ("", "0")
+        colour = "always" if wanted and not os.environ.get("NO_COLOR") else "never"
+    return Output(stream, name, colour=colour == "always", width=max(width, 40))
+
+
+def complain(stderr: Output, problem: str) -> None:
+    draw(stderr, ("ucri2-validate: error: ", "bold red"), (visible(problem), ""))
+    stderr.flush()
+
+
+def abandon_stdout() -> None:
+    """Otherwise Python tries the broken stream again as it exits, and says so."""
+    with suppress(OSError, ValueError, AttributeError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
