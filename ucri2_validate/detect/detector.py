@@ -41,7 +41,11 @@ class Detector:
     def __init__(self, catalog: Catalog, candidates: Sequence[SchemaId]) -> None:
         self._catalog = catalog
         self._families: dict[tuple[str, str], list[SchemaId]] = {}
-        self._candidates = [i for i in candidates if not is_draft(i.version)] or list(candidates)
+        released = {(i.app, i.message) for i in candidates if not is_draft(i.version)}
+        # Names cannot tell a draft from its release, so a draft takes part only if asked for.
+        self._candidates = [
+            i for i in candidates if not is_draft(i.version) or (i.app, i.message) not in released
+        ]
         for schema_id in self._candidates:
             self._families.setdefault((schema_id.app, schema_id.message), []).append(schema_id)
         self._remembered = lru_cache(_REMEMBERED)(self._detect)

@@ -49,7 +49,7 @@ class Container:
                     self.record_kind = "a HAR"
                     yield from read_har(document)
                 elif self._format == "har" and not document.defect:
-                    yield document._replace(defect=_NOT_HAR)
+                    yield Document(document.text, defect=_NOT_HAR)
                 else:
                     yield document
         except BrokenArchiveError as error:
