@@ -1,0 +1,135 @@
+import pytest
+from support import ANSWER, INCIDENT, WITH_PATIENT, Renamed, check, found, rules_of, valid
+
+from ucri2_validate import UsageError, Validator
+
+APP = "incident_transfer_with_patient"
+OLD = f"{APP}/0.1/incident"
+PLAIN = valid(WITH_PATIENT, {"/protocolRemarks": ..., "/startTimestamp": ..., "/informers": ...})
+del PLAIN["additionalInformation"], PLAIN["missionLocation"]["object"]
+
+
+def test_a_tie_goes_to_the_newest_and_smallest_and_lists_the_rest():
+    result = check(PLAIN)
+    assert (result.schema, result.findings) == (WITH_PATIENT, ())
+    assert result.alternatives == (
+        "resource_request/1.0/resource_request",
+        OLD,
+        "resource_request/0.1/resource_request",
+    )
+
+
+def test_a_nested_name_rules_an_alternative_out():
+    message = PLAIN | {"missionLocation": PLAIN["missionLocation"] | {"additionalInformation": "x"}}
+    assert check(message).alternatives == ("resource_request/1.0/resource_request",)
+
+
+def test_shared_acknowledgements_are_alternatives():
+    result = check(valid(ANSWER))
+    assert "patient_transfer/1.0/acknowledgement" in (result.schema, *result.alternatives)
+
+
+def test_nested_names_tell_the_catalogues_apart():
+    schema = "classification_catalogue/1.0/response"
+    result = check(valid(schema, {"/catalogue/1/classificationGroup": ...}))
+    assert (result.schema, found(result)) == (schema, [("missing-property", "/catalogue/1")])
+
+
+def test_values_never_choose():
+    message = PLAIN | {"patients": [{"name": "x", "initialAssessment": {"rmi": 331}}]}
+    result = check(message)
+    assert (result.schema, rules_of([result])) == (WITH_PATIENT, [["wrong-type"]])
+
+
+def test_a_faulty_patient_still_means_the_patient_app():
+    result = check(PLAIN | {"patients": [{"zz": 1, "yy": 2, "xx": 3}]})
+    assert result.schema == WITH_PATIENT
+
+
+def test_an_old_message_is_outdated_unless_asked_for():
+    [finding] = check(valid(OLD)).findings
+    assert (finding.rule, "additionalInfo" in finding.message) == ("outdated-version", True)
+    assert check(valid(OLD), app_version="0.1").findings == ()
+    assert check(valid(OLD), schema=f"{APP}/0.1").findings == ()
+    assert rules_of([check(valid(OLD), schema=APP)]) == [["outdated-version"]]
+
+
+def test_mixed_names_are_a_faulty_current_message():
+    result = check(valid(OLD, {"/additionalInfo": Renamed("additionalInformation")}))
+    assert result.schema == WITH_PATIENT
+    assert {finding.rule for finding in result.findings} == {"unknown-property"}
+
+
+def test_a_pinned_version_shows_what_an_old_message_needs():
+    result = check(valid("notification_text/0.1/notification"), app_version="1.0")
+    assert (result.schema, result.valid) == ("notification_text/1.0/notification", False)
+
+
+@pytest.mark.parametrize("draft", ["0.1-draft1", "0.1-draft2"])
+def test_types_choose_a_draft_of_the_old_version(draft):
+    schema = f"{APP}/{draft}/incident"
+    result = check(valid(schema), app_version="0.1")
+    assert (result.schema, rules_of([result])) == (schema, [["draft-revision"]])
+    assert check(valid(schema), app_version=draft).findings == ()
+
+
+def test_a_laxer_pattern_never_chooses_a_draft():
+    message = PLAIN | {"missionLocation": {"address": {"street": "x", "postalCode": "D-1"}}}
+    result = check(message, app_version="0.1")
+    assert (result.schema, rules_of([result])) == (OLD, [["pattern-mismatch"]])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "{}",
+        "[1, 2]",
+        '"text"',
+        "null",
+        '{"name": "app", "version": "1.0.0", "description": "x", "dependencies": {}}',
+        '{"id": 7, "title": "x", "status": "open", "labels": []}',
+        '{"messages": [{"role": "user"}]}',
+        '{"source": "a.ts", "payload": {"x": 1}}',
+    ],
+)
+def test_other_json_is_unknown(text):
+    result = check(text)
+    assert (result.schema, found(result)) == (None, [("unknown-message", "")])
+
+
+def test_a_wrapped_message_is_pointed_out():
+    assert '"incident"' in check({"incident": valid(INCIDENT)}).findings[0].hint
+
+
+def test_a_fixed_schema_checks_anything():
+    assert rules_of([check({}, schema=ANSWER)]) == [["missing-property"] * 3]
+    assert found(check("7", schema=ANSWER)) == [("wrong-type", "")]
+
+
+def test_a_message_of_another_app_is_a_mismatch_also_when_skipping():
+    message = valid("classification_catalogue/1.0/request")
+    result = check(message, schema="incident_transfer", skip_unknown=True)
+    assert found(result) == [("schema-mismatch", "")]
+
+
+def test_the_misspelt_app_id_of_the_old_release():
+    message = valid("resource_type_catalogue/1.0/request")
+    assert (
+        check(message, schema="resouce_type_catalogue/0.1").schema.app == "resource_type_catalogue"
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"schema": "incident_tranfser"}, "did you mean incident_transfer"),
+        ({"schema": "incident_transfer/incident"}, INCIDENT),
+        ({"app_version": "2"}, "1.0, 0.1"),
+        ({"ignore": ["compact-dat"]}, "compact-date"),
+        ({"engine": "ajv"}, "jsonschema-rs"),
+        ({"alow_quirks": True}, "allow_quirks"),
+    ],
+)
+def test_unknown_names_list_the_close_ones(options, words):
+    with pytest.raises(UsageError, match=words):
+        Validator(**options)

@@ -1,0 +1,239 @@
+import pytest
+from support import (
+    ANSWER,
+    COMPLETION,
+    INCIDENT,
+    RESOURCES,
+    ROUTER,
+    STATUS,
+    A,
+    B,
+    C,
+    envelope,
+    lines,
+    received,
+    valid,
+)
+
+ID = valid(INCIDENT)["sharedIncidentId"]
+
+
+def at(minute):
+    return f"2026-03-09T16:{minute:02}:00Z"
+
+
+def message_id(minute):
+    return f"00000000-0000-4000-8000-{minute:012}"
+
+
+def sent(schema, minute, source, to, **changes):
+    data = valid(schema) | changes
+    return envelope(schema, data, source, to, messageId=message_id(minute), sentDate=at(minute))
+
+
+def ask(minute, to=B, schema=INCIDENT):
+    return sent(schema, minute, A, to, sharedIncidentId=ID, sentByDispatcherAt=at(minute))
+
+
+def answer(minute, status="accepted", source=B, to=A, schema=ANSWER, **more):
+    return sent(schema, minute, source, to, sharedIncidentId=ID, status=status, **more)
+
+
+def complete(minute, source=B, to=A):
+    return sent(COMPLETION, minute, source, to)
+
+
+def notify(minute, source=A, to=B, incident=ID):
+    return sent("notification_text/1.0/notification", minute, source, to, sharedIncidentId=incident)
+
+
+def status(minute, about, code):
+    return sent(STATUS, minute, ROUTER, A, refMessageId=message_id(about), statusCode=code)
+
+
+def resource(name, minute, **changes):
+    return sent(f"resource_request/1.0/{name}", minute, B, A, **changes)
+
+
+def without(message, *names):
+    return {name: value for name, value in message.items() if name not in names}
+
+
+RIDE, RIDE_ANSWER = "patient_transport/1.0/incident", "patient_transport/1.0/acknowledgement"
+WANTED = valid(RESOURCES)["requestedResources"][0]
+REQUEST = sent(RESOURCES, 1, A, B)
+LISTS = "classification_catalogue/1.0"
+ENCRYPTED = answer(2)
+ENCRYPTED["payload"] |= {"contentType": "application/jose", "data": "a..b.c.d"}
+COPIES = [without(ask(1), "messageId", "sentDate"), ask(1), received(ask(1))]
+
+LAWFUL = {
+    "no completion": ([ask(1), answer(2)], ["accepted"]),
+    "completed": ([ask(1), answer(2), notify(3), notify(4, B, A), complete(5)], ["completed"]),
+    "out of order": ([complete(5), answer(2), ask(1)], ["completed"]),
+    "same second": ([answer(2) | {"sentDate": at(1)}, ask(1)], ["accepted"]),
+    "copies": ([*COPIES, answer(2), ask(1) | {"sentDate": at(3)}, answer(2)], ["accepted"]),
+    "asked again": ([ask(1), answer(2, "rejected"), ask(3), answer(4), complete(5)], ["completed"]),
+    "pickup time follows": (
+        [
+            ask(1, schema=RIDE),
+            answer(2, schema=RIDE_ANSWER),
+            answer(3, schema=RIDE_ANSWER, plannedPickupTime=at(50)),
+        ],
+        ["accepted"],
+    ),
+    "several rooms": (
+        [ask(1), ask(2, C), answer(3, "rejected"), answer(4, source=C), complete(5, C)],
+        ["rejected", "completed"],
+    ),
+    "handed on": (
+        [ask(1), answer(2), sent(INCIDENT, 3, B, C), answer(4, source=C, to=B)],
+        ["accepted", "accepted"],
+    ),
+    "upper-case id": (
+        [sent(INCIDENT, 1, A, B, sharedIncidentId=ID.upper()), answer(2)],
+        ["accepted"],
+    ),
+    "bare": ([valid(COMPLETION), valid(INCIDENT), valid(ANSWER), valid(ANSWER)], ["completed"]),
+    "bare catalogue": ([valid(f"{LISTS}/request"), valid(f"{LISTS}/response")], ["answered"]),
+    "resources": (
+        [
+            REQUEST,
+            resource("acknowledgement", 2),
+            resource("resource_acknowledgement", 3),
+            notify(4, incident=valid(RESOURCES)["sharedIncidentId"]),
+            resource("resource_deployed", 5),
+        ],
+        ["deployed"],
+    ),
+    "refused and corrected": (
+        [sent(INCIDENT, 1, A, B, issue=None), ask(1), answer(2)],
+        ["accepted"],
+    ),
+    "invalid answer": ([ask(1), answer(2, "ok"), complete(3)], ["completed"]),
+    "encrypted answer": ([ask(1), ENCRYPTED], ["unclear"]),
+    "status twice": ([ask(1), status(2, 1, 200), status(3, 1, 200), answer(4)], ["accepted"]),
+}
+FAULTY = {
+    "completed after rejection": (
+        [ask(1), answer(2, "rejected"), complete(3)],
+        "completion-without-acceptance",
+        3,
+        2,
+    ),
+    "completed unanswered": ([ask(1), complete(3)], "completion-without-acceptance", 2, 1),
+    "completed by the rejecting room": (
+        [ask(1), ask(2, C), answer(3, "rejected"), answer(4, source=C), complete(5)],
+        "completion-without-acceptance",
+        5,
+        3,
+    ),
+    "conflict": (
+        [ask(1), answer(2), answer(3, "rejected"), complete(4)],
+        "conflicting-answer",
+        3,
+        2,
+    ),
+    "answers itself": ([ask(1), answer(2, source=A, to=B), complete(3)], "wrong-direction", 2, 1),
+    "completes itself": ([ask(1), answer(2), complete(3, A, B)], "wrong-direction", 3, 1),
+    "reused id": ([ask(1), answer(2) | {"messageId": message_id(1)}], "reused-message-id", 2, 1),
+    "other app": (
+        [ask(1), answer(2, schema="patient_transfer/1.0/acknowledgement")],
+        "app-mismatch",
+        2,
+        1,
+    ),
+    "orphan": ([answer(2), complete(3)], "orphan-reply", 1, None),
+    "lone completion": ([complete(3)], "orphan-reply", 1, None),
+    "lone status": ([status(3, 1, 200)], "orphan-reply", 1, None),
+    "unanswered": (COPIES, "unanswered-request", 1, None),
+    "one room silent": ([ask(1), ask(2, C), answer(3)], "unanswered-request", 2, None),
+    "undelivered": ([ask(1), status(2, 1, 504), status(3, 1, 504)], "delivery-failed", 2, 1),
+    "one resource unanswered": (
+        [
+            sent(
+                RESOURCES, 1, A, B, requestedResources=[WANTED, WANTED | {"resourceRequestId": "2"}]
+            ),
+            resource("acknowledgement", 2),
+        ],
+        "unanswered-request",
+        1,
+        None,
+    ),
+    "named after rejection": (
+        [
+            REQUEST,
+            resource("acknowledgement", 2, acknowledgementStatus="rejected"),
+            resource("resource_acknowledgement", 3),
+            resource("resource_deployed", 4),
+        ],
+        "completion-without-acceptance",
+        3,
+        2,
+    ),
+    "never named": (
+        [REQUEST, resource("acknowledgement", 2), resource("resource_deployed", 4)],
+        "orphan-reply",
+        3,
+        1,
+    ),
+}
+
+
+def conversations(cli, messages, *flags):
+    return cli("--flows", "--format=json", *flags, stdin=lines(*messages)).json["conversations"]
+
+
+@pytest.mark.parametrize("name", LAWFUL)
+def test_lawful_conversations_are_silent(cli, name):
+    messages, states = LAWFUL[name]
+    assert [(c["state"], c["findings"]) for c in conversations(cli, messages)] == [
+        (s, []) for s in states
+    ]
+
+
+@pytest.mark.parametrize("name", FAULTY)
+def test_one_fault_gives_one_finding(cli, name):
+    messages, rule, line, related = FAULTY[name]
+    [finding] = [f for c in conversations(cli, messages) for f in c["findings"]]
+    assert (finding["rule"], finding["line"]) == (rule, line)
+    assert (finding["related"] or {}).get("line") == related
+    assert not related or f"<stdin>:{related}" in finding["message"]
+
+
+def test_copies_are_one_step_with_its_delivery(cli):
+    [conversation] = conversations(cli, [*COPIES, status(2, 1, 200), answer(3)])
+    assert [tuple(step.values())[1:] for step in conversation["steps"]] == [
+        (1, at(1), A, B, "incident", None, 200),
+        (5, at(3), B, A, "acknowledgement", "accepted", None),
+    ]
+
+
+def test_conversations_span_files_and_decide_the_exit_code(cli, write):
+    for name, message in {"c": ask(1), "b": answer(2, "rejected"), "a": complete(3)}.items():
+        write(f"{name}.json", message)
+    assert [cli(*flags, ".").code for flags in ([], ["--flows"], ["--flows", "--ignore=flow"])] == [
+        0,
+        1,
+        0,
+    ]
+    assert [cli("--flows", *flags, "c.json").code for flags in ([], ["--strict"])] == [0, 1]
+
+
+@pytest.mark.parametrize("name", ["text", "concise", "sarif", "junit", "github", "gitlab"])
+def test_flow_findings_reach_every_format(cli, name):
+    run = cli("--flows", f"--format={name}", stdin=lines(ask(1), complete(2)))
+    assert "was never accepted" in " ".join(run.out.split())
+
+
+def test_the_timeline(cli):
+    run = cli("--flows", stdin=lines(ask(1), status(2, 1, 200), answer(3, "rejected")))
+    assert run.out.splitlines() == [
+        f"incident_transfer {ID}: rejected",
+        f"  A = {A}, B = {B}, times in UTC",
+        "  16:01:00  A -> B  incident                   delivered",
+        "  16:03:00  B -> A  acknowledgement  rejected",
+        "",
+        "3 messages: 3 valid.",
+        "1 conversation: 1 rejected.",
+    ]

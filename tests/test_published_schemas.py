@@ -1,0 +1,170 @@
+"""Our schemas against the published ones: member by member, and verdict by verdict."""
+
+import json
+from pathlib import Path
+
+import jsonschema_rs
+import pytest
+from faults import single_changes
+from support import ROOT, changed, check, found, validator
+
+SCHEMAS = ROOT / "schemas"
+IDS = sorted(
+    path.relative_to(SCHEMAS).as_posix().removesuffix(".schema.json")
+    for path in SCHEMAS.glob("*/*/*.schema.json")
+)
+APP_IDS = [name for name in IDS if not name.startswith("transport/")]
+ANNOTATIONS = {
+    *("$schema", "$id", "$defs", "$comment", "title", "description", "examples", "example"),
+    *("default", "contentMediaType", "contentSchema"),
+}
+
+
+def load(path):
+    return json.loads(Path(path).read_bytes())
+
+
+def constraints(schema, file):
+    """The schema without annotations, with `$ref` and `allOf` merged into it."""
+    merged = {}
+    parts = [constraints(part, file) for part in schema.get("allOf", ())]
+    if "$ref" in schema:
+        name, _, fragment = schema["$ref"].partition("#")
+        other = file.parent / name if name else file
+        target = load(other)
+        for step in fragment.split("/")[1:]:
+            target = target[step]
+        parts.append(constraints(target, other))
+    own = {k: v for k, v in schema.items() if k not in {*ANNOTATIONS, "$ref", "allOf"}}
+    if "properties" in own:
+        own["properties"] = {n: constraints(s, file) for n, s in own["properties"].items()}
+    if "items" in own:
+        own["items"] = constraints(own["items"], file)
+    for part in (*parts, own):
+        for keyword, value in part.items():
+            if keyword == "required":
+                merged[keyword] = sorted({*merged.get(keyword, ()), *value})
+            elif keyword == "properties":
+                assert merged.get(keyword, {}).keys().isdisjoint(value)
+                merged[keyword] = merged.get(keyword, {}) | value
+            else:
+                value = sorted(value) if keyword == "enum" else value
+                assert merged.setdefault(keyword, value) == value
+    return merged
+
+
+def ours(name):
+    file = SCHEMAS / f"{name}.schema.json"
+    return constraints(load(file), file)
+
+
+def published_file(reference, name):
+    return reference / "published/apps" / f"{name}.schema.json"
+
+
+def test_there_is_a_schema_for_each_published_one(reference):
+    assert len(APP_IDS) == 55
+    published = {published_file(reference, name) for name in APP_IDS}
+    assert set(reference.glob("published/apps/*/*/*.schema.json")) == published
+
+
+@pytest.mark.parametrize("name", APP_IDS)
+def test_constraints_equal_the_published(reference, name):
+    file = published_file(reference, name)
+    assert ours(name) == constraints(load(file), file)
+
+
+def reply_of(api, path, method):
+    return api["paths"][path][method]["responses"]["200"]["content"]["application/json"]["schema"]
+
+
+TRANSPORT_BODIES = {
+    "send_request": "senderRequest",
+    "send_response": "senderResponse",
+    "p2p_send_request": "senderRequestP2P",
+    "receive_request": "receiverRequest",
+    "receive_response": "receiverResponse",
+    "received_item": "receiverResponseItem",
+    "commit": "messageRef",
+    "participant": "commParticipant",
+    "info": "info",
+    "error": "error",
+    "token": "/token",
+    "registry": "/registry",
+}
+
+
+@pytest.mark.parametrize(("name", "component"), TRANSPORT_BODIES.items())
+def test_transport_constraints_equal_the_published(reference, name, component):
+    side = "p2p" if name.startswith("p2p") else "client"
+    file = reference / f"published/transport/ucrm-{side}-bundled.json"
+    api = load(file)
+    if component.startswith("/"):
+        published = reply_of(api, component, "get")
+    else:
+        published = api["components"]["schemas"][component]
+    assert ours(f"transport/2.0.0/{name}") == constraints(published, file)
+
+
+def test_every_transport_body_is_compared():
+    assert {f"transport/2.0.0/{name}" for name in TRANSPORT_BODIES} == set(IDS) - set(APP_IDS)
+
+
+@pytest.mark.parametrize("name", APP_IDS)
+def test_verdicts_equal_the_published_on_single_faults(reference, cli, name):
+    published = load(published_file(reference, name))
+    if name.endswith("draft1/acknowledgement"):  # The one exception: unsatisfiable-format.
+        del published["properties"]["status"]["format"]
+    oracle = jsonschema_rs.Draft202012Validator(published, validate_formats=True, offline=True)
+    message, verdicts = cli("--example", name).json, set()
+    for change in single_changes(message):
+        faulty = changed(message, change)
+        result = validator(schema=name).validate(faulty)
+        if result.schema == name:  # Otherwise a draft was chosen, which has its own test run.
+            assert result.valid == oracle.is_valid(faulty), change
+            assert sum(finding.severity == "error" for finding in result.findings) <= 1 or (
+                {} in change.values()
+            ), change
+            verdicts.add(result.valid)
+    assert verdicts == {True, False}
+
+
+@pytest.mark.parametrize(
+    "name", ["patient_transfer/1.0/incident", "patient_transport/0.1/incident"]
+)
+def test_the_published_folder_gives_the_same_findings(reference, cli, name):
+    message = cli("--example", name).json
+    theirs = validator(schema=name, schema_dir=reference / "published/apps")
+    for change in single_changes(message):
+        faulty = changed(message, change)
+        assert found(theirs.validate(faulty)) == found(validator(schema=name).validate(faulty))
+
+
+def test_the_published_examples(reference):
+    examples = [
+        (name, example)
+        for name in APP_IDS
+        for example in load(published_file(reference, name)).get("examples", ())
+    ]
+    assert len(examples) == 63
+    errors = set()
+    for name, example in examples:
+        app, _, message = name.split("/")
+        result = check(example)
+        assert (app, message) in [(i.app, i.message) for i in (result.schema, *result.alternatives)]
+        errors |= {finding.rule for finding in result.findings if finding.severity == "error"}
+        assert check(example, allow_quirks=True).valid
+    assert errors == {"compact-date", "timestamp-without-zone", "delivery-status-500"}
+
+
+def test_the_format_test_suite(reference, write):
+    count = 0
+    for name in ("date", "date-time", "uuid"):
+        write(f"apps/{name}/1.0/m.schema.json", {"properties": {"v": {"format": name}}})
+    for name in ("date", "date-time", "uuid"):
+        for group in load(reference / f"published/format-tests/{name}.json"):
+            for case in (case for case in group["tests"] if isinstance(case["data"], str)):
+                options = {"schema": f"{name}/1.0/m", "schema_dir": Path("apps").resolve()}
+                assert check({"v": case["data"]}, **options).valid == case["valid"], case
+                count += 1
+    assert count == 124
