@@ -21,3 +21,26 @@ test: $(BIN)/pytest
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest --numprocesses auto
+
+docs: $(BIN)/ucri2-validate
+	$(BIN)/python docs/generate.py
+
+BENCH := benchmarks/.work
+
+$(BENCH)/peers: benchmarks/requirements.txt benchmarks/package.json benchmarks/ajv_loop.js
+	$(PYTHON) -m venv $(BENCH)/venv
+	$(BENCH)/venv/bin/pip install --quiet --requirement benchmarks/requirements.txt
+	cp benchmarks/package.json benchmarks/ajv_loop.js $(BENCH)
+	cd $(BENCH) && npm install --silent --no-package-lock --no-audit --no-fund
+	touch $@
+
+$(BENCH)/inputs: benchmarks/inputs.py $(BIN)/ucri2-validate
+	mkdir -p $(BENCH)
+	cd $(BENCH) && ../../$(BIN)/python ../inputs.py
+	touch $@
+
+# Not editable: timed as a user has it, with compiled bytecode.
+bench: $(BENCH)/peers $(BENCH)/inputs
+	$(PYTHON) -m venv $(BENCH)/ours
+	$(BENCH)/ours/bin/pip install --quiet --constraint requirements-dev.txt .
+	cd $(BENCH) && ours/bin/python ../run.py $(ONLY)

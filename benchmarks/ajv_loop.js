@@ -1,0 +1,32 @@
+// Usage: node ajv_loop.js bare SCHEMA LINES | node ajv_loop.js envelopes SCHEMA_FOLDER LINES
+const fs = require("node:fs");
+const readline = require("node:readline");
+const Ajv = require("ajv/dist/2020");
+const addFormats = require("ajv-formats");
+
+const [mode, schemas, input] = process.argv.slice(2);
+const ajv = addFormats(new Ajv({ strict: false }));
+const compile = (path) => ajv.compile(JSON.parse(fs.readFileSync(path, "utf8")));
+
+function envelopeCheck() {
+  const checkEnvelope = compile(`${schemas}/transport/2.0.0/send_request.json`);
+  const checks = new Map();
+  return (envelope) => {
+    if (!checkEnvelope(envelope)) return false;
+    const { appId, appVersion, schemaId, data } = envelope.payload;
+    const id = `${appId}/${appVersion}/${schemaId}`;
+    if (!checks.has(id)) checks.set(id, compile(`${schemas}/${id}.json`));
+    return checks.get(id)(JSON.parse(data));
+  };
+}
+
+const check = mode === "bare" ? compile(schemas) : envelopeCheck();
+let valid = 0;
+let invalid = 0;
+readline
+  .createInterface({ input: fs.createReadStream(input), crlfDelay: Infinity })
+  .on("line", (line) => (check(JSON.parse(line)) ? valid++ : invalid++))
+  .on("close", () => {
+    console.log(`${valid} valid, ${invalid} invalid`);
+    process.exitCode = invalid ? 1 : 0;
+  });
