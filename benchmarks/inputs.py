@@ -20,7 +20,7 @@ TEMPLATES = {
     path.relative_to(FIXTURES).as_posix().removesuffix(".json"): path.read_bytes()
     for path in sorted(FIXTURES.glob("*/1.0/*.json"))
 }
-NAMES = ("Ottersberg", "Brachwitz", "Wendelborn", "Küstermann", "Yıldıray", "Großlohe", "Pahl")
+NAMES = ("Ottersberg", "Brachwitz", "Wendelborn", "Küstermann", "Özdemir", "Großlohe", "Pahl")
 WORDS = ("Tür", "offen", "Hof", "links", "Schlüssel", "beim", "Nachbarn", "Hund", "im", "Garten")
 OPTIONAL = ("internalId", "startTimestamp", "flashingLights", "additionalInformation")
 FAULTS: tuple[Callable[[Message], object], ...] = (

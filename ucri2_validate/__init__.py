@@ -3,6 +3,7 @@
 from .api import Validator, validate, validate_paths
 from .core.errors import InputError, UsageError
 from .core.model import (
+    CleanLines,
     Conversation,
     Finding,
     Repaired,
@@ -18,6 +19,7 @@ from .core.model import (
 from .version import __version__
 
 __all__ = [
+    "CleanLines",
     "Conversation",
     "Finding",
     "InputError",

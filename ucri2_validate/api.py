@@ -12,7 +12,7 @@ from .check.checker import Checker
 from .check.judge import Judge
 from .core.atomic import replacing
 from .core.errors import InputError, UsageError
-from .core.model import EXCLUDED, Conversation, Repaired, Result, Skipped, Unreadable
+from .core.model import EXCLUDED, CleanLines, Conversation, Repaired, Result, Skipped, Unreadable
 from .core.options import MAX_DEPTH, OptionKeywords, Options
 from .read.containers import Container
 from .read.defects import EMPTY
@@ -21,7 +21,7 @@ from .read.sources import STDIN, Source, find_sources, unreadable
 if TYPE_CHECKING:
     from .conversations.tracker import Tracker
 
-Event = Result | Conversation | Repaired | Skipped | Unreadable
+Event = Result | CleanLines | Conversation | Repaired | Skipped | Unreadable
 Paths = Iterable[str | os.PathLike[str]] | str | os.PathLike[str]
 BeforeRead = Callable[[str, BinaryIO], None]
 _MESSAGE = "<message>"
@@ -129,11 +129,14 @@ class Validator:
         name, silent = source.name, True
         with source.open() as file:
             notify = (lambda: before_read(name, file)) if before_read else None
+            sieve = None if tracker or options.expect_invalid else checker.sieve
             container = Container(file, options.input_format, options.max_size, notify)
-            for inspection in checker.inspect(container):
+            for inspection in checker.inspect(container.sifted(sieve)):
                 silent = False
                 if not inspection:
                     yield Skipped(name, "not UCRI2")
+                elif isinstance(inspection, CleanLines):
+                    yield inspection._replace(source=name)
                 elif name == STDIN and inspection.document.defect is EMPTY:
                     return  # An empty pipe is no input at all.
                 else:
@@ -171,7 +174,7 @@ class Validator:
                 raise InputError(f"{event.source}: {event.reason}")
             if isinstance(event, Result):
                 results.append(event)
-            elif isinstance(event, Conversation):
+            elif isinstance(event, CleanLines | Conversation):
                 results += event.results()
             skipped |= isinstance(event, Skipped)
         if not results and not (skipped and self.options.skip_unknown):

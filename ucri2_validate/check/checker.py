@@ -4,11 +4,13 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from ..catalog.catalog import Catalog
+from ..core.model import TRANSPORT, CleanLines
 from ..core.options import Options
-from ..core.pointers import walk
+from ..core.pointers import member, walk
 from ..detect.detector import Detection
 from ..detect.resemblance import Resemblance, is_envelope
 from ..detect.subjects import Kind, Recogniser, Subject
+from ..read.containers import Found
 from ..read.document import Document
 from ..rules.detection import outdated_version, schema_mismatch, unknown_message
 from ..rules.input import defect_fault, over_limit
@@ -29,21 +31,20 @@ class Checker:
     def __init__(self, catalog: Catalog, options: Options, registry: "Registry | None") -> None:
         self._skip_unknown = options.skip_unknown
         self._messages = messages = MessageChecker(catalog, options)
-        self._chosen_by = "option" if messages.fixed else "detection"
         self._recogniser = Recogniser(catalog, messages.selected, fixed=bool(messages.fixed))
-        self._shortcut = Shortcut(self._recogniser.detector, messages, self._chosen_by)
         self._envelopes = EnvelopeChecker(messages, registry, self._recogniser.detect_anything)
+        needs_more = registry or (messages.fixed and messages.fixed.app == TRANSPORT)
+        envelopes = None if needs_more else self._envelopes
+        self.sieve = Shortcut(self._recogniser.detector, messages, envelopes).match
 
-    def inspect(self, documents: Iterable[Document]) -> Iterator[Inspection | None]:
+    def inspect(self, documents: Iterable[Found]) -> Iterator[Inspection | CleanLines | None]:
         """With ``--skip-unknown``, a broken record counts only in a file that holds UCRI2."""
-        shortcut = self._shortcut.inspect
         held_back: list[Inspection] = []
         holding = self._skip_unknown
         for document in documents:
-            clean = shortcut(document)
-            for inspection in (clean,) if clean else self._inspect_fully(document):
+            for inspection in self._inspect_found(document):
                 if holding and inspection:
-                    if document.defect and not self._recogniser.resembles(document):
+                    if isinstance(inspection, Inspection) and self._is_foreign(document):
                         if len(held_back) == _MOST_HELD_BACK:
                             yield SKIPPED
                         else:
@@ -54,6 +55,21 @@ class Checker:
                 yield inspection
         if holding and held_back:
             yield SKIPPED
+
+    def _is_foreign(self, found: Found) -> bool:
+        if isinstance(found, CleanLines) or not found.defect:
+            return False
+        return not self._recogniser.resembles(found)
+
+    def _inspect_found(self, found: Found) -> Iterable[Inspection | CleanLines | None]:
+        if isinstance(found, CleanLines):
+            return [found]
+        text = found.text
+        plain = not (found.role or text.has_duplicates or text.legacy)
+        # An envelope's inspection must hold its payload, which a match does not.
+        bare = member(found.value, "payload") is None
+        match = self.sieve(found.value, text.raw) if plain and bare else None
+        return [Inspection(found, *match)] if match else self._inspect_fully(found)
 
     def _inspect_fully(self, document: Document) -> Iterator[Inspection | None]:
         for subject in self._recogniser.subjects(document):
@@ -95,7 +111,7 @@ class Checker:
             document,
             schema,
             detection.alternatives if schema == detection.schema else (),
-            self._chosen_by if detection.schema == self._messages.fixed else "detection",
+            "option" if detection.schema == self._messages.fixed else "detection",
             with_text_faults(document, faults),
             refusal_code(schema) if is_refused(faults) else None,
         )

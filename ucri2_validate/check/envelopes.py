@@ -40,7 +40,7 @@ class EnvelopeChecker:
         content = envelope.get("payload") if type(envelope) is dict else None
         faults, schema, payload = [*own], None, None
         if type(content) is dict and not (own and own[0].rule is LIMIT_EXCEEDED):
-            schema, naming = self._resolve(content)
+            schema, naming = self.resolve(content)
             faults += naming
             if self._registry:
                 faults += self._registry.faults(envelope, schema, {fault.path for fault in own})
@@ -54,7 +54,8 @@ class EnvelopeChecker:
         everything = with_text_faults(document, faults)
         return Inspection(document, schema, (), "envelope", everything, code, kind, payload)
 
-    def _resolve(self, content: dict[str, Any]) -> tuple[SchemaId | None, list[Fault]]:
+    def resolve(self, content: dict[str, Any]) -> tuple[SchemaId | None, list[Fault]]:
+        """The schema that a payload names, and what is wrong with the naming."""
         ids = content.get("appId"), content.get("appVersion"), content.get("schemaId")
         if not type(ids[0]) is type(ids[1]) is type(ids[2]) is str:
             return self._look_up(*ids)

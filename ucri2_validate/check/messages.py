@@ -24,6 +24,7 @@ class MessageChecker:
         parts = options.schema.strip("/").split("/") if options.schema is not None else []
         self.version_was_asked = len(parts) > 1 or options.app_version is not None
         self.fixed = self.selected[0] if len(parts) == 3 else None
+        self.chosen_by = "option" if self.fixed else "detection"
         asked = {"--schema": options.schema, "--app-version": options.app_version}
         self.asked = " ".join(f"{flag} {value}" for flag, value in asked.items() if value)
         # If unknown members are ignored, a mistyped name must not hide the missing one.

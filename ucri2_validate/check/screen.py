@@ -4,65 +4,101 @@ The *guard* refuses every value at which a watch, a limit or an undeclared membe
 finding. It may refuse more: it only says where the rules have to look.
 """
 
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from typing import Any
 
-from ..catalog.linking import Schema, bundle
+from ..catalog.linking import ANNOTATIONS, CLOSING_KEYWORDS, Schema, bundle
 from ..catalog.shape import Shape
 from ..core.model import SchemaId
-from ..rules.fault import Site
+from ..rules.fault import Site, Watch
 from ..rules.index import WATCHES
-from ..rules.input import LARGEST_NUMBER
+from ..rules.input import GARBLED_WATCH, LARGEST_NUMBER
 from .engines.native import NativeSchema
 
 _KEYWORDS_OF = {
-    "object": {"properties", "additionalProperties", "required"},
-    "array": {"items", "maxItems"},
-    "string": {"maxLength", "pattern", "not"},
+    "object": {"properties", "additionalProperties", "required", "minProperties"},
+    "array": {"items", "minItems", "maxItems"},
+    "string": {"minLength", "maxLength", "pattern", "format", "not"},
     "number": {"minimum", "maximum"},
     "integer": {"minimum", "maximum"},
 }
 _TYPED_KEYWORDS = set().union(*_KEYWORDS_OF.values())
+_SAID_BY_THE_SHAPE = {"$ref", "allOf", "properties", "items", *CLOSING_KEYWORDS, *ANNOTATIONS}
+_FOLDABLE = (_SAID_BY_THE_SHAPE | _TYPED_KEYWORDS | {"type", "enum", "anyOf"}) - {"not"}
+
+Accepts = Callable[[Any], bool]
 
 
 class Screen:
     def __init__(self, schema_id: SchemaId, schema: Schema, shape: Shape) -> None:
-        self._guard = _guard(Site(schema_id, None, shape))
-        bundled = bundle(schema)
-        definitions = bundled.pop("$defs")
-        self.passes = NativeSchema({"allOf": [bundled, self._guard], "$defs": definitions}).accepts
+        self._schema = schema
+        self._root = Site(schema_id, None, shape)
+
+    @cached_property
+    def passes(self) -> Accepts:
         """Whether neither the schema nor the guard has anything to say."""
+        return self._compile(WATCHES)
+
+    @cached_property
+    def passes_ungarbled(self) -> Accepts:
+        """Like `passes` and twice as fast, for a message whose bytes rule out garbled text."""
+        return self._compile([watch for watch in WATCHES if watch is not GARBLED_WATCH])
 
     @cached_property
     def guard(self) -> NativeSchema:
-        return NativeSchema(self._guard)
+        return NativeSchema(_guard(self._root, WATCHES, folded=False))
+
+    def _compile(self, watches: Sequence[Watch]) -> Accepts:
+        if all(map(_is_foldable, set(self._root.shape.places.values()))):
+            return NativeSchema(_guard(self._root, watches, folded=True)).accepts
+        bundled = bundle(self._schema)
+        definitions = bundled.pop("$defs")
+        both = [bundled, _guard(self._root, watches, folded=False)]
+        return NativeSchema({"allOf": both, "$defs": definitions}).accepts
 
 
-def _guard(site: Site) -> Schema:
+def _is_foldable(shape: Shape) -> bool:
+    """Whether the keywords here keep their meaning when they move into the guard."""
+    for part in shape.parts:
+        branches = part.get("anyOf", ())
+        if part.keys() - _FOLDABLE or any(branch.keys() != {"required"} for branch in branches):
+            return False
+        # The guard closes the object for all its members, which a part may do for fewer.
+        sees_all = part.get("properties", {}).keys() == shape.members.keys()
+        if not sees_all and not part.keys().isdisjoint(CLOSING_KEYWORDS):
+            return False
+    return True
+
+
+def _guard(site: Site, watches: Sequence[Watch], *, folded: bool) -> Schema:
+    """With `folded`, the schema's own keywords are in it, so one walk checks both."""
     shape = site.shape
-    members = {name: _guard(Site(site.schema, name, s)) for name, s in shape.members.items()}
+    members = {
+        name: _guard(Site(site.schema, name, member), watches, folded=folded)
+        for name, member in shape.members.items()
+    }
     own: Schema = {"properties": members, "additionalProperties": False}
-    own |= {"items": _guard(site._replace(shape=shape.items))} if shape.items else {"maxItems": 0}
     own |= {"minimum": -LARGEST_NUMBER, "maximum": LARGEST_NUMBER}
-    demands = [own, *filter(None, (watch.guard(site) for watch in WATCHES))]
-    if not shape.types:
-        return {"allOf": demands}
+    if shape.items:
+        own["items"] = _guard(site._replace(shape=shape.items), watches, folded=folded)
+    else:
+        own["maxItems"] = 0
+    demands = [own, *filter(None, (watch.guard(site) for watch in watches))]
+    if folded:
+        demands += [{k: p[k] for k in p.keys() - _SAID_BY_THE_SHAPE} for p in shape.parts]
+    return _joined(demands, shape.types)
+
+
+def _joined(demands: Iterable[Schema], types: Sequence[str]) -> Schema:
+    if not types:
+        return {"allOf": list(demands)}
     # A value of another type is looked at anyway, so keywords for other types can go.
-    needless = _TYPED_KEYWORDS.difference(*(_KEYWORDS_OF.get(name, ()) for name in shape.types))
-    guard: Schema = {"type": list(shape.types)}
+    needless = _TYPED_KEYWORDS.difference(*(_KEYWORDS_OF.get(name, ()) for name in types))
+    joined: Schema = {"type": types[0] if len(types) == 1 else list(types)}
     for demand in demands:
-        for keyword in demand.keys() - needless:
-            if keyword in guard:
-                guard.setdefault("allOf", []).append({keyword: demand[keyword]})
-            else:
-                guard[keyword] = demand[keyword]
-    return guard
-
-
-def names_schema(shape: Shape) -> Schema:
-    """Takes a message in which no name is undeclared or missing, whatever its values."""
-    inner = shape.items or shape
-    if not inner.members:
-        return {}
-    members = {name: names_schema(member) for name, member in inner.members.items()}
-    names = {"properties": members, "additionalProperties": False, "required": [*inner.required]}
-    return names | {"items": names}
+        for keyword in sorted(demand.keys() - needless):
+            value = demand[keyword]
+            if joined.setdefault(keyword, value) != value:
+                joined.setdefault("allOf", []).append({keyword: value})
+    return joined

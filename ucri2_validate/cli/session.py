@@ -9,7 +9,7 @@ from typing import BinaryIO, Literal
 from ..api import Event, Validator
 from ..core.atomic import replacing
 from ..core.errors import UsageError
-from ..core.model import Conversation, Repaired, Result, Skipped
+from ..core.model import CleanLines, Conversation, Repaired, Result, Skipped
 from ..read.sources import STDIN
 from ..report.base import Reporter, reporter_class
 from ..report.output import Output, OutputError
@@ -77,22 +77,24 @@ class Session:
         return reporter_class(name)(output, self._stderr, self._summary, self._verbosity)
 
     def _dispatch(self, paths: Sequence[str]) -> None:
-        count, reports = self._summary.add_result, [r.result for r in self._reporters]
         for event in self._validator.run(
             paths,
             repair=self._repair,
             options_for=self._settings.options_for,
             before_read=self._before_read,
         ):
-            if type(event) is Result:
-                count(event)
-                for report in reports:
-                    report(event)
-            else:
-                self._handle(event)
+            self._handle(event)
 
     def _handle(self, event: Event) -> None:
-        if isinstance(event, Conversation):
+        if isinstance(event, Result):
+            self._summary.add_result(event)
+            for reporter in self._reporters:
+                reporter.result(event)
+        elif isinstance(event, CleanLines):
+            self._summary.add_clean_lines(event)
+            for reporter in self._reporters:
+                reporter.clean_lines(event)
+        elif isinstance(event, Conversation):
             self._summary.add_conversation(event)
             for reporter in self._reporters:
                 reporter.conversation(event)
@@ -102,7 +104,7 @@ class Session:
                 reporter.skipped(event)
         elif isinstance(event, Repaired):
             self._show_repairs(event)
-        elif not isinstance(event, Result):
+        else:
             self._summary.unreadable += 1
             for reporter in self._reporters:
                 reporter.unreadable(event)

@@ -1,5 +1,6 @@
 """The frozen values that the stages hand to each other and to users."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple, Self
@@ -149,6 +150,29 @@ class Result:
     @property
     def valid(self) -> bool:
         return all(finding.severity is not Severity.ERROR for finding in self.findings)
+
+
+class Match(NamedTuple):
+    """What a message without findings is. The members are those of `Result`."""
+
+    schema: SchemaId
+    alternatives: tuple[SchemaId, ...]
+    chosen_by: str
+
+
+class CleanLines(NamedTuple):
+    """Consecutive lines that each hold one message without findings.
+
+    They travel together: taking each through the stages would cost as much as checking it.
+    """
+
+    first_line: int
+    matches: list[Match]
+    source: str = ""
+
+    def results(self) -> Iterator[Result]:
+        for line, match in enumerate(self.matches, self.first_line):
+            yield Result(self.source, line, *match)
 
 
 class Step(NamedTuple):

@@ -1,6 +1,6 @@
 """Takes a document apart into the messages that it holds, and says what each one is."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from enum import Enum, auto
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -86,7 +86,7 @@ class Recogniser:
         if document.role:
             return _as_body(document, transport_body(document.role))
         if is_envelope(value):
-            return _as_body(document, RECEIVED if _was_received(value) else SENT)
+            return _as_body(document, envelope_kind(value))
         if _holds_envelopes(value):
             return _as_body(document, RECEIVE_REPLY)
         if type(value) is not dict:
@@ -131,10 +131,10 @@ def _as_body(document: Document, schema_id: SchemaId) -> Subject:
     return Subject(Kind.MESSAGE, document, Detection(schema_id))
 
 
-def _was_received(envelope: dict[str, Any]) -> bool:
-    if "destinations" in envelope:
-        return False
-    return "sequenceId" in envelope or {"destination", "messageId", "sentDate"} <= envelope.keys()
+def envelope_kind(names: Collection[str]) -> SchemaId:
+    """Whether an envelope with these members was sent or received."""
+    delivered = "sequenceId" in names or {"destination", "messageId", "sentDate"}.issubset(names)
+    return RECEIVED if delivered and "destinations" not in names else SENT
 
 
 def _holds_envelopes(value: Any) -> bool:

@@ -98,11 +98,3 @@ class Buffer:
     def end_of_line(self, position: int) -> int:
         end = self.data.find(b"\n", position)
         return len(self.data) if end < 0 else end
-
-    def lines(self) -> Iterator[bytes]:
-        """The whole lines at hand. Each counts as taken when the next one is asked for."""
-        data = self.data
-        while (end := data.find(b"\n", self.start)) >= 0:
-            yield bytes(data[self.start : end])
-            self.start = end + 1
-            self.line += 1

@@ -4,16 +4,19 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import BinaryIO
 
+from ..core.model import CleanLines
 from . import defects
 from .buffer import Buffer
 from .decoding import BrokenArchiveError, Stream, is_binary, open_stream
 from .document import Document, parse
 from .har import is_har, read_har
 from .http import is_http, read_http
+from .lines import Sieve
 from .logs import read_log
 from .records import RecordReader
 from .text import FileText
 
+Found = Document | CleanLines
 _NOT_HAR = defects.Defect(
     defects.START, 'this is no HAR: "log" with "entries" is missing', "leave out --input-format"
 )
@@ -33,19 +36,25 @@ class Container:
         self._format = input_format
         self._max_size = max_size
         self._before_read = before_read
+        self._sieve: Sieve | None = None
         self._line_reached: Callable[[], int] = lambda: 1
         self.record_kind: str | None = None
         """Set if the file is a record of traffic, which is never repaired: "a HAR", "a log"."""
 
     def __iter__(self) -> Iterator[Document]:
-        empty = True
+        return (found for found in self.sifted(None) if isinstance(found, Document))
+
+    def sifted(self, sieve: Sieve | None) -> Iterator[Found]:
+        """The documents, except that the lines which the sieve knows come in runs."""
+        self._sieve, empty = sieve, True
         try:
             stream = open_stream(self._file, self._before_read)
             self.record_kind = "a gzip file" if stream.gzipped else None
             for document in self._documents(stream):
                 empty = False
-                value = document.value
-                if type(value) is dict and "log" in value and is_har(document):
+                if isinstance(document, CleanLines):
+                    yield document
+                elif is_har(document):
                     self.record_kind = "a HAR"
                     yield from read_har(document)
                 elif self._format == "har" and not document.defect:
@@ -59,7 +68,7 @@ class Container:
             if empty and self.record_kind in (None, "a gzip file"):
                 yield Document(FileText(b""), defect=defects.EMPTY)
 
-    def _documents(self, stream: Stream) -> Iterator[Document]:
+    def _documents(self, stream: Stream) -> Iterator[Found]:
         if self._format != "log" and is_binary(stream.head):
             return iter([Document(FileText(b""), defect=defects.BINARY)])
         if self._format == "http" or (self._format == "auto" and is_http(stream.head)):
@@ -72,7 +81,7 @@ class Container:
             return self._regular_file(stream.chunks)
         return self._streamed(stream.chunks, live=live)
 
-    def _regular_file(self, chunks: Iterator[bytes]) -> Iterator[Document]:
+    def _regular_file(self, chunks: Iterator[bytes]) -> Iterator[Found]:
         """Most files are one short message, and parsing it at once spares looking for its end."""
         head, more = next(chunks), next(chunks, b"")
         if not more and len(head) <= self._max_size and head.lstrip().startswith(b"{"):
@@ -81,14 +90,15 @@ class Container:
                 return iter([document])
         return self._streamed(chain([head, more], chunks), live=False)
 
-    def _streamed(self, chunks: Iterator[bytes], *, live: bool) -> Iterator[Document]:
+    def _streamed(self, chunks: Iterator[bytes], *, live: bool) -> Iterator[Found]:
         buffer = Buffer(chunks, self._max_size)
         self._line_reached = lambda: buffer.line
         if self._format == "log":
             self.record_kind = "a log"
             yield from read_log(buffer)
         else:
-            yield from RecordReader(buffer, live=live, by_line=self._format == "jsonl")
+            reader = RecordReader(buffer, live=live, by_line=self._format == "jsonl")
+            yield from reader.sifted(self._sieve)
         buffer.raise_failure()
 
     def _whole(

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import chain
 from typing import BinaryIO, NamedTuple
 
-CHUNK_SIZE = 256 * 1024
+CHUNK_SIZE = 64 * 1024
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",  # Before UTF-16, whose mark it starts with.
     codecs.BOM_UTF32_BE: "utf-32-be",

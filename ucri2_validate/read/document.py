@@ -41,9 +41,14 @@ class Document(NamedTuple):
         return parse(QuotedText(string.value.encode(), self.text, string.path))
 
 
+def strict_value(raw: bytes) -> Any:
+    """Raises ValueError unless this is JSON in UTF-8 that repeats no name."""
+    return from_json(raw, allow_inf_nan=False, catch_duplicate_keys=True)
+
+
 def parse(text: Text) -> Document:
     try:
-        return Document(text, from_json(text.raw, allow_inf_nan=False, catch_duplicate_keys=True))
+        return Document(text, strict_value(text.raw))
     except ValueError:
         return _parse_leniently(text)
 

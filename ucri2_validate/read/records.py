@@ -7,10 +7,12 @@ import codecs
 import re
 from collections.abc import Iterator
 
+from ..core.model import CleanLines
 from . import defects
 from .buffer import Buffer, LineTooLongError
 from .document import Document, parse
 from .extent import Extent, TooLargeError, find_extent
+from .lines import Sieve, whole_lines
 from .text import FileText
 
 _SPACE = re.compile(rb"[ \t\r\n]*+")
@@ -28,32 +30,22 @@ class RecordReader:
         """Whether the last document had a line to itself, as in JSON Lines."""
 
     def __iter__(self) -> Iterator[Document]:
+        return (found for found in self.sifted(None) if isinstance(found, Document))
+
+    def sifted(self, sieve: Sieve | None) -> Iterator[Document | CleanLines]:
         buffer = self._buffer
         while True:
             try:
                 if self._next_byte() is None:
                     return
                 if buffer.column == 1:
-                    yield from self._whole_lines()
+                    for found in whole_lines(buffer, sieve):
+                        self._in_lines = True
+                        yield found
                 if self._next_byte() is not None:
                     yield from self._record()
             except (TooLargeError, LineTooLongError) as error:
                 yield oversized(buffer, error)
-
-    def _whole_lines(self) -> Iterator[Document]:
-        """The common case, at full speed: lines that each hold one object."""
-        buffer = self._buffer
-        while True:
-            for line in buffer.lines():
-                if not line.startswith(b'{"') or len(line) > buffer.max_size:
-                    return
-                document = parse(FileText(line, buffer.line, 1, buffer.dropped + buffer.start))
-                if document.defect:
-                    return
-                self._in_lines = True
-                yield document
-            if buffer.start < len(buffer.data) or not buffer.refill():
-                return
 
     def _next_byte(self) -> int | None:
         """Move to the next byte that is not white space."""

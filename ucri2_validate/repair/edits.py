@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from difflib import SequenceMatcher
 
 from ..check.checker import Checker
+from ..check.inspection import Inspection
 from ..check.judge import Judge, range_of
 from ..core.pointers import value_at
 from ..read.containers import Container
@@ -46,7 +47,9 @@ def _plan(stream: bytes, checker: Checker, judge: Judge) -> tuple[dict[FileText,
     container = Container(io.BytesIO(stream), judge.options.input_format, judge.options.max_size)
     edits, repairs = defaultdict[FileText, list[_Edit]](list), 0
     for inspection in checker.inspect(container):
-        if not inspection or judge.obstacle(inspection, container.record_kind):
+        if not isinstance(inspection, Inspection) or judge.obstacle(
+            inspection, container.record_kind
+        ):
             continue
         for fault, document, _ in judge.faults(inspection):
             changes = list(_changes(fault, document))

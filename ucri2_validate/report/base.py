@@ -3,7 +3,7 @@
 import os
 from importlib import import_module
 
-from ..core.model import Conversation, Finding, Result, Skipped, Unreadable
+from ..core.model import CleanLines, Conversation, Finding, Result, Skipped, Unreadable
 from ..core.wording import visible
 from .output import Output
 from .summary import Summary, is_expected
@@ -30,6 +30,14 @@ class Reporter:
         for finding in result.findings:
             if not is_expected(result, finding):
                 self.finding(result, finding)
+
+    def clean_lines(self, lines: CleanLines) -> None:
+        if self.names_every_message():
+            for result in lines.results():
+                self.result(result)
+
+    def names_every_message(self) -> bool:
+        return False
 
     def finding(self, result: Result, finding: Finding) -> None:
         raise NotImplementedError

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ..core.model import (
     EXCLUDED,
+    CleanLines,
     Conversation,
     Finding,
     Repaired,
@@ -63,6 +64,10 @@ class Summary:
         for _, category, severity, number in result.omitted:
             self.findings[severity, category] += number
             self.omitted += number
+
+    def add_clean_lines(self, lines: CleanLines) -> None:
+        self.messages += len(lines.matches)
+        self.schema = lines.matches[-1].schema
 
     def add_conversation(self, conversation: Conversation) -> None:
         self.states[conversation.state] += 1

@@ -24,7 +24,7 @@ RULES: dict[str, Rule] = {
     for rule in module.RULES
     if rule.category == category
 }
-WATCHES = (*input_rules.WATCHES, *quirks.WATCHES, *advice.WATCHES)
+WATCHES = (input_rules.GARBLED_WATCH, *quirks.WATCHES, *advice.WATCHES)
 
 UNEXPECTEDLY_VALID = Rule(
     "expect-invalid",

@@ -125,6 +125,11 @@ _CONTINUATION = "\x80-\xbf" + bytes(range(0x80, 0xA0)).decode("cp1252", "ignore"
 _GARBLED = f"\ufffd|ï¿½|[ÂÃÅ][{_CONTINUATION}]|â[\x80€\x82\u201a][{_CONTINUATION}]"
 
 
+def may_be_garbled(raw: bytes) -> bool:
+    """Each match of the pattern has one of these bytes in its UTF-8, unless it is escaped."""
+    return 0x82 in raw or 0x83 in raw or 0x85 in raw or 0xA2 in raw or 0xBD in raw or 0x5C in raw
+
+
 def _garbled_guard(site: Site) -> Schema | None:
     if site.name == "data" and site.shape.get("format") == "binary":
         return None  # An envelope's data is checked as the message that it is.
@@ -149,5 +154,5 @@ def _ungarbled(characters: str) -> str | None:
         return None
 
 
-WATCHES = (Watch(_garbled_guard, garbled_text),)
+GARBLED_WATCH = Watch(_garbled_guard, garbled_text)
 RULES = (INVALID_JSON, LIMIT_EXCEEDED, DUPLICATE_KEY, LEGACY_ENCODING, GARBLED_TEXT)

@@ -4,7 +4,7 @@ import json
 from functools import lru_cache
 from typing import Any
 
-from ...core.model import Conversation, Finding, Result, SchemaId, Severity, Unreadable
+from ...core.model import CleanLines, Conversation, Finding, Match, Result, Severity, Unreadable
 from ..base import Reporter
 from ..output import defuse_json
 
@@ -48,11 +48,9 @@ def _message(result: Result) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=256)
-def _clean_message(
-    source: str, schema: SchemaId | None, alternatives: tuple[SchemaId, ...]
-) -> tuple[str, str]:
+def _clean_message(source: str, match: Match) -> tuple[str, str]:
     """A clean message's entry before and after its line, which is all that varies."""
-    text = defuse_json(_encode(_message(Result(source, 0, schema, alternatives))))
+    text = defuse_json(_encode(_message(Result(source, 0, *match))))
     before, _, after = text.rpartition('"line": 0')
     return before + '"line": ', after
 
@@ -65,11 +63,12 @@ class Report(Reporter):
         self.output.write(f'{{"version": {VERSION},\n"messages": [')
 
     def result(self, result: Result) -> None:
-        if result.findings or result.ucri_code:
-            self._entry(defuse_json(_encode(_message(result))))
-        else:
-            before, after = _clean_message(result.source, result.schema, result.alternatives)
-            self._entry(f"{before}{result.line}{after}")
+        self._entry(defuse_json(_encode(_message(result))))
+
+    def clean_lines(self, lines: CleanLines) -> None:
+        for line, match in enumerate(lines.matches, lines.first_line):
+            before, after = _clean_message(lines.source, match)
+            self._entry(f"{before}{line}{after}")
 
     def conversation(self, conversation: Conversation) -> None:
         self._end_messages()

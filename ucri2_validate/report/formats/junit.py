@@ -33,6 +33,9 @@ class Report(Reporter):
         self._suites: dict[str, _Suite] = {}
         self._names: Counter[str] = Counter()
 
+    def names_every_message(self) -> bool:
+        return True
+
     def result(self, result: Result) -> None:
         name = f"{repository_path(result.source)}:{result.line} {result.schema or 'unrecognised'}"
         self._verdict(repository_path(result.source), name, [result])

@@ -24,6 +24,9 @@ class Report(Reporter):
         self._seen: Counter[tuple[str, str, str]] = Counter()
         self._folded: Counter[tuple[str, str, str]] = Counter()
 
+    def names_every_message(self) -> bool:
+        return self.verbosity > 0
+
     def result(self, result: Result) -> None:
         if not result.findings and self.verbosity <= 0:
             return
