@@ -50,8 +50,14 @@ class Catalog:
         self.app_ids = [i for i in self.ids if i.app != TRANSPORT]
         self._shapes: dict[object, Shape] = {}
         self._versions: defaultdict[tuple[str, str], list[SchemaId]] = defaultdict(list)
+        self.drafts: dict[SchemaId, list[SchemaId]] = {}
+        """By the release that they led to."""
         for schema_id in self.ids:
-            self._versions[schema_id.app, schema_id.message].append(schema_id)
+            app, version, message = schema_id.split("/")
+            self._versions[app, message].append(schema_id)
+            if is_draft(version):
+                release = SchemaId.of(app, wire_version(version), message)
+                self.drafts.setdefault(release, []).append(schema_id)
 
     def shape(self, schema_id: SchemaId) -> Shape:
         if schema_id not in self._shapes:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 
-from ..catalog.catalog import Catalog, is_draft, wire_version
+from ..catalog.catalog import Catalog, wire_version
 from ..core.model import TRANSPORT, SchemaId
 from ..core.options import Options
 from ..core.pointers import walk
@@ -29,9 +29,10 @@ class MessageChecker:
         self.asked = " ".join(f"{flag} {value}" for flag, value in asked.items() if value)
         # If unknown members are ignored, a mistyped name must not hide the missing one.
         self._merge_typos = UNKNOWN_PROPERTY not in rules_named(options.ignore)
+        self.newer_version = cache(self._newer_version)
         self.body = cache(lambda schema: BodyChecker(catalog, schema, options.engine))
 
-    def newer_version(self, schema: SchemaId) -> SchemaId | None:
+    def _newer_version(self, schema: SchemaId) -> SchemaId | None:
         """The current version, if this one is older and the user did not ask for it."""
         newest = self.catalog.versions(schema)[0]
         outdated = wire_version(newest.version) != wire_version(schema.version)
@@ -40,7 +41,7 @@ class MessageChecker:
     def check(self, document: Document, schema: SchemaId) -> tuple[SchemaId, list[Fault]]:
         """The faults under the schema, or under the draft of it that the message follows."""
         faults = self.content_faults(document, schema)
-        if faults and faults[0].rule is not LIMIT_EXCEEDED and not is_draft(schema.version):
+        if faults and faults[0].rule is not LIMIT_EXCEEDED and schema in self.catalog.drafts:
             draft = better_draft(self.catalog, schema, document.value)
             if draft != schema:
                 notice = draft_revision(document.value, self.catalog, schema, draft)

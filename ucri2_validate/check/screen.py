@@ -13,7 +13,7 @@ from ..catalog.shape import Shape
 from ..core.model import SchemaId
 from ..rules.fault import Site, Watch
 from ..rules.index import WATCHES
-from ..rules.input import GARBLED_WATCH, LARGEST_NUMBER
+from ..rules.input import GARBLED_WATCH
 from .engines.native import NativeSchema
 
 _KEYWORDS_OF = {
@@ -26,6 +26,13 @@ _KEYWORDS_OF = {
 _TYPED_KEYWORDS = set().union(*_KEYWORDS_OF.values())
 _SAID_BY_THE_SHAPE = {"$ref", "allOf", "properties", "items", *CLOSING_KEYWORDS, *ANNOTATIONS}
 _FOLDABLE = (_SAID_BY_THE_SHAPE | _TYPED_KEYWORDS | {"type", "enum", "anyOf"}) - {"not"}
+_ORDINARY_NUMBER = 2**53
+"""Far below the limit on numbers, with which the library compares slowly."""
+_TIGHTER: dict[str, Callable[[Any, Any], Any]] = {
+    **dict.fromkeys(("minimum", "minLength", "minItems"), max),
+    **dict.fromkeys(("maximum", "maxLength", "maxItems"), min),
+    "required": lambda first, second: sorted({*first, *second}),
+}
 
 Accepts = Callable[[Any], bool]
 
@@ -79,7 +86,7 @@ def _guard(site: Site, watches: Sequence[Watch], *, folded: bool) -> Schema:
         for name, member in shape.members.items()
     }
     own: Schema = {"properties": members, "additionalProperties": False}
-    own |= {"minimum": -LARGEST_NUMBER, "maximum": LARGEST_NUMBER}
+    own |= {"minimum": -_ORDINARY_NUMBER, "maximum": _ORDINARY_NUMBER}
     if shape.items:
         own["items"] = _guard(site._replace(shape=shape.items), watches, folded=folded)
     else:
@@ -99,6 +106,8 @@ def _joined(demands: Iterable[Schema], types: Sequence[str]) -> Schema:
     for demand in demands:
         for keyword in sorted(demand.keys() - needless):
             value = demand[keyword]
-            if joined.setdefault(keyword, value) != value:
+            if keyword in joined and keyword in _TIGHTER:
+                joined[keyword] = _TIGHTER[keyword](joined[keyword], value)
+            elif joined.setdefault(keyword, value) != value:
                 joined.setdefault("allOf", []).append({keyword: value})
     return joined

@@ -53,15 +53,18 @@ class Shortcut:
         schema, rivals, doubtful = guess
         if not (screen := self._messages.body(schema).screen):
             return None
-        certain = Match(schema, rivals, self._messages.chosen_by)
+        chosen_by = self._messages.chosen_by
+        usual = Match(schema, tuple(i for i in rivals if i not in doubtful), chosen_by)
+        doubts = {rival: self._names_fit(rival) for rival in doubtful}
 
         def route(value: dict[str, Any], raw: bytes) -> Match | None:
             if not _is_clean(screen, value, raw):
                 return None
-            if not doubtful:
-                return certain
-            fitting = [i for i in rivals if i not in doubtful or self._names_fit(i)(value)]
-            return Match(schema, tuple(fitting), certain.chosen_by)
+            for fits in doubts.values():
+                if fits(value):
+                    fitting = [i for i in rivals if i not in doubts or doubts[i](value)]
+                    return Match(schema, tuple(fitting), chosen_by)
+            return usual
 
         return route
 

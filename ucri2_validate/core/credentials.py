@@ -12,17 +12,17 @@ _PATTERNS = (
     r"(?P<secret>\beyJ[\w-]{8,}[\w.-]*)",
     r"://(?P<secret>[^\s/:@\"]+:[^\s/@\"]+)@",
 )
-_CLUES = ("token", "passw", "secret", "key", "authorization", "cookie", "bearer", "basic", "eyj")
+_SECRET_NAME = re.compile(_NAME)
+_CLUE = re.compile("token|passw|secret|key|authorization|cookie|bearer|basic|eyj|://")
 
 
 def is_secret_name(name: object) -> bool:
-    return isinstance(name, str) and re.search(_NAME, name[:200], re.IGNORECASE) is not None
+    return isinstance(name, str) and _SECRET_NAME.search(name[:200].lower()) is not None
 
 
 def scrub(text: str) -> str:
     """The text with each credential replaced by as many asterisks, so that columns still hold."""
-    lowered = text.lower()
-    if "://" not in text and not any(clue in lowered for clue in _CLUES):
+    if not _CLUE.search(text.lower()):
         return text
     characters = list(text)
     for pattern in _PATTERNS:

@@ -14,6 +14,7 @@ from .credentials import scrub
 
 REDACTED = "<redacted>"
 _LONGEST_QUOTE = 60
+_encode = json.JSONEncoder(ensure_ascii=False).encode
 _MARKED = re.compile("\x01([^\x02]*)\x02([^\x03]*)\x03")
 
 
@@ -30,7 +31,7 @@ def _escape(character: str) -> str:
 
 def literal(value: Any) -> str:
     """A schema's value as JSON."""
-    return visible(json.dumps(value, ensure_ascii=False))
+    return visible(_encode(value))
 
 
 def private(text: str, instead: str = REDACTED) -> str:
@@ -55,7 +56,7 @@ def quote(value: Any) -> str:
 
 
 def reveal(sentence: str) -> str:
-    return _MARKED.sub(lambda match: match[1], sentence)
+    return _MARKED.sub(lambda match: match[1], sentence) if "\x01" in sentence else sentence
 
 
 def conceal(sentence: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from ..catalog.catalog import Catalog, age, is_draft, wire_version
+from ..catalog.catalog import Catalog, age, is_draft
 from ..core.model import SchemaId
 from .outline import Fingerprint, Misfit, Names, Outline, fingerprint, measure
 from .resemblance import Resemblance, resemblance
@@ -57,7 +57,7 @@ class Detector:
         if not (self._resembled(names) if small else self._resembling_families(names)):
             return None
         objects = fingerprint(message)
-        small = sum(len(names) for _, names in objects) <= MOST_NAMES_REMEMBERED * 4
+        small = sum([len(names) for _, names in objects]) <= MOST_NAMES_REMEMBERED * 4
         return self._remembered(objects) if small else self._detect(objects)
 
     def guess(self, names: Names) -> Guess | None:
@@ -137,11 +137,7 @@ def _choose_version(versions: list[SchemaId], misfits: dict[SchemaId, Misfit]) -
 
 def better_draft(catalog: Catalog, schema_id: SchemaId, message: Any) -> SchemaId:
     """The draft of this version that the message's JSON types fit better, else the schema."""
-    drafts = [
-        other
-        for other in catalog.versions(schema_id)
-        if is_draft(other.version) and wire_version(other.version) == schema_id.version
-    ]
+    drafts = catalog.drafts.get(schema_id)
     if not drafts or not isinstance(message, dict):
         return schema_id
 

@@ -16,18 +16,15 @@ _UNKNOWN_COST, _MISSING_COST, _SLIGHT_COST = 3, 2, 1
 
 
 def fingerprint(message: dict[str, Any]) -> Fingerprint:
-    found = set()
-    pending: list[tuple[Names, Any]] = [((), message)]
-    for place, value in pending:
-        if type(value) is list:
-            pending += [(place, entry) for entry in value if type(entry) is dict]
-            continue
-        found.add((place, tuple(value)))
-        if len(place) < _DEEPEST:
-            for name, child in value.items():
-                if type(child) is dict or type(child) is list:
-                    pending.append(((*place, name), child))
-    return frozenset(found)
+    objects: list[tuple[Names, dict[str, Any]]] = [((), message)]
+    for place, value in objects:
+        for name, child in value.items() if len(place) < _DEEPEST else ():
+            if (kind := type(child)) is dict:
+                objects.append(((*place, name), child))
+            elif kind is list:
+                inner = (*place, name)
+                objects += [(inner, entry) for entry in child if type(entry) is dict]
+    return frozenset([(place, tuple(value)) for place, value in objects])
 
 
 @dataclass

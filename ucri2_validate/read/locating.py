@@ -2,13 +2,17 @@
 
 import json
 import re
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, cast
 
 from ..core.model import Path
 
-_SPACE = re.compile(r"[ \t\r\n]*")
-_BETWEEN = re.compile(r"[ \t\r\n,:]*")
+_Matcher = Callable[[str, int], re.Match[str]]
+_GAP = r"[ \t\r\n,:]*+"
+_STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
+# Both match anywhere, if only the empty text.
+_gap = cast(_Matcher, re.compile(_GAP).match)
+_member = cast(_Matcher, re.compile(rf"{_GAP}(?:({_STRING}){_GAP}({_STRING})?)?").match)
 # Numbers stay text: only their end is wanted, and int() refuses very long ones.
 _read_value = json.JSONDecoder(parse_int=str, parse_float=str).raw_decode
 
@@ -18,31 +22,35 @@ class Range(NamedTuple):
     end: int
 
 
-class _Entry(NamedTuple):
-    key: Range
-    start: int
-
-
 class Duplicate(NamedTuple):
     path: Path
     first: Range
     again: Range
 
 
-def _skip(pattern: re.Pattern[str], text: str, position: int) -> int:
-    match = pattern.match(text, position)
-    return match.end() if match else position
+_Entry = tuple[tuple[int, int], int]
+"""The stretch of the name, and where the value starts."""
+
+
+def _members(text: str, position: int) -> Iterator[tuple[Any, _Entry]]:
+    while quoted := (match := _member(text, position))[1]:
+        name = _read_value(quoted)[0] if "\\" in quoted else quoted[1:-1]
+        position, string_start = match.end(), match.start(2)
+        yield name, (match.span(1), position if string_start < 0 else string_start)
+        if string_start < 0:
+            position = _read_value(text, position)[1]
+
+
+def _list_entries(text: str, position: int) -> Iterator[tuple[Any, _Entry]]:
+    index = 0
+    while text[position := _gap(text, position).end()] != "]":
+        yield index, ((position, position), position)
+        position, index = _read_value(text, position)[1], index + 1
 
 
 def _entries(text: str, start: int) -> Iterator[tuple[Any, _Entry]]:
-    """The members or list entries of the container at `start`, read only as far as asked."""
-    is_object = text[start] == "{"
-    position, index = start + 1, 0
-    while text[position := _skip(_BETWEEN, text, position)] not in "]}":
-        step, key_end = _read_value(text, position) if is_object else (index, position)
-        value_start = _skip(_BETWEEN, text, key_end)
-        yield step, _Entry(Range(position, key_end), value_start)
-        position, index = _read_value(text, value_start)[1], index + 1
+    """What the container at `start` holds, read only as far as asked."""
+    return (_members if text[start] == "{" else _list_entries)(text, start + 1)
 
 
 class Locator:
@@ -54,9 +62,9 @@ class Locator:
         self._containers: dict[int, tuple[dict[Any, _Entry], Iterator[tuple[Any, _Entry]]]] = {}
 
     def start_of(self, path: Path) -> int:
-        position = _skip(_SPACE, self._text, 0)
+        position = _gap(self._text, 0).end()
         for step in path:
-            position = self._entry(position, step).start
+            position = self._entry(position, step)[1]
         return position
 
     def value(self, path: Path) -> Range:
@@ -66,7 +74,7 @@ class Locator:
         return Range(start, _read_value(self._text, start)[1])
 
     def key(self, path: Path) -> Range:
-        return self._entry(self.start_of(path[:-1]), path[-1]).key
+        return Range(*self._entry(self.start_of(path[:-1]), path[-1])[0])
 
     def _entry(self, container: int, wanted: str | int) -> _Entry:
         if container not in self._containers:
@@ -87,7 +95,7 @@ class Locator:
         seen: dict[Any, _Entry] = {}
         for step, entry in _entries(self._text, start):
             if step in seen:
-                yield Duplicate((*path, step), seen[step].key, entry.key)
+                yield Duplicate((*path, step), Range(*seen[step][0]), Range(*entry[0]))
             seen[step] = entry
-        for step, entry in seen.items():
-            yield from self.duplicates((*path, step), entry.start)
+        for step, (_, value_start) in seen.items():
+            yield from self.duplicates((*path, step), value_start)

@@ -76,7 +76,8 @@ class FileText(Text):
 
     @cached_property
     def _line_ends(self) -> "array[int]":
-        return array("q", (match.start() for match in re.finditer("\n", self.characters)))
+        breaks = re.finditer("\n", self.characters) if b"\n" in self.raw else ()
+        return array("q", [match.start() for match in breaks])
 
     def position(self, index: int) -> tuple[int, int]:
         lines_before = bisect_left(self._line_ends, index)

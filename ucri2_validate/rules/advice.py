@@ -7,6 +7,7 @@ from typing import Any
 from ..catalog.linking import Schema
 from ..core.formats import SECONDS_PER_DAY, day_number, instant, meant_instant
 from ..core.model import TRANSPORT, Example, Path, Rule, Severity
+from ..core.pointers import member
 from .fault import Fault, Place, Site, Watch
 from .formats import with_hyphens
 from .samples import incident, transport
@@ -88,19 +89,27 @@ _GERMAN_SUMMER_TIME = 2 * 3600
 
 def time_order(message: Any) -> list[Fault]:
     """Runs on every message, because no schema can compare two values."""
-    if type(message) is not dict or type(sent := message.get("sentByDispatcherAt")) is not str:
-        return _arrival_before_pickup(message) if type(message) is dict else []
+    if type(message) is not dict:
+        return []
     faults = _arrival_before_pickup(message) if "arrivalTime" in message else []
-    year = sent[:4]
+    if type(sent := message.get("sentByDispatcherAt")) is not str:
+        return faults
     for name in _PEOPLE:
         if name in message:
             people = message[name]
-            for index, person in enumerate(people if type(people) is list else [people]):
+            for person in people if type(people) is list else (people,):
                 born = person.get("dateOfBirth") if type(person) is dict else None
-                if type(born) is str and born >= year:
-                    path: Path = (name, index) if type(people) is list else (name,)
-                    faults += _born_after((*path, "dateOfBirth"), born, sent)
+                if type(born) is str and born >= sent[:4]:
+                    faults += _births_after(name, people, sent)
+                    break
     return faults
+
+
+def _births_after(name: str, people: Any, sent: str) -> Iterator[Fault]:
+    for index, person in enumerate(people if type(people) is list else [people]):
+        if type(born := member(person, "dateOfBirth")) is str:
+            path: Path = (name, index) if type(people) is list else (name,)
+            yield from _born_after((*path, "dateOfBirth"), born, sent)
 
 
 def _arrival_before_pickup(message: dict[str, Any]) -> list[Fault]:

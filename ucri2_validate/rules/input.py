@@ -41,7 +41,7 @@ LIMIT_EXCEEDED = Rule(
     bad=Example('{"requestId": 1e999}'),
     good=Example(_REQUEST),
 )
-LARGEST_NUMBER = 1e308
+_LARGEST_NUMBER = 1e308
 
 
 def defect_fault(defect: Defect) -> Fault:
@@ -52,7 +52,7 @@ def defect_fault(defect: Defect) -> Fault:
 def over_limit(path: Path, value: object) -> Fault | None:
     if isinstance(value, dict | list) and len(path) >= MAX_DEPTH:
         return defect_fault(too_deep())._replace(path=path, place=None)
-    if isinstance(value, int | float) and abs(value) > LARGEST_NUMBER:
+    if isinstance(value, int | float) and abs(value) > _LARGEST_NUMBER:
         return defect_fault(too_large_number())._replace(path=path, place=None)
     return None
 

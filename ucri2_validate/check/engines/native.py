@@ -24,6 +24,8 @@ class NativeSchema:
             yield violation(_path(value, error), route, self._keyword(route))
 
     def failing_paths(self, value: Any) -> list[Path]:
+        if self.accepts(value):  # Several times quicker than asking for no errors.
+            return []
         return list(dict.fromkeys(_path(value, error) for error in self._errors(value)))
 
     def _keyword(self, route: list[str | int]) -> Any:
