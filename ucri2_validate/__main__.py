@@ -1,11 +1,14 @@
 """The entry point of ``ucri2-validate`` and ``python -m ucri2_validate``."""
 
+import gc
 import sys
 
 INTERRUPTED = 130
 
 
 def main() -> None:
+    # Parsed JSON holds no cycles, and looking for some takes a third of a large document's time.
+    gc.set_threshold(100_000)
     try:
         from .cli.command import run_command
 

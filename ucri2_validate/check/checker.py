@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ..catalog.catalog import Catalog
 from ..core.model import TRANSPORT, CleanLines
 from ..core.options import Options
-from ..core.pointers import member, walk
+from ..core.pointers import walk
 from ..detect.detector import Detection
 from ..detect.resemblance import Resemblance, is_envelope
 from ..detect.subjects import Kind, Recogniser, Subject
@@ -35,7 +35,8 @@ class Checker:
         self._envelopes = EnvelopeChecker(messages, registry, self._recogniser.detect_anything)
         needs_more = registry or (messages.fixed and messages.fixed.app == TRANSPORT)
         envelopes = None if needs_more else self._envelopes
-        self.sieve = Shortcut(self._recogniser.detector, messages, envelopes).match
+        self._shortcut = Shortcut(self._recogniser.detector, messages, envelopes)
+        self.sieve = self._shortcut.match
 
     def inspect(self, documents: Iterable[Found]) -> Iterator[Inspection | CleanLines | None]:
         """With ``--skip-unknown``, a broken record counts only in a file that holds UCRI2."""
@@ -64,12 +65,9 @@ class Checker:
     def _inspect_found(self, found: Found) -> Iterable[Inspection | CleanLines | None]:
         if isinstance(found, CleanLines):
             return [found]
-        text = found.text
-        plain = not (found.role or text.has_duplicates or text.legacy)
-        # An envelope's inspection must hold its payload, which a match does not.
-        bare = member(found.value, "payload") is None
-        match = self.sieve(found.value, text.raw) if plain and bare else None
-        return [Inspection(found, *match)] if match else self._inspect_fully(found)
+        if not (found.role or found.incidental) and (plain := self._shortcut.detect(found.value)):
+            return [self._inspect_message(found, plain)]
+        return self._inspect_fully(found)
 
     def _inspect_fully(self, document: Document) -> Iterator[Inspection | None]:
         for subject in self._recogniser.subjects(document):

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, cast
 from ..core.model import Path
 
 _Matcher = Callable[[str, int], re.Match[str]]
+_LONGEST_SEARCHED = 8192
 _GAP = r"[ \t\r\n,:]*+"
 _STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
 # Both match anywhere, if only the empty text.
@@ -59,13 +60,25 @@ class Locator:
     def __init__(self, text: str, *, has_duplicates: bool) -> None:
         self._text = text
         self._has_duplicates = has_duplicates
+        # With such escapes a name has more than one spelling.
+        self._is_searchable = len(text) <= _LONGEST_SEARCHED and "\\u" not in text
         self._containers: dict[int, tuple[dict[Any, _Entry], Iterator[tuple[Any, _Entry]]]] = {}
 
     def start_of(self, path: Path) -> int:
-        position = _gap(self._text, 0).end()
-        for step in path:
+        position, rest = self._head_start(path)
+        for step in rest:
             position = self._entry(position, step)[1]
         return position
+
+    def _head_start(self, path: Path) -> tuple[int, Path]:
+        """A name that a short text holds only once needs no walk: its value, and the way on."""
+        text = self._text
+        for depth in range(len(path), 0, -1) if self._is_searchable else ():
+            if type(name := path[depth - 1]) is str and name.isalnum():
+                first = text.find(quoted := f'"{name}"')
+                if text.find(quoted, first + 1) < 0:
+                    return _gap(text, first + len(quoted)).end(), path[depth:]
+        return _gap(text, 0).end(), path
 
     def value(self, path: Path) -> Range:
         start = self.start_of(path)

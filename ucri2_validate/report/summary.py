@@ -51,12 +51,14 @@ class Summary:
         self.schema = result.schema
         if not result.findings:
             return
-        failures = failing(result, strict=self.strict)
-        self.failed |= bool(failures)
-        self.expected += result.expect_invalid and not failures
+        if result.expect_invalid or not self.failed:
+            failures = failing(result, strict=self.strict)
+            self.failed |= bool(failures)
+            self.expected += result.expect_invalid and not failures
         if not result.valid:
             self.invalid += 1
-            self._codes.update(filter(None, [result.ucri_code]))
+            if result.ucri_code:
+                self._codes.add(result.ucri_code)
         for finding in result.findings:
             self.findings[finding.severity, finding.category] += 1
             self.fixable += finding.fixable

@@ -49,14 +49,17 @@ class Place(NamedTuple):
     @property
     def name(self) -> str | None:
         """The member that this is, or is an entry of."""
-        return next((step for step in reversed(self.path) if isinstance(step, str)), None)
+        for step in reversed(self.path):
+            if isinstance(step, str):
+                return step
+        return None
 
     @property
     def label(self) -> str:
         """What a sentence calls this place."""
-        if self.name is None:
+        if (name := self.name) is None:
             return "an entry of the message" if self.path else "the message"
-        name = literal(self.name) if self.shape else quote(self.name)
+        name = literal(name) if self.shape else quote(name)
         return f"an entry of {name}" if isinstance(self.path[-1], int) else name
 
     @property

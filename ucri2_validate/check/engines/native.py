@@ -14,7 +14,10 @@ from . import Violation, violation
 class NativeSchema:
     def __init__(self, schema: Schema) -> None:
         self._schema = schema
-        validator = jsonschema_rs.Draft202012Validator(schema, validate_formats=True, offline=True)
+        # The mask spares the library writing values into messages that nobody reads.
+        validator = jsonschema_rs.Draft202012Validator(
+            schema, validate_formats=True, offline=True, mask=""
+        )
         self._errors = validator.iter_errors
         self.accepts = validator.is_valid
 
