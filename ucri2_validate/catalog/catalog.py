@@ -3,7 +3,7 @@
 import os
 import re
 from collections import defaultdict
-from functools import cache
+from functools import cache, cached_property
 
 from ..core.errors import UsageError
 from ..core.model import TRANSPORT, SchemaId
@@ -63,6 +63,12 @@ class Catalog:
         if schema_id not in self._shapes:
             self._shapes[schema_id] = Shape([self.schemas[schema_id]], [], self._shapes)
         return self._shapes[schema_id]
+
+    @cached_property
+    def member_names(self) -> set[str]:
+        """Every name that any schema declares anywhere."""
+        shapes = {shape for i in self.ids for shape in self.shape(i).places.values()}
+        return {name for shape in shapes for name in shape.members}
 
     def versions(self, schema_id: SchemaId) -> list[SchemaId]:
         """The same message in every version, newest first."""

@@ -117,7 +117,9 @@ class Shape:
         return [key for part in self.possible_parts for key in part.get("patternProperties", ())]
 
     def declares(self, name: str) -> bool:
-        return name in self.members or self.free_form or matches_any(self._name_patterns, name)
+        if name in self.members or self.free_form:
+            return True
+        return any(re.search(pattern, name) for pattern in self._name_patterns)
 
     def allows_type(self, value: Any) -> bool:
         actual = json_type(value)
@@ -167,10 +169,6 @@ class Shape:
         elif isinstance(value, list) and self.items:
             for index, child in enumerate(value):
                 yield from self.items.visit(child, (*path, index))
-
-
-def matches_any(patterns: Sequence[str], name: str) -> bool:
-    return any(re.search(pattern, name) for pattern in patterns)
 
 
 def any_entry(path: Path) -> Path:

@@ -52,9 +52,7 @@ class Detector:
         self._resembled = lru_cache(_REMEMBERED)(self._resembling_families)
 
     def detect(self, message: dict[str, Any]) -> Detection | None:
-        small = len(message) <= MOST_NAMES_REMEMBERED
-        names = tuple(message)
-        if not (self._resembled(names) if small else self._resembling_families(names)):
+        if len(message) <= MOST_NAMES_REMEMBERED and not self._resembled(tuple(message)):
             return None
         objects = fingerprint(message)
         small = sum([len(names) for _, names in objects]) <= MOST_NAMES_REMEMBERED * 4
@@ -94,9 +92,11 @@ class Detector:
         }
         return {family: degree for family, degree in found.items() if degree}
 
-    def _detect(self, objects: Fingerprint) -> Detection:
+    def _detect(self, objects: Fingerprint) -> Detection | None:
         outline = Outline.of(objects)
-        resembled = self._resembling_families(tuple(outline.names))
+        outline.thin(lambda: self._catalog.member_names)
+        if not (resembled := self._resembling_families(tuple(outline.names))):
+            return None
         misfits: dict[SchemaId, Misfit] = {}
         chosen, everyone = [], []
         for versions in map(self._families.__getitem__, resembled):
@@ -146,5 +146,6 @@ def better_draft(catalog: Catalog, schema_id: SchemaId, message: Any) -> SchemaI
         return sum(not shape.allows_type(value) for _, value, shape in places)
 
     outline = Outline.of(fingerprint(message))
+    outline.thin(lambda: catalog.member_names)
     cost = {i: measure(outline, catalog.shape(i)).cost for i in (schema_id, *drafts)}
     return min((i for i in cost if cost[i] <= cost[schema_id]), key=wrong_types)

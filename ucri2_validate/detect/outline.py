@@ -1,5 +1,6 @@
 """A message's member names, each in its place, and how well they fit a schema."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -12,6 +13,7 @@ Fingerprint = frozenset[tuple[Names, Names]]
 """For each object, the names that lead to it and the names in it. Lists leave no trace."""
 
 _DEEPEST = 8
+_MOST_STRANGERS = 2 * TYPOS_SOUGHT
 _UNKNOWN_COST, _MISSING_COST, _SLIGHT_COST = 3, 2, 1
 
 
@@ -45,6 +47,14 @@ class Outline:
             node.names.update(names)
             node.always = set(names) if node.always is None else node.always.intersection(names)
         return root
+
+    def thin(self, declared: Callable[[], set[str]]) -> None:
+        """Drops most of a flood of names that no schema declares: they speak against all alike."""
+        if len(self.names) > _MOST_STRANGERS:
+            self.names -= set(sorted(self.names - declared())[_MOST_STRANGERS:])
+            self.children = {n: child for n, child in self.children.items() if n in self.names}
+        for child in self.children.values():
+            child.thin(declared)
 
     def size(self) -> int:
         return len(self.names) + sum(child.size() for child in self.children.values())

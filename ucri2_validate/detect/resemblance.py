@@ -1,11 +1,11 @@
 """Tells UCRI2, however faulty, from other JSON."""
 
 import re
-from collections.abc import Iterable
 from enum import IntEnum
 from functools import cache
 from typing import Any
 
+from ..catalog.catalog import Catalog
 from ..catalog.shape import Shape
 from .outline import respell
 
@@ -59,14 +59,12 @@ def is_envelope(value: Any) -> bool:
     return "source" in value and "sequenceId" in value and "destination" in value
 
 
-def text_resembles(raw: bytes, shapes: Iterable[Shape]) -> bool:
+def text_resembles(raw: bytes, catalog: Catalog) -> bool:
     """Whether text that cannot be parsed has the member names of UCRI2."""
     text = raw[:_LOOKED_AT].decode("utf-8", "replace")
     names = re.findall(r"(\w{1,80}+)\\*+[\"'\u201c\u201d\u2019]?\s*+:", text)
-    first_level, declared = set[str](), set[str]()
-    for shape in shapes:
-        first_level.update(shape.members)
-        declared.update(path[-1] for path in shape.places if path and isinstance(path[-1], str))
+    declared = catalog.member_names
+    first_level = {name for i in catalog.ids for name in catalog.shape(i).members}
     if any(name in declared and _is_distinctive(name) for name in names):
         return True
     if {"appId", "schemaId"} <= set(names) or names[:2] == ["log", "version"]:

@@ -61,7 +61,7 @@ class Recogniser:
         return self._any_detector.detect(message)
 
     def resembles(self, broken: Document) -> bool:
-        return text_resembles(broken.text.raw, map(self._catalog.shape, self._catalog.ids))
+        return text_resembles(broken.text.raw, self._catalog)
 
     def subjects(self, document: Document) -> Iterator[Subject]:
         value = document.value

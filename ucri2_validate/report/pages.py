@@ -1,4 +1,4 @@
-"""What --explain, --list-rules and --list-schemas print, and the rules page of the docs."""
+"""What --explain, --list-rules and --list-schemas print, and a rule's page in Markdown."""
 
 import json
 import textwrap
@@ -9,7 +9,7 @@ from ..catalog.catalog import Catalog
 from ..catalog.shape import Shape
 from ..core.model import Example, Path, Rule, SchemaId
 from ..core.wording import listing, visible
-from ..rules.index import CATEGORIES, RULES
+from ..rules.index import RULES
 from ..rules.structure import pattern_in_words
 
 _LONGEST_STRING = 1000
@@ -60,20 +60,6 @@ def rule_markdown(rule: Rule) -> str:
     parts = [textwrap.fill(paragraph, 100, break_on_hyphens=False) for paragraph in prose]
     parts += [f"{heading}:\n\n```json\n{text}\n```" for heading, text in _examples(rule)]
     return "\n\n".join(parts)
-
-
-def rules_page() -> str:
-    parts = [
-        "# Rules",
-        "<!-- Generated from ucri2_validate/rules by `make docs`. -->",
-        "`--explain RULE` prints a rule's section. `--ignore` takes a rule or a category.",
-    ]
-    table, sections = ["| Category | Rules |", "|---|---|"], []
-    for category in CATEGORIES:
-        rules = [rule for rule in RULES.values() if rule.category == category]
-        table.append(f"| `{category}` | {', '.join(f'[{r.id}](#{r.id})' for r in rules)} |")
-        sections += [f"## {category}", *(f"### {r.id}\n\n{rule_markdown(r)}" for r in rules)]
-    return "\n\n".join([*parts, "\n".join(table), *sections]) + "\n"
 
 
 def rule_list() -> Iterator[str]:

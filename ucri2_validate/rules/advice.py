@@ -11,9 +11,7 @@ from ..core.pointers import member
 from .fault import Fault, Place, Site, Watch
 from .formats import with_hyphens
 from .samples import incident, transport
-from .structure import write
-
-_DATA_TYPES = 'The app documents, chapter "Verwendete Datentypen"'
+from .structure import DATA_TYPES_BASIS, write
 
 NON_UTC_TIMESTAMP = Rule(
     "non-utc-timestamp",
@@ -22,7 +20,7 @@ NON_UTC_TIMESTAMP = Rule(
     "A timestamp is not in UTC",
     "The standard gives all times in UTC. A receiver that relies on this and drops the offset "
     "shows a time that is hours off. +00:00 is UTC.",
-    _DATA_TYPES,
+    DATA_TYPES_BASIS,
     bad=Example(incident(sentByDispatcherAt="2026-05-14T09:42:10+02:00")),
     good=Example(incident(sentByDispatcherAt="2026-05-14T07:42:10Z")),
 )
@@ -54,7 +52,7 @@ LONG_TEXT = Rule(
     Severity.WARNING,
     "A text is longer than 2,000 characters",
     "A receiver may cut any text after 2,000 characters, and the dispatcher never sees the rest.",
-    _DATA_TYPES + ", on strings",
+    DATA_TYPES_BASIS + ", on strings",
     bad=Example(incident(issue="Rauch im Flur. " * 134)),
     good=Example(incident(issue="Rauch im Flur.")),
 )

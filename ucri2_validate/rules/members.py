@@ -12,7 +12,7 @@ from .fault import Broken, Fault, Place
 from .intent import Intent, intent_of, removal_hint
 from .quirks import excuse_missing
 from .samples import incident
-from .structure import SCHEMA_BASIS, TYPE_WORDS
+from .structure import DATA_TYPES_BASIS, SCHEMA_BASIS, TYPE_WORDS
 
 _ANSWER = {
     "resourceRequestId": "WLB-1",
@@ -50,7 +50,7 @@ UNDECLARED_PROPERTY = Rule(
     "The text allows no undeclared member in any object, but the schemas of catalogue entries, "
     "requested resources, the resource replies and a status's cause were left open. A router lets "
     "the member through, and the receiver may drop or refuse it.",
-    'The app documents, chapter "Verwendete Datentypen", on objects',
+    DATA_TYPES_BASIS + ", on objects",
     bad=Example(_ANSWER | {"eta": 9}),
     good=Example(_ANSWER | {"comment": "Anfahrt etwa neun Minuten"}),
     note="the schema lets it through, but the standard's text allows no undeclared member",

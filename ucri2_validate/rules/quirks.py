@@ -20,9 +20,7 @@ from .samples import (
     transport,
     with_patient,
 )
-from .structure import pattern_in_words, write
-
-_DATA_TYPES = 'The app documents, chapter "Verwendete Datentypen"'
+from .structure import DATA_TYPES_BASIS, pattern_in_words, write
 
 COMPACT_DATE = Rule(
     "compact-date",
@@ -53,7 +51,7 @@ TIMESTAMP_WITHOUT_ZONE = Rule(
     "A timestamp has no time zone",
     "The standard's text shows timestamps without a zone and defines them as UTC. The schema asks "
     "for RFC 3339, which needs the Z.",
-    _DATA_TYPES + ", against the keyword format",
+    DATA_TYPES_BASIS + ", against the keyword format",
     bad=Example(incident(sentByDispatcherAt="2026-05-14T07:42:10")),
     good=Example(incident(sentByDispatcherAt="2026-05-14T07:42:10Z")),
     note="the standard's text shows this form and means UTC, but its schema refuses it",

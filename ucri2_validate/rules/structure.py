@@ -11,6 +11,7 @@ from ..core.wording import brief, counted, listing, literal, private
 from .fault import Broken, Fault, Place
 from .samples import answer, incident, location
 
+DATA_TYPES_BASIS = 'The app documents, chapter "Verwendete Datentypen"'
 SCHEMA_BASIS = "The message's schema"
 TYPE_WORDS = {
     "string": "a string",
