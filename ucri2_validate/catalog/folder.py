@@ -4,8 +4,7 @@ import json
 import os
 from pathlib import Path
 from typing import Any, NamedTuple, Self
-from urllib.parse import urldefrag, urlsplit
-from urllib.request import url2pathname
+from urllib.parse import unquote, urldefrag, urlsplit
 
 import jsonschema_rs
 from jsonschema import Draft202012Validator
@@ -86,7 +85,7 @@ class _Documents:
     def find(self, address: str, beside: Path) -> Path:
         parts = urlsplit(address)
         if not parts.scheme and not parts.netloc:
-            path = (beside.parent / url2pathname(parts.path)).resolve()
+            path = (beside.parent / unquote(parts.path)).resolve()
             if not path.is_relative_to(self._root):
                 raise UsageError(f"the reference {address} leads outside the folder")
             if not path.is_file():

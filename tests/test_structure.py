@@ -1,0 +1,68 @@
+"""Imports run one way, and each library stays behind its seam."""
+
+import ast
+import sys
+
+import pytest
+from support import ROOT
+
+PACKAGE = ROOT / "ucri2_validate"
+LAYERS = (
+    {"core", "version"},
+    {"catalog", "read"},
+    {"detect", "rules"},
+    {"check"},
+    {"conversations", "repair"},
+    {"api"},
+    {"report"},
+    {"cli"},
+    {"__init__", "__main__"},
+)
+LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
+LIBRARY_USERS = {
+    "click": ("cli/",),
+    "rich": ("report/terminal.py", "report/progress.py"),
+    "jiter": ("read/document.py", "catalog/"),
+    "jsonschema_rs": ("check/engines/native.py", "catalog/folder.py"),
+    "jsonschema": ("check/engines/reference.py", "catalog/folder.py"),
+    "referencing": ("check/engines/reference.py", "catalog/folder.py"),
+    "joserfc": ("check/signatures.py",),
+    "rfc8785": ("check/signatures.py",),
+}
+NETWORK = {"socket", "http", "ssl", "urllib.request"}
+
+
+def imports():
+    """Each importing file with the absolute name of what it imports."""
+    for path in sorted(PACKAGE.rglob("*.py")):
+        relative = path.relative_to(PACKAGE)
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from ((relative, alias.name) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                base = [PACKAGE.name, *relative.parts][: -node.level] if node.level else []
+                yield relative, ".".join([*base, node.module or node.names[0].name])
+
+
+def test_a_stage_imports_only_from_earlier_ones():
+    stages = {
+        (file.parts[0].removesuffix(".py"), name.split(".")[1])
+        for file, name in imports()
+        if name.startswith(PACKAGE.name)
+    }
+    assert ("check", "rules") in stages
+    assert [(a, b) for a, b in stages if a != b and LEVEL[a] <= LEVEL[b]] == []
+
+
+@pytest.mark.parametrize("library", LIBRARY_USERS)
+def test_a_library_is_known_only_at_its_seam(library):
+    users = {file.as_posix() for file, name in imports() if name.split(".")[0] == library}
+    assert users
+    assert [user for user in users if not user.startswith(LIBRARY_USERS[library])] == []
+
+
+def test_nothing_else_is_imported_and_nothing_for_the_network():
+    names = {name for _, name in imports()}
+    libraries = {name.split(".")[0] for name in names}
+    assert libraries - sys.stdlib_module_names == {PACKAGE.name, *LIBRARY_USERS}
+    assert NETWORK.isdisjoint(names | libraries)
