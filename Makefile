@@ -15,6 +15,7 @@ $(BIN)/pytest: $(BIN)/ucri2-validate
 demo: $(BIN)/ucri2-validate
 	$(BIN)/ucri2-validate fixtures/valid/incident_transfer_with_patient/1.0/incident.json
 	$(BIN)/ucri2-validate fixtures/demo.json; test $$? -eq 1
+	$(BIN)/ucri2-validate --flows fixtures/captures/conversation.jsonl; test $$? -eq 1
 
 test: $(BIN)/pytest
 	$(BIN)/ruff check .

@@ -1,0 +1,90 @@
+"""What the README and the docs show is what the product does."""
+
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+from support import FIXTURES, INCIDENT, ROOT, valid
+
+from ucri2_validate.cli.flags import SETTINGS
+from ucri2_validate.core.options import Options
+
+PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("*/*.md"))}
+PAGES = {path: text for path, text in PAGES.items() if not path.parent.name.startswith(".")}
+GENERATED = runpy.run_path(ROOT / "docs" / "generate.py")["PAGES"]
+
+
+def blocks(*languages):
+    pattern = rf"(?ms)^```(?:{'|'.join(languages)})\n(.*?)^```"
+    return sorted(block for text in PAGES.values() for block in re.findall(pattern, text))
+
+
+def commands():
+    for block in blocks("sh"):
+        yield from (row for row in block.splitlines() if "ucri2-validate " in row)
+    for block in blocks("yaml", "groovy"):
+        yield from re.findall(r"ucri2-validate --[^'\n]*", block)
+
+
+@pytest.fixture(autouse=True)
+def _a_users_folder(write):
+    shutil.copytree(FIXTURES, "fixtures")
+    write("messages/incident.json", valid(INCIDENT))
+
+
+def shell(command):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
+    return subprocess.run(command, shell=True, env=os.environ | {"PATH": path}, **streams)
+
+
+@pytest.mark.parametrize("name", GENERATED)
+def test_a_generated_page_is_fresh(name):
+    assert (ROOT / "docs" / name).read_text("utf-8") == GENERATED[name](), "run `make docs`"
+
+
+@pytest.mark.parametrize("block", blocks("console"), ids=lambda block: block.split("\n")[0])
+def test_shown_output_is_real(block):
+    command, _, output = block.removeprefix("$ ").partition("\n")
+    assert shell(command).stdout == output
+
+
+@pytest.mark.parametrize("command", list(commands()))
+def test_a_command_runs_as_written(command):
+    run = shell(command)
+    assert run.returncode in (0, 1), run.stdout
+    assert "Traceback" not in run.stdout
+
+
+@pytest.mark.parametrize("block", blocks("python"), ids=lambda block: block.split("\n")[0])
+def test_python_runs_as_written(write, block):
+    path = write("test_example.py", block)
+    run = shell(f"python {'-m pytest' * ('def test' in block)} {path}")
+    assert run.returncode == 0, run.stdout
+
+
+@pytest.mark.parametrize("block", blocks("toml"), ids=lambda block: block.split("\n")[0])
+def test_a_configuration_is_accepted(cli, write, block):
+    assert cli("--config", write("example.toml", block), "messages").code == 0
+
+
+def test_every_key_and_option_is_documented():
+    keys = [option.opts[0][2:] for group in SETTINGS.values() for option in group]
+    assert [k for k in keys if f"`{k}`" not in PAGES[ROOT / "docs/configuration.md"]] == []
+    names = [field.name for field in fields(Options)]
+    assert [name for name in names if f"`{name}`" not in PAGES[ROOT / "docs/api.md"]] == []
+
+
+@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", PAGES[page]):
+        target = (page.parent / name).resolve() if name else page.resolve()
+        headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+        anchors = [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
+        assert anchor in ["", *anchors], f"{name}#{anchor}"
