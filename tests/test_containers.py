@@ -103,6 +103,7 @@ def test_a_broken_document_does_not_hide_the_rest():
         ('{"a": "C:\\dir"}', "backslash", "d"),
         ('{\n "a": 1\n "b": 2\n}', "comma is missing", '"'),
         ('{"a": "Tür', "cut off", "r"),
+        ("```json", "Markdown", "```"),
         ("<html></html>", "HTML", "<"),
         ("", "empty", ""),
         (" \n\n", "empty", ""),
@@ -187,3 +188,10 @@ def test_the_fixture_captures(cli):
     assert cli(FIXTURES / "captures/curl.txt").out == "2 messages: 2 valid.\n"
     run = cli("--input-format=log", "--format=json", FIXTURES / "captures/client.log")
     assert (run.rules, run.json["summary"]["skipped"]) == (["compact-date"], 1)
+
+
+@pytest.mark.parametrize("name", [r'"\ud83d"', r'"a\udc00\ud83d\ude00"'])
+def test_half_a_surrogate_pair_in_a_name_is_located(name):
+    text = line(GOOD).replace("{", f"{{{name}: 1, ", 1)
+    [finding] = check(text).findings
+    assert (finding.rule, spanned(text, finding)) == ("unknown-property", name)

@@ -54,6 +54,7 @@ _TYPOGRAPHIC_QUOTES = (
 # What stands where the parser gave up.
 _CAUSES = (
     (r"//[^\r\n]*|/\*|#[^\r\n]*", "JSON allows no comment", "remove the comment"),
+    ("```", "a Markdown fence is not JSON", "remove the line with the backticks"),
     ("'", "single quotes are not JSON", 'use double quotes (")'),
     (f"[{_TYPOGRAPHIC}]", *_TYPOGRAPHIC_QUOTES),
     (r"-?(?:NaN|nan)\b", "NaN is not a JSON number", "leave the member out if it has no value"),

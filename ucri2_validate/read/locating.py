@@ -33,9 +33,14 @@ _Entry = tuple[tuple[int, int], int]
 """The stretch of the name, and where the value starts."""
 
 
+def _unescaped(quoted: str) -> str:
+    """The name as the parsed value has it, where half a surrogate pair is U+FFFD."""
+    return re.sub("[\ud800-\udfff]", "\ufffd", _read_value(quoted)[0])
+
+
 def _members(text: str, position: int) -> Iterator[tuple[Any, _Entry]]:
     while quoted := (match := _member(text, position))[1]:
-        name = _read_value(quoted)[0] if "\\" in quoted else quoted[1:-1]
+        name = _unescaped(quoted) if "\\" in quoted else quoted[1:-1]
         position, string_start = match.end(), match.start(2)
         yield name, (match.span(1), position if string_start < 0 else string_start)
         if string_start < 0:
