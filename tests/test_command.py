@@ -4,7 +4,7 @@ import gzip
 from pathlib import Path
 
 import pytest
-from support import ANSWER, INCIDENT, check, line, lines, pretty, valid
+from support import ANSWER, INCIDENT, check, envelope, line, lines, pretty, valid
 
 from ucri2_validate import __version__
 
@@ -38,6 +38,11 @@ TSCONFIG = '// Settings\n{\n  // strict\n  "compilerOptions": {"strict": true,},
         ('{"name": "app"}', ["--skip-unknown"], 0),
         (TSCONFIG, ["--skip-unknown"], 0),
         (line(BAD), ["--skip-unknown"], 1),
+        (line(line(GOOD)), ["--skip-unknown"], 1),
+        ('{"requestId": "42"}', ["--skip-unknown"], 1),
+        ('{"id": "1.2.3", "status": "ok"}', ["--skip-unknown"], 1),
+        ('{"id": 7, "status": "ok"}', ["--skip-unknown"], 0),
+        ('{"code": 404, "message": "Not Found"}', ["--skip-unknown"], 0),
         (pretty(GOOD)[:200], ["--skip-unknown"], 1),
         (pretty(GOOD)[:12], ["--skip-unknown"], 1),
         (line(GOOD).replace('"', "'"), ["--skip-unknown"], 1),
@@ -129,3 +134,22 @@ def test_help_and_version(cli):
     text = cli("-h").out
     assert text.index("What fails:") < text.index("--strict") < text.index("Examples:")
     assert cli("--version").out == f"ucri2-validate {__version__}\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "ignored"),
+    [
+        ("garbage", "input"),
+        ('{"x": 1}', "detection"),
+        (line(envelope("no/1.0/x", {})), "transport"),
+    ],
+)
+def test_ignoring_why_something_was_not_checked_still_counts_it(cli, text, ignored):
+    assert "Not checked: 1 " in cli(f"--ignore={ignored}", stdin=text).out
+    assert cli(f"--ignore={ignored}", "--format=json", stdin=text).json["summary"]["unchecked"] == 1
+
+
+@pytest.mark.parametrize("text", ['{\n"token":\n"s3cr3t",\n}', '{"token"\n:\n  "s3cr3t" 1}'])
+def test_a_token_on_a_line_of_its_own_is_masked(cli, text):
+    run = cli(stdin=text)
+    assert ('"******"' in run.out, "s3cr3t" in run.out) == (True, False)

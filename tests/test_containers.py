@@ -195,3 +195,46 @@ def test_half_a_surrogate_pair_in_a_name_is_located(name):
     text = line(GOOD).replace("{", f"{{{name}: 1, ", 1)
     [finding] = check(text).findings
     assert (finding.rule, spanned(text, finding)) == ("unknown-property", name)
+
+
+@pytest.mark.parametrize(
+    "dress",
+    [
+        lambda text: f'level=info tag="x" msg={line(f"grüße {text} (2 ms)")} n=1',
+        lambda text: line({"log": f"12:00 «sent» {text}\n", "stream": "stdout"}),
+        lambda text: line({"log": f"msg={line(f'sent {text}')}"}),
+        lambda text: f"msg={line('sent ' + pretty(json.loads(text)))}",
+    ],
+)
+def test_a_log_may_have_text_around_a_quoted_message(dress):
+    text = f"{dress(line(GOOD))}\n{dress(line(BAD))}\n"
+    good, bad = check_all(text, input_format="log")
+    assert (good.valid, bad.line, spanned(text, bad.findings[0]).strip('\\"')) == (True, 2, "zz")
+
+
+def test_an_escaped_message_without_quotes_does_not_pass_unseen():
+    [result] = check_all(f"12:00 body={line(line(GOOD))[1:-1]}\n", input_format="log")
+    assert "escaped" in result.findings[0].message
+
+
+@pytest.mark.parametrize(
+    ("schema", "rules"),
+    [
+        (None, [[]]),
+        ("classification_catalogue", [[], ["invalid-format"]]),
+        ("classification_catalogue/1.0/request", [[], ["invalid-format"]]),
+    ],
+)
+def test_common_names_in_a_log_count_for_the_app_asked_for(schema, rules):
+    text = f'x {line(valid("classification_catalogue/1.0/request"))}\nx {{"requestId": "42"}}\n'
+    assert rules_of(check_all(text, input_format="log", schema=schema)) == rules
+
+
+def test_a_damaged_capture_has_no_router_code():
+    archive = pretty(har(("/x", line(GOOD), 204, {})))
+    for content in (archive[:-40], gzip.compress(archive.encode())[:-40]):
+        assert {(r.valid, r.ucri_code) for r in check_all(content)} == {(False, None)}
+
+
+def test_a_bracket_too_many_is_named():
+    assert "closes nothing" in check_all(pretty(GOOD) + "}\n")[-1].findings[0].message

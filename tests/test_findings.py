@@ -14,6 +14,7 @@ from support import (
     WITH_PATIENT,
     Renamed,
     check,
+    envelope,
     found,
     pretty,
     spanned,
@@ -184,3 +185,21 @@ def test_a_message_lists_100_findings_with_errors_first():
     assert [(omitted.rule, omitted.number) for omitted in result.omitted] == [
         ("undeclared-property", 51)
     ]
+
+
+@pytest.mark.parametrize(
+    ("schema", "value"),
+    [(ANSWER, "not accepted"), (ANSWER, "unaccepted"), (COMPLETION, "completed_unsuccessfully")],
+)
+def test_a_hint_never_recommends_the_opposite(schema, value):
+    assert check(valid(schema, {"/status": value})).findings[0].hint.startswith("use ")
+
+
+def test_a_tie_that_the_values_contradict_is_pointed_out():
+    result = check(valid(COMPLETION, {"/completedAt": ..., "/additionalInformation": ...}))
+    assert all(f"--schema {COMPLETION}" in finding.note for finding in result.findings)
+    assert not result.valid
+
+
+def test_base64_data_gets_a_hint_about_data():
+    assert "base64" in check(envelope(INCIDENT, "eyJhIjoxfQ==")).findings[0].hint

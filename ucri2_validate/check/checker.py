@@ -8,7 +8,7 @@ from ..core.model import TRANSPORT, CleanLines
 from ..core.options import Options
 from ..core.pointers import walk
 from ..detect.detector import Detection
-from ..detect.resemblance import Resemblance, is_envelope
+from ..detect.resemblance import Resemblance
 from ..detect.subjects import Kind, Recogniser, Subject
 from ..read.containers import Found
 from ..read.document import Document
@@ -65,7 +65,8 @@ class Checker:
     def _inspect_found(self, found: Found) -> Iterable[Inspection | CleanLines | None]:
         if isinstance(found, CleanLines):
             return [found]
-        if not (found.role or found.incidental) and (plain := self._shortcut.detect(found.value)):
+        may_be_foreign = found.incidental or self._skip_unknown
+        if not (found.role or may_be_foreign) and (plain := self._shortcut.detect(found.value)):
             return [self._inspect_message(found, plain)]
         return self._inspect_fully(found)
 
@@ -78,31 +79,48 @@ class Checker:
 
     def _inspect_subject(self, subject: Subject) -> Inspection | None:
         kind, document, detection = subject
-        if document.defect:
-            certain = not document.incidental or document.defect.over_limit
+        if defect := document.defect:
+            certain = not document.incidental or defect.over_limit
             if not certain and not self._recogniser.resembles(document):
                 return SKIPPED
-            code = None if document.defect.over_limit else 465
-            return Inspection(document, faults=[defect_fault(document.defect)], ucri_code=code)
+            code = None if defect.over_limit or defect.of_container else 465
+            return Inspection(document, faults=[defect_fault(defect)], ucri_code=code)
         if not detection:
-            passed_over = document.incidental or self._skip_unknown or document.value == []
-            return SKIPPED if passed_over else self._inspect_unknown(document)
+            return SKIPPED if self._is_passed_over(document) else self._inspect_unknown(document)
         if kind is Kind.ENVELOPE:
             return self._envelopes.inspect(document, detection.schema)
         inspection = self._inspect_message(document, detection)
-        if (
-            document.incidental
-            and detection.resemblance is Resemblance.WEAK
-            and (is_refused(inspection.faults) or kind is Kind.EXCLUDED)
-        ):
+        if detection.resemblance is Resemblance.WEAK and self._is_lookalike(kind, inspection):
             return SKIPPED
         if kind is Kind.EXCLUDED:
             mismatch = schema_mismatch((), detection.schema, self._messages.asked)
             return inspection._replace(faults=[mismatch, *inspection.faults])
         return inspection
 
+    def _is_passed_over(self, unknown: Document) -> bool:
+        if unknown.incidental or unknown.value == []:
+            return True
+        encoded_twice = type(unknown.value) is str and self._recogniser.is_message(
+            unknown.unquote().value
+        )
+        return self._skip_unknown and not encoded_twice
+
+    def _is_lookalike(self, kind: Kind, inspection: Inspection) -> bool:
+        """Whether JSON with names that any program might use is another program's."""
+        document, faults = inspection.document, inspection.faults
+        if document.incidental:
+            return is_refused(faults) or kind is Kind.EXCLUDED
+        if not (self._skip_unknown and is_refused(faults) and len(document.value) > 1):
+            return False
+        nothing_fits = {(name,) for name in document.value} <= {fault.path for fault in faults}
+        return nothing_fits or (
+            inspection.schema is not None and inspection.schema.app == TRANSPORT
+        )
+
     def _inspect_message(self, document: Document, detection: Detection) -> Inspection:
         schema, faults = self._messages.check(document, detection.schema)
+        if detection.alternatives:
+            faults = self._messages.noting_rivals(document, schema, detection.alternatives, faults)
         if newer := self._messages.newer_version(schema):
             faults.append(outdated_version(document.value, schema, newer, detection.evidence))
         return Inspection(
@@ -135,7 +153,6 @@ class Checker:
 
     def _wrapping_member(self, value: object) -> str | None:
         for name, inner in value.items() if isinstance(value, dict) and len(value) < 20 else ():
-            found = self._recogniser.detect_anything(inner) if isinstance(inner, dict) else None
-            if is_envelope(inner) or (found and found.resemblance is Resemblance.STRONG):
+            if self._recogniser.is_message(inner):
                 return str(name)
         return None

@@ -7,6 +7,7 @@ from ..catalog.catalog import app_name, is_draft, wire_version
 from ..core.model import TRANSPORT, SchemaId
 from ..detect.detector import Detection
 from ..detect.subjects import FORWARDED
+from ..read.defects import TRY_LOG
 from ..read.document import Document
 from ..rules.detection import outdated_envelope, schema_mismatch
 from ..rules.fault import Fault
@@ -18,6 +19,7 @@ from .messages import MessageChecker, is_refused, with_text_faults
 if TYPE_CHECKING:
     from .registry import Registry
 
+_PLAIN_DATA = '"data" holds the message as JSON text, neither base64 nor another format'
 _ID_MEMBERS = ("appId", "appVersion", "schemaId")
 
 
@@ -96,8 +98,9 @@ class EnvelopeChecker:
         if type(data) not in (str, dict):
             return schema, None
         document = envelope.unquote(*DATA) if type(data) is str else envelope.child(*DATA)
-        if document.defect:
-            return schema, Payload(document, [defect_fault(document.defect)])
+        if defect := document.defect:
+            hint = _PLAIN_DATA if defect.hint == TRY_LOG else defect.hint
+            return schema, Payload(document, [defect_fault(defect._replace(hint=hint))])
         faults: list[Fault] = []
         if schema:
             schema, faults = self._messages.check(document, schema)

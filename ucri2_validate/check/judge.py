@@ -16,7 +16,7 @@ from ..read.document import Document
 from ..read.locating import Range
 from ..read.text import QuotedText, Text
 from ..rules.fault import Fault
-from ..rules.index import UNEXPECTEDLY_VALID, rules_named
+from ..rules.index import HALTING, UNEXPECTEDLY_VALID, rules_named
 from .inspection import Inspection
 
 _Located = tuple[Fault, Document, Path]
@@ -45,6 +45,7 @@ class Judge:
         self._catalog = catalog
         self.options = options
         self._ignored = rules_named(options.ignore)
+        self._hushed = self._ignored & HALTING
         self._settle = conceal if options.redact else reveal
 
     def heeds(self, rule: Rule) -> bool:
@@ -84,6 +85,8 @@ class Judge:
             tuple(findings),
             code,
             omitted,
+            bool(self._hushed)
+            and any(f.rule in self._hushed for f, _, _ in inspection.located_faults()),
         )
 
     def finding(

@@ -48,6 +48,18 @@ class MessageChecker:
                 return draft, [notice, *self.content_faults(document, draft)]
         return schema, faults
 
+    def noting_rivals(
+        self, document: Document, schema: SchemaId, rivals: Sequence[SchemaId], faults: list[Fault]
+    ) -> list[Fault]:
+        """Values never choose the schema, but they may show that a tie went the wrong way."""
+        for rival in rivals if len(faults) > 1 else ():
+            if rival.message == schema.message:
+                continue
+            if len(self.content_faults(document, rival)) < len(faults):
+                note = f"the values fit a {rival.message} better: try --schema {rival}"
+                return [fault._replace(note=note) for fault in faults]
+        return faults
+
     def content_faults(self, document: Document, schema: SchemaId) -> list[Fault]:
         merge = self._merge_typos
         return self.body(schema).faults(document.value, merge_typos=merge)

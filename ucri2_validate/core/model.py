@@ -146,6 +146,8 @@ class Result:
     findings: tuple[Finding, ...] = ()
     ucri_code: int | None = None
     omitted: tuple[Omitted, ...] = ()
+    unchecked: bool = False
+    """Whether an ignored rule hides that the content could not be checked."""
 
     @property
     def valid(self) -> bool:

@@ -9,6 +9,7 @@ from ..catalog.catalog import Catalog
 from ..core.model import TRANSPORT, SchemaId
 from ..core.pointers import walk
 from ..read.document import Document
+from ..read.logs import read_string
 from .detector import Detection, Detector
 from .resemblance import Resemblance, is_envelope, text_resembles
 
@@ -50,6 +51,7 @@ class Recogniser:
         self._fixed = selected[0] if fixed else None
         self._bodies = [i for i in catalog.ids if i.app == TRANSPORT and i not in ENVELOPES]
         apps = [i for i in selected if i.app != TRANSPORT]
+        self._named = set(apps) if len({i.app for i in apps}) == 1 else set()
         self.detector = Detector(catalog, selected if fixed else apps + self._bodies)
 
     @cached_property
@@ -92,7 +94,7 @@ class Recogniser:
         if type(value) is not dict:
             return Subject(Kind.UNKNOWN, document)
         if not self._fixed and (detection := self.detector.detect(value)):
-            return Subject(Kind.MESSAGE, document, detection)
+            return Subject(Kind.MESSAGE, document, self._trusting_the_user(detection))
         return self._outside_selection(document)
 
     def _outside_selection(self, document: Document) -> Subject:
@@ -102,8 +104,21 @@ class Recogniser:
         if not self._fixed:
             return Subject(Kind.EXCLUDED, document, detection)
         if detection.schema.app != TRANSPORT:
-            detection = Detection(self._fixed, resemblance=detection.resemblance)
+            detection = Detection(
+                self._fixed, resemblance=self._trusting_the_user(detection).resemblance
+            )
         return Subject(Kind.MESSAGE, document, detection)
+
+    def _trusting_the_user(self, detection: Detection) -> Detection:
+        """Names that any program might use are enough for the app that was asked for."""
+        if self._named.isdisjoint((detection.schema, *detection.alternatives)):
+            return detection
+        return detection._replace(resemblance=Resemblance.STRONG)
+
+    def is_message(self, value: Any) -> bool:
+        """Whether a value is UCRI2 beyond doubt."""
+        found = self.detect_anything(value) if type(value) is dict else None
+        return is_envelope(value) or bool(found and found.resemblance is Resemblance.STRONG)
 
     def _embedded(self, document: Document) -> Iterator[Subject]:
         """Structured logs put a message into a member of their own, or into a string."""
@@ -111,8 +126,9 @@ class Recogniser:
         for path, value in walk(document.value):
             if inside is not None and path[: len(inside)] == inside:
                 continue
-            if type(value) is str and value.lstrip().startswith(('{"', "{\n", "{\r", '[{"')):
-                yield from self._certain(document.unquote(*path)._replace(incidental=True))
+            if type(value) is str and "{" in value:
+                for found in read_string(document, path):
+                    yield from self._certain(found)
             elif path and type(value) is dict:
                 candidate = self._identify(document.child(*path))
                 if candidate.detection and candidate.detection.resemblance is Resemblance.STRONG:

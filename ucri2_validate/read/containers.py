@@ -9,7 +9,7 @@ from . import defects
 from .buffer import Buffer
 from .decoding import BrokenArchiveError, Stream, is_binary, open_stream
 from .document import Document, parse
-from .har import is_har, read_har
+from .har import is_har, looks_like_har, read_har
 from .http import is_http, read_http
 from .lines import Sieve
 from .logs import read_log
@@ -18,7 +18,10 @@ from .text import FileText
 
 Found = Document | CleanLines
 _NOT_HAR = defects.Defect(
-    defects.START, 'this is no HAR: "log" with "entries" is missing', "leave out --input-format"
+    defects.START,
+    'this is no HAR: "log" with "entries" is missing',
+    "leave out --input-format",
+    of_container=True,
 )
 
 
@@ -59,6 +62,8 @@ class Container:
                     yield from read_har(document)
                 elif self._format == "har" and not document.defect:
                     yield Document(document.text, defect=_NOT_HAR)
+                elif document.defect and looks_like_har(document.text.raw):
+                    yield document._replace(defect=document.defect._replace(of_container=True))
                 else:
                     yield document
         except BrokenArchiveError as error:

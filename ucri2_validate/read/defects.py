@@ -14,6 +14,8 @@ class Defect(NamedTuple):
     message: str
     hint: str
     over_limit: bool = False
+    of_container: bool = False
+    """Whether the capture is damaged, rather than anything that a router would see."""
 
 
 START = Range(0, 1)
@@ -27,7 +29,7 @@ MISSING_COMMA = Defect(START, "a comma is missing before this", "put a comma bet
 
 
 def broken_archive(message: str) -> Defect:
-    return Defect(Range(0, 0), message, "copy or compress the file again")
+    return Defect(Range(0, 0), message, "copy or compress the file again", of_container=True)
 
 
 def too_large(max_size: int) -> Defect:
@@ -78,7 +80,7 @@ _BY_REASON = (
     ("trailing characters", "text follows the end of the JSON",
      "remove it, or look for a closing bracket too many before it"),
 )  # fmt: skip
-_NOT_JSON = "for log lines with JSON inside them, use --input-format log"
+TRY_LOG = "for log lines with JSON inside them, use --input-format log"
 
 
 def diagnose(text: str, index: int, reason: str) -> Defect:
@@ -131,8 +133,11 @@ def _look_back(text: str, index: int, before: str, reason: str) -> Defect | None
 def _unexpected(text: str, here: Range, before: str, reason: str) -> Defect:
     character = text[here.start : here.end]
     if not re.sub(r"[\s\[0-9]", "", before) and here.start == len(before):
+        if character in ("]", "}"):
+            hint = "remove it, or look for an opening bracket that is missing before it"
+            return Defect(here, "this bracket closes nothing", hint)
         kind = "HTML or XML" if character == "<" else "plain text"
-        return Defect(here, f"this is {kind}, not JSON", _NOT_JSON)
+        return Defect(here, f"this is {kind}, not JSON", TRY_LOG)
     if "expected `,`" not in reason:
         return Defect(here, "a value must come here", "a string needs double quotes; " + _SERIALISE)
     if character in "]}":

@@ -2,6 +2,7 @@
 
 import binascii
 import codecs
+import re
 from collections.abc import Iterator
 
 from ..core.pointers import member
@@ -18,6 +19,10 @@ _NOT_BASE64 = Defect(
 
 def is_har(document: Document) -> bool:
     return isinstance(member(document.value, "log", "entries"), list)
+
+
+def looks_like_har(raw: bytes) -> bool:
+    return re.match(rb'\{\s*"log"\s*:\s*\{', raw) is not None
 
 
 def read_har(har: Document) -> Iterator[Document]:

@@ -3,13 +3,18 @@
 import re
 from collections.abc import Iterator
 
+from ..core.model import Path
 from .buffer import Buffer, LineTooLongError
 from .document import Document, parse
 from .extent import TooLargeError, find_extent
+from .locating import Range
 from .records import oversized
+from .text import QuotedText
 
 # An object's start, plain or escaped inside a quoted string; or a brace that ends its line.
-_OPENING = re.compile(rb"""\{[ \t]*(?:["']|(?P<pretty>\r?\n))|(?P<quoted>"\{\\")""")
+_OPENING = re.compile(
+    rb"""\{[ \t]*(?:["']|(?P<pretty>\r?\n))|(?P<quoted>\{(?:\\[nrt]| ){0,40}+\\++")"""
+)
 _STRING = re.compile(rb'"(?:[^"\\\n]++|\\.)*+"?')
 
 
@@ -17,7 +22,8 @@ def read_log(buffer: Buffer) -> Iterator[Document]:
     while True:
         try:
             if opening := _OPENING.search(buffer.data, buffer.start):
-                buffer.skip(opening.start())
+                quoted = opening.lastgroup == "quoted"
+                buffer.skip(_string_start(buffer, opening.start()) if quoted else opening.start())
                 yield _take(buffer, opening.lastgroup)._replace(incidental=True)
             else:
                 buffer.skip(len(buffer.data))
@@ -28,9 +34,35 @@ def read_log(buffer: Buffer) -> Iterator[Document]:
             buffer.skip(buffer.end_of_line(buffer.start))
 
 
+def read_string(document: Document, path: Path) -> Iterator[Document]:
+    """The JSON in one of a log record's strings, which may be a line of text in its turn."""
+    whole = document.unquote(*path)
+    if not whole.defect:
+        yield whole._replace(incidental=True)
+        return
+    raw, offset, skipped = whole.text.raw, 0, 0
+    for found in read_log(Buffer(iter([raw]), len(raw))):
+        piece, _ = found.text.in_file(Range(0, 0))
+        skipped += len(raw[offset : piece.offset].decode())
+        offset = piece.offset
+        text = QuotedText(piece.raw, document.text, document.path + path, skipped)
+        yield parse(text)._replace(incidental=True)
+
+
+def _string_start(buffer: Buffer, position: int) -> int:
+    """The quote that opens the string around a position, if its line has one."""
+    data, quote = buffer.data, position
+    first = max(buffer.start, data.rfind(b"\n", buffer.start, position) + 1)
+    while (quote := data.rfind(b'"', first, quote)) > first and data[quote - 1] == ord("\\"):
+        pass
+    return position if quote < 0 else quote
+
+
 def _take(buffer: Buffer, kind: str | None) -> Document:
     if kind == "quoted" and (string := _STRING.match(buffer.data, buffer.start)):
         end = string.end()
+    elif kind == "quoted":
+        end = buffer.end_of_line(buffer.start)
     elif kind == "pretty":
         end = _end_of_indented_block(buffer)
     else:

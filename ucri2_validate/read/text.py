@@ -5,12 +5,14 @@ from array import array
 from bisect import bisect_left, bisect_right
 from functools import cached_property
 
+from ..core.credentials import scrub
 from ..core.model import Excerpt, Path, Span
 from .decoding import decode
 from .locating import Duplicate, Locator, Range
 
 _EXCERPT_REACH = 4096
 """Far more than is shown, so that the start of a long credential is still in sight."""
+_LONGEST_LEAD = 100
 SURROGATE_PAIR = r"u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}"
 _ESCAPE = rf"\\(?:{SURROGATE_PAIR}|u[0-9a-fA-F]{{4}}|.)"
 
@@ -94,7 +96,10 @@ class FileText(Text):
         low, high = within or (0, len(text))
         first = max(line_start, low, stretch.start - _EXCERPT_REACH)
         last = min(line_end, high, stretch.start + _EXCERPT_REACH)
-        shown = text[first:last].rstrip("\r")
+        # A credential's name may stand on the line before it.
+        lead = min(first - low, _LONGEST_LEAD) if first == line_start else 0
+        shown = scrub(text[first - lead : last])[lead:] if lead else text[first:last]
+        shown = shown.rstrip("\r")
         return Excerpt(
             shown,
             min(stretch.start - first, len(shown)),
@@ -107,7 +112,9 @@ class FileText(Text):
 class QuotedText(Text):
     """The content of a JSON string in other text: an envelope's ``data``, or a HAR body."""
 
-    def __init__(self, raw: bytes, outer: Text, path: Path) -> None:
+    def __init__(self, raw: bytes, outer: Text, path: Path, skipped: int = 0) -> None:
+        """`skipped` characters of the string come before this text."""
+        self._skipped = skipped
         self.raw = raw
         self.legacy = outer.legacy
         self.outer = outer
@@ -122,7 +129,8 @@ class QuotedText(Text):
         return Escapes(self.outer.characters, self._string)
 
     def in_file(self, stretch: Range) -> tuple[FileText, Range]:
-        return self.outer.in_file(self._escapes.outer(stretch))
+        in_string = Range(stretch.start + self._skipped, stretch.end + self._skipped)
+        return self.outer.in_file(self._escapes.outer(in_string))
 
     def line_of(self, path: Path) -> int:
         return self.outer.line_of(self.path)

@@ -38,7 +38,7 @@ class Summary:
         self.strict = strict
         self.failed = False
         self.messages = self.invalid = self.expected = self.encrypted = 0
-        self.skipped = self.excluded = self.unreadable = 0
+        self.skipped = self.unchecked = self.excluded = self.unreadable = 0
         self.fixable = self.repaired = self.omitted = 0
         self.schema: SchemaId | None = None
         """Of the last message."""
@@ -49,6 +49,7 @@ class Summary:
     def add_result(self, result: Result) -> None:
         self.messages += 1
         self.schema = result.schema
+        self.unchecked += result.unchecked
         if not result.findings:
             return
         if result.expect_invalid or not self.failed:
@@ -138,6 +139,7 @@ class Summary:
     def _unchecked(self) -> Iterator[str]:
         parts = {
             "encrypted": self.encrypted,
+            "for a reason that is ignored": self.unchecked,
             "skipped as not UCRI2": self.skipped,
             "excluded": self.excluded,
             "unreadable": self.unreadable,

@@ -25,6 +25,12 @@ RULES: dict[str, Rule] = {
     if rule.category == category
 }
 WATCHES = (input_rules.GARBLED_WATCH, *quirks.WATCHES, *advice.WATCHES)
+HALTING = frozenset(
+    {input_rules.INVALID_JSON, input_rules.LIMIT_EXCEEDED, detection.UNKNOWN_MESSAGE}
+    | {transport.UNKNOWN_APP, transport.UNKNOWN_VERSION, transport.UNKNOWN_SCHEMA_ID}
+    | {transport.ENCRYPTED_PAYLOAD}
+)
+"""After one of these, the content is not checked."""
 
 UNEXPECTEDLY_VALID = Rule(
     "expect-invalid",

@@ -129,6 +129,7 @@ INVALID_VALUE = Rule(
     bad=Example(answer("Accepted")),
     good=Example(answer("accepted")),
 )
+_NEGATION = "no|un|nicht|kein|never"
 _TRANSLATIONS = {
     "Male": ("m", "männlich"),
     "Female": ("f", "w", "weiblich"),
@@ -143,6 +144,11 @@ def _choices(options: list[Any]) -> str:
     return listing(map(literal, options), "or") if options else "no value at all"
 
 
+def _negates(written: str, meant: str) -> bool:
+    """The word nearest to "not accepted" is "accepted", which must not be recommended."""
+    return len(re.findall(_NEGATION, written)) > len(re.findall(_NEGATION, meant))
+
+
 def invalid_value(place: Place, broken: Broken) -> Fault:
     options = broken["enum"] if "enum" in broken else [broken["const"]]
     hint, repair = f"use {_choices(options)}", None
@@ -150,7 +156,8 @@ def invalid_value(place: Place, broken: Broken) -> Fault:
         words, written = [o for o in options if isinstance(o, str)], place.value[:200].lower()
         same = [word for word in words if word.lower() == written]
         translated = (word for word in words if written in _TRANSLATIONS.get(word, ()))
-        if meant := same[0] if same else next(translated, nearest(place.value, words)):
+        meant = same[0] if same else next(translated, nearest(place.value, words))
+        if meant and not _negates(written, meant.lower()):
             others = [option for option in options if option != meant]
             close = f"write {literal(meant)}" + (f" (or {_choices(others)})" if others else "")
             hint = private(close, hint)

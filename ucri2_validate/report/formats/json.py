@@ -95,6 +95,7 @@ class Report(Reporter):
             **{f"{severity}s": summary.count(severity) for severity in Severity},
             "omitted": summary.omitted,
             "encrypted": summary.encrypted,
+            "unchecked": summary.unchecked,
             "excluded": summary.excluded,
             "unreadable": summary.unreadable,
             "fixable": summary.fixable,
