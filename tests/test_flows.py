@@ -66,8 +66,21 @@ LISTS = "classification_catalogue/1.0"
 ENCRYPTED = answer(2)
 ENCRYPTED["payload"] |= {"contentType": "application/jose", "data": "a..b.c.d"}
 COPIES = [without(ask(1), "messageId", "sentDate"), ask(1), received(ask(1))]
+BARE_NO, BARE_YES = valid(ANSWER, {"/status": "rejected"}), valid(ANSWER)
+REWORDED = valid(INCIDENT, {"/issue": "Rauch aus dem Dach"})
 
 LAWFUL = {
+    "asked again without an id": (
+        [COPIES[0], answer(2, "rejected"), COPIES[0], answer(4), complete(5)],
+        ["completed"],
+    ),
+    "asked again, bare": ([valid(INCIDENT), BARE_NO, valid(INCIDENT), BARE_YES], ["accepted"]),
+    "asked again with the old time": ([valid(INCIDENT), BARE_NO, REWORDED, BARE_YES], ["accepted"]),
+    "a rejection captured twice": ([COPIES[0], answer(2, "rejected")] * 2, ["rejected"]),
+    "several rooms, bare": (
+        [valid(INCIDENT), REWORDED, BARE_YES, BARE_NO, valid(COMPLETION)],
+        ["completed"],
+    ),
     "no completion": ([ask(1), answer(2)], ["accepted"]),
     "completed": ([ask(1), answer(2), notify(3), notify(4, B, A), complete(5)], ["completed"]),
     "out of order": ([complete(5), answer(2), ask(1)], ["completed"]),
@@ -237,3 +250,30 @@ def test_the_timeline(cli):
         "3 messages: 3 valid.",
         "1 conversation: 1 rejected.",
     ]
+
+
+@pytest.mark.parametrize(
+    ("messages", "rule", "state"),
+    [
+        ([ask(1), answer(2, "rejected"), ask(1), answer(3)], "conflicting-answer", "conflicting"),
+        ([valid(INCIDENT), BARE_NO, BARE_YES], "conflicting-answer", "conflicting"),
+        (
+            [ask(1), answer(2), answer(3, "rejected"), answer(4), complete(5)],
+            "conflicting-answer",
+            "conflicting",
+        ),
+        (
+            [
+                REQUEST,
+                resource("acknowledgement", 2, acknowledgementStatus="rejected"),
+                resource("resource_acknowledgement", 3),
+                resource("resource_deployed", 4),
+            ],
+            "completion-without-acceptance",
+            "rejected",
+        ),
+    ],
+)
+def test_a_broken_conversation_does_not_end_well(cli, messages, rule, state):
+    [found] = cli("--flows", "--format=json", stdin=lines(*messages)).json["conversations"]
+    assert ([finding["rule"] for finding in found["findings"]], found["state"]) == ([rule], state)

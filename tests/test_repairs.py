@@ -92,6 +92,7 @@ def test_the_rest_of_the_file_stays_and_a_second_run_changes_nothing(cli, write,
     [
         {"/missionLocation/address/postalCode": 1067},
         {"/patients/0/dateOfBirth": "02/07/1964"},
+        {"/patients/0/dateOfBirth": "01021102"},
         {"/patients/0/gender": "Femal"},
         {"/issue": Renamed("isue")},
         {"/additionalInfo": "x"},

@@ -1,4 +1,4 @@
-"""The little that is kept of each message, and how a capture's copies become one step."""
+"""The little that is kept of each message."""
 
 import json
 import sys
@@ -104,45 +104,6 @@ def record_of(inspection: Inspection, result: Result) -> Record | None:
         record.outcome = int(outcome or 0) if is_code else _id(outcome)
         record.resources = _ids(message, part.names or part.uses)
     return record
-
-
-class Records:
-    """Holds each message once, in input order, at the place of its first copy."""
-
-    def __init__(self) -> None:
-        self._records: dict[tuple[object, ...], Record] = {}
-
-    def add(self, record: Record) -> None:
-        first = self._records.setdefault((record.message_id, *_route(record)), record)
-        _merge(first, record)
-
-    def distinct(self) -> list[Record]:
-        """A copy without an id, or without an envelope, is the message that has them."""
-        fullest: dict[object, Record] = {}
-        for record in sorted(
-            self._records.values(), key=lambda r: (not r.message_id, not r.enveloped)
-        ):
-            fullest.setdefault(_route(record), record)
-            fullest.setdefault(record.content, record)
-        steps: dict[Record, None] = {}
-        for record in self._records.values():
-            step = record
-            if not record.message_id:
-                step = fullest[_route(record) if record.enveloped else record.content]
-                _merge(step, record)
-            if step not in steps:
-                steps[step], step.location = None, record.location
-        return list(steps)
-
-
-def _route(record: Record) -> tuple[object, ...]:
-    return record.content, record.schema, record.sender, record.receiver
-
-
-def _merge(kept: Record, copy: Record) -> None:
-    if copy.sent and copy is not kept:
-        kept.sent = min(kept.sent or copy.sent, copy.sent, key=lambda at: meant_instant(at) or 0)
-    kept.refused &= copy.refused
 
 
 def in_time_order(records: list[Record]) -> list[Record]:

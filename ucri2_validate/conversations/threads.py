@@ -10,7 +10,7 @@ from ..rules.fault import Fault
 from .flows import Role
 from .records import Record
 
-_ACCEPTED, _REJECTED, _UNCLEAR = "accepted", "rejected", "unclear"
+_ACCEPTED, _REJECTED, _UNCLEAR, _CONFLICTING = "accepted", "rejected", "unclear", "conflicting"
 
 
 class Complaint(NamedTuple):
@@ -39,6 +39,8 @@ class Thread:
     answer: Record | None = None
     named: tuple[str, ...] | None = ()
     """The resources that may be deployed; None if that is not known."""
+    parallel: int = 0
+    """Further bare requests that wait: each may have gone to another control room."""
 
     def complain(
         self, rule: Rule, record: Record, message: str, hint: str, related: Record | None = None
@@ -52,6 +54,7 @@ class Thread:
         self.steps.append(request)
         if request.refused and self.request and not self.request.refused:
             return
+        self.parallel += self.waiting and not request.enveloped
         self.request, self.waiting = request, True
         self.state = "refused" if request.refused else "unanswered"
 
@@ -97,12 +100,16 @@ class Thread:
 
     def _answer(self, record: Record) -> None:
         stance = str(record.outcome) if record.outcome in (_ACCEPTED, _REJECTED) else _UNCLEAR
-        if self.answer and not self.waiting and {self.stance, stance} == {_ACCEPTED, _REJECTED}:
+        differs = not self.waiting and {self.stance, stance} == {_ACCEPTED, _REJECTED}
+        if differs and self.parallel:
+            self.parallel -= 1
+            self.stance, self.state = _ACCEPTED, _ACCEPTED if stance == _ACCEPTED else self.state
+        elif differs and self.answer:
             message = f"this answer says {stance}, but {naming(self.answer)} said {self.stance}"
             hint = "answer each request once; another answer needs a new request"
             self.complain(rules.CONFLICTING_ANSWER, record, message, hint, self.answer)
-            self.stance, self.state = _UNCLEAR, "conflicting"
-        else:
+            self.stance, self.state = _UNCLEAR, _CONFLICTING
+        elif self.state != _CONFLICTING:
             repeated = stance == self.stance and not self.waiting
             self.stance, self.state = stance, self.state if repeated else stance
         self.answer = record
@@ -119,7 +126,8 @@ class Thread:
             self.stance, self.named = _UNCLEAR, None
             return
         self._track_resources(record)
-        self.state = record.part.state or self.state
+        if self.state not in (_REJECTED, _CONFLICTING):
+            self.state = record.part.state or self.state
 
     def _track_resources(self, record: Record) -> None:
         if self.named is None or not self.request or not record.part:

@@ -6,8 +6,9 @@ from ..check.inspection import Inspection
 from ..check.judge import Judge
 from ..core.credentials import scrub
 from ..core.model import Conversation, FlowFinding, Result, Step
+from .copies import Steps
 from .grouping import Grouping
-from .records import Record, Records, record_of
+from .records import Record, record_of
 from .threads import Thread
 
 _SCHEMA_WORDS = ("accepted", "rejected", "completed_sucessfully", "aborted", 200, 500, 502, 504)
@@ -16,17 +17,17 @@ _SCHEMA_WORDS = ("accepted", "rejected", "completed_sucessfully", "aborted", 200
 class Tracker:
     def __init__(self, *, redact: bool) -> None:
         self._redact = redact
-        self._records = Records()
+        self._steps = Steps()
         self._judges: dict[str, Judge] = {}
         self._aliases: dict[str, dict[str, int]] = {"party": {}, "id": {}}
 
     def add(self, inspection: Inspection, result: Result, judge: Judge) -> None:
         if not result.expect_invalid and (record := record_of(inspection, result)):
-            self._records.add(record)
+            self._steps.add(record)
             self._judges[result.source] = judge
 
     def conversations(self) -> Iterator[Conversation]:
-        for thread in Grouping(self._records.distinct()).threads:
+        for thread in Grouping(self._steps.distinct()).threads:
             name, steps = self._shown("id", thread.id), tuple(map(self._step, thread.steps))
             yield Conversation(name, thread.app, thread.state, steps, tuple(self._findings(thread)))
 

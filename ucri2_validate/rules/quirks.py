@@ -41,6 +41,8 @@ def _compact_date(place: Place, broken: Broken) -> Fault | None:
     if broken.get("format") != "date" or not is_date(date := with_hyphens(place.value)):
         return None
     message = f"{place.label} is written without hyphens"
+    if not "1800" <= date < "2200":  # Then the year may as well be the last four digits.
+        return Fault(COMPACT_DATE, place.path, message, "write YYYY-MM-DD, and check the year")
     return Fault(COMPACT_DATE, place.path, message, write(date, "write YYYY-MM-DD"), repair=date)
 
 
