@@ -62,7 +62,7 @@ def works() -> Iterator[Work]:
     yield Work("1,000 files", 11, [ours(*FILES, messages=1000), *peers])
     path = "valid-100000.jsonl"
     peers = [ajv_loop("bare", path, 100_000), sourcemeta(path)]
-    yield Work("100,000 valid lines", 7, [*both_reports(path, 100_000), *peers])
+    yield Work("100,000 valid lines", 15, [*both_reports(path, 100_000), *peers])
     path = "valid-1000000.jsonl"
     yield Work("1,000,000 valid lines", 1, both_reports(path, 1_000_000))
     for size in (10_000, 100_000):
