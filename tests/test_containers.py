@@ -238,3 +238,10 @@ def test_a_damaged_capture_has_no_router_code():
 
 def test_a_bracket_too_many_is_named():
     assert "closes nothing" in check_all(pretty(GOOD) + "}\n")[-1].findings[0].message
+
+
+def test_strings_within_strings_end_at_the_depth_limit():
+    text = "{}"
+    for _ in range(70):
+        text = '{"a": "' + text.replace("\\", r"\u005c").replace('"', r"\u0022") + '"}'
+    assert rules_of(check_all(text, input_format="log")) == [["limit-exceeded"]]

@@ -137,7 +137,8 @@ class Recogniser:
 
     def _certain(self, document: Document) -> Iterator[Subject]:
         for subject in self.subjects(document):
-            if subject.detection or (subject.kind is Kind.BROKEN and self.resembles(document)):
+            defect = subject.document.defect
+            if subject.detection or (defect and (defect.over_limit or self.resembles(document))):
                 yield subject
 
 

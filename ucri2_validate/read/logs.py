@@ -4,7 +4,9 @@ import re
 from collections.abc import Iterator
 
 from ..core.model import Path
+from ..core.options import MAX_DEPTH
 from .buffer import Buffer, LineTooLongError
+from .defects import too_deep
 from .document import Document, parse
 from .extent import TooLargeError, find_extent
 from .locating import Range
@@ -37,7 +39,9 @@ def read_log(buffer: Buffer) -> Iterator[Document]:
 def read_string(document: Document, path: Path) -> Iterator[Document]:
     """The JSON in one of a log record's strings, which may be a line of text in its turn."""
     whole = document.unquote(*path)
-    if not whole.defect:
+    if whole.text.quotings > MAX_DEPTH:
+        whole = Document(whole.text, defect=too_deep())
+    if not whole.defect or whole.defect.over_limit:
         yield whole._replace(incidental=True)
         return
     raw, offset, skipped = whole.text.raw, 0, 0

@@ -20,6 +20,8 @@ _ESCAPE = rf"\\(?:{SURROGATE_PAIR}|u[0-9a-fA-F]{{4}}|.)"
 class Text:
     raw: bytes
     has_duplicates = False
+    quotings = 0
+    """How many strings it lies in."""
     legacy = False
     """Whether the bytes are Windows-1252 rather than UTF-8."""
 
@@ -117,6 +119,7 @@ class QuotedText(Text):
         self._skipped = skipped
         self.raw = raw
         self.legacy = outer.legacy
+        self.quotings = outer.quotings + 1
         self.outer = outer
         self.path = path
 
