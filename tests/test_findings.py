@@ -203,3 +203,12 @@ def test_a_tie_that_the_values_contradict_is_pointed_out():
 
 def test_base64_data_gets_a_hint_about_data():
     assert "base64" in check(envelope(INCIDENT, "eyJhIjoxfQ==")).findings[0].hint
+
+
+def test_a_misplaced_member_does_not_explain_a_gap_far_away():
+    result = check(valid(TRANSPORT, {"/patient/city": "Moor", "/destinationLocation": {}}))
+    assert sorted(found(result)) == [
+        ("missing-property", "/destinationLocation"),
+        ("unknown-property", "/patient/city"),
+    ]
+    assert "it belongs in /patient/address" in [finding.hint for finding in result.findings]

@@ -121,9 +121,11 @@ def _explains(home: Path, missing: Collection[Path]) -> bool:
 
 
 def _home(root: Shape, here: Path, name: str, missing: Collection[Path]) -> Path | None:
-    def distance(path: Path) -> tuple[bool, int]:
+    def distance(path: Path) -> tuple[int, ...]:
+        """A place inside the same object is likelier than one in a far object that is missing."""
         shared = len([*takewhile(lambda pair: pair[0] == pair[1], zip(path, here, strict=False))])
-        return not _explains(path, missing), len(here) + len(path) - 2 * shared
+        steps = len(here) + len(path) - 2 * shared
+        return path not in missing, shared < len(here), not _explains(path, missing), steps
 
     return min((path for path in root.places if path[-1:] == (name,)), key=distance, default=None)
 
