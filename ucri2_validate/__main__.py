@@ -7,7 +7,7 @@ INTERRUPTED = 130
 
 
 def main() -> None:
-    # Parsed JSON holds no cycles, and looking for some takes a third of a large document's time.
+    # Parsed JSON holds no cycles, so the collector need seldom look for any.
     gc.set_threshold(100_000)
     try:
         from .cli.command import run_command

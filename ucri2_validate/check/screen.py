@@ -49,7 +49,7 @@ class Screen:
 
     @cached_property
     def passes_ungarbled(self) -> Accepts:
-        """Like `passes` and twice as fast, for a message whose bytes rule out garbled text."""
+        """Like `passes` but quicker, for a message whose bytes rule out garbled text."""
         return self._compile([watch for watch in WATCHES if watch is not GARBLED_WATCH])
 
     @cached_property
