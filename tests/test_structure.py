@@ -24,8 +24,9 @@ LIBRARY_USERS = {
     "rich": ("report/terminal.py", "report/progress.py"),
     "jiter": ("read/document.py", "catalog/"),
     "jsonschema_rs": ("check/engines/native.py", "catalog/folder.py"),
-    "jsonschema": ("check/engines/reference.py", "catalog/folder.py"),
-    "referencing": ("check/engines/reference.py", "catalog/folder.py"),
+    "jsonschema": ("check/engines/reference.py", "catalog/references.py"),
+    "referencing": ("check/engines/reference.py", "catalog/references.py"),
+    "regress": ("core/patterns.py",),
     "joserfc": ("check/signatures.py",),
     "rfc8785": ("check/signatures.py",),
 }

@@ -130,7 +130,9 @@ class Validator:
         with source.open() as file:
             notify = (lambda: before_read(name, file)) if before_read else None
             sieve = None if tracker or options.expect_invalid else checker.sieve
-            container = Container(file, options.input_format, options.max_size, notify)
+            container = Container(
+                file, options.input_format, options.max_size, notify, unpack=checker.unpacks
+            )
             for inspection in checker.inspect(container.sifted(sieve)):
                 silent = False
                 if not inspection:

@@ -43,14 +43,18 @@ class _File(NamedTuple):
         return value_at(_document(path), tuple(fragment.split("/")[1:])), type(self)(path)
 
 
-@cache
-def load_builtin() -> dict[SchemaId, Schema]:
+def builtin_folder() -> str:
     package = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
     folder = os.path.join(package, "schemas")
     if not os.path.isdir(folder):  # In a checkout they lie beside the package.
         folder = os.path.join(os.path.dirname(package), "schemas")
+    return folder
+
+
+@cache
+def load_builtin() -> dict[SchemaId, Schema]:
     linker = Linker()
     return {
         schema_id: linker.link(_document(path), _File(path))
-        for schema_id, path in schema_files(folder).items()
+        for schema_id, path in schema_files(builtin_folder()).items()
     }

@@ -4,11 +4,12 @@ import os
 import re
 from collections import defaultdict
 from functools import cache, cached_property
+from glob import glob
 
 from ..core.errors import UsageError
 from ..core.model import TRANSPORT, SchemaId
 from ..core.similar import suggestion
-from .builtin import load_builtin
+from .builtin import builtin_folder, load_builtin
 from .linking import Schema
 from .shape import Shape
 
@@ -40,10 +41,12 @@ def age(version: str) -> tuple[float, ...]:
 class Catalog:
     def __init__(self, schema_dir: str | os.PathLike[str] | None = None) -> None:
         self.schemas: dict[SchemaId, Schema] = dict(load_builtin())
+        self._users_files: list[str] = []
         if schema_dir is not None:
             from .folder import load_folder
 
-            for found, schema in load_folder(schema_dir).items():
+            schemas, self._users_files = load_folder(schema_dir)
+            for found, schema in schemas.items():
                 app = app_name(found.app, found.version)
                 self.schemas[SchemaId.of(app, found.version, found.message)] = schema
         self.ids = sorted(self.schemas, key=lambda i: (i.app, age(i.version), i.message))
@@ -58,6 +61,12 @@ class Catalog:
             if is_draft(version):
                 release = SchemaId.of(app, wire_version(version), message)
                 self.drafts.setdefault(release, []).append(schema_id)
+
+    def files(self) -> list[str]:
+        """Every file that a schema comes from."""
+        folder = builtin_folder()
+        names = glob("**/*.json", root_dir=folder, recursive=True)
+        return [*self._users_files, *(os.path.join(folder, name) for name in names)]
 
     def shape(self, schema_id: SchemaId) -> Shape:
         if schema_id not in self._shapes:

@@ -7,6 +7,7 @@ from ..core.model import SchemaId
 from .catalog import Catalog
 from .shape import Shape
 
+_LARGEST_SIZE = 10_000
 _BY_FORMAT = {
     "uuid": "00000000-0000-4000-8000-000000000000",
     "date": "2026-01-01",
@@ -21,7 +22,8 @@ def candidate_examples(catalog: Catalog, schema_id: SchemaId) -> Iterator[Any]:
     builtin = Catalog()
     if schema_id in builtin.schemas:
         yield _build(builtin.shape(schema_id), full=True)
-    yield _build(shape, full=True)
+    if not shape.unbounded:
+        yield _build(shape, full=True)
     yield _build(shape, full=False)
 
 
@@ -39,11 +41,16 @@ def _build(shape: Shape, *, full: bool, above: tuple[Shape, ...] = ()) -> Any:
             if name in shape.required or (full and _can_invent(member))
         }
     if shape.items:
-        return [_build(shape.items, full=full, above=above)] * shape.get("minItems", 1)
-    text = _BY_FORMAT.get(shape.get("format"), "text".ljust(shape.get("minLength", 0), "x"))
+        return [_build(shape.items, full=full, above=above)] * _least(shape, "minItems", 1)
+    text = _BY_FORMAT.get(shape.get("format"), "text".ljust(_least(shape, "minLength", 0), "x"))
     number = shape.get("minimum", 0)
     by_type = {"integer": number, "number": number, "boolean": False, "object": {}, "array": []}
     return shape.get("const", by_type.get(shape.types[0], text) if shape.types else text)
+
+
+def _least(shape: Shape, keyword: str, default: int) -> int:
+    """A size may be written as 2.0, and may be more than anybody wants to see."""
+    return min(int(shape.get(keyword, default)), _LARGEST_SIZE)
 
 
 def _can_invent(shape: Shape) -> bool:

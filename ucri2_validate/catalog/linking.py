@@ -3,8 +3,10 @@
 A *linked* schema is one in which each ``$ref`` holds its target instead of a URI.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, Protocol, Self
+
+from ..core.patterns import portable
 
 Schema = dict[str, Any]
 
@@ -30,7 +32,7 @@ class Scope(Protocol):
     def follow(self, reference: str) -> tuple[Any, Self]: ...
 
 
-def _convert_subschemas(schema: Schema, convert: Callable[[Any], Any]) -> Schema:
+def convert_subschemas(schema: Schema, convert: Callable[[Any], Any]) -> Schema:
     converted = dict(schema)
     for keyword in schema.keys() & _HOLD_SCHEMAS:
         held = schema[keyword]
@@ -41,6 +43,30 @@ def _convert_subschemas(schema: Schema, convert: Callable[[Any], Any]) -> Schema
         elif not (keyword in CLOSING_KEYWORDS and held is False):
             converted[keyword] = convert(held)
     return converted
+
+
+def subschemas(root: Schema) -> Iterator[Schema]:
+    """A linked schema and every schema that it holds or refers to, each once."""
+    seen, pending = {id(root)}, [root]
+    for schema in pending:
+        yield schema
+        held = [schema["$ref"]] if "$ref" in schema else []
+        convert_subschemas(schema, held.append)
+        pending += {id(inner): inner for inner in held if id(inner) not in seen}.values()
+        seen.update(map(id, held))
+
+
+def _without_dependencies(schema: Schema) -> Schema:
+    """Routers and the default engine still honour this older keyword, so all must."""
+    if "dependencies" not in schema:
+        return schema
+    current = dict(schema)
+    demands = current.pop("dependencies").items()
+    successors = {
+        "dependentRequired": {name: held for name, held in demands if isinstance(held, list)},
+        "dependentSchemas": {name: held for name, held in demands if not isinstance(held, list)},
+    }
+    return current | {"allOf": [*current.get("allOf", ()), successors]}
 
 
 class Linker:
@@ -55,18 +81,29 @@ class Linker:
             return self._done[id(schema)][1]
         linked: Schema = {}
         self._done[id(schema)] = schema, linked
-        linked.update(_convert_subschemas(schema, lambda sub: self._link_inner(sub, scope)))
+        current = _without_dependencies(schema)
+        linked.update(convert_subschemas(current, lambda sub: self._link_inner(sub, scope)))
         for keyword in _ADDRESSING.intersection(linked):
             del linked[keyword]
         if "$ref" in schema:
             linked["$ref"] = self.link(*scope.follow(schema["$ref"]))
-        if "$dynamicRef" in schema:
+        if "$dynamicRef" in schema:  # The loader refuses those that could have several targets.
             target = self.link(*scope.follow(linked.pop("$dynamicRef")))
             linked["allOf"] = [*linked.get("allOf", ()), {"$ref": target}]
         return linked
 
     def _link_inner(self, schema: Schema | bool, scope: Scope) -> Schema:
         return self.link(schema, scope if isinstance(schema, bool) else scope.enter(schema))
+
+
+def _portable_patterns(schema: Schema) -> Schema:
+    changed: Schema = {}
+    if "pattern" in schema:
+        changed["pattern"] = portable(schema["pattern"])
+    if "patternProperties" in schema:
+        by_pattern = schema["patternProperties"].items()
+        changed["patternProperties"] = {portable(key): held for key, held in by_pattern}
+    return changed
 
 
 def bundle(root: Schema) -> Schema:
@@ -76,14 +113,15 @@ def bundle(root: Schema) -> Schema:
 
     def convert(schema: Schema) -> Schema:
         own = {key: value for key, value in schema.items() if key not in ANNOTATIONS}
+        own |= _portable_patterns(own)
         target = own.get("$ref")
         if target is None:
-            return _convert_subschemas(own, convert)
+            return convert_subschemas(own, convert)
         if len(own) == 1 and "$ref" not in target and _HOLD_SCHEMAS.isdisjoint(target):
             return convert(target)  # Following a reference costs more than checking one value.
         if id(target) not in names:
             name = names[id(target)] = f"block{len(names)}"
             definitions[name] = convert(target)
-        return _convert_subschemas(own, convert) | {"$ref": f"#/$defs/{names[id(target)]}"}
+        return convert_subschemas(own, convert) | {"$ref": f"#/$defs/{names[id(target)]}"}
 
     return convert(root) | {"$defs": definitions}

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
 from typing import Any
 
 from ..core.model import Path
+from ..core.patterns import ecma_search
 from .linking import CLOSING_KEYWORDS, Schema
 
 _TYPE_NAMES = {dict: "object", list: "array", str: "string", bool: "boolean", int: "integer"}
+_MOST_PLACES = 2000
+"""Definitions that refer to each other have more places than can be listed."""
 
 
 def json_type(value: Any) -> str:
@@ -39,12 +41,30 @@ def _in_place(schema: Schema, *, branches: bool) -> Iterator[Schema]:
         yield from schema.get("dependentSchemas", {}).values()
 
 
-def loops_in_place(schema: Schema, trail: tuple[int, ...] = ()) -> bool:
-    """Whether the schema applies itself to the same value again, which no engine survives."""
-    if id(schema) in trail:
+def loops_in_place(schemas: Sequence[Schema]) -> bool:
+    """Whether a schema applies itself to the same value again, which no engine survives."""
+    from graphlib import CycleError, TopologicalSorter
+
+    graph: TopologicalSorter[int] = TopologicalSorter()
+    for schema in schemas:
+        graph.add(id(schema), *map(id, _in_place(schema, branches=True)))
+        if "not" in schema:
+            graph.add(id(schema), id(schema["not"]))
+    try:
+        graph.prepare()
+    except CycleError:
         return True
-    inner = [*_in_place(schema, branches=True), *([schema["not"]] if "not" in schema else [])]
-    return any(loops_in_place(other, (*trail, id(schema))) for other in inner)
+    return False
+
+
+def _member_schemas(name: str, schema: Schema) -> list[Schema]:
+    return [schema["properties"][name]] if name in schema.get("properties", ()) else []
+
+
+def _entry_schemas(index: int, schema: Schema) -> list[Schema]:
+    if index < len(schema.get("prefixItems", ())):
+        return [schema["prefixItems"][index]]
+    return [schema["items"]] if "items" in schema else []
 
 
 class Shape:
@@ -58,11 +78,9 @@ class Shape:
         """The schemas that always apply here."""
         self.possible_parts = _expand([*certain, *possible], branches=True)
 
-    def _child(self, keyword: str, name: str | None = None) -> Shape:
+    def _child(self, held_by: Callable[[Schema], list[Schema]]) -> Shape:
         def held(parts: list[Schema]) -> list[Schema]:
-            found = [part[keyword] for part in parts if keyword in part]
-            if name is not None:
-                found = [by_name[name] for by_name in found if name in by_name]
+            found = [schema for part in parts for schema in held_by(part)]
             return [schema["$ref"] if schema.keys() == {"$ref"} else schema for schema in found]
 
         certain, possible = held(self.parts), held(self.possible_parts)
@@ -81,11 +99,18 @@ class Shape:
     @cached_property
     def members(self) -> dict[str, Shape]:
         names = (name for part in self.possible_parts for name in part.get("properties", ()))
-        return {name: self._child("properties", name) for name in names}
+        return {name: self._child(partial(_member_schemas, name)) for name in names}
 
     @cached_property
     def items(self) -> Shape | None:
-        return self._child("items") if self.get("items") is not None else None
+        """The entries of a list, after those that `prefixItems` describes one by one."""
+        if self.get("items") is None:
+            return None
+        return self._child(partial(_entry_schemas, self._prefix_length))
+
+    @cached_property
+    def _prefix_length(self) -> int:
+        return max((len(part.get("prefixItems", ())) for part in self.possible_parts), default=0)
 
     @cached_property
     def required(self) -> tuple[str, ...]:
@@ -119,7 +144,7 @@ class Shape:
     def declares(self, name: str) -> bool:
         if name in self.members or self.free_form:
             return True
-        return any(re.search(pattern, name) for pattern in self._name_patterns)
+        return any(ecma_search(pattern)(name) for pattern in self._name_patterns)
 
     def allows_type(self, value: Any) -> bool:
         actual = json_type(value)
@@ -127,7 +152,11 @@ class Shape:
         return not self.types or actual in self.types or widened in self.types
 
     def step(self, step: str | int) -> Shape | None:
-        return self.items if isinstance(step, int) else self.members.get(step)
+        if isinstance(step, str):
+            return self.members.get(step)
+        if step < self._prefix_length:
+            return self._child(partial(_entry_schemas, step))
+        return self.items
 
     def at(self, path: Path) -> Shape | None:
         shape = self
@@ -143,17 +172,20 @@ class Shape:
         """Every place in and below this one, nearest first; 0 stands for any list entry."""
         found: dict[Path, Shape] = {}
         pending: list[tuple[Path, Shape, tuple[Shape, ...]]] = [((), self, ())]
+        expanded = set()
         for path, shape, above in pending:
             found[path] = shape
-            if shape not in above:
+            if shape not in above and (len(pending) < _MOST_PLACES or shape not in expanded):
+                expanded.add(shape)
                 inner: list[tuple[str | int, Shape]] = [*shape.members.items()]
                 inner += [(0, shape.items)] if shape.items else []
                 pending += [((*path, step), child, (*above, shape)) for step, child in inner]
         return found
 
     @cached_property
-    def recursive(self) -> bool:
-        return any(
+    def unbounded(self) -> bool:
+        """Whether `places` leaves some out, because the schema refers to itself or is vast."""
+        return len(self.places) >= _MOST_PLACES or any(
             shape is self.places[path[:length]]
             for path, shape in self.places.items()
             for length in range(len(path))
@@ -166,9 +198,10 @@ class Shape:
             for name, child in value.items():
                 if name in self.members:
                     yield from self.members[name].visit(child, (*path, name))
-        elif isinstance(value, list) and self.items:
+        elif isinstance(value, list):
             for index, child in enumerate(value):
-                yield from self.items.visit(child, (*path, index))
+                if entry := self.step(index):
+                    yield from entry.visit(child, (*path, index))
 
 
 def any_entry(path: Path) -> Path:

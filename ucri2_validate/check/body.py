@@ -6,7 +6,7 @@ from typing import Any
 
 from ..catalog.catalog import Catalog
 from ..catalog.linking import CLOSING_KEYWORDS, bundle
-from ..core.model import Path, SchemaId
+from ..core.model import Path, SchemaId, Severity
 from ..core.options import ENGINES
 from ..core.pointers import value_at, walk
 from ..rules.advice import time_order
@@ -15,10 +15,10 @@ from ..rules.formats import invalid_format
 from ..rules.index import WATCHES
 from ..rules.input import garbled_text, over_limit
 from ..rules.members import Gap, member_faults, strangers, take_gaps
-from ..rules.quirks import excuse_value
+from ..rules.quirks import UNSATISFIABLE_FORMAT, excuse_value
 from ..rules.structure import AFTER_FORMAT, BEFORE_FORMAT, schema_violation
 from .engines import Compiled, engine_named
-from .screen import Screen
+from .screen import Screen, can_fold
 
 _EXPLAINERS = {**BEFORE_FORMAT, "format": invalid_format, **AFTER_FORMAT}
 """In the order in which they say the most about a value that breaks several keywords."""
@@ -36,9 +36,8 @@ class BodyChecker:
         self._shape = catalog.shape(schema_id)
         self._checks: dict[Site, list[_Check]] = {}
         # The reference engine takes no shortcut, so that it can vouch for the screen.
-        screened = engine == ENGINES[0] and not self._shape.recursive
-        schema = catalog.schemas[schema_id]
-        self.screen = Screen(schema_id, schema, self._shape) if screened else None
+        screened = engine == ENGINES[0] and can_fold(self._shape)
+        self.screen = Screen(schema_id, self._shape) if screened else None
 
     @cached_property
     def _compiled(self) -> Compiled:
@@ -52,10 +51,15 @@ class BodyChecker:
         undeclared = [below for place in places for below in _undeclared_below(place)]
         if limits := [f for p in places + undeclared if (f := over_limit(p.path, p.value))]:
             return limits[:1]
-        faults, gaps, refusing = self._schema_faults(message)
+        by_path = self._broken_keywords(value)
+        faults, gaps, refused = _schema_faults(message, by_path)
         settled = {fault.path for fault in faults}
-        objects = [place for place in places if type(place.value) is dict]
-        faults += member_faults(objects, gaps, refusing, merge=merge_typos)
+        objects = {place.path: place for place in places if type(place.value) is dict}
+        objects |= {path: _place(message, path) for path in refused.keys() - objects.keys()}
+        faults += member_faults([*objects.values()], gaps, refused, merge=merge_typos)
+        if by_path and not any(map(_stands_for_a_refusal, faults)):
+            # What the engine refuses is never valid, however badly it was explained.
+            faults += [_unexplained(_place(message, path), by_path[path]) for path in by_path]
         for place in places:
             if place.path not in settled:
                 faults += [fault for check in self._checks_at(place) for fault in check(place)]
@@ -81,32 +85,49 @@ class BodyChecker:
             self._checks[site] = [watch.check for watch in WATCHES if watch.guard(site)]
         return self._checks[site]
 
-    def _schema_faults(self, message: Message) -> tuple[list[Fault], list[Gap], set[Path]]:
-        """The faulty values, the missing members, and the objects with members too many."""
-        by_path = self._broken_keywords(message.value)
-        faults, gaps, refusing = [], [], set()
-        for path, broken in by_path.items():
-            place = _place(message, path)
-            if "type" not in broken and type(place.value) is dict:
-                gaps += take_gaps(place, broken)
-                if closing := broken.keys() & CLOSING_KEYWORDS:
-                    if place.shape and place.shape.closed and strangers(place):
-                        refusing.add(path)
-                    elif len(by_path) == len(broken) == 1 and not gaps:
-                        closing = set()  # Nothing else explains the refusal: it is no echo.
-                    broken = {key: broken[key] for key in broken.keys() - closing}
-            if broken:
-                faults.append(_explain(place, broken))
-        return faults, gaps, refusing
-
     def _broken_keywords(self, value: Any) -> dict[Path, Broken]:
         by_path: dict[Path, Broken] = {}
         for path, keyword, expected in self._compiled.violations(value):
             broken = by_path.setdefault(path, {})
             if keyword == "required" and broken.get(keyword, expected) != expected:
                 expected = sorted({*broken[keyword], *expected})
+            elif keyword in CLOSING_KEYWORDS:
+                expected = [*broken.get(keyword, ()), *expected]
+            elif keyword == "dependentRequired" and keyword in broken:
+                earlier = broken[keyword]
+                expected = earlier | {n: earlier.get(n, []) + expected[n] for n in expected}
             broken[keyword] = expected
         return by_path
+
+
+def _schema_faults(
+    message: Message, by_path: dict[Path, Broken]
+) -> tuple[list[Fault], list[Gap], dict[Path, set[str]]]:
+    """The faulty values, the missing members, and each object's members that are too many."""
+    faults, gaps, refused = [], [], {}
+    above_a_violation = {path[:length] for path in by_path for length in range(len(path))}
+    for path, keywords in by_path.items():
+        place, broken = _place(message, path), dict(keywords)
+        if "type" not in broken and type(place.value) is dict:
+            names = set(broken.pop("additionalProperties", ()))
+            unevaluated = set(broken.pop("unevaluatedProperties", ()))
+            if broken or path in above_a_violation:
+                # A part that fails evaluates nothing, so its declared members are only echoes.
+                unevaluated &= set(strangers(place))
+            if names or unevaluated:
+                refused[path] = names | unevaluated
+            gaps += take_gaps(place, broken)
+        if broken:
+            faults.append(_explain(place, broken))
+    return faults, gaps, refused
+
+
+def _stands_for_a_refusal(fault: Fault) -> bool:
+    return fault.rule.severity is Severity.ERROR or fault.rule is UNSATISFIABLE_FORMAT
+
+
+def _unexplained(place: Place, broken: Broken) -> Fault:
+    return schema_violation(place, broken)._replace(refused=True)
 
 
 def _place(message: Message, path: Path) -> Place:
@@ -119,7 +140,7 @@ def _undeclared_below(place: Place) -> Iterator[Place]:
     if type(value) is dict and shape:
         steps = [name for name in value if name not in shape.members]
     elif type(value) is list and shape and not shape.items:
-        steps = range(len(value))
+        steps = [index for index in range(len(value)) if not shape.step(index)]
     for step in steps:
         for path, inner in walk(value[step], (*place.path, step)):
             yield Place(place.message, path, inner, None)

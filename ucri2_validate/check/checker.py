@@ -36,6 +36,7 @@ class Checker:
         needs_more = registry or (messages.fixed and messages.fixed.app == TRANSPORT)
         envelopes = None if needs_more else self._envelopes
         self._shortcut = Shortcut(self._recogniser.detector, messages, envelopes)
+        self.unpacks = self._recogniser.unpacks
         self.sieve = self._shortcut.match
 
     def inspect(self, documents: Iterable[Found]) -> Iterator[Inspection | CleanLines | None]:

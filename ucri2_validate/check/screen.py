@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
-from ..catalog.linking import ANNOTATIONS, CLOSING_KEYWORDS, Schema, bundle
+from ..catalog.linking import ANNOTATIONS, CLOSING_KEYWORDS, Schema
 from ..catalog.shape import Shape
 from ..core.model import SchemaId
+from ..core.patterns import portable
 from ..rules.fault import Site, Watch
 from ..rules.index import WATCHES
 from ..rules.input import GARBLED_WATCH
@@ -38,8 +39,7 @@ Accepts = Callable[[Any], bool]
 
 
 class Screen:
-    def __init__(self, schema_id: SchemaId, schema: Schema, shape: Shape) -> None:
-        self._schema = schema
+    def __init__(self, schema_id: SchemaId, shape: Shape) -> None:
         self._root = Site(schema_id, None, shape)
 
     @cached_property
@@ -57,12 +57,11 @@ class Screen:
         return NativeSchema(_guard(self._root, WATCHES, folded=False))
 
     def _compile(self, watches: Sequence[Watch]) -> Accepts:
-        if all(map(_is_foldable, set(self._root.shape.places.values()))):
-            return NativeSchema(_guard(self._root, watches, folded=True)).accepts
-        bundled = bundle(self._schema)
-        definitions = bundled.pop("$defs")
-        both = [bundled, _guard(self._root, watches, folded=False)]
-        return NativeSchema({"allOf": both, "$defs": definitions}).accepts
+        return NativeSchema(_guard(self._root, watches, folded=True)).accepts
+
+
+def can_fold(shape: Shape) -> bool:
+    return not shape.unbounded and all(map(_is_foldable, set(shape.places.values())))
 
 
 def _is_foldable(shape: Shape) -> bool:
@@ -70,6 +69,10 @@ def _is_foldable(shape: Shape) -> bool:
     for part in shape.parts:
         branches = part.get("anyOf", ())
         if part.keys() - _FOLDABLE or any(branch.keys() != {"required"} for branch in branches):
+            return False
+        if portable(pattern := part.get("pattern", "")) != pattern:
+            return False
+        if any(isinstance(part.get(keyword), dict) for keyword in CLOSING_KEYWORDS):
             return False
         # The guard closes the object for all its members, which a part may do for fewer.
         sees_all = part.get("properties", {}).keys() == shape.members.keys()
@@ -108,6 +111,6 @@ def _joined(demands: Iterable[Schema], types: Sequence[str]) -> Schema:
             value = demand[keyword]
             if keyword in joined and keyword in _TIGHTER:
                 joined[keyword] = _TIGHTER[keyword](joined[keyword], value)
-            elif joined.setdefault(keyword, value) != value:
+            elif repr(joined.setdefault(keyword, value)) != repr(value):  # True is not 1.
                 joined.setdefault("allOf", []).append({keyword: value})
     return joined

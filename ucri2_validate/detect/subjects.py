@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..catalog.catalog import Catalog
 from ..core.model import TRANSPORT, SchemaId
-from ..core.pointers import walk
+from ..core.pointers import member, walk
 from ..read.document import Document
 from ..read.logs import read_string
 from .detector import Detection, Detector
@@ -42,6 +42,7 @@ class Subject(NamedTuple):
     detection: Detection | None = None
 
 
+_WRAPPERS_NAMES = {"source", "destinations", "payload", "messages", "log"}
 _AS_ENVELOPE = {schema_id: Detection(schema_id) for schema_id in ENVELOPES}
 
 
@@ -52,6 +53,12 @@ class Recogniser:
         self._bodies = [i for i in catalog.ids if i.app == TRANSPORT and i not in ENVELOPES]
         apps = [i for i in selected if i.app != TRANSPORT]
         self._named = set(apps) if len({i.app for i in apps}) == 1 else set()
+        shape = catalog.shape(self._fixed) if self._fixed else None
+        is_app = self._fixed and self._fixed.app != TRANSPORT
+        self._own_names = set(shape.members) if shape and is_app else set()
+        self._takes_list = bool(shape and ("array" in shape.types or shape.step(0)))
+        self.unpacks = not self._takes_list and "log" not in self._own_names
+        """False if the schema that was asked for describes what else would be a container."""
         self.detector = Detector(catalog, selected if fixed else apps + self._bodies)
 
     @cached_property
@@ -69,6 +76,8 @@ class Recogniser:
         value = document.value
         if document.defect:
             yield Subject(Kind.BROKEN, document)
+        elif self._fixed and self._is_claimed(document):
+            yield Subject(Kind.MESSAGE, document, Detection(self._fixed))
         elif type(value) is list and any(type(entry) is dict for entry in value):
             for index in range(len(value)):
                 yield from self.subjects(document.child(index))
@@ -80,6 +89,17 @@ class Recogniser:
                 yield from [*self._embedded(document)] or [subject]
             else:
                 yield subject
+
+    def _is_claimed(self, document: Document) -> bool:
+        """Whether a vendor's schema, asked for by name, declares what looks like something else."""
+        value = document.value
+        if document.role or document.incidental:
+            return False
+        if type(value) is not dict:
+            return type(value) is list and self._takes_list
+        if not self._own_names.isdisjoint(value.keys() & _WRAPPERS_NAMES):
+            return not member(value, "payload", "schemaId")
+        return False
 
     def _identify(self, document: Document) -> Subject:
         value = document.value
@@ -103,7 +123,7 @@ class Recogniser:
             return Subject(Kind.UNKNOWN, document)
         if not self._fixed:
             return Subject(Kind.EXCLUDED, document, detection)
-        if detection.schema.app != TRANSPORT:
+        if detection.schema.app != TRANSPORT or self._own_names.issuperset(document.value):
             detection = Detection(
                 self._fixed, resemblance=self._trusting_the_user(detection).resemblance
             )

@@ -34,7 +34,11 @@ class Container:
         input_format: str,
         max_size: int,
         before_read: Callable[[], None] | None = None,
+        *,
+        unpack: bool = True,
     ) -> None:
+        """Without `unpack`, a list is one document, and so is what looks like a HAR."""
+        self._unpack = unpack
         self._file = file
         self._format = input_format
         self._max_size = max_size
@@ -57,7 +61,7 @@ class Container:
                 empty = False
                 if isinstance(document, CleanLines):
                     yield document
-                elif is_har(document):
+                elif is_har(document) and (self._unpack or self._format == "har"):
                     self.record_kind = "a HAR"
                     yield from read_har(document)
                 elif self._format == "har" and not document.defect:
@@ -102,7 +106,9 @@ class Container:
             self.record_kind = "a log"
             yield from read_log(buffer)
         else:
-            reader = RecordReader(buffer, live=live, by_line=self._format == "jsonl")
+            reader = RecordReader(
+                buffer, live=live, by_line=self._format == "jsonl", unpack=self._unpack
+            )
             yield from reader.sifted(self._sieve)
         buffer.raise_failure()
 

@@ -18,7 +18,10 @@ _NOT_BASE64 = Defect(
 
 
 def is_har(document: Document) -> bool:
-    return isinstance(member(document.value, "log", "entries"), list)
+    log = member(document.value, "log")
+    if not isinstance(entries := member(log, "entries"), list):
+        return False
+    return "version" in log or any(member(entry, "request") for entry in entries)
 
 
 def looks_like_har(raw: bytes) -> bool:

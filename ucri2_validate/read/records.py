@@ -22,7 +22,10 @@ _OPENERS = b"{["
 
 
 class RecordReader:
-    def __init__(self, buffer: Buffer, *, live: bool = False, by_line: bool = False) -> None:
+    def __init__(
+        self, buffer: Buffer, *, live: bool = False, by_line: bool = False, unpack: bool = True
+    ) -> None:
+        self._unpack = unpack
         self._buffer = buffer
         self._live = live
         self._by_line = by_line
@@ -69,10 +72,14 @@ class RecordReader:
             yield self._take(buffer.end_of_line(buffer.start))
         elif buffer.data[buffer.start] not in _OPENERS:
             yield self._take(self._end_of_junk(buffer.start))
-        elif buffer.data[buffer.start] == ord("[") and self._byte_after(buffer.start + 1) == b"{":
+        elif self._unpack and self._is_at_list_of_objects():
             yield from self._array()
         else:
             yield self._container()
+
+    def _is_at_list_of_objects(self) -> bool:
+        buffer = self._buffer
+        return buffer.data[buffer.start] == ord("[") and self._byte_after(buffer.start + 1) == b"{"
 
     def _container(self) -> Document:
         buffer = self._buffer

@@ -44,7 +44,12 @@ def repair(content: bytes, checker: Checker, judge: Judge) -> tuple[bytes, int]:
 
 
 def _plan(stream: bytes, checker: Checker, judge: Judge) -> tuple[dict[FileText, list[_Edit]], int]:
-    container = Container(io.BytesIO(stream), judge.options.input_format, judge.options.max_size)
+    container = Container(
+        io.BytesIO(stream),
+        judge.options.input_format,
+        judge.options.max_size,
+        unpack=checker.unpacks,
+    )
     edits, repairs = defaultdict[FileText, list[_Edit]](list), 0
     for inspection in checker.inspect(container):
         if not isinstance(inspection, Inspection) or judge.obstacle(

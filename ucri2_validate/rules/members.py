@@ -1,6 +1,6 @@
 """Rules about which members an object has. A mistyped or misplaced member is one fault."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import repeat
 from typing import NamedTuple
 
@@ -85,18 +85,18 @@ def strangers(place: Place) -> list[str]:
 
 
 def member_faults(
-    objects: list[Place], gaps: list[Gap], refusing: Collection[Path], *, merge: bool
+    objects: list[Place], gaps: list[Gap], refused: dict[Path, set[str]], *, merge: bool
 ) -> Iterator[Fault]:
-    """`objects` may have undeclared members; the schema refuses them at the paths `refusing`.
+    """`objects` may have undeclared members; the schema refuses those in `refused`.
 
     With `merge`, an undeclared member stands for the missing one that it was meant to be.
     """
     open_gaps = _OpenGaps(gaps)
     for place in objects:
-        closed = place.path in refusing
-        for name, intent in _intents(place, open_gaps.wanted):
+        too_many = refused.get(place.path, set())
+        for name, intent in _intents(place, too_many, open_gaps.wanted):
             fills_gap = merge and intent.home is not None and open_gaps.fill(place, intent.home)
-            if closed or fills_gap:
+            if name in too_many or fills_gap:
                 yield _stranger(UNKNOWN_PROPERTY, place, name, intent)._replace(refused=True)
             elif place.message.schema.app != TRANSPORT:
                 yield _stranger(UNDECLARED_PROPERTY, place, name, intent)
@@ -105,8 +105,12 @@ def member_faults(
             yield _missing(gap, open_gaps.at(gap.place.path))._replace(refused=True)
 
 
-def _intents(place: Place, missing: frozenset[Path]) -> Iterator[tuple[str, Intent]]:
+def _intents(
+    place: Place, too_many: set[str], missing: frozenset[Path]
+) -> Iterator[tuple[str, Intent]]:
     names = strangers(place)
+    for name in sorted(too_many.difference(names)):
+        yield name, Intent(f"remove it: {place.message.schema} does not allow it in this object")
     intents = [intent_of(place, name, missing) for name in names[:TYPOS_SOUGHT]]
     claims = [intent.certain_name for intent in intents]
     for name, intent in zip(names, intents, strict=False):

@@ -4,8 +4,9 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from ..catalog.shape import json_type
+from ..catalog.shape import Shape, json_type
 from ..core.model import TRANSPORT, Example, Rule, Severity
+from ..core.patterns import OID_PATTERN
 from ..core.similar import nearest
 from ..core.wording import brief, counted, listing, literal, private
 from .fault import Broken, Fault, Place
@@ -22,7 +23,6 @@ TYPE_WORDS = {
     "array": "a list",
     "null": "null",
 }
-OID_PATTERN = r"^([0-9]+\.?)+$"
 
 
 def write(value: Any, instead: str) -> str:
@@ -298,7 +298,23 @@ def schema_violation(place: Place, broken: Broken) -> Fault:
     if keyword == "multipleOf":
         demand = f"must be a multiple of {broken[keyword]}"
     hint = f"see the keyword {keyword} in the schema {place.message.schema}"
+    if keyword in ("anyOf", "oneOf") and isinstance(place.value, dict):
+        hint = _forms_hint(place, keyword) or hint
     return Fault(SCHEMA_VIOLATION, place.path, f"{place.label} {demand}", hint)
+
+
+def _forms_hint(place: Place, keyword: str) -> str | None:
+    """Names the members by which the allowed forms of an object differ."""
+    shapes = [Shape([branch], [], {}) for branch in place.keyword(keyword, ())]
+    forms = [shape.required or tuple(shape.members) for shape in shapes]
+    if not any(forms):
+        return None
+    described = dict.fromkeys(listing(map(literal, form), "with") for form in forms if form)
+    hint = f"give {listing(described, 'or')}"
+    complete = [form for form in forms if form and place.value.keys() >= set(form)]
+    if keyword == "oneOf" and len(complete) > 1 and len(described) > 1:
+        return f"{hint}, but only one of these"
+    return f"{hint}, with the values that the schema allows for them" if complete else hint
 
 
 Explainer = Callable[[Place, Broken], Fault]

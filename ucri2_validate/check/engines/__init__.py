@@ -11,7 +11,7 @@ class Violation(NamedTuple):
     path: Path
     keyword: str
     expected: Any
-    """The keyword's value in the schema."""
+    """The keyword's value in the schema; for one that closes an object, the members refused."""
 
 
 class Compiled(Protocol):

@@ -5,7 +5,7 @@ from typing import Any
 
 import jsonschema_rs
 
-from ...catalog.linking import Schema
+from ...catalog.linking import CLOSING_KEYWORDS, Schema
 from ...core.model import Path
 from ...core.pointers import walk
 from . import Violation, violation
@@ -24,7 +24,9 @@ class NativeSchema:
     def violations(self, value: Any) -> Iterator[Violation]:
         for error in self._errors(value):
             route = error.schema_path
-            yield violation(_path(value, error), route, self._keyword(route))
+            closing = route[-1] in CLOSING_KEYWORDS and hasattr(error.kind, "unexpected")
+            expected = error.kind.as_dict()["unexpected"] if closing else self._keyword(route)
+            yield violation(_path(value, error), route, expected)
 
     def failing_paths(self, value: Any) -> list[Path]:
         if self.accepts(value):  # Several times quicker than asking for no errors.

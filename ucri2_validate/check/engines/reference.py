@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
 from jsonschema import Draft202012Validator, ValidationError, validators
 from referencing import Registry
 
-from ...catalog.linking import Schema
+from ...catalog.linking import CLOSING_KEYWORDS, Schema, convert_subschemas
 from ...core.formats import is_date, is_timestamp, is_uuid
+from ...core.patterns import ecma_search
+from ...core.pointers import walk
 from . import Violation, violation
 from .native import NativeSchema
 
@@ -18,24 +21,11 @@ _FORMATS: dict[str, Callable[[str], bool]] = {
     "date-time": is_timestamp,
     "uuid": is_uuid,
 }
-# The standard's address pattern backtracks exponentially. This one takes the same strings.
-_LINEAR = {r"^([0-9]+\.?)+$": r"^[0-9]++(?:\.[0-9]++)*+\.?$"}
-_TOKENS = re.compile(r"\\.|\[(?:\\.|[^\]\\])*\]|\$", re.DOTALL)
 
 
 @cache
 def _format_check(name: str) -> Callable[[str], object]:
     return _FORMATS.get(name) or NativeSchema({"format": name}).accepts
-
-
-@cache
-def _pattern_check(pattern: str) -> Callable[[str], object]:
-    # Python's $ also matches before a final line break.
-    strict = _TOKENS.sub(lambda t: r"\Z" if t[0] == "$" else t[0], _LINEAR.get(pattern, pattern))
-    try:
-        return re.compile(strict, re.ASCII).search
-    except re.error:  # A user's pattern in syntax that Python lacks, such as \p{L}.
-        return NativeSchema({"pattern": pattern}).accepts
 
 
 def _string_keyword(check_for: Callable[[str], Callable[[str], object]]) -> Any:
@@ -46,17 +36,57 @@ def _string_keyword(check_for: Callable[[str], Callable[[str], object]]) -> Any:
     return keyword
 
 
+def _multiple_of(validator: Any, step: float, value: Any, _: Schema) -> Iterator[ValidationError]:
+    """JSON's numbers are decimal: 0.3 is a multiple of 0.1, although no float says so."""
+    if validator.is_type(value, "number") and Fraction(str(value)) % Fraction(str(step)):
+        yield ValidationError("")
+
+
 _Validator = validators.extend(  # type: ignore[no-untyped-call]
     Draft202012Validator,
-    {"format": _string_keyword(_format_check), "pattern": _string_keyword(_pattern_check)},
+    {
+        "format": _string_keyword(_format_check),
+        "pattern": _string_keyword(ecma_search),
+        "multipleOf": _multiple_of,
+    },
 )
 
 
 class ReferenceSchema:
     def __init__(self, schema: Schema) -> None:
+        self._schema = schema
         self._validator = _Validator(schema, registry=Registry())
+        self._has_name_patterns = any("patternProperties" in path[-1:] for path, _ in walk(schema))
 
     def violations(self, value: Any) -> Iterator[Violation]:
-        for error in self._validator.iter_errors(value):
-            route = [*error.absolute_schema_path]
-            yield violation(tuple(error.absolute_path), route, error.validator_value)
+        validator = self._validator
+        if self._has_name_patterns:
+            names = {step for path, _ in walk(value) for step in path[-1:] if isinstance(step, str)}
+            validator = _Validator(_with_names_listed(self._schema, names), registry=Registry())
+        for error in validator.iter_errors(value):
+            route, expected = [*error.absolute_schema_path], error.validator_value
+            if error.validator in CLOSING_KEYWORDS:
+                # The library names the members only in its sentence.
+                listed = error.message.rpartition(" any of the regexes: ")[0] or error.message
+                quoted = set(re.findall(_PYTHON_STRING, listed))
+                expected = [name for name in error.instance if repr(name) in quoted]
+            yield violation(tuple(error.absolute_path), route, expected)
+
+
+_PYTHON_STRING = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
+
+
+def _with_names_listed(schema: Schema, names: set[str]) -> Schema:
+    """The library matches names with Python's `re` in three places, so it is handed the answers."""
+    listed = convert_subschemas(schema, lambda inner: _with_names_listed(inner, names))
+    if "$defs" in listed:
+        listed["$defs"] = {n: _with_names_listed(s, names) for n, s in listed["$defs"].items()}
+    if "patternProperties" in listed:
+        by_names = {}
+        for index, (pattern, held) in enumerate(listed["patternProperties"].items()):
+            matching = "|".join(
+                re.escape(name) + r"\Z" for name in filter(ecma_search(pattern), names)
+            )
+            by_names[f"(?#{index})^(?:{matching or '(?!)'})"] = held
+        listed["patternProperties"] = by_names
+    return listed
