@@ -107,7 +107,7 @@ def test_a_fixed_schema_checks_anything():
 
 
 def test_a_message_of_another_app_is_a_mismatch_also_when_skipping():
-    message = valid("classification_catalogue/1.0/request")
+    message = valid("resource_request/1.0/resource_deployed")
     result = check(message, schema="incident_transfer", skip_unknown=True)
     assert found(result) == [("schema-mismatch", "")]
 

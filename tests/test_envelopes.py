@@ -135,3 +135,8 @@ def test_the_other_transport_bodies(cli, name):
     faulty = check(body | {next(iter(body)): None})
     code = 460 if name in ("receive_request", "commit") else None
     assert (faulty.schema, rules_of([faulty]), faulty.ucri_code) == (schema, [["wrong-type"]], code)
+
+
+def test_an_encrypted_payload_without_data():
+    sent = changed(envelope(), {"/payload/contentType": "application/jose", "/payload/data": ...})
+    assert found(check(sent)) == [("missing-property", "/payload")]

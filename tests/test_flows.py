@@ -277,3 +277,13 @@ def test_the_timeline(cli):
 def test_a_broken_conversation_does_not_end_well(cli, messages, rule, state):
     [found] = cli("--flows", "--format=json", stdin=lines(*messages)).json["conversations"]
     assert ([finding["rule"] for finding in found["findings"]], found["state"]) == ([rule], state)
+
+
+@pytest.mark.parametrize(
+    ("code", "state", "rule"),
+    [(200, "unanswered", "unanswered-request"), (504, "undelivered", "delivery-failed")],
+)
+def test_only_a_failed_delivery_excuses_a_missing_answer(cli, code, state, rule):
+    report = cli("--flows", "--format=json", stdin=lines(ask(1), status(2, 1, code))).json
+    [conversation] = report["conversations"]
+    assert (conversation["state"], [f["rule"] for f in conversation["findings"]]) == (state, [rule])

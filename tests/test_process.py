@@ -1,6 +1,7 @@
 """What only a real process shows: limits, pipes, signals and consoles."""
 
 import gzip
+import io
 import json
 import os
 import pty
@@ -24,6 +25,9 @@ from support import (
     process,
     valid,
 )
+
+from ucri2_validate import validate
+from ucri2_validate.cli.command import run_command
 
 GOOD, BAD = valid(INCIDENT), valid(INCIDENT, {"/issue": None})
 PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
@@ -131,8 +135,22 @@ def test_a_full_disk_is_named(write):
 @pytest.mark.parametrize("encoding", ["ascii", "cp850"])
 def test_a_console_that_is_not_utf8(write, encoding):
     path = write("Straße 救.json", valid(ANSWER, {"/status": "ä😀"}))
-    run = process(path, env=os.environ | {"PYTHONIOENCODING": encoding})
-    assert (run.returncode, run.stderr, b"\\U0001f600" in run.stdout) == (1, b"", True)
+    environment = os.environ | {"PYTHONIOENCODING": encoding}
+    ours, theirs = pty.openpty()
+    run = subprocess.run([*COMMAND, path], stdout=theirs, stderr=theirs, env=environment)
+    shown = os.read(ours, 10_000)
+    os.close(ours), os.close(theirs)
+    assert (run.returncode, b"\\U0001f600" in shown, b"Traceback" in shown) == (1, True, False)
+    assert "ä😀".encode() in process(path, env=environment).stdout
+
+
+def test_redirected_output_is_utf8_with_plain_line_ends_on_windows_too(monkeypatch):
+    windows = io.TextIOWrapper(io.BytesIO(), "cp1252", newline="\r\n")
+    monkeypatch.setattr(sys, "stdout", windows)
+    assert run_command(["--example", "incident_transfer/1.0/incident"]) == 0
+    written = windows.buffer.getvalue()
+    assert (b"\r" in written, written.isascii()) == (False, False)
+    assert validate(written).findings == ()
 
 
 def test_on_a_terminal_no_path_prints_the_usage():

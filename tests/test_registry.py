@@ -52,6 +52,13 @@ def test_altered_content(verdict, change):
     )
 
 
+def test_an_extension_is_refused_and_a_certificate_chain_is_not(verdict):
+    header = {"typ": "UCRI_PLAIN", "alg": "RS256"}
+    critical = signed(FROM_C, header=header | {"crit": ["exp"], "exp": 1})
+    assert rules(verdict(critical)) == ["bad-signature"]
+    assert rules(verdict(signed(FROM_C, header=header | {"x5c": ["A" * 3000] * 4}))) == []
+
+
 def test_a_key_in_the_header_does_not_count(verdict):
     message = signed(FROM_C, "other", header={"alg": "RS256", "jwk": jwk(key("other"))})
     [(rule, text)], _ = verdict(message)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from support import (
     ANSWER,
     INCIDENT,
+    WITH_PATIENT,
     changed,
     check_all,
     envelope,
@@ -44,6 +45,12 @@ SPELLINGS = (
     json.dumps,
     lambda message: re.sub(r'("\w+": "[^"]*")', r"\1, \1", line(message), count=1),
 )
+
+
+def test_a_line_whose_only_fault_is_the_order_of_its_times():
+    born_later = valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "2048-02-17"})
+    stream = lines(valid(WITH_PATIENT), born_later, envelope(WITH_PATIENT, born_later))
+    assert rules_of(check_all(stream)) == [[], ["time-order"], ["time-order"]]
 
 
 def test_clean_lines_do_take_the_shortcut(write):

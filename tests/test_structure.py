@@ -26,6 +26,7 @@ LIBRARY_USERS = {
     "jsonschema_rs": ("check/engines/native.py", "catalog/folder.py"),
     "jsonschema": ("check/engines/reference.py", "catalog/references.py"),
     "referencing": ("check/engines/reference.py", "catalog/references.py"),
+    "pathspec": ("cli/patterns.py",),
     "regress": ("core/patterns.py",),
     "joserfc": ("check/signatures.py",),
     "rfc8785": ("check/signatures.py",),

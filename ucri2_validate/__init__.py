@@ -15,6 +15,7 @@ from .core.model import (
     Span,
     Step,
     Unreadable,
+    Unwritable,
 )
 from .version import __version__
 
@@ -32,6 +33,7 @@ __all__ = [
     "Span",
     "Step",
     "Unreadable",
+    "Unwritable",
     "UsageError",
     "Validator",
     "__version__",

@@ -10,12 +10,22 @@ from typing import TYPE_CHECKING, Any, BinaryIO, Literal, Unpack
 from .catalog.catalog import Catalog
 from .check.checker import Checker
 from .check.judge import Judge
-from .core.atomic import replacing
 from .core.errors import InputError, UsageError
-from .core.model import EXCLUDED, CleanLines, Conversation, Repaired, Result, Skipped, Unreadable
+from .core.model import (
+    EXCLUDED,
+    OWN_REPORT,
+    CleanLines,
+    Conversation,
+    Repaired,
+    Result,
+    Skipped,
+    Unreadable,
+    Unwritable,
+)
 from .core.options import MAX_DEPTH, OptionKeywords, Options
 from .read.containers import Container
 from .read.defects import EMPTY
+from .read.reports import begins_like_a_report
 from .read.sources import STDIN, Source, find_sources, unreadable
 
 if TYPE_CHECKING:
@@ -110,9 +120,10 @@ class Validator:
                 yield Skipped(source.name, EXCLUDED)
             else:
                 try:
+                    kept = None
                     if repair:
-                        source = yield from self._repair(source, options, write=repair == "fix")
-                    yield from self._check(source, options, tracker, before_read)
+                        source, kept = yield from self._repair(source, options, repair == "fix")
+                    yield from self._check(source, options, tracker, before_read, kept)
                 except OSError as error:
                     yield unreadable(source.name, error)
         if tracker:
@@ -124,10 +135,16 @@ class Validator:
         options: Options,
         tracker: "Tracker | None",
         before_read: BeforeRead | None,
+        kept_because: str | None,
     ) -> Iterator[Event]:
         checker, judge = self.prepare(options)
         name, silent = source.name, True
         with source.open() as file:
+            if source.searched and file.seekable():
+                if begins_like_a_report(file.read(2048)):
+                    yield Skipped(name, OWN_REPORT)
+                    return
+                file.seek(0)
             notify = (lambda: before_read(name, file)) if before_read else None
             sieve = None if tracker or options.expect_invalid else checker.sieve
             container = Container(
@@ -142,7 +159,7 @@ class Validator:
                 elif name == STDIN and inspection.document.defect is EMPTY:
                     return  # An empty pipe is no input at all.
                 else:
-                    result = judge.result(name, inspection, container.record_kind)
+                    result = judge.result(name, inspection, container.record_kind, kept_because)
                     if tracker:
                         tracker.add(inspection, result, judge)
                     yield result
@@ -150,24 +167,26 @@ class Validator:
             yield Skipped(name, "holds no JSON")
 
     def _repair(
-        self, source: Source, options: Options, *, write: bool
-    ) -> Generator[Event, None, Source]:
-        """Ends with what is to be checked: the repaired content only if it was written."""
+        self, source: Source, options: Options, write: bool
+    ) -> Generator[Event, None, tuple[Source, str | None]]:
+        """Ends with what is to be checked, and with why the repairs were not written."""
         from .repair.edits import repair
+        from .repair.rewriting import LeftAloneError, rewrite
 
         with source.open() as file:
             before = file.read()
         after, repairs = repair(before, *self.prepare(options))
         if write and repairs and source.name != STDIN:
             try:
-                with replacing(source.name) as file:
-                    file.write(after)
+                rewrite(source.name, before, after)
+            except LeftAloneError as reason:
+                return source._replace(content=before), str(reason)
             except OSError as error:
-                reason = unreadable(source.name, error).reason
-                yield Unreadable(source.name, f"the repairs cannot be written: {reason}")
-                return source._replace(content=before)
+                cause = unreadable(source.name, error).reason
+                yield Unwritable(source.name, f"the repairs cannot be written: {cause}")
+                return source._replace(content=before), "the file cannot be written"
         yield Repaired(source.name, repairs, before, after, write)
-        return source._replace(content=after if write else before)
+        return source._replace(content=after if write else before), None
 
     def _collect(self, events: Iterable[Event]) -> list[Result]:
         results, skipped = [], False

@@ -8,7 +8,7 @@ from ..core.model import TRANSPORT, CleanLines
 from ..core.options import Options
 from ..core.pointers import walk
 from ..detect.detector import Detection
-from ..detect.resemblance import Resemblance
+from ..detect.resemblance import Resemblance, has_distinctive_name
 from ..detect.subjects import Kind, Recogniser, Subject
 from ..read.containers import Found
 from ..read.document import Document
@@ -67,7 +67,8 @@ class Checker:
         if isinstance(found, CleanLines):
             return [found]
         may_be_foreign = found.incidental or self._skip_unknown
-        if not (found.role or may_be_foreign) and (plain := self._shortcut.detect(found.value)):
+        plain = None if found.role or may_be_foreign else self._shortcut.detect(found.value)
+        if plain and has_distinctive_name(found.value):
             return [self._inspect_message(found, plain)]
         return self._inspect_fully(found)
 
@@ -89,10 +90,15 @@ class Checker:
         if not detection:
             return SKIPPED if self._is_passed_over(document) else self._inspect_unknown(document)
         if kind is Kind.ENVELOPE:
-            return self._envelopes.inspect(document, detection.schema)
-        inspection = self._inspect_message(document, detection)
-        if detection.resemblance is Resemblance.WEAK and self._is_lookalike(kind, inspection):
-            return SKIPPED
+            inspection = self._envelopes.inspect(document, detection.schema)
+        else:
+            inspection = self._inspect_message(document, detection)
+        if detection.resemblance is Resemblance.WEAK:
+            # Common names are no reason to fail what may be another program's JSON.
+            is_faulty = inspection.faults or kind is Kind.EXCLUDED
+            if is_faulty and (document.incidental or self._skip_unknown):
+                return SKIPPED
+            inspection = inspection._replace(doubtful=True)
         if kind is Kind.EXCLUDED:
             mismatch = schema_mismatch((), detection.schema, self._messages.asked)
             return inspection._replace(faults=[mismatch, *inspection.faults])
@@ -106,24 +112,15 @@ class Checker:
         )
         return self._skip_unknown and not encoded_twice
 
-    def _is_lookalike(self, kind: Kind, inspection: Inspection) -> bool:
-        """Whether JSON with names that any program might use is another program's."""
-        document, faults = inspection.document, inspection.faults
-        if document.incidental:
-            return is_refused(faults) or kind is Kind.EXCLUDED
-        if not (self._skip_unknown and is_refused(faults) and len(document.value) > 1):
-            return False
-        nothing_fits = {(name,) for name in document.value} <= {fault.path for fault in faults}
-        return nothing_fits or (
-            inspection.schema is not None and inspection.schema.app == TRANSPORT
-        )
-
     def _inspect_message(self, document: Document, detection: Detection) -> Inspection:
         schema, faults = self._messages.check(document, detection.schema)
         if detection.alternatives:
             faults = self._messages.noting_rivals(document, schema, detection.alternatives, faults)
         if newer := self._messages.newer_version(schema):
-            faults.append(outdated_version(document.value, schema, newer, detection.evidence))
+            declared = self._messages.catalog.member_names
+            faults.append(
+                outdated_version(document.value, schema, newer, detection.evidence, declared)
+            )
         return Inspection(
             document,
             schema,

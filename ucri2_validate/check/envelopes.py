@@ -46,7 +46,7 @@ class EnvelopeChecker:
             faults += naming
             if self._registry:
                 faults += self._registry.faults(envelope, schema, {fault.path for fault in own})
-            if content.get("contentType") == "application/jose":
+            if content.get("contentType") == "application/jose" and "data" in content:
                 faults.append(IS_ENCRYPTED)
             else:
                 schema, payload = self._check_data(document, content.get("data"), schema)

@@ -27,6 +27,8 @@ class Inspection(NamedTuple):
     envelope: SchemaId | None = None
     """The envelope's own schema, if the document is one."""
     payload: Payload | None = None
+    doubtful: bool = False
+    """Whether only names that any program might use speak for its being UCRI2."""
 
     def located_faults(self) -> Iterator[tuple[Fault, Document, Path]]:
         """Each fault with the document that its path starts in, and the way to that document."""

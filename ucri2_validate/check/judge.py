@@ -8,9 +8,10 @@ from typing import Any
 from ..catalog.catalog import Catalog
 from ..catalog.shape import Shape
 from ..core.credentials import scrub
+from ..core.formats import has_offset
 from ..core.model import Excerpt, Finding, Location, Omitted, Path, Result, Rule, Severity, Span
 from ..core.options import MAX_FINDINGS, Options
-from ..core.pointers import pointer
+from ..core.pointers import pointer, walk
 from ..core.wording import REDACTED, conceal, reveal
 from ..read.document import Document
 from ..read.locating import Range
@@ -52,18 +53,33 @@ class Judge:
         return rule not in self._ignored
 
     def faults(self, inspection: Inspection) -> list[_Located]:
-        return [found for found in inspection.located_faults() if self.heeds(found[0].rule)]
+        located = [found for found in inspection.located_faults() if self.heeds(found[0].rule)]
+        if any(fault.assumes_utc for fault, _, _ in located) and _shows_local_time(inspection):
+            reason = "another timestamp has an offset, so this one may be local time"
+            return [
+                (fault._replace(withheld=reason) if fault.assumes_utc else fault, document, prefix)
+                for fault, document, prefix in located
+            ]
+        return located
 
     def obstacle(self, inspection: Inspection, record_kind: str | None) -> str | None:
         """Why the message must not be repaired."""
         if record_kind:
             return f"{record_kind} is a record of what was sent"
+        if inspection.doubtful:
+            return "other programs use these names too; name the app with --schema to repair it"
         if inspection.is_signed:
             return "a change would break the envelope's signature"
         return "the message is meant to be invalid" if self.options.expect_invalid else None
 
-    def result(self, source: str, inspection: Inspection, record_kind: str | None) -> Result:
-        document, schema, alternatives, chosen_by, faults, code, _, payload = inspection
+    def result(
+        self,
+        source: str,
+        inspection: Inspection,
+        record_kind: str | None,
+        kept_because: str | None = None,
+    ) -> Result:
+        document, schema, alternatives, chosen_by, faults, code, _, payload, _ = inspection
         expect_invalid = self.options.expect_invalid
         if not (faults or expect_invalid or (payload and payload.faults)):
             return Result(source, document.line, schema, alternatives, chosen_by)
@@ -71,7 +87,7 @@ class Judge:
         if expect_invalid and all(self._severity(f.rule) != Severity.ERROR for f, _, _ in located):
             located.append((_NO_ERROR, document, ()))
         listed, omitted = self._cap(located)
-        obstacle = self.obstacle(inspection, record_kind)
+        obstacle = self.obstacle(inspection, record_kind) or kept_because
         findings = [self._locate(source, inspection, found, obstacle) for found in listed]
         if len(findings) > 1:
             findings.sort(key=lambda f: (f.line, f.column, f.pointer, f.rule, f.message))
@@ -99,6 +115,7 @@ class Judge:
         excerpt: Excerpt | None = None,
     ) -> Finding:
         rule, repairable = fault.rule, fault.repair is not None
+        obstacle = obstacle or fault.withheld
         return Finding(
             rule.id,
             rule.category,
@@ -107,7 +124,7 @@ class Judge:
             span,
             self._settle(fault.message),
             fault.hint and self._settle(fault.hint),
-            fault.note or rule.note,
+            self._settle(fault.note) if fault.note else rule.note,
             repairable and not obstacle,
             obstacle if repairable else None,
             related,
@@ -148,6 +165,11 @@ class Judge:
             excerpt = piece.excerpt(in_file, _body_range(inspection.document.text))
         at = scrub(pointer(prefix + path))
         return self.finding(fault, at, piece.span(in_file), related, obstacle, excerpt)
+
+
+def _shows_local_time(inspection: Inspection) -> bool:
+    values = [inspection.document.value, inspection.payload and inspection.payload.document.value]
+    return any(has_offset(value) for _, value in walk(values))
 
 
 def _body_range(text: Text) -> Range | None:

@@ -16,7 +16,7 @@ from ..core.pointers import member
 from ..rules.signatures import Verdict
 
 _SHORTEST_KEY = 2048
-_COMPACT = re.compile(r"([\w-]{1,8192})\.([\w-]{0,8192})\.([\w-]{0,8192})", re.ASCII)
+_COMPACT = re.compile(r"([\w-]++)\.([\w-]*+)\.([\w-]*+)", re.ASCII)
 
 
 def _decode(part: str) -> bytes:
@@ -43,11 +43,13 @@ class PublicKey(NamedTuple):
         parts = _COMPACT.fullmatch(signature)
         try:
             header, digest, proof = map(_decode, parts.groups() if parts else ())
-            algorithm = member(json.loads(header), "alg")
+            parameters = json.loads(header)
         except (ValueError, RecursionError):
             return Verdict.MALFORMED
-        if algorithm != "RS256":
+        if member(parameters, "alg") != "RS256":
             return Verdict.OTHER_ALGORITHM
+        if "crit" in parameters:  # UCRI2 defines no extension that it could name.
+            return Verdict.UNKNOWN_EXTENSION
         signing_input = signature.rpartition(".")[0].encode()
         if not JWSRegistry.algorithms["RS256"].verify(signing_input, proof, self.key):
             return Verdict.OTHER_KEY

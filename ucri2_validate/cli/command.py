@@ -1,5 +1,6 @@
 """Parses the command line, and turns every problem into a sentence and an exit code."""
 
+import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -28,7 +29,7 @@ _COMMAND = click.Command(
 
 def run_command(arguments: Sequence[str]) -> int:
     try:
-        flags = _COMMAND.make_context("ucri2-validate", list(arguments)).params
+        flags = _COMMAND.make_context("ucri2-validate", [*map(_as_path_if_file, arguments)]).params
         return _run(flags)
     except click.ClickException as error:
         problem = f"{error.format_message()} See --help."
@@ -44,6 +45,13 @@ def run_command(arguments: Sequence[str]) -> int:
     with suppress(OutputError):
         complain(standard_output(sys.stderr, "stderr", "never"), problem)
     return UNUSABLE
+
+
+def _as_path_if_file(argument: str) -> str:
+    """pre-commit passes a file named ``-x.json`` as it is, and no ``--`` before it."""
+    name = argument.partition("=")[0]
+    is_file = name.startswith("-") and "." in name and os.path.isfile(argument)
+    return os.path.join(os.curdir, argument) if is_file else argument
 
 
 def _run(flags: dict[str, Any]) -> int:

@@ -1,34 +1,44 @@
 """The path patterns of a configuration file, which work as in ``.gitignore``."""
 
 import os
-from fnmatch import fnmatchcase
+import re
+
+from ..core.errors import UsageError
 
 
 class Patterns:
     def __init__(self, patterns: list[str], folder: str) -> None:
-        self._folder = os.path.realpath(folder or ".")
-        self._patterns = [_steps(pattern) for pattern in patterns if pattern]
+        self._specs = []
+        for pattern in filter(None, patterns):
+            from pathspec import PathSpec
+
+            start, line = _as_gitignore(pattern, os.path.realpath(folder or "."))
+            try:
+                self._specs.append((start, PathSpec.from_lines("gitignore", [line])))
+            except (ValueError, re.error):
+                raise UsageError(f'"{pattern}" is no pattern; check its brackets') from None
 
     def match(self, path: str) -> bool:
-        if not self._patterns:
+        if not self._specs:
             return False
         folder, name = os.path.split(path)
-        try:
-            relative = os.path.relpath(os.path.join(os.path.realpath(folder), name), self._folder)
-        except ValueError:  # On another drive.
-            return False
-        return any(_covers(pattern, relative.split(os.sep)) for pattern in self._patterns)
+        path = os.path.join(os.path.realpath(folder), name)
+        return any(
+            path.startswith(start) and spec.match_file(path.removeprefix(start))
+            for start, spec in self._specs
+        )
 
 
-def _steps(pattern: str) -> list[str]:
+def _as_gitignore(pattern: str, folder: str) -> tuple[str, str]:
+    """The folder that a pattern starts from, and the pattern as a line of ``.gitignore``.
+
+    Unlike there, ``./`` and ``../`` may lead it, and ``!``, ``#`` and ``\\`` are plain characters.
+    """
     steps = [step for step in pattern.split("/") if step not in ("", ".")]
-    return steps if "/" in pattern.rstrip("/") else ["**", *steps]
-
-
-def _covers(pattern: list[str], path: list[str]) -> bool:
-    """Whether the pattern names the path, or a folder that holds it."""
-    if not pattern:
-        return True
-    if pattern[0] == "**":
-        return any(_covers(pattern[1:], path[skipped:]) for skipped in range(len(path) + 1))
-    return bool(path) and fnmatchcase(path[0], pattern[0]) and _covers(pattern[1:], path[1:])
+    while steps[:1] == [".."]:
+        folder, steps = os.path.dirname(folder), steps[1:]
+    if "/" not in pattern.rstrip("/") and pattern.rstrip("/") != "..":
+        steps.insert(0, "**")
+    line = "/".join(steps).replace("\\", "\\\\")
+    line = re.sub(r"\[(?![^/]+?\])| $", r"\\\g<0>", line)
+    return os.path.join(folder, ""), f"/{line or '**'}"

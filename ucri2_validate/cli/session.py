@@ -9,12 +9,13 @@ from typing import BinaryIO, Literal
 from ..api import Event, Validator
 from ..core.atomic import replacing
 from ..core.errors import UsageError
-from ..core.model import CleanLines, Conversation, Repaired, Result, Skipped
-from ..read.sources import STDIN
+from ..core.model import CleanLines, Conversation, Repaired, Result, Skipped, Unreadable, Unwritable
+from ..read.sources import STDIN, Source, find_sources
 from ..report.base import Reporter, reporter_class
 from ..report.output import Output, OutputError
 from ..report.progress import Progress
 from ..report.summary import Summary
+from .outputs import keep_apart
 from .settings import RunSettings
 from .streams import complain
 
@@ -43,8 +44,8 @@ class Session:
 
     def run(self, paths: Sequence[str]) -> int:
         settings, summary = self._settings, self._summary
-        for path in filter(settings.is_report, paths):
-            raise UsageError(f"--report would overwrite the input {path}")
+        reports = [path for _, path in settings.reports]
+        sources = keep_apart(find_sources(paths), reports, self._needed_files())
         with ExitStack() as stack:
             for name, path in settings.reports:
                 output = stack.enter_context(_report_file(path))
@@ -58,7 +59,7 @@ class Session:
                 self._stdout.before_flush = self._stderr.before_flush = self._progress.clear
                 stack.callback(self._progress.clear)
             stack.callback(self._flush)
-            self._dispatch(paths)
+            self._dispatch(sources)
             for reporter in self._reporters:
                 reporter.finish()
         return self._exit_code()
@@ -76,13 +77,19 @@ class Session:
             self._diffs = self._stderr
         return reporter_class(name)(output, self._stderr, self._summary, self._verbosity)
 
-    def _dispatch(self, paths: Sequence[str]) -> None:
-        for event in self._validator.run(
-            paths,
-            repair=self._repair,
-            options_for=self._settings.options_for,
-            before_read=self._before_read,
-        ):
+    def _needed_files(self) -> dict[str, str]:
+        settings = self._settings
+        needed = {
+            settings.get("registry"): "the registry",
+            settings.config.path: "the configuration",
+        }
+        if settings.reports:
+            needed |= dict.fromkeys(self._validator._catalog.files(), "the schema")
+        return {path: kind for path, kind in needed.items() if path}
+
+    def _dispatch(self, sources: list[Source | Unreadable]) -> None:
+        options_for = self._settings.options_for
+        for event in self._validator._run(sources, options_for, self._repair, self._before_read):
             self._handle(event)
 
     def _handle(self, event: Event) -> None:
@@ -105,9 +112,12 @@ class Session:
         elif isinstance(event, Repaired):
             self._show_repairs(event)
         else:
-            self._summary.unreadable += 1
-            for reporter in self._reporters:
-                reporter.unreadable(event)
+            if isinstance(event, Unwritable):
+                self._summary.unwritable += 1
+            else:
+                self._summary.unreadable += 1
+                for reporter in self._reporters:
+                    reporter.unreadable(event)
             self._flush()
             complain(self._stderr, f"{event.source}: {event.reason}")
 
@@ -136,7 +146,7 @@ class Session:
 
     def _exit_code(self) -> int:
         summary = self._summary
-        if summary.unreadable:
+        if summary.unreadable or summary.unwritable:
             return UNUSABLE
         on_purpose = summary.excluded or (summary.skipped and self._validator.options.skip_unknown)
         if not summary.messages and not on_purpose:

@@ -42,21 +42,17 @@ class RunSettings:
         self._merged = _merge(config.settings, self._flags)
         self.keywords = _keywords(self._merged)
         self.reports = _reports(self.get("report", ()))
-        self._report_files = {os.path.abspath(path) for _, path in self.reports}
         self._options: dict[tuple[int, ...], Options] = {}
 
     def get(self, name: str, default: Any = None) -> Any:
         return self._merged.get(name, default)
 
-    def is_report(self, path: str) -> bool:
-        return bool(self._report_files) and os.path.abspath(path) in self._report_files
-
     def options_for(self, path: str) -> Options | None:
-        """None for an excluded file, and for a report of an earlier run."""
+        """None for an excluded file."""
         config = self.config
         if path == STDIN:
             return self.with_overrides(())
-        if self.is_report(path) or (config.exclude and config.exclude.match(path)):
+        if config.exclude and config.exclude.match(path):
             return None
         matching = [
             index for index, entry in enumerate(config.overrides) if entry.paths.match(path)

@@ -17,6 +17,8 @@ def standard_output(stream: TextIO | None, name: str, colour: str) -> Output:
     stream = stream or io.TextIOWrapper(io.BytesIO())  # The descriptor was closed.
     if isinstance(stream, io.TextIOWrapper):
         stream.reconfigure(errors="backslashreplace")
+        if not stream.isatty():  # Windows would write its code page, and \r\n.
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     width, is_terminal = _PIPED_WIDTH, stream.isatty()
     with suppress(OSError):
         width = (os.get_terminal_size(stream.fileno()).columns or width) if is_terminal else width

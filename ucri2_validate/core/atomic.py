@@ -3,14 +3,17 @@
 import errno
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
 
 @contextmanager
-def replacing(path: str) -> Iterator[BinaryIO]:
-    """A new file that takes the old one's place and permissions. A symlink stays a symlink."""
+def replacing(path: str, last_look: Callable[[], None] | None = None) -> Iterator[BinaryIO]:
+    """A new file that takes the old one's place and permissions. A symlink stays a symlink.
+
+    `last_look` may raise to keep the old file.
+    """
     old = os.stat(path) if os.path.exists(path) else None
     if old and not stat.S_ISREG(old.st_mode):  # A device or a pipe cannot be replaced.
         with open(path, "wb") as device:
@@ -31,6 +34,8 @@ def replacing(path: str) -> Iterator[BinaryIO]:
                 with suppress(OSError):
                     os.chown(temporary, old.st_uid, old.st_gid)
             os.chmod(temporary, mode)
+        if last_look:
+            last_look()
         os.replace(temporary, target)
     finally:
         with suppress(OSError):

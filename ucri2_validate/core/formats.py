@@ -49,6 +49,17 @@ def meant_instant(value: object) -> float | None:
     return instant(value + "Z") if exact is None else exact
 
 
+def is_placeholder_time(text: str) -> bool:
+    """Whether a timestamp is what some language or database writes for "not set"."""
+    return text[:4] <= "1900" or text.startswith(("9999", "1970-01-01"))
+
+
+def has_offset(value: object) -> bool:
+    """Whether a value is a timestamp, however sloppy, that is off UTC."""
+    pattern = r"[0-9.-]{8,10}.\d\d:\d\d[0-9:.,]* ?[+-](?!00(?::?00)?(?![0-9:]))\d\d"
+    return isinstance(value, str) and re.match(pattern, value) is not None
+
+
 def is_date(text: str) -> bool:
     return day_number(text) is not None
 

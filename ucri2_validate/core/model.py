@@ -9,6 +9,7 @@ Path = tuple[str | int, ...]
 """The way from a JSON value to one inside it: member names and list indexes."""
 
 TRANSPORT = "transport"
+OWN_REPORT = "a report of ucri2-validate"
 EXCLUDED = "excluded by the configuration"
 
 
@@ -228,7 +229,13 @@ class Skipped(NamedTuple):
 
 
 class Unreadable(NamedTuple):
-    """A path that could not be read or written."""
+    """A path that could not be read."""
 
     source: str
     reason: str
+
+
+class Unwritable(Unreadable):
+    """A file whose repairs could not be written. It is unchanged, and is checked as it is."""
+
+    __slots__ = ()

@@ -62,6 +62,9 @@ class Options:
                 raise UsageError(
                     f'unknown {name} "{given[name]}"; choose from {", ".join(choices)}'
                 )
+        size = given.get("max_size", MAX_SIZE)
+        if type(size) is not int or size < 1:
+            raise UsageError(f"max_size is a number of bytes, at least 1, not {size!r}")
         ignore = given.pop("ignore", ())
         return cls(**given, ignore=(ignore,) if isinstance(ignore, str) else tuple(ignore))
 

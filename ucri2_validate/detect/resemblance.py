@@ -10,6 +10,11 @@ from ..catalog.shape import Shape
 from .outline import respell
 
 _PAYLOAD_IDS = ("appId", "appVersion", "schemaId")
+_WIDESPREAD = {
+    *("dateOfBirth", "additionalInformation", "destinationLocation", "numberOfPassengers"),
+    *("directionOfTravel", "insuranceNumber", "vehiclePosition", "infectionStatus"),
+    *("operatorShortName", "acknowledgementStatus", "requestedResources", "catalogueVersion"),
+}
 _LOOKED_AT = 65_536
 
 
@@ -22,7 +27,17 @@ class Resemblance(IntEnum):
 
 @cache
 def _is_distinctive(name: str) -> bool:
-    return len(name) >= 15 or sum(map(str.isupper, name)) >= 2
+    """Whether a declared name is one that other programs hardly use."""
+    humps = sum(map(str.isupper, name))
+    return (humps >= 2 or (humps == 1 and len(name) >= 15)) and name not in _WIDESPREAD
+
+
+def has_distinctive_name(declared: dict[str, Any]) -> bool:
+    return any(map(_is_distinctive, declared))
+
+
+def _is_telling(required: set[str]) -> bool:
+    return not _WIDESPREAD.isdisjoint(required)
 
 
 def resemblance(names: set[str], versions: list[Shape]) -> Resemblance:
@@ -34,14 +49,16 @@ def resemblance(names: set[str], versions: list[Shape]) -> Resemblance:
     best = Resemblance.NONE
     for shape in versions:
         present = known.intersection(shape.required)
-        if any(map(_is_distinctive, present)):
-            return Resemblance.STRONG
         complete = bool(known) and len(present) == len(shape.required)
+        if any(map(_is_distinctive, present)) or (len(present) >= 3 and _is_telling(present)):
+            return Resemblance.STRONG
         if complete and (unknown < len(known) or (unknown == 1 and not slips)):
+            best = Resemblance.WEAK
+        if _is_telling(present):
             best = Resemblance.WEAK
         if not unknown and len(known) >= 2 and len(present) * 2 >= len(shape.required):
             best = Resemblance.WEAK
-    if not best and not unknown and any(map(_is_distinctive, known)):
+    if not best and not unknown and (any(map(_is_distinctive, known)) or _is_telling(known)):
         return Resemblance.WEAK
     return best
 
@@ -59,18 +76,38 @@ def is_envelope(value: Any) -> bool:
     return "source" in value and "sequenceId" in value and "destination" in value
 
 
+def is_surely_envelope(value: Any) -> bool:
+    """Whether more than "source", "destinations" and "payload" speaks for an envelope."""
+    payload = value.get("payload")
+    named = (
+        sum(name in payload for name in (*_PAYLOAD_IDS, "contentType"))
+        if type(payload) is dict
+        else 0
+    )
+    if named >= 3 or (named == 2 and "schemaId" in payload):
+        return True
+    listed = value.get("destinations")
+    addresses = [
+        value.get("source"),
+        value.get("destination"),
+        *(listed[:1] if type(listed) is list else ()),
+    ]
+    oids = [a for a in addresses if type(a) is str and re.fullmatch(r"[0-2](?:\.[0-9]+){2,40}", a)]
+    return bool(oids) and ("payload" in value or len(oids) > 1)
+
+
 def text_resembles(raw: bytes, catalog: Catalog) -> bool:
     """Whether text that cannot be parsed has the member names of UCRI2."""
     text = raw[:_LOOKED_AT].decode("utf-8", "replace")
     names = re.findall(r"(\w{1,80}+)\\*+[\"'\u201c\u201d\u2019]?\s*+:", text)
     declared = catalog.member_names
-    first_level = {name for i in catalog.ids for name in catalog.shape(i).members}
     if any(name in declared and _is_distinctive(name) for name in names):
         return True
     if {"appId", "schemaId"} <= set(names) or names[:2] == ["log", "version"]:
         return True
-    quoted = re.findall(r"[\"'](\w{1,80}+)[\"']\s*+:", text)
-    if quoted:
-        return quoted[0] in first_level and declared.issuperset(quoted)
-    cut = re.fullmatch(r'[\s\[]*+\{\s*+"(\w++)"?\s*+', text)
-    return bool(cut) and any(name.startswith(cut[1]) for name in first_level if cut)
+    cut = re.fullmatch(r'[\s\[]*+\{\s*+"(\w{6,}+)"?\s*+', text)
+    if cut and any(name.startswith(cut[1]) and _is_distinctive(name) for name in declared):
+        return True
+    return (
+        re.search(r"source\W{2,9}[0-2]\.[0-9]+\.[0-9]", text) is not None and "destination" in text
+    )

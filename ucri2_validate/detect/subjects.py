@@ -11,7 +11,7 @@ from ..core.pointers import member, walk
 from ..read.document import Document
 from ..read.logs import read_string
 from .detector import Detection, Detector
-from .resemblance import Resemblance, is_envelope, text_resembles
+from .resemblance import Resemblance, is_envelope, is_surely_envelope, text_resembles
 
 
 def transport_body(name: str) -> SchemaId:
@@ -108,7 +108,8 @@ class Recogniser:
         if document.role:
             return _as_body(document, transport_body(document.role))
         if is_envelope(value):
-            return _as_body(document, envelope_kind(value))
+            degree = Resemblance.STRONG if is_surely_envelope(value) else Resemblance.WEAK
+            return Subject(Kind.ENVELOPE, document, Detection(envelope_kind(value), (), degree))
         if _holds_envelopes(value):
             return _as_body(document, RECEIVE_REPLY)
         if type(value) is not dict:
@@ -176,7 +177,7 @@ def envelope_kind(names: Collection[str]) -> SchemaId:
 
 def _holds_envelopes(value: Any) -> bool:
     items = value.get("messages") if type(value) is dict else None
-    return type(items) is list and any(map(is_envelope, items))
+    return type(items) is list and any(is_envelope(i) and is_surely_envelope(i) for i in items)
 
 
 def _unwrap(reply: Subject) -> Iterator[Subject]:

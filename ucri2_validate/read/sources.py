@@ -18,6 +18,8 @@ class Source(NamedTuple):
     name: str
     content: bytes | None = None
     """Stands in for the file's own bytes."""
+    searched: bool = False
+    """Whether a folder or a glob led to it, rather than its own name."""
 
     def open(self) -> AbstractContextManager[BinaryIO]:
         if self.content is not None:
@@ -47,7 +49,7 @@ def _expand(path: str) -> Iterator[Source | Unreadable]:
         yield Source(path)
     elif matches := sorted(glob.glob(path, recursive=True)):
         for match in matches:
-            yield from _search(match) if os.path.isdir(match) else [Source(match)]
+            yield from _search(match) if os.path.isdir(match) else [Source(match, searched=True)]
     else:
         yield Unreadable(path, "no file matches this pattern")
 
@@ -65,7 +67,7 @@ def _search(folder: str) -> Iterator[Source | Unreadable]:
             if not entry.name.startswith(".") and entry.name != "node_modules":
                 yield from _search(path)
         elif entry.name.lower().removesuffix(".gz").endswith(_EXTENSIONS):
-            yield Source(path)
+            yield Source(path, searched=True)
 
 
 def unreadable(source: str, error: OSError) -> Unreadable:

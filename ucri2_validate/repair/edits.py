@@ -67,7 +67,7 @@ def _plan(stream: bytes, checker: Checker, judge: Judge) -> tuple[dict[FileText,
 
 
 def _changes(fault: Fault, document: Document) -> Iterator[_Edit]:
-    if fault.repair is None:
+    if fault.repair is None or fault.withheld:
         return
     old = str(fault.path[-1] if fault.on_key else value_at(document.value, fault.path))
     escapes = Escapes(document.text.characters, range_of(fault, document))

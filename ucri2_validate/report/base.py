@@ -1,10 +1,12 @@
 """What every format has in common."""
 
 import os
+from functools import lru_cache
 from importlib import import_module
 
 from ..core.model import CleanLines, Conversation, Finding, Result, Skipped, Unreadable
 from ..core.wording import visible
+from ..read.sources import STDIN
 from .output import Output
 from .summary import Summary, is_expected
 
@@ -87,9 +89,36 @@ def concise_line(source: str, finding: Finding) -> str:
     return f"{place}: {finding.severity}[{finding.rule}] {sentence(finding)}"
 
 
+def working_path(source: str) -> str:
+    """The path from the working folder, with forward slashes."""
+    return _relative(source, os.curdir)
+
+
 def repository_path(source: str) -> str:
-    """The path as CI services want it: from the working folder, with forward slashes."""
+    """The path as CI services want it: from the repository's root, wherever the command runs."""
+    if source == STDIN:
+        return source
+    workspaces = tuple(os.environ.get(name, "") for name in ("GITHUB_WORKSPACE", "CI_PROJECT_DIR"))
+    return _from_root(source, os.getcwd(), workspaces)
+
+
+@lru_cache(maxsize=16)
+def _from_root(source: str, working: str, workspaces: tuple[str, ...]) -> str:
+    from pathlib import Path
+
+    upwards = [Path(working), *Path(working).parents]
+    roots = [folder for folder in upwards if os.path.exists(folder / ".git")]
+    # A runner that has no git unpacks the repository without it.
+    roots += [Path(name).resolve() for name in workspaces if name]
+    root = next((folder for folder in roots if folder in upwards), upwards[0])
+    path = os.path.abspath(source)
+    if not Path(path).is_relative_to(root):  # It may be named through a link.
+        path = os.path.join(os.path.realpath(os.path.dirname(path)), os.path.basename(path))
+    return _relative(path, str(root))
+
+
+def _relative(path: str, start: str) -> str:
     try:
-        return os.path.relpath(source).replace(os.sep, "/")
+        return os.path.relpath(path, start).replace(os.sep, "/")
     except ValueError:  # On another drive.
-        return source.replace(os.sep, "/")
+        return path.replace(os.sep, "/")

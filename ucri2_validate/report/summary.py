@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ..core.model import (
     EXCLUDED,
+    OWN_REPORT,
     CleanLines,
     Conversation,
     Finding,
@@ -38,18 +39,24 @@ class Summary:
         self.strict = strict
         self.failed = False
         self.messages = self.invalid = self.expected = self.encrypted = 0
-        self.skipped = self.unchecked = self.excluded = self.unreadable = 0
+        self.skipped = self.unchecked = self.excluded = self.unreadable = self.unwritable = (
+            self.refused
+        ) = 0
         self.fixable = self.repaired = self.omitted = 0
         self.schema: SchemaId | None = None
         """Of the last message."""
         self.findings: Counter[tuple[Severity, str]] = Counter()
         self.states: Counter[str] = Counter()
         self._codes: set[int] = set()
+        self._excused_codes: set[int] = set()
 
     def add_result(self, result: Result) -> None:
         self.messages += 1
         self.schema = result.schema
         self.unchecked += result.unchecked
+        if result.ucri_code and result.valid:
+            self.refused += 1
+            self._excused_codes.add(result.ucri_code)
         if not result.findings:
             return
         if result.expect_invalid or not self.failed:
@@ -81,7 +88,7 @@ class Summary:
     def add_skipped(self, skipped: Skipped) -> None:
         if skipped.reason == EXCLUDED:
             self.excluded += 1
-        else:
+        elif skipped.reason != OWN_REPORT:
             self.skipped += 1
 
     def add_repaired(self, repaired: Repaired) -> None:
@@ -112,6 +119,10 @@ class Summary:
         parts = [f"{valid:,} valid"] if valid else []
         if self.messages == valid == 1 and self.schema and not self.findings:
             parts = [f"1 valid ({self.schema})"]
+        if self.refused:
+            codes = listing(map(str, sorted(self._excused_codes)), "or")
+            some = f" to {self.refused:,} of them" if valid > 1 else ""
+            parts = [f"{valid:,} valid (a router would still answer {codes}{some})"]
         if self.expected:
             parts.append(f"{self.expected:,} invalid as expected")
         if invalid and self.expected + len(self._codes) == 0:

@@ -72,14 +72,18 @@ OUTDATED_VERSION = Rule(
 
 
 def outdated_version(
-    value: Any, schema: SchemaId, newest: SchemaId, evidence: tuple[tuple[str, ...], ...]
+    value: Any,
+    schema: SchemaId,
+    newest: SchemaId,
+    evidence: tuple[tuple[str, ...], ...],
+    declared: set[str],
 ) -> Fault:
     """For a bare message, at the first member that gave the version away."""
     paths = (path for path, _ in walk(value) if path and isinstance(path[-1], str))
     path = next((p for p in paths if tuple(s for s in p if isinstance(s, str)) in evidence), ())
     version = wire_version(schema.version)
     nearest = {place[-1]: place for place in reversed(evidence)}
-    names = [_describe(place) for place in evidence if place in nearest.values()]
+    names = [_describe(place, declared) for place in evidence if place in nearest.values()]
     reason = f"has {listing(names)}" if names else f"lacks what {newest.version} requires"
     hint = (
         f"check with --app-version {newest.version} to see what the current version needs, "
@@ -89,8 +93,9 @@ def outdated_version(
     return Fault(OUTDATED_VERSION, path, message, hint, on_key=bool(path))
 
 
-def _describe(place: tuple[str, ...]) -> str:
-    return " in ".join(literal(name) for name in reversed(place[-2:]))
+def _describe(place: tuple[str, ...], declared: set[str]) -> str:
+    """A mistyped name counts as evidence too, and is the message's own text."""
+    return " in ".join(literal(n) if n in declared else quote(n) for n in reversed(place[-2:]))
 
 
 def outdated_envelope(schema: SchemaId, newest: SchemaId) -> Fault:

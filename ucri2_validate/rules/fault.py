@@ -29,6 +29,10 @@ class Fault(NamedTuple):
     place: Range | None = None
     """Where no path can tell the place: in broken JSON, or for a repeated name."""
     related: Range | None = None
+    assumes_utc: bool = False
+    """Whether the repair takes a time without a zone for UTC."""
+    withheld: str | None = None
+    """Why the repair is not to be made."""
 
 
 class Message(NamedTuple):

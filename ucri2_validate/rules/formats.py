@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ..core.formats import UUID, is_date, is_timestamp, is_uuid
+from ..core.formats import UUID, is_date, is_placeholder_time, is_timestamp, is_uuid
 from ..core.model import Example, Rule, Severity
 from ..core.wording import literal
 from .fault import Broken, Fault, Place
@@ -81,11 +81,20 @@ _FORMATS = {
     "date": ("a date", "write a day that exists, as YYYY-MM-DD", _correct_date),
     "date-time": (
         "a timestamp",
-        "write a moment that exists, as YYYY-MM-DDThh:mm:ssZ",
+        "write a moment that exists, as YYYY-MM-DDThh:mm:ssZ; convert local time to UTC first",
         _correct_timestamp,
     ),
     "uuid": ("a UUID", "write 32 hexadecimal digits in groups of 8-4-4-4-12", _correct_uuid),
 }
+
+
+def appending_z(fault: Fault, utc: str, *, certain: bool = True) -> Fault:
+    """The fault of a timestamp without a zone, with its remedy."""
+    if is_placeholder_time(utc):
+        hint = "this is the default of a value that was never set: give the real time, with a Z"
+        return fault._replace(hint=hint)
+    hint = f"{write(utc, 'add a Z')} if this is UTC; local time must be converted to UTC first"
+    return fault._replace(hint=hint, repair=utc if certain else None, assumes_utc=True)
 
 
 def invalid_format(place: Place, broken: Broken) -> Fault:
@@ -98,6 +107,12 @@ def invalid_format(place: Place, broken: Broken) -> Fault:
     correction = correct(place.value) if len(place.value) < 100 else None
     if not correction:
         return fault._replace(hint=leave_out_if_empty(place) or hint, refused=True)
+    if name == "date-time" and not re.search(
+        r"(?i)(z|utc|:\d\d[0-9.,]*[+-][0-9:]+)\s*$", place.value
+    ):
+        return appending_z(fault, correction.text, certain=correction.certain)._replace(
+            refused=True
+        )
     hint = write(correction.text, hint)
     return fault._replace(
         hint=f"{hint}; {_TOLERATED}" if correction.tolerated else hint,

@@ -8,7 +8,7 @@ from ..core.formats import is_date, is_timestamp
 from ..core.model import Example, Rule, Severity
 from ..core.wording import listing, literal
 from .fault import Broken, Fault, Place, Site, Watch
-from .formats import with_hyphens
+from .formats import appending_z, with_hyphens
 from .intent import absent_members
 from .samples import (
     answer,
@@ -65,7 +65,7 @@ def _timestamp_without_zone(place: Place, broken: Broken) -> Fault | None:
     if broken.get("format") != "date-time" or not is_timestamp(utc := place.value + "Z"):
         return None
     message = f"{place.label} has no time zone"
-    return Fault(TIMESTAMP_WITHOUT_ZONE, place.path, message, write(utc, "add a Z"), repair=utc)
+    return appending_z(Fault(TIMESTAMP_WITHOUT_ZONE, place.path, message), utc)
 
 
 SINGLE_TRANSPORT_TIME = Rule(

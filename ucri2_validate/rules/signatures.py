@@ -72,6 +72,7 @@ class Verdict(Enum):
     ALTERED = auto()
     OTHER_KEY = auto()
     OTHER_ALGORITHM = auto()
+    UNKNOWN_EXTENSION = auto()
     MALFORMED = auto()
 
 
@@ -91,6 +92,10 @@ _WORDS = {
     Verdict.OTHER_ALGORITHM: (
         "the signature's header names another algorithm than RS256",
         'sign with RS256 and the header {"typ":"UCRI_PLAIN","alg":"RS256"}',
+    ),
+    Verdict.UNKNOWN_EXTENSION: (
+        'the signature\'s header has "crit", so a receiver must refuse it (RFC 7515)',
+        'sign with the header {"typ":"UCRI_PLAIN","alg":"RS256"}',
     ),
     Verdict.MALFORMED: (
         "the signature is no compact JWS",

@@ -6,7 +6,7 @@ from html import escape
 
 from ...core.model import Conversation, Result, Unreadable
 from ...core.wording import counted, visible
-from ..base import Reporter, concise_line, repository_path
+from ..base import Reporter, concise_line, working_path
 from ..summary import failing
 
 
@@ -37,8 +37,8 @@ class Report(Reporter):
         return True
 
     def result(self, result: Result) -> None:
-        name = f"{repository_path(result.source)}:{result.line} {result.schema or 'unrecognised'}"
-        self._verdict(repository_path(result.source), name, [result])
+        name = f"{working_path(result.source)}:{result.line} {result.schema or 'unrecognised'}"
+        self._verdict(working_path(result.source), name, [result])
 
     def conversation(self, conversation: Conversation) -> None:
         name = f"conversation {conversation.id} {conversation.app}"
@@ -65,7 +65,9 @@ class Report(Reporter):
         unique = name if self._names[name] == 1 else f"{name} ({self._names[name]})"
         suite = self._suites.setdefault(suite_name, _Suite())
         suite.counts.update(("tests", *outcome))
-        head = f'classname="{_xml(suite_name)}" name="{_xml(unique)}"'
+        # Jenkins splits a class name at its last dot, which would make every file's class "json".
+        class_name = f"ucri2-validate.{suite_name.replace('.', '_')}"
+        head = f'classname="{_xml(class_name)}" name="{_xml(unique)}"'
         suite.cases.append(f"    <testcase {head}>{body}</testcase>\n")
 
     def finish(self) -> None:

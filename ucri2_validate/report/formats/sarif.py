@@ -50,7 +50,8 @@ def _location(source: str, span: Span) -> dict[str, Any]:
 
 
 def _plain(text: str) -> dict[str, str]:
-    """In a SARIF message, square brackets make a link unless they are escaped."""
+    """In a SARIF message, square brackets make a link and braces a placeholder."""
+    text = text.replace("{", "{{").replace("}", "}}")
     return {"text": text.replace("[", "\\[").replace("]", "\\]") if "](" in text else text}
 
 

@@ -1,0 +1,54 @@
+"""Makes sure, before anything is written, that no output takes the place of an input."""
+
+import os
+import stat
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO
+
+from ..core.errors import UsageError
+from ..core.model import Unreadable
+from ..read.reports import is_own_report
+from ..read.sources import STDIN, Source
+
+_Identity = tuple[int, int]
+
+
+def _identity(file: str | IO[str] | None) -> _Identity | None:
+    """What tells a regular file from all others, under whichever name or link."""
+    try:
+        status = os.stat(file if isinstance(file, str) else file.fileno()) if file else None
+    except (OSError, ValueError):
+        return None
+    return (status.st_dev, status.st_ino) if status and stat.S_ISREG(status.st_mode) else None
+
+
+def keep_apart(
+    sources: Iterable[Source | Unreadable], reports: Sequence[str], needed: dict[str, str]
+) -> list[Source | Unreadable]:
+    """The sources without this run's own outputs. `needed` says what other files are read as."""
+    outputs = {_identity(path): "--report" for path in reports}
+    outputs = {_identity(sys.stdout): "stdout", _identity(sys.stderr): "stderr"} | outputs
+    outputs.pop(None, None)
+    for path, kind in needed.items():
+        if output := outputs.get(_identity(path)):
+            raise UsageError(f"{output} would overwrite {kind} {path}")
+    planned = {os.path.realpath(path) for path in reports}
+    return list(_inputs(sources, outputs, planned)) if outputs or planned else list(sources)
+
+
+def _inputs(
+    sources: Iterable[Source | Unreadable], outputs: dict[_Identity | None, str], planned: set[str]
+) -> Iterator[Source | Unreadable]:
+    for source in sources:
+        if isinstance(source, Unreadable):
+            yield source
+            continue
+        identity = _identity(sys.stdin if source.name == STDIN else source.name)
+        output = outputs.get(identity)
+        if not identity and source.name != STDIN and not os.path.exists(source.name):
+            output = "--report" if os.path.realpath(source.name) in planned else None
+        if not output:
+            yield source
+        elif source.name == STDIN or not is_own_report(source.name):
+            raise UsageError(f"{output} would overwrite the input {source.name}")
