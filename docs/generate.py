@@ -12,6 +12,7 @@ from rich.terminal_theme import MONOKAI
 from rich.text import Text
 
 from ucri2_validate.cli.flags import GROUPS
+from ucri2_validate.core.sentences import Renderer
 from ucri2_validate.report.pages import rule_markdown
 from ucri2_validate.rules.index import CATEGORIES, RULES
 
@@ -39,7 +40,10 @@ def rules_page() -> str:
     for category in CATEGORIES:
         rules = [rule for rule in RULES.values() if rule.category == category]
         table.append(f"| `{category}` | {', '.join(f'[{r.id}](#{r.id})' for r in rules)} |")
-        sections += [f"## {category}", *(f"### {r.id}\n\n{rule_markdown(r)}" for r in rules)]
+        sections += [
+            f"## {category}",
+            *(f"### {r.id}\n\n{rule_markdown(r, Renderer())}" for r in rules),
+        ]
     return "\n\n".join([*parts, "\n".join(table), *sections]) + "\n"
 
 

@@ -135,3 +135,8 @@ def spanned(text, finding):
 
 def process(*arguments, **options):
     return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, **options)
+
+
+def all_findings(report):
+    holders = report["messages"] + report["conversations"]
+    return [finding for holder in holders for finding in holder["findings"]]

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 from support import FIXTURES, INCIDENT, ROOT, valid
 
+import ucri2_validate
 from ucri2_validate.cli.flags import SETTINGS
 from ucri2_validate.core.options import Options
 
@@ -88,3 +89,8 @@ def test_links_lead_somewhere(page):
         headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
         anchors = [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
         assert anchor in ["", *anchors], f"{name}#{anchor}"
+
+
+def test_every_public_name_is_documented():
+    names = set(ucri2_validate.__all__) - {"__version__"}
+    assert names - set(re.findall(r"`(\w+)", PAGES[ROOT / "docs/api.md"])) == set()

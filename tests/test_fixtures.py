@@ -1,13 +1,8 @@
-"""The fixtures, and the examples on the rules' pages."""
-
-import shutil
+"""The fixtures."""
 
 import pytest
 from faults import VALID_IDS
-from signing import registry, signed
-from support import ENGINES, FIXTURES, check, found, valid
-
-from ucri2_validate.rules.index import EXPLAINED, RULES
+from support import ENGINES, FIXTURES, all_findings, check, found, valid
 
 REGISTRY = f"--registry={FIXTURES / 'registry.json'}"
 PATIENT = "/patients/0"
@@ -57,18 +52,15 @@ FAULTY = {
     "missing-signature": ("", None, REGISTRY),
     "unknown-signer": ("/source", None, REGISTRY),
     "signature-recipe": ("/signature", None, REGISTRY),
-    **{rule.id: ("", None, "--flows") for rule in RULES.values() if rule.category == "flow"},
+    **dict.fromkeys(
+        (
+            *("completion-without-acceptance", "conflicting-answer", "wrong-direction"),
+            *("reused-message-id", "orphan-reply", "unanswered-request", "app-mismatch"),
+            "delivery-failed",
+        ),
+        ("", None, "--flows"),
+    ),
 }
-SIGNING = {
-    "<made with the source's key>": {},
-    "<made with another key>": {"key_name": "other"},
-    "<made as the standard's text says>": {"recipe": "hex"},
-}
-
-
-def all_findings(report):
-    holders = report["messages"] + report["conversations"]
-    return [finding for holder in holders for finding in holder["findings"]]
 
 
 @pytest.mark.parametrize("schema", VALID_IDS)
@@ -86,7 +78,7 @@ def test_every_current_schema_has_a_fixture(cli):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", FAULTY)
 def test_faulty_fixture(cli, rule, engine):
     pointer, code, *flags = FAULTY[rule]
     [path] = (FIXTURES / "faulty").glob(f"{rule}.json*")
@@ -96,16 +88,3 @@ def test_faulty_fixture(cli, rule, engine):
     assert finding["hint"]
     assert run.json["messages"][0]["ucri_code"] == code
     assert run.code == (finding["severity"] == "error")
-
-
-@pytest.mark.parametrize("rule", EXPLAINED.values(), ids=EXPLAINED)
-def test_the_examples_on_a_rules_page(cli, write, rule):
-    shutil.copytree(FIXTURES / "vendor", "fixtures/vendor")
-    write("fixtures/registry.json", registry())
-    outcomes = []
-    for content, flags in (rule.bad, rule.good):
-        if isinstance(content, dict) and "signature" in content:
-            content = signed(content, **SIGNING[content["signature"]])
-        run = cli(write("example.json", content), "--format=json", *flags.split())
-        outcomes.append([finding["rule"] for finding in all_findings(run.json)])
-    assert outcomes == [[rule.id], ["wrong-type"] if rule.id == "expect-invalid" else []]

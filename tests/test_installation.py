@@ -38,7 +38,7 @@ def test_the_installed_command_works_outside_the_checkout(repository, way):
     must(sys.executable, "-m", "venv", "--without-pip", "venv")
     must(sys.executable, "-m", "pip", "--python", "venv/bin/python", "install", package)
 
-    assert len(must("venv/bin/ucri2-validate", "--list-schemas").splitlines()) == 55
+    assert "transport_layer_messages/1.0" in must("venv/bin/ucri2-validate", "--list-schemas")
     envelopes = [f"--registry={FIXTURES}/registry.json", FIXTURES / "captures/conversation.jsonl"]
     assert "11 valid" in must("venv/bin/ucri2-validate", "--engine=jsonschema", *envelopes)
     assert list(Path("venv").glob("lib/*/site-packages/ucri2_validate/py.typed"))

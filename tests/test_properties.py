@@ -28,6 +28,7 @@ from support import (
 from ucri2_validate import InputError
 from ucri2_validate.read import decoding
 from ucri2_validate.read.containers import Container
+from ucri2_validate.read.lines import one_by_one
 
 SAMPLES = [path.read_bytes() for path in sorted(FIXTURES.glob("[cf]*/*"))]
 SPLINTERS = [
@@ -74,7 +75,7 @@ def test_the_size_of_the_reads_changes_nothing(monkeypatch, content, size):
     def documents(chunk_size):
         monkeypatch.setattr(decoding, "CHUNK_SIZE", chunk_size)
         found = Container(io.BytesIO(b'{"first": 1,\n"pad": 2}\n' + content), "auto", 2**20)
-        return [(document.line, document.value, document.defect) for document in found]
+        return [(document.line, document.value, document.problem) for document in one_by_one(found)]
 
     assert documents(size) == documents(2**20)
 

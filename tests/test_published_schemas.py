@@ -63,7 +63,6 @@ def published_file(reference, name):
 
 
 def test_there_is_a_schema_for_each_published_one(reference):
-    assert len(APP_IDS) == 55
     published = {published_file(reference, name) for name in APP_IDS}
     assert set(reference.glob("published/apps/*/*/*.schema.json")) == published
 

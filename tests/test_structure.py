@@ -10,9 +10,13 @@ PACKAGE = ROOT / "ucri2_validate"
 LAYERS = (
     {"core", "version"},
     {"catalog", "read"},
-    {"detect", "rules"},
+    {"registry"},
+    {"detect"},
+    {"rules"},
     {"check"},
-    {"conversations", "repair"},
+    {"fast", "correlate", "repair"},
+    {"pipeline"},
+    {"runner"},
     {"api"},
     {"report"},
     {"cli"},
@@ -26,10 +30,11 @@ LIBRARY_USERS = {
     "jsonschema_rs": ("check/engines/native.py", "catalog/folder.py"),
     "jsonschema": ("check/engines/reference.py", "catalog/references.py"),
     "referencing": ("check/engines/reference.py", "catalog/references.py"),
+    "rfc3339_validator": ("check/engines/reference.py",),
     "pathspec": ("cli/patterns.py",),
     "regress": ("core/patterns.py",),
-    "joserfc": ("check/signatures.py",),
-    "rfc8785": ("check/signatures.py",),
+    "joserfc": ("registry/",),
+    "rfc8785": ("registry/",),
 }
 NETWORK = {"socket", "http", "ssl", "urllib.request"}
 

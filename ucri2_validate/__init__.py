@@ -5,7 +5,14 @@ from .core.errors import InputError, UsageError
 from .core.model import (
     CleanLines,
     Conversation,
+    Event,
+    Example,
+    Excerpt,
     Finding,
+    FlowFinding,
+    Location,
+    Match,
+    Omitted,
     Repaired,
     Result,
     Rule,
@@ -17,13 +24,23 @@ from .core.model import (
     Unreadable,
     Unwritable,
 )
+from .core.options import OptionKeywords, Options
 from .version import __version__
 
 __all__ = [
     "CleanLines",
     "Conversation",
+    "Event",
+    "Example",
+    "Excerpt",
     "Finding",
+    "FlowFinding",
     "InputError",
+    "Location",
+    "Match",
+    "Omitted",
+    "OptionKeywords",
+    "Options",
     "Repaired",
     "Result",
     "Rule",

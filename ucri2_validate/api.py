@@ -1,39 +1,19 @@
-"""The Python API, which the command uses too."""
+"""The Python API."""
 
 import json
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, BinaryIO, Literal, Unpack
+from typing import Any, Unpack
 
-from .catalog.catalog import Catalog
-from .check.checker import Checker
-from .check.judge import Judge
 from .core.errors import InputError, UsageError
-from .core.model import (
-    EXCLUDED,
-    OWN_REPORT,
-    CleanLines,
-    Conversation,
-    Repaired,
-    Result,
-    Skipped,
-    Unreadable,
-    Unwritable,
-)
+from .core.model import CleanLines, Conversation, Event, Result, Skipped, Unreadable
 from .core.options import MAX_DEPTH, OptionKeywords, Options
-from .read.containers import Container
-from .read.defects import EMPTY
-from .read.reports import begins_like_a_report
-from .read.sources import STDIN, Source, find_sources, unreadable
+from .read.sources import Source, find_sources
+from .runner import BeforeRead, RepairMode, Runner
 
-if TYPE_CHECKING:
-    from .conversations.tracker import Tracker
-
-Event = Result | CleanLines | Conversation | Repaired | Skipped | Unreadable
 Paths = Iterable[str | os.PathLike[str]] | str | os.PathLike[str]
-BeforeRead = Callable[[str, BinaryIO], None]
 _MESSAGE = "<message>"
 
 
@@ -45,21 +25,15 @@ class Validator:
 
     def __init__(self, **options: Unpack[OptionKeywords]) -> None:
         self.options = Options.of(options)
-        self._catalog = Catalog(self.options.schema_dir)
-        self._registry = None
-        if self.options.registry is not None:
-            from .check.registry import Registry
+        self._runner = Runner(self.options)
 
-            self._registry = Registry(self.options.registry)
-        self._stages: dict[Options, tuple[Checker, Judge]] = {}
-        self.prepare(self.options)
+    def prepare(self, options: Options) -> tuple[object, object]:
+        """Raises `UsageError` if the options name an unknown schema, version or rule.
 
-    def prepare(self, options: Options) -> tuple[Checker, Judge]:
-        """Raises `UsageError` if the options name an unknown schema, version or rule."""
-        if options not in self._stages:
-            checker = Checker(self._catalog, options, self._registry)
-            self._stages[options] = checker, Judge(self._catalog, options)
-        return self._stages[options]
+        What it returns is opaque, and the same for equal options.
+        """
+        pipeline = self._runner.pipeline(options)
+        return pipeline.checker, pipeline.results
 
     def validate(self, message: Any, schema: str | None = None) -> Result:
         """Check a parsed message, JSON text or bytes. Several messages give one joint result."""
@@ -80,7 +54,7 @@ class Validator:
         """Like `validate`, with one result for each message of a list, a reply or a capture."""
         options = self.options if schema is None else self.options.with_schema(schema)
         source = Source(_MESSAGE, _as_bytes(messages))
-        return self._collect(self._run([source], lambda _: options))
+        return self._collect(self._runner.run([source], lambda _: options))
 
     def validate_paths(self, paths: Paths) -> list[Result]:
         """Check files, folders and globs. Raises `InputError` where the command would exit 2."""
@@ -90,7 +64,7 @@ class Validator:
         self,
         paths: Paths,
         *,
-        repair: Literal["fix", "diff"] | None = None,
+        repair: RepairMode = None,
         options_for: Callable[[str], Options | None] | None = None,
         before_read: BeforeRead | None = None,
     ) -> Iterator[Event]:
@@ -99,94 +73,8 @@ class Validator:
         `options_for` gives a file its own options, or None to exclude it.
         """
         sources = find_sources([paths] if isinstance(paths, str | os.PathLike) else paths)
-        return self._run(sources, options_for or (lambda _: self.options), repair, before_read)
-
-    def _run(
-        self,
-        sources: Iterable[Source | Unreadable],
-        options_for: Callable[[str], Options | None],
-        repair: str | None = None,
-        before_read: BeforeRead | None = None,
-    ) -> Iterator[Event]:
-        tracker = None
-        if self.options.flows:
-            from .conversations.tracker import Tracker
-
-            tracker = Tracker(redact=self.options.redact)
-        for source in sources:
-            if isinstance(source, Unreadable):
-                yield source
-            elif not (options := options_for(source.name)):
-                yield Skipped(source.name, EXCLUDED)
-            else:
-                try:
-                    kept = None
-                    if repair:
-                        source, kept = yield from self._repair(source, options, repair == "fix")
-                    yield from self._check(source, options, tracker, before_read, kept)
-                except OSError as error:
-                    yield unreadable(source.name, error)
-        if tracker:
-            yield from tracker.conversations()
-
-    def _check(
-        self,
-        source: Source,
-        options: Options,
-        tracker: "Tracker | None",
-        before_read: BeforeRead | None,
-        kept_because: str | None,
-    ) -> Iterator[Event]:
-        checker, judge = self.prepare(options)
-        name, silent = source.name, True
-        with source.open() as file:
-            if source.searched and file.seekable():
-                if begins_like_a_report(file.read(2048)):
-                    yield Skipped(name, OWN_REPORT)
-                    return
-                file.seek(0)
-            notify = (lambda: before_read(name, file)) if before_read else None
-            sieve = None if tracker or options.expect_invalid else checker.sieve
-            container = Container(
-                file, options.input_format, options.max_size, notify, unpack=checker.unpacks
-            )
-            for inspection in checker.inspect(container.sifted(sieve)):
-                silent = False
-                if not inspection:
-                    yield Skipped(name, "not UCRI2")
-                elif isinstance(inspection, CleanLines):
-                    yield inspection._replace(source=name)
-                elif name == STDIN and inspection.document.defect is EMPTY:
-                    return  # An empty pipe is no input at all.
-                else:
-                    result = judge.result(name, inspection, container.record_kind, kept_because)
-                    if tracker:
-                        tracker.add(inspection, result, judge)
-                    yield result
-        if silent:
-            yield Skipped(name, "holds no JSON")
-
-    def _repair(
-        self, source: Source, options: Options, write: bool
-    ) -> Generator[Event, None, tuple[Source, str | None]]:
-        """Ends with what is to be checked, and with why the repairs were not written."""
-        from .repair.edits import repair
-        from .repair.rewriting import LeftAloneError, rewrite
-
-        with source.open() as file:
-            before = file.read()
-        after, repairs = repair(before, *self.prepare(options))
-        if write and repairs and source.name != STDIN:
-            try:
-                rewrite(source.name, before, after)
-            except LeftAloneError as reason:
-                return source._replace(content=before), str(reason)
-            except OSError as error:
-                cause = unreadable(source.name, error).reason
-                yield Unwritable(source.name, f"the repairs cannot be written: {cause}")
-                return source._replace(content=before), "the file cannot be written"
-        yield Repaired(source.name, repairs, before, after, write)
-        return source._replace(content=after if write else before), None
+        options_for = options_for or (lambda _: self.options)
+        return self._runner.run(sources, options_for, repair, before_read)
 
     def _collect(self, events: Iterable[Event]) -> list[Result]:
         results, skipped = [], False

@@ -42,6 +42,7 @@ class Catalog:
     def __init__(self, schema_dir: str | os.PathLike[str] | None = None) -> None:
         self.schemas: dict[SchemaId, Schema] = dict(load_builtin())
         self._users_files: list[str] = []
+        self._built_in = dict(self.schemas)
         if schema_dir is not None:
             from .folder import load_folder
 
@@ -62,6 +63,9 @@ class Catalog:
                 release = SchemaId.of(app, wire_version(version), message)
                 self.drafts.setdefault(release, []).append(schema_id)
 
+    def is_built_in(self, schema_id: SchemaId) -> bool:
+        return self.schemas[schema_id] is self._built_in.get(schema_id)
+
     def files(self) -> list[str]:
         """Every file that a schema comes from."""
         folder = builtin_folder()
@@ -76,7 +80,7 @@ class Catalog:
     @cached_property
     def member_names(self) -> set[str]:
         """Every name that any schema declares anywhere."""
-        shapes = {shape for i in self.ids for shape in self.shape(i).places.values()}
+        shapes = {shape for i in self.ids for shape in self.shape(i).by_path.values()}
         return {name for shape in shapes for name in shape.members}
 
     def versions(self, schema_id: SchemaId) -> list[SchemaId]:

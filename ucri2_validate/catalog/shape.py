@@ -11,7 +11,7 @@ from ..core.patterns import ecma_search
 from .linking import CLOSING_KEYWORDS, Schema
 
 _TYPE_NAMES = {dict: "object", list: "array", str: "string", bool: "boolean", int: "integer"}
-_MOST_PLACES = 2000
+_MOST_PATHS = 2000
 """Definitions that refer to each other have more places than can be listed."""
 
 
@@ -117,6 +117,15 @@ class Shape:
         return tuple({name: 0 for part in self.parts for name in part.get("required", ())})
 
     @cached_property
+    def required_set(self) -> frozenset[str]:
+        return frozenset(self.required)
+
+    @cached_property
+    def nested_members(self) -> list[str]:
+        """The members that hold an object with declared members, or a list of such."""
+        return [name for name, shape in self.members.items() if (shape.items or shape).members]
+
+    @cached_property
     def alternatives(self) -> list[str]:
         """The members of which the object needs at least one."""
         return [name for branch in self.get("anyOf", ()) for name in branch.get("required", ())]
@@ -168,14 +177,14 @@ class Shape:
         return shape
 
     @cached_property
-    def places(self) -> dict[Path, Shape]:
+    def by_path(self) -> dict[Path, Shape]:
         """Every place in and below this one, nearest first; 0 stands for any list entry."""
         found: dict[Path, Shape] = {}
         pending: list[tuple[Path, Shape, tuple[Shape, ...]]] = [((), self, ())]
         expanded = set()
         for path, shape, above in pending:
             found[path] = shape
-            if shape not in above and (len(pending) < _MOST_PLACES or shape not in expanded):
+            if shape not in above and (len(pending) < _MOST_PATHS or shape not in expanded):
                 expanded.add(shape)
                 inner: list[tuple[str | int, Shape]] = [*shape.members.items()]
                 inner += [(0, shape.items)] if shape.items else []
@@ -184,10 +193,10 @@ class Shape:
 
     @cached_property
     def unbounded(self) -> bool:
-        """Whether `places` leaves some out, because the schema refers to itself or is vast."""
-        return len(self.places) >= _MOST_PLACES or any(
-            shape is self.places[path[:length]]
-            for path, shape in self.places.items()
+        """Whether `by_path` leaves some out, because the schema refers to itself or is vast."""
+        return len(self.by_path) >= _MOST_PATHS or any(
+            shape is self.by_path[path[:length]]
+            for path, shape in self.by_path.items()
             for length in range(len(path))
         )
 
@@ -205,5 +214,5 @@ class Shape:
 
 
 def any_entry(path: Path) -> Path:
-    """The path as `Shape.places` spells it."""
+    """The path as `Shape.by_path` spells it."""
     return tuple([0 if isinstance(step, int) else step for step in path])

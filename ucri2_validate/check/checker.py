@@ -1,156 +1,141 @@
-"""Takes a file's documents to inspections, and decides what is passed over."""
+"""The one way from a message to its verdict: the schema, then the rules."""
 
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple
 
-from ..catalog.catalog import Catalog
-from ..core.model import TRANSPORT, CleanLines
-from ..core.options import Options
+from ..catalog.linking import bundle
+from ..core.model import Path, SchemaId
 from ..core.pointers import walk
-from ..detect.detector import Detection
-from ..detect.resemblance import Resemblance, has_distinctive_name
-from ..detect.subjects import Kind, Recogniser, Subject
-from ..read.containers import Found
-from ..read.document import Document
-from ..rules.detection import outdated_version, schema_mismatch, unknown_message
-from ..rules.input import defect_fault, over_limit
-from .envelopes import EnvelopeChecker
-from .inspection import Inspection
-from .messages import MessageChecker, is_refused, refusal_code, with_text_faults
-from .shortcut import Shortcut
+from ..core.sentences import Public, Sentence, say
+from ..detect.context import Context
+from ..detect.messages import Message
+from ..rules.fault import Fault, Node
+from ..rules.hooks import MESSAGE_CHECKS, Scope
+from ..rules.index import rules_named
+from ..rules.input import DUPLICATE_KEY, LIMIT_EXCEEDED, over_limit
+from ..rules.members import UNKNOWN_PROPERTY
+from .engines import Violation, engine_named
+from .values import node_at, value_faults
 
-if TYPE_CHECKING:
-    from .registry import Registry
+Survey = Callable[[SchemaId, Any], tuple[bool, list[Path]] | None]
+"""Whether a value certainly satisfies its schema, and the paths that are not certainly clean."""
+_ROUTER_ORDER = (460, 480, 467, 461, 462, 463, 470, 466, 468, 465, 464)
 
-_MOST_HELD_BACK = 100
-SKIPPED = None
-"""Stands for a document that was passed over."""
+
+class Verdict(NamedTuple):
+    message: Message
+    faults: list[tuple[Message, Fault]]
+    """Each with the message that its path starts in: the envelope, or its payload."""
+    ucri_code: int | None = None
 
 
 class Checker:
-    def __init__(self, catalog: Catalog, options: Options, registry: "Registry | None") -> None:
-        self._skip_unknown = options.skip_unknown
-        self._messages = messages = MessageChecker(catalog, options)
-        self._recogniser = Recogniser(catalog, messages.selected, fixed=bool(messages.fixed))
-        self._envelopes = EnvelopeChecker(messages, registry, self._recogniser.detect_anything)
-        needs_more = registry or (messages.fixed and messages.fixed.app == TRANSPORT)
-        envelopes = None if needs_more else self._envelopes
-        self._shortcut = Shortcut(self._recogniser.detector, messages, envelopes)
-        self.unpacks = self._recogniser.unpacks
-        self.sieve = self._shortcut.match
+    def __init__(self, context: Context, survey: Survey | None = None) -> None:
+        self._context = context
+        self._survey = survey
+        self._violations = cache(self._compile)
+        # If unknown members are ignored, a mistyped name must not hide the missing one.
+        self._merge_typos = UNKNOWN_PROPERTY not in rules_named(context.options.ignore)
 
-    def inspect(self, documents: Iterable[Found]) -> Iterator[Inspection | CleanLines | None]:
-        """With ``--skip-unknown``, a broken record counts only in a file that holds UCRI2."""
-        held_back: list[Inspection] = []
-        holding = self._skip_unknown
-        for document in documents:
-            for inspection in self._inspect_found(document):
-                if holding and inspection:
-                    if isinstance(inspection, Inspection) and self._is_foreign(document):
-                        if len(held_back) == _MOST_HELD_BACK:
-                            yield SKIPPED
-                        else:
-                            held_back.append(inspection)
-                        continue
-                    holding = False
-                    yield from held_back
-                yield inspection
-        if holding and held_back:
-            yield SKIPPED
+    def check(self, message: Message) -> Verdict:
+        faults = [(message, fault) for fault in self._faults(message)]
+        if payload := message.payload:
+            faults += [(payload, fault) for fault in self._payload_faults(message, payload)]
+        codes = [fault.code for _, fault in faults if fault.code]
+        return Verdict(message, faults, min(codes, key=_ROUTER_ORDER.index) if codes else None)
 
-    def _is_foreign(self, found: Found) -> bool:
-        if isinstance(found, CleanLines) or not found.defect:
-            return False
-        return not self._recogniser.resembles(found)
+    def _faults(self, message: Message) -> list[Fault]:
+        if message.document.problem:
+            return message_faults(message, "broken")
+        if not message.schema:
+            limits = (over_limit(path, value) for path, value in walk(message.value))
+            limit = next(filter(None, limits), None)
+            return [limit] if limit else message_faults(message, "unknown")
+        faults = self._value_faults(message)
+        if faults and faults[0].rule is LIMIT_EXCEEDED:
+            message.named = message.payload = None
+            return faults
+        if faults:
+            message.faulty = {fault.path for fault in faults}
+            faults = _noted(faults, self._better_rival(message, len(faults)))
+        faults += message_faults(message, "envelope" if message.is_envelope else "content")
+        if message.is_frame:
+            faults = [f for f in faults if f.path[:1] != ("messages",) or _is_repeated_list(f)]
+        if message.document.text.has_duplicates:
+            # Renaming one of two equal names would bring the other one back.
+            repeated = {fault.path for fault in faults if fault.rule is DUPLICATE_KEY}
+            faults = [
+                f._replace(repair=None) if f.on_key and f.path in repeated else f for f in faults
+            ]
+        return faults
 
-    def _inspect_found(self, found: Found) -> Iterable[Inspection | CleanLines | None]:
-        if isinstance(found, CleanLines):
-            return [found]
-        may_be_foreign = found.incidental or self._skip_unknown
-        plain = None if found.role or may_be_foreign else self._shortcut.detect(found.value)
-        if plain and has_distinctive_name(found.value):
-            return [self._inspect_message(found, plain)]
-        return self._inspect_fully(found)
+    def _payload_faults(self, envelope: Message, payload: Message) -> list[Fault]:
+        faults = self._faults(payload)
+        if payload.document.text is envelope.document.text:  # Its text has been looked at.
+            faults = [fault for fault in faults if fault.rule.category != "input"]
+        if any(fault.code == 464 for fault in faults) and (note := self._better_label(payload)):
+            return [fault._replace(note=note) if fault.code else fault for fault in faults]
+        return faults
 
-    def _inspect_fully(self, document: Document) -> Iterator[Inspection | None]:
-        for subject in self._recogniser.subjects(document):
-            if subject.kind is not Kind.WRAPPER:
-                yield self._inspect_subject(subject)
-            elif (wrapper := self._inspect_wrapper(subject)).faults:
-                yield wrapper
-
-    def _inspect_subject(self, subject: Subject) -> Inspection | None:
-        kind, document, detection = subject
-        if defect := document.defect:
-            certain = not document.incidental or defect.over_limit
-            if not certain and not self._recogniser.resembles(document):
-                return SKIPPED
-            code = None if defect.over_limit or defect.of_container else 465
-            return Inspection(document, faults=[defect_fault(defect)], ucri_code=code)
-        if not detection:
-            return SKIPPED if self._is_passed_over(document) else self._inspect_unknown(document)
-        if kind is Kind.ENVELOPE:
-            inspection = self._envelopes.inspect(document, detection.schema)
+    def _value_faults(self, message: Message) -> list[Fault]:
+        schema, value = message.known_schema, message.value
+        if surveyed := self._survey and self._survey(schema, value):
+            satisfied, paths = surveyed
+            if satisfied and not paths:
+                return []
+            nodes = [node_at(message, path) for path in paths]
         else:
-            inspection = self._inspect_message(document, detection)
-        if detection.resemblance is Resemblance.WEAK:
-            # Common names are no reason to fail what may be another program's JSON.
-            is_faulty = inspection.faults or kind is Kind.EXCLUDED
-            if is_faulty and (document.incidental or self._skip_unknown):
-                return SKIPPED
-            inspection = inspection._replace(doubtful=True)
-        if kind is Kind.EXCLUDED:
-            mismatch = schema_mismatch((), detection.schema, self._messages.asked)
-            return inspection._replace(faults=[mismatch, *inspection.faults])
-        return inspection
-
-    def _is_passed_over(self, unknown: Document) -> bool:
-        if unknown.incidental or unknown.value == []:
-            return True
-        encoded_twice = type(unknown.value) is str and self._recogniser.is_message(
-            unknown.unquote().value
-        )
-        return self._skip_unknown and not encoded_twice
-
-    def _inspect_message(self, document: Document, detection: Detection) -> Inspection:
-        schema, faults = self._messages.check(document, detection.schema)
-        if detection.alternatives:
-            faults = self._messages.noting_rivals(document, schema, detection.alternatives, faults)
-        if newer := self._messages.newer_version(schema):
-            declared = self._messages.catalog.member_names
-            faults.append(
-                outdated_version(document.value, schema, newer, detection.evidence, declared)
+            satisfied, nodes = (
+                False,
+                [Node(message, *found) for found in message.shape.visit(value)],
             )
-        return Inspection(
-            document,
-            schema,
-            detection.alternatives if schema == detection.schema else (),
-            "option" if detection.schema == self._messages.fixed else "detection",
-            with_text_faults(document, faults),
-            refusal_code(schema) if is_refused(faults) else None,
-        )
+        violations = None if satisfied else self._violations(schema)
+        return value_faults(message, nodes, violations, merge_typos=self._merge_typos)
 
-    def _inspect_wrapper(self, subject: Subject) -> Inspection:
-        """A receive reply's own members. Its items are inspected one by one."""
-        assert subject.detection
-        document, schema = subject.document, subject.detection.schema
-        emptied = document._replace(value=document.value | {"messages": []})
-        faults = self._messages.content_faults(emptied, schema)
-        faults = [fault for fault in faults if fault.path != ("messages",)]
-        own = with_text_faults(emptied, faults, encoding=False)
-        own = [fault for fault in own if fault.path[:1] != ("messages",) or len(fault.path) == 1]
-        return Inspection(document, schema, faults=own)
+    def _compile(self, schema: SchemaId) -> Callable[[Any], Iterable[Violation]]:
+        engine = engine_named(self._context.options.engine)
+        return engine(bundle(self._context.catalog.schemas[schema]))
 
-    def _inspect_unknown(self, document: Document) -> Inspection:
-        if fixed := self._messages.fixed:
-            return self._inspect_message(document, Detection(fixed))
-        value = document.value
-        limits = filter(None, (over_limit(path, inner) for path, inner in walk(value)))
-        fault = next(limits, None) or unknown_message(value, self._wrapping_member(value))
-        return Inspection(document, faults=[fault])
-
-    def _wrapping_member(self, value: object) -> str | None:
-        for name, inner in value.items() if isinstance(value, dict) and len(value) < 20 else ():
-            if self._recogniser.is_message(inner):
-                return str(name)
+    def _better_rival(self, message: Message, faults: int) -> Sentence | None:
+        """Values never choose the schema, but they may show that a tie went the wrong way."""
+        if faults < 2:
+            return None
+        for rival in message.alternatives:
+            is_other = rival.message != message.known_schema.message
+            if is_other and len(self._value_faults(replace(message, schema=rival))) < faults:
+                return say(
+                    "the values fit a {kind} better: try --schema {schema}",
+                    kind=Public(rival.message),
+                    schema=rival,
+                )
         return None
+
+    def _better_label(self, payload: Message) -> Sentence | None:
+        if type(payload.value) is not dict:
+            return None
+        found, named = self._context.any_detector.detect(payload.value), payload.known_schema
+        if not found or any(
+            i.message == named.message for i in (found.schema, *found.alternatives)
+        ):
+            return None
+        return say('the data looks like {schema}: is "schemaId" right?', schema=found.schema)
+
+
+def message_faults(message: Message, scope: Scope) -> list[Fault]:
+    names = message.value if type(message.value) is dict else ()
+    faults: list[Fault] = []
+    for check, having in MESSAGE_CHECKS[scope]:
+        if not having or not having.isdisjoint(names):
+            faults += check(message)
+    return faults
+
+
+def _noted(faults: list[Fault], note: Sentence | None) -> list[Fault]:
+    return [fault._replace(note=note) for fault in faults] if note else faults
+
+
+def _is_repeated_list(fault: Fault) -> bool:
+    """All else at or below a frame's "messages" belongs to its items."""
+    return fault.rule is DUPLICATE_KEY and len(fault.path) == 1

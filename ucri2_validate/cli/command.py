@@ -12,22 +12,30 @@ from ..core.errors import UsageError
 from ..report.output import Output, OutputError
 from ..version import __version__
 from .config import Config, find_config, load_config
-from .flags import GROUPS
+from .flags import GROUPS, complete
 from .help import help_text
 from .session import PASSED, UNUSABLE, Session
 from .settings import RunSettings
 from .streams import abandon_stdout, complain, standard_output
 
 CLOSED_PIPE = 141
+_COMPLETE = "_UCRI2_VALIDATE_COMPLETE"
 _LOOKUPS = ("list_schemas", "list_rules", "explain", "example")
 _COMMAND = click.Command(
     "ucri2-validate",
-    params=[click.Argument(["paths"], nargs=-1), *(o for group in GROUPS.values() for o in group)],
+    params=[
+        click.Argument(["paths"], nargs=-1, shell_complete=complete),
+        *(o for group in GROUPS.values() for o in group),
+    ],
     add_help_option=False,
 )
 
 
 def run_command(arguments: Sequence[str]) -> int:
+    if instruction := os.environ.get(_COMPLETE):
+        from click.shell_completion import shell_complete
+
+        return shell_complete(_COMMAND, {}, "ucri2-validate", _COMPLETE, instruction)
     try:
         flags = _COMMAND.make_context("ucri2-validate", [*map(_as_path_if_file, arguments)]).params
         return _run(flags)

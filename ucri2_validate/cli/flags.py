@@ -20,7 +20,15 @@ class Size(click.ParamType):  # type: ignore[type-arg, unused-ignore]
         return size
 
 
+def complete(context: click.Context, option: click.Parameter, typed: str) -> Any:
+    from . import completion
+
+    return completion.complete(context, option, typed)
+
+
 def _value(name: str, metavar: str, text: str, **more: Any) -> click.Option:
+    if "type" not in more:
+        more["shell_complete"] = complete
     return click.Option([name], metavar=metavar, help=text, **more)
 
 

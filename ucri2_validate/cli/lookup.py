@@ -5,11 +5,15 @@ from collections.abc import Iterable
 
 from ..catalog.catalog import Catalog, app_name
 from ..catalog.examples import candidate_examples
-from ..check.body import BodyChecker
 from ..core.errors import UsageError
 from ..core.model import SchemaId, Severity
-from ..core.options import ENGINES
+from ..core.options import Options
+from ..core.sentences import Renderer
 from ..core.similar import suggestion
+from ..detect.messages import Message
+from ..pipeline import Pipeline
+from ..read.document import Document
+from ..read.text import FileText
 from ..report import pages
 from ..report.output import Output
 from ..rules.index import CATEGORIES, EXPLAINED
@@ -17,29 +21,28 @@ from .settings import RunSettings
 
 
 def look_up(settings: RunSettings, output: Output) -> None:
-    for line in _lines(settings, min(output.width, 100)):
+    for line in _lines(settings, min(output.width, 100), output.render):
         output.line(line)
 
 
-def _lines(settings: RunSettings, width: int) -> Iterable[str]:
+def _lines(settings: RunSettings, width: int, render: Renderer) -> Iterable[str]:
     if settings.get("list_rules"):
-        return pages.rule_list()
+        return pages.rule_list(render)
     if (name := settings.get("explain")) in EXPLAINED:
-        return pages.rule_text(EXPLAINED[name], width)
+        return pages.rule_text(EXPLAINED[name], width, render)
     if name in CATEGORIES:
-        return (line for line in pages.rule_list() if line.split()[2] == name)
+        return pages.rule_list(render, name)
     catalog, version = Catalog(settings.get("schema_dir")), settings.get("app_version")
     if settings.get("list_schemas"):
-        return pages.schema_list(catalog, catalog.app_ids)
+        return pages.schema_list(catalog, catalog.app_ids, render)
     if name is None:
         return _example(catalog, _one_schema(catalog, settings.get("example"), version))
     apps = [schema_id.app for schema_id in catalog.ids]
     if "/" not in name and app_name(name, None) not in apps:
-        close = suggestion(name, [*EXPLAINED, *apps])
-        close = close if close.startswith("did") else "see --list-rules and --list-schemas"
+        close = suggestion(name, [*EXPLAINED, *apps], "see --list-rules and --list-schemas")
         raise UsageError(f'unknown rule or schema "{name}"; {close}')
     schema_id = _one_schema(catalog, name, version)
-    return pages.schema_text(schema_id, catalog.shape(schema_id), width)
+    return pages.schema_text(schema_id, catalog.shape(schema_id), width, render)
 
 
 def _one_schema(catalog: Catalog, name: str, version: str | None) -> SchemaId:
@@ -51,8 +54,10 @@ def _one_schema(catalog: Catalog, name: str, version: str | None) -> SchemaId:
 
 
 def _example(catalog: Catalog, schema_id: SchemaId) -> list[str]:
-    checker = BodyChecker(catalog, schema_id, ENGINES[0])
+    pipeline = Pipeline(catalog, Options(), None)
     for example in candidate_examples(catalog, schema_id):
-        if all(fault.rule.severity is not Severity.ERROR for fault in checker.faults(example)):
+        message = Message(Document(FileText(b""), example), pipeline.context, schema_id)
+        faults = pipeline.checker.check(message).faults
+        if all(fault.rule.severity is not Severity.ERROR for _, fault in faults):
             return json.dumps(example, ensure_ascii=False, indent=2).split("\n")
     raise UsageError(f'no valid {schema_id} can be made up; give its schema "examples"')

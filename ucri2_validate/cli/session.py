@@ -1,20 +1,30 @@
-"""One run: passes the validator's events to the reports."""
+"""One run: passes the runner's events to the reports."""
 
 import io
 import select
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from typing import BinaryIO, Literal
+from typing import BinaryIO
 
-from ..api import Event, Validator
 from ..core.atomic import replacing
 from ..core.errors import UsageError
-from ..core.model import CleanLines, Conversation, Repaired, Result, Skipped, Unreadable, Unwritable
+from ..core.model import (
+    CleanLines,
+    Conversation,
+    Event,
+    Repaired,
+    Result,
+    Skipped,
+    Unreadable,
+    Unwritable,
+)
+from ..core.options import Options
 from ..read.sources import STDIN, Source, find_sources
 from ..report.base import Reporter, reporter_class
 from ..report.output import Output, OutputError
 from ..report.progress import Progress
 from ..report.summary import Summary
+from ..runner import RepairMode, Runner
 from .outputs import keep_apart
 from .settings import RunSettings
 from .streams import complain
@@ -27,17 +37,17 @@ class Session:
     def __init__(self, settings: RunSettings, stdout: Output, stderr: Output) -> None:
         self._settings = settings
         self._stdout, self._stderr = stdout, stderr
-        self._validator = Validator(**settings.keywords)
+        self._runner = Runner(Options.of(settings.keywords))
         for index in range(len(settings.config.overrides)):
             try:
-                self._validator.prepare(settings.with_overrides((index,)))
+                self._runner.pipeline(settings.with_overrides((index,)))
             except UsageError as error:
                 raise UsageError(f"{settings.config.path}: {error}") from None
-        self._summary = Summary(strict=self._validator.options.strict)
+        self._summary = Summary(strict=self._runner.options.strict)
         self._verbosity = 1 if settings.get("verbose") else -1 if settings.get("quiet") else 0
         self._reporters: list[Reporter] = []
         self._progress: Progress | None = None
-        self._repair: Literal["fix", "diff"] | None = None
+        self._repair: RepairMode = None
         if settings.get("diff") or settings.get("fix"):
             self._repair = "diff" if settings.get("diff") else "fix"
         self._diffs = stdout
@@ -68,7 +78,7 @@ class Session:
         """Stdout carries one thing: the repaired stdin, the diff, or the report."""
         name, output = self._settings.get("format", "text"), self._stdout
         if self._repair == "fix" and "-" in paths:
-            if self._validator.options.redact:
+            if self._runner.options.redact:
                 raise UsageError("--fix prints the repaired stdin, which --redact forbids")
             output = self._stderr
         elif self._repair == "diff" and name in ("text", "concise"):
@@ -84,12 +94,12 @@ class Session:
             settings.config.path: "the configuration",
         }
         if settings.reports:
-            needed |= dict.fromkeys(self._validator._catalog.files(), "the schema")
+            needed |= dict.fromkeys(self._runner.catalog.files(), "the schema")
         return {path: kind for path, kind in needed.items() if path}
 
     def _dispatch(self, sources: list[Source | Unreadable]) -> None:
         options_for = self._settings.options_for
-        for event in self._validator._run(sources, options_for, self._repair, self._before_read):
+        for event in self._runner.run(sources, options_for, self._repair, self._before_read):
             self._handle(event)
 
     def _handle(self, event: Event) -> None:
@@ -127,7 +137,7 @@ class Session:
             from ..report.diff import draw_diff
 
             self._flush()
-            draw_diff(self._diffs, repaired, redact=self._validator.options.redact)
+            draw_diff(self._diffs, repaired, redact=self._runner.options.redact)
             self._diffs.flush()
         elif repaired.source == STDIN:
             self._stdout.flush(repaired.after)
@@ -148,7 +158,7 @@ class Session:
         summary = self._summary
         if summary.unreadable or summary.unwritable:
             return UNUSABLE
-        on_purpose = summary.excluded or (summary.skipped and self._validator.options.skip_unknown)
+        on_purpose = summary.excluded or (summary.skipped and self._runner.options.skip_unknown)
         if not summary.messages and not on_purpose:
             complain(self._stderr, "the input holds no UCRI2 message")
             return UNUSABLE

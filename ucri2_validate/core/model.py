@@ -9,8 +9,6 @@ Path = tuple[str | int, ...]
 """The way from a JSON value to one inside it: member names and list indexes."""
 
 TRANSPORT = "transport"
-OWN_REPORT = "a report of ucri2-validate"
-EXCLUDED = "excluded by the configuration"
 
 
 class Severity(StrEnum):
@@ -239,3 +237,6 @@ class Unwritable(Unreadable):
     """A file whose repairs could not be written. It is unchanged, and is checked as it is."""
 
     __slots__ = ()
+
+
+Event = Result | CleanLines | Conversation | Repaired | Skipped | Unreadable

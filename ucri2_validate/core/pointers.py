@@ -32,3 +32,11 @@ def walk(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
     elif isinstance(value, list):
         for index, child in enumerate(value):
             yield from walk(child, (*path, index))
+
+
+def last_name(path: Path) -> str | None:
+    """The member that the path leads to, or to an entry of."""
+    for step in reversed(path):
+        if isinstance(step, str):
+            return step
+    return None

@@ -67,8 +67,9 @@ def _shares_stem(first: str, second: str) -> bool:
     )
 
 
-def suggestion(written: str, names: Iterable[str], most: int = 3) -> str:
+def suggestion(written: str, names: Iterable[str], otherwise: str | None = None) -> str:
     """The end of an error about an option's value: the close names, or else all of them."""
+    most = 3
     from difflib import get_close_matches
 
     names = list(dict.fromkeys(names))
@@ -76,4 +77,4 @@ def suggestion(written: str, names: Iterable[str], most: int = 3) -> str:
     close = [*([best] if best else []), *get_close_matches(written, names, most, 0.6)]
     if close:
         return f"did you mean {' or '.join(list(dict.fromkeys(close))[:most])}?"
-    return f"choose from {', '.join(names)}"
+    return otherwise or f"choose from {', '.join(names)}"

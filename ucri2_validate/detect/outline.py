@@ -9,7 +9,7 @@ from ..catalog.shape import Shape
 from ..core.similar import TYPOS_SOUGHT, mistyped
 
 Names = tuple[str, ...]
-Fingerprint = frozenset[tuple[Names, Names]]
+ObjectNames = frozenset[tuple[Names, Names]]
 """For each object, the names that lead to it and the names in it. Lists leave no trace."""
 
 _DEEPEST = 8
@@ -17,16 +17,18 @@ _MOST_STRANGERS = 2 * TYPOS_SOUGHT
 _UNKNOWN_COST, _MISSING_COST, _SLIGHT_COST = 3, 2, 1
 
 
-def fingerprint(message: dict[str, Any]) -> Fingerprint:
+def object_names(message: dict[str, Any]) -> ObjectNames:
     objects: list[tuple[Names, dict[str, Any]]] = [((), message)]
-    for place, value in objects:
-        for name, child in value.items() if len(place) < _DEEPEST else ():
+    for way, value in objects:
+        if len(way) == _DEEPEST:
+            continue
+        for name, child in value.items():
             if (kind := type(child)) is dict:
-                objects.append(((*place, name), child))
+                objects.append(((*way, name), child))
             elif kind is list:
-                inner = (*place, name)
+                inner = (*way, name)
                 objects += [(inner, entry) for entry in child if type(entry) is dict]
-    return frozenset([(place, tuple(value)) for place, value in objects])
+    return frozenset([(way, tuple(value)) for way, value in objects])
 
 
 @dataclass
@@ -38,11 +40,11 @@ class Outline:
     children: dict[str, "Outline"] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, objects: Fingerprint) -> "Outline":
+    def of(cls, objects: ObjectNames) -> "Outline":
         root = cls()
-        for place, names in objects:
+        for way, names in objects:
             node = root
-            for name in place:
+            for name in way:
                 node = node.children.get(name) or node.children.setdefault(name, cls())
             node.names.update(names)
             node.always = set(names) if node.always is None else node.always.intersection(names)
@@ -61,7 +63,7 @@ class Outline:
 
 
 @dataclass
-class Misfit:
+class NameDistance:
     """Where an outline departs from a schema, and what each departure costs."""
 
     unknown: dict[Names, int] = field(default_factory=dict)
@@ -78,13 +80,28 @@ class Misfit:
 
         A nested object costs little however much it lacks, or not declaring it would be cheaper.
         """
-        top = sum(len(place) == 1 for place in self.missing)
-        nested = len({place[:-1] for place in self.missing if len(place) > 1})
+        top = sum(len(way) == 1 for way in self.missing)
+        nested = len({way[:-1] for way in self.missing if len(way) > 1})
         return top * _MISSING_COST + (nested + len(self.mistyped)) * _SLIGHT_COST
 
     @property
     def cost(self) -> int:
         return self.lack + sum(self.unknown.values())
+
+
+def fits(value: Any, shape: Shape) -> bool:
+    """Whether no name in the value is undeclared or missing, which is a distance of nothing."""
+    shape = shape.items or shape
+    if not (members := shape.members):
+        return True
+    for entry in value if type(value) is list else [value]:
+        if type(entry) is dict:
+            if not members.keys() >= entry.keys() >= shape.required_set:
+                return False
+            for name in shape.nested_members:
+                if name in entry and not fits(entry[name], members[name]):
+                    return False
+    return True
 
 
 def respell(names: set[str], declared: set[str]) -> dict[str, str]:
@@ -94,13 +111,13 @@ def respell(names: set[str], declared: set[str]) -> dict[str, str]:
     return {name: meant for name in strangers if (meant := mistyped(name, absent))}
 
 
-def measure(outline: Outline, shape: Shape) -> Misfit:
-    misfit = Misfit()
-    _measure(outline, shape, (), misfit)
-    return misfit
+def measure(outline: Outline, shape: Shape) -> NameDistance:
+    distance = NameDistance()
+    _measure(outline, shape, (), distance)
+    return distance
 
 
-def _measure(outline: Outline, shape: Shape, place: Names, misfit: Misfit) -> None:
+def _measure(outline: Outline, shape: Shape, way: Names, distance: NameDistance) -> None:
     shape = shape.items or shape  # Types never choose: one object may stand for a list of them.
     if not shape.members:
         return
@@ -108,10 +125,10 @@ def _measure(outline: Outline, shape: Shape, place: Names, misfit: Misfit) -> No
     for name in outline.names:
         member, child = shape.members.get(meant.get(name, name)), outline.children.get(name)
         if name in meant:
-            misfit.mistyped.add((*place, name))
+            distance.mistyped.add((*way, name))
         if member and child:
-            _measure(child, member, (*place, meant.get(name, name)), misfit)
+            _measure(child, member, (*way, meant.get(name, name)), distance)
         elif not member and not shape.declares(name):
-            misfit.unknown[*place, name] = _UNKNOWN_COST * (1 + (child.size() if child else 0))
+            distance.unknown[*way, name] = _UNKNOWN_COST * (1 + (child.size() if child else 0))
     present = {*(outline.always or ()), *meant.values()}
-    misfit.missing.update((*place, name) for name in shape.required if name not in present)
+    distance.missing.update((*way, name) for name in shape.required if name not in present)

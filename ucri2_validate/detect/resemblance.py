@@ -32,10 +32,6 @@ def _is_distinctive(name: str) -> bool:
     return (humps >= 2 or (humps == 1 and len(name) >= 15)) and name not in _WIDESPREAD
 
 
-def has_distinctive_name(declared: dict[str, Any]) -> bool:
-    return any(map(_is_distinctive, declared))
-
-
 def _is_telling(required: set[str]) -> bool:
     return not _WIDESPREAD.isdisjoint(required)
 

@@ -4,24 +4,23 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import BinaryIO
 
-from ..core.model import CleanLines
-from . import defects
+from ..core.sentences import say
+from . import problems
 from .buffer import Buffer
 from .decoding import BrokenArchiveError, Stream, is_binary, open_stream
 from .document import Document, parse
 from .har import is_har, looks_like_har, read_har
 from .http import is_http, read_http
-from .lines import Sieve
+from .lines import Lines, one_by_one
 from .logs import read_log
-from .records import RecordReader
+from .splitting import Splitter
 from .text import FileText
 
-Found = Document | CleanLines
-_NOT_HAR = defects.Defect(
-    defects.START,
-    'this is no HAR: "log" with "entries" is missing',
-    "leave out --input-format",
-    of_container=True,
+Found = Document | Lines
+_NOT_HAR = problems.ReadProblem(
+    say('this is no HAR: "log" with "entries" is missing'),
+    say("leave out --input-format"),
+    kind="capture",
 )
 
 
@@ -43,45 +42,48 @@ class Container:
         self._format = input_format
         self._max_size = max_size
         self._before_read = before_read
-        self._sieve: Sieve | None = None
         self._line_reached: Callable[[], int] = lambda: 1
-        self.record_kind: str | None = None
-        """Set if the file is a record of traffic, which is never repaired: "a HAR", "a log"."""
+        self.capture_kind: str | None = None
+        """Set if the file is a record of traffic: "har", "http", "log" or "gzip"."""
 
-    def __iter__(self) -> Iterator[Document]:
-        return (found for found in self.sifted(None) if isinstance(found, Document))
-
-    def sifted(self, sieve: Sieve | None) -> Iterator[Found]:
-        """The documents, except that the lines which the sieve knows come in runs."""
-        self._sieve, empty = sieve, True
+    def __iter__(self) -> Iterator[Found]:
+        empty = True
         try:
             stream = open_stream(self._file, self._before_read)
-            self.record_kind = "a gzip file" if stream.gzipped else None
-            for document in self._documents(stream):
+            self.capture_kind = "gzip" if stream.gzipped else None
+            for found in self._documents(stream):
                 empty = False
-                if isinstance(document, CleanLines):
-                    yield document
-                elif is_har(document) and (self._unpack or self._format == "har"):
-                    self.record_kind = "a HAR"
-                    yield from read_har(document)
-                elif self._format == "har" and not document.defect:
-                    yield Document(document.text, defect=_NOT_HAR)
-                elif document.defect and looks_like_har(document.text.raw):
-                    yield document._replace(defect=document.defect._replace(of_container=True))
+                if isinstance(found, Lines) and not any("log" in value for value in found.values):
+                    yield found
                 else:
-                    yield document
+                    for document in one_by_one([found]):
+                        yield from self._unpacked(document)
         except BrokenArchiveError as error:
             text = FileText(b"", self._line_reached())
-            yield Document(text, defect=defects.broken_archive(str(error)))
+            yield Document(text, problem=problems.broken_archive(cut_off=error.cut_off))
         else:
-            if empty and self.record_kind in (None, "a gzip file"):
-                yield Document(FileText(b""), defect=defects.EMPTY)
+            if empty and self.capture_kind in (None, "gzip"):
+                yield Document(FileText(b""), problem=problems.EMPTY)
+
+    def _unpacked(self, document: Document) -> Iterator[Document]:
+        if is_har(document) and (self._unpack or self._format == "har"):
+            self.capture_kind = "har"
+            yield from read_har(document)
+        elif self._format == "har" and not document.problem:
+            yield Document(document.text, problem=_NOT_HAR)
+        elif document.problem and looks_like_har(document.text.raw):
+            kind = document.problem.kind
+            yield document._replace(
+                problem=document.problem._replace(kind="limit" if kind == "limit" else "capture")
+            )
+        else:
+            yield document
 
     def _documents(self, stream: Stream) -> Iterator[Found]:
         if self._format != "log" and is_binary(stream.head):
-            return iter([Document(FileText(b""), defect=defects.BINARY)])
+            return iter([Document(FileText(b""), problem=problems.BINARY)])
         if self._format == "http" or (self._format == "auto" and is_http(stream.head)):
-            self.record_kind = "an HTTP record"
+            self.capture_kind = "http"
             return self._whole(stream, lambda content: read_http(content, self._max_size))
         if self._format in ("json", "har"):
             return self._whole(stream, lambda content: iter([_one_document(content)]))
@@ -95,7 +97,7 @@ class Container:
         head, more = next(chunks), next(chunks, b"")
         if not more and len(head) <= self._max_size and head.lstrip().startswith(b"{"):
             document = _one_document(head)
-            if not document.defect:
+            if not document.problem:
                 return iter([document])
         return self._streamed(chain([head, more], chunks), live=False)
 
@@ -103,13 +105,13 @@ class Container:
         buffer = Buffer(chunks, self._max_size)
         self._line_reached = lambda: buffer.line
         if self._format == "log":
-            self.record_kind = "a log"
+            self.capture_kind = "log"
             yield from read_log(buffer)
         else:
-            reader = RecordReader(
+            reader = Splitter(
                 buffer, live=live, by_line=self._format == "jsonl", unpack=self._unpack
             )
-            yield from reader.sifted(self._sieve)
+            yield from reader
         buffer.raise_failure()
 
     def _whole(
@@ -120,7 +122,7 @@ class Container:
             content += chunk
             if len(content) > self._max_size:
                 text = FileText(bytes(content[:512]))
-                return iter([Document(text, defect=defects.too_large(self._max_size))])
+                return iter([Document(text, problem=problems.too_large(self._max_size))])
         return read(bytes(content))
 
 

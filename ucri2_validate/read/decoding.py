@@ -22,6 +22,9 @@ _ESCAPED_1252 = {0xDC00 + byte: character for byte, character in _WINDOWS_1252.i
 class BrokenArchiveError(Exception):
     """The gzip stream ends early or is damaged."""
 
+    def __init__(self, *, cut_off: bool) -> None:
+        self.cut_off = cut_off
+
 
 class Stream(NamedTuple):
     chunks: Iterator[bytes]
@@ -96,8 +99,7 @@ def _gunzip(chunks: Iterator[bytes]) -> Iterator[bytes]:
             while chunk := archive.read1(CHUNK_SIZE):
                 yield chunk
     except (EOFError, gzip.BadGzipFile, zlib.error) as error:
-        state = "cut off" if isinstance(error, EOFError) else "damaged"
-        raise BrokenArchiveError(f"the gzip file is {state}") from None
+        raise BrokenArchiveError(cut_off=isinstance(error, EOFError)) from None
 
 
 def _transcode(chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:

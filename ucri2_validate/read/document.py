@@ -7,8 +7,8 @@ from jiter import from_json
 
 from ..core.model import Path
 from ..core.options import MAX_DEPTH
-from .defects import Defect, diagnose, too_deep, too_large_number
 from .locating import Range
+from .problems import TOO_DEEP, TOO_LARGE_NUMBER, ReadProblem, diagnose
 from .text import SURROGATE_PAIR, QuotedText, Text
 
 _ESCAPE = rf"\\(?:{SURROGATE_PAIR}|(u[dD][89a-fA-F][0-9a-fA-F]{{2}})|.)".encode()
@@ -19,11 +19,13 @@ class Document(NamedTuple):
     value: Any = None
     path: Path = ()
     """Where the value stands in the text: an item of a reply shares the reply's text."""
-    defect: Defect | None = None
+    problem: ReadProblem | None = None
     role: str | None = None
     """The transport body that the HTTP exchange says this is."""
     incidental: bool = False
     """Found among other traffic, where JSON that is not UCRI2 is no fault."""
+    nested: bool = False
+    """Whether it is only a part of some other JSON."""
 
     @property
     def line(self) -> int:
@@ -33,7 +35,9 @@ class Document(NamedTuple):
         value = self.value
         for step in steps:
             value = value[step]
-        return Document(self.text, value, self.path + steps, None, role, self.incidental)
+        return Document(
+            self.text, value, self.path + steps, None, role, self.incidental, self.nested
+        )
 
     def unquote(self, *steps: str | int) -> "Document":
         """Parse the JSON inside one of this document's strings."""
@@ -62,7 +66,7 @@ def _parse_leniently(text: Text) -> Document:
     try:
         value = from_json(data, allow_inf_nan=False)
     except ValueError as error:
-        return Document(text, defect=_explain(str(error), data, text.characters))
+        return Document(text, problem=_explain(str(error), data, text.characters))
     text.has_duplicates = True  # Possibly: looking costs less than parsing a third time.
     return Document(text, value)
 
@@ -71,16 +75,16 @@ def _replace_half_pair(escape: re.Match[bytes]) -> bytes:
     return rb"\ufffd" if escape[1] else escape[0]
 
 
-def _explain(error: str, data: bytes, characters: str) -> Defect:
-    reason, _, place = error.rpartition(" at line ")
-    line, column = map(int, place.split(" column "))
+def _explain(error: str, data: bytes, characters: str) -> ReadProblem:
+    reason, _, position = error.rpartition(" at line ")
+    line, column = map(int, position.split(" column "))
     line_start = len(data) - len(data.split(b"\n", line - 1)[-1])
     index = len(data[: max(line_start + column - 1, 0)].decode("utf-8", "ignore"))
     if reason.startswith("recursion limit"):
-        return too_deep(_first_too_deep(characters, index))
+        return TOO_DEEP.at(*_first_too_deep(characters, index))
     if reason.startswith("number out of range"):
         start = len(characters[:index].rstrip("-0123456789"))
-        return too_large_number(Range(start, index))
+        return TOO_LARGE_NUMBER.at(start, index)
     return diagnose(characters, index, reason)
 
 

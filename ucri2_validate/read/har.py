@@ -6,14 +6,14 @@ import re
 from collections.abc import Iterator
 
 from ..core.pointers import member
-from .defects import Defect
+from ..core.sentences import say
 from .document import Document, parse
 from .exchanges import as_request, as_response, endpoint_of
-from .locating import Range
+from .problems import NOWHERE, ReadProblem
 from .text import EncodedText, QuotedText
 
-_NOT_BASE64 = Defect(
-    Range(0, 0), "the body is marked as base64, but is not", "export the HAR again"
+_NOT_BASE64 = ReadProblem(
+    say("the body is marked as base64, but is not"), say("export the HAR again"), NOWHERE
 )
 
 
@@ -52,5 +52,5 @@ def _body(entry: Document, *names: str) -> Document | None:
     try:
         raw = binascii.a2b_base64(content)
     except ValueError:
-        return Document(EncodedText(b"", entry.text, path), defect=_NOT_BASE64)
+        return Document(EncodedText(b"", entry.text, path), problem=_NOT_BASE64)
     return parse(EncodedText(raw.removeprefix(codecs.BOM_UTF8), entry.text, path))

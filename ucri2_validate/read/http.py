@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from .buffer import Buffer
 from .document import Document
 from .exchanges import Endpoint, as_request, as_response, endpoint_of
-from .records import RecordReader
+from .lines import one_by_one
+from .splitting import Splitter
 
 _FIRST_LINE = (
     rb"(?:HTTP/[0-9.]{1,3} (?P<status>[0-9]{3})(?: [^\"\r\n]{0,80})?"
@@ -25,14 +26,14 @@ def is_http(head: bytes) -> bool:
 def read_http(content: bytes, max_size: int) -> Iterator[Document]:
     heads = list(re.finditer(_HEAD, content))
     ends = [head.start() for head in heads] + [len(content)]
-    yield from RecordReader(Buffer(iter([content[: ends[0]]]), max_size))
+    yield from one_by_one(Splitter(Buffer(iter([content[: ends[0]]]), max_size)))
     endpoint, line, position = Endpoint(), 1, 0
     for head, end in zip(heads, ends[1:], strict=True):
         line += content.count(b"\n", position, head.end())
         position = head.end()
         if head["url"]:
             endpoint = endpoint_of(head["url"].decode("latin-1"))
-        for body in RecordReader(Buffer(iter([content[position:end]]), max_size, line)):
+        for body in one_by_one(Splitter(Buffer(iter([content[position:end]]), max_size, line))):
             if head["url"]:
                 yield as_request(body, endpoint)
             elif endpoint.is_ucri2:

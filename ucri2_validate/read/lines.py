@@ -1,24 +1,47 @@
 """The common case at full speed: lines that each hold one well-formed object."""
 
 import io
-from collections.abc import Callable, Generator, Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
 
-from ..core.model import CleanLines, Match
 from .buffer import Buffer
 from .document import Document, strict_value
 from .text import FileText
 
-Sieve = Callable[[Any, bytes], Match | None]
-"""Is given a line's value and bytes, and knows it if it is a message without findings."""
-
-_BLOCK_SIZE = 128 * 1024
+_BLOCK_SIZE = 32 * 1024
 
 
-def whole_lines(buffer: Buffer, sieve: Sieve | None) -> Iterator[Document | CleanLines]:
+class Lines(NamedTuple):
+    """Consecutive lines, each with an object in UTF-8 that repeats no name.
+
+    They travel together, because a `Document` for each would cost as much as parsing it.
+    """
+
+    first_line: int
+    offset: int
+    raws: list[bytes]
+    values: list[dict[str, Any]]
+
+    def document(self, index: int) -> Document:
+        offset = self.offset + sum(map(len, self.raws[:index]))
+        text = FileText(self.raws[index][:-1], self.first_line + index, 1, offset)
+        return Document(text, self.values[index])
+
+    def documents(self) -> Iterator[Document]:
+        return map(self.document, range(len(self.raws)))
+
+
+def whole_lines(buffer: Buffer) -> Iterator[Lines]:
     """Ends before the first line of any other kind."""
     while block := _next_block(buffer):
-        complete = yield from _take_lines(buffer, block, sieve or (lambda *_: None))
+        raws = io.BytesIO(block).readlines()
+        values = _objects(raws)
+        complete = len(values) == len(raws)
+        if values:
+            lines = Lines(buffer.line, buffer.dropped + buffer.start, raws[: len(values)], values)
+            buffer.line += len(values)
+            buffer.start += len(block) if complete else sum(map(len, lines.raws))
+            yield lines
         if not complete or (buffer.start == len(buffer.data) and not buffer.refill()):
             return
 
@@ -34,32 +57,21 @@ def _next_block(buffer: Buffer) -> bytes:
     return bytes(memoryview(data)[start : end + 1])
 
 
-def _take_lines(
-    buffer: Buffer, block: bytes, sieve: Sieve
-) -> Generator[Document | CleanLines, None, bool]:
-    """Ends with whether all of the block was taken."""
-    lines, origin = io.BytesIO(block), buffer.start
-    while True:
-        matches, line, value = _clean_run(lines, sieve)
-        if matches:
-            yield CleanLines(buffer.line, matches)
-        buffer.line += len(matches)
-        buffer.start = origin + lines.tell() - len(line)
-        if value is None or not line.startswith(b"{"):
-            return not line
-        yield Document(FileText(line[:-1], buffer.line, 1, buffer.dropped + buffer.start), value)
-        buffer.line += 1
+def _objects(lines: list[bytes]) -> list[dict[str, Any]]:
+    values = []
+    try:
+        for line in lines:
+            if line[0] != _OPENING_BRACE:
+                break
+            values.append(strict_value(line))
+    except ValueError:
+        pass
+    return values
 
 
-def _clean_run(lines: Iterator[bytes], sieve: Sieve) -> tuple[list[Match], bytes, Any]:
-    """What the sieve knows, and then the first other line with its value, if it has one."""
-    matches: list[Match] = []
-    for line in lines:
-        try:
-            value = strict_value(line)
-        except ValueError:
-            return matches, line, None
-        if not (match := sieve(value, line)):
-            return matches, line, value
-        matches.append(match)
-    return matches, b"", None
+_OPENING_BRACE = ord("{")
+
+
+def one_by_one(found: Iterable[Document | Lines]) -> Iterator[Document]:
+    for entry in found:
+        yield from entry.documents() if isinstance(entry, Lines) else [entry]

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from ..core.model import Path
 from ..core.options import MAX_DEPTH
 from .buffer import Buffer, LineTooLongError
-from .defects import too_deep
 from .document import Document, parse
 from .extent import TooLargeError, find_extent
 from .locating import Range
-from .records import oversized
+from .problems import TOO_DEEP
+from .splitting import oversized
 from .text import QuotedText
 
 # An object's start, plain or escaped inside a quoted string; or a brace that ends its line.
@@ -36,12 +36,23 @@ def read_log(buffer: Buffer) -> Iterator[Document]:
             buffer.skip(buffer.end_of_line(buffer.start))
 
 
-def read_string(document: Document, path: Path) -> Iterator[Document]:
+def inside(document: Document) -> Iterator[Document]:
+    """Structured logs put a message into a member of their own, or into a string."""
+    value = document.value
+    steps = value if type(value) is dict else range(len(value)) if type(value) is list else ()
+    for step in steps:
+        if type(value[step]) in (dict, list) or (type(value[step]) is str and "{" in value[step]):
+            yield document.child(step)._replace(nested=True)
+    if type(value) is str and "{" in value:
+        yield from _read_string(document, ())
+
+
+def _read_string(document: Document, path: Path) -> Iterator[Document]:
     """The JSON in one of a log record's strings, which may be a line of text in its turn."""
     whole = document.unquote(*path)
     if whole.text.quotings > MAX_DEPTH:
-        whole = Document(whole.text, defect=too_deep())
-    if not whole.defect or whole.defect.over_limit:
+        whole = Document(whole.text, problem=TOO_DEEP)
+    if not whole.problem or whole.problem.kind == "limit":
         yield whole._replace(incidental=True)
         return
     raw, offset, skipped = whole.text.raw, 0, 0

@@ -1,16 +1,12 @@
 """Turns faults with a known repair into the fewest changed characters of a file."""
 
-import io
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from difflib import SequenceMatcher
 
-from ..check.checker import Checker
-from ..check.inspection import Inspection
-from ..check.judge import Judge, range_of
+from ..check.results import stretch_of
 from ..core.pointers import value_at
-from ..read.containers import Container
 from ..read.decoding import encoding_of, storage_codec
 from ..read.document import Document
 from ..read.locating import Range
@@ -21,9 +17,10 @@ _MOST_ROUNDS = 10
 """A corrected name brings the value under it into view, which may need a repair in turn."""
 _NEEDS_NO_ESCAPE = re.compile(r"[ !#-\[\]-~]*")
 _Edit = tuple[Range, str]
+_Faults = Iterable[tuple[Document, Fault]]
 
 
-def repair(content: bytes, checker: Checker, judge: Judge) -> tuple[bytes, int]:
+def repair(content: bytes, faults_in: Callable[[bytes], _Faults]) -> tuple[bytes, int]:
     """The repaired file, and the number of repairs."""
     encoding, mark = encoding_of(content)
     stream = content[len(mark) :]
@@ -34,7 +31,7 @@ def repair(content: bytes, checker: Checker, judge: Judge) -> tuple[bytes, int]:
             return content, 0
     total = 0
     for _ in range(_MOST_ROUNDS):
-        edits, repairs = _plan(stream, checker, judge)
+        edits, repairs = _plan(faults_in(stream))
         if not repairs:
             break
         stream, total = _apply(stream, edits), total + repairs
@@ -43,26 +40,15 @@ def repair(content: bytes, checker: Checker, judge: Judge) -> tuple[bytes, int]:
     return mark + (stream if encoding == "utf-8" else stream.decode().encode(encoding)), total
 
 
-def _plan(stream: bytes, checker: Checker, judge: Judge) -> tuple[dict[FileText, list[_Edit]], int]:
-    container = Container(
-        io.BytesIO(stream),
-        judge.options.input_format,
-        judge.options.max_size,
-        unpack=checker.unpacks,
-    )
+def _plan(faults: _Faults) -> tuple[dict[FileText, list[_Edit]], int]:
     edits, repairs = defaultdict[FileText, list[_Edit]](list), 0
-    for inspection in checker.inspect(container):
-        if not isinstance(inspection, Inspection) or judge.obstacle(
-            inspection, container.record_kind
-        ):
-            continue
-        for fault, document, _ in judge.faults(inspection):
-            changes = list(_changes(fault, document))
-            if changes and all(_NEEDS_NO_ESCAPE.fullmatch(new) for _, new in changes):
-                repairs += 1
-                for stretch, new in changes:
-                    piece, in_file = document.text.in_file(stretch)
-                    edits[piece].append((in_file, new))
+    for document, fault in faults:
+        changes = list(_changes(fault, document))
+        if changes and all(_NEEDS_NO_ESCAPE.fullmatch(new) for _, new in changes):
+            repairs += 1
+            for stretch, new in changes:
+                piece, in_file = document.text.in_file(stretch)
+                edits[piece].append((in_file, new))
     return edits, repairs
 
 
@@ -70,7 +56,7 @@ def _changes(fault: Fault, document: Document) -> Iterator[_Edit]:
     if fault.repair is None or fault.withheld:
         return
     old = str(fault.path[-1] if fault.on_key else value_at(document.value, fault.path))
-    escapes = Escapes(document.text.characters, range_of(fault, document))
+    escapes = Escapes(document.text.characters, stretch_of(fault, document))
     for tag, start, end, new_start, new_end in SequenceMatcher(
         None, old, fault.repair
     ).get_opcodes():

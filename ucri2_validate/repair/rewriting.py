@@ -8,29 +8,35 @@ import sys
 from typing import BinaryIO
 
 from ..core.atomic import replacing
+from ..core.sentences import Sentence, say
 
-_IN_USE = "another program has the file open for writing"
+_IN_USE = say("another program has the file open for writing")
 
 
 class LeftAloneError(Exception):
-    """The file was not touched. The text says why."""
+    """The file was not touched."""
+
+    def __init__(self, reason: Sentence) -> None:
+        self.reason = reason
 
 
 def rewrite(path: str, before: bytes, after: bytes) -> None:
     """`before` is what the file held when it was read."""
     if not stat.S_ISREG(os.stat(path).st_mode):
-        raise LeftAloneError("this is no regular file")
+        raise LeftAloneError(say("this is no regular file"))
     with open(path, "rb") as old:
         leased = _take_lease(old)
         first = os.fstat(old.fileno())
         if first.st_nlink > 1:
-            raise LeftAloneError("the file has other hard links, which would keep the old content")
+            raise LeftAloneError(
+                say("the file has other hard links, which would keep the old content")
+            )
 
         def last_look() -> None:
             if leased and not _has_lease(old):
                 raise LeftAloneError(_IN_USE)
             if old.read() != before or _version(os.stat(path)) != _version(first):
-                raise LeftAloneError("the file changed while it was checked")
+                raise LeftAloneError(say("the file changed while it was checked"))
             if sys.platform == "win32":  # It replaces no file that is open.
                 old.close()
 

@@ -5,7 +5,8 @@ from functools import lru_cache
 from importlib import import_module
 
 from ..core.model import CleanLines, Conversation, Finding, Result, Skipped, Unreadable
-from ..core.wording import visible
+from ..core.sentences import Public, Renderer, say
+from ..core.wording import shortened, visible
 from ..read.sources import STDIN
 from .output import Output
 from .summary import Summary, is_expected
@@ -19,6 +20,7 @@ class Reporter:
 
     def __init__(self, output: Output, aside: Output, summary: Summary, verbosity: int) -> None:
         self.output = output
+        self.render = output.render
         self.aside = aside
         """For words to a person, where `output` is read by a program."""
         self.summary = summary
@@ -61,8 +63,9 @@ class Reporter:
         raise NotImplementedError
 
     def summarise(self, output: Output) -> None:
-        for line in self.summary.lines(output.width) if self.verbosity >= 0 else ():
-            output.line(line)
+        if self.verbosity >= 0:
+            for line in self.summary.lines(output.width, self.render):
+                output.line(line)
 
 
 def reporter_class(name: str) -> type[Reporter]:
@@ -72,21 +75,24 @@ def reporter_class(name: str) -> type[Reporter]:
 
 
 def short_pointer(finding: Finding) -> str:
-    pointer = finding.pointer
-    return visible(pointer[:_LONGEST_POINTER] + "..." * (len(pointer) > _LONGEST_POINTER))
+    return visible(shortened(finding.pointer, _LONGEST_POINTER))
 
 
-def sentence(finding: Finding) -> str:
-    """The finding on one line: what is wrong, where in the message, and the remedy."""
-    at = f" (at {short_pointer(finding)})" if finding.pointer else ""
-    remedy = f"; {finding.hint}" if finding.hint else ""
-    left = f"; not repaired: {finding.not_repaired}" if finding.not_repaired else ""
-    return f"{finding.message}{at}{remedy}{left}"
+def one_line(finding: Finding, render: Renderer) -> str:
+    """What is wrong, where in the message, and the remedy."""
+    parts = [finding.message]
+    if finding.pointer:
+        parts[0] += " " + render(say("(at {pointer})", pointer=Public(short_pointer(finding))))
+    if finding.hint:
+        parts.append(finding.hint)
+    if finding.not_repaired:
+        parts.append(render(say("not repaired: {reason}", reason=Public(finding.not_repaired))))
+    return "; ".join(parts)
 
 
-def concise_line(source: str, finding: Finding) -> str:
+def concise_line(source: str, finding: Finding, render: Renderer) -> str:
     place = f"{visible(source)}:{finding.line}:{finding.column}"
-    return f"{place}: {finding.severity}[{finding.rule}] {sentence(finding)}"
+    return f"{place}: {finding.severity}[{finding.rule}] {one_line(finding, render)}"
 
 
 def working_path(source: str) -> str:

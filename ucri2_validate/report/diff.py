@@ -21,9 +21,10 @@ def _lines(content: bytes) -> list[str]:
 
 def _shown(line: str) -> str:
     """Tabs, the line's own end and a byte-order mark stay, so that `patch` takes the diff."""
-    kept = "\ufeff" * line.startswith("\ufeff"), "\r" * line.endswith("\r")
+    mark = "\ufeff" if line.startswith("\ufeff") else ""
+    ending = "\r" if line.endswith("\r") else ""
     parts = scrub(line.removeprefix("\ufeff").removesuffix("\r")).split("\t")
-    return "\t".join(map(visible, parts)).join(kept)
+    return mark + "\t".join(map(visible, parts)) + ending
 
 
 def _hunks(changed: list[int], length: int, context: int) -> Iterator[range]:
@@ -53,7 +54,9 @@ def _diff(repaired: Repaired, *, redact: bool) -> Iterator[str]:
 
 
 def draw_diff(output: Output, repaired: Repaired, *, redact: bool) -> None:
-    for line in _diff(repaired, redact=redact) if repaired.repairs else ():
+    if not repaired.repairs:
+        return
+    for line in _diff(repaired, redact=redact):
         if output.colour:
             draw(output, (line, _STYLES.get(line[0], "")))
         else:

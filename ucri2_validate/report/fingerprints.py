@@ -7,7 +7,7 @@ from ..core.model import Finding, Result
 from .base import repository_path
 
 
-class Fingerprints:
+class Fingerprinter:
     """Made of no value of a message, so they give nothing away."""
 
     def __init__(self) -> None:

@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable
 from typing import TextIO
 
+from ..core.sentences import Renderer
+
 _FLUSH_AT = 512
 
 
@@ -32,6 +34,7 @@ class Output:
         self.stream = stream
         self.colour = colour
         self.width = width
+        self.render = Renderer()
         self.before_flush: Callable[[], None] | None = None
         self._name = name
         self._pending: list[str] = []

@@ -7,10 +7,11 @@ from typing import Any
 
 from ..catalog.catalog import Catalog
 from ..catalog.shape import Shape
-from ..core.model import Example, Path, Rule, SchemaId
-from ..core.wording import listing, visible
+from ..core.model import Path, Rule, SchemaId
+from ..core.sentences import Public, Renderer, Sentence, any_of, literal, say
+from ..core.wording import visible
 from ..rules.index import RULES
-from ..rules.structure import pattern_in_words
+from ..rules.structure import BOUNDS, pattern_in_words
 
 _LONGEST_STRING = 1000
 
@@ -31,59 +32,73 @@ def _compact(value: Any, indent: int, room: int) -> str:
     return brackets[0] + "\n" + ",\n".join(lines) + "\n" + " " * indent + brackets[1]
 
 
-def _examples(rule: Rule) -> Iterator[tuple[str, str]]:
-    def render(heading: str, example: Example) -> tuple[str, str]:
-        content = example.content
-        heading += f", with {example.flags}" if example.flags else ""
+def _examples(rule: Rule, render: Renderer) -> Iterator[tuple[str, str]]:
+    for heading, (content, flags) in (
+        (say("Reported"), rule.bad),
+        (say("Not reported"), rule.good),
+    ):
+        parts = [heading]
+        if flags:
+            parts.append(say("with {flags}", flags=Public(flags)))
         if isinstance(content, bytes):
-            return f"{heading}, saved as Windows-1252", content.decode("cp1252")
-        return heading, content if isinstance(content, str) else _compact(content, 0, 76)
-
-    yield render("Reported", rule.bad)
-    yield render("Not reported", rule.good)
-
-
-def _level(rule: Rule) -> str:
-    return f"{rule.severity}{', a warning with --allow-quirks' * rule.excusable}"
+            parts.append(say("saved as Windows-1252"))
+            content = content.decode("cp1252")
+        text = content if isinstance(content, str) else _compact(content, 0, 76)
+        yield ", ".join(map(render, parts)), text
 
 
-def rule_text(rule: Rule, width: int) -> Iterator[str]:
-    yield f"{rule.id} ({rule.category}; {_level(rule)})"
-    for paragraph in (f"{rule.summary}.", rule.explanation, f"Basis: {rule.basis}."):
+def _level(rule: Rule, render: Renderer) -> str:
+    if rule.excusable:
+        return render(say("error, a warning with --allow-quirks"))
+    return render.translate(rule.severity)
+
+
+def _prose(rule: Rule, render: Renderer) -> list[str]:
+    basis = say("Basis: {basis}.", basis=Public(render.translate(rule.basis)))
+    return [render.translate(rule.explanation), render(basis)]
+
+
+def rule_text(rule: Rule, width: int, render: Renderer) -> Iterator[str]:
+    yield f"{rule.id} ({rule.category}; {_level(rule, render)})"
+    for paragraph in (f"{render.translate(rule.summary)}.", *_prose(rule, render)):
         yield from ("", *textwrap.wrap(paragraph, width, break_on_hyphens=False))
-    for heading, text in _examples(rule):
+    for heading, text in _examples(rule, render):
         yield from ("", f"{heading}:", "", *textwrap.indent(text, "    ").splitlines())
 
 
-def rule_markdown(rule: Rule) -> str:
-    prose = [f"{rule.summary} ({_level(rule)}).", rule.explanation, f"Basis: {rule.basis}."]
+def rule_markdown(rule: Rule, render: Renderer) -> str:
+    prose = [f"{render.translate(rule.summary)} ({_level(rule, render)}).", *_prose(rule, render)]
     parts = [textwrap.fill(paragraph, 100, break_on_hyphens=False) for paragraph in prose]
-    parts += [f"{heading}:\n\n```json\n{text}\n```" for heading, text in _examples(rule)]
+    parts += [f"{heading}:\n\n```json\n{text}\n```" for heading, text in _examples(rule, render)]
     return "\n\n".join(parts)
 
 
-def rule_list() -> Iterator[str]:
+def rule_list(render: Renderer, category: str | None = None) -> Iterator[str]:
     width = max(map(len, RULES))
     for rule in RULES.values():
-        yield f"{rule.id:{width}}  {rule.severity:7}  {rule.category:9}  {rule.summary}"
+        if category in (None, rule.category):
+            severity, summary = render.translate(rule.severity), render.translate(rule.summary)
+            yield f"{rule.id:{width}}  {severity:7}  {rule.category:9}  {summary}"
 
 
-def schema_list(catalog: Catalog, ids: list[SchemaId]) -> Iterator[str]:
+def schema_list(catalog: Catalog, ids: list[SchemaId], render: Renderer) -> Iterator[str]:
     width = max(map(len, ids))
     for schema_id in ids:
-        yield visible(f"{schema_id:{width}}  {catalog.shape(schema_id).get('title', '')}").rstrip()
+        title = render.translate(catalog.shape(schema_id).get("title", ""))
+        yield visible(f"{schema_id:{width}}  {title}").rstrip()
 
 
-def schema_text(schema_id: SchemaId, shape: Shape, width: int) -> Iterator[str]:
+def schema_text(schema_id: SchemaId, shape: Shape, width: int, render: Renderer) -> Iterator[str]:
     """The field table. Members are indented under their object; ``[]`` marks a list."""
-    yield visible(f"{schema_id}: {shape.get('title', schema_id.message)}")
-    yield from textwrap.wrap(visible(shape.get("description", "")), width)
-    yield from ("", f"{'MEMBER (* required)':36}VALUE AND MEANING")
+    yield visible(f"{schema_id}: {render.translate(shape.get('title', schema_id.message))}")
+    yield from textwrap.wrap(visible(render.translate(shape.get("description", ""))), width)
+    yield from ("", f"{render(say('MEMBER (* required)')):36}{render(say('VALUE AND MEANING'))}")
     for path, member, required in _fields(shape, (), (shape,)):
-        name = f"{'  ' * (len(path) - 1)}{path[-1]}{'[]' * bool(member.items)}{' *' * required}"
-        about = [_constraints(member), member.get("title", ""), member.get("description", "")]
-        text = visible(f"{about[0]}. {': '.join(filter(None, about[1:]))}".strip())
-        first, *others = textwrap.wrap(text, max(width - 36, 30), break_long_words=False)
+        name = "  " * (len(path) - 1) + str(path[-1])
+        name += ("[]" if member.items else "") + (" *" if required else "")
+        meaning = [render.translate(member.get(key, "")) for key in ("title", "description")]
+        text = f"{render(_constraints(member))}. {': '.join(filter(None, meaning))}".strip()
+        first, *others = textwrap.wrap(visible(text), max(width - 36, 30), break_long_words=False)
         yield from (f"{visible(name):35} {first}", *(" " * 36 + line for line in others))
 
 
@@ -96,24 +111,34 @@ def _fields(
             yield from _fields(inner, (*path, name), (*above, inner))
 
 
-def _constraints(shape: Shape) -> str:
+def _constraints(shape: Shape) -> Sentence:
     if options := shape.get("enum"):
-        return listing([json.dumps(option, ensure_ascii=False) for option in options], "or")
-    words = [shape.get("format") or " or ".join(shape.types) or "any value"]
-    if shape.items:
-        words = [f"list of {_constraints(shape.items) if not shape.items.items else 'lists'}"]
+        return say("{words}", words=any_of(map(literal, options)))
+    words: list[Any] = [say("any value")]
+    if shape.items and shape.items.items:
+        words = [say("list of lists")]
+    elif shape.items:
+        words = [say("list of {entries}", entries=_constraints(shape.items))]
+    elif shape.get("format"):
+        words = [Public(shape.get("format"))]
+    elif shape.types:
+        words = [any_of(map(Public, shape.types))]
     if pattern := shape.get("pattern"):
         words.append(pattern_in_words(pattern))
-    for low, high, unit in (
-        ("minimum", "maximum", ""),
-        ("minLength", "maxLength", " long"),
-        ("minItems", "maxItems", ""),
-    ):
-        least, most = shape.get(low), shape.get(high)
-        if least is not None and most is not None:
-            words.append((f"exactly {least}" if least == most else f"{least} to {most}") + unit)
-        elif least is not None or most is not None:
-            words.append((f"at least {least}" if most is None else f"at most {most}") + unit)
+    if length := _range(shape.get("minLength"), shape.get("maxLength")):
+        words.append(say("{range} long", range=length))
+    for low, high in (("minimum", "maximum"), ("minItems", "maxItems")):
+        words += filter(None, [_range(shape.get(low), shape.get(high))])
     if shape.alternatives:
-        words.append(f"with {listing(shape.alternatives, 'or')}")
-    return ", ".join(words)
+        words.append(say("with {names}", names=any_of(map(Public, shape.alternatives))))
+    return say("{words}", words=tuple(words))
+
+
+def _range(least: Any, most: Any) -> Sentence | None:
+    if least is None:
+        return None if most is None else say(BOUNDS["maximum"], limit=literal(most))
+    if most is None:
+        return say(BOUNDS["minimum"], limit=literal(least))
+    if least == most:
+        return say("exactly {limit}", limit=literal(least))
+    return say("{least} to {most}", least=literal(least), most=literal(most))

@@ -5,7 +5,8 @@ import time
 from contextlib import suppress
 from typing import BinaryIO
 
-from ..core.wording import counted, visible
+from ..core.sentences import counted
+from ..core.wording import visible
 from .output import Output
 from .summary import Summary
 
@@ -27,7 +28,8 @@ class Progress:
         if (now := time.monotonic()) < self._next_frame:
             return
         self._next_frame = now + _SECONDS_PER_FRAME
-        text = f"{counted(self._summary.messages, 'message')}  {visible(os.path.basename(source))}"
+        done = counted("{count} message", "{count} messages", self._summary.messages)
+        text = f"{self._terminal.render(done)}  {visible(os.path.basename(source))}"
         bar = ""
         with suppress(OSError, ValueError, ZeroDivisionError):  # A pipe has no size.
             bar = self._bar(file.tell() / os.fstat(file.fileno()).st_size)

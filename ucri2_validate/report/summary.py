@@ -1,11 +1,9 @@
 """Counts what a run has seen, and says it in a few sentences."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ..core.model import (
-    EXCLUDED,
-    OWN_REPORT,
     CleanLines,
     Conversation,
     Finding,
@@ -15,12 +13,20 @@ from ..core.model import (
     Severity,
     Skipped,
 )
-from ..core.wording import counted, listing
+from ..core.sentences import N_, Public, Renderer, Sentence, any_of, counted, say
+from ..core.skipping import EXCLUDED, OWN_REPORT
 from ..rules.index import UNEXPECTEDLY_VALID
 from ..rules.transport import ENCRYPTED_PAYLOAD
 
-_NOUNS = {"format": "format error", "property": "unknown property", "quirk": "quirk"}
-_PLURALS = {"unknown property": "unknown properties"}
+_COUNTS: dict[str, Callable[[int], Sentence]] = {
+    "error": lambda n: counted("{count} error", "{count} errors", n),
+    "warning": lambda n: counted("{count} warning", "{count} warnings", n),
+    "note": lambda n: counted("{count} note", "{count} notes", n),
+    "format": lambda n: counted("{count} format error", "{count} format errors", n),
+    "property": lambda n: counted("{count} unknown property", "{count} unknown properties", n),
+    "quirk": lambda n: counted("{count} quirk", "{count} quirks", n),
+}
+_NAMED_CATEGORIES = ("format", "property", "quirk")
 
 
 def is_expected(result: Result, finding: Finding) -> bool:
@@ -39,9 +45,8 @@ class Summary:
         self.strict = strict
         self.failed = False
         self.messages = self.invalid = self.expected = self.encrypted = 0
-        self.skipped = self.unchecked = self.excluded = self.unreadable = self.unwritable = (
-            self.refused
-        ) = 0
+        self.skipped = self.unchecked = self.excluded = 0
+        self.unreadable = self.unwritable = self.refused = 0
         self.fixable = self.repaired = self.omitted = 0
         self.schema: SchemaId | None = None
         """Of the last message."""
@@ -97,63 +102,95 @@ class Summary:
     def count(self, severity: Severity) -> int:
         return sum(number for (found, _), number in self.findings.items() if found is severity)
 
-    def lines(self, width: int) -> list[str]:
+    def lines(self, width: int, render: Renderer) -> list[str]:
         """A clean run is one line. Otherwise sentences share a line as far as they fit."""
-        lines = [self._verdicts()]
-        for sentence in (*self._findings(), *self._unchecked()):
+        lines = [render(self._verdicts())]
+        for sentence in map(render, (*self._findings(), *self._unchecked())):
             if self.findings and len(lines[-1]) + len(sentence) >= width:
                 lines.append(sentence)
             else:
                 lines[-1] += f" {sentence}"
+        return lines + [render(sentence) for sentence in self._afterwords()]
+
+    def _afterwords(self) -> Iterator[Sentence]:
         if self.states:
-            states = ", ".join(f"{n:,} {state}" for state, n in self.states.most_common())
-            lines.append(f"{counted(self.states.total(), 'conversation')}: {states}.")
-        if self.repaired:
-            lines.append(f"{counted(self.repaired, 'fault')} repaired.")
-        if self.fixable:
-            lines.append(f"{self.fixable:,} can be repaired with --fix.")
-        return lines
-
-    def _verdicts(self) -> str:
-        valid, invalid = self.messages - self.invalid, self.invalid - self.expected
-        parts = [f"{valid:,} valid"] if valid else []
-        if self.messages == valid == 1 and self.schema and not self.findings:
-            parts = [f"1 valid ({self.schema})"]
-        if self.refused:
-            codes = listing(map(str, sorted(self._excused_codes)), "or")
-            some = f" to {self.refused:,} of them" if valid > 1 else ""
-            parts = [f"{valid:,} valid (a router would still answer {codes}{some})"]
-        if self.expected:
-            parts.append(f"{self.expected:,} invalid as expected")
-        if invalid and self.expected + len(self._codes) == 0:
-            parts.append(f"{invalid:,} invalid")
-        elif invalid:
-            codes = listing(map(str, sorted(self._codes)), "or") if not self.expected else ""
-            parts.append(f"{invalid:,} invalid" + f" (a router would answer {codes})" * bool(codes))
-        total = counted(self.messages, "message")
-        return f"{total}: {', '.join(parts)}." if parts else f"{total}."
-
-    def _findings(self) -> Iterator[str]:
-        for severity in Severity if self.messages > self.expected else ():
-            if not (total := self.count(severity)):
-                continue
-            kinds = [
-                counted(number, noun, _PLURALS.get(noun))
-                for category, noun in _NOUNS.items()
-                if (number := self.findings[severity, category])
+            states = [
+                say("{number} {state}", number=Public(number), state=say(state))
+                for state, number in self.states.most_common()
             ]
-            rest = total - sum(self.findings[severity, category] for category in _NOUNS)
-            kinds += [f"{rest:,} other"] if kinds and rest else []
-            strict = " (--strict)" * (self.strict and severity is Severity.WARNING)
-            yield f"{counted(total, severity)}{strict}{': ' * bool(kinds)}{', '.join(kinds)}."
+            yield counted(
+                "{count} conversation: {states}.",
+                "{count} conversations: {states}.",
+                self.states.total(),
+                states=tuple(states),
+            )
+        if self.repaired:
+            yield counted("{count} fault repaired.", "{count} faults repaired.", self.repaired)
+        if self.fixable:
+            yield counted(
+                "{count} can be repaired with --fix.",
+                "{count} can be repaired with --fix.",
+                self.fixable,
+            )
 
-    def _unchecked(self) -> Iterator[str]:
-        parts = {
-            "encrypted": self.encrypted,
-            "for a reason that is ignored": self.unchecked,
-            "skipped as not UCRI2": self.skipped,
-            "excluded": self.excluded,
-            "unreadable": self.unreadable,
+    def _verdicts(self) -> Sentence:
+        valid, invalid = self.messages - self.invalid, self.invalid - self.expected
+        parts = [self._valid(valid)] if valid else []
+        if self.expected:
+            parts.append(say("{number} invalid as expected", number=Public(self.expected)))
+        if invalid and self._codes and not self.expected:
+            parts.append(
+                say(
+                    "{number} invalid (a router would answer {codes})",
+                    number=Public(invalid),
+                    codes=any_of(map(Public, sorted(self._codes))),
+                )
+            )
+        elif invalid:
+            parts.append(say("{number} invalid", number=Public(invalid)))
+        total = counted("{count} message", "{count} messages", self.messages)
+        return _itemised(total, parts)
+
+    def _valid(self, valid: int) -> Sentence:
+        if self.refused:
+            template = N_("{number} valid (a router would still answer {codes})")
+            if valid > 1:
+                template = N_(
+                    "{number} valid (a router would still answer {codes} to {some} of them)"
+                )
+            codes = any_of(map(Public, sorted(self._excused_codes)))
+            return say(template, number=Public(valid), codes=codes, some=Public(self.refused))
+        if self.messages == 1 and self.schema and not self.findings:
+            return say("1 valid ({schema})", schema=self.schema)
+        return say("{number} valid", number=Public(valid))
+
+    def _findings(self) -> Iterator[Sentence]:
+        if self.messages <= self.expected:
+            return
+        for severity in filter(self.count, Severity):
+            named = {name: self.findings[severity, name] for name in _NAMED_CATEGORIES}
+            kinds = [_COUNTS[name](number) for name, number in named.items() if number]
+            rest = self.count(severity) - sum(named.values())
+            if kinds and rest:
+                kinds.append(counted("{count} other", "{count} other", rest))
+            total = _COUNTS[severity](self.count(severity))
+            if self.strict and severity is Severity.WARNING:
+                total = say("{warnings} (--strict)", warnings=total)
+            yield _itemised(total, kinds)
+
+    def _unchecked(self) -> Iterator[Sentence]:
+        counts = {
+            N_("{number} encrypted"): self.encrypted,
+            N_("{number} for a reason that is ignored"): self.unchecked,
+            N_("{number} skipped as not UCRI2"): self.skipped,
+            N_("{number} excluded"): self.excluded,
+            N_("{number} unreadable"): self.unreadable,
         }
-        if any(parts.values()):
-            yield f"Not checked: {', '.join(f'{n:,} {why}' for why, n in parts.items() if n)}."
+        if parts := [say(why, number=Public(number)) for why, number in counts.items() if number]:
+            yield say("Not checked: {parts}.", parts=tuple(parts))
+
+
+def _itemised(total: Sentence, parts: list[Sentence]) -> Sentence:
+    if parts:
+        return say("{total}: {parts}.", total=total, parts=tuple(parts))
+    return say("{total}.", total=total)

@@ -75,7 +75,9 @@ def window(excerpt: Excerpt, room: int, encoding: str) -> tuple[str, int, int]:
     rest = [*spelt(text[start : start + room])]
     marked = sum(map(cells, rest[: end - start]))
     wanted = sum(map(cells, rest))
-    keep = max(room - wanted - len(_CUT) * cut_after, min(room // 3, max(room - marked - 6, 12)))
+    if cut_after:
+        wanted += len(_CUT)
+    keep = max(room - wanted, min(room // 3, max(room - marked - 6, 12)))
     left = _fit(before[::-1], keep, cut=cut_before or start > room)[::-1]
     offset = sum(map(cells, left))
     right = "".join(_fit(rest, room - offset, cut=cut_after or len(text) > start + room))

@@ -2,6 +2,7 @@
 
 from ..core.formats import SECONDS_PER_DAY, meant_instant
 from ..core.model import Conversation, Step
+from ..core.sentences import Public, Renderer, say
 from ..core.wording import visible
 from .output import Output
 from .terminal import draw, draw_wrapped
@@ -17,29 +18,42 @@ def _clock(step: Step) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
 
 
-def _delivery(step: Step) -> str:
-    return {None: "", 200: "delivered"}.get(step.delivery, f"failed ({step.delivery})")
+def _delivery(step: Step, render: Renderer) -> str:
+    if step.delivery is None:
+        return ""
+    if step.delivery == 200:
+        return render(say("delivered"))
+    return render(say("failed ({code})", code=Public(step.delivery)))
+
+
+def _arrow(step: Step, letters: dict[str, str]) -> str:
+    if not letters:
+        return ""
+    return " -> ".join(letters.get(party or "", "?") for party in (step.sender, step.receiver))
 
 
 def draw_timeline(output: Output, conversation: Conversation) -> None:
     steps, state = conversation.steps, conversation.state
     title = f"{conversation.app} {visible(conversation.id)}: "
-    draw(output, (title, "bold"), (state, "bold green" if state in _GOOD else "bold yellow"))
+    draw(
+        output,
+        (title, "bold"),
+        (output.render.translate(state), "bold green" if state in _GOOD else "bold yellow"),
+    )
     addresses = dict.fromkeys(a for step in steps for a in (step.sender, step.receiver) if a)
     letters = {address: chr(ord("A") + index % 26) for index, address in enumerate(addresses)}
     legend = [f"{letter} = {visible(address)}" for address, letter in letters.items()]
     if any(step.time for step in steps):
-        legend.append("times in UTC")
+        legend.append(output.render(say("times in UTC")))
     if legend:
         draw_wrapped(output, [("  ", "")], ", ".join(legend), "dim")
     rows = [
         (
             _clock(step),
-            " -> ".join(letters.get(a or "", "?") for a in (step.sender, step.receiver))
-            * bool(letters),
+            _arrow(step, letters),
             step.message,
             step.outcome or "",
-            _delivery(step),
+            _delivery(step, output.render),
         )
         for step in steps
     ]

@@ -1,13 +1,17 @@
 """Rules about which schema a message follows."""
 
+from collections.abc import Iterator
 from typing import Any
 
-from ..catalog.catalog import Catalog, wire_version
+from ..catalog.catalog import wire_version
 from ..catalog.shape import json_type
-from ..core.model import Example, Path, Rule, SchemaId, Severity
+from ..core.model import Example, Path, Rule, Severity
 from ..core.pointers import walk
-from ..core.wording import listing, literal, quote
+from ..core.sentences import N_, Public, all_of, literal, say
+from ..detect.context import PAYLOAD_IDS
+from ..detect.messages import Message, is_surely_message
 from .fault import Fault
+from .hooks import on_message
 from .samples import answer, envelope, incident, with_patient
 from .structure import TYPE_WORDS
 
@@ -15,126 +19,183 @@ UNKNOWN_MESSAGE = Rule(
     "unknown-message",
     "detection",
     Severity.ERROR,
-    "The JSON resembles no UCRI2 message",
-    "Messages are recognised by their member names, also with typos or missing members. This JSON "
-    "has too few of them. Name its schema with --schema to see what it lacks, or pass over such "
-    "files with --skip-unknown.",
-    "The app documents, message descriptions",
+    N_("The JSON resembles no UCRI2 message"),
+    N_(
+        "Messages are recognised by their member names, also with typos or missing members. "
+        "This JSON has too few of them. Name its schema with --schema to see what it lacks, or "
+        "pass over such files with --skip-unknown."
+    ),
+    N_("The app documents, message descriptions"),
     bad=Example({"einsatznummer": 8812, "ort": "Weidlingsbach"}),
     good=Example(incident()),
 )
 
 
-def unknown_message(value: Any, wrapped_in: str | None) -> Fault:
-    hint = "name its schema with --schema to see what it lacks, or skip it with --skip-unknown"
-    message = "this JSON resembles no UCRI2 message"
-    if wrapped_in is not None:
-        hint = f"there is a message inside {quote(wrapped_in)}: take it out of this wrapper"
-    elif isinstance(value, str) and value.lstrip().startswith("{"):
-        hint = "the message was serialised twice: save the content of this string instead"
+@on_message("unknown")
+def unknown_message(unknown: Message) -> Iterator[Fault]:
+    value = unknown.value
+    if unknown.prefix:  # The envelope's ids are at fault.
+        return
+    message = say("this JSON resembles no UCRI2 message")
+    hint = say("name its schema with --schema to see what it lacks, or skip it with --skip-unknown")
     if not isinstance(value, dict):
-        message = f"a UCRI2 message is an object, but this is {TYPE_WORDS[json_type(value)]}"
-    return Fault(UNKNOWN_MESSAGE, (), message, hint)
+        found = TYPE_WORDS[json_type(value)]
+        message = say("a UCRI2 message is an object, but this is {type}", type=found)
+        if isinstance(value, str) and value.lstrip().startswith("{"):
+            hint = say("the message was serialised twice: save the content of this string instead")
+    elif len(value) < 20:
+        for name in value:
+            if is_surely_message(value[name], unknown.context):
+                hint = say(
+                    "there is a message inside {name}: take it out of this wrapper", name=name
+                )
+                break
+    yield Fault(UNKNOWN_MESSAGE, (), message, hint)
 
 
 SCHEMA_MISMATCH = Rule(
     "schema-mismatch",
     "detection",
     Severity.ERROR,
-    "The message is not of the schema that was asked for",
-    "An envelope names another app, version or message than --schema or --app-version; its data "
-    "is checked against the schema that it names, as a router would. Or a bare message "
-    "resembles only schemas that those options rule out.",
-    "Transport layer 2.0.0, payload",
+    N_("The message is not of the schema that was asked for"),
+    N_(
+        "An envelope names another app, version or message than --schema or --app-version; its "
+        "data is checked against the schema that it names, as a router would. Or a bare message "
+        "resembles only schemas that those options rule out."
+    ),
+    N_("Transport layer 2.0.0, payload"),
     bad=Example(envelope(answer()), "--schema patient_transfer"),
     good=Example(envelope(answer()), "--schema incident_transfer"),
 )
 
 
-def schema_mismatch(path: Path, found: SchemaId, asked: str) -> Fault:
-    verb = "the envelope names" if path else "the message looks like"
-    hint = "correct the message, or widen the option"
-    return Fault(SCHEMA_MISMATCH, path, f"{verb} {found}, but {asked} was asked for", hint)
+@on_message("content", "envelope")
+def schema_mismatch(message: Message) -> Iterator[Fault]:
+    if not message.ruled_out:
+        return
+    options, path = message.context.options, _first_id_ruled_out(message)
+    flags = {"--schema": options.schema, "--app-version": options.app_version}
+    asked = Public(" ".join(f"{flag} {value}" for flag, value in flags.items() if value))
+    template = N_("the message looks like {found}, but {asked} was asked for")
+    if message.named:
+        template = N_("the envelope names {found}, but {asked} was asked for")
+    text = say(template, found=message.named or message.release or message.schema, asked=asked)
+    yield Fault(SCHEMA_MISMATCH, path, text, say("correct the message, or widen the option"))
+
+
+def _first_id_ruled_out(envelope: Message) -> Path:
+    if not envelope.named:
+        return ()
+    named = envelope.named.split("/")
+    allowed = [[i.app, wire_version(i.version)] for i in envelope.context.apps]
+    agreeing = sum(any(ids[:length] == named[:length] for ids in allowed) for length in (1, 2))
+    return "payload", PAYLOAD_IDS[agreeing]
 
 
 OUTDATED_VERSION = Rule(
     "outdated-version",
     "detection",
     Severity.WARNING,
-    "The message follows an older version",
-    "The member names, or the envelope, are those of an older version, so the message was checked "
-    "against that. The reference router knows 1.0 alone. Pin --app-version to be told what the "
-    "current version needs, or to say that the old one is meant.",
-    "The app documents, version 0.1 against 1.0",
+    N_("The message follows an older version"),
+    N_(
+        "The member names, or the envelope, are those of an older version, so the message was "
+        "checked against that. The reference router knows 1.0 alone. Pin --app-version to be "
+        "told what the current version needs, or to say that the old one is meant."
+    ),
+    N_("The app documents, version 0.1 against 1.0"),
     bad=Example(incident(additionalInfo="Zufahrt von Norden")),
     good=Example(incident(additionalInformation="Zufahrt von Norden")),
 )
 
 
-def outdated_version(
-    value: Any,
-    schema: SchemaId,
-    newest: SchemaId,
-    evidence: tuple[tuple[str, ...], ...],
-    declared: set[str],
-) -> Fault:
+@on_message()
+def outdated_version(message: Message) -> Iterator[Fault]:
     """For a bare message, at the first member that gave the version away."""
-    paths = (path for path, _ in walk(value) if path and isinstance(path[-1], str))
+    schema, evidence = message.known_schema, message.evidence
+    if message.prefix or not (newest := message.context.newer_version(schema)):
+        return
+    paths = (path for path, _ in walk(message.value) if path and isinstance(path[-1], str))
     path = next((p for p in paths if tuple(s for s in p if isinstance(s, str)) in evidence), ())
-    version = wire_version(schema.version)
-    nearest = {place[-1]: place for place in reversed(evidence)}
-    names = [_describe(place, declared) for place in evidence if place in nearest.values()]
-    reason = f"has {listing(names)}" if names else f"lacks what {newest.version} requires"
-    hint = (
-        f"check with --app-version {newest.version} to see what the current version needs, "
-        f"or with --app-version {version} if that is meant"
+    versions = {"version": Public(wire_version(schema.version)), "newest": Public(newest.version)}
+    nearest = {way[-1]: way for way in reversed(evidence)}
+    declared = message.context.catalog.member_names
+    if names := [_describe(way, declared) for way in evidence if way in nearest.values()]:
+        text = say(
+            "the message was read as version {version}, because it has {names}",
+            names=all_of(names),
+            **versions,
+        )
+    else:
+        text = say(
+            "the message was read as version {version}, because it lacks what {newest} requires",
+            **versions,
+        )
+    hint = say(
+        "check with --app-version {newest} to see what the current version needs, "
+        "or with --app-version {version} if that is meant",
+        **versions,
     )
-    message = f"the message was read as version {version}, because it {reason}"
-    return Fault(OUTDATED_VERSION, path, message, hint, on_key=bool(path))
+    yield Fault(OUTDATED_VERSION, path, text, hint, on_key=bool(path))
 
 
-def _describe(place: tuple[str, ...], declared: set[str]) -> str:
+def _describe(way: tuple[str, ...], declared: set[str]) -> Any:
     """A mistyped name counts as evidence too, and is the message's own text."""
-    return " in ".join(literal(n) if n in declared else quote(n) for n in reversed(place[-2:]))
+    *outer, name = [literal(name) if name in declared else name for name in way[-2:]]
+    return say("{name} in {outer}", name=name, outer=outer[0]) if outer else name
 
 
-def outdated_envelope(schema: SchemaId, newest: SchemaId) -> Fault:
-    version = wire_version(schema.version)
-    return Fault(
-        OUTDATED_VERSION,
-        ("payload", "appVersion"),
-        f'"appVersion" names version {version}, but {newest.version} is current',
-        f"move to {newest.version}, or check with --app-version {version} if that is meant",
-    )
+@on_message("envelope")
+def outdated_envelope(envelope: Message) -> Iterator[Fault]:
+    named = envelope.named
+    if named and not envelope.ruled_out and (newest := envelope.context.newer_version(named)):
+        versions = {"version": Public(named.version), "newest": Public(newest.version)}
+        yield Fault(
+            OUTDATED_VERSION,
+            ("payload", "appVersion"),
+            say('"appVersion" names version {version}, but {newest} is current', **versions),
+            say(
+                "move to {newest}, or check with --app-version {version} if that is meant",
+                **versions,
+            ),
+        )
 
 
 DRAFT_REVISION = Rule(
     "draft-revision",
     "detection",
     Severity.WARNING,
-    "The message follows a draft of version 0.1",
-    "Two drafts of incident_transfer_with_patient also call themselves 0.1. They have numbers "
-    "where the release has strings, and this message has such a number, so it was checked against "
-    "the draft. A router with the released 0.1 refuses it.",
-    "incident_transfer_with_patient, drafts of 16 and 23 May 2025",
+    N_("The message follows a draft of version 0.1"),
+    N_(
+        "Two drafts of incident_transfer_with_patient also call themselves 0.1. They have "
+        "numbers where the release has strings, and this message has such a number, so it was "
+        "checked against the draft. A router with the released 0.1 refuses it."
+    ),
+    N_("incident_transfer_with_patient, drafts of 16 and 23 May 2025"),
     bad=Example(with_patient(initialAssessment={"rmi": 271}), "--app-version 0.1"),
     good=Example(with_patient(initialAssessment={"rmi": "271"}), "--app-version 0.1"),
 )
 
 
-def draft_revision(value: Any, catalog: Catalog, release: SchemaId, draft: SchemaId) -> Fault:
-    for path, member, shape in catalog.shape(release).visit(value):
-        in_draft = catalog.shape(draft).at(path)
-        if not shape.allows_type(member) and (not in_draft or in_draft.allows_type(member)):
-            break
-    return Fault(
-        DRAFT_REVISION,
-        path,
-        f"the message was read as {draft.version}, "
-        f"because {literal(path[-1])} is {TYPE_WORDS[json_type(member)]}",
-        f"the released {release.version} wants {TYPE_WORDS[shape.types[0]]}; "
-        f"check with --app-version {draft.version} if the draft is meant",
-    )
-
-
-RULES = (UNKNOWN_MESSAGE, SCHEMA_MISMATCH, OUTDATED_VERSION, DRAFT_REVISION)
+@on_message()
+def draft_revision(message: Message) -> Iterator[Fault]:
+    if not message.release:
+        return
+    draft = Public(message.known_schema.version)
+    for path, value, shape in message.context.catalog.shape(message.release).visit(message.value):
+        in_draft = message.shape.at(path)
+        if not shape.allows_type(value) and (not in_draft or in_draft.allows_type(value)):
+            text = say(
+                "the message was read as {draft}, because {name} is {type}",
+                draft=draft,
+                name=literal(path[-1]),
+                type=TYPE_WORDS[json_type(value)],
+            )
+            hint = say(
+                "the released {version} wants {type}; "
+                "check with --app-version {draft} if the draft is meant",
+                version=Public(message.release.version),
+                type=TYPE_WORDS[shape.types[0]],
+                draft=draft,
+            )
+            yield Fault(DRAFT_REVISION, path, text, hint)
+            return

@@ -1,6 +1,12 @@
-"""Rules about conversations. `conversations.threads` decides when each applies."""
+"""Rules about conversations. Where several apply to one message, the first here is reported."""
 
+from collections.abc import Iterator
+
+from ..catalog.flows import Role
 from ..core.model import Example, Rule, Severity
+from ..core.sentences import N_, Public, Sentence, say
+from .fault import Fault
+from .hooks import on_conversation
 from .samples import (
     ANSWERER,
     ASKER,
@@ -12,8 +18,9 @@ from .samples import (
     envelope,
     incident,
 )
+from .turns import Thread, Turn
 
-_BASIS = 'The app documents, chapter "Ablaufbeschreibung"'
+_Found = Iterator[tuple[Turn, Fault]]
 _ASKED = envelope(incident(), "incident_transfer/1.0/incident", messageId=MESSAGE_ID)
 _ACCEPTED = envelope(answer(), source=ANSWERER, to=ASKER)
 _STATUS = "transport_layer_messages/1.0/message_delivery_status"
@@ -24,99 +31,258 @@ def _talk(*messages: Json) -> Example:
     return Example(list(messages), "--flows")
 
 
+def _fault(rule: Rule, message: Sentence, hint: Sentence, related: Turn | None = None) -> Fault:
+    return Fault(rule, (), message, hint, related=related.location if related else None)
+
+
+REUSED_MESSAGE_ID = Rule(
+    "reused-message-id",
+    "flow",
+    Severity.ERROR,
+    N_("Two different messages have one messageId"),
+    N_(
+        "Only a resent message keeps its id. A receiver may drop the second message as a copy, "
+        "and a delivery status could mean either. Needs --flows and envelopes."
+    ),
+    N_("Transport layer 2.0.0, messageId"),
+    bad=_talk(_ASKED, _ACCEPTED | {"messageId": MESSAGE_ID}),
+    good=_talk(_ASKED, _ASKED, _ACCEPTED),
+)
+
+
+@on_conversation
+def reused_message_id(thread: Thread) -> _Found:
+    for turn in thread.steps:
+        if first := turn.same_id_as:
+            message = say(
+                "the messageId {id} was used before, for the {other} at {place}",
+                id=turn.message_id,
+                other=first.kind,
+                place=first.place,
+            )
+            hint = say("give each message a new id; only a resent message keeps its own")
+            yield turn, _fault(REUSED_MESSAGE_ID, message, hint, first)
+
+
 COMPLETION_WITHOUT_ACCEPTANCE = Rule(
     "completion-without-acceptance",
     "flow",
     Severity.ERROR,
-    "An incident is completed that was not accepted",
-    "Only the control room that accepted an incident may report it as completed. Likewise, "
-    "resources are named and deployed only for a request that was accepted. Needs --flows.",
-    _BASIS,
+    N_("An incident is completed that was not accepted"),
+    N_(
+        "Only the control room that accepted an incident may report it as completed. Likewise, "
+        "resources are named and deployed only for a request that was accepted. Needs --flows."
+    ),
+    N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=_talk(incident(), _REJECTED, completion()),
     good=_talk(incident(), answer(), completion()),
 )
+
+
+@on_conversation
+def completion_without_acceptance(thread: Thread) -> _Found:
+    for reply in thread.replies:
+        if before := reply.lacks_acceptance_by:
+            template = N_(
+                "this {kind} is sent although the {other} at {place} rejected the request"
+            )
+            if before.role is Role.REQUEST:
+                template = N_(
+                    "this {kind} is sent although the {other} at {place} was never accepted"
+                )
+            message = say(template, kind=reply.turn.kind, other=before.kind, place=before.place)
+            hint = say("send it only after an acknowledgement that accepts the request")
+            yield reply.turn, _fault(COMPLETION_WITHOUT_ACCEPTANCE, message, hint, before)
+
+
 CONFLICTING_ANSWER = Rule(
     "conflicting-answer",
     "flow",
     Severity.ERROR,
-    "One request is both accepted and rejected",
-    "The asking side cannot tell who is in charge. A new request between the two answers makes "
-    "them lawful, and so does a second acceptance. Needs --flows.",
-    _BASIS,
+    N_("One request is both accepted and rejected"),
+    N_(
+        "The asking side cannot tell who is in charge. A new request between the two answers "
+        "makes them lawful, and so does a second acceptance. Needs --flows."
+    ),
+    N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=_talk(incident(), _REJECTED, answer()),
     good=_talk(
         incident(), _REJECTED, incident(sentByDispatcherAt="2026-05-14T07:42:40Z"), answer()
     ),
 )
+
+
+@on_conversation
+def conflicting_answer(thread: Thread) -> _Found:
+    for reply in thread.replies:
+        if earlier := reply.contradicts:
+            message = say(
+                "this answer says {outcome}, but the {other} at {place} said {earlier}",
+                outcome=Public(str(reply.turn.outcome)),
+                other=earlier.kind,
+                place=earlier.place,
+                earlier=Public(str(earlier.outcome)),
+            )
+            hint = say("answer each request once; another answer needs a new request")
+            yield reply.turn, _fault(CONFLICTING_ANSWER, message, hint, earlier)
+
+
 WRONG_DIRECTION = Rule(
     "wrong-direction",
     "flow",
     Severity.ERROR,
-    "The asking side answers itself",
-    "Answers and completions come from the control room that was asked. Usually source and "
-    "destination were copied from the request. Needs --flows and envelopes.",
-    _BASIS,
+    N_("The asking side answers itself"),
+    N_(
+        "Answers and completions come from the control room that was asked. Usually source and "
+        "destination were copied from the request. Needs --flows and envelopes."
+    ),
+    N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=_talk(_ASKED, envelope(answer())),
     good=_talk(_ASKED, _ACCEPTED),
 )
-REUSED_MESSAGE_ID = Rule(
-    "reused-message-id",
-    "flow",
-    Severity.ERROR,
-    "Two different messages have one messageId",
-    "Only a resent message keeps its id. A receiver may drop the second message as a copy, and a "
-    "delivery status could mean either. Needs --flows and envelopes.",
-    "Transport layer 2.0.0, messageId",
-    bad=_talk(_ASKED, _ACCEPTED | {"messageId": MESSAGE_ID}),
-    good=_talk(_ASKED, _ASKED, _ACCEPTED),
-)
+
+
+@on_conversation
+def wrong_direction(thread: Thread) -> _Found:
+    for reply in thread.replies:
+        if reply.from_asker and (request := reply.request):
+            message = say(
+                "this {kind} comes from the side that sent the {other} at {place}",
+                kind=reply.turn.kind,
+                other=request.kind,
+                place=request.place,
+            )
+            hint = say("only the control room that was asked replies; swap source and destination")
+            yield reply.turn, _fault(WRONG_DIRECTION, message, hint, request)
+
+
 ORPHAN_REPLY = Rule(
     "orphan-reply",
     "flow",
     Severity.WARNING,
-    "A reply refers to nothing that came before it",
-    "No earlier request between these two parties has this id, or a resource is deployed that "
-    "was never named. It is a warning because the capture may have started late. Needs --flows.",
-    _BASIS,
+    N_("A reply refers to nothing that came before it"),
+    N_(
+        "No earlier request between these two parties has this id, or a resource is deployed "
+        "that was never named. It is a warning because the capture may have started late. Needs "
+        "--flows."
+    ),
+    N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=_talk(answer()),
     good=_talk(incident(), answer()),
 )
+
+
+@on_conversation
+def orphan_reply(thread: Thread) -> _Found:
+    if thread.replies and (first := thread.steps[0]) is thread.replies[0].turn:
+        message = say("no request for {id} comes before this {kind}", id=thread.id, kind=first.kind)
+        hint = say("check the id, the addresses and the clocks; or the capture starts too late")
+        yield first, _fault(ORPHAN_REPLY, message, hint)
+    for reply in thread.replies:
+        if reply.unnamed_resource and (request := reply.request):
+            message = say(
+                "the resource {resource} was never named for the {other} at {place}",
+                resource=reply.unnamed_resource,
+                other=request.kind,
+                place=request.place,
+            )
+            hint = say("name it in a resource_acknowledgement first; or the capture lacks that")
+            yield reply.turn, _fault(ORPHAN_REPLY, message, hint, request)
+    for status, original in thread.statuses:
+        if status.outcome == 200 and not original:
+            message = say(
+                "this status is about the message {id}, which is not in the input", id=status.ids[0]
+            )
+            hint = say('check "refMessageId"; or the capture lacks the router\'s echo')
+            yield status, _fault(ORPHAN_REPLY, message, hint)
+
+
 UNANSWERED_REQUEST = Rule(
     "unanswered-request",
     "flow",
     Severity.WARNING,
-    "A request gets no answer",
-    "Until it is accepted, an incident stays with the sender. It is a warning because the capture "
-    "may have ended early. A completion is optional. Needs --flows.",
-    _BASIS,
+    N_("A request gets no answer"),
+    N_(
+        "Until it is accepted, an incident stays with the sender. It is a warning because the "
+        "capture may have ended early. A completion is optional. Needs --flows."
+    ),
+    N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=_talk(incident()),
     good=_talk(incident(), _REJECTED),
 )
+
+
+@on_conversation
+def unanswered_request(thread: Thread) -> _Found:
+    if thread.state == "unanswered" and (request := thread.request) and request.ids:
+        message = say("this {kind} gets no answer for {id}", kind=request.kind, id=thread.id)
+        hint = say("the other side has to answer; or the capture ends too early")
+        yield request, _fault(UNANSWERED_REQUEST, message, hint)
+
+
 APP_MISMATCH = Rule(
     "app-mismatch",
     "flow",
     Severity.WARNING,
-    "A reply uses another app than its request",
-    "Several apps share one acknowledgement, so the reply is valid, but the asking side listens "
-    "in the app that it used. Notifications are an app of their own and exempt. Needs --flows and "
-    "envelopes.",
-    _BASIS,
+    N_("A reply uses another app than its request"),
+    N_(
+        "Several apps share one acknowledgement, so the reply is valid, but the asking side "
+        "listens in the app that it used. Notifications are an app of their own and exempt. "
+        "Needs --flows and envelopes."
+    ),
+    N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=_talk(_ASKED, envelope(answer(), "patient_transfer/1.0/acknowledgement", ANSWERER, ASKER)),
     good=_talk(_ASKED, _ACCEPTED),
 )
+
+
+@on_conversation
+def app_mismatch(thread: Thread) -> _Found:
+    for turn, request, *_ in thread.replies:
+        if not (request and request.enveloped and turn.enveloped):
+            continue
+        if turn.schema.app != thread.app and turn.role is not Role.NOTIFICATION:
+            message = say(
+                "this reply uses {used}, but the {other} at {place} used {app}",
+                used=Public(turn.schema.app),
+                other=request.kind,
+                place=request.place,
+                app=Public(thread.app),
+            )
+            hint = say('reply with "appId": "{app}"', app=Public(thread.app))
+            yield turn, _fault(APP_MISMATCH, message, hint, request)
+
+
 DELIVERY_FAILED = Rule(
     "delivery-failed",
     "flow",
     Severity.WARNING,
-    "A router reports that a message did not arrive",
-    "A delivery status has another code than 200. The sender has to resend the message, or reach "
-    "the other control room in another way. Needs --flows.",
-    "transport_layer_messages, message_delivery_status",
+    N_("A router reports that a message did not arrive"),
+    N_(
+        "A delivery status has another code than 200. The sender has to resend the message, or "
+        "reach the other control room in another way. Needs --flows."
+    ),
+    N_("transport_layer_messages, message_delivery_status"),
     bad=_talk(_ASKED, envelope(delivery_status(504), _STATUS, "2.999.1.1", ASKER)),
     good=_talk(_ASKED, envelope(delivery_status(200), _STATUS, "2.999.1.1", ASKER), _ACCEPTED),
 )
 
-RULES = (
-    *(COMPLETION_WITHOUT_ACCEPTANCE, CONFLICTING_ANSWER, WRONG_DIRECTION, REUSED_MESSAGE_ID),
-    *(ORPHAN_REPLY, UNANSWERED_REQUEST, APP_MISMATCH, DELIVERY_FAILED),
-)
+
+@on_conversation
+def delivery_failed(thread: Thread) -> _Found:
+    for status, original in thread.statuses:
+        if status.outcome == 200:
+            continue
+        code = status.outcome
+        message = say(
+            "the message {id} was not delivered: status {code}", id=status.ids[0], code=code
+        )
+        if original:
+            message = say(
+                "the {other} at {place} was not delivered: status {code}",
+                other=original.kind,
+                place=original.place,
+                code=code,
+            )
+        hint = say("send it again, or reach the other control room in another way")
+        yield status, _fault(DELIVERY_FAILED, message, hint, original)

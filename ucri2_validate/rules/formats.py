@@ -5,24 +5,27 @@ from typing import NamedTuple
 
 from ..core.formats import UUID, is_date, is_placeholder_time, is_timestamp, is_uuid
 from ..core.model import Example, Rule, Severity
-from ..core.wording import literal
-from .fault import Broken, Fault, Place
+from ..core.sentences import N_, literal, say
+from .fault import Broken, Fault, Node
+from .hooks import on_refusal
 from .samples import incident
-from .structure import leave_out_if_empty, write
+from .structure import leave_out_if_empty, must_be, write
 
 INVALID_FORMAT = Rule(
     "invalid-format",
     "format",
     Severity.ERROR,
-    "A date, timestamp or UUID is malformed",
-    "Dates and timestamps follow RFC 3339, and ids are UUIDs with hyphens. The reference router "
-    "also takes a space for the T, the offsets +0100 and +01, and the prefix urn:uuid:. Another "
-    "vendor's router need not, so these are errors too, but without a router code.",
-    "The message's schema, keyword format; RFC 3339; RFC 4122",
+    N_("A date, timestamp or UUID is malformed"),
+    N_(
+        "Dates and timestamps follow RFC 3339, and ids are UUIDs with hyphens. The reference "
+        "router also takes a space for the T, the offsets +0100 and +01, and the prefix "
+        "urn:uuid:. Another vendor's router need not, so these are errors too, but without a "
+        "router code."
+    ),
+    N_("The message's schema, keyword format; RFC 3339; RFC 4122"),
     bad=Example(incident(sentByDispatcherAt="14.05.2026 07:42")),
     good=Example(incident(sentByDispatcherAt="2026-05-14T07:42:00Z")),
 )
-_TOLERATED = "the reference router accepts this spelling, but another router need not"
 _LOOSE_TIMESTAMP = (
     r"(?P<date>[0-9.-]{8,10})(?P<gap>[Tt\s])(?P<time>[0-9]{2}:[0-9]{2})"
     r"(?P<seconds>:[0-9]{2}(?:[.,][0-9]{1,30})?)?"
@@ -78,47 +81,53 @@ def _correct_uuid(text: str) -> _Correction | None:
 
 
 _FORMATS = {
-    "date": ("a date", "write a day that exists, as YYYY-MM-DD", _correct_date),
+    "date": (say("a date"), say("write a day that exists, as YYYY-MM-DD"), _correct_date),
     "date-time": (
-        "a timestamp",
-        "write a moment that exists, as YYYY-MM-DDThh:mm:ssZ; convert local time to UTC first",
+        say("a timestamp"),
+        say("write a moment that exists, as YYYY-MM-DDThh:mm:ssZ; convert local time to UTC first"),
         _correct_timestamp,
     ),
-    "uuid": ("a UUID", "write 32 hexadecimal digits in groups of 8-4-4-4-12", _correct_uuid),
+    "uuid": (
+        say("a UUID"),
+        say("write 32 hexadecimal digits in groups of 8-4-4-4-12"),
+        _correct_uuid,
+    ),
 }
+_ENDS_WITH_ZONE = r"(?i)(z|utc|:\d\d[0-9.,]*[+-][0-9:]+)\s*$"
 
 
 def appending_z(fault: Fault, utc: str, *, certain: bool = True) -> Fault:
     """The fault of a timestamp without a zone, with its remedy."""
     if is_placeholder_time(utc):
-        hint = "this is the default of a value that was never set: give the real time, with a Z"
+        hint = say(
+            "this is the default of a value that was never set: give the real time, with a Z"
+        )
         return fault._replace(hint=hint)
-    hint = f"{write(utc, 'add a Z')} if this is UTC; local time must be converted to UTC first"
+    hint = say(
+        "write {value} if this is UTC; local time must be converted to UTC first", value=utc
+    ).or_redacted(say("add a Z if this is UTC; local time must be converted to UTC first"))
     return fault._replace(hint=hint, repair=utc if certain else None, assumes_utc=True)
 
 
-def invalid_format(place: Place, broken: Broken) -> Fault:
+@on_refusal("format", general=True)
+def invalid_format(node: Node, broken: Broken) -> Fault:
     name = broken["format"]
-    unknown = (f"in the format {literal(name)}", "see that format in JSON Schema", lambda _: None)
-    noun, hint, correct = _FORMATS.get(name, unknown)
-    fault = Fault(
-        INVALID_FORMAT, place.path, f"{place.label} must be {noun}, but is {place.quoted}"
-    )
-    correction = correct(place.value) if len(place.value) < 100 else None
+    if name not in _FORMATS:
+        message = must_be(node, say("in the format {name}", name=literal(name)))
+        hint = leave_out_if_empty(node) or say("see that format in JSON Schema")
+        return node.fault(INVALID_FORMAT, message, hint)
+    noun, hint, correct = _FORMATS[name]
+    fault = node.fault(INVALID_FORMAT, must_be(node, noun), leave_out_if_empty(node) or hint)
+    correction = correct(node.value) if len(node.value) < 100 else None
     if not correction:
-        return fault._replace(hint=leave_out_if_empty(place) or hint, refused=True)
-    if name == "date-time" and not re.search(
-        r"(?i)(z|utc|:\d\d[0-9.,]*[+-][0-9:]+)\s*$", place.value
-    ):
-        return appending_z(fault, correction.text, certain=correction.certain)._replace(
-            refused=True
-        )
+        return fault
+    if name == "date-time" and not re.search(_ENDS_WITH_ZONE, node.value):
+        return appending_z(fault, correction.text, certain=correction.certain)
     hint = write(correction.text, hint)
-    return fault._replace(
-        hint=f"{hint}; {_TOLERATED}" if correction.tolerated else hint,
-        repair=correction.text if correction.certain else None,
-        refused=not correction.tolerated,
-    )
-
-
-RULES = (INVALID_FORMAT,)
+    if correction.tolerated:
+        hint = say(
+            "{remedy}; the reference router accepts this spelling, but another router need not",
+            remedy=hint,
+        )
+    repair = correction.text if correction.certain else None
+    return fault._replace(hint=hint, repair=repair, tolerated=correction.tolerated)

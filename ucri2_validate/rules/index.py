@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from ..core.errors import UsageError
 from ..core.model import Example, Rule, Severity
+from ..core.sentences import N_
 from ..core.similar import suggestion
 from . import advice, detection, flows, formats, members, quirks, signatures, structure, transport
 from . import input as input_rules
@@ -21,10 +22,9 @@ RULES: dict[str, Rule] = {
     rule.id: rule
     for category in CATEGORIES
     for module in _MODULES
-    for rule in module.RULES
-    if rule.category == category
+    for rule in vars(module).values()
+    if isinstance(rule, Rule) and rule.category == category
 }
-WATCHES = (input_rules.GARBLED_WATCH, *quirks.WATCHES, *advice.WATCHES)
 HALTING = frozenset(
     {input_rules.INVALID_JSON, input_rules.LIMIT_EXCEEDED, detection.UNKNOWN_MESSAGE}
     | {transport.UNKNOWN_APP, transport.UNKNOWN_VERSION, transport.UNKNOWN_SCHEMA_ID}
@@ -36,10 +36,12 @@ UNEXPECTEDLY_VALID = Rule(
     "expect-invalid",
     "input",
     Severity.ERROR,
-    "A message that should be faulty has no error",
-    "With --expect-invalid, a message without an error is the failure. This is the outcome of "
-    "that option rather than a rule of the standard, so it cannot be ignored.",
-    "The option --expect-invalid",
+    N_("A message that should be faulty has no error"),
+    N_(
+        "With --expect-invalid, a message without an error is the failure. This is the outcome "
+        "of that option rather than a rule of the standard, so it cannot be ignored."
+    ),
+    N_("The option --expect-invalid"),
     bad=Example(incident(), "--expect-invalid"),
     good=Example(incident(issue=None), "--expect-invalid"),
 )
@@ -52,8 +54,7 @@ def rules_named(names: Iterable[str]) -> frozenset[Rule]:
     for name in filter(None, (part.strip() for text in names for part in text.split(","))):
         named = [rule for rule in RULES.values() if name in (rule.id, rule.category)]
         if not named:
-            close = suggestion(name, [*RULES, *CATEGORIES])
-            close = close if close.startswith("did") else "--list-rules shows all"
+            close = suggestion(name, [*RULES, *CATEGORIES], "--list-rules shows all")
             raise UsageError(f'unknown rule or category "{name}"; {close}')
         found.update(named)
     return frozenset(found)

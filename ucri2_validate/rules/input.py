@@ -3,14 +3,15 @@
 import re
 from collections.abc import Iterator
 
-from ..catalog.linking import Schema
 from ..core.model import Example, Path, Rule, Severity
 from ..core.options import MAX_DEPTH
-from ..core.wording import private, quote
-from ..read.defects import Defect, too_deep, too_large_number
-from ..read.document import Document
+from ..core.pointers import walk
+from ..core.sentences import N_, Public, say
+from ..detect.messages import Message
 from ..read.locating import Range
-from .fault import Fault, Place, Site, Watch
+from ..read.problems import TOO_DEEP, TOO_LARGE_NUMBER
+from .fault import Fault, Node
+from .hooks import on_message, on_undeclared, on_value
 from .samples import INCIDENT_ID, incident, location
 
 _REQUEST = f'{{"requestId": "{INCIDENT_ID}"}}'
@@ -21,11 +22,13 @@ INVALID_JSON = Rule(
     "invalid-json",
     "input",
     Severity.ERROR,
-    "The text is not JSON",
-    "A router cannot parse the text and answers 465. The finding names the cause, such as a "
-    "comment, a trailing comma, the wrong quotes or a text that is cut off. In a stream, the "
-    "records after a broken one are still checked.",
-    "RFC 8259; transport layer 2.0.0, error codes",
+    N_("The text is not JSON"),
+    N_(
+        "A router cannot parse the text and answers 465. The finding names the cause, such as a "
+        "comment, a trailing comma, the wrong quotes or a text that is cut off. In a stream, "
+        "the records after a broken one are still checked."
+    ),
+    N_("RFC 8259; transport layer 2.0.0, error codes"),
     bad=Example(_REQUEST.replace("}", ",}")),
     good=Example(_REQUEST),
 )
@@ -33,27 +36,35 @@ LIMIT_EXCEEDED = Rule(
     "limit-exceeded",
     "input",
     Severity.ERROR,
-    "The JSON is too large or too deep to check",
-    f"A document or a line is larger than --max-size, is nested more than {MAX_DEPTH} levels "
-    "deep, or holds a number beyond 1e308. No real message comes near these limits. The message "
-    "is not checked any further, so it does not pass.",
-    "RFC 8259, section 9, which lets a parser set limits",
+    N_("The JSON is too large or too deep to check"),
+    N_(
+        "A document or a line is larger than --max-size, is nested more than 64 levels deep, or "
+        "holds a number beyond 1e308. No real message comes near these limits. The message is "
+        "not checked any further, so it does not pass."
+    ),
+    N_("RFC 8259, section 9, which lets a parser set limits"),
     bad=Example('{"requestId": 1e999}'),
     good=Example(_REQUEST),
 )
 _LARGEST_NUMBER = 1e308
 
 
-def defect_fault(defect: Defect) -> Fault:
-    rule = LIMIT_EXCEEDED if defect.over_limit else INVALID_JSON
-    return Fault(rule, (), defect.message, defect.hint, place=defect.place)
+@on_message("broken")
+def unreadable_text(broken: Message) -> Iterator[Fault]:
+    assert broken.document.problem
+    message, hint, stretch, kind = broken.document.problem
+    if broken.prefix and kind == "text":
+        hint = say('"data" holds the message as JSON text, neither base64 nor another format')
+    rule = LIMIT_EXCEEDED if kind == "limit" else INVALID_JSON
+    code = 465 if kind in ("syntax", "text") else None
+    yield Fault(rule, (), message, hint, stretch=stretch, code=code)
 
 
 def over_limit(path: Path, value: object) -> Fault | None:
     if isinstance(value, dict | list) and len(path) >= MAX_DEPTH:
-        return defect_fault(too_deep())._replace(path=path, place=None)
+        return Fault(LIMIT_EXCEEDED, path, TOO_DEEP.message, TOO_DEEP.hint)
     if isinstance(value, int | float) and abs(value) > _LARGEST_NUMBER:
-        return defect_fault(too_large_number())._replace(path=path, place=None)
+        return Fault(LIMIT_EXCEEDED, path, TOO_LARGE_NUMBER.message, TOO_LARGE_NUMBER.hint)
     return None
 
 
@@ -61,89 +72,99 @@ DUPLICATE_KEY = Rule(
     "duplicate-key",
     "input",
     Severity.WARNING,
-    "An object has one member name twice",
-    "Parsers differ on which of the two values counts, so sender, router and receiver may each "
-    "see another message. Like the reference router, this check goes on with the last one.",
-    "RFC 8259, section 4",
+    N_("An object has one member name twice"),
+    N_(
+        "Parsers differ on which of the two values counts, so sender, router and receiver may "
+        "each see another message. Like the reference router, this check goes on with the last "
+        "one."
+    ),
+    N_("RFC 8259, section 4"),
     bad=Example(_REQUEST.replace("{", '{"requestId": "", ')),
     good=Example(_REQUEST),
 )
 
 
-def duplicate_keys(document: Document) -> Iterator[Fault]:
-    text = document.text
-    for path, first, again in text.duplicates(document.path):
+@on_message("content", "envelope", "unknown")
+def duplicate_keys(message: Message) -> Iterator[Fault]:
+    text, start = message.document.text, message.document.path
+    if not text.has_duplicates or not (message.schema or message.prefix):
+        return
+    for path, first, again in text.duplicates(start):
         earlier = text.span(first)
-        yield Fault(
-            DUPLICATE_KEY,
-            path[len(document.path) :],
-            f"{quote(path[-1])} stands twice in one object, "
-            f"first at line {earlier.line}, column {earlier.column}",
-            "keep one of them; the last one was checked",
-            place=again,
-            related=first,
+        said = say(
+            "{name} stands twice in one object, first at line {line}, column {column}",
+            name=path[-1],
+            line=Public(str(earlier.line)),
+            column=Public(str(earlier.column)),
         )
+        hint = say("keep one of them; the last one was checked")
+        yield Fault(DUPLICATE_KEY, path[len(start) :], said, hint, stretch=again, related=first)
 
 
 LEGACY_ENCODING = Rule(
     "legacy-encoding",
     "input",
     Severity.WARNING,
-    "The text is Windows-1252, not UTF-8",
-    "The bytes are not UTF-8, so they were read as Windows-1252. Sent as they are, every umlaut "
-    "arrives damaged.",
-    "RFC 8259, section 8.1",
+    N_("The text is Windows-1252, not UTF-8"),
+    N_(
+        "The bytes are not UTF-8, so they were read as Windows-1252. Sent as they are, every "
+        "umlaut arrives damaged."
+    ),
+    N_("RFC 8259, section 8.1"),
     bad=Example(_NOTE.encode("cp1252")),
     good=Example(_NOTE),
 )
 
 
-def legacy_encoding(document: Document, strings: Iterator[tuple[Path, object]]) -> Fault | None:
-    message, hint = "the text is encoded as Windows-1252, not UTF-8", "save and send it as UTF-8"
-    for path, value in strings:
+@on_message("content", "envelope")
+def legacy_encoding(message: Message) -> Iterator[Fault]:
+    text = message.document.text
+    if not text.legacy or message.prefix or message.is_frame:
+        return
+    words = say("the text is encoded as Windows-1252, not UTF-8"), say("save and send it as UTF-8")
+    for path, value in walk(message.value):
         if isinstance(value, str) and not value.isascii():
-            return Fault(LEGACY_ENCODING, path, message, hint)
-    whole = document.text.locator.value(document.path)
-    if found := re.compile(r"[^\x00-\x7f]").search(document.text.characters, *whole):
-        return Fault(LEGACY_ENCODING, (), message, hint, place=Range(*found.span()))
-    return None
+            yield Fault(LEGACY_ENCODING, path, *words)
+            return
+    whole = text.locator.value(message.document.path)
+    if found := re.compile(r"[^\x00-\x7f]").search(text.characters, *whole):
+        yield Fault(LEGACY_ENCODING, (), *words, stretch=Range(*found.span()))
 
 
 GARBLED_TEXT = Rule(
     "garbled-text",
     "input",
     Severity.WARNING,
-    "A text was damaged by a wrong encoding",
-    "The text holds the replacement character U+FFFD, or UTF-8 that was once read as "
-    "Windows-1252. The message is delivered, but a crew may not find a street of that name.",
-    "RFC 8259, section 8.1",
+    N_("A text was damaged by a wrong encoding"),
+    N_(
+        "The text holds the replacement character U+FFFD, or UTF-8 that was once read as "
+        "Windows-1252. The message is delivered, but a crew may not find a street of that name."
+    ),
+    N_("RFC 8259, section 8.1"),
     bad=Example(incident(missionLocation=location(street="Lange StraÃŸe"))),
     good=Example(incident(missionLocation=location(street="Lange Straße"))),
 )
 # How Windows-1252 and Latin-1 show the bytes that continue a UTF-8 character.
 _CONTINUATION = "\x80-\xbf" + bytes(range(0x80, 0xA0)).decode("cp1252", "ignore")
-_GARBLED = f"\ufffd|ï¿½|[ÂÃÅ][{_CONTINUATION}]|â[\x80€\x82\u201a][{_CONTINUATION}]"
+GARBLED = f"\ufffd|ï¿½|[ÂÃÅ][{_CONTINUATION}]|â[\x80€\x82\u201a][{_CONTINUATION}]"
 
 
-def may_be_garbled(raw: bytes) -> bool:
-    """Each match of the pattern has one of these bytes in its UTF-8, unless it is escaped."""
-    return 0x82 in raw or 0x83 in raw or 0x85 in raw or 0xA2 in raw or 0xBD in raw or 0x5C in raw
-
-
-def _garbled_guard(site: Site) -> Schema | None:
-    if site.name == "data" and site.shape.get("format") == "binary":
-        return None  # An envelope's data is checked as the message that it is.
-    return {"not": {"type": "string", "pattern": _GARBLED}}
-
-
-def garbled_text(place: Place) -> Iterator[Fault]:
-    text = place.value
-    if isinstance(text, str) and not text.isascii() and (found := re.search(_GARBLED, text)):
-        hint = "a character was lost when the text was decoded; take it from its origin again"
+@on_undeclared
+# An envelope's data is checked as the message that it is.
+@on_value(
+    where=lambda _, name, shape: (name, shape.get("format")) != ("data", "binary"), transport=True
+)
+def garbled_text(node: Node) -> Iterator[Fault]:
+    text = node.value
+    if isinstance(text, str) and not text.isascii() and (found := re.search(GARBLED, text)):
+        hint = say("a character was lost when the text was decoded; take it from its origin again")
         if meant := _ungarbled(found[0]):
-            pair = private(f'"{found[0]}" was "{meant}"', "a character is damaged")
-            hint = f"{pair}: somewhere UTF-8 is read as Windows-1252"
-        yield Fault(GARBLED_TEXT, place.path, f"{place.label} holds garbled text", hint)
+            hint = say(
+                "{garbled} was {meant}: somewhere UTF-8 is read as Windows-1252",
+                garbled=found[0],
+                meant=meant,
+            ).or_redacted(say("a character is damaged: somewhere UTF-8 is read as Windows-1252"))
+        yield node.fault(GARBLED_TEXT, say("{label} holds garbled text", label=node.label), hint)
 
 
 def _ungarbled(characters: str) -> str | None:
@@ -152,7 +173,3 @@ def _ungarbled(characters: str) -> str | None:
         return raw.decode().strip("\ufffd")
     except UnicodeError:
         return None
-
-
-GARBLED_WATCH = Watch(_garbled_guard, garbled_text)
-RULES = (INVALID_JSON, LIMIT_EXCEEDED, DUPLICATE_KEY, LEGACY_ENCODING, GARBLED_TEXT)

@@ -9,9 +9,9 @@ from ..catalog.catalog import Catalog, is_draft
 from ..catalog.shape import Shape, any_entry
 from ..core.model import TRANSPORT, Path, SchemaId
 from ..core.pointers import pointer
+from ..core.sentences import Public, Sentence, all_of, any_of, literal, say
 from ..core.similar import TYPOS_SOUGHT, mistyped, nearest
-from ..core.wording import listing, literal
-from .fault import Place
+from .fault import Node
 
 _SYNONYMS = {
     "lat": ("latitude", "breite"),
@@ -33,28 +33,30 @@ _SYNONYMS = {
 
 
 class Intent(NamedTuple):
-    hint: str
+    hint: Sentence
     home: Path | None = None
     """Where the member should stand; 0 stands for any list entry."""
     certain_name: str | None = None
 
 
-def absent_members(place: Place, names: Iterable[str]) -> list[str]:
+def absent_members(node: Node, names: Iterable[str]) -> list[str]:
     """Those of the names that an object lacks in any spelling."""
-    if not isinstance(place.value, dict) or not place.shape:
+    if not isinstance(node.value, dict) or not node.shape:
         return []
-    absent = [name for name in names if name not in place.value]
-    strangers = (name for name in place.value if name not in place.shape.members)
+    absent = [name for name in names if name not in node.value]
+    strangers = (name for name in node.value if name not in node.shape.members)
     meant = {nearest(name, absent) for name in islice(strangers, TYPOS_SOUGHT)} if absent else ()
     return [name for name in absent if name not in meant]
 
 
-def intent_of(place: Place, name: str, missing: frozenset[Path]) -> Intent:
-    """For a member of the object at `place`; `missing` is what the whole message lacks."""
-    assert place.shape
-    message, here = place.message, any_entry(place.path)
-    absent = tuple(other for other in place.shape.members if other not in place.value)
-    return _intent(message.catalog, message.schema, place.shape, here, name[:100], absent, missing)
+def intent_of(node: Node, name: str, missing: frozenset[Path]) -> Intent:
+    """For a member of the object at `node`; `missing` is what the whole message lacks."""
+    assert node.shape
+    message, here = node.message, any_entry(node.path)
+    absent = tuple(other for other in node.shape.members if other not in node.value)
+    assert message.schema
+    catalog = message.context.catalog
+    return _intent(catalog, message.schema, node.shape, here, name[:100], absent, missing)
 
 
 @lru_cache(maxsize=1024)
@@ -67,37 +69,45 @@ def _intent(
     absent: tuple[str, ...],
     missing: frozenset[Path],
 ) -> Intent:
-    def rename(meant: str, hint: str, *, certain: bool = False) -> Intent:
+    def rename(meant: str, hint: Sentence, *, certain: bool = False) -> Intent:
         if meant not in absent:
-            return Intent(f"{hint}, which is there already: merge the two")
+            return Intent(say("{proposal}, which is there already: merge the two", proposal=hint))
         return Intent(hint, (*here, meant), meant if certain else None)
 
+    version = Public(schema.version)
     if meant := mistyped(name, absent) or mistyped(name, shape.members):
         if meant.lower() == name.lower():
-            return rename(meant, f"the schema spells it {literal(meant)}", certain=True)
-        return rename(meant, f"the member is called {literal(meant)}")
+            hint = say("the schema spells it {name}", name=literal(meant))
+            return rename(meant, hint, certain=True)
+        return rename(meant, say("the member is called {name}", name=literal(meant)))
     other, renamed = _in_another_version(catalog, schema, shape, here, name)
     if renamed:
-        hint = f"version {schema.version} calls it {literal(renamed)}"
+        hint = say("version {version} calls it {name}", version=version, name=literal(renamed))
         return rename(renamed, hint, certain=name == "additionalInfo")
     home = _home(catalog.shape(schema), here, name, missing)
     if home and (_explains(home, missing) or not other):
-        return Intent(f"it belongs {_describe(home)}", home)
+        return Intent(_belongs(home), home)
     if other:
-        return Intent(f"remove it: version {other} has it here, but {schema.version} does not")
+        hint = say(
+            "remove it: version {other} has it here, but {version} does not",
+            other=Public(other),
+            version=version,
+        )
+        return Intent(hint)
     synonyms = (meant for meant in shape.members if name.lower() in _SYNONYMS.get(meant, ()))
     if meant := next(synonyms, nearest(name, absent)):
-        return rename(meant, f"did you mean {literal(meant)}?")
+        return rename(meant, say("did you mean {name}?", name=literal(meant)))
     return Intent(_in_another_app(catalog, schema, here, name) or removal_hint(shape))
 
 
-def removal_hint(shape: Shape) -> str:
+def removal_hint(shape: Shape) -> Sentence:
     for free_text in ("additionalInformation", "additionalInfo", "comment"):
         if free_text in shape.members:
-            return f"remove it, or put its content into {literal(free_text)}"
+            return say("remove it, or put its content into {name}", name=literal(free_text))
     if not shape.members:
-        return "remove it"
-    return f"remove it; this object takes only {listing(map(literal, shape.members))}"
+        return say("remove it")
+    names = all_of(map(literal, shape.members))
+    return say("remove it; this object takes only {names}", names=names)
 
 
 def _in_another_version(
@@ -127,18 +137,18 @@ def _home(root: Shape, here: Path, name: str, missing: Collection[Path]) -> Path
         steps = len(here) + len(path) - 2 * shared
         return path not in missing, shared < len(here), not _explains(path, missing), steps
 
-    return min((path for path in root.places if path[-1:] == (name,)), key=distance, default=None)
+    return min((path for path in root.by_path if path[-1:] == (name,)), key=distance, default=None)
 
 
-def _describe(home: Path) -> str:
+def _belongs(home: Path) -> Sentence:
     if len(home) == 1:
-        return "at the top of the message"
+        return say("it belongs at the top of the message")
     if home[-2] == 0:
-        return f"in an entry of {pointer(home[:-2])}"
-    return f"in {pointer(home[:-1])}"
+        return say("it belongs in an entry of {pointer}", pointer=Public(pointer(home[:-2])))
+    return say("it belongs in {pointer}", pointer=Public(pointer(home[:-1])))
 
 
-def _in_another_app(catalog: Catalog, schema: SchemaId, here: Path, name: str) -> str | None:
+def _in_another_app(catalog: Catalog, schema: SchemaId, here: Path, name: str) -> Sentence | None:
     if schema.app == TRANSPORT:
         return None
     owners = [
@@ -149,5 +159,6 @@ def _in_another_app(catalog: Catalog, schema: SchemaId, here: Path, name: str) -
         and (there := catalog.shape(other).at(here))
         and name in there.members
     ]
-    apps = dict.fromkeys(other.app for other in owners)
-    return f"remove it, or use an app that has it: {listing(apps, 'or')}" if apps else None
+    if apps := dict.fromkeys(Public(other.app) for other in owners):
+        return say("remove it, or use an app that has it: {apps}", apps=any_of(apps))
+    return None

@@ -5,14 +5,14 @@ from itertools import repeat
 from typing import NamedTuple
 
 from ..catalog.shape import any_entry
-from ..core.model import TRANSPORT, Example, Path, Rule, Severity
+from ..core.model import Example, Path, Rule, Severity
+from ..core.sentences import N_, Public, Sentence, all_of, any_of, literal, say
 from ..core.similar import TYPOS_SOUGHT
-from ..core.wording import listing, literal, quote
-from .fault import Broken, Fault, Place
+from .fault import Broken, Fault, Node
+from .hooks import MISSING_CHECKS
 from .intent import Intent, intent_of, removal_hint
-from .quirks import excuse_missing
 from .samples import incident
-from .structure import DATA_TYPES_BASIS, SCHEMA_BASIS, TYPE_WORDS
+from .structure import TYPE_WORDS
 
 _ANSWER = {
     "resourceRequestId": "WLB-1",
@@ -23,11 +23,13 @@ MISSING_PROPERTY = Rule(
     "missing-property",
     "structure",
     Severity.ERROR,
-    "A required member is missing",
-    "The object lacks a member that its schema requires. A location needs a coordinate or an "
-    "address. If the member is there under a mistyped name or in the wrong place, the finding is "
-    "unknown-property instead.",
-    SCHEMA_BASIS + ", keyword required",
+    N_("A required member is missing"),
+    N_(
+        "The object lacks a member that its schema requires. A location needs a coordinate or "
+        "an address. If the member is there under a mistyped name or in the wrong place, the "
+        "finding is unknown-property instead."
+    ),
+    N_("The message's schema, keyword required"),
     bad=Example(incident(missionLocation={"floor": "UG"})),
     good=Example(incident()),
 )
@@ -35,10 +37,12 @@ UNKNOWN_PROPERTY = Rule(
     "unknown-property",
     "property",
     Severity.ERROR,
-    "An object has a member that its schema does not allow",
-    "A router refuses the whole message for one member too many. The hint names the member that "
-    "was probably meant, its name in this version, or where it belongs.",
-    SCHEMA_BASIS + ", keyword unevaluatedProperties",
+    N_("An object has a member that its schema does not allow"),
+    N_(
+        "A router refuses the whole message for one member too many. The hint names the member "
+        "that was probably meant, its name in this version, or where it belongs."
+    ),
+    N_("The message's schema, keyword unevaluatedProperties"),
     bad=Example(incident(flashinglights=True)),
     good=Example(incident(flashingLights=True)),
 )
@@ -46,78 +50,84 @@ UNDECLARED_PROPERTY = Rule(
     "undeclared-property",
     "property",
     Severity.WARNING,
-    "An open object has a member that its schema does not declare",
-    "The text allows no undeclared member in any object, but the schemas of catalogue entries, "
-    "requested resources, the resource replies and a status's cause were left open. A router lets "
-    "the member through, and the receiver may drop or refuse it.",
-    DATA_TYPES_BASIS + ", on objects",
+    N_("An open object has a member that its schema does not declare"),
+    N_(
+        "The text allows no undeclared member in any object, but the schemas of catalogue "
+        "entries, requested resources, the resource replies and a status's cause were left "
+        "open. A router lets the member through, and the receiver may drop or refuse it."
+    ),
+    N_('The app documents, chapter "Verwendete Datentypen", on objects'),
     bad=Example(_ANSWER | {"eta": 9}),
     good=Example(_ANSWER | {"comment": "Anfahrt etwa neun Minuten"}),
-    note="the schema lets it through, but the standard's text allows no undeclared member",
+    note=N_("the schema lets it through, but the standard's text allows no undeclared member"),
 )
 
 
 class Gap(NamedTuple):
     """An object lacks a member, or any one of several."""
 
-    place: Place
+    node: Node
     names: tuple[str, ...]
 
 
-def take_gaps(place: Place, broken: Broken) -> list[Gap]:
+def take_gaps(node: Node, broken: Broken) -> list[Gap]:
     """Removes the keywords about missing members from `broken`, and says what is missing."""
     required = list(broken.pop("required", ()))
     for trigger, names in broken.pop("dependentRequired", {}).items():
-        required += names if trigger in place.value else ()
-    gaps = [Gap(place, (name,)) for name in dict.fromkeys(required) if name not in place.value]
+        required += names if trigger in node.value else ()
+    gaps = [Gap(node, (name,)) for name in dict.fromkeys(required) if name not in node.value]
     branches = broken.get("anyOf", ())
     if branches and all(b.keys() == {"required"} and len(b["required"]) == 1 for b in branches):
-        gaps.append(Gap(place, tuple(branch["required"][0] for branch in broken.pop("anyOf"))))
+        gaps.append(Gap(node, tuple(branch["required"][0] for branch in broken.pop("anyOf"))))
     return gaps
 
 
-def strangers(place: Place) -> list[str]:
-    if not place.shape or not isinstance(place.value, dict):
+def strangers(node: Node) -> list[str]:
+    if not node.shape or not isinstance(node.value, dict):
         return []
-    if place.value.keys() <= place.shape.members.keys():
+    if node.value.keys() <= node.shape.members.keys():
         return []
-    return [name for name in place.value if not place.shape.declares(name)]
+    return [name for name in node.value if not node.shape.declares(name)]
 
 
 def member_faults(
-    objects: list[Place], gaps: list[Gap], refused: dict[Path, set[str]], *, merge: bool
+    objects: list[Node], gaps: list[Gap], refused: dict[Path, set[str]], *, merge: bool
 ) -> Iterator[Fault]:
     """`objects` may have undeclared members; the schema refuses those in `refused`.
 
     With `merge`, an undeclared member stands for the missing one that it was meant to be.
     """
     open_gaps = _OpenGaps(gaps)
-    for place in objects:
-        too_many = refused.get(place.path, set())
-        for name, intent in _intents(place, too_many, open_gaps.wanted):
-            fills_gap = merge and intent.home is not None and open_gaps.fill(place, intent.home)
+    for node in objects:
+        too_many = refused.get(node.path, set())
+        for name, intent in _intents(node, too_many, open_gaps.wanted):
+            fills_gap = merge and intent.home is not None and open_gaps.fill(node, intent.home)
             if name in too_many or fills_gap:
-                yield _stranger(UNKNOWN_PROPERTY, place, name, intent)._replace(refused=True)
-            elif place.message.schema.app != TRANSPORT:
-                yield _stranger(UNDECLARED_PROPERTY, place, name, intent)
+                message = say("{name} is not allowed here", name=name)
+                yield _stranger(UNKNOWN_PROPERTY, (*node.path, name), message, intent)
+            elif not node.message.is_transport:
+                message = say("{name} is not declared here", name=name)
+                yield _stranger(UNDECLARED_PROPERTY, (*node.path, name), message, intent)
     for gap in gaps:
         if not open_gaps.is_filled(gap):
-            yield _missing(gap, open_gaps.at(gap.place.path))._replace(refused=True)
+            yield _missing(gap, open_gaps.at(gap.node.path))
 
 
 def _intents(
-    place: Place, too_many: set[str], missing: frozenset[Path]
+    node: Node, too_many: set[str], missing: frozenset[Path]
 ) -> Iterator[tuple[str, Intent]]:
-    names = strangers(place)
+    names = strangers(node)
     for name in sorted(too_many.difference(names)):
-        yield name, Intent(f"remove it: {place.message.schema} does not allow it in this object")
-    intents = [intent_of(place, name, missing) for name in names[:TYPOS_SOUGHT]]
+        schema = node.message.schema
+        hint = say("remove it: {schema} does not allow it in this object", schema=schema)
+        yield name, Intent(hint)
+    intents = [intent_of(node, name, missing) for name in names[:TYPOS_SOUGHT]]
     claims = [intent.certain_name for intent in intents]
     for name, intent in zip(names, intents, strict=False):
         contested = intent.certain_name and claims.count(intent.certain_name) > 1
         yield name, intent._replace(certain_name=None) if contested else intent
-    if place.shape and len(names) > TYPOS_SOUGHT:
-        yield from zip(names[TYPOS_SOUGHT:], repeat(Intent(removal_hint(place.shape))))
+    if node.shape and len(names) > TYPOS_SOUGHT:
+        yield from zip(names[TYPOS_SOUGHT:], repeat(Intent(removal_hint(node.shape))))
 
 
 class _OpenGaps:
@@ -125,7 +135,7 @@ class _OpenGaps:
         self._by_object: dict[Path, list[str]] = {}
         self._filled: set[Path] = set()
         for gap in gaps:
-            self._by_object.setdefault(gap.place.path, []).extend(gap.names)
+            self._by_object.setdefault(gap.node.path, []).extend(gap.names)
         self.wanted = frozenset(
             (*any_entry(path), name) for path, names in self._by_object.items() for name in names
         )
@@ -133,14 +143,14 @@ class _OpenGaps:
     def at(self, path: Path) -> list[str]:
         return self._by_object.get(path, [])
 
-    def fill(self, place: Place, home: Path) -> bool:
+    def fill(self, node: Node, home: Path) -> bool:
         """Mark the gap on the way to `home` as explained, if there is one."""
         shared = 0
-        while shared < min(len(place.path), len(home)) and (
-            home[shared] == any_entry(place.path)[shared]
+        while shared < min(len(node.path), len(home)) and (
+            home[shared] == any_entry(node.path)[shared]
         ):
             shared += 1
-        concrete = place.path[:shared] + home[shared:]
+        concrete = node.path[:shared] + home[shared:]
         for length, step in enumerate(concrete):
             if step in self.at(concrete[:length]):
                 self._filled.add(concrete[: length + 1])
@@ -148,40 +158,47 @@ class _OpenGaps:
         return False
 
     def is_filled(self, gap: Gap) -> bool:
-        return any((*gap.place.path, name) in self._filled for name in gap.names)
+        return any((*gap.node.path, name) in self._filled for name in gap.names)
 
 
-def _stranger(rule: Rule, place: Place, name: str, intent: Intent) -> Fault:
-    verdict = "is not allowed here" if rule is UNKNOWN_PROPERTY else "is not declared here"
-    path, message = (*place.path, name), f"{quote(name)} {verdict}"
+def _stranger(rule: Rule, path: Path, message: Sentence, intent: Intent) -> Fault:
     return Fault(rule, path, message, intent.hint, on_key=True, repair=intent.certain_name)
 
 
+def lacks(node: Node, *names: str) -> Sentence:
+    return say("{label} lacks {names}", label=node.label, names=all_of(map(literal, names)))
+
+
 def _missing(gap: Gap, all_missing: list[str]) -> Fault:
-    place, (name, *others) = gap
+    node, (name, *others) = gap
     if others:
-        nouns = (f"{'an' if n[:1] in 'aeiou' else 'a'} {literal(n)[1:-1]}" for n in gap.names)
-        needs = f"needs {listing(nouns, 'or')}"
-        hint = f"it {needs}: add {listing(map(literal, gap.names), 'or')}"
-        return Fault(MISSING_PROPERTY, place.path, f"{place.label} {needs}", hint)
-    if quirk := excuse_missing(place, name, all_missing):
-        return quirk
-    message = f"{place.label} lacks {literal(name)}"
-    return Fault(MISSING_PROPERTY, place.path, message, f"add {_sketch(place, name)}")
+        things, names = any_of(map(_thing, gap.names)), any_of(map(literal, gap.names))
+        message = say("{label} needs {things}", label=node.label, things=things)
+        hint = say("it needs {things}: add {names}", things=things, names=names)
+        return node.fault(MISSING_PROPERTY, message, hint)
+    for check in MISSING_CHECKS:
+        if fault := check(node, name, all_missing):
+            return fault
+    return node.fault(MISSING_PROPERTY, lacks(node, name), _addition(node, name))
 
 
-def _sketch(place: Place, name: str) -> str:
-    member = place.shape.members.get(name) if place.shape else None
-    if not member:
-        return literal(name)
-    if options := member.get("enum"):
-        return f"{literal(name)}: {listing(map(literal, options), 'or')}"
-    if examples := member.get("examples"):
-        return f"{literal(name)}, with a value like {literal(examples[0])}"
-    if needs := [*member.required] or member.alternatives:
-        joined = listing(map(literal, needs), "and" if member.required else "or")
-        return f"{literal(name)}, an object with {joined}"
-    return literal(name) + (f", {TYPE_WORDS[member.types[0]]}" if member.types else "")
+def _thing(name: str) -> Sentence | Public:
+    return {"coordinate": say("a coordinate"), "address": say("an address")}.get(
+        name, literal(name)
+    )
 
 
-RULES = (MISSING_PROPERTY, UNKNOWN_PROPERTY, UNDECLARED_PROPERTY)
+def _addition(node: Node, name: str) -> Sentence:
+    member = node.shape.members.get(name) if node.shape else None
+    shown = literal(name)
+    if member and (options := member.get("enum")):
+        return say("add {name}: {choices}", name=shown, choices=any_of(map(literal, options)))
+    if member and (examples := member.get("examples")):
+        example = literal(examples[0])
+        return say("add {name}, with a value like {example}", name=shown, example=example)
+    if member and (needs := [*member.required] or member.alternatives):
+        joined = (all_of if member.required else any_of)(map(literal, needs))
+        return say("add {name}, an object with {names}", name=shown, names=joined)
+    if member and member.types:
+        return say("add {name}, {type}", name=shown, type=TYPE_WORDS[member.types[0]])
+    return say("add {name}", name=shown)

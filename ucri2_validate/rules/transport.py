@@ -1,12 +1,17 @@
 """Rules about what an envelope names: its schema and its destination."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterator
 
-from ..core.model import Example, Path, Rule, SchemaId, Severity
+from ..catalog.catalog import app_name
+from ..core.model import Example, Rule, SchemaId, Severity
+from ..core.pointers import member
+from ..core.sentences import N_, Public, any_of, literal, say
 from ..core.similar import nearest
-from ..core.wording import listing, literal, private, quote
+from ..detect.context import PAYLOAD_IDS
+from ..detect.messages import DATA, Message
+from ..registry.participants import Participant
 from .fault import Fault
+from .hooks import on_message
 from .samples import (
     ANSWERER,
     WITH_REGISTRY,
@@ -15,25 +20,23 @@ from .samples import (
     delivery_status,
     envelope,
 )
+from .structure import use_one_of
 
 _ROUTER_APP = "transport_layer_messages"
 _STATUS = f"{_ROUTER_APP}/1.0/message_delivery_status"
 _GOOD = Example(envelope(answer()))
 _GOOD_WITH_REGISTRY = Example(envelope(answer()), WITH_REGISTRY)
 
-
-def _basis(code: int) -> str:
-    return f"Transport layer 2.0.0, error code {code}"
-
-
 UNKNOWN_APP = Rule(
     "unknown-app",
     "transport",
     Severity.ERROR,
-    "The envelope names an app that does not exist",
-    "A router finds the schema by appId, appVersion and schemaId, and answers 461 if it does not "
-    "know the app. Add a vendor's own apps with --schema-dir.",
-    _basis(461),
+    N_("The envelope names an app that does not exist"),
+    N_(
+        "A router finds the schema by appId, appVersion and schemaId, and answers 461 if it "
+        "does not know the app. Add a vendor's own apps with --schema-dir."
+    ),
+    N_("Transport layer 2.0.0, error code 461"),
     bad=Example(envelope(answer(), "incident-transfer/1.0/acknowledgement")),
     good=_GOOD,
 )
@@ -41,10 +44,12 @@ UNKNOWN_VERSION = Rule(
     "unknown-version",
     "transport",
     Severity.ERROR,
-    "The envelope names a version that the app does not have",
-    "appVersion is the app's version, with two parts, and not that of the transport layer. A "
-    "router answers 462.",
-    _basis(462),
+    N_("The envelope names a version that the app does not have"),
+    N_(
+        "appVersion is the app's version, with two parts, and not that of the transport layer. "
+        "A router answers 462."
+    ),
+    N_("Transport layer 2.0.0, error code 462"),
     bad=Example(envelope(answer(), "incident_transfer/2.0.0/acknowledgement")),
     good=_GOOD,
 )
@@ -52,45 +57,51 @@ UNKNOWN_SCHEMA_ID = Rule(
     "unknown-schema-id",
     "transport",
     Severity.ERROR,
-    "The envelope names a message that the app does not have",
-    "schemaId is the name of one of the app's messages, as --list-schemas shows them. A router "
-    "answers 463.",
-    _basis(463),
+    N_("The envelope names a message that the app does not have"),
+    N_(
+        "schemaId is the name of one of the app's messages, as --list-schemas shows them. A "
+        "router answers 463."
+    ),
+    N_("Transport layer 2.0.0, error code 463"),
     bad=Example(envelope(answer(), "incident_transfer/1.0/acknowledgment")),
     good=_GOOD,
 )
-_NAMING = {
-    "appId": (UNKNOWN_APP, "app"),
-    "appVersion": (UNKNOWN_VERSION, "version of this app"),
-    "schemaId": (UNKNOWN_SCHEMA_ID, "message of this app"),
-}
+_NAMING = (
+    (UNKNOWN_APP, 461, N_("{name} is no app")),
+    (UNKNOWN_VERSION, 462, N_("{name} is no version of this app")),
+    (UNKNOWN_SCHEMA_ID, 463, N_("{name} is no message of this app")),
+)
 
 
-def unknown_name(member: str, written: str, known: Iterable[str]) -> Fault:
-    rule, noun = _NAMING[member]
-    names = list(dict.fromkeys(known))
-    hint = f"use {listing(map(literal, names), 'or')}"
-    if member != "appVersion" and (meant := nearest(written, names)):
-        hint = private(f"write {literal(meant)}", hint)
-    return Fault(rule, ("payload", member), f"{quote(written)} is no {noun}", hint)
-
-
-class Participant(NamedTuple):
-    """What the registry says about one address."""
-
-    is_router: bool
-    apps: dict[tuple[str, str], frozenset[str]]
-    """For each supported app and version, the messages that it does not take."""
-    may_send_unsigned: bool
+@on_message("envelope")
+def unknown_name(envelope: Message) -> Iterator[Fault]:
+    if envelope.named:
+        return
+    ids = [member(envelope.value, "payload", name) for name in PAYLOAD_IDS]
+    if isinstance(ids[0], str) and isinstance(ids[1], str):
+        ids[0] = app_name(ids[0], ids[1] or "none")
+    left = [schema.split("/") for schema in envelope.context.released]
+    for index, (written, (rule, code, template)) in enumerate(zip(ids, _NAMING, strict=True)):
+        if not isinstance(written, str):
+            return  # The envelope's own schema has reported it.
+        known = list(dict.fromkeys(parts[index] for parts in left))
+        if written not in known:
+            hint = use_one_of(known)
+            if rule is not UNKNOWN_VERSION and (meant := nearest(written, known)):
+                hint = say("write {value}", value=literal(meant)).or_redacted(hint)
+            path = "payload", PAYLOAD_IDS[index]
+            yield Fault(rule, path, say(template, name=written), hint, code=code)
+            return
+        left = [parts for parts in left if parts[index] == written]
 
 
 UNKNOWN_DESTINATION = Rule(
     "unknown-destination",
     "transport",
     Severity.ERROR,
-    "The destination is not in the registry",
-    "The router does not know the address and answers 470. Needs --registry.",
-    _basis(470),
+    N_("The destination is not in the registry"),
+    N_("The router does not know the address and answers 470. Needs --registry."),
+    N_("Transport layer 2.0.0, error code 470"),
     bad=Example(envelope(answer(), to="2.999.1.99"), WITH_REGISTRY),
     good=_GOOD_WITH_REGISTRY,
 )
@@ -98,10 +109,12 @@ UNSUPPORTED_APP = Rule(
     "unsupported-app",
     "transport",
     Severity.ERROR,
-    "The destination does not support this app in this version",
-    "The registry lists the apps and versions that each participant takes. For any other, a "
-    "router answers 466. Needs --registry.",
-    _basis(466),
+    N_("The destination does not support this app in this version"),
+    N_(
+        "The registry lists the apps and versions that each participant takes. For any other, a "
+        "router answers 466. Needs --registry."
+    ),
+    N_("Transport layer 2.0.0, error code 466"),
     bad=Example(envelope(answer(), "patient_transfer/1.0/acknowledgement"), WITH_REGISTRY),
     good=_GOOD_WITH_REGISTRY,
 )
@@ -109,87 +122,105 @@ UNSUPPORTED_MESSAGE = Rule(
     "unsupported-message",
     "transport",
     Severity.ERROR,
-    "The destination does not take this message",
-    "The destination supports the app, but lists this message under unsupportedMessages. A router "
-    "answers 468. Needs --registry.",
-    _basis(468),
+    N_("The destination does not take this message"),
+    N_(
+        "The destination supports the app, but lists this message under unsupportedMessages. A "
+        "router answers 468. Needs --registry."
+    ),
+    N_("Transport layer 2.0.0, error code 468"),
     bad=Example(envelope(completion(), "incident_transfer/1.0/completion"), WITH_REGISTRY),
     good=_GOOD_WITH_REGISTRY,
 )
 
 
-def destination_fault(
-    path: Path, address: str, destination: Participant | None, schema: SchemaId | None
-) -> Fault | None:
-    if not destination:
-        hint = "take the address from the router's registry, or fetch the registry again"
-        return Fault(UNKNOWN_DESTINATION, path, f"{quote(address)} is not in the registry", hint)
-    if not schema:
-        return None
-    if (schema.app, schema.version) not in destination.apps:
-        versions = [literal(version) for app, version in destination.apps if app == schema.app]
-        hint = "use an app that the destination's registry entry lists"
-        hint = f"use version {listing(versions, 'or')}" if versions else hint
-        message = f"{quote(address)} does not support {schema.app} {schema.version}"
-        member = "appVersion" if versions else "appId"
-        return Fault(UNSUPPORTED_APP, ("payload", member), message, hint)
-    if schema.message in destination.apps[schema.app, schema.version]:
-        message = f"{quote(address)} does not take the message {schema.message} of {schema.app}"
-        hint = "do not send it: the destination lists it under unsupportedMessages"
-        return Fault(UNSUPPORTED_MESSAGE, ("payload", "schemaId"), message, hint)
-    return None
+@on_message("envelope")
+def destination(envelope: Message) -> Iterator[Fault]:
+    registry = envelope.context.registry
+    if registry is None or type(member(envelope.value, "payload")) is not dict:
+        return
+    for path, address in envelope.destinations.items():
+        if not isinstance(address, str) or {path, path[:1]} & envelope.faulty:
+            continue
+        if address not in registry:
+            message = say("{address} is not in the registry", address=address)
+            hint = say("take the address from the router's registry, or fetch the registry again")
+            yield Fault(UNKNOWN_DESTINATION, path, message, hint, code=470)
+        elif envelope.named:
+            yield from _unsupported(address, registry[address], envelope.named)
+
+
+def _unsupported(address: str, receiver: Participant, schema: SchemaId) -> Iterator[Fault]:
+    app, version, name = map(Public, schema.split("/"))
+    if (schema.app, schema.version) not in receiver.apps:
+        message = say(
+            "{address} does not support {app} {version}", address=address, app=app, version=version
+        )
+        if versions := [literal(known) for other, known in receiver.apps if other == schema.app]:
+            at, hint = "appVersion", say("use version {versions}", versions=any_of(versions))
+        else:
+            at, hint = "appId", say("use an app that the destination's registry entry lists")
+        yield Fault(UNSUPPORTED_APP, ("payload", at), message, hint, code=466)
+    elif schema.message in receiver.apps[schema.app, schema.version]:
+        message = say(
+            "{address} does not take the message {name} of {app}",
+            address=address,
+            name=name,
+            app=app,
+        )
+        hint = say("do not send it: the destination lists it under unsupportedMessages")
+        yield Fault(UNSUPPORTED_MESSAGE, ("payload", "schemaId"), message, hint, code=468)
 
 
 FORBIDDEN_APP = Rule(
     "forbidden-app",
     "transport",
     Severity.ERROR,
-    "A client sends a message that only routers may send",
-    f"Delivery statuses and availability updates ({_ROUTER_APP}) come from routers alone. A "
-    "client that sends one is answered with 467. Needs --registry.",
-    _basis(467),
+    N_("A client sends a message that only routers may send"),
+    N_(
+        "Delivery statuses and availability updates (transport_layer_messages) come from "
+        "routers alone. A client that sends one is answered with 467. Needs --registry."
+    ),
+    N_("Transport layer 2.0.0, error code 467"),
     bad=Example(envelope(delivery_status(200), _STATUS), WITH_REGISTRY),
     good=Example(envelope(delivery_status(200), _STATUS, "2.999.1.1", ANSWERER), WITH_REGISTRY),
 )
 
 
-def forbidden_app(app: object, sender: Participant | None) -> Fault | None:
-    if app != _ROUTER_APP or not sender or sender.is_router:
-        return None
-    message = f"only routers may send {_ROUTER_APP}, and the registry lists the source as a client"
-    hint = 'leave this to the router; ask it for a delivery status with "ack"'
-    return Fault(FORBIDDEN_APP, ("payload", "appId"), message, hint)
+@on_message("envelope")
+def forbidden_app(envelope: Message) -> Iterator[Fault]:
+    sender = (envelope.context.registry or {}).get(envelope.source or "")
+    if (
+        sender
+        and not sender.is_router
+        and member(envelope.value, "payload", "appId") == _ROUTER_APP
+    ):
+        message = say(
+            "only routers may send transport_layer_messages, "
+            "and the registry lists the source as a client"
+        )
+        hint = say('leave this to the router; ask it for a delivery status with "ack"')
+        yield Fault(FORBIDDEN_APP, ("payload", "appId"), message, hint, code=467)
 
 
 ENCRYPTED_PAYLOAD = Rule(
     "encrypted-payload",
     "transport",
     Severity.NOTE,
-    "The message is encrypted and was not checked",
-    "With the content type application/jose only the receiver can read the data. The envelope is "
-    "checked, and the summary counts the message as not checked.",
-    "Transport layer 2.0.0, payload",
+    N_("The message is encrypted and was not checked"),
+    N_(
+        "With the content type application/jose only the receiver can read the data. The "
+        "envelope is checked, and the summary counts the message as not checked."
+    ),
+    N_("Transport layer 2.0.0, payload"),
     bad=Example(envelope(answer(), content_type="application/jose")),
     good=_GOOD,
 )
-IS_ENCRYPTED = Fault(
-    ENCRYPTED_PAYLOAD,
-    ("payload", "data"),
-    "the data is encrypted, so only the envelope was checked",
-    "check the message before it is encrypted, or after it is decrypted",
-)
 
-ROUTER_CODES = {
-    FORBIDDEN_APP: 467,
-    UNKNOWN_APP: 461,
-    UNKNOWN_VERSION: 462,
-    UNKNOWN_SCHEMA_ID: 463,
-    UNKNOWN_DESTINATION: 470,
-    UNSUPPORTED_APP: 466,
-    UNSUPPORTED_MESSAGE: 468,
-}
-"""In the order in which a router checks."""
-RULES = (
-    *(UNKNOWN_APP, UNKNOWN_VERSION, UNKNOWN_SCHEMA_ID, UNKNOWN_DESTINATION),
-    *(UNSUPPORTED_APP, UNSUPPORTED_MESSAGE, FORBIDDEN_APP, ENCRYPTED_PAYLOAD),
-)
+
+@on_message("envelope")
+def encrypted_payload(envelope: Message) -> Iterator[Fault]:
+    payload = member(envelope.value, "payload")
+    if member(payload, "contentType") == "application/jose" and "data" in payload:
+        message = say("the data is encrypted, so only the envelope was checked")
+        hint = say("check the message before it is encrypted, or after it is decrypted")
+        yield Fault(ENCRYPTED_PAYLOAD, DATA, message, hint)

@@ -1,7 +1,7 @@
 """The seam behind which a library evaluates a schema. Its error objects go no further."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from ...catalog.linking import Schema
 from ...core.model import Path
@@ -14,19 +14,15 @@ class Violation(NamedTuple):
     """The keyword's value in the schema; for one that closes an object, the members refused."""
 
 
-class Compiled(Protocol):
-    def violations(self, value: Any) -> Iterator[Violation]: ...
-
-
-def engine_named(name: str) -> Callable[[Schema], Compiled]:
-    """What compiles a bundled schema."""
+def engine_named(name: str) -> Callable[[Schema], Callable[[Any], Iterator[Violation]]]:
+    """What compiles a bundled schema into the function that finds a value's violations."""
     if name == "jsonschema":
-        from .reference import ReferenceSchema
+        from .reference import compile_reference
 
-        return ReferenceSchema
+        return compile_reference
     from .native import NativeSchema
 
-    return NativeSchema
+    return lambda schema: NativeSchema(schema).violations
 
 
 def violation(path: Path, route: list[Any], expected: Any) -> Violation:

@@ -2,23 +2,41 @@
 
 import re
 from collections.abc import Callable, Iterator
+from datetime import UTC, datetime
 from fractions import Fraction
 from functools import cache
 from typing import Any
 
 from jsonschema import Draft202012Validator, ValidationError, validators
 from referencing import Registry
+from rfc3339_validator import validate_rfc3339
 
 from ...catalog.linking import CLOSING_KEYWORDS, Schema, convert_subschemas
-from ...core.formats import is_date, is_timestamp, is_uuid
+from ...core.formats import is_uuid
 from ...core.patterns import ecma_search
 from ...core.pointers import walk
 from . import Violation, violation
 from .native import NativeSchema
 
+
+def _is_timestamp(text: str) -> bool:
+    """The library lets a final line break pass, and knows neither leap seconds nor the year 0."""
+    if not text.isascii() or text.endswith("\n"):
+        return False
+    text = text.upper()
+    if text.startswith("0000"):  # The calendar repeats every 400 years.
+        text = "0400" + text[4:]
+    if text[17:19] != "60":
+        return bool(validate_rfc3339(text))
+    if not validate_rfc3339(before := text[:17] + "59" + text[19:]):
+        return False
+    moment = datetime.fromisoformat("2000-01-02" + before[10:]).astimezone(UTC)
+    return (moment.hour, moment.minute) == (23, 59)
+
+
 _FORMATS: dict[str, Callable[[str], bool]] = {
-    "date": is_date,
-    "date-time": is_timestamp,
+    "date": lambda text: len(text) == 10 and _is_timestamp(text + "T00:00:00Z"),
+    "date-time": _is_timestamp,
     "uuid": is_uuid,
 }
 
@@ -52,17 +70,15 @@ _Validator = validators.extend(  # type: ignore[no-untyped-call]
 )
 
 
-class ReferenceSchema:
-    def __init__(self, schema: Schema) -> None:
-        self._schema = schema
-        self._validator = _Validator(schema, registry=Registry())
-        self._has_name_patterns = any("patternProperties" in path[-1:] for path, _ in walk(schema))
+def compile_reference(schema: Schema) -> Callable[[Any], Iterator[Violation]]:
+    compiled = _Validator(schema, registry=Registry())
+    has_name_patterns = any("patternProperties" in path[-1:] for path, _ in walk(schema))
 
-    def violations(self, value: Any) -> Iterator[Violation]:
-        validator = self._validator
-        if self._has_name_patterns:
+    def violations(value: Any) -> Iterator[Violation]:
+        validator = compiled
+        if has_name_patterns:
             names = {step for path, _ in walk(value) for step in path[-1:] if isinstance(step, str)}
-            validator = _Validator(_with_names_listed(self._schema, names), registry=Registry())
+            validator = _Validator(_with_names_listed(schema, names), registry=Registry())
         for error in validator.iter_errors(value):
             route, expected = [*error.absolute_schema_path], error.validator_value
             if error.validator in CLOSING_KEYWORDS:
@@ -71,6 +87,8 @@ class ReferenceSchema:
                 quoted = set(re.findall(_PYTHON_STRING, listed))
                 expected = [name for name in error.instance if repr(name) in quoted]
             yield violation(tuple(error.absolute_path), route, expected)
+
+    return violations
 
 
 _PYTHON_STRING = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""

@@ -1,7 +1,7 @@
 """One line for each finding, as editors and grep expect. The summary goes aside."""
 
 from ...core.model import Finding, Result
-from ...core.wording import counted, visible
+from ...core.sentences import Public, counted
 from ..base import Reporter, concise_line
 
 
@@ -9,11 +9,16 @@ class Report(Reporter):
     def result(self, result: Result) -> None:
         super().result(result)
         if result.omitted and not result.expect_invalid:
-            more = counted(sum(omitted.number for omitted in result.omitted), "more finding")
-            self.aside.line(f"{visible(result.source)}:{result.line} has {more}, not listed.")
+            more = counted(
+                "{place} has {count} more finding, not listed.",
+                "{place} has {count} more findings, not listed.",
+                sum(omitted.number for omitted in result.omitted),
+                place=Public(f"{result.source}:{result.line}"),
+            )
+            self.aside.line(self.render(more))
 
     def finding(self, result: Result, finding: Finding) -> None:
-        self.output.line(concise_line(result.source, finding))
+        self.output.line(concise_line(result.source, finding, self.render))
 
     def finish(self) -> None:
         self.output.flush()

@@ -2,7 +2,7 @@
 
 from ...core.model import Finding, Result, Severity
 from ...core.wording import visible
-from ..base import Reporter, repository_path, sentence
+from ..base import Reporter, one_line, repository_path
 from ..output import defuse
 
 _COMMANDS = {Severity.ERROR: "error", Severity.WARNING: "warning", Severity.NOTE: "notice"}
@@ -24,7 +24,7 @@ class Report(Reporter):
         if span.line == span.end_line:  # GitHub refuses columns for more than one line.
             properties += f",col={span.column},endColumn={span.end_column}"
         # The job's log shows the text alone, so it repeats the place.
-        text = _data(f"{path}:{span.line}:{span.column}: {sentence(finding)}")
+        text = _data(f"{path}:{span.line}:{span.column}: {one_line(finding, self.render)}")
         command = _COMMANDS[finding.severity]
         self.output.write(f"::{command} {properties},title={_property(finding.rule)}::{text}\n")
 

@@ -3,8 +3,8 @@
 import json
 
 from ...core.model import Finding, Result, Severity
-from ..base import Reporter, repository_path, sentence
-from ..fingerprints import Fingerprints
+from ..base import Reporter, one_line, repository_path
+from ..fingerprints import Fingerprinter
 from ..output import defuse_json
 
 _SEVERITIES = {Severity.ERROR: "major", Severity.WARNING: "minor", Severity.NOTE: "info"}
@@ -12,13 +12,13 @@ _SEVERITIES = {Severity.ERROR: "major", Severity.WARNING: "minor", Severity.NOTE
 
 class Report(Reporter):
     def start(self) -> None:
-        self._fingerprints = Fingerprints()
+        self._fingerprints = Fingerprinter()
         self._separator = "\n"
         self.output.write("[")
 
     def finding(self, result: Result, finding: Finding) -> None:
         issue = {
-            "description": sentence(finding),
+            "description": one_line(finding, self.render),
             "check_name": finding.rule,
             "fingerprint": self._fingerprints.of(result, finding),
             "severity": _SEVERITIES[finding.severity],

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from html import escape
 
 from ...core.model import Conversation, Result, Unreadable
-from ...core.wording import counted, visible
+from ...core.sentences import counted
+from ...core.wording import visible
 from ..base import Reporter, concise_line, working_path
 from ..summary import failing
 
@@ -49,9 +50,16 @@ class Report(Reporter):
         self._case(unreadable.source, unreadable.source, body, "errors")
 
     def _verdict(self, suite: str, name: str, results: list[Result]) -> None:
-        lines = [concise_line(result.source, f) for result in results for f in result.findings]
+        lines = [
+            concise_line(result.source, f, self.render)
+            for result in results
+            for f in result.findings
+        ]
         if more := sum(omitted.number for result in results for omitted in result.omitted):
-            lines.append(f"{counted(more, 'more finding')}, not listed")
+            rest = counted(
+                "{count} more finding, not listed", "{count} more findings, not listed", more
+            )
+            lines.append(self.render(rest))
         text = "\n".join(map(_xml, lines))
         failures = [f for result in results for f in failing(result, strict=self.summary.strict)]
         if failures:

@@ -6,11 +6,11 @@ from typing import Any
 from urllib.parse import quote
 
 from ...core.model import Finding, Result, Rule, Severity, Span, Unreadable
-from ...core.wording import counted
+from ...core.sentences import Public, Renderer, counted, say
 from ...rules.index import EXPLAINED
 from ...version import __version__
-from ..base import Reporter, repository_path, sentence
-from ..fingerprints import Fingerprints
+from ..base import Reporter, one_line, repository_path
+from ..fingerprints import Fingerprinter
 from ..output import defuse_json
 from ..pages import rule_markdown
 
@@ -23,16 +23,15 @@ _RULE_INDEX = {rule_id: index for index, rule_id in enumerate(EXPLAINED)}
 _RESULTS = "<results>"
 
 
-def _rule(rule: Rule) -> dict[str, Any]:
+def _rule(rule: Rule, render: Renderer) -> dict[str, Any]:
+    explanation = render.translate(rule.explanation)
+    basis = render(say("Basis: {basis}.", basis=Public(render.translate(rule.basis))))
     return {
         "id": rule.id,
         "name": rule.id.title().replace("-", ""),
-        "shortDescription": {"text": rule.summary},
-        "fullDescription": {"text": rule.explanation},
-        "help": {
-            "text": f"{rule.explanation} Basis: {rule.basis}.",
-            "markdown": rule_markdown(rule),
-        },
+        "shortDescription": {"text": render.translate(rule.summary)},
+        "fullDescription": {"text": explanation},
+        "help": {"text": f"{explanation} {basis}", "markdown": rule_markdown(rule, render)},
         "defaultConfiguration": {"level": rule.severity},
         "properties": {"tags": [rule.category]},
     }
@@ -57,7 +56,7 @@ def _plain(text: str) -> dict[str, str]:
 
 class Report(Reporter):
     def start(self) -> None:
-        self._fingerprints = Fingerprints()
+        self._fingerprints = Fingerprinter()
         self._results: dict[Severity, list[tuple[int, str]]] = {level: [] for level in Severity}
         self._seen = 0
         self._notifications: list[dict[str, Any]] = []
@@ -70,7 +69,7 @@ class Report(Reporter):
             "ruleId": finding.rule,
             "ruleIndex": _RULE_INDEX[finding.rule],
             "level": finding.severity,
-            "message": _plain(sentence(finding)),
+            "message": _plain(one_line(finding, self.render)),
             "locations": [_location(result.source, finding.span)],
             "partialFingerprints": {"ucri2Finding/v1": self._fingerprints.of(result, finding)},
         }
@@ -88,14 +87,20 @@ class Report(Reporter):
         gravest_first = [entry for level in Severity for entry in self._results[level]]
         kept = sorted(gravest_first[:MOST_RESULTS])
         if left_out := self._seen - len(kept):
-            text = f"{counted(left_out, 'result')} left out: SARIF takes at most {MOST_RESULTS:,}."
+            text = self.render(
+                counted(
+                    "{count} result left out: SARIF takes at most {most}.",
+                    "{count} results left out: SARIF takes at most {most}.",
+                    left_out,
+                    most=Public(MOST_RESULTS),
+                )
+            )
             self._notify("warning", text)
             self.aside.line(text)
-        if self.summary.omitted:
-            self._notify(
-                "warning", f"{self.summary.omitted:,} findings are counted but not listed."
-            )
-        rules = [_rule(rule) for rule in EXPLAINED.values()]
+        if omitted := self.summary.omitted:
+            unlisted = say("{number} findings are counted but not listed.", number=Public(omitted))
+            self._notify("warning", self.render(unlisted))
+        rules = [_rule(rule, self.render) for rule in EXPLAINED.values()]
         driver = {"name": "ucri2-validate", "version": __version__, "rules": rules}
         invocation = {
             "executionSuccessful": not self.summary.unreadable,

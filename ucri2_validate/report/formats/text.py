@@ -4,7 +4,8 @@ import re
 from collections import Counter
 
 from ...core.model import Conversation, Finding, Result, Severity, Skipped
-from ...core.wording import counted, visible
+from ...core.sentences import N_, Public, say
+from ...core.wording import visible
 from ..base import Reporter, short_pointer
 from ..summary import is_expected
 from ..terminal import Piece, draw, draw_wrapped, window
@@ -12,7 +13,17 @@ from ..timeline import draw_timeline
 
 _COLOURS = {Severity.ERROR: "bold red", Severity.WARNING: "bold yellow", Severity.NOTE: "bold cyan"}
 _FRAME = "bold blue"
-_CHOSEN_BY = {"detection": "detected", "option": "as asked", "envelope": "named by the envelope"}
+_CHOSEN_BY = {
+    "detection": N_("{schema} (detected)"),
+    "option": N_("{schema} (as asked)"),
+    "envelope": N_("{schema} (named by the envelope)"),
+}
+_FOLDED = {
+    "at": N_("{number} more in {source} at {pointer}"),
+    "top": N_("{number} more in {source}"),
+    "elsewhere": N_("{number} more in {source} elsewhere"),
+    "unlisted": N_("{number} more in {source} past the 100 that one message lists"),
+}
 _SHOWN_OF_A_KIND = 5
 _MOST_KINDS = 200
 _INDEX = re.compile(r"/[0-9]+(?=/|$)")
@@ -21,8 +32,8 @@ _INDEX = re.compile(r"/[0-9]+(?=/|$)")
 class Report(Reporter):
     def start(self) -> None:
         self._source: str | None = None
-        self._seen: Counter[tuple[str, str, str]] = Counter()
-        self._folded: Counter[tuple[str, str, str]] = Counter()
+        self._seen: Counter[tuple[str, str, str, str]] = Counter()
+        self._folded: Counter[tuple[str, str, str, str]] = Counter()
 
     def names_every_message(self) -> bool:
         return self.verbosity > 0
@@ -39,8 +50,9 @@ class Report(Reporter):
             draw(self.output)
         for finding in shown:
             self.finding(result, finding)
-        for rule, _, severity, number in result.omitted if shown else ():
-            self._folded[severity, rule, "past the 100 that one message lists"] += number
+        if shown:
+            for rule, _, severity, number in result.omitted:
+                self._folded[severity, rule, "unlisted", ""] += number
 
     def _is_shown(self, result: Result, finding: Finding) -> bool:
         if self.verbosity > 0:
@@ -48,9 +60,9 @@ class Report(Reporter):
         if is_expected(result, finding):
             return False
         place = _INDEX.sub("/*", short_pointer(finding))
-        kind = finding.severity, finding.rule, f"at {place}" if place else ""
+        kind = finding.severity, finding.rule, "at" if place else "top", place
         if kind not in self._seen and len(self._seen) >= _MOST_KINDS:
-            kind = finding.severity, finding.rule, "elsewhere"
+            kind = finding.severity, finding.rule, "elsewhere", ""
         self._seen[kind] += 1
         if self._seen[kind] > _SHOWN_OF_A_KIND:
             self._folded[kind] += 1
@@ -58,11 +70,17 @@ class Report(Reporter):
 
     def _heading(self, result: Result) -> None:
         name = visible(result.source) + (f":{result.line}" if result.line > 1 else "")
-        about = f"{result.schema} ({_CHOSEN_BY[result.chosen_by]})" if result.schema else ""
+        about = (
+            self.render(say(_CHOSEN_BY[result.chosen_by], schema=result.schema))
+            if result.schema
+            else ""
+        )
         self._pair([(name, "bold")], about)
         if self.verbosity > 0 and result.alternatives:
             others = ", ".join(result.alternatives)
-            draw_wrapped(self.output, [("  fits as well: ", "dim")], others, "dim", 4)
+            draw_wrapped(
+                self.output, [(f"  {self.render(say('fits as well:'))} ", "dim")], others, "dim", 4
+            )
 
     def _pair(self, first: list[Piece], second: str, indent: int = 2) -> None:
         """On one line if both fit. Paths are never broken, so that they can be clicked."""
@@ -88,10 +106,14 @@ class Report(Reporter):
             draw(output, (f"{margin} |", _FRAME))
             draw(output, (f"{number} | ", _FRAME), (line, ""))
             draw(output, (f"{margin} | ", _FRAME), (" " * offset + "^" * carets, colour))
-        left = finding.not_repaired and f"--fix leaves this alone: {finding.not_repaired}"
-        for word, text in (("help", finding.hint), ("note", finding.note), ("note", left)):
+        remarks = [(N_("help"), finding.hint), (N_("note"), finding.note)]
+        if finding.not_repaired:
+            left = say("--fix leaves this alone: {reason}", reason=Public(finding.not_repaired))
+            remarks.append((N_("note"), self.render(left)))
+        for word, text in remarks:
             if text:
-                draw_wrapped(output, [(f"{margin} = ", _FRAME), (f"{word}: ", "bold")], text)
+                lead = [(f"{margin} = ", _FRAME), (f"{self.render.translate(word)}: ", "bold")]
+                draw_wrapped(output, lead, text)
         draw(output)
 
     def conversation(self, conversation: Conversation) -> None:
@@ -103,17 +125,19 @@ class Report(Reporter):
 
     def skipped(self, skipped: Skipped) -> None:
         if self.verbosity > 0:
-            self._pair([(visible(skipped.source), "bold")], f"skipped: {skipped.reason}")
+            text = say("skipped: {reason}", reason=say(skipped.reason))
+            self._pair([(visible(skipped.source), "bold")], self.render(text))
 
     def idle(self) -> None:
         if not self._folded:
             return
-        for (severity, rule, place), number in self._folded.items():
+        for (severity, rule, where, place), number in self._folded.items():
             label = [(f"{severity}[{rule}]", _COLOURS[Severity(severity)]), (": ", "")]
-            text = f"{counted(number, 'more', 'more')} in {visible(self._source or '')} {place}"
-            draw_wrapped(self.output, label, text.rstrip(), indent=4)
+            source, pointer = Public(self._source or ""), Public(place)
+            text = say(_FOLDED[where], number=Public(number), source=source, pointer=pointer)
+            draw_wrapped(self.output, label, self.render(text), indent=4)
         if self.verbosity <= 0:
-            draw(self.output, ("-v shows repeated findings one by one.", "dim"))
+            draw(self.output, (self.render(say("-v shows repeated findings one by one.")), "dim"))
         draw(self.output)
         self._folded.clear()
 
@@ -126,7 +150,9 @@ class Report(Reporter):
         self._end_source(None)
         summary, output = self.summary, self.output
         passed = summary.messages and not (summary.failed or summary.unreadable)
-        for line in summary.lines(output.width) if self.verbosity >= 0 else ():
+        if self.verbosity < 0:
+            return
+        for line in summary.lines(output.width, self.render):
             style = "bold green" if passed else "bold"
             if summary.findings:
                 draw_wrapped(output, [], line, style)

@@ -7,12 +7,11 @@ import codecs
 import re
 from collections.abc import Iterator
 
-from ..core.model import CleanLines
-from . import defects
+from . import problems
 from .buffer import Buffer, LineTooLongError
 from .document import Document, parse
 from .extent import Extent, TooLargeError, find_extent
-from .lines import Sieve, whole_lines
+from .lines import Lines, whole_lines
 from .text import FileText
 
 _SPACE = re.compile(rb"[ \t\r\n]*+")
@@ -21,7 +20,7 @@ _BARE_ENTRY = re.compile(rb'(?:"(?:[^"\\\n]++|\\.)*+"|[^,\]\n])*+')
 _OPENERS = b"{["
 
 
-class RecordReader:
+class Splitter:
     def __init__(
         self, buffer: Buffer, *, live: bool = False, by_line: bool = False, unpack: bool = True
     ) -> None:
@@ -32,17 +31,14 @@ class RecordReader:
         self._in_lines = by_line
         """Whether the last document had a line to itself, as in JSON Lines."""
 
-    def __iter__(self) -> Iterator[Document]:
-        return (found for found in self.sifted(None) if isinstance(found, Document))
-
-    def sifted(self, sieve: Sieve | None) -> Iterator[Document | CleanLines]:
+    def __iter__(self) -> Iterator[Document | Lines]:
         buffer = self._buffer
         while True:
             try:
                 if self._next_byte() is None:
                     return
                 if buffer.column == 1:
-                    for found in whole_lines(buffer, sieve):
+                    for found in whole_lines(buffer):
                         self._in_lines = True
                         yield found
                 if self._next_byte() is not None:
@@ -93,7 +89,7 @@ class RecordReader:
             self._in_lines &= extent.end <= line_end
             extent = extent._replace(end=self._end_of_junk(extent.end))
         document = self._take_extent(extent)
-        self._in_lines = buffer.line == line and (self._in_lines or not document.defect)
+        self._in_lines = buffer.line == line and (self._in_lines or not document.problem)
         return document
 
     def _is_followed_by_junk(self, end: int, *, spans_lines: bool) -> bool:
@@ -109,12 +105,9 @@ class RecordReader:
     def _array(self) -> Iterator[Document]:
         """Each entry is a record of its own. Of faults between them, the first is reported."""
         buffer = self._buffer
-        first, last_comma, after_entry, complained = (
-            buffer.dropped + buffer.start,
-            None,
-            False,
-            False,
-        )
+        first = buffer.dropped + buffer.start
+        last_comma = None
+        after_entry = complained = False
         opener = self._step()
         while (byte := self._next_byte()) not in (None, ord("]")):
             if buffer.dropped + buffer.start - first > buffer.max_size:
@@ -124,16 +117,16 @@ class RecordReader:
                 continue
             if after_entry and not complained:
                 complained = True
-                yield Document(buffer.peek(buffer.start + 1), defect=defects.MISSING_COMMA)
+                yield Document(buffer.peek(buffer.start + 1), problem=problems.MISSING_COMMA)
             document = self._entry()
-            complained |= document.defect is not None
+            complained |= document.problem is not None
             last_comma, after_entry = None, True
             yield document
         if byte is not None:
             self._step()
         if not complained and (byte is None or last_comma):
-            defect = defects.CUT_OFF if byte is None else defects.TRAILING_COMMA
-            yield Document(last_comma or opener, defect=defect)
+            problem = problems.CUT_OFF if byte is None else problems.TRAILING_COMMA
+            yield Document(last_comma or opener, problem=problem)
 
     def _entry(self) -> Document:
         buffer = self._buffer
@@ -208,4 +201,4 @@ def oversized(buffer: Buffer, error: Exception, *, resync: bool = True) -> Docum
         except LineTooLongError:
             continue
         resync = not match
-    return Document(text, defect=defects.too_large(buffer.max_size))
+    return Document(text, problem=problems.too_large(buffer.max_size))

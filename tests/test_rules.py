@@ -1,0 +1,103 @@
+"""Every rule's examples on every route, and what it takes to add a rule."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from signing import registry, signed
+from support import (
+    ANSWER,
+    ENGINES,
+    FIXTURES,
+    ROOT,
+    WITH_PATIENT,
+    all_findings,
+    envelope,
+    lines,
+    valid,
+)
+
+from ucri2_validate.rules.index import EXPLAINED
+
+SIGNING = {
+    "<made with the source's key>": {},
+    "<made with another key>": {"key_name": "other"},
+    "<made as the standard's text says>": {"recipe": "hex"},
+}
+
+
+def routes(cli, write, content, flags):
+    """The example as it stands, as JSON Lines, and inside an envelope if it is a bare message."""
+    if isinstance(content, dict) and content.get("signature") in SIGNING:
+        content = signed(content, **SIGNING[content["signature"]])
+    yield write("example.json", content)
+    if isinstance(content, str | bytes):
+        return
+    yield write("example.jsonl", lines(*content if isinstance(content, list) else [content]))
+    if isinstance(content, dict) and "payload" not in content and "log" not in content:
+        schema = cli("example.json", "--format=json", *flags).json["messages"][0]["schema"]
+        if schema and not schema.startswith("transport/"):
+            yield write("sent.jsonl", lines(envelope(re.sub("-draft.", "", schema), content)))
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("rule", EXPLAINED.values(), ids=EXPLAINED)
+def test_the_examples_on_a_rules_page(cli, write, rule, engine):
+    shutil.copytree(FIXTURES / "vendor", "fixtures/vendor")
+    write("fixtures/registry.json", registry())
+    harmless = ["wrong-type"] if rule.id == "expect-invalid" else []
+    for (content, flags), expected in ((rule.bad, [rule.id]), (rule.good, harmless)):
+        for path in routes(cli, write, content, flags.split()):
+            run = cli(path, "--format=json", f"--engine={engine}", *flags.split())
+            assert [finding["rule"] for finding in all_findings(run.json)] == expected, path
+
+
+CAUSE_RULE = """
+
+CAUSE = Rule("cause", "advice", Severity.WARNING, "", "", "", Example({}), Example({}))
+
+
+@on_message(having=["cause"])
+def cause_without_rejection(message):
+    if message.value.get("status") == "accepted":
+        yield Fault(CAUSE, ("cause",), say("a cause without a rejection"))
+"""
+EVENTS = """
+import json, sys
+from ucri2_validate import CleanLines, Validator
+print(json.dumps([
+    "fast" if isinstance(event, CleanLines) else [finding.rule for finding in event.findings]
+    for event in Validator(engine=sys.argv[1]).run(sys.argv[2:])
+]))
+"""
+
+
+def test_a_new_rule_is_one_edit_and_leaves_other_messages_on_the_fast_path(write):
+    manual = (ROOT / "docs/architecture.md").read_text("utf-8")
+    [worked_rule] = re.findall(r"(?ms)^```py\n(.*?)^```", manual)
+    shutil.copytree(ROOT / "ucri2_validate", "ucri2_validate")
+    shutil.copytree(ROOT / "schemas", "ucri2_validate/schemas")
+    with open("ucri2_validate/rules/advice.py", "a", encoding="utf-8") as module:
+        module.write(f"\n\n{worked_rule}{CAUSE_RULE}")
+    number = "/patients/0/healthInsuranceInformation/healthInsuranceCompanyNumber"
+    messages = {
+        "right": (WITH_PATIENT, valid(WITH_PATIENT, {number: "109900122"})),
+        "wrong": (WITH_PATIENT, valid(WITH_PATIENT, {number: "109900123"})),
+        "none": (WITH_PATIENT, valid(WITH_PATIENT, {number.rpartition("/")[0]: ...})),
+        "cause": (ANSWER, valid(ANSWER, {"/status": "accepted", "/cause": "Kein Fahrzeug"})),
+    }
+    paths = []
+    for name, (schema, message) in messages.items():
+        paths.append(write(f"{name}.json", message))
+        paths.append(write(f"{name}.jsonl", lines(message, envelope(schema, message))))
+
+    def events(engine):
+        command = [sys.executable, "-c", EVENTS, engine, *paths]
+        return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+
+    digit, cause = [["check-digit"]] * 3, [["cause"]] * 3
+    assert events("jsonschema-rs") == [[], "fast", *digit, [], "fast", *cause]
+    assert events("jsonschema") == [[]] * 3 + digit + [[]] * 3 + cause

@@ -1,0 +1,149 @@
+"""Applies the options to faults, and is the one place that turns a path into a span."""
+
+import heapq
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+from ..catalog.shape import Shape
+from ..core.credentials import scrub
+from ..core.model import Excerpt, Finding, Location, Omitted, Path, Result, Rule, Severity, Span
+from ..core.options import MAX_FINDINGS, Options
+from ..core.pointers import pointer
+from ..core.sentences import Renderer, say
+from ..core.wording import REDACTED
+from ..detect.messages import Message
+from ..read.document import Document
+from ..read.locating import Range
+from ..read.text import QuotedText, Text
+from ..rules.fault import Fault
+from ..rules.index import HALTING, UNEXPECTEDLY_VALID, rules_named
+from .checker import Verdict
+
+_Found = tuple[Message, Fault]
+_RANKS = {severity: rank for rank, severity in enumerate(Severity)}
+_NO_ERROR = Fault(
+    UNEXPECTEDLY_VALID,
+    (),
+    say("this message was expected to be invalid, but has no error"),
+    say("restore its fault, or move it to the valid messages"),
+)
+
+
+def stretch_of(fault: Fault, document: Document) -> Range:
+    if fault.stretch:
+        return fault.stretch
+    locator, path = document.text.locator, document.path + fault.path
+    return locator.key(path) if fault.on_key else locator.value(path)
+
+
+def message_span(document: Document) -> Span:
+    return document.text.span(document.text.locator.value(document.path))
+
+
+class ResultBuilder:
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.ignored = rules_named(options.ignore)
+        self._hushed = self.ignored & HALTING
+        self._render = Renderer(redact=options.redact)
+
+    def result(self, source: str, verdict: Verdict) -> Result:
+        message, faults, code = verdict
+        expect_invalid = self.options.expect_invalid
+        about = message.content_schema, message.alternatives, message.chosen_by
+        if not faults and not expect_invalid:
+            return Result(source, message.document.line, *about)
+        heeded = [found for found in faults if found[1].rule not in self.ignored]
+        if expect_invalid and all(self._severity(f.rule) != Severity.ERROR for _, f in heeded):
+            heeded.append((message, _NO_ERROR))
+        listed, omitted = self._cap(heeded)
+        findings = [self._locate(source, message, *found) for found in listed]
+        if len(findings) > 1:
+            findings.sort(key=lambda f: (f.line, f.column, f.pointer, f.rule, f.message))
+        return Result(
+            source,
+            message.document.line,
+            *about,
+            expect_invalid=expect_invalid,
+            findings=tuple(findings),
+            ucri_code=code,
+            omitted=omitted,
+            unchecked=bool(self._hushed) and any(f.rule in self._hushed for _, f in faults),
+        )
+
+    def finding(self, fault: Fault, at: str, span: Span, excerpt: Excerpt | None = None) -> Finding:
+        rule, render, repairable = fault.rule, self._render, fault.repair is not None
+        return Finding(
+            rule=rule.id,
+            category=rule.category,
+            severity=self._severity(rule),
+            pointer=at,
+            span=span,
+            message=render(fault.message),
+            hint=render(fault.hint) if fault.hint else None,
+            note=render(fault.note) if fault.note else rule.note and render.translate(rule.note),
+            fixable=repairable and not fault.withheld,
+            not_repaired=render(fault.withheld) if repairable and fault.withheld else None,
+            related=fault.related if isinstance(fault.related, Location) else None,
+            excerpt=excerpt,
+        )
+
+    def _severity(self, rule: Rule) -> Severity:
+        return Severity.WARNING if rule.excusable and self.options.allow_quirks else rule.severity
+
+    def _cap(self, faults: list[_Found]) -> tuple[list[_Found], tuple[Omitted, ...]]:
+        """Of too many findings, the gravest and then the first are listed."""
+        if len(faults) <= MAX_FINDINGS:
+            return faults, ()
+        position = _document_order()
+
+        def precedence(found: _Found) -> tuple[object, ...]:
+            holder, fault = found
+            rank = _RANKS[self._severity(fault.rule)]
+            return rank, holder.prefix, position(holder.value, fault.path), fault.rule.id
+
+        listed = heapq.nsmallest(MAX_FINDINGS, faults, key=precedence)
+        rest = Counter(f.rule for _, f in faults) - Counter(f.rule for _, f in listed)
+        omitted = (Omitted(r.id, r.category, self._severity(r), n) for r, n in rest.items())
+        return listed, tuple(sorted(omitted))
+
+    def _locate(self, source: str, message: Message, holder: Message, fault: Fault) -> Finding:
+        text, path, excerpt = holder.document.text, fault.path, None
+        if isinstance(fault.related, Range):
+            fault = fault._replace(related=Location(source, text.span(fault.related)))
+        piece, in_file = text.in_file(stretch_of(fault, holder.document))
+        if self.options.redact:
+            path = _masked(path, holder.shape if holder.schema else None)
+        else:
+            excerpt = piece.excerpt(in_file, _body_range(message.document.text))
+        at = scrub(pointer(holder.prefix + path))
+        return self.finding(fault, at, piece.span(in_file), excerpt)
+
+
+def _body_range(text: Text) -> Range | None:
+    """Where a HAR's body lies in the file. The headers around it may hold credentials."""
+    return text.in_file(Range(0, len(text.characters)))[1] if isinstance(text, QuotedText) else None
+
+
+def _masked(path: Path, shape: Shape | None) -> Path:
+    masked = []
+    for step in path:
+        shape = shape and shape.step(step)
+        masked.append(step if shape or isinstance(step, int) else REDACTED)
+    return tuple(masked)
+
+
+def _document_order() -> Callable[[Any, Path], list[int]]:
+    positions: dict[int, dict[str, int]] = {}
+
+    def position(value: Any, path: Path) -> list[int]:
+        found = []
+        for step in path:
+            if isinstance(step, str) and id(value) not in positions:
+                positions[id(value)] = {name: index for index, name in enumerate(value)}
+            found.append(positions[id(value)][step] if isinstance(step, str) else step)
+            value = value[step]
+        return found
+
+    return position

@@ -1,0 +1,36 @@
+"""What a shell offers after an option."""
+
+from collections.abc import Callable, Iterable
+
+import click
+from click.shell_completion import CompletionItem
+
+from ..catalog.catalog import Catalog
+from ..core.errors import UsageError
+from ..report.base import FORMATS
+from ..rules.index import CATEGORIES, EXPLAINED, RULES
+
+
+def _catalog(context: click.Context) -> Catalog:
+    try:
+        return Catalog(context.params.get("schema_dir"))
+    except UsageError:
+        return Catalog()
+
+
+_WORDS: dict[str, Callable[[click.Context], Iterable[str]]] = {
+    "schema": lambda context: _catalog(context).ids,
+    "example": lambda context: _catalog(context).ids,
+    "app_version": lambda context: (schema.version for schema in _catalog(context).app_ids),
+    "explain": lambda context: [*EXPLAINED, *CATEGORIES, *_catalog(context).ids],
+    "ignore": lambda _: [*RULES, *CATEGORIES],
+    "report": lambda _: (f"{name}:" for name in FORMATS),
+}
+
+
+def complete(context: click.Context, option: click.Parameter, typed: str) -> list[CompletionItem]:
+    if option.name in _WORDS:
+        words = dict.fromkeys(_WORDS[option.name](context))
+        return [CompletionItem(word) for word in words if word.startswith(typed)]
+    kind = "dir" if option.metavar == "DIR" else "file"
+    return [CompletionItem(typed, type=kind)] if option.metavar in ("DIR", "FILE", None) else []

@@ -1,0 +1,93 @@
+"""A sentence is a template with named arguments until a `Renderer` makes text of it.
+
+An argument is taken for a message's own value, to be quoted or redacted, unless it is `Public`, a
+`SchemaId`, another sentence, or a tuple of arguments. gettext finds the templates by the names
+`say`, `counted` and `N_`.
+"""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from .model import SchemaId
+from .wording import REDACTED, as_json, brief, visible
+
+
+class Public(NamedTuple):
+    """Our own text or a schema's, or a count: what ``--redact`` leaves."""
+
+    value: str | int
+
+
+class Sentence(NamedTuple):
+    template: str
+    arguments: dict[str, Any]
+    plural: str | None = None
+    """The template for the other values of the argument "count"."""
+    redacted: "Sentence | None" = None
+
+    def or_redacted(self, other: "Sentence") -> "Sentence":
+        """For a sentence that gives a value away by its very choice, or is useless without it."""
+        return self._replace(redacted=other)
+
+
+def say(template: str, /, **arguments: Any) -> Sentence:
+    return Sentence(template, arguments)
+
+
+def counted(singular: str, plural: str, count: int, /, **arguments: Any) -> Sentence:
+    return Sentence(singular, {"count": Public(count), **arguments}, plural)
+
+
+def N_(text: str) -> str:
+    """Marks prose for translation where it is defined; `Renderer.translate` shows it."""
+    return text
+
+
+def literal(value: Any) -> Public:
+    """A schema's name or value, as JSON."""
+    return Public(as_json(value))
+
+
+def all_of(arguments: Iterable[Any]) -> Any:
+    *others, last = arguments
+    return say("{others} and {last}", others=tuple(others), last=last) if others else last
+
+
+def any_of(arguments: Iterable[Any]) -> Any:
+    *others, last = arguments
+    return say("{others} or {last}", others=tuple(others), last=last) if others else last
+
+
+class Renderer:
+    """The one place for language and for redaction."""
+
+    def __init__(self, *, redact: bool = False) -> None:
+        self._redact = redact
+
+    def translate(self, prose: str) -> str:
+        return prose
+
+    def __call__(self, sentence: Sentence) -> str:
+        if self._redact and sentence.redacted:
+            return self(sentence.redacted)
+        template, arguments, plural, _ = sentence
+        if plural and arguments["count"].value != 1:
+            template = plural
+        return template.format_map({name: self._text(held) for name, held in arguments.items()})
+
+    def _text(self, argument: Any) -> str:
+        kind = type(argument)
+        if kind is Sentence:
+            return self(argument)
+        if kind is Public:
+            value = argument.value
+            return visible(value) if isinstance(value, str) else f"{value:,}"
+        if kind is SchemaId:
+            return visible(argument)
+        if kind is tuple:
+            return ", ".join(map(self._text, argument))
+        if self._redact:
+            return REDACTED
+        if kind is dict or kind is list:
+            return self(say("an object") if kind is dict else say("a list"))
+        return brief(argument)

@@ -1,0 +1,8 @@
+"""The reasons that a `Skipped` may give."""
+
+from .sentences import N_
+
+EXCLUDED = N_("excluded by the configuration")
+OWN_REPORT = N_("a report of ucri2-validate")
+NOT_UCRI2 = N_("not UCRI2")
+NO_JSON = N_("holds no JSON")

@@ -1,0 +1,76 @@
+"""Collects a run's messages, and gives its conversations at the end."""
+
+from collections.abc import Iterator
+
+from ..check.results import ResultBuilder
+from ..core.credentials import scrub
+from ..core.model import Conversation, FlowFinding, Result, Step
+from ..detect.messages import Message
+from ..rules.fault import Fault
+from ..rules.hooks import CONVERSATION_CHECKS
+from ..rules.turns import Thread, Turn
+from .copies import Steps
+from .grouping import Grouping
+from .turns import turn_of
+
+_SCHEMA_WORDS = ("accepted", "rejected", "completed_sucessfully", "aborted", 200, 500, 502, 504)
+
+
+class Tracker:
+    def __init__(self, *, redact: bool) -> None:
+        self._redact = redact
+        self._steps = Steps()
+        self._builders: dict[str, ResultBuilder] = {}
+        self._aliases: dict[str, dict[str, int]] = {"party": {}, "id": {}}
+        self._blamed: dict[Turn, Fault] = {}
+
+    def add(self, message: Message, result: Result, builder: ResultBuilder) -> None:
+        if not result.expect_invalid and (turn := turn_of(message, result)):
+            self._steps.add(turn)
+            self._builders[result.source] = builder
+
+    def conversations(self) -> Iterator[Conversation]:
+        for thread in Grouping(self._steps.distinct()).threads:
+            name, steps = self._shown("id", thread.id), tuple(map(self._step, thread.steps))
+            yield Conversation(name, thread.app, thread.state, steps, tuple(self._findings(thread)))
+
+    def _findings(self, thread: Thread) -> Iterator[FlowFinding]:
+        found = [pair for check in CONVERSATION_CHECKS for pair in check(thread)]
+        found = [(turn, fault) for turn, fault in found if self._blames(turn, fault)]
+        if len(found) > 1:
+            order = {turn: index for index, turn in enumerate(thread.steps)}
+            found.sort(key=lambda pair: order.get(pair[0], len(order)))
+        for turn, fault in found:
+            source, span = turn.location
+            builder = self._builders[source]
+            if fault.rule not in builder.ignored:
+                yield FlowFinding(source, builder.finding(fault, "", span))
+
+    def _blames(self, turn: Turn, fault: Fault) -> bool:
+        """One rule for one message, and none for a message that never arrived.
+
+        A request for several resources stands in several conversations, and may fail in each.
+        """
+        first = self._blamed.setdefault(turn, fault)
+        is_new = first is fault or (first.rule is fault.rule and first.message != fault.message)
+        return is_new and not turn.refused
+
+    def _step(self, turn: Turn) -> Step:
+        hidden = self._redact and turn.delivery not in _SCHEMA_WORDS
+        return Step(
+            turn.location.source,
+            turn.location.span.line,
+            None if self._redact else turn.time,
+            turn.sender and self._shown("party", turn.sender),
+            turn.receiver and self._shown("party", turn.receiver),
+            turn.schema.message,
+            str(turn.outcome) if turn.outcome in _SCHEMA_WORDS else None,
+            None if hidden else turn.delivery,
+        )
+
+    def _shown(self, kind: str, value: str) -> str:
+        """Redacted values are numbered, so that one can still see who talks to whom."""
+        if not self._redact:
+            return scrub(value)
+        aliases = self._aliases[kind]
+        return f"<{kind} {aliases.setdefault(value, len(aliases) + 1)}>"

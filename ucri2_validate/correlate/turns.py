@@ -1,0 +1,87 @@
+"""Takes from a message the little that its conversation needs."""
+
+import json
+import sys
+from collections.abc import Iterable
+from hashlib import blake2b
+from typing import Any
+
+from ..catalog.flows import FLOWS
+from ..check.results import message_span
+from ..core.formats import is_uuid, meant_instant
+from ..core.model import TRANSPORT, Location, Result
+from ..core.pointers import member
+from ..detect.messages import Message
+from ..rules.turns import Turn
+
+_LONGEST_ID = 200
+
+
+def _values(message: Any, names: str | None) -> list[Any]:
+    found = []
+    for name in filter(None, (names or "").split("|")):
+        outer, _, inner = name.partition("/")
+        value = member(message, outer)
+        entries = value if isinstance(value, list) else [value]
+        found += [member(entry, inner) for entry in entries] if inner else [value]
+    return found
+
+
+def _id(value: Any) -> str | None:
+    if not isinstance(value, str) or not value:
+        return None
+    plain = value[:_LONGEST_ID].lower().removeprefix("urn:uuid:")
+    return sys.intern(plain if is_uuid(plain) else value[:_LONGEST_ID])
+
+
+def _ids(message: Any, names: str | None) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(filter(None, map(_id, _values(message, names)))))
+
+
+def _latest(times: Iterable[Any]) -> str | None:
+    readable = [(at, time) for time in times if (at := meant_instant(time)) is not None]
+    return str(max(readable)[1])[:_LONGEST_ID] if readable else None
+
+
+def turn_of(checked: Message, result: Result) -> Turn | None:
+    schema, document = result.schema, checked.document
+    if not schema or schema.app == TRANSPORT:
+        return None
+    envelope, message = None, checked.value
+    if checked.is_envelope:
+        envelope, message = checked.value, checked.payload and checked.payload.value
+    content = message if message is not None else member(envelope, "payload", "data")
+    listed = member(envelope, "destinations")
+    receiver = listed[0] if isinstance(listed, list) and listed else member(envelope, "destination")
+    turn = Turn(
+        location=Location(result.source, message_span(document)),
+        schema=schema,
+        part=FLOWS.get(schema.app, {}).get(schema.message),
+        content=blake2b(json.dumps(content, sort_keys=True).encode(), digest_size=16).digest(),
+        message_id=_id(member(envelope, "messageId")),
+        sender=_id(member(envelope, "source")),
+        receiver=_id(receiver),
+        enveloped=envelope is not None,
+        refused=result.ucri_code is not None and not result.valid,
+        sent=_latest([member(envelope, "sentDate")]),
+    )
+    if part := turn.part:
+        outcome = member(message, part.outcome) if part.outcome else None
+        turn.own_time = _latest(_values(message, part.time))
+        turn.ids = _ids(message, part.tie)
+        turn.other_id = next(iter(_ids(message, part.also)), None)
+        is_code = isinstance(outcome, int | float) and 0 <= outcome < 1000
+        turn.outcome = int(outcome or 0) if is_code else _id(outcome)
+        turn.resources = _ids(message, part.names or part.uses)
+    return turn
+
+
+def in_time_order(turns: list[Turn]) -> list[Turn]:
+    """A message without a time stays behind the one before it that has its id."""
+    last: dict[str | None, float] = {}
+    moments = {}
+    for turn in turns:
+        tie = turn.ids[0] if turn.ids else None
+        moment = meant_instant(turn.time)
+        moments[turn] = last[tie] = last.get(tie, 0.0) if moment is None else moment
+    return sorted(turns, key=moments.__getitem__)

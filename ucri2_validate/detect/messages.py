@@ -1,0 +1,226 @@
+"""Says what a document is: which messages it holds, or that it is not UCRI2."""
+
+from collections.abc import Collection, Iterator, Set
+from dataclasses import dataclass
+from typing import Any
+
+from ..catalog.shape import Shape
+from ..core.model import TRANSPORT, Path, SchemaId
+from ..core.pointers import member
+from ..read.document import Document
+from .context import ENVELOPES, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
+from .detector import Detection, better_draft
+from .outline import Names
+from .resemblance import Resemblance, is_envelope, is_surely_envelope, text_resembles
+
+DATA: Path = ("payload", "data")
+WRAPPER_NAMES = frozenset({"source", "destinations", "payload", "messages", "log"})
+
+
+@dataclass(slots=True)
+class Message:
+    """An app message, an envelope or another transport body; or what stands where one should."""
+
+    document: Document
+    context: Context
+    schema: SchemaId | None = None
+    """What its own value is checked against."""
+    alternatives: tuple[SchemaId, ...] = ()
+    chosen_by: str = "detection"
+    sure: bool = True
+    """False if nothing speaks for UCRI2 but names that any program might use, or the company."""
+    evidence: tuple[Names, ...] = ()
+    """The members that only an older version declares."""
+    release: SchemaId | None = None
+    """Set if the types of its values chose a draft of this schema."""
+    ruled_out: bool = False
+    """Whether ``--schema`` or ``--app-version`` asks for something else."""
+    named: SchemaId | None = None
+    """What an envelope's ids name."""
+    payload: "Message | None" = None
+    """The message in an envelope's data."""
+    prefix: Path = ()
+    """The way from the envelope to this message."""
+    is_frame: bool = False
+    """A receive reply without its items, which follow as messages of their own."""
+    faulty: Set[Path] = frozenset()
+    """The values that have a finding already, once the schema has been run."""
+
+    @property
+    def value(self) -> Any:
+        return self.document.value
+
+    @property
+    def known_schema(self) -> SchemaId:
+        """For code that only runs where there is a schema."""
+        assert self.schema
+        return self.schema
+
+    @property
+    def shape(self) -> Shape:
+        return self.context.catalog.shape(self.known_schema)
+
+    @property
+    def is_transport(self) -> bool:
+        return self.known_schema.app == TRANSPORT
+
+    @property
+    def source(self) -> str | None:
+        """An envelope's source, if it is well-formed."""
+        source = member(self.value, "source")
+        return source if isinstance(source, str) and ("source",) not in self.faulty else None
+
+    @property
+    def destinations(self) -> dict[Path, Any]:
+        """An envelope's destinations, whether it was sent or received."""
+        if isinstance(listed := member(self.value, "destinations"), list):
+            return {("destinations", index): address for index, address in enumerate(listed)}
+        single = member(self.value, "destination")
+        return {} if single is None else {("destination",): single}
+
+    @property
+    def is_envelope(self) -> bool:
+        return self.schema in ENVELOPES
+
+    @property
+    def content_schema(self) -> SchemaId | None:
+        """For an envelope the schema of what it carries, else the message's own."""
+        if not self.is_envelope:
+            return self.schema
+        if self.payload:
+            return self.payload.schema
+        return self.named and (self.context.allowed_as(self.named) or self.named)
+
+    @property
+    def is_tentative(self) -> bool:
+        """Whether it may be another program's JSON, which is not ours to fail."""
+        return not self.sure and (self.document.incidental or self.context.options.skip_unknown)
+
+
+def identify(document: Document, context: Context) -> list[Message]:
+    """Empty if the document is not UCRI2, and that is no fault where it stands."""
+    value = document.value
+    if problem := document.problem:
+        resembles = text_resembles(document.text.raw, context.catalog)
+        if document.incidental and not resembles and problem.kind != "limit":
+            return []
+        return [Message(document, context, sure=resembles)]
+    message = _identify_value(document, context)
+    if not message or (document.nested and not message.sure):
+        return [] if _is_passed_over(document, context) else [_unknown(document, context)]
+    if message.schema == RECEIVE_REPLY and (items := member(value, "messages")):
+        return list(_unwrapped(message)) if type(items) is list else [message]
+    return [message]
+
+
+def is_list_of_messages(document: Document, context: Context) -> bool:
+    value = document.value
+    if type(value) is not list or _is_claimed(document, context):
+        return False
+    return any(type(entry) is dict for entry in value)
+
+
+def is_surely_message(value: Any, context: Context) -> bool:
+    found = context.any_detector.detect(value) if type(value) is dict else None
+    return is_envelope(value) or bool(found and found.resemblance is Resemblance.STRONG)
+
+
+def envelope_kind(names: Collection[str]) -> SchemaId:
+    """Whether an envelope with these members was sent or received."""
+    delivered = "sequenceId" in names or {"destination", "messageId", "sentDate"}.issubset(names)
+    return RECEIVED if delivered and "destinations" not in names else SENT
+
+
+def _identify_value(document: Document, context: Context) -> Message | None:
+    value, fixed = document.value, context.fixed
+    if fixed and (fixed.app == TRANSPORT or _is_claimed(document, context)):
+        return _as_schema(document, context, fixed)
+    if document.role:
+        return _as_schema(document, context, transport_body(document.role))
+    if type(value) is not dict:
+        return None
+    if is_envelope(value):
+        envelope = _as_schema(document, context, envelope_kind(value))
+        envelope.sure = is_surely_envelope(value)
+        return envelope
+    items = value.get("messages")
+    if type(items) is list and any(is_envelope(i) and is_surely_envelope(i) for i in items):
+        return _as_schema(document, context, RECEIVE_REPLY)
+    return _by_names(document, context)
+
+
+def _is_claimed(document: Document, context: Context) -> bool:
+    """Whether a vendor's schema, asked for by name, declares what looks like something else."""
+    value = document.value
+    if document.role or document.incidental:
+        return False
+    if type(value) is not dict:
+        return type(value) is list and context.takes_list
+    shares_a_name = not context.fixed_names.isdisjoint(value.keys() & WRAPPER_NAMES)
+    return shares_a_name and not member(value, "payload", "schemaId")
+
+
+def _by_names(document: Document, context: Context) -> Message | None:
+    value, fixed = document.value, context.fixed
+    within = None if fixed else context.detector.detect(value)
+    if not (found := within or context.any_detector.detect(value)):
+        return None
+    # Names that any program might use are enough for the app that was asked for.
+    was_named = not context.named_schemas.isdisjoint((found.schema, *found.alternatives))
+    sure = was_named or found.resemblance is Resemblance.STRONG
+    if fixed and (found.schema.app != TRANSPORT or context.fixed_names.issuperset(value)):
+        found = Detection(fixed)
+    message = _as_schema(document, context, found.schema)
+    message.sure, message.evidence = sure, found.evidence
+    message.ruled_out = not (within or fixed)
+    if not message.release:
+        message.alternatives = found.alternatives
+    return message
+
+
+def _as_schema(document: Document, context: Context, schema: SchemaId) -> Message:
+    if schema in ENVELOPES:
+        return _as_envelope(document, context, schema)
+    draft = better_draft(context.catalog, schema, document.value)
+    chosen_by = "option" if schema == context.fixed else "detection"
+    release = None if draft == schema else schema
+    return Message(document, context, draft, chosen_by=chosen_by, release=release)
+
+
+def _as_envelope(document: Document, context: Context, kind: SchemaId) -> Message:
+    envelope = Message(document, context, kind, chosen_by="envelope")
+    payload = member(document.value, "payload")
+    if type(payload) is not dict:
+        return envelope
+    named = envelope.named = context.named_by(payload)
+    schema = named and context.allowed_as(named)
+    envelope.ruled_out = bool(named and not schema)
+    data = payload.get("data")
+    if payload.get("contentType") != "application/jose" and type(data) in (str, dict):
+        inner = document.unquote(*DATA) if type(data) is str else document.child(*DATA)
+        schema = schema or named
+        envelope.payload = _as_schema(inner, context, schema) if schema else Message(inner, context)
+        envelope.payload.prefix = DATA
+    return envelope
+
+
+def _unwrapped(reply: Message) -> Iterator[Message]:
+    document, context = reply.document, reply.context
+    frame = document._replace(value=document.value | {"messages": []})
+    yield Message(frame, context, RECEIVE_REPLY, is_frame=True)
+    for index in range(len(document.value["messages"])):
+        yield _as_envelope(document.child("messages", index), context, RECEIVED)
+
+
+def _is_passed_over(unknown: Document, context: Context) -> bool:
+    if unknown.incidental or unknown.value == []:
+        return True
+    if type(unknown.value) is str and is_surely_message(unknown.unquote().value, context):
+        return False  # It was serialised twice.
+    return context.options.skip_unknown
+
+
+def _unknown(document: Document, context: Context) -> Message:
+    if context.fixed:
+        return _as_schema(document, context, context.fixed)
+    return Message(document, context)

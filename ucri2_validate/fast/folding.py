@@ -1,0 +1,140 @@
+"""Folds the rules on values into a stricter schema, so that native code finds where to look."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+from ..catalog.linking import ANNOTATIONS, CLOSING_KEYWORDS, Schema
+from ..catalog.shape import Shape
+from ..check.engines.native import NativeSchema
+from ..check.values import checks_for
+from ..core.model import Path, SchemaId
+from ..core.patterns import portable
+from ..core.pointers import last_name
+from ..rules.input import garbled_text
+from .prefilters import FOR_VALUES
+
+_KEYWORDS_OF = {
+    "object": {"properties", "additionalProperties", "required", "minProperties"},
+    "array": {"items", "minItems", "maxItems"},
+    "string": {"minLength", "maxLength", "pattern", "format", "not"},
+    "number": {"minimum", "maximum"},
+    "integer": {"minimum", "maximum"},
+}
+_TYPED_KEYWORDS = set().union(*_KEYWORDS_OF.values())
+_SAID_BY_THE_SHAPE = {"$ref", "allOf", "properties", "items", *CLOSING_KEYWORDS, *ANNOTATIONS}
+_FOLDABLE = (_SAID_BY_THE_SHAPE | _TYPED_KEYWORDS | {"type", "enum", "anyOf"}) - {"not"}
+_ORDINARY_NUMBER = 2**53
+"""Far below the limit on numbers, with which the library compares slowly."""
+_TIGHTER: dict[str, Callable[[Any, Any], Any]] = {
+    **dict.fromkeys(("minimum", "minLength", "minItems"), max),
+    **dict.fromkeys(("maximum", "maxLength", "maxItems"), min),
+    "required": lambda first, second: sorted({*first, *second}),
+}
+
+Accepts = Callable[[Any], bool]
+
+
+class FoldedSchema:
+    """Compiles each of its schemas when it is first needed."""
+
+    def __init__(self, schema: SchemaId, shape: Shape) -> None:
+        self._id = schema
+        self._shape = shape
+        self.unfolded = [
+            path
+            for path, inner in shape.by_path.items()
+            if not FOR_VALUES.keys() >= set(checks_for(schema, last_name(path), inner))
+        ]
+        """Where a check applies that has no prefilter."""
+
+    @cached_property
+    def passes(self) -> Accepts:
+        """Whether the schema, the limits and all prefilters are satisfied."""
+        return NativeSchema(self._fold(None, self._shape)).accepts
+
+    @cached_property
+    def passes_ungarbled(self) -> Accepts:
+        """Like `passes` but quicker, for a message whose bytes rule out garbled text."""
+        return NativeSchema(self._fold(None, self._shape, garbled=False)).accepts
+
+    @cached_property
+    def _prefilters_alone(self) -> NativeSchema:
+        return NativeSchema(self._fold(None, self._shape, keywords=False))
+
+    def survey(self, value: Any) -> tuple[bool, list[Path]]:
+        paths = self.unfolded_paths(value) if self.unfolded else []
+        if self.passes(value):
+            return True, paths
+        return False, [*dict.fromkeys(self._prefilters_alone.failing_paths(value) + paths)]
+
+    def unfolded_paths(self, value: Any) -> list[Path]:
+        return [path for pattern in self.unfolded for path in _matches(value, pattern, ())]
+
+    def _fold(
+        self, name: str | None, shape: Shape, *, keywords: bool = True, garbled: bool = True
+    ) -> Schema:
+        """It refuses whatever is undeclared or huge too, since the rules have to see that."""
+
+        def inner(name: str | None, shape: Shape) -> Schema:
+            return self._fold(name, shape, keywords=keywords, garbled=garbled)
+
+        members = {name: inner(name, member) for name, member in shape.members.items()}
+        own: Schema = {"properties": members, "additionalProperties": False}
+        own |= {"minimum": -_ORDINARY_NUMBER, "maximum": _ORDINARY_NUMBER}
+        own |= {"items": inner(name, shape.items)} if shape.items else {"maxItems": 0}
+        demands = [own]
+        for check in checks_for(self._id, name, shape):
+            if check in FOR_VALUES and (garbled or check is not garbled_text):
+                demands.append(FOR_VALUES[check](shape))
+        if keywords:
+            demands += [{k: p[k] for k in p.keys() - _SAID_BY_THE_SHAPE} for p in shape.parts]
+        return _joined(demands, shape.types)
+
+
+def _matches(value: Any, pattern: Path, path: Path) -> Iterator[Path]:
+    """The paths in a value that a path of `Shape.by_path` stands for."""
+    if not pattern:
+        yield path
+    elif pattern[0] == 0 and type(value) is list:
+        for index, entry in enumerate(value):
+            yield from _matches(entry, pattern[1:], (*path, index))
+    elif type(value) is dict and pattern[0] in value:
+        yield from _matches(value[pattern[0]], pattern[1:], (*path, pattern[0]))
+
+
+def can_fold(shape: Shape) -> bool:
+    return not shape.unbounded and all(map(_is_foldable, set(shape.by_path.values())))
+
+
+def _is_foldable(shape: Shape) -> bool:
+    """Whether the keywords here keep their meaning when they are folded."""
+    for part in shape.parts:
+        branches = part.get("anyOf", ())
+        if part.keys() - _FOLDABLE or any(branch.keys() != {"required"} for branch in branches):
+            return False
+        if portable(pattern := part.get("pattern", "")) != pattern:
+            return False
+        if any(isinstance(part.get(keyword), dict) for keyword in CLOSING_KEYWORDS):
+            return False
+        # Folding closes the object for all its members, which a part may do for fewer.
+        sees_all = part.get("properties", {}).keys() == shape.members.keys()
+        if not sees_all and not part.keys().isdisjoint(CLOSING_KEYWORDS):
+            return False
+    return True
+
+
+def _joined(demands: Iterable[Schema], types: Sequence[str]) -> Schema:
+    if not types:
+        return {"allOf": list(demands)}
+    # A value of another type is looked at anyway, so keywords for other types can go.
+    needless = _TYPED_KEYWORDS.difference(*(_KEYWORDS_OF.get(name, ()) for name in types))
+    joined: Schema = {"type": types[0] if len(types) == 1 else list(types)}
+    for demand in demands:
+        for keyword in sorted(demand.keys() - needless):
+            value = demand[keyword]
+            if keyword in joined and keyword in _TIGHTER:
+                joined[keyword] = _TIGHTER[keyword](joined[keyword], value)
+            elif repr(joined.setdefault(keyword, value)) != repr(value):  # True is not 1.
+                joined.setdefault("allOf", []).append({keyword: value})
+    return joined

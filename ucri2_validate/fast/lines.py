@@ -1,0 +1,188 @@
+"""The way of a clean line: one look-up and one native call. All else gets the full check."""
+
+from collections.abc import Callable
+from functools import cache, lru_cache
+from typing import Any
+
+from ..catalog.linking import Schema
+from ..catalog.shape import Shape
+from ..check.engines.native import NativeSchema
+from ..check.values import checks_for, node_at
+from ..core.model import Match, Path, SchemaId
+from ..detect.context import PAYLOAD_IDS, Context
+from ..detect.detector import MOST_NAMES_REMEMBERED
+from ..detect.messages import WRAPPER_NAMES, Message, identify
+from ..read.document import Document, strict_value
+from ..read.text import FileText
+from ..rules.hooks import MESSAGE_CHECKS, MessageCheck
+from .folding import Accepts, FoldedSchema, can_fold
+from .prefilters import FOR_MESSAGES, NEED_A_REGISTRY, SETTLED_BY_NAMES, may_be_garbled
+
+_Route = Callable[[Any, bytes], Match | None]
+_IsClean = Callable[[Any, bytes], bool]
+_ROUTES_REMEMBERED = 1024
+
+
+class FastPath:
+    """Keeps a route for each set of top-level names, and for an envelope's ids."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._folded = cache(self._fold)
+        self._names_fit = cache(self._compile_names)
+        self._route = lru_cache(_ROUTES_REMEMBERED)(self._find_route)
+        self._envelope_route = lru_cache(_ROUTES_REMEMBERED)(self._find_envelope_route)
+
+    def survey(self, schema: SchemaId, value: Any) -> tuple[bool, list[Path]] | None:
+        folded = self._folded(schema)
+        return folded.survey(value) if folded else None
+
+    def match(self, value: dict[str, Any], raw: bytes) -> Match | None:
+        """What a message without any finding is; `raw` is its UTF-8, which repeats no name."""
+        route = self._route(tuple(value)) if len(value) <= MOST_NAMES_REMEMBERED else None
+        return route(value, raw) if route else None
+
+    def _fold(self, schema: SchemaId) -> FoldedSchema | None:
+        shape = self._context.catalog.shape(schema)
+        return FoldedSchema(schema, shape) if can_fold(shape) else None
+
+    def _identify(self, value: Any, raw: bytes = b"") -> Message | None:
+        messages = identify(Document(FileText(raw), value), self._context)
+        return messages[0] if len(messages) == 1 and messages[0].schema else None
+
+    def _find_route(self, names: tuple[str, ...]) -> _Route | None:
+        if "payload" in names:
+            return lambda value, raw: self._match_envelope(names, value, raw)
+        sample = self._identify(dict.fromkeys(names)) if WRAPPER_NAMES.isdisjoint(names) else None
+        if not sample or not (is_clean := self._cleanness(sample, self._identify)):
+            return None
+        schema, rivals, chosen_by = sample.known_schema, sample.alternatives, sample.chosen_by
+        if self._context.detector.fitting(names) != [schema, *rivals]:
+            return None
+        if any(self._context.catalog.shape(i).unbounded for i in rivals):
+            return None
+        # Most rivals declare the same below these names, and so fit whenever the schema does.
+        own = self._nested_names(schema, names)
+        doubts = {i: self._names_fit(i) for i in rivals if self._nested_names(i, names) != own}
+        usual = Match(schema, tuple(i for i in rivals if i not in doubts), chosen_by)
+
+        def route(value: Any, raw: bytes) -> Match | None:
+            if not is_clean(value, raw):
+                return None
+            for fits in doubts.values():
+                if fits(value):
+                    fitting = (i for i in rivals if i not in doubts or doubts[i](value))
+                    return Match(schema, tuple(fitting), chosen_by)
+            return usual
+
+        return route
+
+    def _match_envelope(self, names: tuple[str, ...], envelope: Any, raw: bytes) -> Match | None:
+        try:
+            payload = envelope["payload"]
+            ids = payload["appId"], payload["appVersion"], payload["schemaId"]
+            route = self._envelope_route(names, ids, payload["contentType"])
+        except (KeyError, TypeError):
+            return None
+        return route(envelope, raw) if route else None
+
+    def _find_envelope_route(
+        self, names: tuple[str, ...], ids: tuple[Any, ...], content_type: Any
+    ) -> _Route | None:
+        payload = dict(zip(PAYLOAD_IDS, ids, strict=True), contentType=content_type, data="{}")
+        sample = self._identify(dict.fromkeys(names) | {"payload": payload})
+        if not sample or not (inner := sample.payload) or not inner.schema:
+            return None
+
+        def as_payload(value: Any, raw: bytes) -> Message:
+            document = Document(FileText(raw), value)
+            return Message(document, self._context, inner.schema, prefix=inner.prefix)
+
+        outer_is_clean = self._cleanness(sample, self._identify)
+        inner_is_clean = self._cleanness(inner, as_payload)
+        if not outer_is_clean or not inner_is_clean:
+            return None
+        match = Match(inner.schema, (), sample.chosen_by)
+
+        def route(envelope: Any, raw: bytes) -> Match | None:
+            if (
+                not outer_is_clean(envelope, raw)
+                or type(text := envelope["payload"].get("data")) is not str
+            ):
+                return None
+            try:
+                value = strict_value(data := text.encode())
+            except ValueError:
+                return None
+            return match if type(value) is dict and inner_is_clean(value, data) else None
+
+        return route
+
+    def _cleanness(
+        self, sample: Message, as_message: Callable[[Any, bytes], Message | None]
+    ) -> _IsClean | None:
+        """The test for messages like the sample; None if none of them can be vouched for."""
+        schema = sample.known_schema
+        if not (folded := self._folded(schema)) or (checks := self._open_checks(sample)) is None:
+            return None
+        prefilters = FOR_MESSAGES if self._context.catalog.is_built_in(schema) else {}
+        pending = [(check, having, prefilters.get(check)) for check, having in checks]
+
+        def finds(check: MessageCheck, value: Any, raw: bytes) -> bool:
+            message = as_message(value, raw)
+            return not message or any(check(message))
+
+        def is_clean(value: Any, raw: bytes) -> bool:
+            if not (folded.passes if may_be_garbled(raw) else folded.passes_ungarbled)(value):
+                return False
+            for check, having, prefilter in pending:
+                if (prefilter and prefilter(value)) or (having and having.isdisjoint(value)):
+                    continue
+                if finds(check, value, raw):
+                    return False
+            if folded.unfolded and (paths := folded.unfolded_paths(value)):
+                return not finds(lambda message: _faults_at(message, paths), value, raw)
+            return True
+
+        return is_clean
+
+    def _open_checks(self, sample: Message) -> list[tuple[MessageCheck, frozenset[str]]] | None:
+        """The checks on a whole message that the sample cannot settle; None if it fails one."""
+        possible = sample.shape.members if sample.prefix else sample.value
+        checks = []
+        for check, having in MESSAGE_CHECKS["envelope" if sample.is_envelope else "content"]:
+            is_idle = check in NEED_A_REGISTRY and self._context.registry is None
+            if is_idle or (having and having.isdisjoint(possible)):
+                continue
+            if check not in SETTLED_BY_NAMES:
+                checks.append((check, having))
+            elif any(check(sample)):
+                return None
+        return checks
+
+    def _nested_names(self, schema: SchemaId, names: tuple[str, ...]) -> list[Schema]:
+        members = self._context.catalog.shape(schema).members
+        return [_names_schema(members[name]) for name in names]
+
+    def _compile_names(self, schema: SchemaId) -> Accepts:
+        return NativeSchema(_names_schema(self._context.catalog.shape(schema))).accepts
+
+
+def _faults_at(message: Message, paths: list[Path]) -> list[Any]:
+    faults: list[Any] = []
+    for path in paths:
+        node = node_at(message, path)
+        assert node.shape
+        for check in checks_for(message.known_schema, node.name, node.shape):
+            faults += check(node)
+    return faults
+
+
+def _names_schema(shape: Shape) -> Schema:
+    """Takes a message in which no name is undeclared or missing, whatever its values."""
+    inner = shape.items or shape
+    if not inner.members:
+        return {}
+    members = {name: _names_schema(member) for name, member in inner.members.items()}
+    names = {"properties": members, "additionalProperties": False, "required": [*inner.required]}
+    return names | {"items": names}

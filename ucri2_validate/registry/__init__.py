@@ -1,0 +1,1 @@
+"""A router's registry: who there is, what each takes, and whose key is whose."""

@@ -1,0 +1,65 @@
+"""Reads a registry, as a router gives it."""
+
+import os
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from ..catalog.catalog import app_name
+from ..core.errors import UsageError
+from ..core.options import MAX_SIZE
+from ..core.pointers import member
+from ..core.sentences import Renderer
+from ..read.containers import Container
+from ..read.lines import one_by_one
+from ..read.sources import unreadable
+
+if TYPE_CHECKING:
+    from joserfc.jwk import RSAKey
+
+
+class Participant:
+    """What the registry says about one address."""
+
+    def __init__(self, entry: dict[str, Any]) -> None:
+        self.entry = entry
+        self.is_router = entry.get("type") == "ucrm"
+        self.may_send_unsigned = entry.get("transmitsUnsignedMessages") is True
+        self.apps: dict[tuple[str, str], frozenset[str]] = {}
+        """For each supported app and version, the messages that it does not take."""
+        for supported in _listed(entry.get("supportedApps")):
+            app, version = member(supported, "appId"), member(supported, "appVersion")
+            if isinstance(app, str) and isinstance(version, str):
+                refused = _listed(supported.get("unsupportedMessages"))
+                self.apps[app_name(app, version), version] = frozenset(map(str, refused))
+
+    @cached_property
+    def key(self) -> "RSAKey | None":
+        from .signatures import load_key
+
+        return load_key(self.entry.get("key"))
+
+
+Registry = dict[str, Participant]
+
+
+def load_registry(path: str | os.PathLike[str]) -> Registry:
+    entries = _read_entries(os.fspath(path))
+    return {e["id"]: Participant(e) for e in entries if isinstance(member(e, "id"), str)}
+
+
+def _read_entries(path: str) -> list[Any]:
+    problem = 'it holds no "commParticipants" list, as a router\'s reply to GET /registry does'
+    try:
+        with open(path, "rb") as file:
+            for document in one_by_one(Container(file, "auto", MAX_SIZE)):
+                if isinstance(entries := member(document.value, "commParticipants"), list):
+                    return entries
+                if document.problem and not document.incidental:
+                    problem = Renderer()(document.problem.message)
+    except OSError as error:
+        problem = unreadable(path, error).reason
+    raise UsageError(f"the registry {path} cannot be used: {problem}")
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else []

@@ -1,0 +1,109 @@
+"""How a check says where it applies. Each decorator enters the function into one of the lists."""
+
+from collections.abc import Callable, Iterable
+from typing import Literal, NamedTuple, TypeVar
+
+from ..catalog.shape import Shape
+from ..core.model import TRANSPORT, SchemaId
+from ..detect.messages import Message
+from .fault import Broken, Fault, Node
+from .turns import Thread, Turn
+
+ValueCheck = Callable[[Node], Iterable[Fault]]
+MessageCheck = Callable[[Message], Iterable[Fault]]
+RefusalCheck = Callable[[Node, Broken], Fault | None]
+MissingCheck = Callable[[Node, str, list[str]], Fault | None]
+ConversationCheck = Callable[[Thread], Iterable[tuple[Turn, Fault]]]
+Scope = Literal["content", "envelope", "unknown", "broken"]
+Where = Callable[[SchemaId, str | None, Shape], object]
+_T = TypeVar("_T")
+
+
+class MessageHook(NamedTuple):
+    check: MessageCheck
+    having: frozenset[str]
+
+
+VALUE_CHECKS: dict[ValueCheck, Where] = {}
+UNDECLARED_CHECKS: list[ValueCheck] = []
+MESSAGE_CHECKS: dict[Scope, list[MessageHook]] = {
+    "content": [],
+    "envelope": [],
+    "unknown": [],
+    "broken": [],
+}
+REFUSAL_CHECKS: dict[str, list[RefusalCheck]] = {}
+MISSING_CHECKS: list[MissingCheck] = []
+CONVERSATION_CHECKS: list[ConversationCheck] = []
+
+
+def _entering(enter: Callable[[_T], object]) -> Callable[[_T], _T]:
+    def decorate(check: _T) -> _T:
+        enter(check)
+        return check
+
+    return decorate
+
+
+def on_value(
+    *names: str, format: str | None = None, where: Where | None = None, transport: bool = False
+) -> Callable[[ValueCheck], ValueCheck]:
+    """For each declared value that has one of the names, or the format, and breaks no keyword.
+
+    `where` narrows further by schema, member name and shape. Envelopes and the other transport
+    bodies take part only with `transport`.
+    """
+
+    def applies(schema: SchemaId, name: str | None, shape: Shape) -> object:
+        return (
+            (transport or schema.app != TRANSPORT)
+            and (not names or name in names)
+            and (not format or shape.get("format") == format)
+            and (not where or where(schema, name, shape))
+        )
+
+    return _entering(lambda check: VALUE_CHECKS.setdefault(check, applies))
+
+
+def on_undeclared(check: ValueCheck) -> ValueCheck:
+    """For each value in or below a member that the schema does not declare."""
+    UNDECLARED_CHECKS.append(check)
+    return check
+
+
+def on_message(
+    *scopes: Scope, having: Iterable[str] = ()
+) -> Callable[[MessageCheck], MessageCheck]:
+    """For a whole message, which may be faulty in any way, if it has one of `having` at its top.
+
+    The scope is "content" unless named: whatever has a schema and is no envelope.
+    """
+
+    def enter(check: MessageCheck) -> None:
+        for scope in scopes or ("content",):
+            MESSAGE_CHECKS[scope].append(MessageHook(check, frozenset(having)))
+
+    return _entering(enter)
+
+
+def on_refusal(*keywords: str, general: bool = False) -> Callable[[RefusalCheck], RefusalCheck]:
+    """Explains a value that breaks one of the keywords, or gives None. A general one comes last."""
+
+    def enter(check: RefusalCheck) -> None:
+        for keyword in keywords:
+            checks = REFUSAL_CHECKS.setdefault(keyword, [])
+            checks.insert(len(checks) if general else 0, check)
+
+    return _entering(enter)
+
+
+def on_missing(check: MissingCheck) -> MissingCheck:
+    """Explains a missing member, given its object, its name and all that the object lacks."""
+    MISSING_CHECKS.append(check)
+    return check
+
+
+def on_conversation(check: ConversationCheck) -> ConversationCheck:
+    """For each conversation. A turn keeps the first fault that is found in it."""
+    CONVERSATION_CHECKS.append(check)
+    return check

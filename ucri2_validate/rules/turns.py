@@ -1,0 +1,88 @@
+"""What a rule on a conversation is given."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..catalog.flows import Part, Role
+from ..core.model import Location, SchemaId
+from ..core.sentences import Public
+
+ACCEPTED, REJECTED, UNCLEAR = "accepted", "rejected", "unclear"
+
+
+@dataclass(slots=True, eq=False)
+class Turn:
+    """The little that is kept of a message."""
+
+    location: Location
+    schema: SchemaId
+    part: Part | None
+    content: bytes
+    """A digest, to tell copies from other messages."""
+    message_id: str | None
+    sender: str | None
+    receiver: str | None
+    enveloped: bool
+    refused: bool
+    sent: str | None
+    own_time: str | None = None
+    ids: tuple[str, ...] = ()
+    other_id: str | None = None
+    outcome: str | int | None = None
+    resources: tuple[str, ...] = ()
+    delivery: int | None = None
+    same_id_as: "Turn | None" = None
+    """Another message that had its messageId first."""
+
+    @property
+    def role(self) -> Role | None:
+        return self.part.role if self.part else None
+
+    @property
+    def time(self) -> str | None:
+        return self.sent or self.own_time
+
+    @property
+    def kind(self) -> Public:
+        return Public(self.schema.message)
+
+    @property
+    def place(self) -> Public:
+        return Public(f"{self.location.source}:{self.location.span.line}")
+
+
+class Reply(NamedTuple):
+    """A turn that is no request, and how the conversation stood when it came."""
+
+    turn: Turn
+    request: Turn | None
+    from_asker: bool = False
+    contradicts: Turn | None = None
+    """The earlier answer that it cannot stand beside."""
+    lacks_acceptance_by: Turn | None = None
+    """For a follow-up: the rejection, or the request if that was never answered."""
+    unnamed_resource: str | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Thread:
+    """One request between two parties, with all that follows from it."""
+
+    id: str
+    app: str
+    asker: str | None
+    answerer: str | None
+    state: str = "orphaned"
+    steps: list[Turn] = field(default_factory=list)
+    replies: list[Reply] = field(default_factory=list)
+    statuses: list[tuple[Turn, Turn | None]] = field(default_factory=list)
+    """Each delivery status, with the message that it is about if the input has that."""
+    request: Turn | None = None
+    waiting: bool = False
+    stance: str | None = None
+    """The last answer. After a faulty one it is unclear, and nothing more is held against it."""
+    answer: Turn | None = None
+    named: tuple[str, ...] | None = ()
+    """The resources that may be deployed; None if that is not known."""
+    parallel: int = 0
+    """Further bare requests that wait: each may have gone to another control room."""
