@@ -106,6 +106,33 @@ def faulty_catalogue(entries: int) -> Message:
     return message | {"catalogue": [first | {"abbreviation": number} for number in range(entries)]}
 
 
+def dated_log(messages: int) -> Iterator[str]:
+    """Three other lines for each envelope."""
+    for number in range(messages):
+        lead = f"{moment(number)} INFO  [gateway-{number % 8}]"
+        yield f"{lead} polling the router, {number % 5} waiting\n"
+        yield f"{lead} sending {compact(mixed_envelope(number))}\n"
+        yield f"{lead} the router answered 200 after {dice.randint(8, 90)} ms\n"
+        yield f"{lead} pool {compact({'idle': number % 7, 'busy': number % 3})}\n"
+
+
+def har(sends: int) -> Iterator[str]:
+    """Each send with the router's echo, so two messages an entry."""
+    yield '{"log": {"version": "1.2", "entries": [\n'
+    headers = [{"name": "Content-Type", "value": "application/json"}]
+    for number in range(sends):
+        body = {"mimeType": "application/json", "text": compact(mixed_envelope(number))}
+        url = "https://router.example/ucrm/client/v0/messaging/send"
+        entry = {
+            "startedDateTime": moment(number),
+            "time": 40,
+            "request": {"method": "POST", "url": url, "headers": headers, "postData": body},
+            "response": {"status": 200, "headers": headers, "content": body},
+        }
+        yield ("," if number else "") + json.dumps(entry, ensure_ascii=False, indent=2) + "\n"
+    yield "]}}\n"
+
+
 def compact(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
 
@@ -133,6 +160,9 @@ def main() -> None:
         write(f"catalogue-{size}.json", [faulty_catalogue(size)])
     for size in (30_000, 300_000):
         write(f"flows-{size}.jsonl", islice(conversations(), size))
+    for name, parts in (("dated.log", dated_log(218_000)), ("traffic.har", har(93_000))):
+        with open(name, "w", encoding="utf-8") as file:
+            file.writelines(parts)
 
 
 if __name__ == "__main__":

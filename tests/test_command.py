@@ -140,7 +140,7 @@ def test_help_and_version(cli):
 @pytest.mark.parametrize(
     ("text", "ignored"),
     [
-        ("garbage", "input"),
+        ("{garbage", "input"),
         ('{"x": 1}', "detection"),
         (line(envelope("no/1.0/x", {})), "transport"),
     ],

@@ -175,7 +175,7 @@ def test_a_log_gives_only_its_ucri2():
     )
     results = check_all(text, input_format="log")
     unknown = ["unknown-property"]
-    assert rules_of(results) == [[], unknown, unknown, unknown, unknown, [], ["invalid-json"]]
+    assert rules_of(results) == [[], unknown, unknown, unknown, unknown, [], ["incomplete-capture"]]
     assert {spanned(text, r.findings[0]).replace("\\", "") for r in results[1:5]} == {'"zz"'}
 
 
@@ -185,7 +185,7 @@ def test_a_forced_format_is_obeyed():
 
 
 def test_the_fixture_captures(cli):
-    assert cli(FIXTURES / "captures/curl.txt").out == "2 messages: 2 valid.\n"
+    assert cli(FIXTURES / "captures/curl.txt").out == "2 messages: 2 valid. Read as: HTTP.\n"
     run = cli("--input-format=log", "--format=json", FIXTURES / "captures/client.log")
     assert (run.rules, run.json["summary"]["skipped"]) == (["compact-date"], 1)
 
@@ -210,11 +210,6 @@ def test_a_log_may_have_text_around_a_quoted_message(dress):
     text = f"{dress(line(GOOD))}\n{dress(line(BAD))}\n"
     good, bad = check_all(text, input_format="log")
     assert (good.valid, bad.line, spanned(text, bad.findings[0]).strip('\\"')) == (True, 2, "zz")
-
-
-def test_an_escaped_message_without_quotes_does_not_pass_unseen():
-    [result] = check_all(f"12:00 body={line(line(GOOD))[1:-1]}\n", input_format="log")
-    assert "escaped" in result.findings[0].message
 
 
 @pytest.mark.parametrize(

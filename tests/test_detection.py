@@ -97,8 +97,9 @@ def test_other_json_is_unknown(text):
     assert (result.schema, found(result)) == (None, [("unknown-message", "")])
 
 
-def test_a_wrapped_message_is_pointed_out():
-    assert '"incident"' in check({"incident": valid(INCIDENT)}).findings[0].hint
+def test_a_wrapped_message_is_found():
+    result = check({"incident": valid(INCIDENT)})
+    assert (result.schema, result.read_as) == (INCIDENT, ("inside other JSON",))
 
 
 def test_a_fixed_schema_checks_anything():

@@ -1,7 +1,6 @@
 """Seeded property tests. UCRI2_EXAMPLES=5000 runs them longer."""
 
 import gzip
-import io
 import json
 import re
 from pathlib import Path
@@ -27,8 +26,6 @@ from support import (
 
 from ucri2_validate import InputError
 from ucri2_validate.read import decoding
-from ucri2_validate.read.containers import Container
-from ucri2_validate.read.lines import one_by_one
 
 SAMPLES = [path.read_bytes() for path in sorted(FIXTURES.glob("[cf]*/*"))]
 SPLINTERS = [
@@ -70,12 +67,11 @@ def test_any_bytes_give_a_result(content, input_format, zipped):
         assert (1, 1) <= (finding.line, finding.column) <= (finding.end_line, finding.end_column)
 
 
-@given(content=damaged_files(), size=st.integers(16, 300))
-def test_the_size_of_the_reads_changes_nothing(monkeypatch, content, size):
+@given(content=damaged_files(), size=st.integers(16, 300), name=st.sampled_from(["m.json", "m"]))
+def test_the_size_of_the_reads_changes_nothing(monkeypatch, write, content, size, name):
     def documents(chunk_size):
         monkeypatch.setattr(decoding, "CHUNK_SIZE", chunk_size)
-        found = Container(io.BytesIO(b'{"first": 1,\n"pad": 2}\n' + content), "auto", 2**20)
-        return [(document.line, document.value, document.problem) for document in one_by_one(found)]
+        return list(validator().run(write(name, b'{"first": 1,\n"pad": 2}\n' + content)))
 
     assert documents(size) == documents(2**20)
 

@@ -213,8 +213,8 @@ def test_markup_is_shown(cli):
         line(har(("/messaging/send", "{}", 200, {"text": '{"token": "s3cr3t",'}))),
     ],
 )
-def test_a_credential_is_never_printed(cli, name, text):
-    run = cli(f"--format={name}", "--strict", stdin=text)
+def test_a_credential_is_never_printed(cli, write, name, text):
+    run = cli(f"--format={name}", "--strict", write("m.json", text))
     assert run.code == 1
     assert "s3cr3t" not in run.out + run.err
 

@@ -14,7 +14,7 @@ LAYERS = (
     {"detect"},
     {"rules"},
     {"check"},
-    {"fast", "correlate", "repair"},
+    {"fast", "correlate", "repair", "search"},
     {"pipeline"},
     {"runner"},
     {"api"},

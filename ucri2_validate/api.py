@@ -10,7 +10,7 @@ from typing import Any, Unpack
 from .core.errors import InputError, UsageError
 from .core.model import CleanLines, Conversation, Event, Result, Skipped, Unreadable
 from .core.options import MAX_DEPTH, OptionKeywords, Options
-from .read.sources import Source, find_sources
+from .read.sources import Expected, Source, find_sources
 from .runner import BeforeRead, RepairMode, Runner
 
 Paths = Iterable[str | os.PathLike[str]] | str | os.PathLike[str]
@@ -37,7 +37,7 @@ class Validator:
 
     def validate(self, message: Any, schema: str | None = None) -> Result:
         """Check a parsed message, JSON text or bytes. Several messages give one joint result."""
-        results = self.validate_all(message, schema)
+        results = self._results(message, schema, "message")
         first, *others = results or [Result(_MESSAGE, 1, None)]  # Empty if it was skipped.
         if not others:
             return first
@@ -52,8 +52,11 @@ class Validator:
 
     def validate_all(self, messages: Any, schema: str | None = None) -> list[Result]:
         """Like `validate`, with one result for each message of a list, a reply or a capture."""
+        return self._results(messages, schema, "messages")
+
+    def _results(self, given: Any, schema: str | None, promise: Expected) -> list[Result]:
         options = self.options if schema is None else self.options.with_schema(schema)
-        source = Source(_MESSAGE, _as_bytes(messages))
+        source = Source(_MESSAGE, _as_bytes(given), promise=promise)
         return self._collect(self._runner.run([source], lambda _: options))
 
     def validate_paths(self, paths: Paths) -> list[Result]:

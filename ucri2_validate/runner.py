@@ -5,19 +5,25 @@ from functools import cache
 from typing import TYPE_CHECKING, BinaryIO, Literal
 
 from .catalog.catalog import Catalog
+from .check.checker import Verdict
+from .core import layers
 from .core.model import CleanLines, Event, Repaired, Skipped, Unreadable, Unwritable
 from .core.options import Options
 from .core.sentences import Sentence, say
 from .core.skipping import EXCLUDED, NO_JSON, NOT_UCRI2, OWN_REPORT
+from .detect.messages import Message
 from .pipeline import Pipeline
+from .read.document import Document
 from .read.problems import EMPTY
 from .read.reports import begins_like_a_report
 from .read.sources import STDIN, Source, unreadable
+from .read.text import FileText
 from .registry.participants import load_registry
 from .repair.policy import withhold_repairs
 
 if TYPE_CHECKING:
     from .correlate.tracker import Tracker
+    from .read.archives import Member
 
 BeforeRead = Callable[[str, BinaryIO], None]
 RepairMode = Literal["fix", "diff"] | None
@@ -65,33 +71,59 @@ def _check(
     source: Source,
     pipeline: Pipeline,
     tracker: "Tracker | None",
-    before_read: BeforeRead | None,
-    kept_because: Sentence | None,
+    before_read: BeforeRead | None = None,
+    kept_because: Sentence | None = None,
+    around: tuple[str, ...] = (),
 ) -> Iterator[Event]:
     name, silent = source.name, True
     with source.open() as file:
-        if source.searched and file.seekable():
+        if file.seekable() and (source.searched or source.expected == "anything"):
+            position = file.tell()
             if begins_like_a_report(file.read(2048)):
-                yield Skipped(name, OWN_REPORT)
+                yield Skipped(name, OWN_REPORT if source.searched else NOT_UCRI2)
                 return
-            file.seek(0)
-        container = pipeline.read(file, (lambda: before_read(name, file)) if before_read else None)
+            file.seek(position)
+        announce = (lambda: before_read(name, file)) if before_read else None
+        container = pipeline.read(file, source.expected, announce)
+        container.layers = around
         for outcome in pipeline.outcomes(container, in_bulk=not tracker):
             silent = False
-            if not outcome:
-                yield Skipped(name, NOT_UCRI2)
+            if isinstance(outcome, str):
+                yield Skipped(name, outcome)
             elif isinstance(outcome, CleanLines):
                 yield outcome._replace(source=name)
+            elif not isinstance(outcome, Verdict):
+                yield from _check_member(name, outcome, pipeline, tracker)
             elif name == STDIN and outcome.message.document.problem is EMPTY:
                 return  # An empty pipe is no input at all.
+            elif around and source.expected == "anything" and _is_clutter(outcome):
+                yield Skipped(name, NOT_UCRI2)
             else:
-                verdict = withhold_repairs(outcome, container.capture_kind, kept_because)
-                result = pipeline.results.result(name, verdict)
+                verdict = withhold_repairs(outcome, container.layers, kept_because)
+                result = pipeline.results.result(name, verdict, container.layers)
                 if tracker:
                     tracker.add(verdict.message, result, pipeline.results)
                 yield result
     if silent:
         yield Skipped(name, NO_JSON)
+
+
+def _check_member(
+    archive: str, member: "Member", pipeline: Pipeline, tracker: "Tracker | None"
+) -> Iterator[Event]:
+    name = archive + member.name
+    if isinstance(member.content, bytes):
+        source = Source(name, member.content, searched=True)
+        yield from _check(source, pipeline, tracker, around=(layers.ZIP,))
+    else:
+        unread = Message(Document(FileText(b""), problem=member.content), pipeline.context)
+        yield pipeline.results.result(name, pipeline.checker.check(unread))
+
+
+def _is_clutter(verdict: Verdict) -> bool:
+    """A zip may hold any files beside the messages, as a folder may."""
+    message = verdict.message
+    return message.is_stranger or bool(message.document.problem and not message.sure)
 
 
 def _repair(
@@ -103,7 +135,7 @@ def _repair(
 
     with source.open() as file:
         before = file.read()
-    after, repairs = repair(before, pipeline.repairable)
+    after, repairs = repair(before, lambda content: pipeline.repairable(content, source.expected))
     if write and repairs and source.name != STDIN:
         try:
             rewrite(source.name, before, after)

@@ -15,7 +15,7 @@ from ..core.wording import REDACTED
 from ..detect.messages import Message
 from ..read.document import Document
 from ..read.locating import Range
-from ..read.text import QuotedText, Text
+from ..read.text import FileText, Text
 from ..rules.fault import Fault
 from ..rules.index import HALTING, UNEXPECTEDLY_VALID, rules_named
 from .checker import Verdict
@@ -48,12 +48,13 @@ class ResultBuilder:
         self._hushed = self.ignored & HALTING
         self._render = Renderer(redact=options.redact)
 
-    def result(self, source: str, verdict: Verdict) -> Result:
+    def result(self, source: str, verdict: Verdict, around: tuple[str, ...] = ()) -> Result:
         message, faults, code = verdict
         expect_invalid = self.options.expect_invalid
         about = message.content_schema, message.alternatives, message.chosen_by
+        read_as = around + message.document.layers
         if not faults and not expect_invalid:
-            return Result(source, message.document.line, *about)
+            return Result(source, message.document.line, *about, read_as=read_as)
         heeded = [found for found in faults if found[1].rule not in self.ignored]
         if expect_invalid and all(self._severity(f.rule) != Severity.ERROR for _, f in heeded):
             heeded.append((message, _NO_ERROR))
@@ -70,6 +71,7 @@ class ResultBuilder:
             ucri_code=code,
             omitted=omitted,
             unchecked=bool(self._hushed) and any(f.rule in self._hushed for _, f in faults),
+            read_as=read_as,
         )
 
     def finding(self, fault: Fault, at: str, span: Span, excerpt: Excerpt | None = None) -> Finding:
@@ -112,18 +114,26 @@ class ResultBuilder:
         text, path, excerpt = holder.document.text, fault.path, None
         if isinstance(fault.related, Range):
             fault = fault._replace(related=Location(source, text.span(fault.related)))
-        piece, in_file = text.in_file(stretch_of(fault, holder.document))
+        stretch = stretch_of(fault, holder.document)
         if self.options.redact:
             path = _masked(path, holder.shape if holder.schema else None)
         else:
-            excerpt = piece.excerpt(in_file, _body_range(message.document.text))
+            excerpt = _excerpt(text, stretch, message.document.text)
         at = scrub(pointer(holder.prefix + path))
-        return self.finding(fault, at, piece.span(in_file), excerpt)
+        return self.finding(fault, at, text.span(stretch), excerpt)
 
 
-def _body_range(text: Text) -> Range | None:
-    """Where a HAR's body lies in the file. The headers around it may hold credentials."""
-    return text.in_file(Range(0, len(text.characters)))[1] if isinstance(text, QuotedText) else None
+def _excerpt(text: Text, stretch: Range, body: Text) -> Excerpt:
+    """Nothing beside the body is shown: the headers and log text there may hold credentials."""
+    if text.is_packed:
+        return FileText(text.raw).excerpt(stretch)
+    piece, in_file = text.in_file(stretch)
+    if body is piece:
+        return piece.excerpt(in_file)
+    first, start = body.point(0)
+    last, end = body.point(len(body.characters), is_end=True)
+    within = Range(start if first is piece else 0, end if last is piece else len(piece.characters))
+    return piece.excerpt(in_file, within)
 
 
 def _masked(path: Path, shape: Shape | None) -> Path:

@@ -158,7 +158,8 @@ class Session:
         summary = self._summary
         if summary.unreadable or summary.unwritable:
             return UNUSABLE
-        on_purpose = summary.excluded or (summary.skipped and self._runner.options.skip_unknown)
+        is_skipping = summary.skipped and self._runner.options.skip_unknown
+        on_purpose = summary.excluded or summary.templates or is_skipping
         if not summary.messages and not on_purpose:
             complain(self._stderr, "the input holds no UCRI2 message")
             return UNUSABLE

@@ -147,6 +147,8 @@ class Result:
     omitted: tuple[Omitted, ...] = ()
     unchecked: bool = False
     """Whether an ignored rule hides that the content could not be checked."""
+    read_as: tuple[str, ...] = field(default=(), compare=False)
+    """The layers around the message, outermost first, such as ``("log", "doubled quotes")``."""
 
     @property
     def valid(self) -> bool:

@@ -8,7 +8,9 @@ TYPOS_SOUGHT = 100
 """Of one object's unknown names, only so many are compared with the declared ones."""
 
 
-def _plain(name: str) -> str:
+@lru_cache(maxsize=4096)
+def plain(name: str) -> str:
+    """The name without case and separators."""
     return "".join(filter(str.isalnum, name.lower()))
 
 
@@ -29,7 +31,7 @@ def _distance(first: str, second: str) -> int:
 
 @lru_cache(maxsize=4096)
 def _typos(written: str, meant: str) -> int | None:
-    written, meant = _plain(written), _plain(meant)
+    written, meant = plain(written), plain(meant)
     allowed = 0 if len(meant) < 3 else 1 if len(meant) < 7 else 2 if len(meant) < 14 else 3
     if abs(len(written) - len(meant)) > allowed or len(set(written) ^ set(meant)) > 2 * allowed:
         return None
@@ -50,9 +52,9 @@ def nearest(written: str, names: Iterable[str]) -> str | None:
     names = list(names)
     if typo := mistyped(written, names):
         return typo
-    plain = _plain(written[:_LONGEST_NAME])
-    related = [name for name in names if _shares_stem(plain, _plain(name))]
-    return min(related, key=lambda name: abs(len(name) - len(plain)), default=None)
+    letters = plain(written[:_LONGEST_NAME])
+    related = [name for name in names if _shares_stem(letters, plain(name))]
+    return min(related, key=lambda name: abs(len(name) - len(letters)), default=None)
 
 
 def _shares_stem(first: str, second: str) -> bool:

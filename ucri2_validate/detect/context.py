@@ -1,13 +1,18 @@
 """What the options say about which schemas are in question."""
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..catalog.catalog import Catalog, app_name, is_draft, wire_version
 from ..core.model import TRANSPORT, SchemaId
 from ..core.options import Options
+from ..core.similar import plain
 from ..registry.participants import Registry
 from .detector import Detector
+from .resemblance import is_telling
+
+if TYPE_CHECKING:
+    from .marks import Marks
 
 PAYLOAD_IDS = ("appId", "appVersion", "schemaId")
 
@@ -56,6 +61,20 @@ class Context:
     def named_schemas(self) -> set[SchemaId]:
         """Those of the app that ``--schema`` names."""
         return set(self.apps) if len({i.app for i in self.apps}) == 1 else set()
+
+    @cached_property
+    def marks(self) -> "Marks":
+        from .marks import Marks
+
+        return Marks(self.catalog)
+
+    @cached_property
+    def telling_names(self) -> set[str]:
+        """Without one of these, in any letter case, an object inside other JSON is no message."""
+        shape = self.catalog.shape
+        names = {name for i in self.catalog.ids for name in shape(i).members if is_telling(name)}
+        names |= {name for i in self.named_schemas for name in shape(i).members}
+        return {*map(plain, names), "payload", "destinations", "sequenceid", "messages"}
 
     @property
     def unpacks(self) -> bool:

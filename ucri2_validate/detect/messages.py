@@ -7,11 +7,19 @@ from typing import Any
 from ..catalog.shape import Shape
 from ..core.model import TRANSPORT, Path, SchemaId
 from ..core.pointers import member
+from ..core.similar import plain
 from ..read.document import Document
 from .context import ENVELOPES, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
 from .detector import Detection, better_draft
 from .outline import Names
-from .resemblance import Resemblance, is_envelope, is_surely_envelope, text_resembles
+from .resemblance import (
+    Resemblance,
+    distinctive_among,
+    is_envelope,
+    is_surely_envelope,
+    respelt,
+    text_resembles,
+)
 
 DATA: Path = ("payload", "data")
 WRAPPER_NAMES = frozenset({"source", "destinations", "payload", "messages", "log"})
@@ -29,6 +37,8 @@ class Message:
     chosen_by: str = "detection"
     sure: bool = True
     """False if nothing speaks for UCRI2 but names that any program might use, or the company."""
+    is_stranger: bool = False
+    """Whether nothing speaks for UCRI2 but that it was given to us."""
     evidence: tuple[Names, ...] = ()
     """The members that only an older version declares."""
     release: SchemaId | None = None
@@ -101,10 +111,13 @@ def identify(document: Document, context: Context) -> list[Message]:
     """Empty if the document is not UCRI2, and that is no fault where it stands."""
     value = document.value
     if problem := document.problem:
-        resembles = text_resembles(document.text.raw, context.catalog)
+        if problem.kind in ("capture", "missing", "unreadable") and not document.incidental:
+            return [Message(document, context)]
+        raw = document.text.raw
+        resembles = text_resembles(raw, context.catalog) or context.marks.show_a_message(raw)
         if document.incidental and not resembles and problem.kind != "limit":
             return []
-        return [Message(document, context, sure=resembles)]
+        return [Message(document, context, sure=resembles or bool(document.role))]
     message = _identify_value(document, context)
     if not message or (document.nested and not message.sure):
         return [] if _is_passed_over(document, context) else [_unknown(document, context)]
@@ -118,6 +131,20 @@ def is_list_of_messages(document: Document, context: Context) -> bool:
     if type(value) is not list or _is_claimed(document, context):
         return False
     return any(type(entry) is dict for entry in value)
+
+
+def may_be_wrapper(message: Message) -> bool:
+    """Whether this may be other JSON with a message inside, and a few of our names beside it."""
+    value = message.value
+    if message.is_stranger or message.is_envelope or not message.schema:
+        return message.is_stranger or (message.is_envelope and not message.sure)
+    if message.document.role or type(value) is not dict:
+        return False
+    members = message.shape.members
+    if members.keys() >= value.keys() >= message.shape.required_set:
+        return False
+    spelt = {plain(name) for name in value}
+    return not message.sure or distinctive_among(n for n in members if plain(n) in spelt) <= 1
 
 
 def is_surely_message(value: Any, context: Context) -> bool:
@@ -140,10 +167,10 @@ def _identify_value(document: Document, context: Context) -> Message | None:
     if type(value) is not dict:
         return None
     if is_envelope(value):
-        envelope = _as_schema(document, context, envelope_kind(value))
+        envelope = _as_schema(document, context, envelope_kind(respelt(value)))
         envelope.sure = is_surely_envelope(value)
         return envelope
-    items = value.get("messages")
+    items = respelt(value).get("messages")
     if type(items) is list and any(is_envelope(i) and is_surely_envelope(i) for i in items):
         return _as_schema(document, context, RECEIVE_REPLY)
     return _by_names(document, context)
@@ -221,6 +248,7 @@ def _is_passed_over(unknown: Document, context: Context) -> bool:
 
 
 def _unknown(document: Document, context: Context) -> Message:
-    if context.fixed:
-        return _as_schema(document, context, context.fixed)
-    return Message(document, context)
+    fixed = context.fixed
+    unknown = _as_schema(document, context, fixed) if fixed else Message(document, context)
+    unknown.is_stranger = type(document.value) is not str
+    return unknown

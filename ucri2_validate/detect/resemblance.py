@@ -1,12 +1,14 @@
 """Tells UCRI2, however faulty, from other JSON."""
 
 import re
+from collections.abc import Iterable
 from enum import IntEnum
 from functools import cache
 from typing import Any
 
 from ..catalog.catalog import Catalog
 from ..catalog.shape import Shape
+from ..core.similar import plain
 from .outline import respell
 
 _PAYLOAD_IDS = ("appId", "appVersion", "schemaId")
@@ -16,6 +18,14 @@ _WIDESPREAD = {
     *("operatorShortName", "acknowledgementStatus", "requestedResources", "catalogueVersion"),
 }
 _LOOKED_AT = 65_536
+_MOST_RESPELT = 64
+_TRANSPORT_NAMES = {
+    name.lower(): name
+    for name in (
+        *("source", "destination", "destinations", "payload", "messages", "sequenceId"),
+        *("messageId", "sentDate", "contentType", "data", *_PAYLOAD_IDS),
+    )
+}
 
 
 class Resemblance(IntEnum):
@@ -30,6 +40,14 @@ def _is_distinctive(name: str) -> bool:
     """Whether a declared name is one that other programs hardly use."""
     humps = sum(map(str.isupper, name))
     return (humps >= 2 or (humps == 1 and len(name) >= 15)) and name not in _WIDESPREAD
+
+
+def is_telling(name: str) -> bool:
+    return _is_distinctive(name) or name in _WIDESPREAD
+
+
+def distinctive_among(names: Iterable[str]) -> int:
+    return sum(map(_is_distinctive, names))
 
 
 def _is_telling(required: set[str]) -> bool:
@@ -59,9 +77,27 @@ def resemblance(names: set[str], versions: list[Shape]) -> Resemblance:
     return best
 
 
+def respelt(value: Any) -> Any:
+    """An object with the names of an envelope or a reply as the standard spells them."""
+    if type(value) is not dict or len(value) > _MOST_RESPELT:
+        return value
+    return {_TRANSPORT_NAMES.get(plain(name), name): inner for name, inner in value.items()} | value
+
+
 def is_envelope(value: Any) -> bool:
     if type(value) is not dict:
         return False
+    if _has_envelope_names(value):
+        return True
+    return _has_envelope_names(_respelt_envelope(value)) and is_surely_envelope(value)
+
+
+def _respelt_envelope(value: dict[str, Any]) -> Any:
+    value = respelt(value)
+    return value | {"payload": respelt(value["payload"])} if "payload" in value else value
+
+
+def _has_envelope_names(value: dict[str, Any]) -> bool:
     payload = value.get("payload")
     if type(payload) is dict and sum(name in payload for name in _PAYLOAD_IDS) >= 2:
         return True
@@ -74,13 +110,13 @@ def is_envelope(value: Any) -> bool:
 
 def is_surely_envelope(value: Any) -> bool:
     """Whether more than "source", "destinations" and "payload" speaks for an envelope."""
+    return _has_envelope_values(value) or _has_envelope_values(_respelt_envelope(value))
+
+
+def _has_envelope_values(value: dict[str, Any]) -> bool:
     payload = value.get("payload")
-    named = (
-        sum(name in payload for name in (*_PAYLOAD_IDS, "contentType"))
-        if type(payload) is dict
-        else 0
-    )
-    if named >= 3 or (named == 2 and "schemaId" in payload):
+    named = payload.keys() & {*_PAYLOAD_IDS, "contentType"} if type(payload) is dict else set()
+    if len(named) >= 3 or (len(named) == 2 and "schemaId" in named):
         return True
     listed = value.get("destinations")
     addresses = [

@@ -1,18 +1,24 @@
 """A window on a stream that holds whole lines and keeps count of the position."""
 
+import re
 from collections.abc import Iterator
 
 from .decoding import BrokenArchiveError, decode
 from .text import FileText
 
 _KEPT_OF_A_LONG_LINE = 512
+_CUT_AFTER = 64 * 1024
+_STRING_CONTENT = rb'(?:[^"\\]++|\\.)*+'
+_UP_TO_AN_OPEN_STRING = re.compile(rb'(?:[^"]*+"%b")*+(?:[^"]*+(?="))?' % _STRING_CONTENT)
 
 
 class LineTooLongError(Exception):
     """The next line is over the size limit. It has been read and dropped, but for its start."""
 
-    def __init__(self, head: bytes) -> None:
+    def __init__(self, head: bytes, columns: int = 0) -> None:
         self.head = head
+        self.columns = columns
+        """If only a string was dropped: its length."""
 
 
 class Buffer:
@@ -29,6 +35,8 @@ class Buffer:
         self.max_size = max_size
         self.dropped = 0
         """Bytes of the stream that came before `data`."""
+        self.cuts_lines = False
+        """Whether a long line may come in parts, each of which ends outside a JSON string."""
         self._chunks = chunks
         self._unfinished = bytearray()
         self._fresh = 0
@@ -37,9 +45,17 @@ class Buffer:
 
     def read_more(self) -> bool:
         """Append at least one line, if there is one. Indexes into `data` stay valid."""
-        unfinished = self._unfinished
+        unfinished, cut_after = self._unfinished, min(_CUT_AFTER, self.max_size)
         while not (end := unfinished.rfind(b"\n", max(len(unfinished) - self._fresh, 0)) + 1):
-            if len(unfinished) > self.max_size + 1:  # One more for a carriage return.
+            is_too_long = len(unfinished) > self.max_size + 1  # One more for a carriage return.
+            if self.cuts_lines and (is_too_long or len(unfinished) > cut_after):
+                outside = _UP_TO_AN_OPEN_STRING.match(unfinished)
+                if outside and (end := outside.end()):
+                    break
+                if is_too_long and unfinished.startswith(b'"'):
+                    raise self._drop_string()
+                cut_after *= 2
+            if is_too_long:
                 raise LineTooLongError(self._drop_line())
             chunk = self._next_chunk()
             if not chunk:
@@ -75,12 +91,36 @@ class Buffer:
                 break
         return head
 
-    def refill(self) -> bool:
-        """Forget what has been taken and read on."""
+    def _drop_string(self) -> LineTooLongError:
+        unfinished, columns, content = self._unfinished, 0, re.compile(_STRING_CONTENT)
+        head, start = bytes(unfinished[:_KEPT_OF_A_LONG_LINE]), 1
+        while match := content.match(unfinished, start):
+            is_closed = unfinished.startswith(b'"', match.end())
+            end = match.end() + is_closed
+            columns += len(unfinished[:end].translate(None, bytes(range(0x80, 0xC0))))
+            self.dropped += end
+            del unfinished[:end]
+            if is_closed or len(unfinished) > 1 or not (chunk := self._next_chunk()):
+                break
+            unfinished += chunk
+            start = 0
+        self._fresh = len(unfinished)
+        return LineTooLongError(head, columns)
+
+    def forget(self) -> None:
+        """Drop what has been taken."""
         del self.data[: self.start]
         self.dropped += self.start
         self.start = 0
+
+    def refill(self) -> bool:
+        self.forget()
         return self.read_more()
+
+    def stop_cutting(self) -> None:
+        self.cuts_lines = False
+        if self.data and not self.data.endswith(b"\n"):
+            self.read_more()
 
     def peek(self, end: int) -> FileText:
         raw = bytes(self.data[self.start : end])

@@ -1,37 +1,39 @@
 """Tells by its content what kind of file this is, and reads the documents in it."""
 
+import io
+import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import chain
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO, TypeAlias
 
-from ..core.sentences import say
+from ..core import layers
 from . import problems
-from .buffer import Buffer
+from .buffer import Buffer, LineTooLongError
 from .decoding import BrokenArchiveError, Stream, is_binary, open_stream
 from .document import Document, parse
-from .har import is_har, looks_like_har, read_har
-from .http import is_http, read_http
+from .exchanges import Exchange
 from .lines import Lines, one_by_one
-from .logs import read_log
+from .sources import Expected
 from .splitting import Splitter
 from .text import FileText
 
-Found = Document | Lines
-_NOT_HAR = problems.ReadProblem(
-    say('this is no HAR: "log" with "entries" is missing'),
-    say("leave out --input-format"),
-    kind="capture",
-)
+if TYPE_CHECKING:
+    from .archives import Member
+
+Found: TypeAlias = "Document | Lines | Exchange | Member"
+_FARTHEST_ENTRIES = 16 * 1024 * 1024
 
 
 class Container:
-    """Iterates over a file's documents."""
+    """Iterates over what a file holds. The readers of captures are imported when one is met."""
 
     def __init__(
         self,
         file: BinaryIO,
         input_format: str,
         max_size: int,
+        expected: Expected,
         before_read: Callable[[], None] | None = None,
         *,
         unpack: bool = True,
@@ -41,82 +43,121 @@ class Container:
         self._file = file
         self._format = input_format
         self._max_size = max_size
+        self._expected = expected
         self._before_read = before_read
         self._line_reached: Callable[[], int] = lambda: 1
-        self.capture_kind: str | None = None
-        """Set if the file is a record of traffic: "har", "http", "log" or "gzip"."""
+        self.is_live = not file.seekable()
+        self.layers: tuple[str, ...] = ()
+        """What lies around the whole file."""
+        self.if_nothing_is_found: Document | None = None
+        """Text that was searched as a log, but rather stands where JSON should."""
 
     def __iter__(self) -> Iterator[Found]:
-        empty = True
         try:
             stream = open_stream(self._file, self._before_read)
-            self.capture_kind = "gzip" if stream.gzipped else None
-            for found in self._documents(stream):
-                empty = False
-                if isinstance(found, Lines) and not any("log" in value for value in found.values):
-                    yield found
-                else:
-                    for document in one_by_one([found]):
-                        yield from self._unpacked(document)
+            self.layers += (layers.GZIP,) if stream.gzipped else ()
+            yield from self._documents(stream)
         except BrokenArchiveError as error:
             text = FileText(b"", self._line_reached())
             yield Document(text, problem=problems.broken_archive(cut_off=error.cut_off))
-        else:
-            if empty and self.capture_kind in (None, "gzip"):
-                yield Document(FileText(b""), problem=problems.EMPTY)
-
-    def _unpacked(self, document: Document) -> Iterator[Document]:
-        if is_har(document) and (self._unpack or self._format == "har"):
-            self.capture_kind = "har"
-            yield from read_har(document)
-        elif self._format == "har" and not document.problem:
-            yield Document(document.text, problem=_NOT_HAR)
-        elif document.problem and looks_like_har(document.text.raw):
-            kind = document.problem.kind
-            yield document._replace(
-                problem=document.problem._replace(kind="limit" if kind == "limit" else "capture")
-            )
-        else:
-            yield document
 
     def _documents(self, stream: Stream) -> Iterator[Found]:
-        if self._format != "log" and is_binary(stream.head):
-            return iter([Document(FileText(b""), problem=problems.BINARY)])
-        if self._format == "http" or (self._format == "auto" and is_http(stream.head)):
-            self.capture_kind = "http"
-            return self._whole(stream, lambda content: read_http(content, self._max_size))
-        if self._format in ("json", "har"):
+        head = stream.head
+        if head[:1] != b"{" and (special := self._no_text(stream)):
+            return special
+        if self._format == "json":
             return self._whole(stream, lambda content: iter([_one_document(content)]))
-        live = not self._file.seekable()
-        if self._format == "auto" and not live and not stream.gzipped:
-            return self._regular_file(stream.chunks)
-        return self._streamed(stream.chunks, live=live)
+        if self._format == "auto" and not self.is_live and not stream.gzipped:
+            return self._regular_file(stream)
+        return self._streamed(head, stream.chunks)
 
-    def _regular_file(self, chunks: Iterator[bytes]) -> Iterator[Found]:
+    def _no_text(self, stream: Stream) -> Iterator[Found] | None:
+        from .archives import TOO_MUCH, ZIP_STARTS, read_zip
+        from .forms import unreadable_form
+        from .http import starts_with_http
+
+        head = stream.head
+        if head.startswith(ZIP_STARTS) and layers.ZIP in self.layers:
+            return iter([Document(FileText(b""), problem=TOO_MUCH)])
+        if head.startswith(ZIP_STARTS) and (self.is_live or stream.gzipped):
+            return self._whole(stream, lambda raw: read_zip(io.BytesIO(raw), self._max_size))
+        if head.startswith(ZIP_STARTS):
+            return read_zip(self._file, self._max_size)
+        if problem := unreadable_form(head):
+            return iter([Document(FileText(b""), problem=problem)])
+        if self._format in ("auto", "http") and starts_with_http(head):
+            self._format = "log"
+        elif self._format != "log" and is_binary(head):
+            binary = Document(FileText(b""), problem=problems.BINARY)
+            if self._format != "auto" or self._expected == "message":
+                return iter([binary])
+            self._format, self.if_nothing_is_found = "log", binary
+        return None
+
+    def _regular_file(self, stream: Stream) -> Iterator[Found]:
         """Most files are one short message, and parsing it at once spares looking for its end."""
-        head, more = next(chunks), next(chunks, b"")
+        head, more = next(stream.chunks), next(stream.chunks, b"")
         if not more and len(head) <= self._max_size and head.lstrip().startswith(b"{"):
             document = _one_document(head)
             if not document.problem:
                 return iter([document])
-        return self._streamed(chain([head, more], chunks), live=False)
+        return self._streamed(head, chain([head, more], stream.chunks))
 
-    def _streamed(self, chunks: Iterator[bytes], *, live: bool) -> Iterator[Found]:
+    def _streamed(self, head: bytes, chunks: Iterator[bytes]) -> Iterator[Found]:
         buffer = Buffer(chunks, self._max_size)
         self._line_reached = lambda: buffer.line
         if self._format == "log":
-            self.capture_kind = "log"
-            yield from read_log(buffer)
+            yield from _log(buffer)
         else:
-            reader = Splitter(
-                buffer, live=live, by_line=self._format == "jsonl", unpack=self._unpack
-            )
-            yield from reader
+            yield from self._json(head, buffer)
         buffer.raise_failure()
 
-    def _whole(
-        self, stream: Stream, read: Callable[[bytes], Iterator[Document]]
-    ) -> Iterator[Document]:
+    def _json(self, head: bytes, buffer: Buffer) -> Iterator[Found]:
+        may_be_log = self._format == "http" or (self._format == "auto" and self._may_be_log(head))
+        splitter = Splitter(
+            buffer,
+            live=self.is_live,
+            by_line=self._format == "jsonl",
+            unpack=self._unpack and self._format != "har",
+            ends_at_text=may_be_log,
+        )
+        found: Iterator[Found] = iter(splitter)
+        if b'"log"' in head[:80] and self._unpack and self._format != "jsonl":
+            found = chain(_streamed_har(head, buffer, splitter), found)
+        elif self._unpack and self._format in ("auto", "http"):
+            buffer.cuts_lines = re.match(rb"\s*\[\s*\{", head) is not None
+        is_empty = True
+        for entry in found:
+            is_empty = False
+            yield from self._asked_for(entry)
+        if splitter.met_text:
+            first = buffer.peek(buffer.end_of_line(buffer.start))
+            yield from _log(buffer)
+            is_one_line = buffer.line - first.line <= 1
+            if is_empty and (self._expected == "messages" or (self.is_live and is_one_line)):
+                self.if_nothing_is_found = parse(first)
+        elif is_empty and not head.strip():
+            yield Document(FileText(b""), problem=problems.EMPTY)
+
+    def _may_be_log(self, head: bytes) -> bool:
+        if self._expected != "messages":
+            return self._expected == "anything"
+        # JSON Lines with a broken record is no log, but a log may have been given such a name.
+        texts = [line for line in head.splitlines() if line.strip()[:1] not in b'{}]"']
+        is_mostly_text = len(texts) * 2 >= len(head.strip().splitlines())
+        return is_mostly_text or any(b"{" in line.lstrip(b"[ ")[1:] for line in texts)
+
+    def _asked_for(self, found: Found) -> Iterator[Found]:
+        if self._format != "har" or not isinstance(found, Document | Lines):
+            yield found
+            return
+        from .har import NOT_HAR, is_har
+
+        for document in one_by_one([found]):
+            is_other = not document.problem and not is_har(document.value)
+            yield Document(document.text, problem=NOT_HAR) if is_other else document
+
+    def _whole(self, stream: Stream, read: Callable[[bytes], Iterator[Found]]) -> Iterator[Found]:
         content = bytearray()
         for chunk in stream.chunks:
             content += chunk
@@ -124,6 +165,49 @@ class Container:
                 text = FileText(bytes(content[:512]))
                 return iter([Document(text, problem=problems.too_large(self._max_size))])
         return read(bytes(content))
+
+
+def _log(buffer: Buffer) -> Iterator[Found]:
+    from .logs import read_log
+
+    return read_log(buffer)
+
+
+def _streamed_har(head: bytes, buffer: Buffer, splitter: Splitter) -> Iterator[Found]:
+    """Entry by entry. It takes nothing from the buffer unless this is a HAR."""
+    from .har import read_entry, starts_like_har
+
+    if not starts_like_har(head) or not _move_to_entries(buffer):
+        return
+    is_damaged = False
+    for entry in splitter.entries():
+        if not (problem := entry.problem):
+            yield read_entry(entry, buffer.max_size)
+        elif problem.kind == "limit":
+            yield entry
+        else:
+            is_damaged = True
+            yield entry._replace(problem=problem._replace(kind="capture"))
+    if not splitter.leave_containers(2) and not is_damaged:
+        cut_off = problems.CUT_OFF._replace(stretch=problems.NOWHERE, kind="capture")
+        yield Document(buffer.peek(buffer.start), problem=cut_off)
+    buffer.stop_cutting()
+
+
+def _move_to_entries(buffer: Buffer) -> bool:
+    buffer.cuts_lines, searched = True, 0
+    entries = re.compile(rb'"entries"\s*:\s*(?=\[)')
+    with suppress(LineTooLongError):
+        while len(buffer.data) < _FARTHEST_ENTRIES and buffer.read_more():
+            if found := entries.search(buffer.data, searched):
+                if parse(FileText(bytes(buffer.data[: found.end()]) + b"[]}}")).problem:
+                    break
+                buffer.skip(found.end())
+                return True
+            searched = max(len(buffer.data) - 100, 0)
+        buffer.stop_cutting()
+    buffer.cuts_lines = False
+    return False
 
 
 def _one_document(content: bytes) -> Document:

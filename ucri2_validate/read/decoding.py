@@ -73,7 +73,7 @@ def _peek(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
     head = b""
     for chunk in chunks:
         head += chunk
-        if len(head) >= 16 or head.endswith(b"}\n"):
+        if len(head) >= 80 or head.endswith(b"}\n"):
             break
     return head, chunks
 

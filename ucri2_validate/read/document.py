@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from jiter import from_json
 
+from ..core.layers import HTTP, LOG, WRAPPER
 from ..core.model import Path
 from ..core.options import MAX_DEPTH
 from .locating import Range
@@ -30,6 +31,13 @@ class Document(NamedTuple):
     @property
     def line(self) -> int:
         return self.text.line_of(self.path)
+
+    @property
+    def layers(self) -> tuple[str, ...]:
+        found = self.text.layers
+        if HTTP in found:  # Whatever is not JSON is searched as a log, so that says nothing here.
+            found = tuple(layer for layer in found if layer != LOG)
+        return (*found, WRAPPER) if self.nested and WRAPPER not in found else found
 
     def child(self, *steps: str | int, role: str | None = None) -> "Document":
         value = self.value

@@ -1,47 +1,115 @@
-"""What an HTTP exchange says about its bodies."""
+"""A request with its reply, and what their URL says about their bodies."""
 
 import re
 from typing import NamedTuple
 
-from .document import Document
+from . import problems
+from .derived import stripped
+from .document import Document, parse
+from .packing import unpacked
+from .text import Text
 
 _MESSAGING = re.compile(r"/messaging/(send|receive|commit)/?$")
 # Other services have paths of these names too, so they count only below a router's base path.
 _OTHER = re.compile(r"/ucrm/.*/(token|info|registry)(/[^/]+)?/?$")
 _REQUESTS = {"send": "send_request", "receive": "receive_request", "commit": "commit"}
 _RESPONSES = {"send": "send_response", "receive": "receive_response"}
+REQUEST_BODIES = (*_REQUESTS.values(), "p2p_send_request")
+_CARRY_MESSAGES = ("send_request", "p2p_send_request", "receive_response")
 
 
 class Endpoint(NamedTuple):
-    """The transport bodies that a URL takes and gives."""
-
+    name: str | None = None
+    """The last word of a UCRI2 URL, such as "send"."""
+    api: str | None = None
+    """ "client" or "p2p", if the URL says which."""
     request: str | None = None
     response: str | None = None
 
+
+class Body(NamedTuple):
+    """A body as the recorder has it."""
+
+    text: Text | None
+    size: int | None
+    """The number of bytes that were sent, if the recorder says."""
+    place: Text
+    """What stands for it in the file if it is missing."""
+
+
+class Exchange(NamedTuple):
+    url: str
+    endpoint: Endpoint
+    status: int | None
+    request: Document | None
+    response: Document | None
+    url_place: Text | None = None
+    status_place: Text | None = None
+    reply_is_empty: bool = False
+    """Whether the reply is known to have had no body."""
+    period: tuple[float, float] | None = None
+    """When it began and ended, in seconds."""
+
     @property
-    def is_ucri2(self) -> bool:
-        return bool(self.request or self.response)
+    def succeeded(self) -> bool:
+        return self.status is not None and 200 <= self.status < 300
 
 
-def endpoint_of(url: str) -> Endpoint:
+def endpoint_of(method: str, url: str) -> Endpoint:
+    if method.upper() in ("OPTIONS", "HEAD", "CONNECT"):
+        return Endpoint()
     path = re.split("[?#]", url, maxsplit=1)[0][-500:]
+    api = "p2p" if "/p2p/" in path else "client" if "/client/" in path else None
     if match := _MESSAGING.search(path):
-        between_routers = match[1] == "send" and "/p2p/" in path
-        request = "p2p_send_request" if between_routers else _REQUESTS[match[1]]
-        return Endpoint(request, _RESPONSES.get(match[1]))
+        request = "p2p_send_request" if (match[1], api) == ("send", "p2p") else _REQUESTS[match[1]]
+        return Endpoint(match[1], api, request, _RESPONSES.get(match[1]))
     if match := _OTHER.search(path):
-        return Endpoint(response="participant" if match[2] else match[1])
+        name = "participant" if match[2] else match[1]
+        return Endpoint(name, api, response=name)
     return Endpoint()
 
 
-def as_request(body: Document, endpoint: Endpoint) -> Document:
-    return body._replace(role=endpoint.request, incidental=not endpoint.request)
+def with_bodies(
+    exchange: Exchange, request: Body | None, response: Body | None, max_size: int
+) -> Exchange:
+    endpoint, status = exchange.endpoint, exchange.status
+    # A router that accepted a request has had all of it.
+    sent = request and _read(request, endpoint.request, max_size, was_whole=exchange.succeeded)
+    role = endpoint.response if exchange.succeeded and status != 204 else None
+    answer = response and _read(response, role, max_size, was_whole=True)
+    if answer and not role:
+        if endpoint.name and status and status >= 400 and _is_routers_error(answer, status):
+            answer = answer._replace(role="error", incidental=False)
+        elif not exchange.url and exchange.succeeded and answer.text.raw[:1] in (b"{", b"["):
+            answer = answer._replace(incidental=False)  # The user asked for just this reply.
+    is_empty = bool(response and not answer and response.size == 0)
+    return exchange._replace(request=sent, response=answer, reply_is_empty=is_empty)
 
 
-def as_response(body: Document, endpoint: Endpoint, status: object) -> Document:
-    role = endpoint.response
-    if not (isinstance(status, int) and 200 <= status < 300):
-        # A proxy's error page is no UCRI2 body.
-        from_router = endpoint.is_ucri2 and isinstance(body.value, dict) and "code" in body.value
-        role = "error" if from_router else None
-    return body._replace(role=role, incidental=not role)
+def _is_routers_error(body: Document, status: int) -> bool:
+    """A gateway in front of the router has error pages of its own, also in JSON."""
+    if not isinstance(body.value, dict):
+        return False
+    return "reason" in body.value or status == 400 or ("code" in body.value and status <= 500)
+
+
+def _read(body: Body, role: str | None, max_size: int, *, was_whole: bool) -> Document | None:
+    if not body.text or not body.text.raw.strip():
+        if (role and body.size) or role in _CARRY_MESSAGES:
+            whole = problems.NO_BODY.at(0, len(body.place.characters))
+            return Document(body.place, problem=whole, role=role)
+        return None
+    text = unpacked(body.text, max_size)
+    if not isinstance(text, Text):
+        if role or text.kind == "limit":
+            return Document(body.text, problem=text, role=role)
+        return Document(body.text, problem=text, incidental=True)
+    document = parse(stripped(text))._replace(role=role, incidental=not role)
+    if document.problem and document.problem.kind != "limit":
+        is_short = (body.size or 0) > len(body.text.raw) if body.size else was_whole
+        is_marked = problems.ends_shortened(text.raw) and not text.raw.rstrip().endswith(b"}")
+        if is_marked or (is_short and problems.is_cut_off(document.problem)):
+            last = len(document.text.characters)
+            problem = problems.CUT_BODY._replace(kind="missing" if role else "cut")
+            return document._replace(problem=problem.at(last - 1, last))
+    return document

@@ -48,7 +48,8 @@ def find_extent(buffer: Buffer, *, one_line: bool = False) -> Extent:
         if position >= (limit or len(data)):
             if one_line or not buffer.read_more():
                 return Extent(position, False, fallback)
-            position -= 1  # Look at the line break again, now that the next line is known.
+            if data[position - 1] == ord("\n"):  # Look again, now that the next line is known.
+                position -= 1
         elif data[position] == ord("\n"):
             if not _expects_value(data, start, position, openers[-1]):
                 return Extent(position, False, fallback)
@@ -73,3 +74,18 @@ def _count_bracket(openers: list[int], bracket: int) -> None:
 def _expects_value(data: bytearray, start: int, position: int, opener: int) -> bool:
     last = bytes(data[max(position - 256, start) : position]).rstrip()[-1:]
     return last in (b"[", b":") or (last == b"," and opener == ord("["))
+
+
+_UP_TO_A_BRACKET = re.compile(rb'(?:[^"\[\]{}\\]++|\\.?|%b?)*+' % _STRING)
+
+
+def closing(raw: bytes | bytearray, position: int = 0, depth: int = 0) -> tuple[int, int]:
+    """Counts brackets until none is open: the index after that, or the end and how many are."""
+    while match := _UP_TO_A_BRACKET.match(raw, position):
+        position = match.end() + 1
+        if position > len(raw):
+            break
+        depth += 1 if raw[position - 1] in b"[{" else -1
+        if depth <= 0:
+            return position, 0
+    return len(raw), depth

@@ -1,56 +1,139 @@
-"""The request and response bodies of an HTTP archive."""
+"""The exchanges of an HTTP archive."""
 
-import binascii
-import codecs
 import re
 from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
 
+from ..core import layers
+from ..core.formats import meant_instant
+from ..core.model import Path
 from ..core.pointers import member
 from ..core.sentences import say
-from .document import Document, parse
-from .exchanges import as_request, as_response, endpoint_of
-from .problems import NOWHERE, ReadProblem
-from .text import EncodedText, QuotedText
+from .decoding import is_binary
+from .derived import Joined, Packed, value_text
+from .document import Document
+from .exchanges import Body, Exchange, endpoint_of, with_bodies
+from .packing import from_base64
+from .problems import DAMAGED_BODY, ReadProblem
+from .text import QuotedText, Text
 
-_NOT_BASE64 = ReadProblem(
-    say("the body is marked as base64, but is not"), say("export the HAR again"), NOWHERE
+NOT_HAR = ReadProblem(
+    say('this is no HAR: "log" with "entries" is missing'),
+    say("leave out --input-format"),
+    kind="capture",
 )
+_START = rb'\s*\{\s*"log"\s*:\s*\{\s*"(?:version|creator|browser|pages|entries|comment|_\w+)"'
+_PAGE_PARTS = re.compile("image/|font/|audio/|video/|script|css|wasm")
 
 
-def is_har(document: Document) -> bool:
-    log = member(document.value, "log")
+def is_har(value: Any) -> bool:
+    log = member(value, "log")
     if not isinstance(entries := member(log, "entries"), list):
         return False
-    return "version" in log or any(member(entry, "request") for entry in entries)
+    return "version" in log or "creator" in log or any(member(e, "request") for e in entries)
 
 
-def looks_like_har(raw: bytes) -> bool:
-    return re.match(rb'\{\s*"log"\s*:\s*\{', raw) is not None
+def starts_like_har(raw: bytes) -> bool:
+    return re.match(_START, raw) is not None
 
 
-def read_har(har: Document) -> Iterator[Document]:
-    for index, exchange in enumerate(har.value["log"]["entries"]):
-        entry = har.child("log", "entries", index)
-        endpoint = endpoint_of(str(member(exchange, "request", "url")))
-        request = _body(entry, "request", "postData")
-        response = _body(entry, "response", "content")
-        if request:
-            yield as_request(request, endpoint)
-        if response:
-            yield as_response(response, endpoint, member(exchange, "response", "status"))
-        if not (request or response or endpoint.is_ucri2):
-            yield Document(har.text, incidental=True)  # Counts as skipped.
+def read_har(har: Document, max_size: int) -> Iterator[Exchange]:
+    for index in range(len(har.value["log"]["entries"])):
+        yield read_entry(har.child("log", "entries", index), max_size)
 
 
-def _body(entry: Document, *names: str) -> Document | None:
-    content = member(entry.value, *names, "text")
-    if not isinstance(content, str) or not content.strip():
+def read_entry(entry: Document, max_size: int) -> Exchange:
+    value = entry.value
+    url, status = str(member(value, "request", "url") or "?"), member(value, "response", "status")
+    endpoint = endpoint_of(str(member(value, "request", "method")), url)
+    exchange = Exchange(
+        url, endpoint, status if type(status) is int and status else None, None, None
+    )
+    if endpoint.name:
+        exchange = exchange._replace(
+            url_place=_Place(entry, "request", "url"),
+            status_place=_Place(entry, "response", "status"),
+            period=_period(value),
+        )
+    request = _body(entry, "request", "postData", is_ucri2=bool(endpoint.name))
+    response = _body(entry, "response", "content", is_ucri2=bool(endpoint.name))
+    exchange = with_bodies(exchange, request, response, max_size)
+    answer = exchange.response
+    if answer and answer.role and answer.problem and is_binary(answer.text.raw):
+        return exchange._replace(response=answer._replace(problem=DAMAGED_BODY))
+    return exchange
+
+
+class _Place(Text):
+    """The spelling of one of an entry's values, which is only looked for if a finding needs it."""
+
+    def __init__(self, entry: Document, *names: str) -> None:
+        self._lies_in(entry.text, layers.HAR)
+        self._entry, self._names = entry, names
+
+    @cached_property
+    def _spelling(self) -> Text:
+        present = member(self._entry.value, *self._names) is not None
+        return value_text(self._entry.text, self._entry.path + (self._names if present else ()))
+
+    @cached_property
+    def raw(self) -> bytes:  # type: ignore[override]
+        return self._spelling.raw
+
+    def byte_point(self, offset: int, *, is_end: bool = False) -> Any:
+        return self._spelling.byte_point(offset, is_end=is_end)
+
+
+def _period(entry: Any) -> tuple[float, float] | None:
+    start, took = meant_instant(member(entry, "startedDateTime")), member(entry, "time")
+    if start is None or type(took) not in (int, float) or not 0 <= took < 1e12:
         return None
-    path = (*entry.path, *names, "text")
-    if member(entry.value, *names, "encoding") != "base64":
-        return parse(QuotedText(content.encode(), entry.text, path))
-    try:
-        raw = binascii.a2b_base64(content)
-    except ValueError:
-        return Document(EncodedText(b"", entry.text, path), problem=_NOT_BASE64)
-    return parse(EncodedText(raw.removeprefix(codecs.BOM_UTF8), entry.text, path))
+    return start, start + took / 1000
+
+
+def _body(entry: Document, side: str, name: str, *, is_ucri2: bool) -> Body | None:
+    content, path = member(entry.value, side, name), (*entry.path, side, name)
+    if not is_ucri2 and _PAGE_PARTS.search(str(member(content, "mimeType"))):
+        return None
+    place = _Place(entry, side, "url" if side == "request" else "status")
+    spelt = member(content, "text")
+    text: Text | None = None
+    if isinstance(spelt, str) and spelt:
+        text = QuotedText(spelt.encode(), entry.text, (*path, "text"), layers.HAR)
+        if "base64" in (content.get("encoding"), content.get("_encoding")):
+            decoded = from_base64(text.raw, entry.text, (*path, "text"))
+            text = decoded or Packed(b"\0", text, None)
+            text.layers = (*place.layers, layers.BASE64)
+    elif isinstance(fields := member(content, "params"), list):
+        text = _form(fields, entry.text, (*path, "params"))
+    return Body(text, _size(member(entry.value, side), content), place)
+
+
+def _form(fields: list[Any], outer: Text, path: Path) -> Text | None:
+    """JSON that was posted as a form has been taken apart at each "&" and "="."""
+    parts: list[Text] = []
+    for index, field in enumerate(fields):
+        for name, sign in (("name", b"&"), ("value", b"=")):
+            if isinstance(spelt := member(field, name), str) and spelt:
+                part = QuotedText(spelt.encode(), outer, (*path, index, name), layers.HAR)
+                parts += [Packed(sign, part, None), part] if parts else [part]
+    if not parts:
+        return None
+    text = Joined(parts)
+    if text.raw[:3].upper() == b"%7B":
+        from urllib.parse import unquote_to_bytes
+
+        return Packed(unquote_to_bytes(text.raw), text, layers.PERCENT)
+    return text
+
+
+def _size(side: Any, content: Any) -> int | None:
+    headers = member(side, "headers")
+    sizes = [member(content, "size"), member(side, "bodySize")]
+    for header in headers if isinstance(headers, list) else ():
+        length = str(member(header, "value"))
+        if str(member(header, "name")).lower() == "content-length" and length.isdecimal():
+            sizes.append(int(length[:18]))
+    known = [size for size in sizes if type(size) is int and size >= 0]
+    return max(known, default=0 if member(content, "text") == "" else None)

@@ -1,104 +1,207 @@
-"""The JSON objects in lines of text."""
+"""Reads any text as a log: stacks the layers of lines, and gives the JSON and exchanges in it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from ..core.model import Path
+from ..core import layers
 from ..core.options import MAX_DEPTH
+from . import problems
 from .buffer import Buffer, LineTooLongError
-from .document import Document, parse
-from .extent import TooLargeError, find_extent
-from .locating import Range
-from .problems import TOO_DEEP
+from .continuation import SHORTEST_SPLIT, Block, Split
+from .derived import Joined, Slice, lines_of
+from .document import Document
+from .exchanges import Exchange
+from .http import HttpReader
+from .prefixes import uncoloured
+from .scanning import has_opening, scan
 from .splitting import oversized
-from .text import QuotedText
+from .text import FileText, Text
+from .wire import Bytes, WireReader
 
-# An object's start, plain or escaped inside a quoted string; or a brace that ends its line.
-_OPENING = re.compile(
-    rb"""\{[ \t]*(?:["']|(?P<pretty>\r?\n))|(?P<quoted>\{(?:\\[nrt]| ){0,40}+\\++")"""
-)
-_STRING = re.compile(rb'"(?:[^"\\\n]++|\\.)*+"?')
+Logged = Document | Exchange
+_CONTAINER_LINE = re.compile(rb"\S{20,40} std(?:out|err) ([PF]) ")
+"""Kubernetes marks each line as partial or full."""
+_MOST_INTERRUPTIONS = 20
+_MOST_LEFTOVERS = 200
+_LEFTOVER_OF_NOTE = 160
+_MOST_CONNECTIONS = 64
 
 
-def read_log(buffer: Buffer) -> Iterator[Document]:
+class LogReader:
+    """Is fed text as it comes, and holds back only what has not ended yet."""
+
+    def __init__(self, max_size: int, *, is_stream: bool = False) -> None:
+        """In a stream, text without a line break goes on in the next; else it may be a line."""
+        self._max_size = max_size
+        self._is_stream = is_stream
+        self._partial: list[Text] = []
+        self._partial_size = 0
+        self._wire = WireReader()
+        self._connections: dict[bytes, LogReader] = {}
+        self._http = HttpReader(max_size)
+        self._open: Block | Split | None = None
+        self._leftovers: list[Text] = []
+        self._leftover_size = 0
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether the last text was only a part of something."""
+        return bool(self._open or self._partial or self._http.is_reading or self._connections)
+
+    def feed(self, text: Text) -> Iterator[Logged]:
+        if text.depth > MAX_DEPTH:
+            yield Document(text, problem=problems.TOO_DEEP, incidental=True)
+            return
+        for line in lines_of(text):
+            if marked := _CONTAINER_LINE.match(line.raw):
+                end = len(line.raw.removesuffix(b"\n")) if marked[1] == b"P" else None
+                line, self._is_stream = Slice(line, marked.end(), end, layers.PREFIXES), True
+            has_ended = line.raw.endswith(b"\n")
+            if self._partial or (self._is_stream and not has_ended):
+                self._partial.append(line)
+                self._partial_size += len(line.raw)
+                if has_ended or self._partial_size > self._max_size:
+                    yield from self._end_partial()
+            else:
+                yield from self._line(line)
+        if text.raw.endswith(b"\n") and not isinstance(text, FileText):
+            self._is_stream |= text.raw.find(b"\n", 0, -1) < 0  # Its records keep their breaks.
+
+    def close(self) -> Iterator[Logged]:
+        yield from self._end_partial()
+        yield from self._on_the_wire(self._wire.close())
+        for connection in self._connections.values():
+            yield from connection.close()
+        yield from self._beside_http(self._http.close())
+        while self._open:
+            yield from self._give_up()
+        yield from self._end_leftovers()
+
+    def _end_partial(self) -> Iterator[Logged]:
+        parts, size = self._partial, self._partial_size
+        self._partial, self._partial_size = [], 0
+        if size > self._max_size:
+            yield Document(parts[0], problem=problems.too_large(self._max_size), incidental=True)
+        elif parts:
+            layer = None if layers.WIRE in parts[0].layers else layers.SPLIT
+            yield from self._line(Joined(parts, layer) if len(parts) > 1 else parts[0])
+
+    def _line(self, line: Text) -> Iterator[Logged]:
+        if not self._http.is_in_bytes:
+            line = uncoloured(line)
+            if (spelt := self._wire.take(line)) is not None:
+                yield from self._on_the_wire(spelt)
+                return
+        yield from self._beside_http(self._http.take(line))
+
+    def _on_the_wire(self, spelt: list[Bytes]) -> Iterator[Logged]:
+        for name, text in spelt:
+            if name not in self._connections:
+                if len(self._connections) >= _MOST_CONNECTIONS:
+                    yield from self._connections.pop(next(iter(self._connections))).close()
+                self._connections[name] = LogReader(self._max_size, is_stream=True)
+            yield from self._connections[name].feed(text)
+
+    def _beside_http(self, taken: Iterable[Logged | Text]) -> Iterator[Logged]:
+        for entry in taken:
+            if isinstance(entry, Text):
+                yield from self._text(entry)
+            else:
+                yield entry
+
+    def _text(self, line: Text, *, may_split: bool = True) -> Iterator[Logged]:
+        while gathered := self._open:
+            if gathered.size > self._max_size:
+                self._open = None
+                text = Slice(gathered.text(), 0, 512)
+                yield Document(text, problem=problems.too_large(self._max_size), incidental=True)
+            elif gathered.add(line):
+                yield from self._go_on(gathered)
+                return
+            elif isinstance(gathered, Block) and _only_interrupts(line, gathered):
+                gathered.interruptions += 1
+                break
+            else:
+                yield from self._give_up()
+        yield from self._search(line, b"", may_split=may_split)
+
+    def _search(self, line: Text, lead: bytes, *, may_split: bool = True) -> Iterator[Logged]:
+        scanned = scan(line, self._max_size)
+        yield from self._found(scanned.found)
+        if (start := scanned.open_at) is None:
+            return
+        first, lead = Slice(line, start), lead or line.raw[:start]
+        is_long = len(line.raw) >= SHORTEST_SPLIT
+        if not scanned.unfinished or (not is_long and first.raw.rstrip()[-1:] in b"{[,"):
+            self._open = Block(lead, first)
+        elif may_split and (is_long or not line.raw.endswith(b"\n")):
+            self._open = Split(lead, first)
+        else:
+            yield from self._found([scanned.unfinished])
+
+    def _go_on(self, gathered: Block | Split) -> Iterator[Logged]:
+        if isinstance(gathered, Block):
+            if gathered.rest:
+                yield from self._give_up()
+                yield from self._search(gathered.rest, gathered.lead)
+        elif gathered.is_worth_a_try:
+            scanned = scan(gathered.text(), self._max_size)
+            first = next(iter(scanned.found), None)
+            if gathered.is_certain or (isinstance(first, Document) and not first.problem):
+                self._open = None
+                yield from self._found(scanned.everything())
+            elif first or gathered.has_ended:
+                yield from self._give_up()
+
+    def _give_up(self) -> Iterator[Logged]:
+        """Takes what has been gathered as it is. Lines that only might have belonged go again."""
+        gathered, self._open = self._open, None
+        if isinstance(gathered, Block):
+            yield from self._found(scan(gathered.text(), self._max_size).everything())
+        elif gathered:
+            yield from self._found(scan(gathered.first, self._max_size).everything())
+            for line in gathered.following:
+                yield from self._text(line, may_split=line is gathered.following[-1])
+
+    def _found(self, found: Iterable[Document | Text]) -> Iterator[Document]:
+        for entry in found:
+            if isinstance(entry, Text):
+                self._leftovers.append(entry)
+                self._leftover_size += len(entry.raw)
+                if len(self._leftovers) >= _MOST_LEFTOVERS or self._leftover_size > 2**16:
+                    yield from self._end_leftovers()
+            else:
+                if self._leftover_size > _LEFTOVER_OF_NOTE:
+                    yield from self._end_leftovers()
+                yield entry
+
+    def _end_leftovers(self) -> Iterator[Document]:
+        parts, self._leftovers, self._leftover_size = self._leftovers, [], 0
+        if parts:
+            yield Document(Joined(parts), problem=problems.LEFTOVER, incidental=True)
+
+
+def _only_interrupts(line: Text, block: Block) -> bool:
+    """Whether this is another thread's line between those of a block."""
+    may_open = has_opening(line.raw) or line.raw.rstrip().endswith(b"{")
+    return block.is_prefixed and not may_open and block.interruptions < _MOST_INTERRUPTIONS
+
+
+def read_log(buffer: Buffer) -> Iterator[Logged]:
+    reader = LogReader(buffer.max_size)
     while True:
         try:
-            if opening := _OPENING.search(buffer.data, buffer.start):
-                quoted = opening.lastgroup == "quoted"
-                buffer.skip(_string_start(buffer, opening.start()) if quoted else opening.start())
-                yield _take(buffer, opening.lastgroup)._replace(incidental=True)
-            else:
-                buffer.skip(len(buffer.data))
-                if not buffer.refill():
-                    return
-        except (TooLargeError, LineTooLongError) as error:
+            if buffer.start == len(buffer.data) and not buffer.refill():
+                break
+        except LineTooLongError as error:
             yield oversized(buffer, error, resync=False)
-            buffer.skip(buffer.end_of_line(buffer.start))
-
-
-def inside(document: Document) -> Iterator[Document]:
-    """Structured logs put a message into a member of their own, or into a string."""
-    value = document.value
-    steps = value if type(value) is dict else range(len(value)) if type(value) is list else ()
-    for step in steps:
-        if type(value[step]) in (dict, list) or (type(value[step]) is str and "{" in value[step]):
-            yield document.child(step)._replace(nested=True)
-    if type(value) is str and "{" in value:
-        yield from _read_string(document, ())
-
-
-def _read_string(document: Document, path: Path) -> Iterator[Document]:
-    """The JSON in one of a log record's strings, which may be a line of text in its turn."""
-    whole = document.unquote(*path)
-    if whole.text.quotings > MAX_DEPTH:
-        whole = Document(whole.text, problem=TOO_DEEP)
-    if not whole.problem or whole.problem.kind == "limit":
-        yield whole._replace(incidental=True)
-        return
-    raw, offset, skipped = whole.text.raw, 0, 0
-    for found in read_log(Buffer(iter([raw]), len(raw))):
-        piece, _ = found.text.in_file(Range(0, 0))
-        skipped += len(raw[offset : piece.offset].decode())
-        offset = piece.offset
-        text = QuotedText(piece.raw, document.text, document.path + path, skipped)
-        yield parse(text)._replace(incidental=True)
-
-
-def _string_start(buffer: Buffer, position: int) -> int:
-    """The quote that opens the string around a position, if its line has one."""
-    data, quote = buffer.data, position
-    first = max(buffer.start, data.rfind(b"\n", buffer.start, position) + 1)
-    while (quote := data.rfind(b'"', first, quote)) > first and data[quote - 1] == ord("\\"):
-        pass
-    return position if quote < 0 else quote
-
-
-def _take(buffer: Buffer, kind: str | None) -> Document:
-    if kind == "quoted" and (string := _STRING.match(buffer.data, buffer.start)):
-        end = string.end()
-    elif kind == "quoted":
-        end = buffer.end_of_line(buffer.start)
-    elif kind == "pretty":
-        end = _end_of_indented_block(buffer)
-    else:
-        end = find_extent(buffer, one_line=True).end
-    if end - buffer.start > buffer.max_size:
-        raise TooLargeError
-    document = parse(buffer.peek(end))
-    buffer.skip(end)
-    return document
-
-
-def _end_of_indented_block(buffer: Buffer) -> int:
-    """A pretty-printed object ends with its brace, or else where the log goes on."""
-    end = buffer.end_of_line(buffer.start)
-    while end + 1 < len(buffer.data) or buffer.read_more():
-        if buffer.data[end + 1] not in b" \t}" or end - buffer.start > buffer.max_size:
-            break
-        if buffer.data[end + 1] == ord("}"):
-            return end + 2
-        end = buffer.end_of_line(end + 1)
-    text = buffer.peek(end).raw
-    block = Buffer(iter([text]), buffer.max_size)
-    block.read_more()
-    return buffer.start + find_extent(block).end
+            continue
+        end = min(buffer.end_of_line(buffer.start) + 1, len(buffer.data))
+        line = buffer.peek(end)
+        line.layers = (layers.LOG,)
+        buffer.skip(end)
+        if len(line.raw.rstrip(b"\r\n")) > buffer.max_size:
+            yield Document(Slice(line, 0, 512), problem=problems.too_large(buffer.max_size))
+        else:
+            yield from reader.feed(line)
+    yield from reader.close()

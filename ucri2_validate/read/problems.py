@@ -9,6 +9,16 @@ from .locating import Range
 
 START = Range(0, 1)
 NOWHERE = Range(0, 0)
+Kind = Literal[
+    "syntax",  # Broken JSON.
+    "text",  # No JSON at all.
+    "limit",  # Too much of it.
+    "capture",  # A damaged file, which no router would see.
+    "cut",  # Logged JSON that ends early, whatever it is.
+    "missing",  # What the recorder dropped or cut, and may be UCRI2.
+    "unreadable",  # A form that we cannot read.
+    "leftover",  # What remains of a log without its JSON.
+]
 
 
 class ReadProblem(NamedTuple):
@@ -17,8 +27,7 @@ class ReadProblem(NamedTuple):
     message: Sentence
     hint: Sentence
     stretch: Range = START
-    kind: Literal["syntax", "text", "limit", "capture"] = "syntax"
-    """Broken JSON; no JSON at all; too much of it; or damage that no router would see."""
+    kind: Kind = "syntax"
 
     def at(self, start: int, end: int) -> "ReadProblem":
         return self._replace(stretch=Range(start, end))
@@ -50,6 +59,32 @@ TOO_LARGE_NUMBER = ReadProblem(
     say("send the real value, or a string if it is an id"),
     kind="limit",
 )
+_RECORD_ALL = say("raise the recorder's size limit, or have it keep bodies, and record again")
+CUT_LINE = ReadProblem(say("the log holds only the start of this JSON"), _RECORD_ALL, kind="cut")
+CUT_BODY = ReadProblem(
+    say("the capture holds only the start of this body"), _RECORD_ALL, kind="missing"
+)
+NO_BODY = ReadProblem(say("the capture leaves this body out"), _RECORD_ALL, kind="missing")
+DAMAGED_BODY = ReadProblem(
+    say("this body is packed, and its bytes are damaged or in a form that we cannot unpack"),
+    say("record it unpacked, as curl --compressed does, or export a HAR"),
+    kind="unreadable",
+)
+LEFTOVER = ReadProblem(
+    say("this holds UCRI2 members, but not as JSON that we can read"),
+    say("record the JSON text that is sent, or convert this to it"),
+    kind="leftover",
+)
+_SHORTENED = re.compile(rb"(?i)\.\.\.|\xe2\x80\xa6|truncat|\bmore (?:char|byte)")
+
+
+def ends_shortened(raw: bytes) -> bool:
+    """Whether a recorder has marked the end of this text as cut."""
+    return _SHORTENED.search(raw[-80:]) is not None
+
+
+def is_cut_off(problem: ReadProblem | None) -> bool:
+    return problem is not None and problem.message is CUT_OFF.message
 
 
 def broken_archive(*, cut_off: bool) -> ReadProblem:
@@ -172,7 +207,7 @@ def _unexpected(text: str, here: Range, before: str, reason: str) -> ReadProblem
         if character in ("]", "}"):
             hint = say("remove it, or look for an opening bracket that is missing before it")
             return ReadProblem(say("this bracket closes nothing"), hint, here)
-        hint = say("for log lines with JSON inside them, use --input-format log")
+        hint = say("leave only the JSON; or, if this is a log, say so with --input-format log")
         if character == "<":
             return ReadProblem(say("this is HTML or XML, not JSON"), hint, here, "text")
         return ReadProblem(say("this is plain text, not JSON"), hint, here, "text")

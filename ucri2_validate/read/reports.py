@@ -12,6 +12,7 @@ _BEGINNINGS = (
     rb'\[\n\{"description": .*"check_name": ',
     rb"\[\]\n\Z",
     rb"::(?:error|warning|notice) file=",
+    rb"(?:[^\n{]*\n){1,3}\n(?:\x1b\[[0-9;]*m)?(?:error|warning|note)\[[a-z0-9-]+\]",
     rb"[^\n{]*:[0-9]+:[0-9]+: (?:error|warning|note)\[[a-z0-9-]+\] ",
 )
 

@@ -6,12 +6,14 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, Literal, NamedTuple
 
 from ..core.model import Unreadable
 
 STDIN = "<stdin>"
 _EXTENSIONS = (".json", ".jsonl", ".ndjson", ".har")
+Expected = Literal["message", "messages", "anything"]
+"""What a name promises: JSON and nothing else, JSON Lines, or nothing."""
 
 
 class Source(NamedTuple):
@@ -20,6 +22,17 @@ class Source(NamedTuple):
     """Stands in for the file's own bytes."""
     searched: bool = False
     """Whether a folder or a glob led to it, rather than its own name."""
+    promise: Expected | None = None
+    """Stands in for what its name promises."""
+
+    @property
+    def expected(self) -> Expected:
+        name = self.name.lower().removesuffix(".gz")
+        if self.promise:
+            return self.promise
+        if name.endswith((".json", ".har")):
+            return "message"
+        return "messages" if name.endswith(_EXTENSIONS) else "anything"
 
     def open(self) -> AbstractContextManager[BinaryIO]:
         if self.content is not None:

@@ -9,8 +9,9 @@ from collections.abc import Iterator
 
 from . import problems
 from .buffer import Buffer, LineTooLongError
+from .decoding import CHUNK_SIZE
 from .document import Document, parse
-from .extent import Extent, TooLargeError, find_extent
+from .extent import Extent, TooLargeError, closing, find_extent
 from .lines import Lines, whole_lines
 from .text import FileText
 
@@ -18,32 +19,46 @@ _SPACE = re.compile(rb"[ \t\r\n]*+")
 _NEXT_RECORD = re.compile(rb"\n(?=(?:\xef\xbb\xbf)?\{)")
 _BARE_ENTRY = re.compile(rb'(?:"(?:[^"\\\n]++|\\.)*+"|[^,\]\n])*+')
 _OPENERS = b"{["
+_STARTS_LIKE_JSON = re.compile(
+    rb'\{(?![{%])|\[\s*+(?:[{\[\]"]|$|[-0-9.,\s]++\]\s*+\Z)|"(?:[^"\\\n]++|\\.)*+"\s*+\Z'
+    rb"|(?:null|true|false)\s*+\Z"
+)
 
 
 class Splitter:
     def __init__(
-        self, buffer: Buffer, *, live: bool = False, by_line: bool = False, unpack: bool = True
+        self,
+        buffer: Buffer,
+        *,
+        live: bool = False,
+        by_line: bool = False,
+        unpack: bool = True,
+        ends_at_text: bool = False,
     ) -> None:
+        """With `ends_at_text` it leaves the buffer at the first record that looks like a log's."""
         self._unpack = unpack
         self._buffer = buffer
         self._live = live
         self._by_line = by_line
+        self._ends_at_text = ends_at_text
         self._in_lines = by_line
         """Whether the last document had a line to itself, as in JSON Lines."""
+        self.met_text = False
 
     def __iter__(self) -> Iterator[Document | Lines]:
         buffer = self._buffer
-        while True:
+        while not self.met_text:
             try:
                 if self._next_byte() is None:
                     return
-                if buffer.column == 1:
+                if buffer.column == 1 and not buffer.cuts_lines:
                     for found in whole_lines(buffer):
                         self._in_lines = True
                         yield found
                 if self._next_byte() is not None:
                     yield from self._record()
             except (TooLargeError, LineTooLongError) as error:
+                buffer.cuts_lines = False
                 yield oversized(buffer, error)
 
     def _next_byte(self) -> int | None:
@@ -64,14 +79,24 @@ class Splitter:
 
     def _record(self) -> Iterator[Document]:
         buffer = self._buffer
+        place = buffer.start, buffer.line, buffer.column
+        if self._ends_at_text and not _STARTS_LIKE_JSON.match(buffer.data, buffer.start):
+            self.met_text = True
+            return
         if self._by_line:
-            yield self._take(buffer.end_of_line(buffer.start))
+            document = self._take(buffer.end_of_line(buffer.start))
         elif buffer.data[buffer.start] not in _OPENERS:
-            yield self._take(self._end_of_junk(buffer.start))
+            document = self._take(self._end_of_junk(buffer.start))
         elif self._unpack and self._is_at_list_of_objects():
-            yield from self._array()
+            yield from self.entries()
+            buffer.stop_cutting()
+            return
         else:
-            yield self._container()
+            document = self._container()
+        if self._ends_at_text and document.problem and _looks_logged(document.text.raw):
+            (buffer.start, buffer.line, buffer.column), self.met_text = place, True
+        else:
+            yield document
 
     def _is_at_list_of_objects(self) -> bool:
         buffer = self._buffer
@@ -102,16 +127,15 @@ class Splitter:
             return self._byte_after(end) in (b"}", b"]", b",", b'"')
         return False
 
-    def _array(self) -> Iterator[Document]:
-        """Each entry is a record of its own. Of faults between them, the first is reported."""
+    def entries(self) -> Iterator[Document]:
+        """Of the array at the buffer's start. Of faults between them, the first is reported."""
         buffer = self._buffer
-        first = buffer.dropped + buffer.start
         last_comma = None
         after_entry = complained = False
         opener = self._step()
         while (byte := self._next_byte()) not in (None, ord("]")):
-            if buffer.dropped + buffer.start - first > buffer.max_size:
-                raise TooLargeError
+            if buffer.start > CHUNK_SIZE:
+                buffer.forget()
             if byte == ord(",") and after_entry:
                 last_comma, after_entry = self._step(), False
                 continue
@@ -130,9 +154,31 @@ class Splitter:
 
     def _entry(self) -> Document:
         buffer = self._buffer
-        if buffer.data[buffer.start] in _OPENERS:
+        if buffer.data[buffer.start] not in _OPENERS:
+            end = _end_of(_BARE_ENTRY, buffer.data, buffer.start)
+            return self._take(max(end, buffer.start + 1))
+        try:
             return self._take_extent(find_extent(buffer))
-        return self._take(max(_end_of(_BARE_ENTRY, buffer.data, buffer.start), buffer.start + 1))
+        except (TooLargeError, LineTooLongError) as error:
+            text = buffer.peek(buffer.start + 512)
+            self.leave_containers(0, error.columns if isinstance(error, LineTooLongError) else 0)
+            return Document(text, problem=problems.too_large(buffer.max_size))
+
+    def leave_containers(self, depth: int, dropped_columns: int = 0) -> bool:
+        """Read on, keeping nothing, until all brackets are closed. False if they never are."""
+        buffer = self._buffer
+        while True:
+            end, depth = closing(buffer.data, buffer.start, depth)
+            buffer.skip(end)
+            buffer.column += dropped_columns
+            if not depth:
+                return True
+            try:
+                dropped_columns = 0
+                if not buffer.refill():
+                    return False
+            except LineTooLongError as error:
+                dropped_columns = error.columns
 
     def _step(self) -> FileText:
         text = self._buffer.peek(self._buffer.start + 1)
@@ -178,6 +224,16 @@ class Splitter:
             if not buffer.read_more():
                 break
         return bytes(buffer.data[position : position + 1])
+
+
+def _looks_logged(raw: bytes) -> bool:
+    """Whether broken JSON shows the hand of a terminal, a database or a logger."""
+    if b"\x1b[" in raw or re.match(rb"\{\s*\w+(?:: ['\[{]|=)|\{\\[nr\"x]|\{ \[|\[", raw):
+        return not re.match(rb"\[\s*[{\[]", raw)
+    if b"\n" not in raw.rstrip() and re.search(rb'(?<!\\)\\\\"', raw):
+        return True
+    end, still_open = closing(raw)
+    return not still_open and raw[end:].lstrip()[:1] not in b',:}]"' and raw[:end].endswith(b"}")
 
 
 def _end_of(pattern: re.Pattern[bytes], data: bytearray, position: int) -> int:

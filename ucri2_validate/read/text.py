@@ -3,11 +3,12 @@
 import re
 from array import array
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 from functools import cached_property
 
 from ..core.credentials import scrub
 from ..core.model import Excerpt, Path, Span
-from .decoding import decode
+from .decoding import decode, storage_codec
 from .locating import Duplicate, Locator, Range
 
 _EXCERPT_REACH = 4096
@@ -15,15 +16,62 @@ _EXCERPT_REACH = 4096
 _LONGEST_LEAD = 100
 SURROGATE_PAIR = r"u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}"
 _ESCAPE = rf"\\(?:{SURROGATE_PAIR}|u[0-9a-fA-F]{{4}}|.)"
+_WIDE_CHARACTER = rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}"
+
+
+Point = tuple["FileText", int]
+"""A piece of the file, and the index of a character in it."""
+
+
+class Shifts:
+    """Maps indexes between two spellings of a text that differ in some stretches."""
+
+    def __init__(self, stretches: Iterable[tuple[int, int, int]], start: int = 0) -> None:
+        """Each stretch is its start and end in the outer spelling, and its length in the inner."""
+        self._inner, self._outer = array("q", [0]), array("q", [start])
+        for first, end, length in stretches:
+            self._inner.append(self._inner[-1] + first - self._outer[-1] + length)
+            self._outer.append(end)
+
+    def outer(self, index: int) -> int:
+        last = bisect_right(self._inner, index) - 1
+        return self._outer[last] + index - self._inner[last]
+
+    def inner(self, index: int) -> int:
+        last = bisect_right(self._outer, index) - 1
+        return self._inner[last] + index - self._outer[last]
+
+
+def string_shifts(text: str, string: Range) -> Shifts:
+    """Between a JSON string's value and its quoted spelling in a text."""
+    escapes = re.compile(_ESCAPE).finditer(text, string.start + 1, string.end - 1)
+    return Shifts(((*escape.span(), 1) for escape in escapes), string.start + 1)
 
 
 class Text:
+    """Readers cut it by bytes; findings are placed by characters."""
+
     raw: bytes
+    layers: tuple[str, ...] = ()
+    """What was peeled off to get at it."""
+    only_line: int | None = None
+    """The line of the file, if it is known to lie within one."""
     has_duplicates = False
-    quotings = 0
-    """How many strings it lies in."""
+    depth = 0
+    """How many strings and other wrappings it lies in."""
+    is_packed = False
+    """Whether the file holds its characters in no legible form."""
     legacy = False
     """Whether the bytes are Windows-1252 rather than UTF-8."""
+
+    def _lies_in(self, outer: "Text", layer: str | None = None) -> None:
+        self.layers = outer.layers
+        if layer and layer not in outer.layers:
+            self.layers += (layer,)
+        self.only_line = outer.only_line
+        self.depth = outer.depth
+        self.is_packed = outer.is_packed
+        self.legacy = outer.legacy
 
     @cached_property
     def characters(self) -> str:
@@ -47,17 +95,37 @@ class Text:
                     groups.setdefault(duplicate.path[:depth], []).append(duplicate)
         return self._duplicates_by_depth[depth].get(below, [])
 
+    @cached_property
+    def widths(self) -> Shifts:
+        """Between its characters (inner) and its bytes (outer)."""
+        if self.raw.isascii() or storage_codec(self.raw) != "utf-8":
+            return Shifts(())
+        return Shifts((*wide.span(), 1) for wide in re.finditer(_WIDE_CHARACTER, self.raw))
+
+    def point(self, index: int, *, is_end: bool = False) -> Point:
+        """Where a character stands in the file. A subclass overrides this or `byte_point`."""
+        return self.byte_point(self.widths.outer(index), is_end=is_end)
+
+    def byte_point(self, offset: int, *, is_end: bool = False) -> Point:
+        return self.point(self.widths.inner(offset), is_end=is_end)
+
     def in_file(self, stretch: Range) -> tuple["FileText", Range]:
-        """The piece of the file that holds this text, and the stretch's place in that piece."""
-        raise NotImplementedError
+        """The piece of the file in which a stretch starts, and as much of it as lies there."""
+        piece, start = self.point(stretch.start)
+        last, end = self.point(stretch.end, is_end=stretch.end > stretch.start)
+        return piece, Range(start, end if last is piece else len(piece.characters))
 
     def span(self, stretch: Range) -> Span:
-        piece, (start, end) = self.in_file(stretch)
-        return Span(*piece.position(start), *piece.position(end))
+        first, start = self.point(stretch.start)
+        last, end = self.point(stretch.end, is_end=stretch.end > stretch.start)
+        return Span(*first.position(start), *last.position(end))
 
     def line_of(self, path: Path) -> int:
         """The line of the file on which the value at a path starts."""
-        raise NotImplementedError
+        if self.only_line:
+            return self.only_line
+        piece, index = self.point(self.locator.start_of(path) if path else 0)
+        return piece.position(index)[0]
 
 
 class FileText(Text):
@@ -69,14 +137,13 @@ class FileText(Text):
         self.column = column
         self.offset = offset
         """In bytes of the decoded stream."""
+        self.only_line = line if raw.find(b"\n", 0, -1) < 0 else None
 
-    def in_file(self, stretch: Range) -> tuple["FileText", Range]:
-        return self, stretch
+    def point(self, index: int, *, is_end: bool = False) -> Point:
+        return self, index
 
     def line_of(self, path: Path) -> int:
-        if not path or not self._line_ends:
-            return self.line
-        return self.position(self.locator.start_of(path))[0]
+        return super().line_of(path) if path else self.line
 
     @cached_property
     def _line_ends(self) -> "array[int]":
@@ -114,54 +181,19 @@ class FileText(Text):
 class QuotedText(Text):
     """The content of a JSON string in other text: an envelope's ``data``, or a HAR body."""
 
-    def __init__(self, raw: bytes, outer: Text, path: Path, skipped: int = 0) -> None:
-        """`skipped` characters of the string come before this text."""
-        self._skipped = skipped
+    def __init__(self, raw: bytes, outer: Text, path: Path, layer: str | None = None) -> None:
+        self._lies_in(outer, layer)
         self.raw = raw
-        self.legacy = outer.legacy
-        self.quotings = outer.quotings + 1
-        self.outer = outer
-        self.path = path
+        self.depth += 1
+        self._outer = outer
+        self._path = path
 
     @cached_property
-    def _string(self) -> Range:
-        return self.outer.locator.value(self.path)
+    def _shifts(self) -> Shifts:
+        return string_shifts(self._outer.characters, self._outer.locator.value(self._path))
 
-    @cached_property
-    def _escapes(self) -> "Escapes":
-        return Escapes(self.outer.characters, self._string)
-
-    def in_file(self, stretch: Range) -> tuple[FileText, Range]:
-        in_string = Range(stretch.start + self._skipped, stretch.end + self._skipped)
-        return self.outer.in_file(self._escapes.outer(in_string))
+    def point(self, index: int, *, is_end: bool = False) -> Point:
+        return self._outer.point(self._shifts.outer(index), is_end=is_end)
 
     def line_of(self, path: Path) -> int:
-        return self.outer.line_of(self.path)
-
-
-class EncodedText(QuotedText):
-    """A base64 body. Its characters are not in the file, so each stretch is the whole string."""
-
-    def in_file(self, stretch: Range) -> tuple[FileText, Range]:
-        return self.outer.in_file(self._string)
-
-
-class Escapes:
-    """Maps places in a string's value to places in its quoted spelling."""
-
-    def __init__(self, text: str, string: Range) -> None:
-        self._inner = array("q", [0])
-        self._outer = array("q", [string.start + 1])
-        inner, outer = 0, string.start + 1
-        for escape in re.compile(_ESCAPE).finditer(text, outer, string.end - 1):
-            inner += escape.start() - outer + 1
-            outer = escape.end()
-            self._inner.append(inner)
-            self._outer.append(outer)
-
-    def outer(self, stretch: Range) -> Range:
-        return Range(*map(self._outer_index, stretch))
-
-    def _outer_index(self, index: int) -> int:
-        last = bisect_right(self._inner, index) - 1
-        return self._outer[last] + index - self._inner[last]
+        return self._outer.line_of(self._path)

@@ -1,8 +1,9 @@
 """Reads a registry, as a router gives it."""
 
 import os
+from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from ..catalog.catalog import app_name
 from ..core.errors import UsageError
@@ -10,8 +11,10 @@ from ..core.options import MAX_SIZE
 from ..core.pointers import member
 from ..core.sentences import Renderer
 from ..read.containers import Container
-from ..read.lines import one_by_one
-from ..read.sources import unreadable
+from ..read.document import Document
+from ..read.exchanges import Exchange
+from ..read.lines import Lines, one_by_one
+from ..read.sources import Source, unreadable
 
 if TYPE_CHECKING:
     from joserfc.jwk import RSAKey
@@ -51,7 +54,7 @@ def _read_entries(path: str) -> list[Any]:
     problem = 'it holds no "commParticipants" list, as a router\'s reply to GET /registry does'
     try:
         with open(path, "rb") as file:
-            for document in one_by_one(Container(file, "auto", MAX_SIZE)):
+            for document in _documents(file):
                 if isinstance(entries := member(document.value, "commParticipants"), list):
                     return entries
                 if document.problem and not document.incidental:
@@ -63,3 +66,12 @@ def _read_entries(path: str) -> list[Any]:
 
 def _listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else []
+
+
+def _documents(file: BinaryIO) -> Iterator[Document]:
+    """The reply may have been saved with its HTTP head."""
+    for found in Container(file, "auto", MAX_SIZE, Source(file.name).expected):
+        if isinstance(found, Document | Lines):
+            yield from one_by_one([found])
+        elif isinstance(found, Exchange) and found.response:
+            yield found.response

@@ -10,7 +10,7 @@ from ..core.pointers import value_at
 from ..read.decoding import encoding_of, storage_codec
 from ..read.document import Document
 from ..read.locating import Range
-from ..read.text import Escapes, FileText
+from ..read.text import FileText, string_shifts
 from ..rules.fault import Fault
 
 _MOST_ROUNDS = 10
@@ -56,12 +56,12 @@ def _changes(fault: Fault, document: Document) -> Iterator[_Edit]:
     if fault.repair is None or fault.withheld:
         return
     old = str(fault.path[-1] if fault.on_key else value_at(document.value, fault.path))
-    escapes = Escapes(document.text.characters, stretch_of(fault, document))
+    shifts = string_shifts(document.text.characters, stretch_of(fault, document))
     for tag, start, end, new_start, new_end in SequenceMatcher(
         None, old, fault.repair
     ).get_opcodes():
         if tag != "equal":
-            yield escapes.outer(Range(start, end)), fault.repair[new_start:new_end]
+            yield Range(shifts.outer(start), shifts.outer(end)), fault.repair[new_start:new_end]
 
 
 def _apply(stream: bytes, edits: dict[FileText, list[_Edit]]) -> bytes:

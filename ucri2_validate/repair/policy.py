@@ -1,28 +1,31 @@
 """Decides which known repairs are not to be made."""
 
 from ..check.checker import Verdict
+from ..core import layers
 from ..core.formats import has_offset
 from ..core.pointers import member, walk
 from ..core.sentences import Sentence, say
 from ..detect.messages import Message
 
 _CAPTURES = {
-    "har": say("a HAR is a record of what was sent"),
-    "http": say("an HTTP record is a record of what was sent"),
-    "log": say("a log is a record of what was sent"),
-    "gzip": say("a gzip file is a record of what was sent"),
+    layers.HAR: say("a HAR is a record of what was sent"),
+    layers.HTTP: say("an HTTP record is a record of what was sent"),
+    layers.LOG: say("a log is a record of what was sent"),
+    layers.GZIP: say("a gzip file is a record of what was sent"),
+    layers.ZIP: say("a zip file is a record of what was sent"),
 }
+_INSIDE = say("the message was found inside something else")
 _MAY_BE_LOCAL = say("another timestamp has an offset, so this one may be local time")
 
 
 def withhold_repairs(
-    verdict: Verdict, capture_kind: str | None, kept_because: Sentence | None = None
+    verdict: Verdict, around: tuple[str, ...], kept_because: Sentence | None = None
 ) -> Verdict:
     """Gives each repair that must not be made its reason."""
     message, faults, _ = verdict
     if all(fault.repair is None for _, fault in faults):
         return verdict
-    if reason := _obstacle(message, capture_kind) or kept_because:
+    if reason := _obstacle(message, around) or kept_because:
         faults = [(holder, fault._replace(withheld=reason)) for holder, fault in faults]
     elif any(fault.assumes_utc for _, fault in faults) and _shows_local_time(message):
         faults = [
@@ -32,9 +35,9 @@ def withhold_repairs(
     return verdict._replace(faults=faults)
 
 
-def _obstacle(message: Message, capture_kind: str | None) -> Sentence | None:
-    if capture_kind:
-        return _CAPTURES[capture_kind]
+def _obstacle(message: Message, around: tuple[str, ...]) -> Sentence | None:
+    if read_as := around + message.document.layers:
+        return _CAPTURES.get(read_as[0], _INSIDE)
     if not message.sure:
         return say("other programs use these names too; name the app with --schema to repair it")
     if message.is_envelope and member(message.value, "signature"):

@@ -14,8 +14,9 @@ from ..core.model import (
     Skipped,
 )
 from ..core.sentences import N_, Public, Renderer, Sentence, any_of, counted, say
-from ..core.skipping import EXCLUDED, OWN_REPORT
+from ..core.skipping import EXCLUDED, MENTION, OWN_REPORT, TEMPLATE
 from ..rules.index import UNEXPECTEDLY_VALID
+from ..rules.input import INCOMPLETE_CAPTURE, UNREADABLE_CAPTURE
 from ..rules.transport import ENCRYPTED_PAYLOAD
 
 _COUNTS: dict[str, Callable[[int], Sentence]] = {
@@ -27,6 +28,7 @@ _COUNTS: dict[str, Callable[[int], Sentence]] = {
     "quirk": lambda n: counted("{count} quirk", "{count} quirks", n),
 }
 _NAMED_CATEGORIES = ("format", "property", "quirk")
+_MOST_WAYS = 3
 
 
 def is_expected(result: Result, finding: Finding) -> bool:
@@ -52,6 +54,10 @@ class Summary:
         """Of the last message."""
         self.findings: Counter[tuple[Severity, str]] = Counter()
         self.states: Counter[str] = Counter()
+        self.incomplete = self.illegible = self.templates = self.mentions = 0
+        self._unseen = 0
+        """Results that only say that a message could not be seen, and so are not valid either."""
+        self._layers: dict[tuple[str, ...], None] = {}
         self._codes: set[int] = set()
         self._excused_codes: set[int] = set()
 
@@ -59,6 +65,8 @@ class Summary:
         self.messages += 1
         self.schema = result.schema
         self.unchecked += result.unchecked
+        if result.read_as and len(self._layers) < _MOST_WAYS:
+            self._layers[result.read_as] = None
         if result.ucri_code and result.valid:
             self.refused += 1
             self._excused_codes.add(result.ucri_code)
@@ -76,6 +84,10 @@ class Summary:
             self.findings[finding.severity, finding.category] += 1
             self.fixable += finding.fixable
             self.encrypted += finding.rule == ENCRYPTED_PAYLOAD.id
+            self.illegible += finding.rule == UNREADABLE_CAPTURE.id
+            if finding.rule == INCOMPLETE_CAPTURE.id:
+                self.incomplete += 1
+                self._unseen += result.valid
         for _, category, severity, number in result.omitted:
             self.findings[severity, category] += number
             self.omitted += number
@@ -95,6 +107,8 @@ class Summary:
             self.excluded += 1
         elif skipped.reason != OWN_REPORT:
             self.skipped += 1
+            self.templates += skipped.reason == TEMPLATE
+            self.mentions += skipped.reason == MENTION
 
     def add_repaired(self, repaired: Repaired) -> None:
         self.repaired += repaired.repairs if repaired.applied else 0
@@ -105,12 +119,16 @@ class Summary:
     def lines(self, width: int, render: Renderer) -> list[str]:
         """A clean run is one line. Otherwise sentences share a line as far as they fit."""
         lines = [render(self._verdicts())]
-        for sentence in map(render, (*self._findings(), *self._unchecked())):
+        for sentence in map(render, (*self._findings(), *self._unchecked(), *self._ways())):
             if self.findings and len(lines[-1]) + len(sentence) >= width:
                 lines.append(sentence)
             else:
                 lines[-1] += f" {sentence}"
         return lines + [render(sentence) for sentence in self._afterwords()]
+
+    def _ways(self) -> Iterator[Sentence]:
+        for layers in self._layers:
+            yield say("Read as: {layers}.", layers=tuple(map(say, layers)))
 
     def _afterwords(self) -> Iterator[Sentence]:
         if self.states:
@@ -134,11 +152,12 @@ class Summary:
             )
 
     def _verdicts(self) -> Sentence:
-        valid, invalid = self.messages - self.invalid, self.invalid - self.expected
+        valid = self.messages - self.invalid - self._unseen
+        invalid = self.invalid - self.expected - self.illegible
         parts = [self._valid(valid)] if valid else []
         if self.expected:
             parts.append(say("{number} invalid as expected", number=Public(self.expected)))
-        if invalid and self._codes and not self.expected:
+        if invalid > 0 and self._codes and not self.expected:
             parts.append(
                 say(
                     "{number} invalid (a router would answer {codes})",
@@ -146,8 +165,10 @@ class Summary:
                     codes=any_of(map(Public, sorted(self._codes))),
                 )
             )
-        elif invalid:
+        elif invalid > 0:
             parts.append(say("{number} invalid", number=Public(invalid)))
+        if unseen := self._unseen + self.illegible:
+            parts.append(say("{number} not checked", number=Public(unseen)))
         total = counted("{count} message", "{count} messages", self.messages)
         return _itemised(total, parts)
 
@@ -182,7 +203,11 @@ class Summary:
         counts = {
             N_("{number} encrypted"): self.encrypted,
             N_("{number} for a reason that is ignored"): self.unchecked,
-            N_("{number} skipped as not UCRI2"): self.skipped,
+            N_("{number} incomplete"): self.incomplete,
+            N_("{number} in a form that we cannot read"): self.illegible,
+            N_("{number} with placeholders"): self.templates,
+            N_("{number} with UCRI2's names outside JSON"): self.mentions,
+            N_("{number} skipped as not UCRI2"): self.skipped - self.templates - self.mentions,
             N_("{number} excluded"): self.excluded,
             N_("{number} unreadable"): self.unreadable,
         }

@@ -9,7 +9,7 @@ from ..core.model import Example, Path, Rule, Severity
 from ..core.pointers import walk
 from ..core.sentences import N_, Public, all_of, literal, say
 from ..detect.context import PAYLOAD_IDS
-from ..detect.messages import Message, is_surely_message
+from ..detect.messages import Message
 from .fault import Fault
 from .hooks import on_message
 from .samples import answer, envelope, incident, with_patient
@@ -43,13 +43,6 @@ def unknown_message(unknown: Message) -> Iterator[Fault]:
         message = say("a UCRI2 message is an object, but this is {type}", type=found)
         if isinstance(value, str) and value.lstrip().startswith("{"):
             hint = say("the message was serialised twice: save the content of this string instead")
-    elif len(value) < 20:
-        for name in value:
-            if is_surely_message(value[name], unknown.context):
-                hint = say(
-                    "there is a message inside {name}: take it out of this wrapper", name=name
-                )
-                break
     yield Fault(UNKNOWN_MESSAGE, (), message, hint)
 
 

@@ -28,7 +28,7 @@ RULES: dict[str, Rule] = {
 HALTING = frozenset(
     {input_rules.INVALID_JSON, input_rules.LIMIT_EXCEEDED, detection.UNKNOWN_MESSAGE}
     | {transport.UNKNOWN_APP, transport.UNKNOWN_VERSION, transport.UNKNOWN_SCHEMA_ID}
-    | {transport.ENCRYPTED_PAYLOAD}
+    | {transport.ENCRYPTED_PAYLOAD, input_rules.INCOMPLETE_CAPTURE, input_rules.UNREADABLE_CAPTURE}
 )
 """After one of these, the content is not checked."""
 

@@ -8,8 +8,9 @@ from ..core.options import MAX_DEPTH
 from ..core.pointers import walk
 from ..core.sentences import N_, Public, say
 from ..detect.messages import Message
+from ..read.exchanges import REQUEST_BODIES
 from ..read.locating import Range
-from ..read.problems import TOO_DEEP, TOO_LARGE_NUMBER
+from ..read.problems import CUT_LINE, TOO_DEEP, TOO_LARGE_NUMBER, ends_shortened, is_cut_off
 from .fault import Fault, Node
 from .hooks import on_message, on_undeclared, on_value
 from .samples import INCIDENT_ID, incident, location
@@ -47,17 +48,62 @@ LIMIT_EXCEEDED = Rule(
     good=Example(_REQUEST),
 )
 _LARGEST_NUMBER = 1e308
+INCOMPLETE_CAPTURE = Rule(
+    "incomplete-capture",
+    "input",
+    Severity.WARNING,
+    N_("The recorder left out or cut what may be a message"),
+    N_(
+        "A log line ends in the middle of a message, or a capture names a body that it does not "
+        "hold. What was sent may have been right or wrong: it is counted as not checked."
+    ),
+    N_("The capture itself; no rule of the standard"),
+    bad=Example(f"07:42:10 sending {_NOTE[:70]}", "--input-format log"),
+    good=Example(f"07:42:10 sending {_NOTE}", "--input-format log"),
+)
+UNREADABLE_CAPTURE = Rule(
+    "unreadable-capture",
+    "input",
+    Severity.ERROR,
+    N_("The input may hold messages in a form that cannot be read"),
+    N_(
+        "The text has UCRI2's member names but is not JSON, or the file is a container such as a "
+        "packet capture. The finding names the form and how to convert it. Nothing in it was "
+        "checked, so it does not pass, not even with --skip-unknown."
+    ),
+    N_("The capture itself; no rule of the standard"),
+    bad=Example("07:42:10 sending " + _NOTE.replace('"', "'"), "--input-format log"),
+    good=Example(f"07:42:10 sending {_NOTE}", "--input-format log"),
+)
+_RULE_OF = {
+    "limit": LIMIT_EXCEEDED,
+    **dict.fromkeys(("cut", "missing"), INCOMPLETE_CAPTURE),
+    **dict.fromkeys(("unreadable", "leftover"), UNREADABLE_CAPTURE),
+}
+# By what follows a member's name.
+_NOTATIONS = {
+    r": ?['\[{]": (N_("JavaScript's object notation"), "JSON.stringify(message)"),
+    r"': ": (N_("Python's object notation"), "json.dumps(message)"),
+    r" ?= ?": (N_("an object's own text form"), "writeValueAsString(message), Serialize(message)"),
+}
 
 
 @on_message("broken")
 def unreadable_text(broken: Message) -> Iterator[Fault]:
-    assert broken.document.problem
-    message, hint, stretch, kind = broken.document.problem
+    text, problem = broken.document.text, broken.document.problem
+    assert problem
+    if broken.prefix and text.layers and is_cut_off(problem) and ends_shortened(text.raw):
+        problem = CUT_LINE.at(*problem.stretch)
+    message, hint, stretch, kind = problem
     if broken.prefix and kind == "text":
         hint = say('"data" holds the message as JSON text, neither base64 nor another format')
-    rule = LIMIT_EXCEEDED if kind == "limit" else INVALID_JSON
-    code = 465 if kind in ("syntax", "text") else None
-    yield Fault(rule, (), message, hint, stretch=stretch, code=code)
+    for follows, (form, call) in _NOTATIONS.items() if kind == "leftover" else ():
+        if re.compile(follows).match(text.characters, stretch.end):
+            message = say("this is {form}, which we cannot read", form=say(form))
+            hint = say("log the JSON text instead: {call}", call=Public(call))
+    is_sent = broken.document.role in (None, *REQUEST_BODIES)
+    code = 465 if kind in ("syntax", "text") and is_sent else None
+    yield Fault(_RULE_OF.get(kind, INVALID_JSON), (), message, hint, stretch=stretch, code=code)
 
 
 def over_limit(path: Path, value: object) -> Fault | None:

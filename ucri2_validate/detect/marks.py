@@ -1,0 +1,71 @@
+"""The backstop: finds UCRI2's member names in text that no reader could make JSON of."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..catalog.catalog import Catalog
+from .resemblance import is_telling
+
+_ENVELOPE = frozenset({"payload", "appid", "appversion", "schemaid", "contenttype"})
+_QUOTE = rb"""\\*+["']++|\\++(?:x22|u0022)|%22|&quot;|&#\w{2,4};|\xe2\x80[\x98-\x9e]"""
+_AS_IN_JSON = re.compile(rb"(?:%b) ?(?::|%%3a|=>) ?(?:%b|\{|\[)" % (_QUOTE, _QUOTE))
+_A_VALUE = re.compile(rb"(?s).{0,40}?(?:[0-9a-f]{8}-[0-9a-f]{4}-|[0-9]{4}-[0-9]{2}-[0-9]{2})")
+_AN_ADDRESS = re.compile(rb"\b[0-2]\.[0-9]+\.[0-9]+")
+_REACH = 2000
+_MOST_LOOKED_AT = 50
+
+
+class Mark(NamedTuple):
+    start: int
+    end: int
+    is_message: bool
+    """False if the name is only mentioned, as a log does with an id."""
+
+
+class Marks:
+    def __init__(self, catalog: Catalog) -> None:
+        required = {catalog.shape(schema).required_set for schema in catalog.app_ids}
+        self._groups = [{name.lower() for name in names} for names in required] + [{*_ENVELOPE}]
+        telling = {name.lower() for names in required for name in names if is_telling(name)}
+        self._telling = sorted(name.encode() for name in {*telling, "schemaid"})
+
+    def find(self, raw: bytes) -> Mark | None:
+        """The first name that shows a message, else the first that is mentioned."""
+        text = raw.lower()
+        marks = sorted(mark for name in self._telling for mark in self._occurrences(text, name))
+        return next((mark for mark in marks if mark.is_message), marks[0] if marks else None)
+
+    def show_a_message(self, raw: bytes) -> bool:
+        mark = self.find(raw)
+        return bool(mark and mark.is_message)
+
+    def _occurrences(self, text: bytes, name: bytes) -> Iterator[Mark]:
+        end = 0
+        for _ in range(_MOST_LOOKED_AT):
+            if (start := text.find(name, end)) < 0:
+                return
+            end = start + len(name)
+            near = text[max(start - _REACH, 0) : end + _REACH]
+            if name == b"schemaid":  # Other programs have one too.
+                if b"appid" in near:
+                    yield Mark(start, end, self._is_whole(name, near) and _has_address(near))
+            elif _AS_IN_JSON.match(text, end):
+                yield Mark(start, end, True)
+            else:
+                yield Mark(
+                    start, end, bool(_A_VALUE.match(text, end)) and self._is_whole(name, near)
+                )
+
+    def _is_whole(self, name: bytes, near: bytes) -> bool:
+        """Whether the other members of some message stand near this one."""
+        for group in self._groups:
+            if name.decode() in group and len(group) > 1:
+                lacking = sum(other.encode() not in near for other in group)
+                if lacking <= (len(group) > 3):
+                    return True
+        return False
+
+
+def _has_address(text: bytes) -> bool:
+    return _AN_ADDRESS.search(text) is not None

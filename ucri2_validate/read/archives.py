@@ -1,0 +1,82 @@
+"""The files in a zip, read in memory."""
+
+import io
+from collections.abc import Iterator
+from typing import BinaryIO, NamedTuple
+
+from ..core.sentences import Public, say
+from .problems import NOWHERE, ReadProblem, too_large
+
+ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
+MOST_MEMBERS, DEEPEST, SIZES_IN_ALL = 10_000, 3, 16
+_UNPACK = say("unpack it with unzip or 7z, and check the files")
+_DAMAGED = ReadProblem(
+    say("this zip is damaged, encrypted, or packed in a way that we cannot read"),
+    _UNPACK,
+    NOWHERE,
+    "unreadable",
+)
+TOO_MUCH = ReadProblem(
+    say(
+        "a zip is read only up to {members} files, {depth} levels and {times} times --max-size",
+        members=Public(MOST_MEMBERS),
+        depth=Public(DEEPEST),
+        times=Public(SIZES_IN_ALL),
+    ),
+    _UNPACK,
+    NOWHERE,
+    "unreadable",
+)
+
+
+class Member(NamedTuple):
+    name: str
+    """Its path in the zip, after a "!". Empty for the zip itself."""
+    content: bytes | ReadProblem
+
+
+def read_zip(file: BinaryIO, max_size: int) -> Iterator[Member]:
+    size = 0
+    for count, member in enumerate(_members(file, "", max_size, 1), 1):
+        size += len(member.content) if isinstance(member.content, bytes) else max_size // 16
+        if count > MOST_MEMBERS or size > max_size * SIZES_IN_ALL:
+            yield Member("", TOO_MUCH)
+            return
+        if member.content:
+            yield member
+
+
+def _members(file: BinaryIO, outer: str, max_size: int, depth: int) -> Iterator[Member]:
+    """An inner zip comes as an empty member too, so that it counts towards the limit."""
+    import zipfile
+    import zlib
+
+    failures = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError)
+    try:
+        archive = zipfile.ZipFile(file)
+    except (*failures, NotImplementedError):
+        yield Member(outer, _DAMAGED)
+        return
+    for entry in archive.infolist():
+        name = f"{outer}!{entry.filename}"
+        if entry.filename.endswith("/") or entry.filename.startswith("__MACOSX/"):
+            yield Member(name, b"")
+            continue
+        try:
+            # Only deflate can be unpacked piece by piece, whatever size the entry claims.
+            if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise NotImplementedError
+            with archive.open(entry) as packed:
+                content = packed.read(max_size + 1)
+        except (*failures, RuntimeError):
+            yield Member(name, _DAMAGED)
+            continue
+        if len(content) > max_size:
+            yield Member(name, too_large(max_size))
+        elif not content.startswith(ZIP_STARTS):
+            yield Member(name, content)
+        elif depth < DEEPEST:
+            yield Member(name, b"")
+            yield from _members(io.BytesIO(content), name, max_size, depth + 1)
+        else:
+            yield Member(name, TOO_MUCH)

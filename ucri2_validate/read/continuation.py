@@ -1,0 +1,118 @@
+"""Gathers JSON that goes on over several lines or records of a log."""
+
+import re
+
+from ..core import layers
+from .derived import Joined, Slice
+from .extent import closing
+from .prefixes import Prefix
+from .text import Text
+
+SHORTEST_SPLIT = 900
+"""No logger splits shorter lines. There a break within a string is the message's own."""
+_FIRST_MEMBER = re.compile(rb'\s*+(?:\\*+"|&quot;|//|$)')
+_JSON_LINE = re.compile(
+    rb"""\s*+(?:\\*+"|&quot;|[{}\],]|\[\s*+(?:[{"\[\]]|$)|/[/*]|[-+.\deE]*+,?\s*+$"""
+    rb"|(?:true|false|null),?\s*+$)|\s{2,}+(?:'|\xe2\x80|\w++\s*+:)"
+)
+
+
+def is_json_line(raw: bytes) -> bool:
+    return _JSON_LINE.match(raw) is not None
+
+
+class Block:
+    """Pretty-printed JSON, with or without a prefix on each line."""
+
+    def __init__(self, lead: bytes, first: Text) -> None:
+        self.lead = lead
+        self.size = len(first.raw)
+        self.is_prefixed = False
+        self.interruptions = 0
+        self.is_bare_brace = first.raw.strip() == b"{"
+        self.rest: Text | None = None
+        """What follows its end on the last line, once it has ended."""
+        self._prefix = Prefix(lead)
+        self._parts = [first]
+        self._depth = closing(first.raw)[1]
+        self._last = first.raw.rstrip()[-1:]
+        self._is_indented = False
+
+    def add(self, line: Text) -> bool:
+        """False if the line is no part of it."""
+        start = self._prefix.end_in(line.raw)
+        raw = line.raw[start:]
+        fits = _FIRST_MEMBER.match(raw) if self.is_bare_brace else is_json_line(raw)
+        if not fits or self._starts_another(raw):
+            return False
+        end, self._depth = closing(raw, 0, self._depth)
+        if not self._depth and raw.startswith(b",", end) and self._closes_early(raw):
+            end, self._depth = len(raw), 1
+        self._parts.append(Slice(line, start, start + end))
+        self.size += end
+        self.is_prefixed |= start > 0
+        if content := raw.strip():
+            self._last, self.is_bare_brace = content[-1:], False
+            self._is_indented |= raw[:1].isspace()
+        if not self._depth:
+            self.rest = Slice(line, start + end)
+        return True
+
+    def _starts_another(self, raw: bytes) -> bool:
+        if not raw.lstrip().startswith(b"{") or self._last in b"[:":
+            return False
+        return self._last != b"," or (self._is_indented and raw.startswith(b"{"))
+
+    def _closes_early(self, raw: bytes) -> bool:
+        """Whether this brace is indented like the members, so that an opening one is missing."""
+        second = self._parts[1].raw if len(self._parts) > 1 else b""
+        return 0 < len(second) - len(second.lstrip()) <= len(raw) - len(raw.lstrip())
+
+    def text(self) -> Text:
+        return Joined(self._parts, layers.PREFIXES if self.is_prefixed else None)
+
+
+class Split:
+    """One long line that a logger may have broken up. Only the joined text can prove it."""
+
+    def __init__(self, lead: bytes, first: Text) -> None:
+        self.first = first
+        self.following: list[Text] = []
+        self.size = len(first.raw)
+        self._is_in_records = not first.raw.endswith(b"\n")
+        self._prefix = Prefix(b"" if self._is_in_records else lead)
+        self._parts = [_unbroken(first, 0)]
+
+    def add(self, line: Text) -> bool:
+        """False if the line cannot be its next part."""
+        start = self._prefix.end_in(line.raw)
+        if not (start or self._is_in_records) or line.raw.startswith(self.first.raw[:12], start):
+            return False
+        self.following.append(line)
+        self._parts.append(_unbroken(line, start))
+        self.size += len(line.raw)
+        return True
+
+    @property
+    def has_ended(self) -> bool:
+        last = self.following[-1].raw
+        return last.endswith(b"\n") if self._is_in_records else len(last) < SHORTEST_SPLIT
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether the records themselves say that they are one line."""
+        return self._is_in_records and self.has_ended
+
+    @property
+    def is_worth_a_try(self) -> bool:
+        """Trying after every part would take quadratic time."""
+        count = len(self.following)
+        is_short = len(self._parts[-1].raw) < len(self._parts[-2].raw) * 0.9
+        return self.has_ended or count < 16 or (is_short and count < 4096) or count.bit_count() == 1
+
+    def text(self) -> Text:
+        return Joined(self._parts[:], layers.SPLIT)
+
+
+def _unbroken(line: Text, start: int) -> Text:
+    return Slice(line, start, max(len(line.raw.rstrip(b"\r\n")), start))

@@ -1,0 +1,41 @@
+"""The kinds of file that may hold UCRI2 but that we do not read, each with its conversion."""
+
+import re
+
+from ..core.sentences import N_, Public, say
+from .problems import NOWHERE, ReadProblem
+
+_FORMS = (
+    (
+        rb"\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|\x4d\x3c\xb2\xa1|\xa1\xb2\x3c\x4d|\x0a\x0d\x0d\x0a",
+        N_("a packet capture (pcap)"),
+        "tshark -r FILE --export-objects http,FOLDER",
+    ),
+    (
+        rb"[0-9]{2,10}:[0-9]{1,2}:[a-z_]{2,30}[;,]",
+        N_("a flow file of mitmproxy"),
+        "mitmdump -nr FILE --set hardump=capture.har",
+    ),
+    (rb"(?s:.){257}ustar[\0 ]", N_("a tar archive"), "tar -xf FILE"),
+    (rb"BZh[1-9]1AY&SY", N_("a bzip2 file"), "bzip2 -dk FILE"),
+    (rb"\xfd7zXZ\0", N_("an xz file"), "xz -dk FILE"),
+    (rb"\x28\xb5\x2f\xfd", N_("a zstd file"), "zstd -d FILE"),
+    (rb"\x1f\x8b", N_("a gzip file inside another"), "gzip -dk FILE"),
+    (rb"7z\xbc\xaf\x27\x1c|Rar!\x1a\x07", N_("a 7z or RAR archive"), "7z x FILE"),
+    (rb"SQLite format 3\0", N_("an SQLite database"), "sqlite3 FILE .dump"),
+    (rb"LPKSHHRH", N_("a journal of systemd"), "journalctl --file FILE --all --output json"),
+    (rb"ElfFile\0", N_("a Windows event log"), "wevtutil qe FILE /lf:true"),
+    (rb"%PDF-", N_("a PDF"), "pdftotext -layout FILE"),
+)
+
+
+def unreadable_form(head: bytes) -> ReadProblem | None:
+    for start, form, command in _FORMS if head[:1] != b"{" else ():
+        if re.match(start, head):
+            return ReadProblem(
+                say("this is {form}, which we cannot read", form=say(form)),
+                say("convert it first: {command}", command=Public(command)),
+                NOWHERE,
+                "unreadable",
+            )
+    return None

@@ -1,0 +1,59 @@
+"""Reads the strings and byte lists of JSON that is no message itself, such as a log's records."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ..core import layers
+from ..core.model import Path
+from ..core.options import MAX_DEPTH
+from .document import parse
+from .logs import Logged, LogReader
+from .packing import from_byte_values, unpacked
+from .text import QuotedText, Text
+
+_WORTH_READING = re.compile(r"\{|[a-z][A-Z]|%7[Bb]|HTTP/|H4sI| bytes|\n\Z")
+_DOCKER_SPLITS_AT = range(16_380, 16_392)
+_MOST_MEMBERS = 64
+
+
+class NestedReader:
+    """The same member of one record after another is one log, so a message may go on in it."""
+
+    def __init__(self, max_size: int) -> None:
+        self._max_size = max_size
+        self._logs: dict[Path, LogReader] = {}
+
+    @property
+    def is_waiting(self) -> bool:
+        return any(log.is_waiting for log in self._logs.values())
+
+    def read(self, value: str | list[Any], outer: Text, path: Path) -> Iterator[Logged]:
+        key: Path = (outer.depth, *[step for step in path if type(step) is str][-4:])
+        if isinstance(value, str):
+            if key not in self._logs and not _WORTH_READING.search(value):
+                return
+            text: Text = QuotedText(value.encode(), outer, path, layers.WRAPPER)
+        else:
+            packed = from_byte_values(value, outer, path)
+            if not packed or not isinstance(plain := unpacked(packed, self._max_size), Text):
+                return
+            text = plain
+        log = self._logs.get(key)
+        if text.raw.startswith((b"{", b"[")) and not (log and log.is_waiting):
+            whole = parse(text)
+            if not whole.problem and text.depth <= MAX_DEPTH:
+                yield whole._replace(incidental=True)
+                return
+        if not log:
+            is_a_part = len(text.raw) in _DOCKER_SPLITS_AT
+            if len(self._logs) >= _MOST_MEMBERS:
+                idle = (other for other, log in self._logs.items() if not log.is_waiting)
+                yield from self._logs.pop(next(idle, next(iter(self._logs)))).close()
+            log = self._logs[key] = LogReader(self._max_size, is_stream=is_a_part)
+        yield from log.feed(text)
+
+    def close(self) -> Iterator[Logged]:
+        """What is found at the end may hold strings in its turn."""
+        while self._logs:
+            yield from self._logs.pop(min(self._logs, key=lambda key: int(key[0]))).close()
