@@ -71,7 +71,7 @@ def test_any_bytes_give_a_result(content, input_format, zipped):
 def test_the_size_of_the_reads_changes_nothing(monkeypatch, write, content, size, name):
     def documents(chunk_size):
         monkeypatch.setattr(decoding, "CHUNK_SIZE", chunk_size)
-        return list(validator().run(write(name, b'{"first": 1,\n"pad": 2}\n' + content)))
+        return validator().validate_paths(write(name, b'{"first": 1,\n"pad": 2}\n' + content))
 
     assert documents(size) == documents(2**20)
 
