@@ -156,8 +156,8 @@ def test_a_url_says_what_its_body_must_be():
     results = check_all(
         har(
             (SEND, "{}", 502, {"text": "<html>"}),
-            (SEND, "{,", 204, {}),
-            (peer, line(envelope()), 204, {}),
+            (SEND, "{,", 0, {}),
+            (peer, line(envelope()), 0, {}),
         )
     )
     assert [result.ucri_code for result in results] == [460, 465, 480]

@@ -1,4 +1,5 @@
 import pytest
+from signing import registry
 from support import (
     ANSWER,
     COMPLETION,
@@ -9,6 +10,7 @@ from support import (
     A,
     B,
     C,
+    changed,
     envelope,
     lines,
     received,
@@ -47,8 +49,9 @@ def notify(minute, source=A, to=B, incident=ID):
     return sent("notification_text/1.0/notification", minute, source, to, sharedIncidentId=incident)
 
 
-def status(minute, about, code):
-    return sent(STATUS, minute, ROUTER, A, refMessageId=message_id(about), statusCode=code)
+def status(minute, about, code, destination=B):
+    details = {"refMessageId": message_id(about), "statusCode": code, "destination": destination}
+    return sent(STATUS, minute, ROUTER, A, **details)
 
 
 def resource(name, minute, **changes):
@@ -125,6 +128,31 @@ LAWFUL = {
     ),
     "invalid answer": ([ask(1), answer(2, "ok"), complete(3)], ["completed"]),
     "encrypted answer": ([ask(1), ENCRYPTED], ["unclear"]),
+    "the other clock is behind": ([ask(5), answer(2), complete(3)], ["completed"]),
+    "asked again, the other clock behind": (
+        [ask(5), answer(2, "rejected"), ask(7), answer(4)],
+        ["accepted"],
+    ),
+    "asked again, the other clock ahead": (
+        [ask(1), answer(6, "rejected"), ask(3), answer(8)],
+        ["accepted"],
+    ),
+    "an early remark": ([ask(5), answer(6), notify(1)], ["accepted"]),
+    "a third party's remark": ([ask(1), answer(2), notify(3, C, B)], ["accepted"]),
+    "delivered after all": (
+        [ask(1), status(3, 1, 504), status(2, 1, 200), answer(4)],
+        ["accepted"],
+    ),
+    "answered after all": ([ask(1), status(2, 1, 504), answer(4)], ["accepted"]),
+    "withdrawn": (
+        [
+            REQUEST,
+            resource("acknowledgement", 2),
+            resource("acknowledgement", 3, acknowledgementStatus="rejected"),
+        ],
+        ["rejected"],
+    ),
+    "completion sent twice": ([ask(1), answer(2), complete(3), complete(4)], ["completed"]),
     "status twice": ([ask(1), status(2, 1, 200), status(3, 1, 200), answer(4)], ["accepted"]),
 }
 FAULTY = {
@@ -162,6 +190,48 @@ FAULTY = {
     "unanswered": (COPIES, "unanswered-request", 1, None),
     "one room silent": ([ask(1), ask(2, C), answer(3)], "unanswered-request", 2, None),
     "undelivered": ([ask(1), status(2, 1, 504), status(3, 1, 504)], "delivery-failed", 2, 1),
+    "acceptance lost": ([ask(1), answer(2), status(3, 2, 504, A)], "delivery-failed", 3, 2),
+    "status of a status": (
+        [ask(1), status(2, 1, 200), status(3, 2, 200, A), answer(4)],
+        "invalid-status",
+        3,
+        2,
+    ),
+    "status for another": ([ask(1), status(2, 1, 504, C), answer(4)], "invalid-status", 2, 1),
+    "resent with a new id": (
+        [ask(1), status(2, 1, 504), ask(1) | {"messageId": message_id(3)}, answer(4)],
+        "resent-with-new-id",
+        3,
+        1,
+    ),
+    "ended twice": (
+        [ask(1), answer(2), complete(3), sent(COMPLETION, 4, B, A, status="aborted")],
+        "conflicting-answer",
+        4,
+        3,
+    ),
+    "withdrawn too late": (
+        [
+            REQUEST,
+            resource("acknowledgement", 2),
+            resource("resource_acknowledgement", 3),
+            resource("acknowledgement", 4, acknowledgementStatus="rejected"),
+        ],
+        "conflicting-answer",
+        4,
+        2,
+    ),
+    "one request id in two incidents": (
+        [
+            REQUEST,
+            resource("acknowledgement", 2),
+            sent(RESOURCES, 3, A, B, sharedIncidentId=message_id(7)),
+            resource("acknowledgement", 4),
+        ],
+        "reused-request-id",
+        3,
+        1,
+    ),
     "one resource unanswered": (
         [
             sent(
@@ -287,3 +357,22 @@ def test_only_a_failed_delivery_excuses_a_missing_answer(cli, code, state, rule)
     report = cli("--flows", "--format=json", stdin=lines(ask(1), status(2, 1, code))).json
     [conversation] = report["conversations"]
     assert (conversation["state"], [f["rule"] for f in conversation["findings"]]) == (state, [rule])
+
+
+def test_a_lost_acceptance_does_not_make_it_accepted(cli):
+    [found] = conversations(cli, [ask(1), answer(2), status(3, 2, 504, A)])
+    assert found["state"] == "undelivered"
+
+
+def test_a_sender_that_takes_no_acknowledgements_is_owed_none(cli, write):
+    left_out = {"/commParticipants/1/supportedApps/0/unsupportedMessages": ["acknowledgement"]}
+    path = write("registry.json", changed(registry(), left_out))
+    [found] = conversations(cli, [ask(1)], "--registry", path)
+    assert (found["state"], found["findings"]) == ("unanswered", [])
+
+
+def test_a_timeline_fits_sixty_columns(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "60")
+    run = cli("--flows", stdin=lines(ask(1), answer(2), complete(3), status(4, 3, 200, A)))
+    assert max(map(len, run.out.splitlines())) <= 60
+    assert "completion, completed_sucessfully, delivered" in " ".join(run.out.split())

@@ -11,12 +11,15 @@ from support import (
     STATUS,
     A,
     C,
+    all_findings,
     changed,
+    check_all,
     envelope,
     line,
     lines,
     pretty,
     received,
+    rules_of,
     valid,
 )
 
@@ -27,7 +30,9 @@ FROM_C = envelope(INCIDENT, source=C)
 def verdict(cli, write):
     def verdict(message, **entry):
         path = write("registry.json", registry(**entry))
-        [result] = cli("--registry", path, "--format=json", stdin=line(message)).json["messages"]
+        [result, *_] = cli("--registry", path, "--format=json", stdin=line(message)).json[
+            "messages"
+        ]
         return [(f["rule"], f["message"]) for f in result["findings"]], result["ucri_code"]
 
     return verdict
@@ -138,3 +143,69 @@ def test_a_registry_as_curl_and_powershell_save_it(cli, write):
 def test_a_registry_that_cannot_be_used(cli, write, content, cause):
     run = cli("--registry", write("r.json", content) if content else "r.json", stdin=line(FROM_C))
     assert (run.code, cause in run.err) == (2, True)
+
+
+APPS = "/commParticipants/1/supportedApps"
+
+
+def leaving_out(app, *names):
+    return {f"{APPS}/0": {"appId": app, "appVersion": "1.0", "unsupportedMessages": list(names)}}
+
+
+@pytest.mark.parametrize(
+    ("changes", "place"),
+    [
+        ({f"{APPS}/4": ...}, APPS),
+        ({f"{APPS}/4/appId": "transport_layer_message"}, f"{APPS}/4/appId"),
+        ({f"{APPS}/0/appId": "incident-transfer"}, f"{APPS}/0/appId"),
+        ({f"{APPS}/0/appVersion": "1.0.0"}, f"{APPS}/0/appVersion"),
+        (leaving_out("incident_transfer", "acknowledgment"), f"{APPS}/0/unsupportedMessages/0"),
+        (leaving_out("notification_text", "notification"), f"{APPS}/0/unsupportedMessages/0"),
+        (
+            leaving_out("patient_transport", "incident", "acknowledgement"),
+            f"{APPS}/0/unsupportedMessages/1",
+        ),
+        ({"/commParticipants/1/id": ROUTER}, "/commParticipants/1/id"),
+        (
+            {"/commParticipants/1/transmitsUnsignedMessages": False},
+            "/commParticipants/1/transmitsUnsignedMessages",
+        ),
+        ({"/commParticipants/3/key/n": "a+b/c="}, "/commParticipants/3/key/n"),
+        ({f"{APPS}/0/appId": "incident_transfer_v2"}, None),
+        ({f"{APPS}/0/appId": "siren_drill"}, None),
+        (leaving_out("incident_transfer", "acknowledgement", "completion"), None),
+        (leaving_out("transport_layer_messages", "participant_availability_update"), None),
+    ],
+)
+def test_what_the_text_forbids_in_an_entry(cli, write, changes, place):
+    path = write("registry.json", changed(registry(), changes))
+    other = write("m.json", valid(INCIDENT))
+    for arguments in ([path], ["--registry", path, other], ["--registry", path, path]):
+        found = all_findings(cli("--format=json", *arguments).json)
+        expected = [("faulty-registry-entry", place)] if place else []
+        assert [(f["rule"], f["pointer"]) for f in found] == expected
+
+
+@pytest.mark.parametrize("spell", [line, pretty, lambda body: line({"body": line(body)})])
+def test_a_private_key_is_reported_and_never_printed(cli, write, spell):
+    secret = dict.fromkeys(("d", "p", "q", "dp", "dq", "qi"), "S3cr3t" * 40)
+    path = write("registry.json", spell(registry(key=secret | jwk(key("own")))))
+    run = cli("-v", path)
+    assert ("private parts" in run.out, "S3cr3t" in run.out) == (True, False)
+
+
+def test_an_entry_without_a_type_is_no_client(cli, write):
+    path = write("registry.json", changed(registry(), {"/commParticipants/1/type": ...}))
+    assert cli("--registry", path, stdin=line(envelope(STATUS))).code == 0
+
+
+@pytest.mark.parametrize(
+    ("message", "expected"),
+    [
+        (signed(FROM_C), []),
+        (FROM_C | {"signature": "a.b"}, ["malformed-signature"]),
+        (signed(FROM_C, header={"typ": "JWT", "alg": "RS256"}), ["malformed-signature"]),
+    ],
+)
+def test_the_form_of_a_signature_needs_no_registry(message, expected):
+    assert rules_of(check_all(lines(message))) == [expected]

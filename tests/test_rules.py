@@ -37,7 +37,7 @@ def routes(cli, write, content, flags):
     if isinstance(content, str | bytes):
         return
     yield write("example.jsonl", lines(*content if isinstance(content, list) else [content]))
-    if isinstance(content, dict) and "payload" not in content and "log" not in content:
+    if isinstance(content, dict) and content.keys().isdisjoint(("payload", "log", "messages")):
         schema = cli("example.json", "--format=json", *flags).json["messages"][0]["schema"]
         if schema and not schema.startswith("transport/"):
             yield write("sent.jsonl", lines(envelope(re.sub("-draft.", "", schema), content)))
@@ -49,7 +49,8 @@ def test_the_examples_on_a_rules_page(cli, write, rule, engine):
     shutil.copytree(FIXTURES / "vendor", "fixtures/vendor")
     write("fixtures/registry.json", registry())
     harmless = ["wrong-type"] if rule.id == "expect-invalid" else []
-    for (content, flags), expected in ((rule.bad, [rule.id]), (rule.good, harmless)):
+    beside = ["unknown-schema-id"] if rule.id == "router-accepted-invalid" else []
+    for (content, flags), expected in ((rule.bad, [*beside, rule.id]), (rule.good, harmless)):
         for path in routes(cli, write, content, flags.split()):
             run = cli(path, "--format=json", f"--engine={engine}", *flags.split())
             assert [finding["rule"] for finding in all_findings(run.json)] == expected, path

@@ -15,6 +15,7 @@ LAYERS = (
     {"rules"},
     {"check"},
     {"fast", "correlate", "repair", "search"},
+    {"strangers"},
     {"pipeline"},
     {"runner"},
     {"api"},

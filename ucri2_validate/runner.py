@@ -1,16 +1,19 @@
 """Takes a run's files through the pipeline, and tells what happens as a stream of events."""
 
+import os
 from collections.abc import Callable, Generator, Iterable, Iterator
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 from typing import TYPE_CHECKING, BinaryIO, Literal
 
 from .catalog.catalog import Catalog
 from .check.checker import Verdict
 from .core import layers
-from .core.model import CleanLines, Event, Repaired, Skipped, Unreadable, Unwritable
+from .core.model import CleanLines, Event, Repaired, Result, Skipped, Unreadable, Unwritable
 from .core.options import Options
 from .core.sentences import Sentence, say
 from .core.skipping import EXCLUDED, NO_JSON, NOT_UCRI2, OWN_REPORT
+from .detect.context import transport_body
 from .detect.messages import Message
 from .pipeline import Pipeline
 from .read.document import Document
@@ -18,8 +21,9 @@ from .read.problems import EMPTY
 from .read.reports import begins_like_a_report
 from .read.sources import STDIN, Source, unreadable
 from .read.text import FileText
-from .registry.participants import load_registry
+from .registry.participants import participants, read_registry
 from .repair.policy import withhold_repairs
+from .rules.registry import faulty_registry
 
 if TYPE_CHECKING:
     from .correlate.tracker import Tracker
@@ -29,11 +33,17 @@ BeforeRead = Callable[[str, BinaryIO], None]
 RepairMode = Literal["fix", "diff"] | None
 
 
+_REGISTRY = transport_body("registry")
+
+
 class Runner:
     def __init__(self, options: Options) -> None:
         self.options = options
         self.catalog = Catalog(options.schema_dir)
-        registry = None if options.registry is None else load_registry(options.registry)
+        self._registry_document = registry = None
+        if options.registry is not None:
+            self._registry_document = read_registry(options.registry)
+            registry = participants(self._registry_document)
         self.pipeline = cache(lambda options: Pipeline(self.catalog, options, registry))
         """Raises `UsageError` if the options name an unknown schema, version or rule."""
         self.pipeline(options)
@@ -45,79 +55,118 @@ class Runner:
         repair: RepairMode = None,
         before_read: BeforeRead | None = None,
     ) -> Iterator[Event]:
-        tracker = None
-        if self.options.flows:
-            from .correlate.tracker import Tracker
-
-            tracker = Tracker(redact=self.options.redact)
+        run = _Run(self.options, before_read)
         for source in sources:
             if isinstance(source, Unreadable):
                 yield source
             elif not (options := options_for(source.name)):
                 yield Skipped(source.name, EXCLUDED)
             else:
-                pipeline, kept = self.pipeline(options), None
-                try:
-                    if repair:
-                        source, kept = yield from _repair(source, pipeline, write=repair == "fix")
-                    yield from _check(source, pipeline, tracker, before_read, kept)
-                except OSError as error:
-                    yield unreadable(source.name, error)
-        if tracker:
-            yield from tracker.conversations()
+                yield from run.file(source, self.pipeline(options), repair)
+        if self.options.registry and run.has_messages and not run.has_read(self.options.registry):
+            yield from self._registry_findings(os.fspath(self.options.registry))
+        if run.tracker:
+            yield from run.tracker.conversations()
+
+    def _registry_findings(self, path: str) -> Iterator[Result]:
+        """Only what is wrong with its entries: a registry that is given need not be complete."""
+        pipeline = self.pipeline(replace(self.options, expect_invalid=False))
+        assert self._registry_document
+        message = Message(self._registry_document, pipeline.context, _REGISTRY)
+        faults = [(message, fault) for fault in faulty_registry(message)]
+        if (result := pipeline.results.result(path, Verdict(message, faults))).findings:
+            yield result
 
 
-def _check(
-    source: Source,
-    pipeline: Pipeline,
-    tracker: "Tracker | None",
-    before_read: BeforeRead | None = None,
-    kept_because: Sentence | None = None,
-    around: tuple[str, ...] = (),
-) -> Iterator[Event]:
-    name, silent = source.name, True
-    with source.open() as file:
-        if file.seekable() and (source.searched or source.expected == "anything"):
-            position = file.tell()
-            if begins_like_a_report(file.read(2048)):
+class _Run:
+    """What the files of one run share."""
+
+    def __init__(self, options: Options, before_read: BeforeRead | None) -> None:
+        self.tracker: Tracker | None = None
+        if options.flows:
+            from .correlate import tracker
+
+            self.tracker = tracker.Tracker(redact=options.redact)
+        self.has_messages = False
+        """In a file. A message that is given in memory gets its own findings alone."""
+        self._before_read = before_read
+        self._hosts: set[str] = set()
+        self._registries: set[str] = set()
+
+    def has_read(self, registry: str | os.PathLike[str]) -> bool:
+        return os.path.realpath(registry) in map(os.path.realpath, self._registries)
+
+    def file(self, source: Source, pipeline: Pipeline, repair: RepairMode) -> Iterator[Event]:
+        kept = None
+        try:
+            if repair:
+                source, kept = yield from _repair(source, pipeline, write=repair == "fix")
+            yield from self._check(source, pipeline, kept)
+        except OSError as error:
+            yield unreadable(source.name, error)
+
+    def _check(
+        self,
+        source: Source,
+        pipeline: Pipeline,
+        kept_because: Sentence | None = None,
+        around: tuple[str, ...] = (),
+    ) -> Iterator[Event]:
+        name, silent = source.name, True
+        with source.open() as file:
+            if (source.searched or source.expected == "anything") and _is_own_report(file):
                 yield Skipped(name, OWN_REPORT if source.searched else NOT_UCRI2)
                 return
-            file.seek(position)
-        announce = (lambda: before_read(name, file)) if before_read else None
-        container = pipeline.read(file, source.expected, announce)
-        container.layers = around
-        for outcome in pipeline.outcomes(container, in_bulk=not tracker):
-            silent = False
-            if isinstance(outcome, str):
-                yield Skipped(name, outcome)
-            elif isinstance(outcome, CleanLines):
-                yield outcome._replace(source=name)
-            elif not isinstance(outcome, Verdict):
-                yield from _check_member(name, outcome, pipeline, tracker)
-            elif name == STDIN and outcome.message.document.problem is EMPTY:
-                return  # An empty pipe is no input at all.
-            elif around and source.expected == "anything" and _is_clutter(outcome):
-                yield Skipped(name, NOT_UCRI2)
-            else:
-                verdict = withhold_repairs(outcome, container.layers, kept_because)
-                result = pipeline.results.result(name, verdict, container.layers)
-                if tracker:
-                    tracker.add(verdict.message, result, pipeline.results)
-                yield result
-    if silent:
-        yield Skipped(name, NO_JSON)
+            before_read = self._before_read
+            announce = partial(before_read, name, file) if before_read and not around else None
+            container = pipeline.read(file, source.expected, announce)
+            container.layers = around
+            for outcome in pipeline.outcomes(container, self._hosts, in_bulk=not self.tracker):
+                silent = False
+                if isinstance(outcome, str):
+                    yield Skipped(name, outcome)
+                elif isinstance(outcome, CleanLines):
+                    self.has_messages |= not source.promise
+                    yield outcome._replace(source=name)
+                elif not isinstance(outcome, Verdict):
+                    yield from self._check_member(name, outcome, pipeline)
+                elif name == STDIN and outcome.message.document.problem is EMPTY:
+                    return  # An empty pipe is no input at all.
+                elif around and source.expected == "anything" and _is_clutter(outcome):
+                    yield Skipped(name, NOT_UCRI2)
+                else:
+                    self.has_messages |= not source.promise
+                    verdict = withhold_repairs(outcome, container.layers, kept_because)
+                    yield self._result(name, verdict, pipeline, container.layers)
+        if silent:
+            yield Skipped(name, NO_JSON)
+
+    def _result(
+        self, name: str, verdict: Verdict, pipeline: Pipeline, around: tuple[str, ...]
+    ) -> Result:
+        result = pipeline.results.result(name, verdict, around)
+        if result.schema == _REGISTRY:
+            self._registries.add(name)
+        if self.tracker:
+            self.tracker.add(verdict, result, pipeline.results)
+        return result
+
+    def _check_member(self, archive: str, member: "Member", pipeline: Pipeline) -> Iterator[Event]:
+        name = archive + member.name
+        if isinstance(member.content, bytes):
+            source = Source(name, member.content, searched=True)
+            yield from self._check(source, pipeline, around=(layers.ZIP,))
+        else:
+            unread = Message(Document(FileText(b""), problem=member.content), pipeline.context)
+            yield pipeline.results.result(name, pipeline.checker.check(unread))
 
 
-def _check_member(
-    archive: str, member: "Member", pipeline: Pipeline, tracker: "Tracker | None"
-) -> Iterator[Event]:
-    name = archive + member.name
-    if isinstance(member.content, bytes):
-        source = Source(name, member.content, searched=True)
-        yield from _check(source, pipeline, tracker, around=(layers.ZIP,))
-    else:
-        unread = Message(Document(FileText(b""), problem=member.content), pipeline.context)
-        yield pipeline.results.result(name, pipeline.checker.check(unread))
+def _is_own_report(file: BinaryIO) -> bool:
+    if not file.seekable():
+        return False
+    position, head = file.tell(), file.read(2048)
+    file.seek(position)
+    return begins_like_a_report(head)
 
 
 def _is_clutter(verdict: Verdict) -> bool:

@@ -77,11 +77,11 @@ class Search:
             yield from self._found_inside(self._nested.close())
 
     def _document(self, document: Document) -> Iterator[Sighting]:
-        messages = self._identify(document)
-        if document.problem and all(message.is_tentative for message in messages):
+        message = self._identify(document)
+        if document.problem and (not message or message.is_tentative):
             yield from self._mention(self._context.marks.find(document.text.raw))
-        if document.problem or (messages and not may_be_wrapper(messages[0])):
-            yield from _or_passed_over(messages)
+        if document.problem or (message and not may_be_wrapper(message)):
+            yield message or NOT_UCRI2
             return
         was_waiting, is_wrapper = self._nested.is_waiting, False
         for sighting in self._inside(document):
@@ -90,13 +90,13 @@ class Search:
         if is_wrapper or was_waiting:
             return
         is_record = foreign.is_log_record(document.value)
-        if messages and is_record and not messages[0].is_stranger:  # Ours are only its context.
+        if message and is_record and not message.is_stranger:  # Ours are only its context.
             is_quiet = document.incidental or self._context.options.skip_unknown
-            messages = [] if is_quiet else [Message(document, self._context, is_stranger=True)]
-        if messages or not (is_record and self._nested.is_waiting):
-            yield from _or_passed_over(messages)
+            message = None if is_quiet else Message(document, self._context, is_stranger=True)
+        if message or not (is_record and self._nested.is_waiting):
+            yield message or NOT_UCRI2
 
-    def _identify(self, document: Document) -> list[Message]:
+    def _identify(self, document: Document) -> Message | None:
         if document.incidental and any(tag in document.text.raw for tag in (b"$type", b"_typeTag")):
             document = document._replace(value=foreign.without_type_tags(document.value))
         return identify(document, self._context)
@@ -133,13 +133,14 @@ class Search:
             return []
         if all(type(inner) is dict for inner in value.values()) and "payload" not in value:
             return []  # It says something about each name, as a mapping or a matcher does.
-        messages = self._identify(part)
-        if messages and may_be_wrapper(messages[0]):
-            if in_record and len(value.keys() & messages[0].shape.required_set) < 3:
+        message = self._identify(part)
+        if message and may_be_wrapper(message):
+            if in_record and len(value.keys() & message.shape.required_set) < 3:
                 return []
-            inside = [found for found in self._inside(part) if not isinstance(found, str)]
-            return [*(inside or messages)]
-        return [*messages]
+            return [found for found in self._inside(part) if not isinstance(found, str)] or [
+                message
+            ]
+        return [message] if message else []
 
     def _found_inside(self, found: Iterable[Document | Exchange]) -> Iterator[Sighting]:
         for entry in found:
@@ -195,7 +196,3 @@ def _is_doubtful(sighting: Sighting) -> bool:
         return False
     problem = sighting.document.problem
     return not problem or problem.kind != "limit"
-
-
-def _or_passed_over(messages: list[Message]) -> list[Sighting]:
-    return [*messages] if messages else [NOT_UCRI2]

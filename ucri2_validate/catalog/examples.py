@@ -8,6 +8,7 @@ from .catalog import Catalog
 from .shape import Shape
 
 _LARGEST_SIZE = 10_000
+_NOT_IN_AN_ACCEPTANCE = ("alternativeProposal",)
 _BY_FORMAT = {
     "uuid": "00000000-0000-4000-8000-000000000000",
     "date": "2026-01-01",
@@ -38,7 +39,8 @@ def _build(shape: Shape, *, full: bool, above: tuple[Shape, ...] = ()) -> Any:
         return {
             name: _build(member, full=full, above=above)
             for name, member in shape.members.items()
-            if name in shape.required or (full and _can_invent(member))
+            if name in shape.required
+            or (full and name not in _NOT_IN_AN_ACCEPTANCE and _can_invent(member))
         }
     if shape.items:
         return [_build(shape.items, full=full, above=above)] * _least(shape, "minItems", 1)

@@ -32,6 +32,8 @@ class Part(NamedTuple):
     """A resource that must have been named."""
     also: str | None = None
     """Another id, by which notifications find the conversation."""
+    provisional: bool = False
+    """Whether its acceptance may be withdrawn until resources are named."""
 
 
 _INCIDENT, _RESOURCE = "sharedIncidentId", "resourceRequestId"
@@ -56,7 +58,9 @@ FLOWS: dict[str, dict[str, Part]] = {
         "resource_request": Part(
             Role.REQUEST, f"requestedResources/{_RESOURCE}", "sentByDispatcherAt", also=_INCIDENT
         ),
-        "acknowledgement": Part(Role.ANSWER, _RESOURCE, "acknowledgedAt", "acknowledgementStatus"),
+        "acknowledgement": Part(
+            Role.ANSWER, _RESOURCE, "acknowledgedAt", "acknowledgementStatus", provisional=True
+        ),
         "resource_acknowledgement": Part(
             Role.FOLLOW_UP, _RESOURCE, "acknowledgedAt", names="acknowledgedResources/resourceId"
         ),

@@ -21,7 +21,7 @@ from .values import node_at, value_faults
 
 Survey = Callable[[SchemaId, Any], tuple[bool, list[Path]] | None]
 """Whether a value certainly satisfies its schema, and the paths that are not certainly clean."""
-_ROUTER_ORDER = (460, 480, 467, 461, 462, 463, 470, 466, 468, 465, 464)
+_ROUTER_ORDER = (460, 480, 479, 467, 461, 462, 463, 470, 466, 468, 465, 464)
 
 
 class Verdict(NamedTuple):
@@ -29,6 +29,8 @@ class Verdict(NamedTuple):
     faults: list[tuple[Message, Fault]]
     """Each with the message that its path starts in: the envelope, or its payload."""
     ucri_code: int | None = None
+    turned_away: bool = False
+    """Whether the capture shows that the router did not take it."""
 
 
 class Checker:

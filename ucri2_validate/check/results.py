@@ -49,7 +49,7 @@ class ResultBuilder:
         self._render = Renderer(redact=options.redact)
 
     def result(self, source: str, verdict: Verdict, around: tuple[str, ...] = ()) -> Result:
-        message, faults, code = verdict
+        message, faults, code, _ = verdict
         expect_invalid = self.options.expect_invalid
         about = message.content_schema, message.alternatives, message.chosen_by
         read_as = around + message.document.layers
@@ -91,6 +91,9 @@ class ResultBuilder:
             excerpt=excerpt,
         )
 
+    def is_error(self, rule: Rule) -> bool:
+        return rule not in self.ignored and self._severity(rule) is Severity.ERROR
+
     def _severity(self, rule: Rule) -> Severity:
         return Severity.WARNING if rule.excusable and self.options.allow_quirks else rule.severity
 
@@ -114,11 +117,17 @@ class ResultBuilder:
         text, path, excerpt = holder.document.text, fault.path, None
         if isinstance(fault.related, Range):
             fault = fault._replace(related=Location(source, text.span(fault.related)))
-        stretch = stretch_of(fault, holder.document)
+        elif isinstance(fault.related, Text):
+            fault = fault._replace(related=Location(source, fault.related.span(fault.related.all)))
+        body = message.document.text
+        if fault.outside:
+            text, body, stretch = fault.outside, fault.outside, fault.outside.all
+        else:
+            stretch = stretch_of(fault, holder.document)
         if self.options.redact:
             path = _masked(path, holder.shape if holder.schema else None)
         else:
-            excerpt = _excerpt(text, stretch, message.document.text)
+            excerpt = _excerpt(text, stretch, body)
         at = scrub(pointer(holder.prefix + path))
         return self.finding(fault, at, text.span(stretch), excerpt)
 

@@ -8,6 +8,7 @@ from click.shell_completion import CompletionItem
 from ..catalog.catalog import Catalog
 from ..core.errors import UsageError
 from ..report.base import FORMATS
+from ..rules.codes import CODES
 from ..rules.index import CATEGORIES, EXPLAINED, RULES
 
 
@@ -22,7 +23,7 @@ _WORDS: dict[str, Callable[[click.Context], Iterable[str]]] = {
     "schema": lambda context: _catalog(context).ids,
     "example": lambda context: _catalog(context).ids,
     "app_version": lambda context: (schema.version for schema in _catalog(context).app_ids),
-    "explain": lambda context: [*EXPLAINED, *CATEGORIES, *_catalog(context).ids],
+    "explain": lambda context: [*EXPLAINED, *CATEGORIES, *map(str, CODES), *_catalog(context).ids],
     "ignore": lambda _: [*RULES, *CATEGORIES],
     "report": lambda _: (f"{name}:" for name in FORMATS),
 }

@@ -83,7 +83,7 @@ GROUPS = SETTINGS | {
     "Looking things up": [
         _action("--list-schemas", "List the schemas."),
         _action("--list-rules", "List the rules."),
-        _value("--explain", "RULE|SCHEMA", "Show a rule's page, or a schema's members."),
+        _value("--explain", "NAME", "Explain a rule, a schema or a router code."),
         _value("--example", "SCHEMA", "Print a valid message to start from."),
         _action("--version", "Show the version."),
         click.Option(["-h", "--help"], is_flag=True, help="Show this help."),

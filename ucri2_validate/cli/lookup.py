@@ -16,6 +16,7 @@ from ..read.document import Document
 from ..read.text import FileText
 from ..report import pages
 from ..report.output import Output
+from ..rules.codes import CODES
 from ..rules.index import CATEGORIES, EXPLAINED
 from .settings import RunSettings
 
@@ -32,6 +33,10 @@ def _lines(settings: RunSettings, width: int, render: Renderer) -> Iterable[str]
         return pages.rule_text(EXPLAINED[name], width, render)
     if name in CATEGORIES:
         return pages.rule_list(render, name)
+    if name and name.isdecimal():
+        if name not in map(str, CODES):
+            raise UsageError(f"{name} is no router code; choose from {', '.join(map(str, CODES))}")
+        return pages.code_text(int(name), width, render)
     catalog, version = Catalog(settings.get("schema_dir")), settings.get("app_version")
     if settings.get("list_schemas"):
         return pages.schema_list(catalog, catalog.app_ids, render)

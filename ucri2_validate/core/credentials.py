@@ -4,6 +4,8 @@ import re
 
 _NAME = r"(?:token|password|passwor?t|passwd|secret|api[-_]?key|authorization|cookie)"
 _QUOTES = r"""["'\u201c\u201d\u201e\u2018\u2019]"""
+PRIVATE_KEY_PARTS = ("d", "p", "q", "dp", "dq", "qi", "oth", "k")
+_KEY_PART = rf"""\"(?:{"|".join(PRIVATE_KEY_PARTS)}|r|t)\\*\"(?=\s*:\s*\\*"[^"]{{12}})"""
 _PATTERNS = (
     # A quoted value: up to its closing quote, or to the end if it was cut off.
     rf"""{_NAME}\\*{_QUOTES}?\s*[:=]?\s*\[?\\*{_QUOTES}(?![,:}}])(?P<secret>[^"]*?)(?=\\*"|$)""",
@@ -11,9 +13,11 @@ _PATTERNS = (
     r"\b(?:Bearer|Basic) +(?P<secret>[\w.~+/=-]{8,})",
     r"(?P<secret>\beyJ[\w-]{8,}[\w.-]*)",
     r"://(?P<secret>[^\s/:@\"]+:[^\s/@\"]+)@",
+    rf"""{_KEY_PART}\s*:\s*\\*"(?P<secret>[^"]+?)(?=\\*"|$)""",
+    r'PRIVATE KEY-----(?P<secret>[^"]*)',
 )
 _SECRET_NAME = re.compile(_NAME)
-_CLUE = re.compile("token|passw|secret|key|authorization|cookie|bearer|basic|eyj|://")
+_CLUE = re.compile(f"token|passw|secret|key|authorization|cookie|bearer|basic|eyj|://|{_KEY_PART}")
 
 
 def is_secret_name(name: object) -> bool:

@@ -204,6 +204,8 @@ class Conversation:
     state: str
     steps: tuple[Step, ...]
     findings: tuple[FlowFinding, ...]
+    refused: frozenset[int] = frozenset()
+    """The indexes of the steps that a router refused, or would."""
 
     def results(self) -> list[Result]:
         """Each finding as a result of its own, at the message that it points to."""

@@ -23,6 +23,14 @@ def member(value: Any, *names: str) -> Any:
     return value
 
 
+def has_path(value: Any, path: Path) -> bool:
+    try:
+        value_at(value, path)
+    except (LookupError, TypeError):
+        return False
+    return True
+
+
 def walk(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
     """The value and all values inside it, in document order."""
     yield path, value

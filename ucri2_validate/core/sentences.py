@@ -18,6 +18,12 @@ class Public(NamedTuple):
     value: str | int
 
 
+class Prose(NamedTuple):
+    """A message's own text that is worth quoting at length."""
+
+    text: str
+
+
 class Sentence(NamedTuple):
     template: str
     arguments: dict[str, Any]
@@ -88,6 +94,8 @@ class Renderer:
             return ", ".join(map(self._text, argument))
         if self._redact:
             return REDACTED
+        if kind is Prose:
+            return brief(argument.text, longest=300)
         if kind is dict or kind is list:
             return self(say("an object") if kind is dict else say("a list"))
         return brief(argument)

@@ -29,8 +29,8 @@ def shortened(text: str, longest: int) -> str:
     return text if len(text) <= longest else text[:longest] + "..."
 
 
-def brief(value: str | float | None) -> str:
+def brief(value: str | float | None, longest: int = _LONGEST_QUOTE) -> str:
     """A message's value as short JSON, without credentials."""
     if isinstance(value, str):
-        return as_json(scrub(value[:_LONGEST_QUOTE]) + shortened(value[_LONGEST_QUOTE:], 0))
-    return shortened(json.dumps(value), _LONGEST_QUOTE)
+        return as_json(scrub(value[:longest]) + shortened(value[longest:], 0))
+    return shortened(json.dumps(value), longest)

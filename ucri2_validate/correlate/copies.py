@@ -21,9 +21,9 @@ class Steps:
         self._retries: set[Turn] = set()
 
     def add(self, turn: Turn) -> None:
-        key = (turn.message_id, *_route(turn))
+        key = (turn.message_id, *route(turn))
         first = self._turns.get(key)
-        role = turn.part.role if turn.part else None
+        role = None if turn.turned_away else turn.role
         if role is Role.REQUEST:
             self._note_request(turn, is_copy=first is not None)
         elif role is Role.ANSWER and turn.ids and not first:
@@ -57,20 +57,20 @@ class Steps:
         """A copy without an id, or without an envelope, is the message that has them."""
         fullest: dict[object, Turn] = {}
         for turn in sorted(self._turns.values(), key=lambda r: (not r.message_id, not r.enveloped)):
-            fullest.setdefault(_route(turn), turn)
+            fullest.setdefault(route(turn), turn)
             fullest.setdefault(turn.content, turn)
         steps: dict[Turn, None] = {}
         for turn in self._turns.values():
             step = turn
             if not turn.message_id and turn not in self._retries:
-                step = fullest[_route(turn) if turn.enveloped else turn.content]
+                step = fullest[route(turn) if turn.enveloped else turn.content]
                 _merge(step, turn)
             if step not in steps:
                 steps[step], step.location = None, turn.location
         return list(steps)
 
 
-def _route(turn: Turn) -> tuple[object, ...]:
+def route(turn: Turn) -> tuple[object, ...]:
     return turn.content, turn.schema, turn.sender, turn.receiver
 
 
@@ -78,3 +78,5 @@ def _merge(kept: Turn, copy: Turn) -> None:
     if copy.sent and copy is not kept:
         kept.sent = min(kept.sent or copy.sent, copy.sent, key=lambda at: meant_instant(at) or 0)
     kept.refused &= copy.refused
+    kept.turned_away = kept.refused and (kept.turned_away or copy.turned_away)
+    kept.is_blamed |= copy.is_blamed

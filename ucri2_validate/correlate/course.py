@@ -3,16 +3,20 @@
 from ..catalog.flows import Role
 from ..rules.turns import ACCEPTED, REJECTED, UNCLEAR, Reply, Thread, Turn
 
-_CONFLICTING = "conflicting"
+_CONFLICTING, _UNDELIVERED = "conflicting", "undelivered"
 
 
 def add_request(thread: Thread, request: Turn) -> None:
     thread.steps.append(request)
     if request.refused and thread.request and not thread.request.refused:
         return
-    if thread.waiting and not request.enveloped:
-        thread.parallel += 1
+    if thread.request and not thread.request.refused and not request.resends:
+        thread.parallel += thread.waiting
+        thread.handed_on += not request.enveloped
+    if request.enveloped:
+        thread.completion = None
     thread.request, thread.waiting = request, True
+    thread.is_owed_an_answer = request.takes_an_answer
     thread.state = "refused" if request.refused else "unanswered"
 
 
@@ -20,29 +24,45 @@ def add_reply(thread: Thread, turn: Turn) -> None:
     assert turn.part
     thread.steps.append(turn)
     reply = Reply(turn, thread.request)
-    if turn.role is not Role.NOTIFICATION:
+    if turn.turned_away:
+        thread.is_owed_an_answer &= turn.role is Role.NOTIFICATION or not turn.is_blamed
+    elif turn.role is not Role.NOTIFICATION:
         from_asker = bool(thread.request and turn.sender) and (
             turn.sender == thread.asker != thread.answerer
         )
         if from_asker or turn.refused:
             reply = reply._replace(from_asker=from_asker)
-            thread.stance, thread.named = UNCLEAR, None
-            thread.state = UNCLEAR if thread.state == "unanswered" else thread.state
-        elif turn.role is Role.ANSWER:
-            reply = _answer(thread, reply)
+            _lose_track(thread, UNCLEAR)
         elif turn.role is Role.FOLLOW_UP:
             reply = _follow_up(thread, reply)
+        elif turn.delivery not in (None, 200):
+            _lose_track(thread, _UNDELIVERED)
+        elif turn.role is Role.ANSWER:
+            reply = _answer(thread, reply)
         else:
             thread.state = turn.part.state or thread.state
+        if thread.waiting and not from_asker:
+            for step in thread.steps:
+                step.is_answered |= step.role is Role.REQUEST
         thread.waiting = False
     thread.replies.append(reply)
 
 
+def _lose_track(thread: Thread, state: str) -> None:
+    thread.stance, thread.named = UNCLEAR, None
+    if thread.state == "unanswered":
+        thread.state = state
+
+
 def _answer(thread: Thread, reply: Reply) -> Reply:
     turn = reply.turn
+    assert turn.part
     stance = str(turn.outcome) if turn.outcome in (ACCEPTED, REJECTED) else UNCLEAR
     differs = not thread.waiting and {thread.stance, stance} == {ACCEPTED, REJECTED}
-    if differs and thread.parallel:
+    if turn.part.provisional and stance == REJECTED and not thread.named:
+        differs = False
+    # Two requests between the same two parties explain a rejection, and then an acceptance.
+    if differs and thread.parallel and (stance == ACCEPTED or not turn.enveloped):
         thread.parallel -= 1
         thread.stance, thread.state = ACCEPTED, ACCEPTED if stance == ACCEPTED else thread.state
         if stance == REJECTED:
@@ -67,6 +87,8 @@ def _follow_up(thread: Thread, reply: Reply) -> Reply:
         return reply._replace(lacks_acceptance_by=before)
     if thread.state not in (REJECTED, _CONFLICTING):
         thread.state = part.state or thread.state
+    if part.outcome:
+        return _completion(thread, reply)
     if thread.named is not None and thread.request:
         if part.names:
             thread.named += turn.resources
@@ -75,11 +97,23 @@ def _follow_up(thread: Thread, reply: Reply) -> Reply:
     return reply
 
 
+def _completion(thread: Thread, reply: Reply) -> Reply:
+    turn, first = reply.turn, thread.completion
+    if not first:
+        thread.completion = turn
+    elif (first.outcome, first.own_time) != (turn.outcome, turn.own_time):
+        if not thread.handed_on:
+            thread.state = _CONFLICTING
+            return reply._replace(contradicts=first)
+        thread.handed_on -= 1
+    return reply
+
+
 def close(thread: Thread, *, answer_may_be_hidden: bool) -> None:
     request = thread.request
     if not request or not thread.waiting or request.refused:
         return
     if request.delivery not in (None, 200):
-        thread.state = "undelivered"
+        thread.state = _UNDELIVERED
     elif answer_may_be_hidden:
         thread.state = UNCLEAR

@@ -5,7 +5,8 @@ from collections import defaultdict
 from ..catalog.flows import Role
 from ..rules.turns import Thread, Turn
 from .course import add_reply, add_request, close
-from .turns import in_time_order
+from .order import in_order, same
+from .statuses import Status, note_deliveries, note_message_ids
 
 _Key = tuple[str, str]
 
@@ -15,15 +16,17 @@ class Grouping:
         self.threads: list[Thread] = []
         self._by_id: defaultdict[_Key, list[Thread]] = defaultdict(list)
         self._holding: dict[Turn, Thread] = {}
-        ordered = _requests_first(in_time_order(turns))
-        originals = _note_message_ids(ordered)
+        ordered = in_order(turns)
+        statuses = note_deliveries(ordered, note_message_ids(ordered))
         for turn in ordered:
             if turn.part and turn.role is not Role.STATUS:
                 self._place(turn, turn.part.tie.rpartition("/")[2])
+        self._attach(statuses)
         for turn in ordered:
-            if turn.same_id_as:
-                self._thread_of(turn)
-        self._attach_statuses(ordered, originals)
+            if turn.same_id_as or turn.resends:
+                thread = self._thread_of(turn)
+                if turn.role is Role.STATUS and turn not in thread.steps:
+                    thread.steps.append(turn)
         unreadable = {(t.sender, t.receiver) for t in ordered if t.part and not t.ids and t.sender}
         for thread in self.threads:
             close(thread, answer_may_be_hidden=(thread.answerer, thread.asker) in unreadable)
@@ -35,12 +38,16 @@ class Grouping:
             threads = self._by_id[tie, shared_id]
             thread = _asked_again(threads, turn) if is_request else _replied_to(threads, turn)
             if not thread and turn.part.role is Role.NOTIFICATION:
-                thread = _replied_to(self._by_id[f"also {tie}", shared_id], turn)
+                others = self._by_id[f"also {tie}", shared_id]
+                # A remark needs only some hand-over of its incident, also between other parties.
+                asked = (other for other in (*threads, *others) if other.request)
+                thread = _replied_to(others, turn) or next(asked, None)
             if not thread:
                 parties = (
                     (turn.sender, turn.receiver) if is_request else (turn.receiver, turn.sender)
                 )
                 thread = self._open(shared_id, turn, *parties)
+                thread.same_id_as = _of_another_incident(threads, turn) if is_request else None
                 threads.append(thread)
                 if turn.part.also and turn.other_id:
                     self._by_id[f"also {turn.part.also}", turn.other_id].append(thread)
@@ -59,60 +66,35 @@ class Grouping:
             thread.steps.append(turn)
         return self._holding[turn]
 
-    def _attach_statuses(self, turns: list[Turn], originals: dict[str, Turn]) -> None:
-        seen = set()
-        for status in turns:
-            if not (status.role is Role.STATUS and status.ids and isinstance(status.outcome, int)):
-                continue
-            if (status.ids, status.outcome) in seen or status.refused:
-                continue
-            seen.add((status.ids, status.outcome))
-            original = originals.get(status.ids[0])
-            if (
-                original and original.role is Role.STATUS
-            ):  # A status never refers to another status.
-                original = None
-            if original and original.delivery != 200:
-                original.delivery = status.outcome
-            if status.outcome != 200 or not original:
-                self._thread_of(original or status).statuses.append((status, original))
+    def _attach(self, statuses: list[Status]) -> None:
+        for turn, original, is_valid in statuses:
+            if original and is_valid and original in self._holding:
+                self._holding[turn] = self._holding[original]
+        for turn, original, is_valid in statuses:
+            if original and not is_valid:
+                self._thread_of(original).invalid_statuses.append((turn, original))
+            elif turn.outcome != 200 or not original:
+                self._thread_of(original or turn).statuses.append((turn, original))
 
 
-def _requests_first(turns: list[Turn]) -> list[Turn]:
-    """Times often have whole seconds. Of equal ones, the first request precedes its replies."""
-    opening: dict[tuple[str, ...], Turn] = {}
-    for turn in turns:
-        if turn.part and turn.part.role is Role.REQUEST:
-            for shared_id in turn.ids:
-                opening.setdefault((shared_id,), turn)
-    ordered: dict[Turn, None] = {}
-    for turn in turns:
-        request = opening.get(turn.ids)
-        if request and request.time and request.time == turn.time:
-            ordered.setdefault(request)
-        ordered.setdefault(turn)
-    return list(ordered)
+def _is_other_incident(first: Turn, second: Turn) -> bool:
+    return not same(first.other_id, second.other_id)
 
 
-def _note_message_ids(turns: list[Turn]) -> dict[str, Turn]:
-    """Marks the messages that reuse an id, and gives the first that had each."""
-    first: dict[str, Turn] = {}
-    for turn in sorted(turns, key=lambda t: t.refused):  # A corrected message may keep its id.
-        if turn.message_id:
-            earlier = first.setdefault(turn.message_id, turn)
-            if earlier is not turn and not turn.refused:
-                turn.same_id_as = earlier
-    return first
-
-
-def _same(first: str | None, second: str | None) -> bool:
-    return first is None or second is None or first == second
+def _of_another_incident(threads: list[Thread], request: Turn) -> Turn | None:
+    for thread in threads:
+        first = thread.request
+        is_own = first and not first.refused and same(first.sender, request.sender)
+        if first and is_own and _is_other_incident(first, request):
+            return first
+    return None
 
 
 def _asked_again(threads: list[Thread], request: Turn) -> Thread | None:
     for thread in reversed(threads):
-        between = _same(thread.asker, request.sender) and _same(thread.answerer, request.receiver)
-        if between and thread.request and thread.app == request.schema.app:
+        between = same(thread.asker, request.sender) and same(thread.answerer, request.receiver)
+        first = thread.request if between and thread.app == request.schema.app else None
+        if first and not _is_other_incident(first, request):
             return thread
     return None
 
@@ -121,7 +103,7 @@ def _replied_to(threads: list[Thread], reply: Turn) -> Thread | None:
     """The thread whose parties fit best; then the same app, one that waits, and the latest."""
 
     def fit(thread: Thread) -> tuple[int, bool, bool, bool]:
-        proper = _same(thread.answerer, reply.sender) and _same(thread.asker, reply.receiver)
+        proper = same(thread.answerer, reply.sender) and same(thread.asker, reply.receiver)
         mirrored = thread.asker == reply.sender and reply.receiver in (
             thread.answerer,
             thread.asker,

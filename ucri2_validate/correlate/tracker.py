@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from ..check.checker import Verdict
 from ..check.results import ResultBuilder
 from ..core.credentials import scrub
-from ..core.model import Conversation, FlowFinding, Result, Step
-from ..detect.messages import Message
+from ..core.model import Conversation, FlowFinding, Result, Severity, Step
 from ..rules.fault import Fault
 from ..rules.hooks import CONVERSATION_CHECKS
 from ..rules.turns import Thread, Turn
@@ -24,18 +24,21 @@ class Tracker:
         self._aliases: dict[str, dict[str, int]] = {"party": {}, "id": {}}
         self._blamed: dict[Turn, Fault] = {}
 
-    def add(self, message: Message, result: Result, builder: ResultBuilder) -> None:
-        if not result.expect_invalid and (turn := turn_of(message, result)):
+    def add(self, verdict: Verdict, result: Result, builder: ResultBuilder) -> None:
+        if not result.expect_invalid and (turn := turn_of(verdict, result)):
             self._steps.add(turn)
             self._builders[result.source] = builder
 
     def conversations(self) -> Iterator[Conversation]:
         for thread in Grouping(self._steps.distinct()).threads:
             name, steps = self._shown("id", thread.id), tuple(map(self._step, thread.steps))
-            yield Conversation(name, thread.app, thread.state, steps, tuple(self._findings(thread)))
+            refused = frozenset(index for index, turn in enumerate(thread.steps) if turn.refused)
+            findings = tuple(self._findings(thread))
+            yield Conversation(name, thread.app, thread.state, steps, findings, refused)
 
     def _findings(self, thread: Thread) -> Iterator[FlowFinding]:
         found = [pair for check in CONVERSATION_CHECKS for pair in check(thread)]
+        found.sort(key=lambda pair: pair[1].rule.severity is not Severity.ERROR)
         found = [(turn, fault) for turn, fault in found if self._blames(turn, fault)]
         if len(found) > 1:
             order = {turn: index for index, turn in enumerate(thread.steps)}

@@ -6,12 +6,14 @@ from collections.abc import Iterable
 from hashlib import blake2b
 from typing import Any
 
-from ..catalog.flows import FLOWS
+from ..catalog.catalog import wire_version
+from ..catalog.flows import FLOWS, Role
+from ..check.checker import Verdict
 from ..check.results import message_span
 from ..core.formats import is_uuid, meant_instant
-from ..core.model import TRANSPORT, Location, Result
+from ..core.model import TRANSPORT, Location, Result, SchemaId
 from ..core.pointers import member
-from ..detect.messages import Message
+from ..registry.participants import Participant
 from ..rules.turns import Turn
 
 _LONGEST_ID = 200
@@ -43,8 +45,8 @@ def _latest(times: Iterable[Any]) -> str | None:
     return str(max(readable)[1])[:_LONGEST_ID] if readable else None
 
 
-def turn_of(checked: Message, result: Result) -> Turn | None:
-    schema, document = result.schema, checked.document
+def turn_of(verdict: Verdict, result: Result) -> Turn | None:
+    checked, schema = verdict.message, result.schema
     if not schema or schema.app == TRANSPORT:
         return None
     envelope, message = None, checked.value
@@ -54,7 +56,7 @@ def turn_of(checked: Message, result: Result) -> Turn | None:
     listed = member(envelope, "destinations")
     receiver = listed[0] if isinstance(listed, list) and listed else member(envelope, "destination")
     turn = Turn(
-        location=Location(result.source, message_span(document)),
+        location=Location(result.source, message_span(checked.document)),
         schema=schema,
         part=FLOWS.get(schema.app, {}).get(schema.message),
         content=blake2b(json.dumps(content, sort_keys=True).encode(), digest_size=16).digest(),
@@ -62,7 +64,9 @@ def turn_of(checked: Message, result: Result) -> Turn | None:
         sender=_id(member(envelope, "source")),
         receiver=_id(receiver),
         enveloped=envelope is not None,
-        refused=result.ucri_code is not None and not result.valid,
+        refused=verdict.turned_away or (result.ucri_code is not None and not result.valid),
+        turned_away=verdict.turned_away,
+        is_blamed=not result.valid,
         sent=_latest([member(envelope, "sentDate")]),
     )
     if part := turn.part:
@@ -73,15 +77,14 @@ def turn_of(checked: Message, result: Result) -> Turn | None:
         is_code = isinstance(outcome, int | float) and 0 <= outcome < 1000
         turn.outcome = int(outcome or 0) if is_code else _id(outcome)
         turn.resources = _ids(message, part.names or part.uses)
+        turn.about = _id(member(message, "destination")) if part.role is Role.STATUS else None
+        sender = (checked.context.registry or {}).get(turn.sender or "")
+        if sender and part.role is Role.REQUEST:
+            turn.takes_an_answer = _takes_an_answer(sender, schema)
     return turn
 
 
-def in_time_order(turns: list[Turn]) -> list[Turn]:
-    """A message without a time stays behind the one before it that has its id."""
-    last: dict[str | None, float] = {}
-    moments = {}
-    for turn in turns:
-        tie = turn.ids[0] if turn.ids else None
-        moment = meant_instant(turn.time)
-        moments[turn] = last[tie] = last.get(tie, 0.0) if moment is None else moment
-    return sorted(turns, key=moments.__getitem__)
+def _takes_an_answer(sender: Participant, request: SchemaId) -> bool:
+    unsupported = sender.apps.get((request.app, wire_version(request.version)), ())
+    flow, answers = FLOWS[request.app], (Role.ANSWER, Role.RESPONSE)
+    return not any(name in flow and flow[name].role in answers for name in unsupported)

@@ -1,6 +1,6 @@
 """Says what a document is: which messages it holds, or that it is not UCRI2."""
 
-from collections.abc import Collection, Iterator, Set
+from collections.abc import Collection, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,8 +51,8 @@ class Message:
     """The message in an envelope's data."""
     prefix: Path = ()
     """The way from the envelope to this message."""
-    is_frame: bool = False
-    """A receive reply without its items, which follow as messages of their own."""
+    items: Sequence["Message"] = ()
+    """Of a receive reply. They are messages of their own, and its value is left without them."""
     faulty: Set[Path] = frozenset()
     """The values that have a finding already, once the schema has been run."""
 
@@ -69,6 +69,10 @@ class Message:
     @property
     def shape(self) -> Shape:
         return self.context.catalog.shape(self.known_schema)
+
+    @property
+    def is_frame(self) -> bool:
+        return bool(self.items)
 
     @property
     def is_transport(self) -> bool:
@@ -107,23 +111,23 @@ class Message:
         return not self.sure and (self.document.incidental or self.context.options.skip_unknown)
 
 
-def identify(document: Document, context: Context) -> list[Message]:
-    """Empty if the document is not UCRI2, and that is no fault where it stands."""
-    value = document.value
+def identify(document: Document, context: Context) -> Message | None:
+    """None if the document is not UCRI2, and that is no fault where it stands."""
     if problem := document.problem:
         if problem.kind in ("capture", "missing", "unreadable") and not document.incidental:
-            return [Message(document, context)]
+            return Message(document, context)
         raw = document.text.raw
         resembles = text_resembles(raw, context.catalog) or context.marks.show_a_message(raw)
         if document.incidental and not resembles and problem.kind != "limit":
-            return []
-        return [Message(document, context, sure=resembles or bool(document.role))]
+            return None
+        return Message(document, context, sure=resembles or bool(document.role))
     message = _identify_value(document, context)
     if not message or (document.nested and not message.sure):
-        return [] if _is_passed_over(document, context) else [_unknown(document, context)]
-    if message.schema == RECEIVE_REPLY and (items := member(value, "messages")):
-        return list(_unwrapped(message)) if type(items) is list else [message]
-    return [message]
+        return None if _is_passed_over(document, context) else _unknown(document, context)
+    if message.schema == RECEIVE_REPLY:
+        items = member(document.value, "messages")
+        return _unwrapped(message) if items and type(items) is list else message
+    return message
 
 
 def is_list_of_messages(document: Document, context: Context) -> bool:
@@ -231,12 +235,12 @@ def _as_envelope(document: Document, context: Context, kind: SchemaId) -> Messag
     return envelope
 
 
-def _unwrapped(reply: Message) -> Iterator[Message]:
+def _unwrapped(reply: Message) -> Message:
     document, context = reply.document, reply.context
+    indexes = range(len(document.value["messages"]))
+    items = [_as_envelope(document.child("messages", i), context, RECEIVED) for i in indexes]
     frame = document._replace(value=document.value | {"messages": []})
-    yield Message(frame, context, RECEIVE_REPLY, is_frame=True)
-    for index in range(len(document.value["messages"])):
-        yield _as_envelope(document.child("messages", index), context, RECEIVED)
+    return Message(frame, context, RECEIVE_REPLY, items=items)
 
 
 def _is_passed_over(unknown: Document, context: Context) -> bool:

@@ -47,8 +47,8 @@ class FastPath:
         return FoldedSchema(schema, shape) if can_fold(shape) else None
 
     def _identify(self, value: Any, raw: bytes = b"") -> Message | None:
-        messages = identify(Document(FileText(raw), value), self._context)
-        return messages[0] if len(messages) == 1 and messages[0].schema else None
+        message = identify(Document(FileText(raw), value), self._context)
+        return message if message and message.schema and not message.is_frame else None
 
     def _find_route(self, names: tuple[str, ...]) -> _Route | None:
         if "payload" in names:

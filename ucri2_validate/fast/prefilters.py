@@ -5,6 +5,7 @@ from typing import Any
 
 from ..catalog.linking import Schema
 from ..catalog.shape import Shape
+from ..core.countries import COUNTRIES
 from ..rules import advice, detection, quirks, signatures, transport
 from ..rules import input as input_rules
 from ..rules.hooks import MessageCheck, ValueCheck
@@ -15,6 +16,7 @@ FOR_VALUES: dict[ValueCheck, Callable[[Shape], Schema]] = {
     quirks.loose_pattern: lambda shape: {"pattern": quirks.MEANT_PATTERNS[shape.get("pattern")]},
     quirks.no_requested_resources: lambda _: {"required": ["requestedResources"]},
     advice.non_utc_timestamp: lambda _: {"pattern": "[Zz]$|[+-]00:00$"},
+    advice.unknown_country: lambda _: {"enum": ["DE", *sorted(COUNTRIES - {"DE"})]},
     advice.long_text: lambda _: {"maxLength": advice.LONGEST_TEXT},
 }
 """For a value of some shape: a schema that only values without a finding satisfy."""
@@ -32,6 +34,9 @@ def _born_years_before(message: dict[str, Any]) -> bool:
 
 FOR_MESSAGES: dict[MessageCheck, Callable[[Any], bool]] = {
     advice.birth_after_sending: _born_years_before,
+    advice.request_id_twice: lambda message: len(message.get("requestedResources", ())) < 2,
+    advice.proposal_without_rejection: lambda message: message.get("status") != "accepted",
+    signatures.malformed_signature: lambda sent: not signatures.flaw_in_form(sent["signature"]),
 }
 """For a message that satisfies a built-in schema: true only if there is no finding."""
 

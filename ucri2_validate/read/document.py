@@ -27,6 +27,8 @@ class Document(NamedTuple):
     """Found among other traffic, where JSON that is not UCRI2 is no fault."""
     nested: bool = False
     """Whether it is only a part of some other JSON."""
+    api: str | None = None
+    """The API that it was sent to, if the URL says: "client" or "p2p"."""
 
     @property
     def line(self) -> int:

@@ -12,6 +12,7 @@ from .text import Text
 _MESSAGING = re.compile(r"/messaging/(send|receive|commit)/?$")
 # Other services have paths of these names too, so they count only below a router's base path.
 _OTHER = re.compile(r"/ucrm/.*/(token|info|registry)(/[^/]+)?/?$")
+_HOST = re.compile(r"[a-z]*:?//(?:[^/@]*@)?(\[[^\]]*\]|[^/:?#]*)")
 _REQUESTS = {"send": "send_request", "receive": "receive_request", "commit": "commit"}
 _RESPONSES = {"send": "send_response", "receive": "receive_response"}
 REQUEST_BODIES = (*_REQUESTS.values(), "p2p_send_request")
@@ -22,7 +23,7 @@ class Endpoint(NamedTuple):
     name: str | None = None
     """The last word of a UCRI2 URL, such as "send"."""
     api: str | None = None
-    """ "client" or "p2p", if the URL says which."""
+    """Which of the two APIs, if the URL says: "client" or "p2p"."""
     request: str | None = None
     response: str | None = None
 
@@ -54,6 +55,15 @@ class Exchange(NamedTuple):
     def succeeded(self) -> bool:
         return self.status is not None and 200 <= self.status < 300
 
+    @property
+    def is_plain(self) -> bool:
+        return self.url[:7].lower() == "http://"
+
+    @property
+    def host(self) -> str:
+        named = _HOST.match(self.url[:500].lower())
+        return named[1] if named else ""
+
 
 def endpoint_of(method: str, url: str) -> Endpoint:
     if method.upper() in ("OPTIONS", "HEAD", "CONNECT"):
@@ -75,6 +85,7 @@ def with_bodies(
     endpoint, status = exchange.endpoint, exchange.status
     # A router that accepted a request has had all of it.
     sent = request and _read(request, endpoint.request, max_size, was_whole=exchange.succeeded)
+    sent = sent and sent._replace(api=endpoint.api)
     role = endpoint.response if exchange.succeeded and status != 204 else None
     answer = response and _read(response, role, max_size, was_whole=True)
     if answer and not role:
@@ -90,13 +101,13 @@ def _is_routers_error(body: Document, status: int) -> bool:
     """A gateway in front of the router has error pages of its own, also in JSON."""
     if not isinstance(body.value, dict):
         return False
-    return "reason" in body.value or status == 400 or ("code" in body.value and status <= 500)
+    return "reason" in body.value or status in (400, 500) or ("code" in body.value and status < 500)
 
 
 def _read(body: Body, role: str | None, max_size: int, *, was_whole: bool) -> Document | None:
     if not body.text or not body.text.raw.strip():
         if (role and body.size) or role in _CARRY_MESSAGES:
-            whole = problems.NO_BODY.at(0, len(body.place.characters))
+            whole = problems.NO_BODY.at(*body.place.all)
             return Document(body.place, problem=whole, role=role)
         return None
     text = unpacked(body.text, max_size)

@@ -215,7 +215,7 @@ def _damage(exchange: Exchange, reply: _Message) -> Document | None:
     is_unnamed = not exchange.url and exchange.succeeded and b"json" in content_type
     if not (is_unnamed or (answer and answer.role)):
         return None
-    whole = 0, len(reply.place.characters)
+    whole = reply.place.all
     if not answer:
         is_missing = reply.length and not reply.is_elsewhere
         return Document(reply.place, problem=problems.NO_BODY.at(*whole)) if is_missing else None

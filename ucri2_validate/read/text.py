@@ -77,6 +77,10 @@ class Text:
     def characters(self) -> str:
         return decode(self.raw)[0]
 
+    @property
+    def all(self) -> Range:
+        return Range(0, len(self.characters))
+
     @cached_property
     def locator(self) -> Locator:
         return Locator(self.characters, has_duplicates=self.has_duplicates)

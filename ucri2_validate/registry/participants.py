@@ -26,6 +26,7 @@ class Participant:
     def __init__(self, entry: dict[str, Any]) -> None:
         self.entry = entry
         self.is_router = entry.get("type") == "ucrm"
+        self.is_client = entry.get("type") == "client"
         self.may_send_unsigned = entry.get("transmitsUnsignedMessages") is True
         self.apps: dict[tuple[str, str], frozenset[str]] = {}
         """For each supported app and version, the messages that it does not take."""
@@ -45,18 +46,19 @@ class Participant:
 Registry = dict[str, Participant]
 
 
-def load_registry(path: str | os.PathLike[str]) -> Registry:
-    entries = _read_entries(os.fspath(path))
+def participants(registry: Document) -> Registry:
+    entries = registry.value["commParticipants"]
     return {e["id"]: Participant(e) for e in entries if isinstance(member(e, "id"), str)}
 
 
-def _read_entries(path: str) -> list[Any]:
+def read_registry(path: str | os.PathLike[str]) -> Document:
+    path = os.fspath(path)
     problem = 'it holds no "commParticipants" list, as a router\'s reply to GET /registry does'
     try:
         with open(path, "rb") as file:
             for document in _documents(file):
-                if isinstance(entries := member(document.value, "commParticipants"), list):
-                    return entries
+                if isinstance(member(document.value, "commParticipants"), list):
+                    return document
                 if document.problem and not document.incidental:
                     problem = Renderer()(document.problem.message)
     except OSError as error:

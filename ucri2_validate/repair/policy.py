@@ -22,7 +22,7 @@ def withhold_repairs(
     verdict: Verdict, around: tuple[str, ...], kept_because: Sentence | None = None
 ) -> Verdict:
     """Gives each repair that must not be made its reason."""
-    message, faults, _ = verdict
+    message, faults = verdict.message, verdict.faults
     if all(fault.repair is None for _, fault in faults):
         return verdict
     if reason := _obstacle(message, around) or kept_because:

@@ -10,6 +10,7 @@ from ..catalog.shape import Shape
 from ..core.model import Path, Rule, SchemaId
 from ..core.sentences import Public, Renderer, Sentence, any_of, literal, say
 from ..core.wording import visible
+from ..rules.codes import CODES
 from ..rules.index import RULES
 from ..rules.structure import BOUNDS, pattern_in_words
 
@@ -69,7 +70,9 @@ def rule_text(rule: Rule, width: int, render: Renderer) -> Iterator[str]:
 def rule_markdown(rule: Rule, render: Renderer) -> str:
     prose = [f"{render.translate(rule.summary)} ({_level(rule, render)}).", *_prose(rule, render)]
     parts = [textwrap.fill(paragraph, 100, break_on_hyphens=False) for paragraph in prose]
-    parts += [f"{heading}:\n\n```json\n{text}\n```" for heading, text in _examples(rule, render)]
+    for heading, text in _examples(rule, render):
+        language = "json" if text[0] in "{[" else "text"
+        parts.append(f"{heading}:\n\n```{language}\n{text}\n```")
     return "\n\n".join(parts)
 
 
@@ -79,6 +82,27 @@ def rule_list(render: Renderer, category: str | None = None) -> Iterator[str]:
         if category in (None, rule.category):
             severity, summary = render.translate(rule.severity), render.translate(rule.summary)
             yield f"{rule.id:{width}}  {severity:7}  {rule.category:9}  {summary}"
+
+
+def code_text(number: int, width: int, render: Renderer) -> Iterator[str]:
+    code = CODES[number]
+    apis = {"client": say("the client API"), "p2p": say("the API between routers")}
+    api = apis.get(code.api or "", say("both APIs"))
+    paragraphs = [
+        say("A router gives it with HTTP {status}, on {api}.", status=Public(code.status), api=api),
+        say("No message shows it beforehand; a recorded reply does."),
+        say("Remedy: {remedy}.", remedy=say(code.remedy)),
+    ]
+    if code.rules:
+        paragraphs[1:] = [
+            say(
+                "Foreseen by: {rules}. --explain shows each.", rules=tuple(map(Public, code.rules))
+            ),
+            say("If these find nothing: {remedy}.", remedy=say(code.remedy)),
+        ]
+    yield f"{number}: {render.translate(code.meaning)}"
+    for paragraph in paragraphs:
+        yield from ("", *textwrap.wrap(render(paragraph), width, break_on_hyphens=False))
 
 
 def schema_list(catalog: Catalog, ids: list[SchemaId], render: Renderer) -> Iterator[str]:

@@ -18,7 +18,9 @@ def _clock(step: Step) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
 
 
-def _delivery(step: Step, render: Renderer) -> str:
+def delivery(step: Step, render: Renderer, *, refused: bool) -> str:
+    if refused:
+        return render(say("refused"))
     if step.delivery is None:
         return ""
     if step.delivery == 200:
@@ -35,11 +37,12 @@ def _arrow(step: Step, letters: dict[str, str]) -> str:
 def draw_timeline(output: Output, conversation: Conversation) -> None:
     steps, state = conversation.steps, conversation.state
     title = f"{conversation.app} {visible(conversation.id)}: "
-    draw(
-        output,
-        (title, "bold"),
-        (output.render.translate(state), "bold green" if state in _GOOD else "bold yellow"),
-    )
+    outcome = output.render.translate(state), "bold green" if state in _GOOD else "bold yellow"
+    if len(title) + len(outcome[0]) <= output.width:
+        draw(output, (title, "bold"), outcome)
+    else:
+        draw(output, (f"{conversation.app}: ", "bold"), outcome)
+        draw(output, (f"  {visible(conversation.id)}", "bold"))
     addresses = dict.fromkeys(a for step in steps for a in (step.sender, step.receiver) if a)
     letters = {address: chr(ord("A") + index % 26) for index, address in enumerate(addresses)}
     legend = [f"{letter} = {visible(address)}" for address, letter in letters.items()]
@@ -53,12 +56,17 @@ def draw_timeline(output: Output, conversation: Conversation) -> None:
             _arrow(step, letters),
             step.message,
             step.outcome or "",
-            _delivery(step, output.render),
+            delivery(step, output.render, refused=index in conversation.refused),
         )
-        for step in steps
+        for index, step in enumerate(steps)
     ]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    fits = sum(width + 2 for width in widths if width) <= output.width
     for row in rows:
+        if not fits:
+            lead = "".join(f"  {text}" for text in row[:2] if text) + "  "
+            draw_wrapped(output, [(lead, "")], ", ".join(filter(None, row[2:])))
+            continue
         cells = [text.ljust(width) for text, width in zip(row, widths, strict=True) if width]
         draw(output, ("  " + "  ".join(cells), ""))
     draw(output)

@@ -1,8 +1,10 @@
 """Rules for what a router delivers although the receiver may get it wrong."""
 
+import re
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from ..core.countries import COUNTRIES
 from ..core.formats import SECONDS_PER_DAY, day_number, instant, meant_instant
 from ..core.model import Example, Path, Rule, Severity
 from ..core.pointers import member
@@ -10,9 +12,10 @@ from ..core.sentences import N_, Public, say
 from ..detect.messages import Message
 from .fault import Fault, Node
 from .formats import with_hyphens
-from .hooks import on_message, on_value
-from .samples import incident, transport
+from .hooks import on_conversation, on_message, on_value
+from .samples import answer, incident, location, resource_request, transport
 from .structure import write
+from .turns import Thread, Turn
 
 NON_UTC_TIMESTAMP = Rule(
     "non-utc-timestamp",
@@ -124,3 +127,97 @@ def people(message: Message) -> Iterator[tuple[Path, object]]:
             yield from (((name, index), person) for index, person in enumerate(held))
         elif held:
             yield (name,), held
+
+
+UNKNOWN_COUNTRY = Rule(
+    "unknown-country",
+    "advice",
+    Severity.WARNING,
+    N_("Two capital letters are no country's code"),
+    N_(
+        "The schema takes any two capitals, but the text asks for a code of ISO 3166-1. The "
+        "United Kingdom is GB, and Greece is GR."
+    ),
+    N_("The app documents, description of the country"),
+    bad=Example(incident(missionLocation=location(country="UK"))),
+    good=Example(incident(missionLocation=location(country="GB"))),
+)
+
+_MEANT_COUNTRIES = {"UK": "GB", "EN": "GB", "EL": "GR", "DD": "DE", "DA": "DK", "FL": "LI"}
+
+
+@on_value("country", where=lambda _, name, shape: "[A-Z]{2}" in shape.get("pattern", "[A-Z]{2}"))
+def unknown_country(node: Node) -> Iterator[Fault]:
+    code = node.value
+    if type(code) is str and code not in COUNTRIES and re.fullmatch("[A-Z]{2}", code):
+        hint = say("use the country's code from ISO 3166-1")
+        if code in _MEANT_COUNTRIES:
+            hint = write(_MEANT_COUNTRIES[code], hint)
+        yield node.fault(UNKNOWN_COUNTRY, say("{code} is no country's code", code=code), hint)
+
+
+_PROPOSAL = {"alternativeProposal": "2026-05-15T08:00:00Z"}
+
+PROPOSAL_WITHOUT_REJECTION = Rule(
+    "proposal-without-rejection",
+    "advice",
+    Severity.WARNING,
+    N_("An acceptance proposes an alternative"),
+    N_(
+        "alternativeProposal belongs to a rejection, after which the other side may ask again. "
+        "Beside an acceptance it leaves open which of the two holds."
+    ),
+    N_("patient_transport, description of the acknowledgement"),
+    bad=Example(answer("accepted", **_PROPOSAL)),
+    good=Example(answer("rejected", **_PROPOSAL)),
+)
+
+
+@on_message(having=["alternativeProposal"])
+def proposal_without_rejection(message: Message) -> Iterator[Fault]:
+    path = ("alternativeProposal",)
+    is_declared = message.shape.at(path) and path not in message.faulty
+    if is_declared and message.value.get("status") == "accepted":
+        hint = say('reject the transport, or accept it with a "plannedPickupTime"')
+        text = say('an acceptance has an "alternativeProposal"')
+        yield Fault(PROPOSAL_WITHOUT_REJECTION, path, text, hint, on_key=True)
+
+
+_WANTED = resource_request()["requestedResources"][0]
+
+REUSED_REQUEST_ID = Rule(
+    "reused-request-id",
+    "advice",
+    Severity.WARNING,
+    N_("Two requested resources have one resourceRequestId"),
+    N_(
+        "The replies name this id alone, so nobody can tell which resource they mean. With "
+        "--flows it is also reported when one sender uses an id in two incidents."
+    ),
+    N_("resource_request, description of resourceRequestId"),
+    bad=Example(resource_request(requestedResources=[_WANTED, _WANTED])),
+    good=Example(resource_request()),
+)
+
+_NEW_ID = say("give each requested resource an id of its own, such as a UUID")
+
+
+@on_message(having=["requestedResources"])
+def request_id_twice(message: Message) -> Iterator[Fault]:
+    wanted, seen = message.value["requestedResources"], set()
+    for index, resource in enumerate(wanted if type(wanted) is list else ()):
+        if type(name := member(resource, "resourceRequestId")) is str:
+            if name in seen:
+                path = ("requestedResources", index, "resourceRequestId")
+                text = say("an earlier resource of this request has the id {id} too", id=name)
+                yield Fault(REUSED_REQUEST_ID, path, text, _NEW_ID)
+            seen.add(name)
+
+
+@on_conversation
+def request_id_in_two_incidents(thread: Thread) -> Iterator[tuple[Turn, Fault]]:
+    if (first := thread.same_id_as) and thread.request:
+        text = say(
+            "the id {id} was used for another incident, at {place}", id=thread.id, place=first.place
+        )
+        yield thread.request, Fault(REUSED_REQUEST_ID, (), text, _NEW_ID, related=first.location)

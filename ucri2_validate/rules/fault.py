@@ -10,6 +10,7 @@ from ..core.sentences import Public, Sentence, literal, say
 from ..core.wording import REDACTED
 from ..detect.messages import Message
 from ..read.locating import Range
+from ..read.text import Text
 
 
 class Fault(NamedTuple):
@@ -24,11 +25,15 @@ class Fault(NamedTuple):
     note: Sentence | None = None
     stretch: Range | None = None
     """Where no path can tell the place: in broken JSON, or for a repeated name."""
-    related: Range | Location | None = None
+    outside: Text | None = None
+    """What is at fault, if it is no part of the message: its URL, or the reply's status."""
+    related: Range | Location | Text | None = None
     code: int | None = None
     """What a router answers. The checker fills it in for what the schema refuses."""
     tolerated: bool = False
     """Whether the reference router takes what the schema refuses here."""
+    stands_alone: bool = False
+    """Whether the message's other faults only follow from this one."""
     repair: str | None = None
     """What the string, or the name, certainly should be."""
     assumes_utc: bool = False

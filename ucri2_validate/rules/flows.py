@@ -14,24 +14,22 @@ from .samples import (
     Json,
     answer,
     completion,
-    delivery_status,
     envelope,
     incident,
 )
 from .turns import Thread, Turn
 
-_Found = Iterator[tuple[Turn, Fault]]
-_ASKED = envelope(incident(), "incident_transfer/1.0/incident", messageId=MESSAGE_ID)
-_ACCEPTED = envelope(answer(), source=ANSWERER, to=ASKER)
-_STATUS = "transport_layer_messages/1.0/message_delivery_status"
+Found = Iterator[tuple[Turn, Fault]]
+ASKED = envelope(incident(), "incident_transfer/1.0/incident", messageId=MESSAGE_ID)
+ANSWERED = envelope(answer(), source=ANSWERER, to=ASKER)
 _REJECTED = answer("rejected", acknowledgedByDispatcherAt="2026-05-14T07:42:30Z")
 
 
-def _talk(*messages: Json) -> Example:
+def talk(*messages: Json) -> Example:
     return Example(list(messages), "--flows")
 
 
-def _fault(rule: Rule, message: Sentence, hint: Sentence, related: Turn | None = None) -> Fault:
+def flow_fault(rule: Rule, message: Sentence, hint: Sentence, related: Turn | None = None) -> Fault:
     return Fault(rule, (), message, hint, related=related.location if related else None)
 
 
@@ -45,13 +43,13 @@ REUSED_MESSAGE_ID = Rule(
         "and a delivery status could mean either. Needs --flows and envelopes."
     ),
     N_("Transport layer 2.0.0, messageId"),
-    bad=_talk(_ASKED, _ACCEPTED | {"messageId": MESSAGE_ID}),
-    good=_talk(_ASKED, _ASKED, _ACCEPTED),
+    bad=talk(ASKED, ANSWERED | {"messageId": MESSAGE_ID}),
+    good=talk(ASKED, ASKED, ANSWERED),
 )
 
 
 @on_conversation
-def reused_message_id(thread: Thread) -> _Found:
+def reused_message_id(thread: Thread) -> Found:
     for turn in thread.steps:
         if first := turn.same_id_as:
             message = say(
@@ -61,7 +59,7 @@ def reused_message_id(thread: Thread) -> _Found:
                 place=first.place,
             )
             hint = say("give each message a new id; only a resent message keeps its own")
-            yield turn, _fault(REUSED_MESSAGE_ID, message, hint, first)
+            yield turn, flow_fault(REUSED_MESSAGE_ID, message, hint, first)
 
 
 COMPLETION_WITHOUT_ACCEPTANCE = Rule(
@@ -74,13 +72,13 @@ COMPLETION_WITHOUT_ACCEPTANCE = Rule(
         "resources are named and deployed only for a request that was accepted. Needs --flows."
     ),
     N_('The app documents, chapter "Ablaufbeschreibung"'),
-    bad=_talk(incident(), _REJECTED, completion()),
-    good=_talk(incident(), answer(), completion()),
+    bad=talk(incident(), _REJECTED, completion()),
+    good=talk(incident(), answer(), completion()),
 )
 
 
 @on_conversation
-def completion_without_acceptance(thread: Thread) -> _Found:
+def completion_without_acceptance(thread: Thread) -> Found:
     for reply in thread.replies:
         if before := reply.lacks_acceptance_by:
             template = N_(
@@ -92,30 +90,33 @@ def completion_without_acceptance(thread: Thread) -> _Found:
                 )
             message = say(template, kind=reply.turn.kind, other=before.kind, place=before.place)
             hint = say("send it only after an acknowledgement that accepts the request")
-            yield reply.turn, _fault(COMPLETION_WITHOUT_ACCEPTANCE, message, hint, before)
+            yield reply.turn, flow_fault(COMPLETION_WITHOUT_ACCEPTANCE, message, hint, before)
 
 
 CONFLICTING_ANSWER = Rule(
     "conflicting-answer",
     "flow",
     Severity.ERROR,
-    N_("One request is both accepted and rejected"),
+    N_("One request is both accepted and rejected, or an incident ends twice"),
     N_(
         "The asking side cannot tell who is in charge. A new request between the two answers "
-        "makes them lawful, and so does a second acceptance. Needs --flows."
+        "makes them lawful, and so does a second acceptance. The acceptance of a resource request "
+        "may be withdrawn until resources are named. Needs --flows."
     ),
     N_('The app documents, chapter "Ablaufbeschreibung"'),
-    bad=_talk(incident(), _REJECTED, answer()),
-    good=_talk(
-        incident(), _REJECTED, incident(sentByDispatcherAt="2026-05-14T07:42:40Z"), answer()
-    ),
+    bad=talk(incident(), _REJECTED, answer()),
+    good=talk(incident(), _REJECTED, incident(sentByDispatcherAt="2026-05-14T07:42:40Z"), answer()),
 )
 
 
 @on_conversation
-def conflicting_answer(thread: Thread) -> _Found:
+def conflicting_answer(thread: Thread) -> Found:
     for reply in thread.replies:
-        if earlier := reply.contradicts:
+        if (earlier := reply.contradicts) and reply.turn.role is Role.FOLLOW_UP:
+            message = say("the completion at {place} has ended this incident", place=earlier.place)
+            hint = say("complete an incident once; a resent completion is the same message")
+            yield reply.turn, flow_fault(CONFLICTING_ANSWER, message, hint, earlier)
+        elif earlier:
             message = say(
                 "this answer says {outcome}, but the {other} at {place} said {earlier}",
                 outcome=Public(str(reply.turn.outcome)),
@@ -124,7 +125,7 @@ def conflicting_answer(thread: Thread) -> _Found:
                 earlier=Public(str(earlier.outcome)),
             )
             hint = say("answer each request once; another answer needs a new request")
-            yield reply.turn, _fault(CONFLICTING_ANSWER, message, hint, earlier)
+            yield reply.turn, flow_fault(CONFLICTING_ANSWER, message, hint, earlier)
 
 
 WRONG_DIRECTION = Rule(
@@ -137,13 +138,13 @@ WRONG_DIRECTION = Rule(
         "destination were copied from the request. Needs --flows and envelopes."
     ),
     N_('The app documents, chapter "Ablaufbeschreibung"'),
-    bad=_talk(_ASKED, envelope(answer())),
-    good=_talk(_ASKED, _ACCEPTED),
+    bad=talk(ASKED, envelope(answer())),
+    good=talk(ASKED, ANSWERED),
 )
 
 
 @on_conversation
-def wrong_direction(thread: Thread) -> _Found:
+def wrong_direction(thread: Thread) -> Found:
     for reply in thread.replies:
         if reply.from_asker and (request := reply.request):
             message = say(
@@ -153,31 +154,35 @@ def wrong_direction(thread: Thread) -> _Found:
                 place=request.place,
             )
             hint = say("only the control room that was asked replies; swap source and destination")
-            yield reply.turn, _fault(WRONG_DIRECTION, message, hint, request)
+            yield reply.turn, flow_fault(WRONG_DIRECTION, message, hint, request)
 
 
 ORPHAN_REPLY = Rule(
     "orphan-reply",
     "flow",
     Severity.WARNING,
-    N_("A reply refers to nothing that came before it"),
+    N_("A reply refers to nothing in the input"),
     N_(
-        "No earlier request between these two parties has this id, or a resource is deployed "
+        "No request between these two parties has this id, or a resource is deployed "
         "that was never named. It is a warning because the capture may have started late. Needs "
         "--flows."
     ),
     N_('The app documents, chapter "Ablaufbeschreibung"'),
-    bad=_talk(answer()),
-    good=_talk(incident(), answer()),
+    bad=talk(answer()),
+    good=talk(incident(), answer()),
 )
 
 
 @on_conversation
-def orphan_reply(thread: Thread) -> _Found:
+def orphan_reply(thread: Thread) -> Found:
     if thread.replies and (first := thread.steps[0]) is thread.replies[0].turn:
-        message = say("no request for {id} comes before this {kind}", id=thread.id, kind=first.kind)
-        hint = say("check the id, the addresses and the clocks; or the capture starts too late")
-        yield first, _fault(ORPHAN_REPLY, message, hint)
+        message = say(
+            "the input has no request for {id}, to which this {kind} refers",
+            id=thread.id,
+            kind=first.kind,
+        )
+        hint = say("check the id and the addresses; or the capture starts too late")
+        yield first, flow_fault(ORPHAN_REPLY, message, hint)
     for reply in thread.replies:
         if reply.unnamed_resource and (request := reply.request):
             message = say(
@@ -187,14 +192,14 @@ def orphan_reply(thread: Thread) -> _Found:
                 place=request.place,
             )
             hint = say("name it in a resource_acknowledgement first; or the capture lacks that")
-            yield reply.turn, _fault(ORPHAN_REPLY, message, hint, request)
+            yield reply.turn, flow_fault(ORPHAN_REPLY, message, hint, request)
     for status, original in thread.statuses:
         if status.outcome == 200 and not original:
             message = say(
                 "this status is about the message {id}, which is not in the input", id=status.ids[0]
             )
             hint = say('check "refMessageId"; or the capture lacks the router\'s echo')
-            yield status, _fault(ORPHAN_REPLY, message, hint)
+            yield status, flow_fault(ORPHAN_REPLY, message, hint)
 
 
 UNANSWERED_REQUEST = Rule(
@@ -204,20 +209,22 @@ UNANSWERED_REQUEST = Rule(
     N_("A request gets no answer"),
     N_(
         "Until it is accepted, an incident stays with the sender. It is a warning because the "
-        "capture may have ended early. A completion is optional. Needs --flows."
+        "capture may have ended early. A completion is optional, and a sender whose registry "
+        "entry takes no acknowledgements is owed none. Needs --flows."
     ),
     N_('The app documents, chapter "Ablaufbeschreibung"'),
-    bad=_talk(incident()),
-    good=_talk(incident(), _REJECTED),
+    bad=talk(incident()),
+    good=talk(incident(), _REJECTED),
 )
 
 
 @on_conversation
-def unanswered_request(thread: Thread) -> _Found:
-    if thread.state == "unanswered" and (request := thread.request) and request.ids:
+def unanswered_request(thread: Thread) -> Found:
+    request = thread.request
+    if thread.state == "unanswered" and request and request.ids and thread.is_owed_an_answer:
         message = say("this {kind} gets no answer for {id}", kind=request.kind, id=thread.id)
         hint = say("the other side has to answer; or the capture ends too early")
-        yield request, _fault(UNANSWERED_REQUEST, message, hint)
+        yield request, flow_fault(UNANSWERED_REQUEST, message, hint)
 
 
 APP_MISMATCH = Rule(
@@ -231,13 +238,13 @@ APP_MISMATCH = Rule(
         "Needs --flows and envelopes."
     ),
     N_('The app documents, chapter "Ablaufbeschreibung"'),
-    bad=_talk(_ASKED, envelope(answer(), "patient_transfer/1.0/acknowledgement", ANSWERER, ASKER)),
-    good=_talk(_ASKED, _ACCEPTED),
+    bad=talk(ASKED, envelope(answer(), "patient_transfer/1.0/acknowledgement", ANSWERER, ASKER)),
+    good=talk(ASKED, ANSWERED),
 )
 
 
 @on_conversation
-def app_mismatch(thread: Thread) -> _Found:
+def app_mismatch(thread: Thread) -> Found:
     for turn, request, *_ in thread.replies:
         if not (request and request.enveloped and turn.enveloped):
             continue
@@ -250,39 +257,4 @@ def app_mismatch(thread: Thread) -> _Found:
                 app=Public(thread.app),
             )
             hint = say('reply with "appId": "{app}"', app=Public(thread.app))
-            yield turn, _fault(APP_MISMATCH, message, hint, request)
-
-
-DELIVERY_FAILED = Rule(
-    "delivery-failed",
-    "flow",
-    Severity.WARNING,
-    N_("A router reports that a message did not arrive"),
-    N_(
-        "A delivery status has another code than 200. The sender has to resend the message, or "
-        "reach the other control room in another way. Needs --flows."
-    ),
-    N_("transport_layer_messages, message_delivery_status"),
-    bad=_talk(_ASKED, envelope(delivery_status(504), _STATUS, "2.999.1.1", ASKER)),
-    good=_talk(_ASKED, envelope(delivery_status(200), _STATUS, "2.999.1.1", ASKER), _ACCEPTED),
-)
-
-
-@on_conversation
-def delivery_failed(thread: Thread) -> _Found:
-    for status, original in thread.statuses:
-        if status.outcome == 200:
-            continue
-        code = status.outcome
-        message = say(
-            "the message {id} was not delivered: status {code}", id=status.ids[0], code=code
-        )
-        if original:
-            message = say(
-                "the {other} at {place} was not delivered: status {code}",
-                other=original.kind,
-                place=original.place,
-                code=code,
-            )
-        hint = say("send it again, or reach the other control room in another way")
-        yield status, _fault(DELIVERY_FAILED, message, hint, original)
+            yield turn, flow_fault(APP_MISMATCH, message, hint, request)

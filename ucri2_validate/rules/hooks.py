@@ -7,12 +7,14 @@ from ..catalog.shape import Shape
 from ..core.model import TRANSPORT, SchemaId
 from ..detect.messages import Message
 from .fault import Broken, Fault, Node
+from .roundtrip import RoundTrip
 from .turns import Thread, Turn
 
 ValueCheck = Callable[[Node], Iterable[Fault]]
 MessageCheck = Callable[[Message], Iterable[Fault]]
 RefusalCheck = Callable[[Node, Broken], Fault | None]
 MissingCheck = Callable[[Node, str, list[str]], Fault | None]
+ExchangeCheck = Callable[[RoundTrip], Iterable[tuple[Message | None, Fault]]]
 ConversationCheck = Callable[[Thread], Iterable[tuple[Turn, Fault]]]
 Scope = Literal["content", "envelope", "unknown", "broken"]
 Where = Callable[[SchemaId, str | None, Shape], object]
@@ -34,6 +36,7 @@ MESSAGE_CHECKS: dict[Scope, list[MessageHook]] = {
 }
 REFUSAL_CHECKS: dict[str, list[RefusalCheck]] = {}
 MISSING_CHECKS: list[MissingCheck] = []
+EXCHANGE_CHECKS: list[ExchangeCheck] = []
 CONVERSATION_CHECKS: list[ConversationCheck] = []
 
 
@@ -103,7 +106,13 @@ def on_missing(check: MissingCheck) -> MissingCheck:
     return check
 
 
+def on_exchange(check: ExchangeCheck) -> ExchangeCheck:
+    """For each request with its reply. A fault comes with its message, or None if there is none."""
+    EXCHANGE_CHECKS.append(check)
+    return check
+
+
 def on_conversation(check: ConversationCheck) -> ConversationCheck:
-    """For each conversation. A turn keeps the first fault that is found in it."""
+    """For each conversation. A turn keeps the gravest, and then the first, of its faults."""
     CONVERSATION_CHECKS.append(check)
     return check

@@ -6,17 +6,31 @@ from ..core.errors import UsageError
 from ..core.model import Example, Rule, Severity
 from ..core.sentences import N_
 from ..core.similar import suggestion
-from . import advice, detection, flows, formats, members, quirks, signatures, structure, transport
+from . import (
+    advice,
+    delivery,
+    detection,
+    flows,
+    formats,
+    members,
+    protocol,
+    quirks,
+    registry,
+    replies,
+    signatures,
+    structure,
+    transport,
+)
 from . import input as input_rules
 from .samples import incident
 
 _MODULES = (
     *(input_rules, detection, members, structure, formats),
-    *(quirks, advice, transport, signatures, flows),
+    *(quirks, advice, transport, registry, signatures, protocol, replies, flows, delivery),
 )
 CATEGORIES = (
     *("input", "detection", "structure", "property", "format"),
-    *("quirk", "advice", "transport", "signature", "flow"),
+    *("quirk", "advice", "transport", "signature", "protocol", "flow"),
 )
 RULES: dict[str, Rule] = {
     rule.id: rule

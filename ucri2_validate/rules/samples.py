@@ -8,6 +8,7 @@ Json = dict[str, Any]
 INCIDENT_ID = "b7e2c1a4-5d38-4f6b-9a10-3c84e7d2f915"
 MESSAGE_ID = "5a1c7e90-84b2-4d63-8f07-e2b96d30c4a8"
 ASKER, ANSWERER, SIGNER = "2.999.1.10", "2.999.1.20", "2.999.1.30"
+SEND_URL = "https://router.example/ucrm/client/v0/messaging/send"
 WITH_REGISTRY = "--registry fixtures/registry.json"
 
 
@@ -82,3 +83,14 @@ def envelope(
     payload = {"appId": app, "appVersion": version, "schemaId": message}
     payload |= {"contentType": content_type, "data": text}
     return {"source": source, "destinations": [to], "payload": payload, **members}
+
+
+def exchange(request: Json, status: int, reply: Json | None, url: str = SEND_URL) -> str:
+    """A request and its reply as HTTP text."""
+    answer = "" if reply is None else f"\n\n{json.dumps(reply)}"
+    return f"POST {url} HTTP/1.1\n\n{json.dumps(request)}\n\nHTTP/1.1 {status}{answer}"
+
+
+def echoed(sent: Json) -> Json:
+    filled_in = {"messageId": MESSAGE_ID, "sentDate": "2026-05-14T07:42:49Z", "timeout": 300}
+    return sent | filled_in | {"ack": "NONE"}

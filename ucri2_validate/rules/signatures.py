@@ -4,11 +4,15 @@ from collections.abc import Iterator
 
 from ..core.model import Example, Rule, Severity
 from ..core.pointers import member
-from ..core.sentences import N_, Public, say
+from ..core.sentences import N_, Public, Sentence, say
+from ..detect.context import FORWARDED
 from ..detect.messages import Message
+from ..registry.jws import split_jws
+from ..registry.participants import Participant
 from .fault import Fault
 from .hooks import on_message
 from .samples import SIGNER, WITH_REGISTRY, answer, envelope
+from .transport import ROUTER_APP
 
 
 def _signed(how: str | None, source: str = SIGNER) -> Example:
@@ -26,7 +30,8 @@ BAD_SIGNATURE = Rule(
         "Either source, destinations or payload were altered after signing, or the signature "
         "was not made with the source's key from the registry; the finding says which. Only "
         "RS256 and that key count, whatever the JWS header says. Routers do not check clients' "
-        "signatures, so there is no router code. Needs --registry."
+        "signatures, so there is a router code, 479, only for a router's own message to another. "
+        "Needs --registry."
     ),
     N_("Transport layer 2.0.0, signatures"),
     bad=_signed("made with another key"),
@@ -119,8 +124,9 @@ def signature(envelope: Message) -> Iterator[Fault]:
         )
     elif "signature" not in value:
         if not signer.may_send_unsigned:
+            message, code = say('the envelope has no "signature"'), _router_code(envelope, signer)
             hint = say('sign it, or register the source with "transmitsUnsignedMessages": true')
-            yield Fault(MISSING_SIGNATURE, (), say('the envelope has no "signature"'), hint)
+            yield Fault(MISSING_SIGNATURE, (), message, hint, code=code)
     elif signer.key:
         from ..registry.signatures import verify
 
@@ -128,7 +134,8 @@ def signature(envelope: Message) -> Iterator[Fault]:
         signed = {"source": source, "destinations": destinations, "payload": value["payload"]}
         if (outcome := verify(signer.key, value["signature"], signed)) != "genuine":
             rule = SIGNATURE_RECIPE if outcome == "by the text" else BAD_SIGNATURE
-            yield Fault(rule, ("signature",), *_WORDS[outcome])
+            code = _router_code(envelope, signer) if rule is BAD_SIGNATURE else None
+            yield Fault(rule, ("signature",), *_WORDS[outcome], code=code)
     elif "key" in signer.entry:
         yield _unknown(
             N_("the signature cannot be checked: {source} has an unusable key in the registry"),
@@ -143,3 +150,45 @@ def signature(envelope: Message) -> Iterator[Fault]:
 def _unknown(template: str, source: str) -> Fault:
     hint = say("use a registry that has the source, with an RSA key of at least 2,048 bits")
     return Fault(UNKNOWN_SIGNER, ("source",), say(template, source=source), hint)
+
+
+def _router_code(envelope: Message, signer: Participant) -> int | None:
+    is_routers_app = member(envelope.value, "payload", "appId") == ROUTER_APP
+    is_routers_own = signer.is_router or (is_routers_app and not signer.is_client)
+    return 479 if envelope.schema == FORWARDED and is_routers_own else None
+
+
+MALFORMED_SIGNATURE = Rule(
+    "malformed-signature",
+    "signature",
+    Severity.WARNING,
+    N_("The signature does not have the form of one"),
+    N_(
+        "A signature is a compact JWS whose header names the type UCRI_PLAIN and the algorithm "
+        "RS256. This needs no registry. Where one shows that the signature does not hold, the "
+        "finding is bad-signature instead."
+    ),
+    N_("Transport layer 2.0.0, signatures; RFC 7515"),
+    bad=Example(envelope(answer(), signature="Leitstelle Weidlingsbach")),
+    good=Example(envelope(answer())),
+)
+
+
+def flaw_in_form(text: str) -> tuple[Sentence, Sentence] | None:
+    parts = split_jws(text)
+    if not parts or type(header := parts[0]) is not dict:
+        return _WORDS["malformed"]
+    if header.get("typ") != "UCRI_PLAIN":
+        hint = say("sign with the header {header}", header=_HEADER)
+        return say('the signature\'s header does not name the type "UCRI_PLAIN"'), hint
+    if header.get("alg") != "RS256":
+        return _WORDS["other algorithm"]
+    return None if parts[2] else _WORDS["malformed"]
+
+
+@on_message("envelope", having=["signature"])
+def malformed_signature(envelope: Message) -> Iterator[Fault]:
+    text = envelope.value["signature"]
+    words = flaw_in_form(text) if type(text) is str else None
+    if words and all(fault.rule is not BAD_SIGNATURE for fault in signature(envelope)):
+        yield Fault(MALFORMED_SIGNATURE, ("signature",), *words)

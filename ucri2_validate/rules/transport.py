@@ -22,8 +22,8 @@ from .samples import (
 )
 from .structure import use_one_of
 
-_ROUTER_APP = "transport_layer_messages"
-_STATUS = f"{_ROUTER_APP}/1.0/message_delivery_status"
+ROUTER_APP = "transport_layer_messages"
+_STATUS = f"{ROUTER_APP}/1.0/message_delivery_status"
 _GOOD = Example(envelope(answer()))
 _GOOD_WITH_REGISTRY = Example(envelope(answer()), WITH_REGISTRY)
 
@@ -178,7 +178,8 @@ FORBIDDEN_APP = Rule(
     N_("A client sends a message that only routers may send"),
     N_(
         "Delivery statuses and availability updates (transport_layer_messages) come from "
-        "routers alone. A client that sends one is answered with 467. Needs --registry."
+        "routers alone. A client that sends one is answered with 467. Needs the client API's "
+        "URL in the capture, or --registry."
     ),
     N_("Transport layer 2.0.0, error code 467"),
     bad=Example(envelope(delivery_status(200), _STATUS), WITH_REGISTRY),
@@ -188,18 +189,20 @@ FORBIDDEN_APP = Rule(
 
 @on_message("envelope")
 def forbidden_app(envelope: Message) -> Iterator[Fault]:
+    if member(envelope.value, "payload", "appId") != ROUTER_APP:
+        return
     sender = (envelope.context.registry or {}).get(envelope.source or "")
-    if (
-        sender
-        and not sender.is_router
-        and member(envelope.value, "payload", "appId") == _ROUTER_APP
-    ):
+    if envelope.document.api == "client":
+        message = say("only routers may send transport_layer_messages, and this is the client API")
+    elif sender and sender.is_client:
         message = say(
             "only routers may send transport_layer_messages, "
             "and the registry lists the source as a client"
         )
-        hint = say('leave this to the router; ask it for a delivery status with "ack"')
-        yield Fault(FORBIDDEN_APP, ("payload", "appId"), message, hint, code=467)
+    else:
+        return
+    hint = say('leave this to the router; ask it for a delivery status with "ack"')
+    yield Fault(FORBIDDEN_APP, ("payload", "appId"), message, hint, code=467)
 
 
 ENCRYPTED_PAYLOAD = Rule(

@@ -30,7 +30,17 @@ class Turn:
     other_id: str | None = None
     outcome: str | int | None = None
     resources: tuple[str, ...] = ()
+    about: str | None = None
+    """The destination that a status names."""
+    turned_away: bool = False
+    """Whether the capture shows that the router did not take it."""
+    is_blamed: bool = False
+    """Whether it has an error of its own."""
+    takes_an_answer: bool = True
     delivery: int | None = None
+    is_answered: bool = False
+    resends: "Turn | None" = None
+    """The same message under another id, whose delivery failed."""
     same_id_as: "Turn | None" = None
     """Another message that had its messageId first."""
 
@@ -77,7 +87,13 @@ class Thread:
     replies: list[Reply] = field(default_factory=list)
     statuses: list[tuple[Turn, Turn | None]] = field(default_factory=list)
     """Each delivery status, with the message that it is about if the input has that."""
+    invalid_statuses: list[tuple[Turn, Turn]] = field(default_factory=list)
     request: Turn | None = None
+    same_id_as: Turn | None = None
+    """The request of another incident that had this id first."""
+    is_owed_an_answer: bool = True
+    """False too if the answer was turned away, and has its finding."""
+    completion: Turn | None = None
     waiting: bool = False
     stance: str | None = None
     """The last answer. After a faulty one it is unclear, and nothing more is held against it."""
@@ -85,4 +101,6 @@ class Thread:
     named: tuple[str, ...] | None = ()
     """The resources that may be deployed; None if that is not known."""
     parallel: int = 0
-    """Further bare requests that wait: each may have gone to another control room."""
+    """Further requests that wait. Each bare one may have gone to another control room."""
+    handed_on: int = 0
+    """Further bare requests in all: each may get a completion of its own."""

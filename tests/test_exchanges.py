@@ -1,0 +1,190 @@
+"""What a router answered."""
+
+import pytest
+from signing import registry, signed
+from support import (
+    INCIDENT,
+    ROUTER,
+    STATUS,
+    A,
+    B,
+    C,
+    changed,
+    check_all,
+    envelope,
+    line,
+    pretty,
+    received,
+    spanned,
+    valid,
+)
+from test_flows import answer, ask, complete, message_id
+
+CLIENT = "https://router.example/ucrm/client/v0"
+PEER = "https://router.example/ucrm/p2p/v0"
+ASKED = ask(1) | {"timeout": 300, "ack": "ALL"}
+FAULTY = ASKED | envelope(INCIDENT, valid(INCIDENT, {"/missionLocation": ...}))
+UPDATE = "transport_layer_messages/1.0/participant_availability_update"
+
+
+def entry(url, request, status, reply, second=None, took=10):
+    content = {"text": line(reply) if isinstance(reply, dict) else reply}
+    made = {
+        "request": {"method": "POST", "url": url, "postData": {"text": line(request)}},
+        "response": {"status": status, "content": content},
+    }
+    times = {"startedDateTime": f"2026-03-09T16:00:{second or 0:02}Z", "time": took}
+    return made if second is None else made | times
+
+
+def send(message, status=200, reply=None, base=CLIENT):
+    echo = {"timeout": 300, "ack": "ALL"} | message
+    return entry(f"{base}/messaging/send", message, status, echo if reply is None else reply)
+
+
+def refused(message, code, status=400, base=CLIENT):
+    return send(message, status, {"code": code, "reason": "Geht nicht"}, base)
+
+
+def item(number, name=None, to=B):
+    return received(envelope(to=to, messageId=message_id(name or number)), number)
+
+
+def receive(*items, base=CLIENT, most=5, **times):
+    request = {"destinations": [B], "maxMessages": most}
+    reply = {"messages": list(items), "maxMessages": 5}
+    return entry(f"{base}/messaging/receive", request, 200, reply, **times)
+
+
+def commit(number, status=204, **times):
+    request = {"destination": B, "sequenceId": number}
+    return entry(f"{CLIENT}/messaging/commit", request, status, "", **times)
+
+
+def archive(*entries):
+    return pretty({"log": {"version": "1.2", "entries": list(entries)}})
+
+
+def as_http(*entries):
+    return "".join(
+        f"POST {made['request']['url']} HTTP/1.1\n\n{made['request']['postData']['text']}\n\n"
+        f"HTTP/1.1 {made['response']['status']} -\n\n{made['response']['content']['text']}\n\n"
+        for made in entries
+    )
+
+
+CASES = {
+    "accepted": ([send(ASKED)], []),
+    "refused": ([refused(ASKED, 470)], ["refused-by-router"]),
+    "refused as we foresaw": ([refused(FAULTY, 464)], ["missing-property"]),
+    "refused for another reason": (
+        [refused(FAULTY, 478)],
+        ["refused-by-router", "missing-property"],
+    ),
+    "the router fails": ([refused(ASKED, 491, 500)], ["refused-by-router"]),
+    "expired token": ([refused(ASKED, 475, 401), send(ASKED)], []),
+    "a gateway's page": ([send(ASKED, 502, "<html>Bad Gateway</html>")], []),
+    "no code": ([send(ASKED, 400, {"reason": "?"})], ["refused-by-router", "missing-property"]),
+    "wrong status": ([refused(FAULTY, 464, 500)], ["missing-property", "invalid-reply"]),
+    "the other API's code": ([refused(ASKED, 479)], ["refused-by-router", "invalid-reply"]),
+    "accepted although faulty": (
+        [send(FAULTY)],
+        ["missing-property", "router-accepted-invalid", "missing-property"],
+    ),
+    "no echo": ([send(ASKED, 204, "")], ["invalid-reply"]),
+    "something else for an echo": ([send(ASKED, 200, {"ok": True})], ["invalid-reply"]),
+    "another id": ([send(ASKED, 200, ASKED | {"messageId": message_id(9)})], ["invalid-reply"]),
+    "a client sends a status": (
+        [refused(ASKED | envelope(STATUS), 467)],
+        ["forbidden-app"],
+    ),
+    "a router sends a status": ([send(ASKED | envelope(STATUS, source=ROUTER), base=PEER)], []),
+    "too many": ([receive(item(1), item(2), most=1)], ["invalid-reply"]),
+    "another's item": ([receive(item(1, to=C))], ["invalid-reply"]),
+    "an update for a client": ([receive(received(envelope(UPDATE)))], ["invalid-reply"]),
+    "again until committed": (
+        [receive(item(1)), receive(item(1), item(2)), commit(2), receive(item(5))],
+        [],
+    ),
+    "again after a failed commit": ([receive(item(1)), commit(1, 503), receive(item(1))], []),
+    "again after the commit": (
+        [receive(item(1)), commit(1), receive(item(1))],
+        ["sequence-violation"],
+    ),
+    "repeats": ([receive(item(1)), receive(item(1, 2))], ["sequence-violation"]),
+    "changes": ([receive(item(1)), receive(item(2, 1))], ["sequence-violation"]),
+    "a restart is said once": (
+        [receive(item(7)), commit(7), receive(item(1)), commit(1), receive(item(2), item(3))],
+        ["sequence-violation"],
+    ),
+    "each router counts for itself": (
+        [receive(item(7)), receive(item(1), base=CLIENT.replace("router", "other"))],
+        [],
+    ),
+    "no TLS, once": ([send(ASKED, base=CLIENT.replace("s:", ":"))] * 2, ["plain-http"]),
+    "no TLS on loopback": ([send(ASKED, base="http://127.0.0.1:3001/ucrm/client/v0")], []),
+}
+
+
+@pytest.mark.parametrize("spell", [archive, as_http])
+@pytest.mark.parametrize("name", CASES)
+def test_an_exchange(name, spell):
+    entries, rules = CASES[name]
+    assert [f.rule for result in check_all(spell(*entries)) for f in result.findings] == rules
+
+
+def test_a_refusal_quotes_the_router_and_points_at_its_cause():
+    text = archive(refused(ASKED, 470))
+    result, _ = check_all(text)
+    [finding] = result.findings
+    assert (result.ucri_code, finding.message[-17:]) == (470, '470: "Geht nicht"')
+    assert B in spanned(text, finding) and A not in spanned(text, finding)
+
+
+@pytest.mark.parametrize(("took", "rules"), [(9000, []), (10, ["sequence-violation"])])
+def test_requests_that_overlap_explain_an_order(took, rules):
+    falling = archive(receive(item(2), second=1, took=took), receive(item(1), second=2))
+    returning = archive(
+        receive(item(1), second=0), commit(1, second=1, took=took), receive(item(1), second=2)
+    )
+    for text in (falling, returning):
+        assert [f.rule for result in check_all(text) for f in result.findings] == rules
+
+
+def test_a_host_without_tls_is_reported_once_in_a_run(cli, write):
+    for name in ("a.har", "b.har"):
+        write(name, archive(send(ASKED, base=CLIENT.replace("s:", ":"))))
+    assert cli("--format=json", ".").rules == ["plain-http"]
+
+
+def test_a_routers_bad_signature_has_a_code_between_routers(write):
+    path = write("registry.json", registry(type="ucrm"))
+    message = changed(signed(ASKED | envelope(STATUS, source=C)), {"/destinations": [A]})
+    result, _ = check_all(archive(refused(message, 479, base=PEER)), registry=path)
+    assert ([f.rule for f in result.findings], result.ucri_code) == (["bad-signature"], 479)
+
+
+@pytest.mark.parametrize(
+    ("entries", "state", "rules"),
+    [
+        ([send(ask(1)), refused(answer(2), 468)], "unanswered", []),
+        ([send(ask(1)), refused(answer(2), 475, 401)], "unanswered", ["unanswered-request"]),
+        ([send(ask(1)), refused(answer(2), 475, 401), send(answer(2))], "accepted", []),
+        ([send(ask(1)), send(answer(2)), refused(answer(3, "rejected"), 468)], "accepted", []),
+        ([refused(ask(1, C), 470), send(ask(1)), send(answer(2))], "accepted", []),
+        (
+            [send(ask(1)), refused(answer(2), 468), send(complete(3))],
+            "unclear",
+            ["completion-without-acceptance"],
+        ),
+    ],
+)
+def test_a_refused_message_is_no_step_that_counts(cli, entries, state, rules):
+    found = cli("--flows", "--format=json", stdin=archive(*entries)).json["conversations"]
+    assert found[-1]["state"] == state
+    assert [f["rule"] for conversation in found for f in conversation["findings"]] == rules
+
+
+def test_a_router_code_is_explained(cli):
+    assert "breaks the app's schema" in cli("--explain", "464").out
+    assert (cli("--explain", "499").code, "491" in cli("--explain", "499").err) == (2, True)

@@ -1,0 +1,88 @@
+"""Runs the rules on exchanges, and adds their faults to the verdicts on the bodies."""
+
+from collections.abc import Callable
+
+from ..check.checker import Verdict
+from ..core.model import Rule, Severity
+from ..detect.context import Context
+from ..detect.messages import Message
+from ..read.document import Document
+from ..read.exchanges import Exchange
+from ..rules.fault import Fault
+from ..rules.hooks import EXCHANGE_CHECKS
+from ..rules.protocol import REFUSED_BY_ROUTER
+from ..rules.roundtrip import RoundTrip
+from .sequences import Sequences
+
+_MOST_HOSTS = 10_000
+
+
+class Traffic:
+    """For one file. The hosts that were called without TLS are the whole run's."""
+
+    def __init__(self, context: Context, is_error: Callable[[Rule], bool], hosts: set[str]) -> None:
+        self._context = context
+        self._is_error = is_error
+        self._hosts = hosts
+        self._sequences = Sequences()
+
+    def check(self, call: Exchange, sent: list[Verdict], answered: list[Verdict]) -> list[Verdict]:
+        trip = self._round_trip(call, next(iter(sent), None), next(iter(answered), None))
+        verdicts = {id(verdict.message): verdict for verdict in (*sent, *answered)}
+        if trip.is_send and trip.sent and _is_turned_away(trip):
+            verdict = sent[0]._replace(turned_away=True)
+            if trip.recorded_code in trip.explained_codes:
+                verdict = verdict._replace(ucri_code=trip.recorded_code)
+            verdicts[id(trip.sent)] = verdict
+        for check in EXCHANGE_CHECKS:
+            for message, fault in check(trip):
+                verdict = verdicts[id(message)] if message else self._without_a_body(fault)
+                verdicts[id(verdict.message)] = _with_fault(verdict, fault)
+        return list(verdicts.values())
+
+    def _round_trip(
+        self, call: Exchange, sent: Verdict | None, answered: Verdict | None
+    ) -> RoundTrip:
+        if sent and call.succeeded and call.endpoint.name == "commit":
+            self._sequences.note_commit(call, sent.message)
+        elif sent and call.endpoint.name == "send":
+            self._sequences.note_send(sent.message)
+        is_new_host = bool(call.endpoint.name) and call.is_plain and call.host not in self._hosts
+        if is_new_host and len(self._hosts) < _MOST_HOSTS:
+            self._hosts.add(call.host)
+        faults = sent.faults if sent else []
+        has_error = any(fault.code and self._is_error(fault.rule) for _, fault in faults)
+        answer = answered.message if answered else None
+        return RoundTrip(
+            call,
+            sent.message if sent else None,
+            answer,
+            must_be_refused_with=sent.ucri_code if sent and has_error else None,
+            explained_codes={code for found in faults for code in _codes_for(*found)},
+            is_new_host=is_new_host,
+            anomalies=list(self._sequences.anomalies(call, answer.items)) if answer else (),
+        )
+
+    def _without_a_body(self, fault: Fault) -> Verdict:
+        assert fault.outside
+        return Verdict(Message(Document(fault.outside), self._context), [])
+
+
+def _is_turned_away(trip: RoundTrip) -> bool:
+    """A gateway's 5xx leaves open whether the router has the message."""
+    return bool(trip.error) or 400 <= (trip.exchange.status or 0) < 500
+
+
+def _codes_for(holder: Message, fault: Fault) -> list[int]:
+    if fault.tolerated and fault.rule.severity is Severity.ERROR:  # Not every router is so lax.
+        return [464] if holder.prefix else [460, 480]
+    if fault.code in (460, 480):
+        return [460, 480]
+    return [fault.code] if fault.code else []
+
+
+def _with_fault(verdict: Verdict, fault: Fault) -> Verdict:
+    others = [] if fault.stands_alone else verdict.faults
+    code = fault.code if fault.rule is REFUSED_BY_ROUTER else verdict.ucri_code
+    code = None if fault.stands_alone else code
+    return verdict._replace(faults=[*others, (verdict.message, fault)], ucri_code=code)

@@ -1,0 +1,99 @@
+"""The codes with which a router refuses a request."""
+
+from typing import NamedTuple
+
+from ..core.model import Path
+from ..core.sentences import N_
+
+
+class Code(NamedTuple):
+    meaning: str
+    remedy: str
+    rules: tuple[str, ...] = ()
+    """The rules, or their categories, that foresee it."""
+    path: Path = ()
+    """What it is about in the envelope."""
+    status: int = 400
+    api: str | None = None
+    """Set if only one of the two APIs has it."""
+
+
+_BY_SCHEMA = ("structure", "property", "format")
+_COMPARE = N_("compare the router's version of the schema with ours; its reason may name the place")
+_ASK = N_("look the destination's entry up in the registry, and check with --registry")
+_TEACH = N_("correct the name, or have the router's operator add this schema")
+_DATA: Path = ("payload", "data")
+
+CODES = {
+    460: Code(N_("The envelope breaks its schema"), _COMPARE, _BY_SCHEMA, api="client"),
+    461: Code(
+        N_("The router does not know the app"), _TEACH, ("unknown-app",), ("payload", "appId")
+    ),
+    462: Code(
+        N_("The router does not know this version of the app"),
+        _TEACH,
+        ("unknown-version",),
+        ("payload", "appVersion"),
+    ),
+    463: Code(
+        N_("The app has no message of this name"),
+        _TEACH,
+        ("unknown-schema-id",),
+        ("payload", "schemaId"),
+    ),
+    464: Code(N_("The data breaks the app's schema"), _COMPARE, (*_BY_SCHEMA, "quirk"), _DATA),
+    465: Code(
+        N_("The data is not JSON"),
+        N_("send the message as JSON text, serialised once"),
+        ("invalid-json",),
+        _DATA,
+    ),
+    466: Code(
+        N_("The destination does not support this app in this version"),
+        _ASK,
+        ("unsupported-app",),
+        ("payload", "appId"),
+    ),
+    467: Code(
+        N_("A client sends a message that only routers may send"),
+        N_("leave transport_layer_messages to the router"),
+        ("forbidden-app",),
+        ("payload", "appId"),
+        api="client",
+    ),
+    468: Code(
+        N_("The destination does not take this message"),
+        _ASK,
+        ("unsupported-message",),
+        ("payload", "schemaId"),
+    ),
+    470: Code(
+        N_("The router does not know the destination"),
+        _ASK,
+        ("unknown-destination",),
+        ("destinations",),
+    ),
+    475: Code(
+        N_("The token is missing, wrong or has expired"),
+        N_("fetch a new token, and send the request again"),
+        status=401,
+    ),
+    478: Code(
+        N_("The account may not use this source address"),
+        N_("send from an address that the router's operator has given to this account"),
+        path=("source",),
+    ),
+    479: Code(
+        N_("A router's own message is badly signed"),
+        N_("check the signature with --registry, against the key that the other router has"),
+        ("bad-signature", "missing-signature"),
+        ("signature",),
+        api="p2p",
+    ),
+    480: Code(N_("An envelope between routers breaks its schema"), _COMPARE, _BY_SCHEMA, api="p2p"),
+    491: Code(
+        N_("The router itself has failed"),
+        N_("send the message again with the same messageId, and tell the router's operator"),
+        status=500,
+    ),
+}

@@ -1,0 +1,120 @@
+"""Rules about the delivery statuses in a conversation."""
+
+from ..catalog.flows import Role
+from ..core.model import Rule, Severity
+from ..core.sentences import N_, say
+from .flows import ANSWERED, ASKED, Found, flow_fault, talk
+from .hooks import on_conversation
+from .samples import ASKER, INCIDENT_ID, SIGNER, Json, delivery_status, envelope
+from .turns import Thread, Turn
+
+
+def _status(code: int, **changes: str) -> Json:
+    schema = "transport_layer_messages/1.0/message_delivery_status"
+    return envelope(delivery_status(code) | changes, schema, "2.999.1.1", ASKER)
+
+
+DELIVERY_FAILED = Rule(
+    "delivery-failed",
+    "flow",
+    Severity.WARNING,
+    N_("A router reports that a message did not arrive"),
+    N_(
+        "A delivery status has another code than 200. The sender has to resend the message, or "
+        "reach the other control room in another way. It is not reported if a 200 or an answer "
+        "shows that the message arrived after all. Needs --flows."
+    ),
+    N_("transport_layer_messages, message_delivery_status"),
+    bad=talk(ASKED, _status(504)),
+    good=talk(ASKED, _status(200), ANSWERED),
+)
+
+
+@on_conversation
+def delivery_failed(thread: Thread) -> Found:
+    for status, original in thread.statuses:
+        if status.outcome == 200 or (original and _has_arrived(original, thread)):
+            continue
+        code = status.outcome
+        message = say(
+            "the message {id} was not delivered: status {code}", id=status.ids[0], code=code
+        )
+        if original:
+            message = say(
+                "the {other} at {place} was not delivered: status {code}",
+                other=original.kind,
+                place=original.place,
+                code=code,
+            )
+        hint = say("send it again, or reach the other control room in another way")
+        yield status, flow_fault(DELIVERY_FAILED, message, hint, original)
+
+
+def _has_arrived(original: Turn, thread: Thread) -> bool:
+    """After all, or when it was sent again."""
+    if original.delivery == 200 or original.is_answered:
+        return True
+    again = (turn for turn in thread.steps if turn.resends is original)
+    return any(turn.delivery == 200 for turn in again)
+
+
+INVALID_STATUS = Rule(
+    "invalid-status",
+    "flow",
+    Severity.ERROR,
+    N_("A delivery status is about a status, or names another destination"),
+    N_(
+        "A status is never confirmed in its turn, or two routers would confirm each other "
+        "forever. Its destination is that of the message that it is about. Needs --flows."
+    ),
+    N_("transport_layer_messages, message_delivery_status"),
+    bad=talk(ASKED, _status(200, destination=SIGNER), ANSWERED),
+    good=talk(ASKED, _status(200), ANSWERED),
+)
+
+
+@on_conversation
+def invalid_status(thread: Thread) -> Found:
+    for status, original in thread.invalid_statuses:
+        if original.role is Role.STATUS:
+            message = say("this status is about the status at {place}", place=original.place)
+            hint = say("send no status for a status")
+        else:
+            message = say(
+                "this status names {named}, but the {other} at {place} went to {receiver}",
+                named=status.about,
+                other=original.kind,
+                place=original.place,
+                receiver=original.receiver,
+            )
+            hint = say('put the message\'s own destination into "destination"')
+        yield status, flow_fault(INVALID_STATUS, message, hint, original)
+
+
+RESENT_WITH_NEW_ID = Rule(
+    "resent-with-new-id",
+    "flow",
+    Severity.WARNING,
+    N_("A message is sent again under a new messageId"),
+    N_(
+        "After a failed delivery a message is sent again with its old id. The first one may "
+        "still arrive, and only the id tells the receiver that the two are one. Needs --flows "
+        "and envelopes."
+    ),
+    N_("Transport layer 2.0.0, messageId"),
+    bad=talk(ASKED, _status(504), ASKED | {"messageId": INCIDENT_ID}, ANSWERED),
+    good=talk(ASKED, _status(504), ASKED, ANSWERED),
+)
+
+
+@on_conversation
+def resent_with_new_id(thread: Thread) -> Found:
+    for turn in thread.steps:
+        if first := turn.resends:
+            message = say(
+                "this is the {other} at {place} again, under a new messageId",
+                other=first.kind,
+                place=first.place,
+            )
+            hint = say("keep the messageId when a message is sent again")
+            yield turn, flow_fault(RESENT_WITH_NEW_ID, message, hint, first)

@@ -1,0 +1,164 @@
+"""Rules about what a router answered, and about the connection to it."""
+
+import re
+from collections.abc import Iterator
+
+from ..core.model import Example, Rule, Severity
+from ..core.pointers import has_path, member
+from ..core.sentences import N_, Prose, Public, Sentence, say
+from ..detect.messages import Message
+from .codes import CODES
+from .fault import Fault
+from .hooks import on_exchange
+from .roundtrip import RoundTrip
+from .samples import (
+    ANSWERER,
+    INCIDENT_ID,
+    SEND_URL,
+    Json,
+    answer,
+    echoed,
+    envelope,
+    exchange,
+)
+
+Found = Iterator[tuple[Message | None, Fault]]
+
+SENT = envelope(answer())
+ACCEPTED = Example(exchange(SENT, 200, echoed(SENT)))
+
+REFUSED_BY_ROUTER = Rule(
+    "refused-by-router",
+    "protocol",
+    Severity.ERROR,
+    N_("The router refused a message for a reason that the message does not show"),
+    N_(
+        "The recorded reply to a send is an error, so the message did not arrive, and no other "
+        "finding explains that code. The finding has the router's own code and reason. An "
+        "expired token (HTTP 401) and a gateway's error page are not reported."
+    ),
+    N_("Transport layer 2.0.0, error codes"),
+    bad=Example(exchange(SENT, 400, {"code": 470, "reason": "Adresse nicht vergeben"})),
+    good=ACCEPTED,
+)
+
+
+@on_exchange
+def refused_by_router(trip: RoundTrip) -> Found:
+    status, code = trip.exchange.status, trip.recorded_code
+    is_refusal = trip.error or (status == 400 and not trip.exchange.response)
+    if not (trip.is_send and status and is_refusal) or status == 401:
+        return
+    if code in trip.explained_codes or (code is None and trip.explained_codes):
+        return
+    known = CODES.get(code or 0)
+    refusal = Public(str(code) if code else f"HTTP {status}")
+    message = say("the router refused this message with {code}", code=refusal)
+    if trip.error and type(reason := member(trip.error.value, "reason")) is str:
+        message = say("{refusal}: {reason}", refusal=message, reason=Prose(reason))
+    hint = say(known.remedy) if known else say("ask the router's operator for the reason")
+    fault = Fault(REFUSED_BY_ROUTER, (), message, hint, code=code)
+    if not trip.sent or trip.sent.document.problem:
+        yield trip.sent, fault._replace(outside=trip.exchange.status_place)
+    else:
+        path = known.path if known and has_path(trip.sent.value, known.path) else ()
+        yield trip.sent, fault._replace(path=path, related=trip.exchange.status_place)
+
+
+_FAULTY = envelope(answer(), "incident_transfer/1.0/acknowledgment")
+
+ROUTER_ACCEPTED_INVALID = Rule(
+    "router-accepted-invalid",
+    "protocol",
+    Severity.WARNING,
+    N_("The router accepted a message that it must refuse"),
+    N_(
+        "The message has an error, and the recorded reply is a success. This finding stands "
+        "beside that error and is about the router: another one will refuse the same message."
+    ),
+    N_("Transport layer 2.0.0, error codes"),
+    bad=Example(exchange(_FAULTY, 200, None)),
+    good=ACCEPTED,
+)
+
+
+@on_exchange
+def router_accepted_invalid(trip: RoundTrip) -> Found:
+    if trip.exchange.succeeded and trip.exchange.endpoint.name and trip.must_be_refused_with:
+        code, status = Public(trip.must_be_refused_with), trip.exchange.status_place
+        message = say("the router accepted this, but must refuse it with {code}", code=code)
+        hint = say("do not rely on it; tell the router's maker, or give us its --schema-dir")
+        yield trip.sent, Fault(ROUTER_ACCEPTED_INVALID, (), message, hint, outside=status)
+
+
+def _received(*numbered: tuple[int, str]) -> Example:
+    item: Json = {name: held for name, held in echoed(SENT).items() if name != "destinations"}
+    items = [
+        item | {"destination": ANSWERER, "sequenceId": number, "messageId": INCIDENT_ID[:-1] + end}
+        for number, end in numbered
+    ]
+    return Example({"messages": items, "maxMessages": 5})
+
+
+SEQUENCE_VIOLATION = Rule(
+    "sequence-violation",
+    "protocol",
+    Severity.WARNING,
+    N_("A router numbers its messages wrongly, or delivers a committed one again"),
+    N_(
+        "For one destination, sequenceId rises and stays the same for a message, which may come "
+        "again only until it is committed. A client that commits by number loses messages "
+        "otherwise. Numbers are compared within one file, for each router and destination, and "
+        "not between requests that overlap in time. A restart of the reference router resets "
+        "them, which is reported once."
+    ),
+    N_("Transport layer 2.0.0, receiving and committing"),
+    bad=_received((7, "a"), (7, "b")),
+    good=_received((7, "a"), (8, "b")),
+)
+
+_RISING = say("a router counts up for each destination; or it was restarted here")
+_ANOMALIES: dict[str, tuple[Sentence, Sentence]] = {
+    "repeats": (say('this "sequenceId" was given before'), _RISING),
+    "falls": (say('this "sequenceId" is lower than an earlier one'), _RISING),
+    "changes": (
+        say('this message came before with another "sequenceId"'),
+        say("a router keeps a message's number until it is committed"),
+    ),
+    "returns": (
+        say("this message was committed, and is delivered again"),
+        say("a router drops all messages up to the committed number"),
+    ),
+}
+
+
+@on_exchange
+def sequence_violation(trip: RoundTrip) -> Found:
+    for item, anomaly in trip.anomalies:
+        yield item, Fault(SEQUENCE_VIOLATION, ("sequenceId",), *_ANOMALIES[anomaly])
+
+
+PLAIN_HTTP = Rule(
+    "plain-http",
+    "protocol",
+    Severity.WARNING,
+    N_("A router is called without TLS"),
+    N_(
+        "Both APIs run over TLS only, since tokens and patient data pass through them. It is "
+        "reported once for each host, and not for loopback."
+    ),
+    N_("Transport layer 2.0.0, security"),
+    bad=Example(ACCEPTED.content.replace(SEND_URL, SEND_URL.replace("https", "http"))),
+    good=ACCEPTED,
+)
+
+_LOOPBACK = r"(?:.*\.)?localhost\.?|(?:\[::ffff:)?127(?:\.[0-9]+){1,3}\]?|\[[0:]*:0*1\]|0\.0\.0\.0"
+
+
+@on_exchange
+def plain_http(trip: RoundTrip) -> Found:
+    call = trip.exchange
+    if trip.is_new_host and call.is_plain and not re.fullmatch(_LOOPBACK, call.host):
+        message = say("{host} is called without TLS", host=call.host)
+        hint = say("use https: tokens and patient data travel in the clear")
+        yield trip.sent or trip.answer, Fault(PLAIN_HTTP, (), message, hint, outside=call.url_place)

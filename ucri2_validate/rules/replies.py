@@ -1,0 +1,127 @@
+"""The rule for replies that the API forbids."""
+
+from ..core.model import Example, Path, Rule, Severity
+from ..core.pointers import member
+from ..core.sentences import N_, Public, counted, literal, say
+from ..detect.messages import Message
+from .codes import CODES
+from .fault import Fault
+from .hooks import on_exchange
+from .protocol import ACCEPTED, SENT, Found
+from .roundtrip import RoundTrip
+from .samples import ASKER, echoed, exchange
+
+INVALID_REPLY = Rule(
+    "invalid-reply",
+    "protocol",
+    Severity.ERROR,
+    N_("A router gives a reply that the API forbids"),
+    N_(
+        "An error code does not fit the HTTP status or the API. Or a send is not answered with "
+        "200 and its own envelope. Or a receive gives more items than were asked for, another "
+        "destination's, or an availability update, which stays among routers."
+    ),
+    N_("Transport layer 2.0.0, the client API and the API between routers"),
+    bad=Example(exchange(SENT, 200, echoed(SENT) | {"destinations": [ASKER]})),
+    good=ACCEPTED,
+)
+
+_ECHO = say("a router answers a send with 200 and the envelope that it took")
+_ONLY_FOR = {
+    "client": N_("the code {code} belongs to the client API, not to that between routers"),
+    "p2p": N_("the code {code} belongs to the API between routers, not to the client API"),
+}
+
+
+@on_exchange
+def misfitting_code(trip: RoundTrip) -> Found:
+    number, status, (name, api, *_) = (
+        trip.recorded_code,
+        trip.exchange.status,
+        trip.exchange.endpoint,
+    )
+    if not number or not (code := CODES.get(number)):
+        return
+    hint = say("--explain {code} says when a router gives it", code=Public(number))
+    if status != code.status and (number, status, name) != (470, 404, "participant"):
+        message = say(
+            "the code {code} comes with HTTP {due}, not {status}",
+            code=Public(number),
+            due=Public(code.status),
+            status=Public(str(status)),
+        )
+        yield trip.error, Fault(INVALID_REPLY, ("code",), message, hint)
+    elif api and code.api and api != code.api:
+        message = say(_ONLY_FOR[code.api], code=Public(number))
+        yield trip.error, Fault(INVALID_REPLY, ("code",), message, hint)
+
+
+@on_exchange
+def wrong_echo(trip: RoundTrip) -> Found:
+    call, sent, echo = trip.exchange, trip.sent, trip.answer
+    if not (trip.is_send and call.succeeded):
+        return
+    absent = say("this send is answered without its envelope")
+    if call.status == 204 or call.reply_is_empty:
+        yield None, Fault(INVALID_REPLY, (), absent, _ECHO, outside=call.status_place)
+    elif not echo or echo.document.problem:
+        return
+    elif member(echo.value, "payload") is None and member(echo.value, "source") is None:
+        yield echo, Fault(INVALID_REPLY, (), absent, _ECHO, stands_alone=True)
+    elif call.status != 200:
+        message = say("this send is answered with HTTP {status}", status=Public(str(call.status)))
+        yield echo, Fault(INVALID_REPLY, (), message, _ECHO, outside=call.status_place)
+    elif sent and (path := _first_difference(sent, echo)):
+        message = say("{name} is not what was sent", name=literal(path[-1]))
+        yield echo, Fault(INVALID_REPLY, path, message, _ECHO)
+
+
+def _first_difference(sent: Message, echo: Message) -> Path | None:
+    inside = ("appId", "appVersion", "schemaId", "contentType", "data")
+    for path in (
+        *(("payload", name) for name in inside),
+        ("messageId",),
+        ("source",),
+        ("destinations",),
+    ):
+        given, returned = member(sent.value, *path), member(echo.value, *path)
+        if given is None or returned is None or given == returned:
+            continue
+        if path == ("messageId",) and str(given).lower() == str(returned).lower():
+            continue
+        if path[-1] == "data" and "signature" not in sent.value and _mean_the_same(sent, echo):
+            continue
+        return path
+    return None
+
+
+def _mean_the_same(sent: Message, echo: Message) -> bool:
+    if not sent.payload or not echo.payload or sent.payload.document.problem:
+        return False
+    return bool(sent.payload.value == echo.payload.value)
+
+
+@on_exchange
+def wrong_items(trip: RoundTrip) -> Found:
+    items = trip.answer.items if trip.answer else ()
+    asked = trip.sent.value if trip.sent and trip.exchange.endpoint.name == "receive" else None
+    most, wanted = member(asked, "maxMessages"), member(asked, "destinations")
+    if type(most) is int and 0 < most < len(items):
+        message = counted(
+            "the reply has {items} items, but {count} was asked for at most",
+            "the reply has {items} items, but {count} were asked for at most",
+            most,
+            items=Public(len(items)),
+        )
+        hint = say('a router gives no more than "maxMessages" of the request')
+        yield trip.answer, Fault(INVALID_REPLY, ("messages",), message, hint, on_key=True)
+    for item in items:
+        address = member(item.value, "destination")
+        if type(wanted) is list and type(address) is str and address not in wanted:
+            message = say("this item is for {address}, which was not asked for", address=address)
+            hint = say("a router gives only the messages for the request's destinations")
+            yield item, Fault(INVALID_REPLY, ("destination",), message, hint)
+        if item.named and item.named.message == "participant_availability_update":
+            message = say("an availability update is handed to a client")
+            hint = say("a router keeps it, and shows the state in its registry")
+            yield item, Fault(INVALID_REPLY, ("payload", "schemaId"), message, hint)
