@@ -51,6 +51,7 @@ def incident(number: int) -> Message:
     message = json.loads(TEMPLATES[INCIDENT])
     message |= {"sharedIncidentId": new_id(), "internalId": f"TFD-2026-{number:07}"}
     message |= {"sentByDispatcherAt": moment(number * 10), "issue": words(12)}
+    message["startTimestamp"] = moment(number * 10 - 90)
     place = message["missionLocation"]
     place["coordinate"] = {key: round(dice.uniform(47, 55), 5) for key in ("lat", "lon")}
     place["address"]["postalCode"] = f"{dice.randrange(100_000):05}"

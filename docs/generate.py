@@ -14,6 +14,7 @@ from rich.text import Text
 from ucri2_validate.cli.flags import GROUPS
 from ucri2_validate.core.sentences import Renderer
 from ucri2_validate.report.pages import rule_markdown
+from ucri2_validate.rules.causes import CAUSES
 from ucri2_validate.rules.index import CATEGORIES, RULES
 
 DOCS = Path(__file__).parent
@@ -47,6 +48,24 @@ def rules_page() -> str:
     return "\n\n".join([*parts, "\n".join(table), *sections]) + "\n"
 
 
+def serialisers_page() -> str:
+    parts = [
+        "# Serialiser settings",
+        "<!-- Generated from ucri2_validate/rules/causes.py by `make docs`. -->",
+        "One default of a serialiser can give dozens of findings. The text report says such a\n"
+        "cause once, with these settings. Jackson's are those of version 2. For stored messages,\n"
+        "[`--fix`](command.md#repairs) repairs what has only one reading.",
+    ]
+    for cause in CAUSES.values():
+        parts += [
+            f"## {cause.id}",
+            f"{cause.summary[0].upper()}{cause.summary[1:]}: {cause.remedy}.",
+        ]
+        rows = [f"| {library} | `{text}` |" for library, text in cause.settings.items()]
+        parts += ["\n".join(["| Library | Setting |", "|---|---|", *rows])] if rows else []
+    return "\n\n".join(parts) + "\n"
+
+
 def command_page() -> str:
     rows = ["| Option | Effect |", "|---|---|"]
     for title, options in GROUPS.items():
@@ -70,7 +89,12 @@ def picture() -> str:
     return console.export_svg(title=title, theme=MONOKAI, code_format=_PICTURE, unique_id="report")
 
 
-PAGES = {"rules.md": rules_page, "command.md": command_page, "report.svg": picture}
+PAGES = {
+    "rules.md": rules_page,
+    "command.md": command_page,
+    "serialisers.md": serialisers_page,
+    "report.svg": picture,
+}
 
 if __name__ == "__main__":
     for name, make in PAGES.items():

@@ -34,7 +34,8 @@ def sent(schema, minute, source, to, **changes):
 
 
 def ask(minute, to=B, schema=INCIDENT):
-    return sent(schema, minute, A, to, sharedIncidentId=ID, sentByDispatcherAt=at(minute))
+    times = {name: at(minute) for name in valid(schema).keys() & {"startTimestamp"}}
+    return sent(schema, minute, A, to, sharedIncidentId=ID, sentByDispatcherAt=at(minute), **times)
 
 
 def answer(minute, status="accepted", source=B, to=A, schema=ANSWER, **more):

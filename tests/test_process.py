@@ -106,7 +106,7 @@ def test_a_pipe_is_reported_as_it_arrives_and_ctrl_c_ends_quietly():
         for text, wanted in (
             (lines(BAD), b"wrong-type"),
             ('{"a": [1,\n', b"invalid-json"),
-            (lines(*[BAD] * 9), b"5 more"),
+            (lines(*[BAD] * 9), b"(10 findings)"),
         ):
             child.stdin.write(text.encode())
             child.stdin.flush()

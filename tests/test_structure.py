@@ -14,7 +14,7 @@ LAYERS = (
     {"detect"},
     {"rules"},
     {"check"},
-    {"fast", "correlate", "repair", "search"},
+    {"fast", "correlate", "repair", "search", "baseline"},
     {"strangers"},
     {"pipeline"},
     {"runner"},

@@ -48,6 +48,7 @@ class Validator:
             findings=tuple(finding for result in results for finding in result.findings),
             ucri_code=next((result.ucri_code for result in results if result.ucri_code), None),
             omitted=tuple(omitted for result in results for omitted in result.omitted),
+            omitted_causes=tuple(cause for result in results for cause in result.omitted_causes),
         )
 
     def validate_all(self, messages: Any, schema: str | None = None) -> list[Result]:

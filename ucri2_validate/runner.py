@@ -23,9 +23,12 @@ from .read.sources import STDIN, Source, unreadable
 from .read.text import FileText
 from .registry.participants import participants, read_registry
 from .repair.policy import withhold_repairs
+from .rules.index import HALTING
 from .rules.registry import faulty_registry
 
 if TYPE_CHECKING:
+    from .baseline.file import Entries
+    from .baseline.ledger import Ledger
     from .correlate.tracker import Tracker
     from .read.archives import Member
 
@@ -47,6 +50,11 @@ class Runner:
         self.pipeline = cache(lambda options: Pipeline(self.catalog, options, registry))
         """Raises `UsageError` if the options name an unknown schema, version or rule."""
         self.pipeline(options)
+        self._baseline: Entries = {}
+        if options.baseline is not None:
+            from .baseline.file import read_baseline
+
+            self._baseline = read_baseline(options.baseline)
 
     def run(
         self,
@@ -54,8 +62,13 @@ class Runner:
         options_for: Callable[[str], Options | None],
         repair: RepairMode = None,
         before_read: BeforeRead | None = None,
+        ledger: "Ledger | None" = None,
     ) -> Iterator[Event]:
-        run = _Run(self.options, before_read)
+        if not ledger and self.options.baseline is not None:
+            from .baseline.ledger import Ledger
+
+            ledger = Ledger(self.options.baseline, self._baseline)
+        run = _Run(self.options, before_read, ledger)
         for source in sources:
             if isinstance(source, Unreadable):
                 yield source
@@ -64,24 +77,31 @@ class Runner:
             else:
                 yield from run.file(source, self.pipeline(options), repair)
         if self.options.registry and run.has_messages and not run.has_read(self.options.registry):
-            yield from self._registry_findings(os.fspath(self.options.registry))
+            yield from self._registry_findings(os.fspath(self.options.registry), run)
         if run.tracker:
-            yield from run.tracker.conversations()
+            yield from run.tracker.conversations(ledger.covers_flow if ledger else None)
+        if ledger:
+            yield from ledger.mended()
 
-    def _registry_findings(self, path: str) -> Iterator[Result]:
+    def _registry_findings(self, path: str, run: "_Run") -> Iterator[Result]:
         """Only what is wrong with its entries: a registry that is given need not be complete."""
         pipeline = self.pipeline(replace(self.options, expect_invalid=False))
         assert self._registry_document
         message = Message(self._registry_document, pipeline.context, _REGISTRY)
         faults = [(message, fault) for fault in faulty_registry(message)]
-        if (result := pipeline.results.result(path, Verdict(message, faults))).findings:
+        run.note_file(path, pipeline)
+        result = run.result(path, Verdict(message, faults), pipeline)
+        if result.findings or result.baselined:
             yield result
 
 
 class _Run:
     """What the files of one run share."""
 
-    def __init__(self, options: Options, before_read: BeforeRead | None) -> None:
+    def __init__(
+        self, options: Options, before_read: BeforeRead | None, ledger: "Ledger | None"
+    ) -> None:
+        self._ledger = ledger
         self.tracker: Tracker | None = None
         if options.flows:
             from .correlate import tracker
@@ -117,6 +137,7 @@ class _Run:
             if (source.searched or source.expected == "anything") and _is_own_report(file):
                 yield Skipped(name, OWN_REPORT if source.searched else NOT_UCRI2)
                 return
+            self.note_file(name, pipeline)
             before_read = self._before_read
             announce = partial(before_read, name, file) if before_read and not around else None
             container = pipeline.read(file, source.expected, announce)
@@ -137,19 +158,28 @@ class _Run:
                 else:
                     self.has_messages |= not source.promise
                     verdict = withhold_repairs(outcome, container.layers, kept_because)
-                    yield self._result(name, verdict, pipeline, container.layers)
+                    yield self.result(name, verdict, pipeline, container.layers)
         if silent:
             yield Skipped(name, NO_JSON)
 
-    def _result(
-        self, name: str, verdict: Verdict, pipeline: Pipeline, around: tuple[str, ...]
+    def note_file(self, name: str, pipeline: Pipeline) -> None:
+        if self._ledger:
+            self._ledger.note_file(name, pipeline.results)
+
+    def result(
+        self, name: str, verdict: Verdict, pipeline: Pipeline, around: tuple[str, ...] = ()
     ) -> Result:
-        result = pipeline.results.result(name, verdict, around)
-        if result.schema == _REGISTRY:
+        builder = pipeline.results
+        if verdict.message.schema == _REGISTRY:
             self._registries.add(name)
         if self.tracker:
-            self.tracker.add(verdict, result, pipeline.results)
-        return result
+            self.tracker.add(name, verdict, builder)
+        if not (self._ledger and verdict.faults) or pipeline.options.expect_invalid:
+            return builder.result(name, verdict, around)
+        verdict, recorded = self._ledger.sift(name, verdict, builder)
+        result = builder.result(name, verdict, around)
+        unchecked = result.unchecked or any(fault.rule in HALTING for fault in recorded)
+        return replace(result, baselined=len(recorded), unchecked=unchecked)
 
     def _check_member(self, archive: str, member: "Member", pipeline: Pipeline) -> Iterator[Event]:
         name = archive + member.name
@@ -158,7 +188,8 @@ class _Run:
             yield from self._check(source, pipeline, around=(layers.ZIP,))
         else:
             unread = Message(Document(FileText(b""), problem=member.content), pipeline.context)
-            yield pipeline.results.result(name, pipeline.checker.check(unread))
+            self.note_file(name, pipeline)
+            yield self.result(name, pipeline.checker.check(unread), pipeline)
 
 
 def _is_own_report(file: BinaryIO) -> bool:

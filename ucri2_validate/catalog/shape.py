@@ -8,7 +8,7 @@ from typing import Any
 
 from ..core.model import Path
 from ..core.patterns import ecma_search
-from .linking import CLOSING_KEYWORDS, Schema
+from .linking import ANNOTATIONS, CLOSING_KEYWORDS, Schema
 
 _TYPE_NAMES = {dict: "object", list: "array", str: "string", bool: "boolean", int: "integer"}
 _MOST_PATHS = 2000
@@ -65,6 +65,22 @@ def _entry_schemas(index: int, schema: Schema) -> list[Schema]:
     if index < len(schema.get("prefixItems", ())):
         return [schema["prefixItems"][index]]
     return [schema["items"]] if "items" in schema else []
+
+
+def _satisfies(value: Any, keyword: str, expected: Any) -> bool:
+    is_text = type(value) is str
+    tests: dict[str, Callable[[], object]] = {
+        "enum": lambda: any(type(value) is type(o) and value == o for o in expected),
+        "pattern": lambda: not is_text or ecma_search(expected)(value),
+        "minLength": lambda: not is_text or len(value) >= expected,
+        "maxLength": lambda: not is_text or len(value) <= expected,
+        "minimum": lambda: is_text or value >= expected,
+        "maximum": lambda: is_text or value <= expected,
+        "format": lambda: not is_text,
+    }
+    if keyword in tests:
+        return bool(tests[keyword]())
+    return keyword in ANNOTATIONS or keyword in ("type", "$ref", "allOf")
 
 
 class Shape:
@@ -159,6 +175,13 @@ class Shape:
         actual = json_type(value)
         widened = "number" if actual == "integer" else actual
         return not self.types or actual in self.types or widened in self.types
+
+    def takes(self, value: str | float) -> bool:
+        """Whether a plain value certainly satisfies this. False if a keyword is not known here."""
+        if len(self.possible_parts) > len(self.parts) or not self.allows_type(value):
+            return False
+        keywords = (item for part in self.parts for item in part.items())
+        return all(_satisfies(value, keyword, expected) for keyword, expected in keywords)
 
     def step(self, step: str | int) -> Shape | None:
         if isinstance(step, str):

@@ -11,12 +11,13 @@ from ..core.pointers import walk
 from ..core.sentences import Public, Sentence, say
 from ..detect.context import Context
 from ..detect.messages import Message
-from ..rules.fault import Fault, Node
+from ..rules.fault import Fault, Node, Reshape
 from ..rules.hooks import MESSAGE_CHECKS, Scope
 from ..rules.index import rules_named
 from ..rules.input import DUPLICATE_KEY, LIMIT_EXCEEDED, over_limit
 from ..rules.members import UNKNOWN_PROPERTY
 from .engines import Violation, engine_named
+from .intended import Intended, hides_a_value
 from .values import node_at, value_faults
 
 Survey = Callable[[SchemaId, Any], tuple[bool, list[Path]] | None]
@@ -55,22 +56,29 @@ class Checker:
             limits = (over_limit(path, value) for path, value in walk(message.value))
             limit = next(filter(None, limits), None)
             return [limit] if limit else message_faults(message, "unknown")
-        faults = self._value_faults(message)
+        faults = self._faults_as_meant(message)
         if faults and faults[0].rule is LIMIT_EXCEEDED:
             message.named = message.payload = None
+        elif message.document.text.has_duplicates:
+            # Changing one of two equal names would bring the other one back.
+            repeated = {fault.path for fault in faults if fault.rule is DUPLICATE_KEY}
+            faults = [_unless_repeated(fault, repeated) for fault in faults] if repeated else faults
+        return faults
+
+    def _faults_as_meant(self, message: Message) -> list[Fault]:
+        faults = self._value_faults(message)
+        if faults and faults[0].rule is LIMIT_EXCEEDED:
             return faults
+        if faults and self._merge_typos and (hiding := [*filter(hides_a_value, faults)]):
+            intended = Intended(message.value, hiding)
+            meant = replace(message, document=message.document._replace(value=intended.value))
+            return [*hiding, *map(intended.as_written, self._faults_as_meant(meant))]
         if faults:
             message.faulty = {fault.path for fault in faults}
             faults = _noted(faults, self._better_rival(message, len(faults)))
         faults += message_faults(message, "envelope" if message.is_envelope else "content")
         if message.is_frame:
             faults = [f for f in faults if f.path[:1] != ("messages",) or _is_repeated_list(f)]
-        if message.document.text.has_duplicates:
-            # Renaming one of two equal names would bring the other one back.
-            repeated = {fault.path for fault in faults if fault.rule is DUPLICATE_KEY}
-            faults = [
-                f._replace(repair=None) if f.on_key and f.path in repeated else f for f in faults
-            ]
         return faults
 
     def _payload_faults(self, envelope: Message, payload: Message) -> list[Fault]:
@@ -141,3 +149,8 @@ def _noted(faults: list[Fault], note: Sentence | None) -> list[Fault]:
 def _is_repeated_list(fault: Fault) -> bool:
     """All else at or below a frame's "messages" belongs to its items."""
     return fault.rule is DUPLICATE_KEY and len(fault.path) == 1
+
+
+def _unless_repeated(fault: Fault, repeated: set[Path]) -> Fault:
+    is_unsafe = isinstance(fault.repair, Reshape) or (fault.on_key and fault.path in repeated)
+    return fault._replace(repair=None) if is_unsafe else fault

@@ -5,14 +5,13 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
-from ..catalog.shape import Shape
 from ..core.credentials import scrub
 from ..core.model import Excerpt, Finding, Location, Omitted, Path, Result, Rule, Severity, Span
 from ..core.options import MAX_FINDINGS, Options
 from ..core.pointers import pointer
 from ..core.sentences import Renderer, say
 from ..core.wording import REDACTED
-from ..detect.messages import Message
+from ..detect.messages import DATA, Message
 from ..read.document import Document
 from ..read.locating import Range
 from ..read.text import FileText, Text
@@ -58,7 +57,7 @@ class ResultBuilder:
         heeded = [found for found in faults if found[1].rule not in self.ignored]
         if expect_invalid and all(self._severity(f.rule) != Severity.ERROR for _, f in heeded):
             heeded.append((message, _NO_ERROR))
-        listed, omitted = self._cap(heeded)
+        listed, rest = self._cap(heeded)
         findings = [self._locate(source, message, *found) for found in listed]
         if len(findings) > 1:
             findings.sort(key=lambda f: (f.line, f.column, f.pointer, f.rule, f.message))
@@ -69,7 +68,8 @@ class ResultBuilder:
             expect_invalid=expect_invalid,
             findings=tuple(findings),
             ucri_code=code,
-            omitted=omitted,
+            omitted=self._omitted(rest) if rest else (),
+            omitted_causes=_by_cause(rest) if rest else (),
             unchecked=bool(self._hushed) and any(f.rule in self._hushed for _, f in faults),
             read_as=read_as,
         )
@@ -89,6 +89,7 @@ class ResultBuilder:
             not_repaired=render(fault.withheld) if repairable and fault.withheld else None,
             related=fault.related if isinstance(fault.related, Location) else None,
             excerpt=excerpt,
+            cause=fault.cause.id if fault.cause else None,
         )
 
     def is_error(self, rule: Rule) -> bool:
@@ -97,10 +98,10 @@ class ResultBuilder:
     def _severity(self, rule: Rule) -> Severity:
         return Severity.WARNING if rule.excusable and self.options.allow_quirks else rule.severity
 
-    def _cap(self, faults: list[_Found]) -> tuple[list[_Found], tuple[Omitted, ...]]:
+    def _cap(self, faults: list[_Found]) -> tuple[list[_Found], list[Fault]]:
         """Of too many findings, the gravest and then the first are listed."""
         if len(faults) <= MAX_FINDINGS:
-            return faults, ()
+            return faults, []
         position = _document_order()
 
         def precedence(found: _Found) -> tuple[object, ...]:
@@ -109,9 +110,12 @@ class ResultBuilder:
             return rank, holder.prefix, position(holder.value, fault.path), fault.rule.id
 
         listed = heapq.nsmallest(MAX_FINDINGS, faults, key=precedence)
-        rest = Counter(f.rule for _, f in faults) - Counter(f.rule for _, f in listed)
-        omitted = (Omitted(r.id, r.category, self._severity(r), n) for r, n in rest.items())
-        return listed, tuple(sorted(omitted))
+        shown = set(map(id, listed))
+        return listed, [found[1] for found in faults if id(found) not in shown]
+
+    def _omitted(self, faults: list[Fault]) -> tuple[Omitted, ...]:
+        counts = Counter(fault.rule for fault in faults).items()
+        return tuple(sorted(Omitted(r.id, r.category, self._severity(r), n) for r, n in counts))
 
     def _locate(self, source: str, message: Message, holder: Message, fault: Fault) -> Finding:
         text, path, excerpt = holder.document.text, fault.path, None
@@ -125,11 +129,18 @@ class ResultBuilder:
         else:
             stretch = stretch_of(fault, holder.document)
         if self.options.redact:
-            path = _masked(path, holder.shape if holder.schema else None)
+            path = masked(path, holder)
         else:
             excerpt = _excerpt(text, stretch, body)
-        at = scrub(pointer(holder.prefix + path))
+        at = scrub(
+            pointer((DATA if holder.prefix and self.options.redact else holder.prefix) + path)
+        )
         return self.finding(fault, at, text.span(stretch), excerpt)
+
+
+def _by_cause(faults: list[Fault]) -> tuple[tuple[str, str, int], ...]:
+    counts = Counter((fault.cause.id, fault.rule.id) for fault in faults if fault.cause)
+    return tuple(sorted((*kind, number) for kind, number in counts.items()))
 
 
 def _excerpt(text: Text, stretch: Range, body: Text) -> Excerpt:
@@ -145,12 +156,13 @@ def _excerpt(text: Text, stretch: Range, body: Text) -> Excerpt:
     return piece.excerpt(in_file, within)
 
 
-def _masked(path: Path, shape: Shape | None) -> Path:
-    masked = []
+def masked(path: Path, holder: Message) -> Path:
+    """The path without the names that the schema does not declare."""
+    shape, steps = holder.shape if holder.schema else None, []
     for step in path:
         shape = shape and shape.step(step)
-        masked.append(step if shape or isinstance(step, int) else REDACTED)
-    return tuple(masked)
+        steps.append(step if shape or isinstance(step, int) else REDACTED)
+    return tuple(steps)
 
 
 def _document_order() -> Callable[[Any, Path], list[int]]:

@@ -119,7 +119,7 @@ def _strings(key: str, value: Any) -> list[str]:
 def _settings(table: dict[str, Any], folder: str) -> Settings:
     """Paths in a configuration file start from its folder."""
     settings = {key.replace("-", "_"): _value(key, v) for key, v in table.items() if key in _FLAGS}
-    for name in settings.keys() & {"schema_dir", "registry"}:
+    for name in settings.keys() & {"schema_dir", "registry", "baseline", "write_baseline"}:
         settings[name] = os.path.join(folder, settings[name])
     if "report" in settings:
         reports = (report.partition(":") for report in settings["report"])

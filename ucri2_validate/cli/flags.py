@@ -58,6 +58,8 @@ SETTINGS = {
         _value("--ignore", "RULE", "Drop a rule or a category. Repeatable.", multiple=True),
         _switch("--skip-unknown", text="Pass over JSON that is not UCRI2 at all."),
         _switch("--expect-invalid", text="Fail on a message that has no error."),
+        _value("--baseline", "FILE", "Pass over the findings that this file records."),
+        _value("--write-baseline", "FILE", "Record today's findings, and pass."),
     ],
     "Captures": [
         _choice("--input-format", "KIND", INPUT_FORMATS, "How to read the input"),

@@ -3,7 +3,7 @@
 import os
 import stat
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import IO
 
 from ..core.errors import UsageError
@@ -24,21 +24,26 @@ def _identity(file: str | IO[str] | None) -> _Identity | None:
 
 
 def keep_apart(
-    sources: Iterable[Source | Unreadable], reports: Sequence[str], needed: dict[str, str]
+    sources: Iterable[Source | Unreadable], written: dict[str, str], needed: dict[str, str]
 ) -> list[Source | Unreadable]:
-    """The sources without this run's own outputs. `needed` says what other files are read as."""
-    outputs = {_identity(path): "--report" for path in reports}
+    """The sources without this run's own outputs.
+
+    `written` has the flag that names each, and `needed` says what other files are read as.
+    """
+    outputs = {_identity(path): flag for path, flag in written.items()}
     outputs = {_identity(sys.stdout): "stdout", _identity(sys.stderr): "stderr"} | outputs
     outputs.pop(None, None)
     for path, kind in needed.items():
         if output := outputs.get(_identity(path)):
             raise UsageError(f"{output} would overwrite {kind} {path}")
-    planned = {os.path.realpath(path) for path in reports}
+    planned = {os.path.realpath(path): flag for path, flag in written.items()}
     return list(_inputs(sources, outputs, planned)) if outputs or planned else list(sources)
 
 
 def _inputs(
-    sources: Iterable[Source | Unreadable], outputs: dict[_Identity | None, str], planned: set[str]
+    sources: Iterable[Source | Unreadable],
+    outputs: dict[_Identity | None, str],
+    planned: dict[str, str],
 ) -> Iterator[Source | Unreadable]:
     for source in sources:
         if isinstance(source, Unreadable):
@@ -47,7 +52,7 @@ def _inputs(
         identity = _identity(sys.stdin if source.name == STDIN else source.name)
         output = outputs.get(identity)
         if not identity and source.name != STDIN and not os.path.exists(source.name):
-            output = "--report" if os.path.realpath(source.name) in planned else None
+            output = planned.get(os.path.realpath(source.name))
         if not output:
             yield source
         elif source.name == STDIN or not is_own_report(source.name):

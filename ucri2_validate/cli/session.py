@@ -1,6 +1,7 @@
 """One run: passes the runner's events to the reports."""
 
 import io
+import os
 import select
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -12,6 +13,7 @@ from ..core.model import (
     CleanLines,
     Conversation,
     Event,
+    Mended,
     Repaired,
     Result,
     Skipped,
@@ -19,7 +21,7 @@ from ..core.model import (
     Unwritable,
 )
 from ..core.options import Options
-from ..read.sources import STDIN, Source, find_sources
+from ..read.sources import STDIN, find_sources
 from ..report.base import Reporter, reporter_class
 from ..report.output import Output, OutputError
 from ..report.progress import Progress
@@ -55,7 +57,16 @@ class Session:
     def run(self, paths: Sequence[str]) -> int:
         settings, summary = self._settings, self._summary
         reports = [path for _, path in settings.reports]
-        sources = keep_apart(find_sources(paths), reports, self._needed_files())
+        ledger = None
+        if (recorded_in := settings.get("write_baseline")) is not None:
+            from .recording import save_recording, start_recording
+
+            if os.path.realpath(recorded_in) in map(os.path.realpath, reports):
+                raise UsageError(f"--report would overwrite the baseline {recorded_in}")
+            ledger, summary.recorded_in = start_recording(recorded_in), recorded_in
+        outputs = dict.fromkeys(reports, "--report")
+        outputs |= {recorded_in: "--write-baseline"} if ledger else {}
+        sources = keep_apart(find_sources(paths), outputs, self._needed_files())
         with ExitStack() as stack:
             for name, path in settings.reports:
                 output = stack.enter_context(_report_file(path))
@@ -69,7 +80,12 @@ class Session:
                 self._stdout.before_flush = self._stderr.before_flush = self._progress.clear
                 stack.callback(self._progress.clear)
             stack.callback(self._flush)
-            self._dispatch(sources)
+            for event in self._runner.run(
+                sources, settings.options_for, self._repair, self._before_read, ledger
+            ):
+                self._handle(event)
+            if ledger and not summary.unreadable:
+                save_recording(recorded_in, ledger)
             for reporter in self._reporters:
                 reporter.finish()
         return self._exit_code()
@@ -92,15 +108,11 @@ class Session:
         needed = {
             settings.get("registry"): "the registry",
             settings.config.path: "the configuration",
+            settings.keywords.get("baseline"): "the baseline",
         }
         if settings.reports:
             needed |= dict.fromkeys(self._runner.catalog.files(), "the schema")
         return {path: kind for path, kind in needed.items() if path}
-
-    def _dispatch(self, sources: list[Source | Unreadable]) -> None:
-        options_for = self._settings.options_for
-        for event in self._runner.run(sources, options_for, self._repair, self._before_read):
-            self._handle(event)
 
     def _handle(self, event: Event) -> None:
         if isinstance(event, Result):
@@ -121,15 +133,20 @@ class Session:
                 reporter.skipped(event)
         elif isinstance(event, Repaired):
             self._show_repairs(event)
+        elif isinstance(event, Mended):
+            self._summary.mended.append(event)
         else:
-            if isinstance(event, Unwritable):
-                self._summary.unwritable += 1
-            else:
-                self._summary.unreadable += 1
-                for reporter in self._reporters:
-                    reporter.unreadable(event)
-            self._flush()
-            complain(self._stderr, f"{event.source}: {event.reason}")
+            self._complain(event)
+
+    def _complain(self, failure: Unreadable) -> None:
+        if isinstance(failure, Unwritable):
+            self._summary.unwritable += 1
+        else:
+            self._summary.unreadable += 1
+            for reporter in self._reporters:
+                reporter.unreadable(failure)
+        self._flush()
+        complain(self._stderr, f"{failure.source}: {failure.reason}")
 
     def _show_repairs(self, repaired: Repaired) -> None:
         self._summary.add_repaired(repaired)

@@ -32,7 +32,8 @@ def _merge(*layers: Settings) -> Settings:
 
 
 def _keywords(settings: Settings) -> OptionKeywords:
-    return cast(OptionKeywords, {name: settings[name] for name in settings.keys() & _OPTIONS})
+    names = _OPTIONS - {"baseline"} if "write_baseline" in settings else _OPTIONS
+    return cast(OptionKeywords, {name: settings[name] for name in settings.keys() & names})
 
 
 class RunSettings:

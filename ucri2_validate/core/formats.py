@@ -9,6 +9,7 @@ _TIMESTAMP = re.compile(
 )
 UUID = r"[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}"
 SECONDS_PER_DAY = 86_400
+EPOCH = date(1970, 1, 1).toordinal() * SECONDS_PER_DAY
 _DAYS_IN_400_YEARS = 146_097
 
 
@@ -47,6 +48,21 @@ def meant_instant(value: object) -> float | None:
         return None
     exact = instant(value)
     return instant(value + "Z") if exact is None else exact
+
+
+def german_day(moment: float) -> str | None:
+    """The day that a moment stands for. Midnight in Germany is the evening before in UTC."""
+    day, second = divmod(int(moment), SECONDS_PER_DAY)
+    if second >= 21 * 3600:
+        if second % 3600:
+            return None
+        day += 1
+    return date.fromordinal(day).isoformat() if 1 <= day <= date.max.toordinal() else None
+
+
+def is_unset_time(text: str) -> bool:
+    """Whether a date or timestamp is a language's default. 1970-01-01 is a real birthday."""
+    return text.startswith("0001-") or instant(text) == EPOCH
 
 
 def is_placeholder_time(text: str) -> bool:

@@ -104,6 +104,8 @@ class Finding:
     related: Location | None = None
     """The other message, or the other name, that makes this one wrong."""
     excerpt: Excerpt | None = field(default=None, repr=False, compare=False)
+    cause: str | None = None
+    """The id of a cause that many findings may share, such as a serialiser's default."""
 
     @property
     def line(self) -> int:
@@ -149,6 +151,10 @@ class Result:
     """Whether an ignored rule hides that the content could not be checked."""
     read_as: tuple[str, ...] = field(default=(), compare=False)
     """The layers around the message, outermost first, such as ``("log", "doubled quotes")``."""
+    omitted_causes: tuple[tuple[str, str, int], ...] = ()
+    """Of the omitted findings that have a cause: the cause, the rule, and how many."""
+    baselined: int = 0
+    """The findings that the baseline records, and that are left out."""
 
     @property
     def valid(self) -> bool:
@@ -206,6 +212,7 @@ class Conversation:
     findings: tuple[FlowFinding, ...]
     refused: frozenset[int] = frozenset()
     """The indexes of the steps that a router refused, or would."""
+    baselined: int = 0
 
     def results(self) -> list[Result]:
         """Each finding as a result of its own, at the message that it points to."""
@@ -243,4 +250,13 @@ class Unwritable(Unreadable):
     __slots__ = ()
 
 
-Event = Result | CleanLines | Conversation | Repaired | Skipped | Unreadable
+class Mended(NamedTuple):
+    """Findings that the baseline records for a checked file, and that no longer occur."""
+
+    source: str
+    rule: str
+    pointer: str
+    number: int
+
+
+Event = Result | CleanLines | Conversation | Repaired | Skipped | Unreadable | Mended

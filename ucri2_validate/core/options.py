@@ -32,6 +32,7 @@ class OptionKeywords(TypedDict, total=False):
     registry: str | os.PathLike[str] | None
     engine: str
     max_size: int
+    baseline: str | os.PathLike[str] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +51,7 @@ class Options:
     registry: str | os.PathLike[str] | None = None
     engine: str = ENGINES[0]
     max_size: int = MAX_SIZE
+    baseline: str | os.PathLike[str] | None = None
 
     @classmethod
     def of(cls, keywords: OptionKeywords) -> Self:

@@ -73,6 +73,9 @@ class Renderer:
     def translate(self, prose: str) -> str:
         return prose
 
+    def number(self, number: int) -> str:
+        return f"{number:,}"
+
     def __call__(self, sentence: Sentence) -> str:
         if self._redact and sentence.redacted:
             return self(sentence.redacted)
@@ -87,7 +90,7 @@ class Renderer:
             return self(argument)
         if kind is Public:
             value = argument.value
-            return visible(value) if isinstance(value, str) else f"{value:,}"
+            return visible(value) if isinstance(value, str) else self.number(value)
         if kind is SchemaId:
             return visible(argument)
         if kind is tuple:

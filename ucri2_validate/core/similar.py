@@ -1,5 +1,6 @@
 """Finds the name that was meant."""
 
+import re
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -12,6 +13,12 @@ TYPOS_SOUGHT = 100
 def plain(name: str) -> str:
     """The name without case and separators."""
     return "".join(filter(str.isalnum, name.lower()))
+
+
+def is_recased(written: str, meant: str) -> bool:
+    """Whether this is the same name in another convention: PascalCase, snake_case, capitals."""
+    is_name = re.fullmatch(r"[A-Za-z][A-Za-z0-9]{0,80}+(?:[_-][A-Za-z0-9]{1,80}+){0,9}", written)
+    return bool(is_name) and plain(written) == plain(meant)
 
 
 def _distance(first: str, second: str) -> int:

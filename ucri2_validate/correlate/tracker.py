@@ -1,11 +1,11 @@
 """Collects a run's messages, and gives its conversations at the end."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ..check.checker import Verdict
 from ..check.results import ResultBuilder
 from ..core.credentials import scrub
-from ..core.model import Conversation, FlowFinding, Result, Severity, Step
+from ..core.model import Conversation, FlowFinding, Severity, Step
 from ..rules.fault import Fault
 from ..rules.hooks import CONVERSATION_CHECKS
 from ..rules.turns import Thread, Turn
@@ -24,30 +24,42 @@ class Tracker:
         self._aliases: dict[str, dict[str, int]] = {"party": {}, "id": {}}
         self._blamed: dict[Turn, Fault] = {}
 
-    def add(self, verdict: Verdict, result: Result, builder: ResultBuilder) -> None:
-        if not result.expect_invalid and (turn := turn_of(verdict, result)):
+    def add(self, source: str, verdict: Verdict, builder: ResultBuilder) -> None:
+        if builder.options.expect_invalid:
+            return
+        has_error = any(builder.is_error(fault.rule) for _, fault in verdict.faults)
+        if turn := turn_of(source, verdict, has_error=has_error):
             self._steps.add(turn)
-            self._builders[result.source] = builder
+            self._builders[source] = builder
 
-    def conversations(self) -> Iterator[Conversation]:
+    def conversations(
+        self, is_recorded: Callable[[str, str, Fault], bool] | None = None
+    ) -> Iterator[Conversation]:
+        """`is_recorded` is given a fault's file and schema too, and says if a baseline has it."""
         for thread in Grouping(self._steps.distinct()).threads:
             name, steps = self._shown("id", thread.id), tuple(map(self._step, thread.steps))
             refused = frozenset(index for index, turn in enumerate(thread.steps) if turn.refused)
-            findings = tuple(self._findings(thread))
-            yield Conversation(name, thread.app, thread.state, steps, findings, refused)
+            findings, baselined = [], 0
+            for turn, fault in self._faults(thread):
+                source, span = turn.location
+                if fault.rule in (builder := self._builders[source]).ignored:
+                    continue
+                if is_recorded and is_recorded(source, turn.schema, fault):
+                    baselined += 1
+                else:
+                    findings.append(FlowFinding(source, builder.finding(fault, "", span)))
+            yield Conversation(
+                name, thread.app, thread.state, steps, tuple(findings), refused, baselined
+            )
 
-    def _findings(self, thread: Thread) -> Iterator[FlowFinding]:
+    def _faults(self, thread: Thread) -> list[tuple[Turn, Fault]]:
         found = [pair for check in CONVERSATION_CHECKS for pair in check(thread)]
         found.sort(key=lambda pair: pair[1].rule.severity is not Severity.ERROR)
         found = [(turn, fault) for turn, fault in found if self._blames(turn, fault)]
         if len(found) > 1:
             order = {turn: index for index, turn in enumerate(thread.steps)}
             found.sort(key=lambda pair: order.get(pair[0], len(order)))
-        for turn, fault in found:
-            source, span = turn.location
-            builder = self._builders[source]
-            if fault.rule not in builder.ignored:
-                yield FlowFinding(source, builder.finding(fault, "", span))
+        return found
 
     def _blames(self, turn: Turn, fault: Fault) -> bool:
         """One rule for one message, and none for a message that never arrived.

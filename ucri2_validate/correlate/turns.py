@@ -11,7 +11,7 @@ from ..catalog.flows import FLOWS, Role
 from ..check.checker import Verdict
 from ..check.results import message_span
 from ..core.formats import is_uuid, meant_instant
-from ..core.model import TRANSPORT, Location, Result, SchemaId
+from ..core.model import TRANSPORT, Location, SchemaId
 from ..core.pointers import member
 from ..registry.participants import Participant
 from ..rules.turns import Turn
@@ -45,8 +45,8 @@ def _latest(times: Iterable[Any]) -> str | None:
     return str(max(readable)[1])[:_LONGEST_ID] if readable else None
 
 
-def turn_of(verdict: Verdict, result: Result) -> Turn | None:
-    checked, schema = verdict.message, result.schema
+def turn_of(source: str, verdict: Verdict, *, has_error: bool) -> Turn | None:
+    checked, schema = verdict.message, verdict.message.content_schema
     if not schema or schema.app == TRANSPORT:
         return None
     envelope, message = None, checked.value
@@ -56,7 +56,7 @@ def turn_of(verdict: Verdict, result: Result) -> Turn | None:
     listed = member(envelope, "destinations")
     receiver = listed[0] if isinstance(listed, list) and listed else member(envelope, "destination")
     turn = Turn(
-        location=Location(result.source, message_span(checked.document)),
+        location=Location(source, message_span(checked.document)),
         schema=schema,
         part=FLOWS.get(schema.app, {}).get(schema.message),
         content=blake2b(json.dumps(content, sort_keys=True).encode(), digest_size=16).digest(),
@@ -64,9 +64,9 @@ def turn_of(verdict: Verdict, result: Result) -> Turn | None:
         sender=_id(member(envelope, "source")),
         receiver=_id(receiver),
         enveloped=envelope is not None,
-        refused=verdict.turned_away or (result.ucri_code is not None and not result.valid),
+        refused=verdict.turned_away or (verdict.ucri_code is not None and has_error),
         turned_away=verdict.turned_away,
-        is_blamed=not result.valid,
+        is_blamed=has_error,
         sent=_latest([member(envelope, "sentDate")]),
     )
     if part := turn.part:

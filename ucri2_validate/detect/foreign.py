@@ -4,11 +4,11 @@ import re
 from typing import Any
 
 from ..core.pointers import member
+from ..read.problems import PLACEHOLDER
 
 _LEVEL_NAMES = frozenset({"level", "severity", "loglevel", "levelname", "log.level", "lvl", "@l"})
 _OWN_NAMES = frozenset({"@t", "@timestamp", "__cursor", "__realtime_timestamp", "logger_name"})
 _TYPE_TAGS = ("$type", "_typeTag")
-_PLACEHOLDER = re.compile(r"\{\{[^{}]{1,200}\}\}|\$\{[^{}]{1,200}\}")
 
 
 def is_log_record(value: Any) -> bool:
@@ -43,7 +43,7 @@ def is_described_api(head: bytes) -> bool:
 
 
 def has_placeholder(text: Any) -> bool:
-    return type(text) is str and _PLACEHOLDER.search(text) is not None
+    return type(text) is str and re.search(PLACEHOLDER, text) is not None
 
 
 def without_type_tags(value: Any) -> Any:

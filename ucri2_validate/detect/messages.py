@@ -9,7 +9,7 @@ from ..core.model import TRANSPORT, Path, SchemaId
 from ..core.pointers import member
 from ..core.similar import plain
 from ..read.document import Document
-from .context import ENVELOPES, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
+from .context import ENVELOPES, PAYLOAD_IDS, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
 from .detector import Detection, better_draft
 from .outline import Names
 from .resemblance import (
@@ -18,10 +18,12 @@ from .resemblance import (
     is_envelope,
     is_surely_envelope,
     respelt,
+    spelling,
     text_resembles,
 )
 
 DATA: Path = ("payload", "data")
+_PAYLOAD_NAMES = {*PAYLOAD_IDS, "contentType", "data"}
 WRAPPER_NAMES = frozenset({"source", "destinations", "payload", "messages", "log"})
 
 
@@ -124,10 +126,7 @@ def identify(document: Document, context: Context) -> Message | None:
     message = _identify_value(document, context)
     if not message or (document.nested and not message.sure):
         return None if _is_passed_over(document, context) else _unknown(document, context)
-    if message.schema == RECEIVE_REPLY:
-        items = member(document.value, "messages")
-        return _unwrapped(message) if items and type(items) is list else message
-    return message
+    return _unwrapped(message) if message.schema == RECEIVE_REPLY else message
 
 
 def is_list_of_messages(document: Document, context: Context) -> bool:
@@ -220,26 +219,29 @@ def _as_schema(document: Document, context: Context, schema: SchemaId) -> Messag
 
 def _as_envelope(document: Document, context: Context, kind: SchemaId) -> Message:
     envelope = Message(document, context, kind, chosen_by="envelope")
-    payload = member(document.value, "payload")
-    if type(payload) is not dict:
+    outer = spelling(document.value, "payload")
+    if type(written := member(document.value, outer)) is not dict:
         return envelope
+    payload = written if written.keys() >= _PAYLOAD_NAMES else respelt(written)
     named = envelope.named = context.named_by(payload)
     schema = named and context.allowed_as(named)
     envelope.ruled_out = bool(named and not schema)
-    data = payload.get("data")
+    data, way = payload.get("data"), (outer, spelling(written, "data"))
     if payload.get("contentType") != "application/jose" and type(data) in (str, dict):
-        inner = document.unquote(*DATA) if type(data) is str else document.child(*DATA)
+        inner = document.unquote(*way) if type(data) is str else document.child(*way)
         schema = schema or named
         envelope.payload = _as_schema(inner, context, schema) if schema else Message(inner, context)
-        envelope.payload.prefix = DATA
+        envelope.payload.prefix = way
     return envelope
 
 
 def _unwrapped(reply: Message) -> Message:
     document, context = reply.document, reply.context
-    indexes = range(len(document.value["messages"]))
-    items = [_as_envelope(document.child("messages", i), context, RECEIVED) for i in indexes]
-    frame = document._replace(value=document.value | {"messages": []})
+    name = spelling(document.value, "messages")
+    if not (listed := member(document.value, name)) or type(listed) is not list:
+        return reply
+    items = [_as_envelope(document.child(name, i), context, RECEIVED) for i in range(len(listed))]
+    frame = document._replace(value=document.value | {name: []})
     return Message(frame, context, RECEIVE_REPLY, items=items)
 
 

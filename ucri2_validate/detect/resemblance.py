@@ -23,7 +23,7 @@ _TRANSPORT_NAMES = {
     name.lower(): name
     for name in (
         *("source", "destination", "destinations", "payload", "messages", "sequenceId"),
-        *("messageId", "sentDate", "contentType", "data", *_PAYLOAD_IDS),
+        *("messageId", "sentDate", "signature", "contentType", "data", *_PAYLOAD_IDS),
     )
 }
 
@@ -39,7 +39,8 @@ class Resemblance(IntEnum):
 def _is_distinctive(name: str) -> bool:
     """Whether a declared name is one that other programs hardly use."""
     humps = sum(map(str.isupper, name))
-    return (humps >= 2 or (humps == 1 and len(name) >= 15)) and name not in _WIDESPREAD
+    is_rare = humps >= 2 or (humps == 1 and len(name) >= 15) or name.endswith("Oid")
+    return is_rare and name not in _WIDESPREAD
 
 
 def is_telling(name: str) -> bool:
@@ -82,6 +83,13 @@ def respelt(value: Any) -> Any:
     if type(value) is not dict or len(value) > _MOST_RESPELT:
         return value
     return {_TRANSPORT_NAMES.get(plain(name), name): inner for name, inner in value.items()} | value
+
+
+def spelling(value: Any, name: str) -> str:
+    """How an object spells one of the names of an envelope or a reply."""
+    if type(value) is not dict or name in value or len(value) > _MOST_RESPELT:
+        return name
+    return next((written for written in value if plain(written) == name.lower()), name)
 
 
 def is_envelope(value: Any) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 from ..catalog.linking import Schema
 from ..catalog.shape import Shape
 from ..core.countries import COUNTRIES
-from ..rules import advice, detection, quirks, signatures, transport
+from ..rules import advice, detection, plausibility, quirks, signatures, transport
 from ..rules import input as input_rules
 from ..rules.hooks import MessageCheck, ValueCheck
 
@@ -17,6 +17,13 @@ FOR_VALUES: dict[ValueCheck, Callable[[Shape], Schema]] = {
     quirks.no_requested_resources: lambda _: {"required": ["requestedResources"]},
     advice.non_utc_timestamp: lambda _: {"pattern": "[Zz]$|[+-]00:00$"},
     advice.unknown_country: lambda _: {"enum": ["DE", *sorted(COUNTRIES - {"DE"})]},
+    plausibility.nil_uuid: lambda _: {"pattern": "[1-9a-fA-F]"},
+    plausibility.unset_time: lambda shape: {
+        "pattern": "^[12]" if shape.get("format") == "date" else "^2"
+    },
+    plausibility.odd_coordinate: lambda _: {"minimum": plausibility.NORTH_OF_ANY_SWAP},
+    plausibility.negative_count: lambda _: {"minimum": 0},
+    plausibility.empty_required_text: lambda _: {"pattern": "[!-~]"},
     advice.long_text: lambda _: {"maxLength": advice.LONGEST_TEXT},
 }
 """For a value of some shape: a schema that only values without a finding satisfy."""
@@ -32,8 +39,26 @@ def _born_years_before(message: dict[str, Any]) -> bool:
     return True
 
 
+def _ages_fit(message: dict[str, Any]) -> bool:
+    year = int(message.get("sentByDispatcherAt", "0")[:4])
+    for person in message.get("patients") or filter(None, [message.get("patient")]):
+        has_both = "age" in person and "dateOfBirth" in person
+        if has_both and not 0 <= year - int(person["dateOfBirth"][:4]) - person["age"] <= 1:
+            return False
+    return True
+
+
+def _started_before(message: dict[str, Any]) -> bool:
+    """Both are in UTC, or the folded schema would have refused them."""
+    start: str = message.get("startTimestamp", "")
+    sent: str = message.get("sentByDispatcherAt", "")
+    return start[:19].upper() < sent[:19].upper() or start == sent
+
+
 FOR_MESSAGES: dict[MessageCheck, Callable[[Any], bool]] = {
     advice.birth_after_sending: _born_years_before,
+    plausibility.age_against_birth: _ages_fit,
+    plausibility.start_after_dispatch: _started_before,
     advice.request_id_twice: lambda message: len(message.get("requestedResources", ())) < 2,
     advice.proposal_without_rejection: lambda message: message.get("status") != "accepted",
     signatures.malformed_signature: lambda sent: not signatures.flaw_in_form(sent["signature"]),

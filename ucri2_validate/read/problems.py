@@ -108,6 +108,13 @@ _TYPOGRAPHIC_QUOTES = ReadProblem(
     say("typographic quotes are not JSON"),
     say('use straight double quotes ("); a word processor or mail program has replaced them'),
 )
+PLACEHOLDER = r"\{\{[^{}]{1,200}\}\}|\$\{[^{}]{1,200}\}"
+_UNFILLED = ReadProblem(
+    say("a template's placeholder is not JSON"), say("fill it in, or check what is really sent")
+)
+_NO_OPENING_BRACE = ReadProblem(
+    say("an opening brace is missing before this name"), say("put {{ before it")
+)
 _LEAVE_OUT = say("leave the member out")
 # By what stands where the parser gave up.
 _BY_TEXT = {
@@ -186,6 +193,13 @@ def _look_back(text: str, index: int, before: str, reason: str) -> ReadProblem |
     """Causes that the parser passes, only to fail a little later."""
     origin = index - len(before)
     after = text[index : index + 200]
+    for found in re.finditer(PLACEHOLDER, before[-2:] + after):
+        start = index - len(before[-2:]) + found.start()
+        if start <= index and "control" not in reason:
+            return _UNFILLED.at(start, start + len(found[0]))
+    name = re.search(r'(?:^|[:\[,])\s*("[^"]*")\s*$', before)
+    if name and after.startswith(":") and ("trailing" in reason or "expected `,`" in reason):
+        return _NO_OPENING_BRACE.at(origin + name.start(1), origin + name.end(1))
     comma = re.search(r",\s*$", before)
     if comma and "trailing comma" in reason:
         return TRAILING_COMMA.at(origin + comma.start(), origin + comma.start() + 1)

@@ -10,6 +10,7 @@ _BEGINNINGS = (
     rb'\{"\$schema": "[^"]*sarif[^{]*\{"tool": \{"driver": \{"name": "ucri2-validate"',
     rb'<\?xml [^>]*>\n<testsuites name="ucri2-validate"',
     rb'\[\n\{"description": .*"check_name": ',
+    rb'\{\s*"version": 1,\s*"(?:findings|cases)": \[',  # A baseline, or a suite's manifest.
     rb"\[\]\n\Z",
     rb"::(?:error|warning|notice) file=",
     rb"(?:[^\n{]*\n){1,3}\n(?:\x1b\[[0-9;]*m)?(?:error|warning|note)\[[a-z0-9-]+\]",

@@ -1,21 +1,20 @@
 """Turns faults with a known repair into the fewest changed characters of a file."""
 
-import re
+import json
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from difflib import SequenceMatcher
+from collections.abc import Callable, Iterable
 
-from ..check.results import stretch_of
-from ..core.pointers import value_at
+from ..core.model import Path
 from ..read.decoding import encoding_of, storage_codec
 from ..read.document import Document
 from ..read.locating import Range
-from ..read.text import FileText, string_shifts
+from ..read.text import FileText, Text
 from ..rules.fault import Fault
+from .changes import changes_for
 
 _MOST_ROUNDS = 10
-"""A corrected name brings the value under it into view, which may need a repair in turn."""
-_NEEDS_NO_ESCAPE = re.compile(r"[ !#-\[\]-~]*")
+"""Repairs that would overlap take turns."""
+
 _Edit = tuple[Range, str]
 _Faults = Iterable[tuple[Document, Fault]]
 
@@ -41,27 +40,20 @@ def repair(content: bytes, faults_in: Callable[[bytes], _Faults]) -> tuple[bytes
 
 
 def _plan(faults: _Faults) -> tuple[dict[FileText, list[_Edit]], int]:
-    edits, repairs = defaultdict[FileText, list[_Edit]](list), 0
+    by_text: dict[tuple[Text, Path], tuple[Document, list[Fault]]] = {}
     for document, fault in faults:
-        changes = list(_changes(fault, document))
-        if changes and all(_NEEDS_NO_ESCAPE.fullmatch(new) for _, new in changes):
-            repairs += 1
-            for stretch, new in changes:
-                piece, in_file = document.text.in_file(stretch)
-                edits[piece].append((in_file, new))
+        if fault.repair is not None and not fault.withheld:
+            by_text.setdefault((document.text, document.path), (document, []))[1].append(fault)
+    edits, repairs = defaultdict[FileText, list[_Edit]](list), 0
+    for document, own in by_text.values():
+        changes, mended = changes_for(document, own)
+        repairs += mended
+        for stretch, new in changes:
+            for _ in range(document.text.depth):  # Inside an envelope's data.
+                new = json.dumps(new, ensure_ascii=False)[1:-1]
+            piece, in_file = document.text.in_file(stretch)
+            edits[piece].append((in_file, new))
     return edits, repairs
-
-
-def _changes(fault: Fault, document: Document) -> Iterator[_Edit]:
-    if fault.repair is None or fault.withheld:
-        return
-    old = str(fault.path[-1] if fault.on_key else value_at(document.value, fault.path))
-    shifts = string_shifts(document.text.characters, stretch_of(fault, document))
-    for tag, start, end, new_start, new_end in SequenceMatcher(
-        None, old, fault.repair
-    ).get_opcodes():
-        if tag != "equal":
-            yield Range(shifts.outer(start), shifts.outer(end)), fault.repair[new_start:new_end]
 
 
 def _apply(stream: bytes, edits: dict[FileText, list[_Edit]]) -> bytes:
@@ -69,7 +61,9 @@ def _apply(stream: bytes, edits: dict[FileText, list[_Edit]]) -> bytes:
     for piece in sorted(edits, key=lambda piece: piece.offset):
         codec = storage_codec(piece.raw)
         text, rewritten, position = piece.raw.decode(codec, "surrogateescape"), [], 0
-        for (start, end), new in sorted(edits[piece]):
+        for (start, end), new in sorted(edits[piece], key=lambda edit: edit[0]):
+            if codec != "utf-8":  # Moved text goes back as the bytes that it was.
+                new = new.encode("cp1252", "backslashreplace").decode(codec)
             rewritten += [text[position:start], new]
             position = end
         repaired = "".join([*rewritten, text[position:]]).encode(codec, "surrogateescape")

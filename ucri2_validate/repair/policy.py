@@ -1,11 +1,17 @@
 """Decides which known repairs are not to be made."""
 
+from collections.abc import Iterator
+from typing import Any
+
 from ..check.checker import Verdict
 from ..core import layers
 from ..core.formats import has_offset
 from ..core.pointers import member, walk
 from ..core.sentences import Sentence, say
 from ..detect.messages import Message
+from ..detect.resemblance import respelt
+from ..rules.causes import REFERENCE_METADATA
+from ..rules.fault import Fault
 
 _CAPTURES = {
     layers.HAR: say("a HAR is a record of what was sent"),
@@ -15,6 +21,7 @@ _CAPTURES = {
     layers.ZIP: say("a zip file is a record of what was sent"),
 }
 _INSIDE = say("the message was found inside something else")
+_REFERRED = say('a "$ref" in the message needs these ids')
 _MAY_BE_LOCAL = say("another timestamp has an offset, so this one may be local time")
 
 
@@ -25,14 +32,20 @@ def withhold_repairs(
     message, faults = verdict.message, verdict.faults
     if all(fault.repair is None for _, fault in faults):
         return verdict
-    if reason := _obstacle(message, around) or kept_because:
-        faults = [(holder, fault._replace(withheld=reason)) for holder, fault in faults]
-    elif any(fault.assumes_utc for _, fault in faults) and _shows_local_time(message):
-        faults = [
-            (holder, fault._replace(withheld=_MAY_BE_LOCAL) if fault.assumes_utc else fault)
-            for holder, fault in faults
-        ]
-    return verdict._replace(faults=faults)
+    obstacle = _obstacle(message, around) or kept_because
+    may_be_local = any(f.assumes_utc for _, f in faults) and any(map(has_offset, _values(message)))
+    is_referred = any(f.cause is REFERENCE_METADATA for _, f in faults) and any(
+        member(value, "$ref") for value in _values(message)
+    )
+
+    def reason(fault: Fault) -> Sentence | None:
+        if fault.assumes_utc and may_be_local:
+            return obstacle or _MAY_BE_LOCAL
+        if fault.cause is REFERENCE_METADATA and is_referred:
+            return obstacle or _REFERRED
+        return obstacle
+
+    return verdict._replace(faults=[(held, f._replace(withheld=reason(f))) for held, f in faults])
 
 
 def _obstacle(message: Message, around: tuple[str, ...]) -> Sentence | None:
@@ -40,13 +53,12 @@ def _obstacle(message: Message, around: tuple[str, ...]) -> Sentence | None:
         return _CAPTURES.get(read_as[0], _INSIDE)
     if not message.sure:
         return say("other programs use these names too; name the app with --schema to repair it")
-    if message.is_envelope and member(message.value, "signature"):
+    if message.is_envelope and member(respelt(message.value), "signature"):
         return say("a change would break the envelope's signature")
     if message.context.options.expect_invalid:
         return say("the message is meant to be invalid")
     return None
 
 
-def _shows_local_time(message: Message) -> bool:
-    values = [message.value, message.payload and message.payload.value]
-    return any(has_offset(value) for _, value in walk(values))
+def _values(message: Message) -> Iterator[Any]:
+    return (value for _, value in walk([message.value, message.payload and message.payload.value]))

@@ -6,13 +6,13 @@ from importlib import import_module
 
 from ..core.model import CleanLines, Conversation, Finding, Result, Skipped, Unreadable
 from ..core.sentences import Public, Renderer, say
-from ..core.wording import shortened, visible
+from ..core.wording import visible
 from ..read.sources import STDIN
 from .output import Output
+from .overview import short_pointer
 from .summary import Summary, is_expected
 
 FORMATS = ("text", "concise", "json", "sarif", "junit", "github", "gitlab")
-_LONGEST_POINTER = 200
 
 
 class Reporter:
@@ -74,15 +74,13 @@ def reporter_class(name: str) -> type[Reporter]:
     return found
 
 
-def short_pointer(finding: Finding) -> str:
-    return visible(shortened(finding.pointer, _LONGEST_POINTER))
-
-
 def one_line(finding: Finding, render: Renderer) -> str:
     """What is wrong, where in the message, and the remedy."""
     parts = [finding.message]
     if finding.pointer:
-        parts[0] += " " + render(say("(at {pointer})", pointer=Public(short_pointer(finding))))
+        parts[0] += " " + render(
+            say("(at {pointer})", pointer=Public(short_pointer(finding.pointer)))
+        )
     if finding.hint:
         parts.append(finding.hint)
     if finding.not_repaired:

@@ -1,6 +1,9 @@
-"""Repairs as a unified diff. They never add or remove a line, so lines are compared in pairs."""
+"""Repairs as a unified diff."""
 
 from collections.abc import Iterator
+from difflib import Match, SequenceMatcher
+from itertools import groupby
+from operator import eq
 
 from ..core.credentials import scrub
 from ..core.model import Repaired
@@ -27,30 +30,39 @@ def _shown(line: str) -> str:
     return mark + "\t".join(map(visible, parts)) + ending
 
 
-def _hunks(changed: list[int], length: int, context: int) -> Iterator[range]:
-    start = end = -1
-    for index in changed:
-        if index - context > end >= 0:
-            yield range(start, end)
-            start = -1
-        start = max(index - context, 0) if start < 0 else start
-        end = min(index + context + 1, length)
-    yield range(start, end)
+class _Matcher(SequenceMatcher[str]):
+    def __init__(self, old: list[str], new: list[str]) -> None:
+        super().__init__(None, old, new)
+        self._old, self._new = old, new
+
+    def get_matching_blocks(self) -> list[Match]:
+        """Where no line came or went, lines are compared in pairs, which takes linear time."""
+        if len(self._old) != len(self._new):
+            return super().get_matching_blocks()
+        blocks, start = [], 0
+        for is_same, run in groupby(map(eq, self._old, self._new)):
+            size = len(list(run))
+            blocks += [Match(start, start, size)] if is_same else []
+            start += size
+        return [*blocks, Match(start, start, 0)]
 
 
 def _diff(repaired: Repaired, *, redact: bool) -> Iterator[str]:
     old, new = _lines(repaired.before), _lines(repaired.after)
-    length = len(old) - (old[-1] == "")
-    changed = [index for index in range(length) if old[index] != new[index]]
+    is_unended = old[-1] != ""
+    if not is_unended:
+        old, new = old[:-1], new[:-1]
     yield from (f"{sign * 3} {visible(repaired.source)}" for sign in "-+")
-    for hunk in _hunks(changed, length, 0 if redact else _CONTEXT):
-        yield f"@@ -{hunk.start + 1},{len(hunk)} +{hunk.start + 1},{len(hunk)} @@"
-        for index in hunk:
-            same = old[index] == new[index]
-            for sign, lines in ((" ", old),) if same else (("-", old), ("+", new)):
-                yield sign + (REDACTED if redact else _shown(lines[index]))
-                if index == len(old) - 1:
-                    yield "\\ No newline at end of file"
+    for hunk in _Matcher(old, new).get_grouped_opcodes(0 if redact else _CONTEXT):
+        (_, start, _, new_start, _), (_, _, end, _, new_end) = hunk[0], hunk[-1]
+        yield f"@@ -{start + 1},{end - start} +{new_start + 1},{new_end - new_start} @@"
+        for tag, start, end, new_start, new_end in hunk:
+            sides = [("-", old, start, end), ("+", new, new_start, new_end)]
+            for sign, lines, first, last in [(" ", old, start, end)] if tag == "equal" else sides:
+                for index in range(first, last):
+                    yield sign + (REDACTED if redact else _shown(lines[index]))
+                    if is_unended and index == len(lines) - 1:
+                        yield "\\ No newline at end of file"
 
 
 def draw_diff(output: Output, repaired: Repaired, *, redact: bool) -> None:

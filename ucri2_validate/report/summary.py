@@ -7,6 +7,7 @@ from ..core.model import (
     CleanLines,
     Conversation,
     Finding,
+    Mended,
     Repaired,
     Result,
     SchemaId,
@@ -18,6 +19,7 @@ from ..core.skipping import EXCLUDED, MENTION, OWN_REPORT, TEMPLATE
 from ..rules.index import UNEXPECTEDLY_VALID
 from ..rules.input import INCOMPLETE_CAPTURE, UNREADABLE_CAPTURE
 from ..rules.transport import ENCRYPTED_PAYLOAD
+from .overview import Overview
 
 _COUNTS: dict[str, Callable[[int], Sentence]] = {
     "error": lambda n: counted("{count} error", "{count} errors", n),
@@ -28,7 +30,7 @@ _COUNTS: dict[str, Callable[[int], Sentence]] = {
     "quirk": lambda n: counted("{count} quirk", "{count} quirks", n),
 }
 _NAMED_CATEGORIES = ("format", "property", "quirk")
-_MOST_WAYS = 3
+_MOST_WAYS = _MOST_NAMED = 3
 
 
 def is_expected(result: Result, finding: Finding) -> bool:
@@ -55,6 +57,10 @@ class Summary:
         self.findings: Counter[tuple[Severity, str]] = Counter()
         self.states: Counter[str] = Counter()
         self.incomplete = self.illegible = self.templates = self.mentions = 0
+        self.overview = Overview()
+        self.baselined = 0
+        self.mended: list[Mended] = []
+        self.recorded_in: str | None = None
         self._unseen = 0
         """Results that only say that a message could not be seen, and so are not valid either."""
         self._layers: dict[tuple[str, ...], None] = {}
@@ -65,6 +71,7 @@ class Summary:
         self.messages += 1
         self.schema = result.schema
         self.unchecked += result.unchecked
+        self.baselined += result.baselined
         if result.read_as and len(self._layers) < _MOST_WAYS:
             self._layers[result.read_as] = None
         if result.ucri_code and result.valid:
@@ -80,8 +87,13 @@ class Summary:
             self.invalid += 1
             if result.ucri_code:
                 self._codes.add(result.ucri_code)
+        self._add_findings(result)
+
+    def _add_findings(self, result: Result) -> None:
         for finding in result.findings:
             self.findings[finding.severity, finding.category] += 1
+            if not is_expected(result, finding):
+                self.overview.add(result.source, finding)
             self.fixable += finding.fixable
             self.encrypted += finding.rule == ENCRYPTED_PAYLOAD.id
             self.illegible += finding.rule == UNREADABLE_CAPTURE.id
@@ -91,6 +103,8 @@ class Summary:
         for _, category, severity, number in result.omitted:
             self.findings[severity, category] += number
             self.omitted += number
+        if result.omitted and not result.expect_invalid:
+            self.overview.add_omitted(result)
 
     def add_clean_lines(self, lines: CleanLines) -> None:
         self.messages += len(lines.matches)
@@ -98,9 +112,10 @@ class Summary:
 
     def add_conversation(self, conversation: Conversation) -> None:
         self.states[conversation.state] += 1
+        self.baselined += conversation.baselined
         for result in conversation.results():
             self.failed |= bool(failing(result, strict=self.strict))
-            self.findings.update((f.severity, f.category) for f in result.findings)
+            self._add_findings(result)
 
     def add_skipped(self, skipped: Skipped) -> None:
         if skipped.reason == EXCLUDED:
@@ -142,6 +157,7 @@ class Summary:
                 self.states.total(),
                 states=tuple(states),
             )
+        yield from self._baseline()
         if self.repaired:
             yield counted("{count} fault repaired.", "{count} faults repaired.", self.repaired)
         if self.fixable:
@@ -149,6 +165,31 @@ class Summary:
                 "{count} can be repaired with --fix.",
                 "{count} can be repaired with --fix.",
                 self.fixable,
+            )
+
+    def _baseline(self) -> Iterator[Sentence]:
+        if self.recorded_in is not None and not self.unreadable:
+            yield counted(
+                "{count} finding recorded in {file}.",
+                "{count} findings recorded in {file}.",
+                self.baselined,
+                file=Public(self.recorded_in),
+            )
+        elif self.baselined:
+            yield counted(
+                "{count} finding is in the baseline.",
+                "{count} findings are in the baseline.",
+                self.baselined,
+            )
+        if self.mended:
+            named = [
+                Public(" ".join(filter(None, entry[:3]))) for entry in self.mended[:_MOST_NAMED]
+            ]
+            yield counted(
+                "{count} baseline entry no longer occurs; --write-baseline drops it: {entries}",
+                "{count} baseline entries no longer occur; --write-baseline drops them: {entries}",
+                len(self.mended),
+                entries=(*named, *([Public("...")] if len(self.mended) > _MOST_NAMED else ())),
             )
 
     def _verdicts(self) -> Sentence:
@@ -181,7 +222,7 @@ class Summary:
                 )
             codes = any_of(map(Public, sorted(self._excused_codes)))
             return say(template, number=Public(valid), codes=codes, some=Public(self.refused))
-        if self.messages == 1 and self.schema and not self.findings:
+        if self.messages == 1 and self.schema and not (self.findings or self.baselined):
             return say("1 valid ({schema})", schema=self.schema)
         return say("{number} valid", number=Public(valid))
 

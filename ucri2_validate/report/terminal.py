@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from functools import cache
 
 from ..core.credentials import scrub
-from ..core.model import Excerpt
+from ..core.model import Excerpt, Severity
 from ..core.wording import visible
 from .output import Output, defuse
 
 Piece = tuple[str, str]
 """Text and its style."""
+COLOURS = {Severity.ERROR: "bold red", Severity.WARNING: "bold yellow", Severity.NOTE: "bold cyan"}
+FRAME = "bold blue"
 _CUT = "..."
 
 
@@ -51,6 +53,15 @@ def draw_wrapped(
     draw(output, *lead, (lines[0].lstrip(" "), style))
     for line in lines[1:]:
         draw(output, (line, style))
+
+
+def draw_pair(output: Output, first: list[Piece], second: str, indent: int = 2) -> None:
+    """On one line if both fit. Paths are never broken, so that they can be clicked."""
+    if not second or sum(len(text) for text, _ in first) + 2 + len(second) <= output.width:
+        draw(output, *first, (f"  {second}", "dim"))
+    else:
+        draw(output, *first)
+        draw(output, (" " * indent + second, "dim"))
 
 
 def cells(text: str) -> int:

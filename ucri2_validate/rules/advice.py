@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from ..core.countries import COUNTRIES
-from ..core.formats import SECONDS_PER_DAY, day_number, instant, meant_instant
+from ..core.formats import SECONDS_PER_DAY, day_number, instant, is_unset_time, meant_instant
 from ..core.model import Example, Path, Rule, Severity
 from ..core.pointers import member
 from ..core.sentences import N_, Public, say
@@ -37,6 +37,8 @@ _UTC_ENDINGS = ("Z", "z", "+00:00", "-00:00")
 def non_utc_timestamp(node: Node) -> Iterator[Fault]:
     text = node.value
     if not isinstance(text, str) or text.endswith(_UTC_ENDINGS) or instant(text) is None:
+        return
+    if is_unset_time(text):
         return
     hint = say("convert it to UTC and end it with Z")
     offset = timedelta(hours=int(text[-5:-3]), minutes=int(text[-2:]))
@@ -94,7 +96,14 @@ _GERMAN_SUMMER_TIME = 2 * 3600
 @on_message(having=["arrivalTime"])
 def arrival_before_pickup(message: Message) -> Iterator[Fault]:
     pickup, arrival = (meant_instant(message.value.get(n)) for n in ("pickupTime", "arrivalTime"))
-    if pickup and arrival and arrival < pickup and "arrivalTime" in message.shape.members:
+    is_set = arrival and not is_unset_time(message.value["arrivalTime"])
+    if (
+        pickup
+        and arrival
+        and is_set
+        and arrival < pickup
+        and "arrivalTime" in message.shape.members
+    ):
         hint = say("check whether the two are swapped, or one is in local time")
         yield Fault(TIME_ORDER, ("arrivalTime",), say('"arrivalTime" is before "pickupTime"'), hint)
 
@@ -104,7 +113,7 @@ def birth_after_sending(message: Message) -> Iterator[Fault]:
     sent = message.value.get("sentByDispatcherAt")
     for path, person in people(message):
         born = member(person, "dateOfBirth")
-        if type(born) is not str or type(sent) is not str or born < sent[:4]:
+        if type(born) is not str or type(sent) is not str or born < sent[:4] or is_unset_time(sent):
             continue
         day, moment = (
             day_number(with_hyphens(born) if len(born) == 8 else born),

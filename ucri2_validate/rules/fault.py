@@ -1,6 +1,6 @@
 """What the rules are given, and what they give back."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ..catalog.shape import Shape
 from ..core.credentials import is_secret_name
@@ -11,6 +11,18 @@ from ..core.wording import REDACTED
 from ..detect.messages import Message
 from ..read.locating import Range
 from ..read.text import Text
+from .causes import Cause
+
+
+class Reshape(NamedTuple):
+    """A repair that changes more than the characters of a string."""
+
+    how: Literal["remove", "quote", "unquote", "wrap", "unwrap", "nest"]
+    into: str = ""
+    """For "unwrap", the member that holds the list; for "nest", the list to move into."""
+
+
+REMOVE = Reshape("remove")
 
 
 class Fault(NamedTuple):
@@ -34,8 +46,13 @@ class Fault(NamedTuple):
     """Whether the reference router takes what the schema refuses here."""
     stands_alone: bool = False
     """Whether the message's other faults only follow from this one."""
-    repair: str | None = None
-    """What the string, or the name, certainly should be."""
+    cause: Cause | None = None
+    missing: tuple[str, ...] = ()
+    """The members that the object lacks."""
+    meant: str | None = None
+    """The name that the hint proposes, under which the member is checked."""
+    repair: str | Reshape | None = None
+    """A string is what the value, or the name, certainly should be."""
     assumes_utc: bool = False
     """Whether the repair takes a time without a zone for UTC."""
     withheld: Sentence | None = None

@@ -3,9 +3,18 @@
 import re
 from typing import NamedTuple
 
-from ..core.formats import UUID, is_date, is_placeholder_time, is_timestamp, is_uuid
+from ..core.formats import (
+    UUID,
+    german_day,
+    instant,
+    is_date,
+    is_placeholder_time,
+    is_timestamp,
+    is_uuid,
+)
 from ..core.model import Example, Rule, Severity
 from ..core.sentences import N_, literal, say
+from .causes import ZONE_NAMES
 from .fault import Broken, Fault, Node
 from .hooks import on_refusal
 from .samples import incident
@@ -30,7 +39,12 @@ _LOOSE_TIMESTAMP = (
     r"(?P<date>[0-9.-]{8,10})(?P<gap>[Tt\s])(?P<time>[0-9]{2}:[0-9]{2})"
     r"(?P<seconds>:[0-9]{2}(?:[.,][0-9]{1,30})?)?"
     r"(?P<zone>[Zz]| ?UTC|(?P<hours>[+-][0-9]{2}):?(?P<minutes>[0-9]{2})?)?"
+    r"(?P<name>\[[\w/+:-]{1,40}\])?"
 )
+
+
+NIL_UUID = "00000000-0000-0000-0000-000000000000"
+NEVER_SET = say("this is the default of a value that was never set: give the real one, or none")
 
 
 class _Correction(NamedTuple):
@@ -43,11 +57,16 @@ def with_hyphens(compact: str) -> str:
     return f"{compact[:4]}-{compact[4:6]}-{compact[6:]}"
 
 
-def _correct_date(text: str) -> _Correction | None:
-    text = text.strip()
+def _correct_date(written: str) -> _Correction | None:
+    text = written.strip()
     if german := re.fullmatch(r"([0-9]{1,2})\.([0-9]{1,2})\.([0-9]{4})", text):
         text = f"{german[3]}-{german[2]:0>2}-{german[1]:0>2}"
-    elif iso := re.match(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})(?![0-9])", text):
+        return _Correction(text, certain=german[0] == written) if is_date(text) else None
+    if re.search(r"[Tt ]2[1-3]:[0-9:.]+(?:[Zz]|[+-]00:?00)$", text):
+        moment = instant(f"{text[:10]}T{text[11:16]}:00Z")
+        day = german_day(moment) if moment else None
+        return _Correction(day) if day else None
+    if iso := re.match(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})(?![0-9])", text):
         text = f"{iso[1]}-{iso[2]:0>2}-{iso[3]:0>2}"
     elif len(text) == 8:
         text = with_hyphens(text)
@@ -56,20 +75,26 @@ def _correct_date(text: str) -> _Correction | None:
 
 def _correct_timestamp(text: str) -> _Correction | None:
     parts = re.fullmatch(_LOOSE_TIMESTAMP, text.strip())
-    if not parts or not (date := _correct_date(parts["date"])):
+    if (
+        not parts
+        or (parts["name"] and not parts["zone"])
+        or not (date := _correct_date(parts["date"]))
+    ):
         return None
     zone = f"{parts['hours']}:{parts['minutes'] or '00'}" if parts["hours"] else "Z"
     zone = "z" if parts["zone"] == "z" else zone
     seconds = (parts["seconds"] or ":00").replace(",", ".")
     corrected = f"{date.text}{'t' if parts['gap'] == 't' else 'T'}{parts['time']}{seconds}{zone}"
     certain = (
-        (parts[0], date.text, seconds) == (text, parts["date"], parts["seconds"])
+        (parts[0], date.text) == (text, parts["date"])
         and not text.endswith(("UTC", ":"))
+        and "," not in text
         and parts["gap"] in "Tt "
     )
     if not is_timestamp(corrected):
         return None
-    return _Correction(corrected, certain, certain and bool(parts["zone"]))
+    is_lax = all((certain, parts["zone"], parts["seconds"], not parts["name"]))
+    return _Correction(corrected, certain, is_lax)
 
 
 def _correct_uuid(text: str) -> _Correction | None:
@@ -77,7 +102,8 @@ def _correct_uuid(text: str) -> _Correction | None:
         return _Correction(text[9:], tolerated=True)
     digits = text.strip().strip("{}").replace("-", "")
     grouped = "-".join([digits[:8], digits[8:12], digits[12:16], digits[16:20], digits[20:]])
-    return _Correction(grouped) if is_uuid(grouped) else None
+    certain = re.fullmatch(rf"\{{{UUID}\}}|[0-9a-fA-F]{{32}}", text) is not None
+    return _Correction(grouped, certain) if is_uuid(grouped) else None
 
 
 _FORMATS = {
@@ -93,7 +119,7 @@ _FORMATS = {
         _correct_uuid,
     ),
 }
-_ENDS_WITH_ZONE = r"(?i)(z|utc|:\d\d[0-9.,]*[+-][0-9:]+)\s*$"
+_ENDS_WITH_ZONE = r"(?i)(z|utc|:\d\d[0-9.,]*[+-][0-9:]+|\])\s*$"
 
 
 def appending_z(fault: Fault, utc: str, *, certain: bool = True) -> Fault:
@@ -118,11 +144,15 @@ def invalid_format(node: Node, broken: Broken) -> Fault:
         return node.fault(INVALID_FORMAT, message, hint)
     noun, hint, correct = _FORMATS[name]
     fault = node.fault(INVALID_FORMAT, must_be(node, noun), leave_out_if_empty(node) or hint)
+    if name == "date-time" and re.search(r"[0-9Zz]\[[^\]]+\]$", node.value[:100]):
+        fault = fault._replace(cause=ZONE_NAMES)
     correction = correct(node.value) if len(node.value) < 100 else None
     if not correction:
         return fault
     if name == "date-time" and not re.search(_ENDS_WITH_ZONE, node.value):
         return appending_z(fault, correction.text, certain=correction.certain)
+    if correction.text.startswith("0001-") or correction.text == NIL_UUID:
+        return fault._replace(hint=NEVER_SET)
     hint = write(correction.text, hint)
     if correction.tolerated:
         hint = say(

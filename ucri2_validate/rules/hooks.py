@@ -19,6 +19,7 @@ ConversationCheck = Callable[[Thread], Iterable[tuple[Turn, Fault]]]
 Scope = Literal["content", "envelope", "unknown", "broken"]
 Where = Callable[[SchemaId, str | None, Shape], object]
 _T = TypeVar("_T")
+_Refusal = TypeVar("_Refusal", bound=RefusalCheck)
 
 
 class MessageHook(NamedTuple):
@@ -89,15 +90,16 @@ def on_message(
     return _entering(enter)
 
 
-def on_refusal(*keywords: str, general: bool = False) -> Callable[[RefusalCheck], RefusalCheck]:
+def on_refusal(*keywords: str, general: bool = False) -> Callable[[_Refusal], _Refusal]:
     """Explains a value that breaks one of the keywords, or gives None. A general one comes last."""
 
-    def enter(check: RefusalCheck) -> None:
+    def enter(check: _Refusal) -> _Refusal:
         for keyword in keywords:
             checks = REFUSAL_CHECKS.setdefault(keyword, [])
             checks.insert(len(checks) if general else 0, check)
+        return check
 
-    return _entering(enter)
+    return enter
 
 
 def on_missing(check: MissingCheck) -> MissingCheck:

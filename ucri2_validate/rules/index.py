@@ -13,20 +13,34 @@ from . import (
     flows,
     formats,
     members,
+    plausibility,
     protocol,
     quirks,
     registry,
     replies,
+    serialisers,
     signatures,
     structure,
     transport,
+    types,
 )
 from . import input as input_rules
 from .samples import incident
 
 _MODULES = (
-    *(input_rules, detection, members, structure, formats),
-    *(quirks, advice, transport, registry, signatures, protocol, replies, flows, delivery),
+    *(input_rules, detection, members, types, structure, formats, serialisers),
+    *(
+        quirks,
+        advice,
+        plausibility,
+        transport,
+        registry,
+        signatures,
+        protocol,
+        replies,
+        flows,
+        delivery,
+    ),
 )
 CATEGORIES = (
     *("input", "detection", "structure", "property", "format"),

@@ -5,13 +5,15 @@ from functools import lru_cache
 from itertools import islice, takewhile
 from typing import NamedTuple
 
-from ..catalog.catalog import Catalog, is_draft
+from ..catalog.catalog import Catalog, age, is_draft
 from ..catalog.shape import Shape, any_entry
 from ..core.model import TRANSPORT, Path, SchemaId
-from ..core.pointers import pointer
+from ..core.pointers import member, pointer
 from ..core.sentences import Public, Sentence, all_of, any_of, literal, say
-from ..core.similar import TYPOS_SOUGHT, mistyped, nearest
-from .fault import Node
+from ..core.similar import TYPOS_SOUGHT, is_recased, mistyped, nearest, plain
+from . import causes
+from .causes import OLD_NAMES, Cause
+from .fault import REMOVE, Node, Reshape
 
 _SYNONYMS = {
     "lat": ("latitude", "breite"),
@@ -26,9 +28,17 @@ _SYNONYMS = {
     "dateOfBirth": ("birthdate", "birthday", "dob", "geburtsdatum"),
     "gender": ("sex", "geschlecht"),
     "sharedIncidentId": ("incidentid", "id"),
+    "internalId": ("id", "einsatznummer"),
     "missionLocation": ("location", "einsatzort"),
     "message": ("text",),
     "cause": ("reason",),
+}
+
+
+_RENAMED = ("additionalinfo", "participantoid")
+_METADATA = {
+    **dict.fromkeys(("$type", "__type", "@class", "@type", "@c", "_class"), causes.TYPE_METADATA),
+    **dict.fromkeys(("$id", "@id"), causes.REFERENCE_METADATA),
 }
 
 
@@ -36,7 +46,10 @@ class Intent(NamedTuple):
     hint: Sentence
     home: Path | None = None
     """Where the member should stand; 0 stands for any list entry."""
-    certain_name: str | None = None
+    meant: str | None = None
+    """The name that it should have where it stands."""
+    repair: str | Reshape | None = None
+    cause: Cause | None = None
 
 
 def absent_members(node: Node, names: Iterable[str]) -> list[str]:
@@ -54,9 +67,33 @@ def intent_of(node: Node, name: str, missing: frozenset[Path]) -> Intent:
     assert node.shape
     message, here = node.message, any_entry(node.path)
     absent = tuple(other for other in node.shape.members if other not in node.value)
-    assert message.schema
-    catalog = message.context.catalog
-    return _intent(catalog, message.schema, node.shape, here, name[:100], absent, missing)
+    catalog, schema = message.context.catalog, message.known_schema
+    if intent := _metadata(node, name):
+        return intent
+    intent = _intent(catalog, schema, node.shape, here, name[:100], absent, missing)
+    if name == "sharedIncidentId" and intent.cause is OLD_NAMES:
+        own, shared = node.value[name], member(message.value, name)
+        intent = intent._replace(repair=REMOVE if str(own).lower() == str(shared).lower() else None)
+    return intent
+
+
+def _metadata(node: Node, name: str) -> Intent | None:
+    if name == "$schema":
+        return Intent(say("remove it; map the files to --export-schemas in the editor's settings"))
+    if name == "$ref":
+        hint = say("write the object itself rather than a reference to it")
+        return Intent(hint, cause=causes.REFERENCE_METADATA)
+    if not (cause := _METADATA.get(name)) or type(node.value[name]) not in (str, int):
+        return None
+    return Intent(say("remove it: the serialiser added it"), repair=REMOVE, cause=cause)
+
+
+def _convention(name: str) -> Cause | None:
+    if name.isupper():
+        return causes.UPPER_CASE
+    if "_" in name or "-" in name:
+        return causes.SNAKE_CASE
+    return causes.PASCAL_CASE if name[0].isupper() else None
 
 
 @lru_cache(maxsize=1024)
@@ -69,22 +106,27 @@ def _intent(
     absent: tuple[str, ...],
     missing: frozenset[Path],
 ) -> Intent:
-    def rename(meant: str, hint: Sentence, *, certain: bool = False) -> Intent:
+    def rename(meant: str, hint: Sentence, cause: Cause | None, *, certain: bool) -> Intent:
         if meant not in absent:
-            return Intent(say("{proposal}, which is there already: merge the two", proposal=hint))
-        return Intent(hint, (*here, meant), meant if certain else None)
+            hint = say("{name} is there already: keep only that", name=literal(meant))
+            return Intent(hint, cause=cause)
+        return Intent(hint, (*here, meant), meant, meant if certain else None, cause)
 
     version = Public(schema.version)
     if meant := mistyped(name, absent) or mistyped(name, shape.members):
-        if meant.lower() == name.lower():
+        if meant.lower() == name.lower() or is_recased(name, meant):
             hint = say("the schema spells it {name}", name=literal(meant))
-            return rename(meant, hint, certain=True)
-        return rename(meant, say("the member is called {name}", name=literal(meant)))
+            return rename(meant, hint, _convention(name), certain=True)
+        hint = say("the member is called {name}", name=literal(meant))
+        return rename(meant, hint, None, certain=False)
     other, renamed = _in_another_version(catalog, schema, shape, here, name)
+    is_old = OLD_NAMES if not other or age(other) > age(schema.version) else None
     if renamed:
         hint = say("version {version} calls it {name}", version=version, name=literal(renamed))
-        return rename(renamed, hint, certain=name == "additionalInfo")
+        return rename(renamed, hint, is_old, certain=plain(name) in _RENAMED)
     home = _home(catalog.shape(schema), here, name, missing)
+    if home and other and is_old and home == ("notifications", 0, name) and home[0] in absent:
+        return Intent(_belongs(home), home, repair=Reshape("nest", "notifications"), cause=is_old)
     if home and (_explains(home, missing) or not other):
         return Intent(_belongs(home), home)
     if other:
@@ -93,10 +135,10 @@ def _intent(
             other=Public(other),
             version=version,
         )
-        return Intent(hint)
-    synonyms = (meant for meant in shape.members if name.lower() in _SYNONYMS.get(meant, ()))
+        return Intent(hint, cause=is_old)
+    synonyms = (meant for meant in absent if name.lower() in _SYNONYMS.get(meant, ()))
     if meant := next(synonyms, nearest(name, absent)):
-        return rename(meant, say("did you mean {name}?", name=literal(meant)))
+        return rename(meant, say("did you mean {name}?", name=literal(meant)), None, certain=False)
     return Intent(_in_another_app(catalog, schema, here, name) or removal_hint(shape))
 
 
@@ -118,10 +160,10 @@ def _in_another_version(
         there = catalog.shape(other).at(here)
         if there and name in there.members:
             gone = there.members.keys() - shape.members.keys()
-            new = [member for member in shape.members if member not in there.members]
+            new = [known for known in shape.members if known not in there.members]
             only_change = new[0] if len(gone) == len(new) == 1 else None
             return other.version, nearest(name, new) or only_change
-    if name == "additionalInfo" and "additionalInformation" in shape.members:
+    if is_recased(name, "additionalInfo") and "additionalInformation" in shape.members:
         return None, "additionalInformation"
     return None, None
 

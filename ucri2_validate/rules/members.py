@@ -122,10 +122,10 @@ def _intents(
         hint = say("remove it: {schema} does not allow it in this object", schema=schema)
         yield name, Intent(hint)
     intents = [intent_of(node, name, missing) for name in names[:TYPOS_SOUGHT]]
-    claims = [intent.certain_name for intent in intents]
+    claims = [intent.meant for intent in intents]
     for name, intent in zip(names, intents, strict=False):
-        contested = intent.certain_name and claims.count(intent.certain_name) > 1
-        yield name, intent._replace(certain_name=None) if contested else intent
+        contested = intent.meant and claims.count(intent.meant) > 1
+        yield name, intent._replace(meant=None, repair=None) if contested else intent
     if node.shape and len(names) > TYPOS_SOUGHT:
         yield from zip(names[TYPOS_SOUGHT:], repeat(Intent(removal_hint(node.shape))))
 
@@ -162,7 +162,8 @@ class _OpenGaps:
 
 
 def _stranger(rule: Rule, path: Path, message: Sentence, intent: Intent) -> Fault:
-    return Fault(rule, path, message, intent.hint, on_key=True, repair=intent.certain_name)
+    fault = Fault(rule, path, message, intent.hint, on_key=True, cause=intent.cause)
+    return fault._replace(meant=intent.meant, repair=intent.repair)
 
 
 def lacks(node: Node, *names: str) -> Sentence:
@@ -175,11 +176,11 @@ def _missing(gap: Gap, all_missing: list[str]) -> Fault:
         things, names = any_of(map(_thing, gap.names)), any_of(map(literal, gap.names))
         message = say("{label} needs {things}", label=node.label, things=things)
         hint = say("it needs {things}: add {names}", things=things, names=names)
-        return node.fault(MISSING_PROPERTY, message, hint)
+        return node.fault(MISSING_PROPERTY, message, hint, missing=gap.names)
     for check in MISSING_CHECKS:
         if fault := check(node, name, all_missing):
             return fault
-    return node.fault(MISSING_PROPERTY, lacks(node, name), _addition(node, name))
+    return node.fault(MISSING_PROPERTY, lacks(node, name), _addition(node, name), missing=gap.names)
 
 
 def _thing(name: str) -> Sentence | Public:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from ..core.formats import is_date, is_timestamp
 from ..core.model import Example, Rule, Severity
 from ..core.sentences import N_, say
+from ..core.similar import plain
 from .fault import Broken, Fault, Node
 from .formats import appending_z, with_hyphens
 from .hooks import on_missing, on_refusal, on_value
@@ -99,7 +100,7 @@ def single_transport_time(node: Node, name: str, missing: list[str]) -> Fault | 
     if node.path or node.message.known_schema.app != "patient_transport" or not only_one:
         return None
     hint = say('give both "pickupTime" and "arrivalTime"; estimate the one that is open')
-    return node.fault(SINGLE_TRANSPORT_TIME, lacks(node, name), hint)
+    return node.fault(SINGLE_TRANSPORT_TIME, lacks(node, name), hint, missing=(name,))
 
 
 REQUEST_WITHOUT_PATIENTS = Rule(
@@ -123,8 +124,8 @@ REQUEST_WITHOUT_PATIENTS = Rule(
 def request_without_patients(node: Node, name: str, _: list[str]) -> Fault | None:
     if node.path or node.message.known_schema.message != "resource_request" or name != "patients":
         return None
-    hint = say('add "patients" with one entry; a "name" is all that it needs')
-    return node.fault(REQUEST_WITHOUT_PATIENTS, lacks(node, name), hint)
+    hint = say("add the patient; if there is none, agree with the receiver on what to send")
+    return node.fault(REQUEST_WITHOUT_PATIENTS, lacks(node, name), hint, missing=(name,))
 
 
 PROPULSION_LIST = Rule(
@@ -211,14 +212,14 @@ MISSPELT_ENUM = Rule(
     note=N_("the schema misspells this value, and a router accepts only the schema's spelling"),
 )
 _MISSPELLINGS = {
-    "completed_successfully": "completed_sucessfully",
+    "completedsuccessfully": "completed_sucessfully",
     "liquidpropanegas": "liquidePropaneGas",
 }
 
 
 @on_refusal("enum")
 def misspelt_enum(node: Node, broken: Broken) -> Fault | None:
-    wanted = _MISSPELLINGS.get(node.value[:40].lower()) if isinstance(node.value, str) else None
+    wanted = _MISSPELLINGS.get(plain(node.value[:40])) if isinstance(node.value, str) else None
     if not wanted or wanted not in broken.get("enum", ()):
         return None
     hint = write(wanted, say("use the schema's spelling, which --explain misspelt-enum shows"))
@@ -277,7 +278,7 @@ INCOMPLETE_INSURANCE = Rule(
 def incomplete_insurance(node: Node) -> Iterator[Fault]:
     if lacking := absent_members(node, INSURANCE):
         hint = say("give all three members, or leave the insurance data out")
-        yield node.fault(INCOMPLETE_INSURANCE, lacks(node, *lacking), hint)
+        yield node.fault(INCOMPLETE_INSURANCE, lacks(node, *lacking), hint, missing=(*lacking,))
 
 
 LOOSE_PATTERN = Rule(

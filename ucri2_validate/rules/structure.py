@@ -3,11 +3,14 @@
 import re
 from typing import Any
 
-from ..catalog.shape import Shape, json_type
+from ..catalog.shape import Shape
+from ..core.countries import COUNTRIES
 from ..core.model import Example, Rule, Severity
 from ..core.patterns import OID_PATTERN
+from ..core.pointers import value_at
 from ..core.sentences import N_, Public, Sentence, all_of, any_of, counted, literal, say
-from ..core.similar import nearest
+from ..core.similar import is_recased, nearest
+from .causes import ENUM_NAMES
 from .fault import Broken, Fault, Node
 from .hooks import on_refusal
 from .samples import answer, incident, location
@@ -32,96 +35,28 @@ def is_optional(node: Node) -> bool:
     if not node.path or isinstance(node.path[-1], int):
         return False
     parent = node.message.shape.at(node.path[:-1])
+    if parent and (name := node.path[-1]) in parent.alternatives:
+        siblings = value_at(node.message.value, node.path[:-1])
+        return any(siblings.get(other) for other in parent.alternatives if other != name)
     return not parent or node.path[-1] not in parent.required
+
+
+def or_another_app(node: Node, remedy: Sentence) -> Sentence:
+    """For a required member without content. Nobody is to make some up."""
+    message = node.message
+    if len(node.path) == 1 and type(message.value) is dict and not message.is_transport:
+        rest = tuple(name for name in message.value if name != node.path[0])
+        fitting = message.context.any_detector.fitting(rest) if len(rest) < 64 else []
+        if fitting and fitting[0].message == message.known_schema.message:
+            return say(
+                "{remedy}, or leave it out and send {other}", remedy=remedy, other=fitting[0]
+            )
+    return remedy
 
 
 def leave_out_if_empty(node: Node) -> Sentence | None:
     if node.value in ("", [], {}) and is_optional(node):
         return say("leave the member out if there is nothing to say")
-    return None
-
-
-WRONG_TYPE = Rule(
-    "wrong-type",
-    "structure",
-    Severity.ERROR,
-    N_("A value has the wrong JSON type"),
-    N_(
-        "Codes such as postal codes are strings, coordinates are numbers, and a list stays a "
-        "list when it has one entry. No member may be null: one without a value is left out. An "
-        "envelope's data is the message serialised as a string, exactly once."
-    ),
-    N_("The message's schema, keyword type"),
-    bad=Example(incident(issue=None)),
-    good=Example(incident()),
-)
-
-
-@on_refusal("type", general=True)
-def wrong_type(node: Node, broken: Broken) -> Fault:
-    wanted = [broken["type"]] if isinstance(broken["type"], str) else broken["type"]
-    actual = json_type(node.value)
-    actual = "number" if actual == "integer" else actual
-    found = say("a boolean") if actual == "boolean" else TYPE_WORDS[actual]
-    if actual == "number" and "integer" in wanted:
-        found = say("a fraction")
-    expected = any_of(TYPE_WORDS[name] for name in wanted)
-    message = say(
-        "{label} must be {expected}, not {found}", label=node.label, expected=expected, found=found
-    )
-    hint = _type_hint(node, actual, wanted[0]) or _by_example(node)
-    return node.fault(WRONG_TYPE, message, hint or say("give {expected}", expected=expected))
-
-
-def _type_hint(node: Node, actual: str, wanted: str) -> Sentence | None:
-    value = node.value
-    if actual == "null":
-        if is_optional(node):
-            return say("leave the member out; null is never allowed")
-        if node.path and isinstance(node.path[-1], int):
-            return say("leave the entry out")
-        return say("it is required, so it needs a real value")
-    if wanted == "array":
-        return leave_out_if_empty(node) or say("put it in a list, [...], also if there is only one")
-    if actual == "array" and len(value) == 1 and node.shape and node.shape.allows_type(value[0]):
-        return say("give the entry itself, without the list around it")
-    if wanted == "string":
-        return _string_hint(node, actual)
-    return _unquoting_hint(node, wanted) if actual == "string" else None
-
-
-def _string_hint(node: Node, actual: str) -> Sentence | None:
-    if node.message.is_envelope and node.name == "data":
-        return say('serialise the message once and put that JSON string into "data"')
-    if actual != "number" or node.keyword("format") or node.keyword("enum"):
-        return None
-    if node.name in ("rmi", "rmc", "pzc", "healthInsuranceCompanyNumber"):
-        return say("put the digits in quotes; only the drafts of 0.1 had a number here")
-    if node.name == "postalCode" and len(str(node.value)) < 5:
-        return say("put it in quotes, and restore a leading zero if it has lost one")
-    return say("put it in quotes")
-
-
-def _unquoting_hint(node: Node, wanted: str) -> Sentence | None:
-    text = node.value.strip()
-    if wanted in ("number", "integer") and re.fullmatch(r"-?[0-9]{1,20}([.,][0-9]{1,20})?", text):
-        if "," in text:
-            return say("write the number without quotes, with a decimal point")
-        return say("write the number without quotes")
-    if wanted == "boolean":
-        return say("write true or false, without quotes")
-    if wanted == "object" and text.startswith("{"):
-        return say("the object is encoded twice: serialise it only once")
-    return leave_out_if_empty(node)
-
-
-def _by_example(node: Node) -> Sentence | None:
-    if options := node.keyword("enum"):
-        return use_one_of(options)
-    if examples := node.keyword("examples"):
-        return say("write it like {example}", example=literal(examples[0]))
-    if node.shape and node.shape.required:
-        return say("give an object with {names}", names=all_of(map(literal, node.shape.required)))
     return None
 
 
@@ -170,13 +105,14 @@ def invalid_value(node: Node, broken: Broken) -> Fault:
     hint, repair = use_one_of(options), None
     if isinstance(node.value, str):
         words, written = [o for o in options if isinstance(o, str)], node.value[:200].lower()
-        same = [word for word in words if word.lower() == written]
+        same = [w for w in words if w.lower() == written or is_recased(node.value, w)]
         translated = (word for word in words if written in _TRANSLATIONS.get(word, ()))
         meant = same[0] if same else next(translated, nearest(node.value, words))
         if meant and not _negates(written, meant.lower()):
             hint = _proposal(meant, options).or_redacted(hint)
         repair = same[0] if len(same) == 1 else None
-    return node.fault(INVALID_VALUE, cannot_be(node), hint, repair=repair)
+    cause = ENUM_NAMES if repair and node.value.isupper() else None
+    return node.fault(INVALID_VALUE, cannot_be(node), hint, repair=repair, cause=cause)
 
 
 def _proposal(meant: str, options: list[Any]) -> Sentence:
@@ -201,7 +137,7 @@ PATTERN_MISMATCH = Rule(
 )
 _DIGITS = ("^[0-9]+$", "^[0-9]*$", "[0-9]+")
 _CAPITALS = ("^[A-Z]{2}$", "[A-Z]{2}")
-_COUNTRIES = {"d": "DE", "deu": "DE", "ger": "DE", "deutschland": "DE", "germany": "DE"}
+_COUNTRIES = {"d": "DE", "deu": "DE", "ger": "DE", "deutschland": "DE", "germany": "DE", "uk": "GB"}
 
 
 def pattern_in_words(pattern: str, length: int | None = None) -> Sentence:
@@ -231,7 +167,7 @@ def _exact_length(node: Node) -> int | None:
 def pattern_mismatch(node: Node, broken: Broken) -> Fault:
     pattern, text = broken["pattern"], node.value
     form = pattern_in_words(pattern, _exact_length(node))
-    hint = say("use {form}", form=form)
+    hint, repair = say("use {form}", form=form), None
     if examples := node.keyword("examples"):
         hint = say("use {form}, such as {example}", form=form, example=literal(examples[0]))
     if text != text.strip():
@@ -239,8 +175,10 @@ def pattern_mismatch(node: Node, broken: Broken) -> Fault:
     elif pattern in _CAPITALS and (text.lower() in _COUNTRIES or re.fullmatch("[a-zA-Z]{2}", text)):
         code = _COUNTRIES.get(text.lower(), text.upper())
         close = say("write {code}: a country is two capital letters (ISO 3166-1)", code=code)
-        hint = close.or_redacted(hint)
-    return node.fault(PATTERN_MISMATCH, must_be(node, form), leave_out_if_empty(node) or hint)
+        hint = close.or_redacted(hint) if code in COUNTRIES else hint
+        repair = code if code == text.upper() in COUNTRIES and node.name == "country" else None
+    hint = leave_out_if_empty(node) or hint
+    return node.fault(PATTERN_MISMATCH, must_be(node, form), hint, repair=repair)
 
 
 OUT_OF_RANGE = Rule(
@@ -317,6 +255,8 @@ def wrong_size(node: Node, broken: Broken) -> Fault:
         hint = say("give exactly {length} digits, with any leading zeros", length=Public(limit))
     elif node.name == "destinations" and not too_short:
         hint = say("send one envelope to each destination")
+    elif node.value == [] and not node.message.is_transport:
+        hint = or_another_app(node, say("give {expected} from real data", expected=wanted))
     message = say(
         "{label} must have {size}, but has {actual}",
         label=node.label,

@@ -5,8 +5,10 @@ from functools import lru_cache
 from typing import Any
 
 from ...core.model import CleanLines, Conversation, Finding, Match, Result, Severity, Unreadable
+from ...rules.causes import CAUSES
 from ..base import Reporter
 from ..output import defuse_json
+from ..overview import Group
 
 VERSION = 1
 _encode = json.JSONEncoder(check_circular=False).encode
@@ -28,6 +30,7 @@ def _finding(finding: Finding) -> dict[str, Any]:
         "fixable": finding.fixable,
         "note": finding.note,
         "not_repaired": finding.not_repaired,
+        "cause": finding.cause,
         "related": related
         and {"source": related.source, "line": related.span.line, "column": related.span.column},
     }
@@ -100,9 +103,23 @@ class Report(Reporter):
             "unreadable": summary.unreadable,
             "fixable": summary.fixable,
             "repaired": summary.repaired,
+            "baselined": summary.baselined,
         }
+        causes = [self._cause(group) for group in summary.overview.groups() if group.cause]
+        self.output.write(f'],\n"causes": {defuse_json(_encode(causes))}')
         unreadable = defuse_json(_encode([entry._asdict() for entry in self._unreadable]))
-        self.output.write(f'],\n"unreadable": {unreadable},\n"summary": {_encode(counts)}}}\n')
+        self.output.write(f',\n"unreadable": {unreadable},\n"summary": {_encode(counts)}}}\n')
+
+    def _cause(self, group: Group) -> dict[str, Any]:
+        cause, translate = CAUSES[str(group.cause)], self.render.translate
+        return {
+            "id": cause.id,
+            "message": translate(cause.summary),
+            "hint": translate(cause.remedy),
+            "settings": {library: translate(text) for library, text in cause.settings.items()},
+            "count": group.number,
+            "places": [place._asdict() for place in group.places],
+        }
 
     def _entry(self, text: str) -> None:
         self.output.write(self._separator + text)

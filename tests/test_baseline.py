@@ -1,0 +1,97 @@
+"""Adopting the tool with old findings."""
+
+import json
+from pathlib import Path
+
+import pytest
+from support import ANSWER, INCIDENT, WITH_PATIENT, changed, line, lines, valid
+
+from ucri2_validate import Validator
+
+OLD = valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "19480217", "/missionLocation": ...})
+WITH = "--baseline=baseline.json"
+
+
+def entries():
+    return json.loads(Path("baseline.json").read_bytes())["findings"]
+
+
+@pytest.fixture(autouse=True)
+def _recorded(cli, write):
+    write("in/a.json", OLD)
+    write("in/b.jsonl", lines(valid(ANSWER, {"/status": "ok"})))
+    assert cli("--write-baseline=baseline.json", ".").code == 0
+
+
+def test_it_is_sorted_and_holds_no_value():
+    assert [(entry["file"], entry["rule"], entry["pointer"]) for entry in entries()] == [
+        ("in/a.json", "compact-date", "/patients/*/dateOfBirth"),
+        ("in/a.json", "missing-property", ""),
+        ("in/b.jsonl", "invalid-value", "/status"),
+    ]
+    assert "1948" not in Path("baseline.json").read_text()
+
+
+def test_recorded_findings_pass_and_are_counted(cli):
+    run = cli(WITH, "--format=json", ".")
+    assert (run.code, run.rules, run.json["summary"]["baselined"]) == (0, [], 3)
+    assert "3 findings are in the baseline" in cli(WITH, ".").out
+    assert all(result.valid for result in Validator(baseline="baseline.json").validate_paths("in"))
+
+
+def test_it_survives_reformatting_another_folder_and_fewer_files(cli, write, monkeypatch):
+    write("in/a.json", "\n\n" + line(dict(reversed(OLD.items()))))
+    monkeypatch.chdir("in")
+    run = cli("--baseline=../baseline.json", "a.json")
+    assert (run.code, "no longer" in run.out) == (0, False)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("in/c.json", OLD),
+        ("in/a.json", changed(OLD, {"/patients": OLD["patients"] * 2})),
+        ("in/a.json", valid(WITH_PATIENT, {"/sentByDispatcherAt": ...})),
+    ],
+    ids=["another file", "once more", "another member is missing"],
+)
+def test_anything_new_fails(cli, write, name, content):
+    write(name, content)
+    assert cli(WITH, ".").code == 1
+
+
+def test_an_entry_that_no_longer_occurs_is_mentioned(cli, write):
+    write("in/b.jsonl", lines(valid(ANSWER)))
+    run = cli(WITH, ".")
+    assert run.code == 0
+    assert "1 baseline entry no longer occurs" in run.out and "in/b.jsonl invalid-value" in run.out
+
+
+def test_rewriting_keeps_reasons_and_the_other_files(cli, write):
+    kept = [entry | {"reason": "Altsystem"} for entry in entries()]
+    write("baseline.json", {"version": 1, "findings": kept})
+    write("in/a.json", changed(OLD, {"/patients/0/dateOfBirth": "1948-02-17"}))
+    assert cli("--write-baseline=baseline.json", "in/a.json").code == 0
+    assert entries() == kept[1:]
+
+
+def test_findings_past_the_hundredth_and_of_conversations_are_recorded(cli, write):
+    write("in/c.json", valid(INCIDENT, {"/classifications": list(range(150))}))
+    write("in/d.json", valid(ANSWER, {"/sharedIncidentId": "00000000-0000-4000-8000-000000000007"}))
+    cli("--flows", "--write-baseline=baseline.json", ".")
+    assert "orphan-reply" in [entry["rule"] for entry in entries()]
+    assert cli("--flows", "--strict", WITH, ".").code == 0
+
+
+@pytest.mark.parametrize(
+    "content", ["{", "[]", '{"version": 2, "findings": []}', '{"version": 1, "findings": [7]}']
+)
+def test_a_broken_baseline_is_neither_used_nor_replaced(cli, write, content):
+    path = write("baseline.json", content)
+    assert [cli(flag, "in").code for flag in (WITH, f"--write-baseline={path}")] == [2, 2]
+    assert path.read_text() == content
+
+
+def test_no_report_replaces_it_and_it_replaces_no_input(cli):
+    assert cli(WITH, "--report=json:baseline.json", "in").code == 2
+    assert cli("--write-baseline=in/a.json", "in").code == 2

@@ -1,0 +1,1 @@
+"""Findings that a team has recorded, to pass over them and fail on new ones."""

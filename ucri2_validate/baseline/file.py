@@ -1,0 +1,73 @@
+"""Reads and writes a baseline. It holds no value from a message."""
+
+import json
+import os
+from typing import Any, NamedTuple
+
+from ..core.errors import UsageError
+from ..read.sources import unreadable
+
+VERSION = 1
+
+
+class Kind(NamedTuple):
+    """What stays the same of a finding when lines move."""
+
+    file: str
+    """From the baseline's folder."""
+    rule: str
+    schema: str
+    pointer: str
+    """With * for every index."""
+    missing: str = ""
+
+
+class Entry(NamedTuple):
+    number: int
+    reason: str = ""
+
+
+Entries = dict[Kind, Entry]
+
+
+def read_baseline(path: str | os.PathLike[str]) -> Entries:
+    try:
+        with open(path, "rb") as file:
+            return _entries(json.loads(file.read()))
+    except OSError as error:
+        problem = unreadable(os.fspath(path), error).reason
+    except json.JSONDecodeError as error:
+        problem = f"it is not JSON at line {error.lineno}, column {error.colno}"
+    except (ValueError, RecursionError) as error:
+        problem = str(error)
+    raise UsageError(f"the baseline {os.fspath(path)} cannot be used: {problem}")
+
+
+def _entries(content: Any) -> Entries:
+    if type(content) is not dict or type(content.get("findings")) is not list:
+        raise ValueError('it has no list "findings", as --write-baseline writes it')
+    if type(content.get("version")) is not int or content["version"] != VERSION:
+        raise ValueError(f'its "version" is not {VERSION}; a newer release may have written it')
+    entries: Entries = {}
+    for index, written in enumerate(content["findings"], 1):
+        if type(written) is not dict or not written.keys() >= {"file", "rule", "pointer"}:
+            raise ValueError(f'entry {index} needs "file", "rule" and "pointer"')
+        *texts, reason = (written.get(name, "") for name in (*Kind._fields, "reason"))
+        number = written.get("count", 1)
+        if any(type(text) is not str for text in (*texts, reason)):
+            raise ValueError(f'in entry {index}, all but "count" must be strings')
+        if type(number) is not int or number < 1:
+            raise ValueError(f'in entry {index}, "count" must be a whole number, at least 1')
+        earlier = entries.get(kind := Kind(*texts), Entry(0))
+        entries[kind] = Entry(earlier.number + number, earlier.reason or reason)
+    return entries
+
+
+def baseline_text(entries: Entries) -> str:
+    findings = []
+    for kind, (number, reason) in sorted(entries.items()):
+        named = {name: text for name, text in kind._asdict().items() if text or name == "pointer"}
+        findings.append(named | {"count": number} | ({"reason": reason} if reason else {}))
+    return (
+        json.dumps({"version": VERSION, "findings": findings}, ensure_ascii=False, indent=2) + "\n"
+    )

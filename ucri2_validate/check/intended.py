@@ -1,0 +1,56 @@
+"""A message as the hints say that it was meant, so that a misnamed member is checked too."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ..core.model import Path
+from ..core.pointers import value_at
+from ..rules.fault import Fault, Reshape
+
+
+def hides_a_value(fault: Fault) -> bool:
+    """Whether the schema has not looked at what stands at this fault's place."""
+    moves = isinstance(fault.repair, Reshape) and fault.repair.how in ("wrap", "unwrap", "nest")
+    return moves or fault.meant is not None
+
+
+class Intended:
+    def __init__(self, value: Any, faults: Iterable[Fault]) -> None:
+        self._faults = {fault.path: fault for fault in faults}
+        self._ways = {path[:length] for path in self._faults for length in range(len(path))}
+        self._origins: dict[Path, Path] = {}
+        self.value = self._rebuilt(value, ())
+
+    def as_written(self, fault: Fault) -> Fault:
+        """A fault of the intended value, at its place in the written one."""
+        for length in range(len(fault.path), 0, -1):
+            if (origin := self._origins.get(fault.path[:length])) is not None:
+                return fault._replace(path=origin + fault.path[length:])
+        return fault
+
+    def _rebuilt(self, value: Any, path: Path) -> Any:
+        if path not in self._ways:
+            return value
+        steps = value.items() if type(value) is dict else enumerate(value)
+        rebuilt: dict[Any, Any] = {}
+        for step, inner in steps:
+            self._place(rebuilt, (*path, step), inner)
+        return rebuilt if type(value) is dict else list(rebuilt.values())
+
+    def _place(self, holder: dict[Any, Any], path: Path, value: Any) -> None:
+        fault, step = self._faults.get(path), path[-1]
+        if not fault:
+            holder[step] = self._rebuilt(value, path)
+        elif fault.meant:
+            holder[fault.meant] = value
+            self._origins[*path[:-1], fault.meant] = path
+        elif isinstance(repair := fault.repair, Reshape) and repair.how == "nest":
+            holder.setdefault(repair.into, [{}])[0][step] = value
+            self._origins[*path[:-1], repair.into, 0, step] = path
+            self._origins[*path[:-1], repair.into, 0] = path[:-1]
+        elif isinstance(repair, Reshape) and repair.how == "unwrap":
+            holder[step] = value_at(value, (repair.into,))
+            self._origins[path] = (*path, repair.into)
+        else:
+            holder[step] = [value]
+            self._origins[*path, 0] = path

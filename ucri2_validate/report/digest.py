@@ -1,0 +1,43 @@
+"""The end of the text report: each cause once, and the table of a large run."""
+
+from ..core.sentences import Public, counted, say
+from ..rules.causes import CAUSES
+from .output import Output
+from .overview import Group, short_pointer
+from .terminal import COLOURS, FRAME, draw, draw_pair, draw_wrapped
+
+_MOST_ROWS = 20
+
+
+def draw_cause(output: Output, group: Group) -> None:
+    cause, render = CAUSES[str(group.cause)], output.render
+    often = counted("{count} finding", "{count} findings", group.number)
+    if group.files > 1:
+        often = say("{findings} in {files} files", findings=often, files=Public(group.files))
+    label = [(f"{render(say('cause'))}[{cause.id}]", COLOURS[group.severity]), (": ", "bold")]
+    draw_wrapped(output, label, f"{group.title(render)} ({render(often)})", "bold", 4)
+    for place in group.places if group.number > 1 else ():
+        draw_pair(output, [("  --> ", FRAME), (place.label, "")], short_pointer(place.pointer), 6)
+    for word, text in {render(say("help")): cause.remedy, **cause.settings}.items():
+        lead = [("   = ", FRAME), (f"{word}: ", "bold")]
+        draw_wrapped(output, lead, render.translate(text), indent=7)
+    draw(output)
+
+
+def draw_overview(output: Output, groups: list[Group]) -> None:
+    render, shown = output.render, groups[:_MOST_ROWS]
+    head = render(say("COUNT")), render(say("CAUSE, OR RULE AND MEMBER")), render(say("FIRST AT"))
+    rows = [(render.number(g.number), g.title(render), g.places[0].label) for g in shown]
+    counts, titles, places = (max(map(len, column)) for column in zip(head, *rows, strict=True))
+    fits = counts + titles + places + 4 <= output.width
+    styles = ["dim", *(COLOURS[group.severity] for group in shown)]
+    for (count, title, place), style in zip((head, *rows), styles, strict=True):
+        lead, text_style = (f"{count:>{counts}}  ", style), "dim" if style == "dim" else ""
+        if fits:
+            draw(output, lead, (f"{title:{titles}}  ", text_style), (place, "dim"))
+        else:
+            draw_wrapped(output, [lead], title, text_style)
+            draw(output, (" " * (counts + 4) + place, "dim"))
+    if rest := sum(group.number for group in groups[_MOST_ROWS:]):
+        draw(output, (f"{render.number(rest):>{counts}}  {render(say('of other kinds'))}", "dim"))
+    draw(output)

@@ -1,0 +1,103 @@
+"""Counts a run's findings by cause, else by rule and member."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+from ..core.model import Finding, Result, Severity
+from ..core.sentences import Public, Renderer, say
+from ..core.wording import shortened, visible
+from ..rules.causes import CAUSES
+
+_MOST_GROUPS = 200
+_PLACES_KEPT = 3
+_LONGEST_POINTER = 200
+ELSEWHERE = "*"
+"""Stands for the members that found no room, and those that a message does not list."""
+
+
+class Place(NamedTuple):
+    source: str
+    line: int
+    column: int
+    pointer: str
+
+    @property
+    def label(self) -> str:
+        return f"{visible(self.source)}:{self.line}:{self.column}"
+
+
+@dataclass(slots=True, eq=False)
+class Group:
+    cause: str | None
+    rule: str
+    member: str
+    severity: Severity
+    number: int = 0
+    files: int = 0
+    places: list[Place] = field(default_factory=list)
+    last_source: str | None = None
+
+    def title(self, render: Renderer) -> str:
+        if self.cause:
+            return render.translate(CAUSES[self.cause].summary)
+        if self.member == ELSEWHERE:
+            return render(say("{rule} elsewhere", rule=Public(self.rule)))
+        return f"{self.rule} {self.member}".rstrip()
+
+
+def short_pointer(pointer: str) -> str:
+    return visible(shortened(pointer, _LONGEST_POINTER))
+
+
+@lru_cache(maxsize=1024)
+def member_of(pointer: str) -> str:
+    return re.sub(r"/[0-9]+(?=/|$)", "/*", short_pointer(pointer))
+
+
+class Overview:
+    def __init__(self) -> None:
+        self._groups: dict[object, Group] = {}
+
+    def group_of(self, finding: Finding) -> Group:
+        member = member_of(finding.pointer[: _LONGEST_POINTER + 1])
+        if (finding.rule, member) not in self._groups and len(self._groups) >= _MOST_GROUPS:
+            member = ELSEWHERE
+        return self._group(finding.cause, finding.rule, member, finding.severity)
+
+    def add(self, source: str, finding: Finding) -> None:
+        group = self.group_of(finding)
+        group.number += 1
+        if finding.severity is Severity.ERROR:
+            group.severity = finding.severity
+        if source != group.last_source:
+            group.files, group.last_source = group.files + 1, source
+        if len(group.places) < _PLACES_KEPT:
+            place = Place(source, finding.line, finding.column, finding.pointer)
+            group.places.append(place)
+
+    def add_omitted(self, result: Result) -> None:
+        unexplained = Counter({omitted.rule: omitted.number for omitted in result.omitted})
+        severities = {omitted.rule: omitted.severity for omitted in result.omitted}
+        for cause, rule, number in result.omitted_causes:
+            self._add_unlisted(self._group(cause, rule, "", severities[rule]), result, number)
+            unexplained[rule] -= number
+        for rule, number in (+unexplained).items():
+            self._add_unlisted(self._group(None, rule, ELSEWHERE, severities[rule]), result, number)
+
+    def _add_unlisted(self, group: Group, result: Result, number: int) -> None:
+        group.number += number
+        group.files = group.files or 1
+        group.places = group.places or [Place(result.source, result.line, 1, "")]
+
+    def groups(self) -> list[Group]:
+        """The most frequent first."""
+        return sorted(self._groups.values(), key=lambda group: -group.number)
+
+    def _group(self, cause: str | None, rule: str, member: str, severity: Severity) -> Group:
+        key = cause or (rule, member)
+        if key not in self._groups:
+            self._groups[key] = Group(cause, rule, member, severity)
+        return self._groups[key]

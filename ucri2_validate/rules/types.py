@@ -1,0 +1,145 @@
+"""The rule for a value of the wrong JSON type, and what it should have been."""
+
+import json
+import re
+
+from ..catalog.shape import json_type
+from ..core.model import Example, Rule, Severity
+from ..core.sentences import N_, Sentence, all_of, any_of, literal, say
+from .causes import OLD_NAMES
+from .fault import Broken, Fault, Node, Reshape
+from .hooks import on_refusal
+from .samples import incident
+from .structure import TYPE_WORDS, is_optional, leave_out_if_empty, or_another_app, use_one_of
+
+WRONG_TYPE = Rule(
+    "wrong-type",
+    "structure",
+    Severity.ERROR,
+    N_("A value has the wrong JSON type"),
+    N_(
+        "Codes such as postal codes are strings, coordinates are numbers, and a list stays a "
+        "list when it has one entry. No member may be null: one without a value is left out. An "
+        "envelope's data is the message serialised as a string, exactly once."
+    ),
+    N_("The message's schema, keyword type"),
+    bad=Example(incident(issue=None)),
+    good=Example(incident()),
+)
+
+
+_CODES = {"rmi": 3, "rmc": 6, "pzc": 6, "healthInsuranceCompanyNumber": 9}
+"""Numbers in the drafts of 0.1. With fewer digits, one may have lost a leading zero."""
+_LITERALS = {
+    "boolean": "[Tt]rue|[Ff]alse",
+    "integer": "0|-?[1-9][0-9]{0,14}",
+    "number": r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]{1,20})?",
+}
+_TRUTH = {
+    **dict.fromkeys(("1", "true", "yes", "y", "ja", "j", "wahr", "on"), True),
+    **dict.fromkeys(("0", "false", "no", "n", "nein", "falsch", "off"), False),
+}
+
+
+@on_refusal("type", general=True)
+def wrong_type(node: Node, broken: Broken) -> Fault:
+    wanted = [broken["type"]] if isinstance(broken["type"], str) else broken["type"]
+    actual = json_type(node.value)
+    actual = "number" if actual == "integer" else actual
+    found = say("a boolean") if actual == "boolean" else TYPE_WORDS[actual]
+    if actual == "number" and "integer" in wanted:
+        found = say("a fraction")
+    expected = any_of(TYPE_WORDS[name] for name in wanted)
+    message = say(
+        "{label} must be {expected}, not {found}", label=node.label, expected=expected, found=found
+    )
+    hint = _type_hint(node, actual, wanted[0]) or _by_example(node)
+    hint = hint or say("give {expected}", expected=expected)
+    repair = _repair(node, wanted[0]) if len(wanted) == 1 else None
+    cause = OLD_NAMES if type(node.value) is int and node.name in _CODES else None
+    return node.fault(WRONG_TYPE, message, hint, repair=repair, cause=cause)
+
+
+def _repair(node: Node, wanted: str) -> Reshape | None:
+    value, shape = node.value, node.shape
+    if not shape or not node.path or value is None:
+        return None
+    if wanted == "array":
+        return Reshape("wrap") if _is_one_entry(node) else None
+    if wanted == "string" and type(value) is int and node.name in _CODES:
+        has_all_digits = len(str(value)) >= _CODES[node.name]
+        return Reshape("quote") if has_all_digits and shape.takes(str(value)) else None
+    if type(value) is str and re.fullmatch(_LITERALS.get(wanted, "(?!)"), value):
+        return Reshape("unquote") if shape.takes(json.loads(value.lower())) else None
+    return None
+
+
+def _is_one_entry(node: Node) -> bool:
+    value, entry = node.value, node.shape and node.shape.items
+    if not entry or node.keyword("minItems", 0) > 1:
+        return False
+    if type(value) is dict:  # Else it may be something around the list.
+        return not entry.members.keys().isdisjoint(value)
+    is_several = type(value) is str and re.search(r"^\s*$|[,;|\[\n]", value)
+    return not is_several and entry.takes(value)
+
+
+def _type_hint(node: Node, actual: str, wanted: str) -> Sentence | None:
+    value = node.value
+    if actual == "null":
+        if is_optional(node):
+            return say("leave the member out; null is never allowed")
+        if node.path and isinstance(node.path[-1], int):
+            return say("leave the entry out")
+        return or_another_app(node, say("it is required, so it needs a real value"))
+    if wanted == "boolean" and actual != "array":
+        return leave_out_if_empty(node) or _truth_hint(value)
+    if wanted == "array":
+        return leave_out_if_empty(node) or say("put it in a list, [...], also if there is only one")
+    if actual == "array" and len(value) == 1 and node.shape and node.shape.allows_type(value[0]):
+        return say("give the entry itself, without the list around it")
+    if wanted == "string":
+        return _string_hint(node, actual)
+    return _unquoting_hint(node, wanted) if actual == "string" else None
+
+
+def _truth_hint(value: object) -> Sentence:
+    either = say("write true or false, without quotes")
+    if (meant := _TRUTH.get(str(value)[:10].strip().lower())) is None:
+        return either
+    return say("write {value}, without quotes", value=meant).or_redacted(either)
+
+
+def _string_hint(node: Node, actual: str) -> Sentence | None:
+    if node.message.is_envelope and node.name == "data":
+        return say('serialise the message once and put that JSON string into "data"')
+    if actual != "number" or node.keyword("format") or node.keyword("enum"):
+        return None
+    if len(str(node.value)) < _CODES.get(node.name or "", 0):
+        return say("put it in quotes, and restore a leading zero if it has lost one")
+    if node.name in _CODES:
+        return say("put the digits in quotes; only the drafts of 0.1 had a number here")
+    if node.name == "postalCode" and len(str(node.value)) < 5:
+        return say("put it in quotes, and restore a leading zero if it has lost one")
+    return say("put it in quotes")
+
+
+def _unquoting_hint(node: Node, wanted: str) -> Sentence | None:
+    text = node.value.strip()
+    if wanted in ("number", "integer") and re.fullmatch(r"-?[0-9]{1,20}([.,][0-9]{1,20})?", text):
+        if "," in text:
+            return say("write the number without quotes, with a decimal point")
+        return say("write the number without quotes")
+    if wanted == "object" and text.startswith("{"):
+        return say("the object is encoded twice: serialise it only once")
+    return leave_out_if_empty(node)
+
+
+def _by_example(node: Node) -> Sentence | None:
+    if options := node.keyword("enum"):
+        return use_one_of(options)
+    if examples := node.keyword("examples"):
+        return say("give the real value, in a form like {example}", example=literal(examples[0]))
+    if node.shape and node.shape.required:
+        return say("give an object with {names}", names=all_of(map(literal, node.shape.required)))
+    return None
