@@ -48,20 +48,27 @@ def rules_page() -> str:
     return "\n\n".join([*parts, "\n".join(table), *sections]) + "\n"
 
 
+def _setting(text: str) -> str:
+    is_prose = re.match(r"[a-z]+ |.*, ", text)
+    return text.replace("[", "\\[") if is_prose else f"`{text}`"
+
+
 def serialisers_page() -> str:
     parts = [
         "# Serialiser settings",
         "<!-- Generated from ucri2_validate/rules/causes.py by `make docs`. -->",
         "One default of a serialiser can give dozens of findings. The text report says such a\n"
-        "cause once, with these settings. Jackson's are those of version 2. For stored messages,\n"
-        "[`--fix`](command.md#repairs) repairs what has only one reading.",
+        "cause once, with these settings. For stored messages, [`--fix`](command.md#repairs)\n"
+        "repairs what has only one reading.",
+        "Jackson's methods are those of `JsonMapper.builder()`. Version 3 has moved the features\n"
+        "for dates to `DateTimeFeature`, and those for enums to `EnumFeature`.",
     ]
     for cause in CAUSES.values():
         parts += [
             f"## {cause.id}",
             f"{cause.summary[0].upper()}{cause.summary[1:]}: {cause.remedy}.",
         ]
-        rows = [f"| {library} | `{text}` |" for library, text in cause.settings.items()]
+        rows = [f"| {library} | {_setting(text)} |" for library, text in cause.settings.items()]
         parts += ["\n".join(["| Library | Setting |", "|---|---|", *rows])] if rows else []
     return "\n\n".join(parts) + "\n"
 

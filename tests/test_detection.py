@@ -1,5 +1,15 @@
 import pytest
-from support import ANSWER, INCIDENT, WITH_PATIENT, Renamed, check, found, rules_of, valid
+from support import (
+    ANSWER,
+    INCIDENT,
+    RESOURCES,
+    WITH_PATIENT,
+    Renamed,
+    check,
+    found,
+    rules_of,
+    valid,
+)
 
 from ucri2_validate import UsageError, Validator
 
@@ -134,3 +144,9 @@ def test_the_misspelt_app_id_of_the_old_release():
 def test_unknown_names_list_the_close_ones(options, words):
     with pytest.raises(UsageError, match=words):
         Validator(**options)
+
+
+def test_a_part_of_a_faulty_message_is_no_message_of_its_own():
+    request = valid(RESOURCES, {"/sharedIncidentId": ..., "/sentByDispatcherAt": ...})
+    result = check(request)
+    assert (result.schema, found(result)) == (RESOURCES, [("missing-property", "")] * 2)

@@ -84,7 +84,7 @@ class Search:
             yield message or NOT_UCRI2
             return
         was_waiting, is_wrapper = self._nested.is_waiting, False
-        for sighting in self._inside(document):
+        for sighting in self._inside(document, message):
             is_wrapper |= not isinstance(sighting, str)
             yield sighting
         if is_wrapper or was_waiting:
@@ -101,7 +101,8 @@ class Search:
             document = document._replace(value=foreign.without_type_tags(document.value))
         return identify(document, self._context)
 
-    def _inside(self, document: Document) -> Iterator[Sighting]:
+    def _inside(self, document: Document, outer: Message | None) -> Iterator[Sighting]:
+        """`outer` is what the document itself may be."""
         text = document.text
         pending: list[tuple[Path, Any, bool]] = [(document.path, document.value, False)]
         while pending:
@@ -114,18 +115,19 @@ class Search:
             elif type(value) is dict and not foreign.is_description(value):
                 in_record = in_record or foreign.is_log_record(value)
                 part = Document(text, value, path, incidental=True, nested=True)
-                found = self._part(part, in_record, is_top=path == document.path)
+                is_own = path == document.path or _is_declared_in(outer, part)
+                found = self._part(part, in_record, is_own=is_own)
                 self.has_found_inside |= bool(found)
                 yield from found
                 if not found:
                     pending += [((*path, name), value[name], in_record) for name in reversed(value)]
 
-    def _part(self, part: Document, in_record: bool, *, is_top: bool) -> list[Sighting]:
+    def _part(self, part: Document, in_record: bool, *, is_own: bool) -> list[Sighting]:
         value = part.value
         if foreign.is_dropped_by_journal(value):
             null = value_text(part.text, (*part.path, "MESSAGE"))
             return [Message(Document(null, problem=_DROPPED), self._context)]
-        if is_top:
+        if is_own:
             return []
         if is_har(value):
             return list(self.find(part))
@@ -137,9 +139,8 @@ class Search:
         if message and may_be_wrapper(message):
             if in_record and len(value.keys() & message.shape.required_set) < 3:
                 return []
-            return [found for found in self._inside(part) if not isinstance(found, str)] or [
-                message
-            ]
+            inner = [found for found in self._inside(part, message) if not isinstance(found, str)]
+            return [*inner] or [message]
         return [message] if message else []
 
     def _found_inside(self, found: Iterable[Document | Exchange]) -> Iterator[Sighting]:
@@ -188,6 +189,14 @@ class Search:
         if mark and not self._has_mentioned:
             self._has_mentioned = True
             yield MENTION
+
+
+def _is_declared_in(outer: Message | None, part: Document) -> bool:
+    """Whether an object is just what the outer message's schema expects in its place."""
+    if not outer or not outer.schema:
+        return False
+    shape = outer.shape.at(part.path[len(outer.document.path) :])
+    return shape is not None and part.value.keys() <= shape.members.keys()
 
 
 def _is_doubtful(sighting: Sighting) -> bool:

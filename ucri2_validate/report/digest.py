@@ -29,15 +29,17 @@ def draw_overview(output: Output, groups: list[Group]) -> None:
     head = render(say("COUNT")), render(say("CAUSE, OR RULE AND MEMBER")), render(say("FIRST AT"))
     rows = [(render.number(g.number), g.title(render), g.places[0].label) for g in shown]
     counts, titles, places = (max(map(len, column)) for column in zip(head, *rows, strict=True))
-    fits = counts + titles + places + 4 <= output.width
+    room = min(titles, output.width - counts - places - 4)
+    has_columns = room >= len(head[1])
     styles = ["dim", *(COLOURS[group.severity] for group in shown)]
     for (count, title, place), style in zip((head, *rows), styles, strict=True):
         lead, text_style = (f"{count:>{counts}}  ", style), "dim" if style == "dim" else ""
-        if fits:
-            draw(output, lead, (f"{title:{titles}}  ", text_style), (place, "dim"))
+        if has_columns and len(title) <= room:
+            draw(output, lead, (f"{title:{room}}  ", text_style), (place, "dim"))
         else:
             draw_wrapped(output, [lead], title, text_style)
-            draw(output, (" " * (counts + 4) + place, "dim"))
+            indent = counts + 4 + (room if has_columns else 0)
+            draw(output, (" " * indent + place, "dim"))
     if rest := sum(group.number for group in groups[_MOST_ROWS:]):
         draw(output, (f"{render.number(rest):>{counts}}  {render(say('of other kinds'))}", "dim"))
     draw(output)

@@ -34,16 +34,16 @@ EMPTY_LISTS = Cause(
         JACKSON: "@JsonInclude(JsonInclude.Include.NON_EMPTY)",
         GSON: N_("keep an empty list null"),
         DOTNET: N_("keep an empty list null, with JsonIgnoreCondition.WhenWritingNull"),
-        NEWTONSOFT: N_("add a method such as bool ShouldSerializeInformers()"),
+        NEWTONSOFT: N_("add a method such as public bool ShouldSerializeInformers()"),
     },
 )
 _CAMEL_CASE = {
-    JACKSON: "setPropertyNamingStrategy(PropertyNamingStrategies.LOWER_CAMEL_CASE)",
+    JACKSON: "propertyNamingStrategy(PropertyNamingStrategies.LOWER_CAMEL_CASE)",
     GSON: N_("setFieldNamingPolicy(FieldNamingPolicy.IDENTITY), or @SerializedName"),
     DOTNET: "PropertyNamingPolicy = JsonNamingPolicy.CamelCase",
     NEWTONSOFT: "ContractResolver = new CamelCasePropertyNamesContractResolver()",
 }
-_USE_CAMEL_CASE = N_("write them in camelCase")
+_USE_CAMEL_CASE = N_("write them in camelCase; rename the fields that are declared otherwise")
 PASCAL_CASE = Cause("pascal-case", N_("names are in PascalCase"), _USE_CAMEL_CASE, _CAMEL_CASE)
 SNAKE_CASE = Cause(
     "snake-case", N_("names are in snake_case or kebab-case"), _USE_CAMEL_CASE, _CAMEL_CASE
@@ -62,11 +62,11 @@ UPPER_CASE = Cause(
 ENUM_NUMBERS = Cause(
     "enum-numbers",
     N_("enums are written as numbers"),
-    N_("write the schema's words"),
+    N_("write the schema's words, in its spelling"),
     {
         JACKSON: "disable(SerializationFeature.WRITE_ENUMS_USING_INDEX)",
-        DOTNET: "Converters.Add(new JsonStringEnumConverter())",
-        NEWTONSOFT: "Converters.Add(new StringEnumConverter())",
+        DOTNET: N_("a JsonStringEnumConverter, and [JsonStringEnumMemberName] on each constant"),
+        NEWTONSOFT: N_("a StringEnumConverter, and [EnumMember(Value = ...)] on each constant"),
     },
 )
 ENUM_NAMES = Cause(
