@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test docs bench
+.PHONY: demo test docs screenshot translations bench
 
 $(BIN)/ucri2-validate: pyproject.toml requirements-dev.txt
 	$(PYTHON) -m venv .venv
@@ -25,6 +25,12 @@ test: $(BIN)/pytest
 
 docs: $(BIN)/ucri2-validate
 	$(BIN)/python docs/generate.py
+
+screenshot: $(BIN)/pytest
+	$(BIN)/python tools/screenshot.py
+
+translations: $(BIN)/pytest
+	$(BIN)/python tools/translations.py
 
 BENCH := benchmarks/.work
 

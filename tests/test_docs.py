@@ -86,7 +86,7 @@ def test_every_key_and_option_is_documented():
 def test_links_lead_somewhere(page):
     for name, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", PAGES[page]):
         target = (page.parent / name).resolve() if name else page.resolve()
-        headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+        headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8", "replace"))
         anchors = [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
         assert anchor in ["", *anchors], f"{name}#{anchor}"
 

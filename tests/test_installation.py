@@ -41,6 +41,7 @@ def test_the_installed_command_works_outside_the_checkout(repository, way):
     assert "transport_layer_messages/1.0" in must("venv/bin/ucri2-validate", "--list-schemas")
     envelopes = [f"--registry={FIXTURES}/registry.json", FIXTURES / "captures/conversation.jsonl"]
     assert "11 valid" in must("venv/bin/ucri2-validate", "--engine=jsonschema", *envelopes)
+    assert "11 gültig" in must("venv/bin/ucri2-validate", "--lang=de", "--format=html", *envelopes)
     assert list(Path("venv").glob("lib/*/site-packages/ucri2_validate/py.typed"))
 
 

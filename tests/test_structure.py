@@ -32,6 +32,8 @@ LIBRARY_USERS = {
     "jsonschema": ("check/engines/reference.py", "catalog/references.py"),
     "referencing": ("check/engines/reference.py", "catalog/references.py"),
     "rfc3339_validator": ("check/engines/reference.py",),
+    "jinja2": ("report/page/template.py",),
+    "markupsafe": ("report/page/template.py",),
     "pathspec": ("cli/patterns.py",),
     "regress": ("core/patterns.py",),
     "joserfc": ("registry/",),

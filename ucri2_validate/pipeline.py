@@ -36,10 +36,17 @@ _SAVED_ALONE = Exchange("", Endpoint(), None, None, None)
 class Pipeline:
     """The stages for one set of options."""
 
-    def __init__(self, catalog: Catalog, options: Options, registry: Registry | None) -> None:
+    def __init__(
+        self,
+        catalog: Catalog,
+        options: Options,
+        registry: Registry | None,
+        *,
+        keeps_messages: bool = False,
+    ) -> None:
         self.options = options
         self.context = Context(catalog, options, registry)
-        self.results = ResultBuilder(options)
+        self.results = ResultBuilder(options, keeps_messages=keeps_messages)
         # The reference engine takes no shortcut, so that it can vouch for them.
         self.fast = FastPath(self.context) if options.engine == ENGINES[0] else None
         self.checker = Checker(self.context, self.fast.survey if self.fast else None)

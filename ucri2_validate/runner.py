@@ -40,14 +40,17 @@ _REGISTRY = transport_body("registry")
 
 
 class Runner:
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: Options, *, keeps_messages: bool = False) -> None:
+        """With `keeps_messages`, findings have their `surroundings`."""
         self.options = options
         self.catalog = Catalog(options.schema_dir)
         self._registry_document = registry = None
         if options.registry is not None:
             self._registry_document = read_registry(options.registry)
             registry = participants(self._registry_document)
-        self.pipeline = cache(lambda options: Pipeline(self.catalog, options, registry))
+        self.pipeline = cache(
+            lambda options: Pipeline(self.catalog, options, registry, keeps_messages=keeps_messages)
+        )
         """Raises `UsageError` if the options name an unknown schema, version or rule."""
         self.pipeline(options)
         self._baseline: Entries = {}

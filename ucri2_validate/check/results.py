@@ -6,7 +6,18 @@ from collections.abc import Callable
 from typing import Any
 
 from ..core.credentials import scrub
-from ..core.model import Excerpt, Finding, Location, Omitted, Path, Result, Rule, Severity, Span
+from ..core.model import (
+    Excerpt,
+    Finding,
+    Location,
+    Omitted,
+    Path,
+    Result,
+    Rule,
+    Severity,
+    Span,
+    Surroundings,
+)
 from ..core.options import MAX_FINDINGS, Options
 from ..core.pointers import pointer
 from ..core.sentences import Renderer, say
@@ -17,6 +28,7 @@ from ..read.locating import Range
 from ..read.text import FileText, Text
 from ..rules.fault import Fault
 from ..rules.index import HALTING, UNEXPECTEDLY_VALID, rules_named
+from ..rules.input import LIMIT_EXCEEDED
 from .checker import Verdict
 
 _Found = tuple[Message, Fault]
@@ -41,11 +53,12 @@ def message_span(document: Document) -> Span:
 
 
 class ResultBuilder:
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: Options, *, keeps_messages: bool = False) -> None:
         self.options = options
+        self._keeps_messages = keeps_messages and not options.redact
         self.ignored = rules_named(options.ignore)
         self._hushed = self.ignored & HALTING
-        self._render = Renderer(redact=options.redact)
+        self._render = Renderer(options.lang, redact=options.redact)
 
     def result(self, source: str, verdict: Verdict, around: tuple[str, ...] = ()) -> Result:
         message, faults, code, _ = verdict
@@ -74,7 +87,14 @@ class ResultBuilder:
             read_as=read_as,
         )
 
-    def finding(self, fault: Fault, at: str, span: Span, excerpt: Excerpt | None = None) -> Finding:
+    def finding(
+        self,
+        fault: Fault,
+        at: str,
+        span: Span,
+        excerpt: Excerpt | None = None,
+        surroundings: Surroundings | None = None,
+    ) -> Finding:
         rule, render, repairable = fault.rule, self._render, fault.repair is not None
         return Finding(
             rule=rule.id,
@@ -90,6 +110,7 @@ class ResultBuilder:
             related=fault.related if isinstance(fault.related, Location) else None,
             excerpt=excerpt,
             cause=fault.cause.id if fault.cause else None,
+            surroundings=surroundings,
         )
 
     def is_error(self, rule: Rule) -> bool:
@@ -135,7 +156,21 @@ class ResultBuilder:
         at = scrub(
             pointer((DATA if holder.prefix and self.options.redact else holder.prefix) + path)
         )
-        return self.finding(fault, at, text.span(stretch), excerpt)
+        surroundings = _surroundings(message, holder, fault) if self._keeps_messages else None
+        return self.finding(fault, at, text.span(stretch), excerpt, surroundings)
+
+
+def _surroundings(message: Message, holder: Message, fault: Fault) -> Surroundings | None:
+    """None where only the file's own characters show the fault."""
+    if fault.stretch or fault.outside or holder.document.problem or fault.rule is LIMIT_EXCEEDED:
+        return None
+    value, payload = message.value, message.payload
+    unescaped: Path = ()
+    if payload and not payload.document.problem:
+        outer, data = payload.prefix
+        unescaped = payload.prefix if type(value[outer][data]) is str else ()
+        value = value | {outer: value[outer] | {data: payload.value}}
+    return Surroundings(value, holder.prefix + fault.path, fault.on_key, unescaped)
 
 
 def _by_cause(faults: list[Fault]) -> tuple[tuple[str, str, int], ...]:

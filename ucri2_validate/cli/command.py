@@ -51,7 +51,7 @@ def run_command(arguments: Sequence[str]) -> int:
             return CLOSED_PIPE
         problem = str(error)
     with suppress(OutputError):
-        complain(standard_output(sys.stderr, "stderr", "never"), problem)
+        complain(standard_output(sys.stderr, "stderr"), problem)
     return UNUSABLE
 
 
@@ -64,15 +64,16 @@ def _as_path_if_file(argument: str) -> str:
 
 def _run(flags: dict[str, Any]) -> int:
     if flags["help"] or flags["version"]:
-        stdout = standard_output(sys.stdout, "stdout", "never")
+        stdout = standard_output(sys.stdout, "stdout")
         stdout.write(
             help_text(stdout.width) if flags["help"] else f"ucri2-validate {__version__}\n"
         )
         stdout.flush()
         return PASSED
     settings = RunSettings(flags, _config(flags))
-    stdout = standard_output(sys.stdout, "stdout", settings.get("color", "auto"))
-    stderr = standard_output(sys.stderr, "stderr", settings.get("color", "auto"))
+    colour, language = settings.get("color", "auto"), settings.get("lang", "en")
+    stdout = standard_output(sys.stdout, "stdout", colour, language)
+    stderr = standard_output(sys.stderr, "stderr", colour, language)
     if any(flags[name] not in (None, False) for name in _LOOKUPS):
         from .lookup import look_up
 

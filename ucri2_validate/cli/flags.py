@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from ..core.options import ENGINES, INPUT_FORMATS
+from ..core.sentences import LANGUAGES
 from ..report.base import FORMATS
 
 
@@ -72,6 +73,7 @@ SETTINGS = {
         _choice("--format", "FORMAT", FORMATS, "What goes to stdout"),
         _value("--report", "FORMAT:PATH", "Also write a report file. Repeatable.", multiple=True),
         _switch("--redact", text="Print no value and no undeclared name from a message."),
+        _choice("--lang", "LANG", LANGUAGES, "The language of findings and reports"),
         _choice("--color", "WHEN", ("auto", "always", "never"), "Colour"),
         _switch("--quiet", "-q", text="Print findings only."),
         _switch("--verbose", "-v", text="Name every message, and fold no finding."),

@@ -39,13 +39,14 @@ class Session:
     def __init__(self, settings: RunSettings, stdout: Output, stderr: Output) -> None:
         self._settings = settings
         self._stdout, self._stderr = stdout, stderr
-        self._runner = Runner(Options.of(settings.keywords))
+        formats = [settings.get("format"), *(name for name, _ in settings.reports)]
+        self._runner = Runner(Options.of(settings.keywords), keeps_messages="html" in formats)
         for index in range(len(settings.config.overrides)):
             try:
                 self._runner.pipeline(settings.with_overrides((index,)))
             except UsageError as error:
                 raise UsageError(f"{settings.config.path}: {error}") from None
-        self._summary = Summary(strict=self._runner.options.strict)
+        self._summary = Summary(self._runner.options, settings.as_flags())
         self._verbosity = 1 if settings.get("verbose") else -1 if settings.get("quiet") else 0
         self._reporters: list[Reporter] = []
         self._progress: Progress | None = None
@@ -69,7 +70,7 @@ class Session:
         sources = keep_apart(find_sources(paths), outputs, self._needed_files())
         with ExitStack() as stack:
             for name, path in settings.reports:
-                output = stack.enter_context(_report_file(path))
+                output = stack.enter_context(_report_file(path, self._runner.options.lang))
                 # A concise file holds findings alone, and its summary has no other place to go.
                 verbosity = -1 if name == "concise" else max(self._verbosity, 0)
                 report = reporter_class(name)(output, self._stderr, summary, verbosity)
@@ -190,11 +191,11 @@ def _has_paused(pipe: BinaryIO) -> bool:
 
 
 @contextmanager
-def _report_file(path: str) -> Iterator[Output]:
+def _report_file(path: str, language: str) -> Iterator[Output]:
     try:
         with replacing(path) as file:
             stream = io.TextIOWrapper(file, "utf-8", "backslashreplace", newline="\n")
-            output = Output(stream, f"the report {path}")
+            output = Output(stream, f"the report {path}", language)
             try:
                 yield output
                 output.flush()

@@ -1,11 +1,13 @@
 """Lays the flags over the configuration."""
 
 import os
+import re
 from dataclasses import fields
 from typing import Any, cast
 
 from ..core.errors import UsageError
 from ..core.options import OptionKeywords, Options
+from ..core.sentences import LANGUAGES
 from ..core.similar import suggestion
 from ..read.sources import STDIN
 from ..report.base import FORMATS
@@ -36,10 +38,21 @@ def _keywords(settings: Settings) -> OptionKeywords:
     return cast(OptionKeywords, {name: settings[name] for name in settings.keys() & names})
 
 
+def _language_from_environment() -> Settings:
+    """It may be written like a locale, de_DE.UTF-8."""
+    if not (written := os.environ.get("UCRI2_LANG", "").strip()):
+        return {}
+    if (language := re.split("[-_.]", written)[0].lower()) not in LANGUAGES:
+        raise UsageError(f'UCRI2_LANG is "{written}"; choose from {", ".join(LANGUAGES)}')
+    return {"lang": language}
+
+
 class RunSettings:
     def __init__(self, flags: Settings, config: Config) -> None:
         self.config = config
         self._flags = {name: value for name, value in flags.items() if value not in (None, ())}
+        if "lang" not in self._flags:
+            self._flags |= _language_from_environment()
         self._merged = _merge(config.settings, self._flags)
         self.keywords = _keywords(self._merged)
         self.reports = _reports(self.get("report", ()))
@@ -47,6 +60,17 @@ class RunSettings:
 
     def get(self, name: str, default: Any = None) -> Any:
         return self._merged.get(name, default)
+
+    def as_flags(self) -> list[str]:
+        """What shapes the verdict, as it would be typed."""
+        flags = []
+        for field in fields(Options):
+            name, value = f"--{field.name.replace('_', '-')}", self.keywords.get(field.name)
+            if value and value != field.default:
+                listed = ",".join(value) if isinstance(value, list) else value
+                flags.append(name if value is True else f"{name} {listed}")
+        flags += ["--fix"] if self.get("fix") else []
+        return flags + ([f"--config {self.config.path}"] if self.config.path else [])
 
     def options_for(self, path: str) -> Options | None:
         """None for an excluded file."""

@@ -13,7 +13,9 @@ from ..report.terminal import draw
 _PIPED_WIDTH = 80
 
 
-def standard_output(stream: TextIO | None, name: str, colour: str) -> Output:
+def standard_output(
+    stream: TextIO | None, name: str, colour: str = "never", language: str = "en"
+) -> Output:
     stream = stream or io.TextIOWrapper(io.BytesIO())  # The descriptor was closed.
     if isinstance(stream, io.TextIOWrapper):
         stream.reconfigure(errors="backslashreplace")
@@ -28,7 +30,7 @@ def standard_output(stream: TextIO | None, name: str, colour: str) -> Output:
         capable = is_terminal and os.environ.get("TERM") != "dumb"
         wanted = capable or os.environ.get("FORCE_COLOR", "0") not in ("", "0")
         colour = "always" if wanted and not os.environ.get("NO_COLOR") else "never"
-    return Output(stream, name, colour=colour == "always", width=max(width, 40))
+    return Output(stream, name, language, colour=colour == "always", width=max(width, 40))
 
 
 def complain(stderr: Output, problem: str) -> None:

@@ -83,6 +83,16 @@ class Excerpt(NamedTuple):
     cut_after: bool
 
 
+class Surroundings(NamedTuple):
+    """A finding's place in its parsed message, in which an envelope's data is parsed too."""
+
+    message: Any
+    path: Path
+    on_key: bool
+    unescaped: Path
+    """The way to that data, if the place lies in it."""
+
+
 class Location(NamedTuple):
     source: str
     span: Span
@@ -106,6 +116,8 @@ class Finding:
     excerpt: Excerpt | None = field(default=None, repr=False, compare=False)
     cause: str | None = None
     """The id of a cause that many findings may share, such as a serialiser's default."""
+    surroundings: Surroundings | None = field(default=None, repr=False, compare=False)
+    """Kept only for the HTML page."""
 
     @property
     def line(self) -> int:
@@ -213,6 +225,8 @@ class Conversation:
     refused: frozenset[int] = frozenset()
     """The indexes of the steps that a router refused, or would."""
     baselined: int = 0
+    blamed: tuple[int | None, ...] = ()
+    """For each finding, the index of the step that it is about."""
 
     def results(self) -> list[Result]:
         """Each finding as a result of its own, at the message that it points to."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Self, TypedDict
 
 from .errors import UsageError
+from .sentences import LANGUAGES
 from .similar import suggestion
 
 ENGINES = ("jsonschema-rs", "jsonschema")
@@ -13,6 +14,7 @@ INPUT_FORMATS = ("auto", "json", "jsonl", "har", "http", "log")
 MAX_SIZE = 64 * 1024 * 1024
 MAX_DEPTH = 64
 MAX_FINDINGS = 100
+_CHOICES = {"engine": ENGINES, "input_format": INPUT_FORMATS, "lang": LANGUAGES}
 
 
 class OptionKeywords(TypedDict, total=False):
@@ -33,6 +35,7 @@ class OptionKeywords(TypedDict, total=False):
     engine: str
     max_size: int
     baseline: str | os.PathLike[str] | None
+    lang: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +55,7 @@ class Options:
     engine: str = ENGINES[0]
     max_size: int = MAX_SIZE
     baseline: str | os.PathLike[str] | None = None
+    lang: str = LANGUAGES[0]
 
     @classmethod
     def of(cls, keywords: OptionKeywords) -> Self:
@@ -59,7 +63,7 @@ class Options:
         names = [field.name for field in fields(cls)]
         for name in given.keys() - names:
             raise UsageError(f'unknown option "{name}"; {suggestion(name, names)}')
-        for name, choices in (("engine", ENGINES), ("input_format", INPUT_FORMATS)):
+        for name, choices in _CHOICES.items():
             if name in given and given[name] not in choices:
                 raise UsageError(
                     f'unknown {name} "{given[name]}"; choose from {", ".join(choices)}'

@@ -5,11 +5,16 @@ An argument is taken for a message's own value, to be quoted or redacted, unless
 `say`, `counted` and `N_`.
 """
 
+import gettext
+import os
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from .model import SchemaId
 from .wording import REDACTED, as_json, brief, visible
+
+_THOUSANDS = {"en": ",", "de": "."}
+LANGUAGES = tuple(_THOUSANDS)
 
 
 class Public(NamedTuple):
@@ -64,24 +69,36 @@ def any_of(arguments: Iterable[Any]) -> Any:
     return say("{others} or {last}", others=tuple(others), last=last) if others else last
 
 
+def _catalogue(language: str) -> gettext.NullTranslations:
+    folder = os.path.join(os.path.dirname(os.path.dirname(__file__)), "locale")
+    return gettext.translation("messages", folder, [language])
+
+
 class Renderer:
     """The one place for language and for redaction."""
 
-    def __init__(self, *, redact: bool = False) -> None:
+    def __init__(self, language: str = "en", *, redact: bool = False) -> None:
+        self.language = language
         self._redact = redact
+        self._catalogue = None if language == "en" else _catalogue(language)
 
     def translate(self, prose: str) -> str:
-        return prose
+        # The empty text is the key of the catalogue's own header.
+        return self._catalogue.gettext(prose) if self._catalogue and prose else prose
 
     def number(self, number: int) -> str:
-        return f"{number:,}"
+        return f"{number:,}".replace(",", _THOUSANDS[self.language])
 
     def __call__(self, sentence: Sentence) -> str:
         if self._redact and sentence.redacted:
             return self(sentence.redacted)
         template, arguments, plural, _ = sentence
-        if plural and arguments["count"].value != 1:
+        if plural and self._catalogue:
+            template = self._catalogue.ngettext(template, plural, arguments["count"].value)
+        elif plural and arguments["count"].value != 1:
             template = plural
+        elif self._catalogue:
+            template = self.translate(template)
         return template.format_map({name: self._text(held) for name, held in arguments.items()})
 
     def _text(self, argument: Any) -> str:

@@ -39,7 +39,7 @@ class Tracker:
         for thread in Grouping(self._steps.distinct()).threads:
             name, steps = self._shown("id", thread.id), tuple(map(self._step, thread.steps))
             refused = frozenset(index for index, turn in enumerate(thread.steps) if turn.refused)
-            findings, baselined = [], 0
+            findings, blamed, baselined = [], [], 0
             for turn, fault in self._faults(thread):
                 source, span = turn.location
                 if fault.rule in (builder := self._builders[source]).ignored:
@@ -48,8 +48,16 @@ class Tracker:
                     baselined += 1
                 else:
                     findings.append(FlowFinding(source, builder.finding(fault, "", span)))
+                    blamed.append(_step_about(thread, turn, fault))
             yield Conversation(
-                name, thread.app, thread.state, steps, tuple(findings), refused, baselined
+                name,
+                thread.app,
+                thread.state,
+                steps,
+                tuple(findings),
+                refused,
+                baselined,
+                tuple(blamed),
             )
 
     def _faults(self, thread: Thread) -> list[tuple[Turn, Fault]]:
@@ -89,3 +97,11 @@ class Tracker:
             return scrub(value)
         aliases = self._aliases[kind]
         return f"<{kind} {aliases.setdefault(value, len(aliases) + 1)}>"
+
+
+def _step_about(thread: Thread, turn: Turn, fault: Fault) -> int | None:
+    """A delivery status is no step: it is about the message that it names."""
+    if turn in thread.steps:
+        return thread.steps.index(turn)
+    places = [step.location for step in thread.steps]
+    return places.index(fault.related) if fault.related in places else None

@@ -4,7 +4,8 @@ import os
 import re
 
 _LOOKED_AT = 2048
-_SUMMARY = rb"(?m)^(?:\x1b\[[0-9;]*m)?[0-9,.]+ (?:messages?)[:.]"
+_SUMMARY = rb"(?m)^(?:\x1b\[[0-9;]*m)?[0-9,.]+ (?:messages?|Nachricht(?:en)?)[:.]"
+_SEVERITIES = b"error|warning|note|Fehler|Warnung|Hinweis"
 _BEGINNINGS = (
     rb'\{"version": 1,\n"messages": \[',
     rb'\{"\$schema": "[^"]*sarif[^{]*\{"tool": \{"driver": \{"name": "ucri2-validate"',
@@ -13,7 +14,8 @@ _BEGINNINGS = (
     rb'\{\s*"version": 1,\s*"(?:findings|cases)": \[',  # A baseline, or a suite's manifest.
     rb"\[\]\n\Z",
     rb"::(?:error|warning|notice) file=",
-    rb"(?:[^\n{]*\n){1,3}\n(?:\x1b\[[0-9;]*m)?(?:error|warning|note)\[[a-z0-9-]+\]",
+    rb"(?:[^\n{]*\n){1,3}\n(?:\x1b\[[0-9;]*m)?(?:%b)\[[a-z0-9-]+\]" % _SEVERITIES,
+    rb'<!doctype html>\n<html [^>]*data-generator="ucri2-validate"',
     rb"[^\n{]*:[0-9]+:[0-9]+: (?:error|warning|note)\[[a-z0-9-]+\] ",
 )
 

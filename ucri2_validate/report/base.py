@@ -12,7 +12,7 @@ from .output import Output
 from .overview import short_pointer
 from .summary import Summary, is_expected
 
-FORMATS = ("text", "concise", "json", "sarif", "junit", "github", "gitlab")
+FORMATS = ("text", "concise", "json", "sarif", "junit", "github", "gitlab", "html")
 
 
 class Reporter:

@@ -30,11 +30,13 @@ def defuse_json(text: str) -> str:
 
 
 class Output:
-    def __init__(self, stream: TextIO, name: str, *, colour: bool = False, width: int = 80) -> None:
+    def __init__(
+        self, stream: TextIO, name: str, language: str, *, colour: bool = False, width: int = 80
+    ) -> None:
         self.stream = stream
         self.colour = colour
         self.width = width
-        self.render = Renderer()
+        self.render = Renderer(language)
         self.before_flush: Callable[[], None] | None = None
         self._name = name
         self._pending: list[str] = []

@@ -14,6 +14,7 @@ from ..core.model import (
     Severity,
     Skipped,
 )
+from ..core.options import Options
 from ..core.sentences import N_, Public, Renderer, Sentence, any_of, counted, say
 from ..core.skipping import EXCLUDED, MENTION, OWN_REPORT, TEMPLATE
 from ..rules.index import UNEXPECTEDLY_VALID
@@ -45,8 +46,9 @@ def failing(result: Result, *, strict: bool) -> list[Finding]:
 
 
 class Summary:
-    def __init__(self, *, strict: bool) -> None:
-        self.strict = strict
+    def __init__(self, options: Options, flags: list[str]) -> None:
+        self.options, self.flags = options, flags
+        self.strict = options.strict
         self.failed = False
         self.messages = self.invalid = self.expected = self.encrypted = 0
         self.skipped = self.unchecked = self.excluded = 0
@@ -131,21 +133,29 @@ class Summary:
     def count(self, severity: Severity) -> int:
         return sum(number for (found, _), number in self.findings.items() if found is severity)
 
+    def counts(self) -> list[int]:
+        """Of errors, warnings and notes."""
+        return [self.count(severity) for severity in Severity]
+
     def lines(self, width: int, render: Renderer) -> list[str]:
         """A clean run is one line. Otherwise sentences share a line as far as they fit."""
-        lines = [render(self._verdicts())]
-        for sentence in map(render, (*self._findings(), *self._unchecked(), *self._ways())):
+        lines = [render(self.verdicts())]
+        sentences = list(self._totals())
+        if parts := self.not_checked():
+            sentences.append(say("Not checked: {parts}.", parts=parts))
+        for sentence in map(render, (*sentences, *self.ways())):
             if self.findings and len(lines[-1]) + len(sentence) >= width:
                 lines.append(sentence)
             else:
                 lines[-1] += f" {sentence}"
-        return lines + [render(sentence) for sentence in self._afterwords()]
+        return lines + [render(sentence) for sentence in self.afterwords()]
 
-    def _ways(self) -> Iterator[Sentence]:
+    def ways(self) -> Iterator[Sentence]:
         for layers in self._layers:
-            yield say("Read as: {layers}.", layers=tuple(map(say, layers)))
+            if sum(other[: len(layers)] == layers for other in self._layers) == 1:
+                yield say("Read as: {layers}.", layers=tuple(map(say, layers)))
 
-    def _afterwords(self) -> Iterator[Sentence]:
+    def afterwords(self) -> Iterator[Sentence]:
         if self.states:
             states = [
                 say("{number} {state}", number=Public(number), state=say(state))
@@ -192,7 +202,7 @@ class Summary:
                 entries=(*named, *([Public("...")] if len(self.mended) > _MOST_NAMED else ())),
             )
 
-    def _verdicts(self) -> Sentence:
+    def verdicts(self) -> Sentence:
         valid = self.messages - self.invalid - self._unseen
         invalid = self.invalid - self.expected - self.illegible
         parts = [self._valid(valid)] if valid else []
@@ -226,7 +236,7 @@ class Summary:
             return say("1 valid ({schema})", schema=self.schema)
         return say("{number} valid", number=Public(valid))
 
-    def _findings(self) -> Iterator[Sentence]:
+    def _totals(self) -> Iterator[Sentence]:
         if self.messages <= self.expected:
             return
         for severity in filter(self.count, Severity):
@@ -240,7 +250,7 @@ class Summary:
                 total = say("{warnings} (--strict)", warnings=total)
             yield _itemised(total, kinds)
 
-    def _unchecked(self) -> Iterator[Sentence]:
+    def not_checked(self) -> tuple[Sentence, ...]:
         counts = {
             N_("{number} encrypted"): self.encrypted,
             N_("{number} for a reason that is ignored"): self.unchecked,
@@ -252,8 +262,7 @@ class Summary:
             N_("{number} excluded"): self.excluded,
             N_("{number} unreadable"): self.unreadable,
         }
-        if parts := [say(why, number=Public(number)) for why, number in counts.items() if number]:
-            yield say("Not checked: {parts}.", parts=tuple(parts))
+        return tuple(say(why, number=Public(number)) for why, number in counts.items() if number)
 
 
 def _itemised(total: Sentence, parts: list[Sentence]) -> Sentence:

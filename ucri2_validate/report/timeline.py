@@ -2,15 +2,19 @@
 
 from ..core.formats import SECONDS_PER_DAY, meant_instant
 from ..core.model import Conversation, Step
-from ..core.sentences import Public, Renderer, say
+from ..core.sentences import N_, Public, Renderer, say
 from ..core.wording import visible
 from .output import Output
 from .terminal import draw, draw_wrapped
 
-_GOOD = ("accepted", "completed", "answered", "deployed")
+GOOD_STATES = (N_("accepted"), N_("completed"), N_("answered"), N_("deployed"))
+OTHER_STATES = (
+    *(N_("rejected"), N_("unanswered"), N_("undelivered"), N_("refused")),
+    *(N_("conflicting"), N_("orphaned"), N_("unclear")),
+)
 
 
-def _clock(step: Step) -> str:
+def clock(step: Step) -> str:
     moment = meant_instant(step.time)
     if moment is None:
         return "--:--:--"
@@ -37,7 +41,10 @@ def _arrow(step: Step, letters: dict[str, str]) -> str:
 def draw_timeline(output: Output, conversation: Conversation) -> None:
     steps, state = conversation.steps, conversation.state
     title = f"{conversation.app} {visible(conversation.id)}: "
-    outcome = output.render.translate(state), "bold green" if state in _GOOD else "bold yellow"
+    outcome = (
+        output.render.translate(state),
+        "bold green" if state in GOOD_STATES else "bold yellow",
+    )
     if len(title) + len(outcome[0]) <= output.width:
         draw(output, (title, "bold"), outcome)
     else:
@@ -52,7 +59,7 @@ def draw_timeline(output: Output, conversation: Conversation) -> None:
         draw_wrapped(output, [("  ", "")], ", ".join(legend), "dim")
     rows = [
         (
-            _clock(step),
+            clock(step),
             _arrow(step, letters),
             step.message,
             step.outcome or "",

@@ -1,0 +1,127 @@
+import re
+import runpy
+import shutil
+from string import Formatter
+
+import pytest
+from signing import registry
+from support import FIXTURES, ROOT, WITH_PATIENT, all_findings, check, lines, valid
+
+from ucri2_validate import UsageError, Validator
+from ucri2_validate.core.sentences import Renderer
+from ucri2_validate.rules.index import EXPLAINED
+
+TOOL = runpy.run_path(ROOT / "tools/translations.py")
+PO_FILE = ROOT / "ucri2_validate/locale/de/LC_MESSAGES/messages.po"
+CATALOGUE = TOOL["read"](PO_FILE)
+COMPACT = valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "19480217"})
+
+
+def forms(text):
+    return [text] if isinstance(text, str) else list(text)
+
+
+def arguments(template):
+    return {name for _, name, _, _ in Formatter().parse(template) if name is not None}
+
+
+def test_the_catalogue_has_the_sentences_of_the_source():
+    listed = {message.id for message in CATALOGUE if message.id}
+    assert listed == {text for text, _ in TOOL["sentences"]()}, "run `make translations`"
+
+
+def test_every_sentence_is_translated_with_the_same_arguments():
+    faulty = [
+        message.id
+        for message in CATALOGUE
+        for english, german in zip(forms(message.id), forms(message.string), strict=True)
+        if english and (not german or message.fuzzy or arguments(english) != arguments(german))
+    ]
+    assert faulty == []
+
+
+def test_the_compiled_catalogue_is_fresh():
+    compiled = PO_FILE.with_suffix(".mo").read_bytes()
+    assert compiled == TOOL["compiled"](CATALOGUE), "run `make translations`"
+
+
+def test_nothing_is_shown_that_the_catalogue_lacks(cli, write, monkeypatch):
+    """A text that reaches the renderer through a variable may have escaped extraction."""
+    asked, translate = set(), Renderer.translate
+    monkeypatch.setattr(
+        Renderer, "translate", lambda self, text: asked.add(text) or translate(self, text)
+    )
+    shutil.copytree(FIXTURES / "vendor", "fixtures/vendor")
+    write("fixtures/registry.json", registry())
+    for rule in EXPLAINED.values():
+        cli("--lang=de", "--explain", rule.id)
+        cli("--lang=de", "-v", *rule.bad.flags.split(), write("example.txt", rule.bad.content))
+    cli("--lang=de", "--flows", "--report=html:page", FIXTURES / "faulty", FIXTURES / "captures")
+    prose = {text for text in asked if text and text not in CATALOGUE}
+    assert len(asked) > 300
+    assert [text for text in prose if not re.search(r"\w\(| = |^ConvertTo", text)] == []
+
+
+def test_findings_and_summary(cli, write):
+    run = cli("--lang=de", write("a.jsonl", lines(COMPACT, *[valid(WITH_PATIENT)] * 1200)))
+    assert 'Fehler[compact-date]: "dateOfBirth" ist ohne Bindestriche geschrieben' in run.out
+    assert '= Abhilfe: "1948-02-17" schreiben' in run.out
+    assert "1.201 Nachrichten: 1.200 gültig, 1 ungültig" in run.out
+    assert "1 Befund lässt sich mit --fix reparieren." in run.out
+
+
+def test_what_programs_read_stays(cli):
+    def report(language):
+        found = cli(f"--lang={language}", "--format=json", "--flows", FIXTURES / "faulty").json
+        for worded in (*all_findings(found), *found["causes"]):
+            for key in ("message", "hint", "note", "not_repaired", "settings"):
+                worded.pop(key, None)
+        return found
+
+    assert report("de") == report("en")
+    concise = cli("--lang=de", "--format=concise", stdin=lines(COMPACT)).out
+    assert ' error[compact-date] "dateOfBirth" ist ohne' in concise
+
+
+@pytest.mark.parametrize(
+    ("flag", "environment", "configured", "word"),
+    [
+        (None, None, None, "1 message"),
+        (None, None, "de", "1 Nachricht"),
+        (None, "de_DE.UTF-8", "en", "1 Nachricht"),
+        (None, "", "de", "1 Nachricht"),
+        ("en", "de", "de", "1 message"),
+    ],
+)
+def test_the_choice_of_language(cli, write, monkeypatch, flag, environment, configured, word):
+    for name in ("LANG", "LANGUAGE", "LC_ALL"):
+        monkeypatch.setenv(name, "de_DE.UTF-8")
+    if environment is not None:
+        monkeypatch.setenv("UCRI2_LANG", environment)
+    if configured:
+        write("ucri2-validate.toml", f'lang = "{configured}"')
+    flags = [f"--lang={flag}"] if flag else []
+    assert cli(*flags, stdin=lines(valid(WITH_PATIENT))).out.startswith(word)
+
+
+def test_an_unknown_language_is_a_usage_error(cli, monkeypatch):
+    monkeypatch.setenv("UCRI2_LANG", "fr")
+    assert cli("--list-rules")[::2] == (
+        2,
+        'ucri2-validate: error: UCRI2_LANG is "fr"; choose from en, de\n',
+    )
+    with pytest.raises(UsageError, match="choose from en, de"):
+        Validator(lang="fr")
+
+
+def test_validators_of_two_languages_side_by_side():
+    hints = [check(COMPACT, lang=lang, redact=True).findings[0].hint for lang in ("de", "en")]
+    assert hints == ["JJJJ-MM-TT schreiben", "write YYYY-MM-DD"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("compact-date", "Grundlage: "), ("464", "Die Daten verletzen"), (WITH_PATIENT, "Stichworte")],
+)
+def test_pages(cli, name, text):
+    assert text in cli("--lang=de", "--explain", name).out

@@ -1,0 +1,56 @@
+"""Renders the page's templates. Whatever they print is escaped."""
+
+import base64
+import hashlib
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from ...core.sentences import Public, Renderer, Sentence, counted, say
+from ...core.wording import visible
+
+_FOLDER = Path(__file__).parent
+
+
+class Templates:
+    def __init__(self, render: Renderer, **names: Any) -> None:
+        def shown(value: Any) -> Any:
+            if isinstance(value, Sentence):
+                return render(value)
+            if type(value) is int:
+                return render.number(value)
+            return value if isinstance(value, Markup) else visible(str(value))
+
+        self._environment = jinja2.Environment(
+            loader=jinja2.FileSystemLoader(_FOLDER),
+            autoescape=True,
+            undefined=jinja2.StrictUndefined,
+            finalize=shown,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            keep_trailing_newline=True,
+        )
+        self._environment.globals |= names | {"render": render}
+        self._environment.globals |= {"say": say, "counted": counted, "Public": Public}
+
+    def part(self, macro: str, **arguments: Any) -> str:
+        """Markup that the page takes as it is."""
+        parts = self._environment.get_template("parts.html").module
+        markup: str = getattr(parts, macro)(**arguments)
+        return markup
+
+    def page(self, **arguments: Any) -> str:
+        style, script = ((_FOLDER / name).read_text("utf-8") for name in ("page.css", "page.js"))
+        policy = (
+            f"default-src 'none'; style-src '{_digest(style)}'; script-src '{_digest(script)}'; "
+            "base-uri 'none'; form-action 'none'"
+        )
+        own = {"style": Markup(style), "script": Markup(script), "policy": Markup(policy)}
+        return self._environment.get_template("page.html").render(arguments | own)
+
+
+def _digest(text: str) -> str:
+    """The policy lets exactly this style and this script run."""
+    return "sha256-" + base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
