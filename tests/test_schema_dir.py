@@ -225,4 +225,4 @@ def test_a_failed_choice_names_its_members(write, keyword, message, hint):
 def test_an_example_takes_a_size_written_as_a_fraction(cli, write):
     members = {"a": {"type": "string", "minLength": 5.0}, "b": {"items": NUMBER, "minItems": 2.0}}
     apps = folder(write, {"properties": members, "required": ["a", "b"]})
-    assert cli("--schema-dir", apps, "--example", START).json == {"a": "textx", "b": [0, 0]}
+    assert cli("--schema-dir", apps, "--example", START).json == {"a": "TESTx", "b": [1, 1]}

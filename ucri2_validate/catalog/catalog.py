@@ -99,6 +99,11 @@ class Catalog:
             raise UsageError(f'{subject} has no version "{version}"; choose from {known}')
         return [i for i in chosen if i.version == version]
 
+    def select_with_transport(self, schema: str | None, version: str | None) -> list[SchemaId]:
+        """Like `select`, with the transport's schemas unless an app is named."""
+        bodies = [i for i in self.ids if i.app == TRANSPORT] if schema is None else []
+        return self.select(schema, version) + bodies
+
     def _named(self, name: str) -> list[SchemaId]:
         parts = name.strip("/").split("/")
         parts[0] = app_name(parts[0], parts[1] if len(parts) > 1 else None)

@@ -105,11 +105,18 @@ class Shape:
             self._known[key] = Shape(certain, possible, self._known)
         return self._known[key]
 
+    def narrowed(self, *branches: Schema) -> Shape:
+        """The shape of the values that satisfy these too."""
+        key = (self, *map(id, branches))
+        if key not in self._known:
+            self._known[key] = Shape([*self.parts, *branches], [], self._known)
+        return self._known[key]
+
     def get(self, keyword: str, default: Any = None) -> Any:
-        return self._keywords.get(keyword, default)
+        return self.keywords.get(keyword, default)
 
     @cached_property
-    def _keywords(self) -> Schema:
+    def keywords(self) -> Schema:
         return {key: value for part in reversed(self.parts) for key, value in part.items()}
 
     @cached_property

@@ -16,11 +16,12 @@ from .flags import GROUPS, complete
 from .help import help_text
 from .session import PASSED, UNUSABLE, Session
 from .settings import RunSettings
-from .streams import abandon_stdout, complain, standard_output
+from .streams import abandon_stdout, complain, has_piped_input, standard_output
 
 CLOSED_PIPE = 141
 _COMPLETE = "_UCRI2_VALIDATE_COMPLETE"
 _LOOKUPS = ("list_schemas", "list_rules", "explain", "example")
+_WRITERS = ("generate", "export_schemas")
 _COMMAND = click.Command(
     "ucri2-validate",
     params=[
@@ -74,7 +75,17 @@ def _run(flags: dict[str, Any]) -> int:
     colour, language = settings.get("color", "auto"), settings.get("lang", "en")
     stdout = standard_output(sys.stdout, "stdout", colour, language)
     stderr = standard_output(sys.stderr, "stderr", colour, language)
-    if any(flags[name] not in (None, False) for name in _LOOKUPS):
+    is_lookup = any(flags[name] not in (None, False) for name in _LOOKUPS)
+    folders = _folders_to_write(flags, settings, is_lookup)
+    if flags["envelope"] is not None and flags["example"] is None and "generate" not in folders:
+        raise UsageError("--envelope goes with --generate or --example")
+    if folders:
+        from .writing import write_files
+
+        write_files(settings, folders, stdout)
+        stdout.flush()
+        return PASSED
+    if is_lookup:
         from .lookup import look_up
 
         look_up(settings, stdout)
@@ -83,6 +94,19 @@ def _run(flags: dict[str, Any]) -> int:
     if not flags["paths"] and (not sys.stdin or sys.stdin.isatty()):
         return _show_usage(stderr)
     return Session(settings, stdout, stderr).run(flags["paths"] or ["-"])
+
+
+def _folders_to_write(
+    flags: dict[str, Any], settings: RunSettings, is_lookup: bool
+) -> dict[str, str]:
+    """Writing checks nothing, so it never takes the place of a check that was asked for."""
+    given = {name: flags[name] for name in _WRITERS if flags[name] is not None}
+    if given and (flags["paths"] or is_lookup):
+        raise UsageError("--generate and --export-schemas go with no path and no look-up")
+    configured = {name: settings.get(name) for name in _WRITERS if settings.get(name) is not None}
+    if given or not configured or flags["paths"] or is_lookup:
+        return given
+    return {} if has_piped_input() else configured
 
 
 def _config(flags: dict[str, Any]) -> Config:

@@ -23,7 +23,13 @@ _WORDS: dict[str, Callable[[click.Context], Iterable[str]]] = {
     "schema": lambda context: _catalog(context).ids,
     "example": lambda context: _catalog(context).ids,
     "app_version": lambda context: (schema.version for schema in _catalog(context).app_ids),
-    "explain": lambda context: [*EXPLAINED, *CATEGORIES, *map(str, CODES), *_catalog(context).ids],
+    "explain": lambda context: [
+        *EXPLAINED,
+        *CATEGORIES,
+        *map(str, CODES),
+        *_catalog(context).ids,
+        *sorted(_catalog(context).member_names),
+    ],
     "ignore": lambda _: [*RULES, *CATEGORIES],
     "report": lambda _: (f"{name}:" for name in FORMATS),
 }

@@ -18,6 +18,7 @@ from .patterns import Patterns
 _NAME = "ucri2-validate"
 _FLAGS = {option.opts[0][2:]: option for group in SETTINGS.values() for option in group}
 _OVERRIDABLE = ("schema", "app-version", "ignore", "expect-invalid")
+_PATHS = {"schema_dir", "registry", "baseline", "write_baseline", "generate", "export_schemas"}
 Settings = dict[str, Any]
 """By the flag's name in Python, such as ``app_version``."""
 
@@ -119,7 +120,7 @@ def _strings(key: str, value: Any) -> list[str]:
 def _settings(table: dict[str, Any], folder: str) -> Settings:
     """Paths in a configuration file start from its folder."""
     settings = {key.replace("-", "_"): _value(key, v) for key, v in table.items() if key in _FLAGS}
-    for name in settings.keys() & {"schema_dir", "registry", "baseline", "write_baseline"}:
+    for name in settings.keys() & _PATHS:
         settings[name] = os.path.join(folder, settings[name])
     if "report" in settings:
         reports = (report.partition(":") for report in settings["report"])

@@ -82,12 +82,17 @@ SETTINGS = {
         _switch("--fix", text="Apply the safe repairs in place; stdin goes to stdout."),
         _switch("--diff", text="Show the safe repairs, and change nothing."),
     ],
+    "Testing a receiver": [
+        _value("--generate", "DIR", "Write valid and invalid test messages, and a manifest."),
+        _value("--envelope", "SOURCE,DESTINATION", "Make send requests of these and of --example."),
+        _value("--export-schemas", "DIR", "Write each schema as one self-contained file."),
+    ],
 }
 GROUPS = SETTINGS | {
     "Looking things up": [
-        _action("--list-schemas", "List the schemas."),
+        _action("--list-schemas", "List the schemas; with -v, the transport's too."),
         _action("--list-rules", "List the rules."),
-        _value("--explain", "NAME", "Explain a rule, a schema or a router code."),
+        _value("--explain", "NAME", "Explain a rule, a schema, a member or a router code."),
         _value("--example", "SCHEMA", "Print a valid message to start from."),
         _action("--version", "Show the version."),
         click.Option(["-h", "--help"], is_flag=True, help="Show this help."),

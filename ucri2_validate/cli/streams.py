@@ -42,3 +42,16 @@ def abandon_stdout() -> None:
     """Otherwise Python tries the broken stream again as it exits, and says so."""
     with suppress(OSError, ValueError, AttributeError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def has_piped_input() -> bool:
+    """It waits for the first byte, and leaves it to be read."""
+    if not sys.stdin or sys.stdin.isatty():
+        return False
+    stdin = sys.stdin.buffer
+    if isinstance(stdin, io.BufferedReader):
+        return bool(stdin.peek(1))
+    position = stdin.tell()
+    first = stdin.read(1)
+    stdin.seek(position)
+    return bool(first)

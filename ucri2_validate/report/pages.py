@@ -1,18 +1,14 @@
-"""What --explain, --list-rules and --list-schemas print, and a rule's page in Markdown."""
+"""The pages of rules and router codes, as text and in Markdown."""
 
 import json
 import textwrap
 from collections.abc import Iterator
 from typing import Any
 
-from ..catalog.catalog import Catalog
-from ..catalog.shape import Shape
-from ..core.model import Path, Rule, SchemaId
-from ..core.sentences import Public, Renderer, Sentence, any_of, literal, say
-from ..core.wording import visible
+from ..core.model import Rule
+from ..core.sentences import Public, Renderer, say
 from ..rules.codes import CODES
 from ..rules.index import RULES
-from ..rules.structure import BOUNDS, pattern_in_words
 
 _LONGEST_STRING = 1000
 
@@ -103,66 +99,3 @@ def code_text(number: int, width: int, render: Renderer) -> Iterator[str]:
     yield f"{number}: {render.translate(code.meaning)}"
     for paragraph in paragraphs:
         yield from ("", *textwrap.wrap(render(paragraph), width, break_on_hyphens=False))
-
-
-def schema_list(catalog: Catalog, ids: list[SchemaId], render: Renderer) -> Iterator[str]:
-    width = max(map(len, ids))
-    for schema_id in ids:
-        title = render.translate(catalog.shape(schema_id).get("title", ""))
-        yield visible(f"{schema_id:{width}}  {title}").rstrip()
-
-
-def schema_text(schema_id: SchemaId, shape: Shape, width: int, render: Renderer) -> Iterator[str]:
-    """The field table. Members are indented under their object; ``[]`` marks a list."""
-    yield visible(f"{schema_id}: {render.translate(shape.get('title', schema_id.message))}")
-    yield from textwrap.wrap(visible(render.translate(shape.get("description", ""))), width)
-    yield from ("", f"{render(say('MEMBER (* required)')):36}{render(say('VALUE AND MEANING'))}")
-    for path, member, required in _fields(shape, (), (shape,)):
-        name = "  " * (len(path) - 1) + str(path[-1])
-        name += ("[]" if member.items else "") + (" *" if required else "")
-        meaning = [render.translate(member.get(key, "")) for key in ("title", "description")]
-        text = f"{render(_constraints(member))}. {': '.join(filter(None, meaning))}".strip()
-        first, *others = textwrap.wrap(visible(text), max(width - 36, 30), break_long_words=False)
-        yield from (f"{visible(name):35} {first}", *(" " * 36 + line for line in others))
-
-
-def _fields(
-    shape: Shape, path: Path, above: tuple[Shape, ...]
-) -> Iterator[tuple[Path, Shape, bool]]:
-    for name, member in shape.members.items():
-        yield (*path, name), member, name in shape.required
-        if (inner := member.items or member) not in above:
-            yield from _fields(inner, (*path, name), (*above, inner))
-
-
-def _constraints(shape: Shape) -> Sentence:
-    if options := shape.get("enum"):
-        return say("{words}", words=any_of(map(literal, options)))
-    words: list[Any] = [say("any value")]
-    if shape.items and shape.items.items:
-        words = [say("list of lists")]
-    elif shape.items:
-        words = [say("list of {entries}", entries=_constraints(shape.items))]
-    elif shape.get("format"):
-        words = [Public(shape.get("format"))]
-    elif shape.types:
-        words = [any_of(map(Public, shape.types))]
-    if pattern := shape.get("pattern"):
-        words.append(pattern_in_words(pattern))
-    if length := _range(shape.get("minLength"), shape.get("maxLength")):
-        words.append(say("{range} long", range=length))
-    for low, high in (("minimum", "maximum"), ("minItems", "maxItems")):
-        words += filter(None, [_range(shape.get(low), shape.get(high))])
-    if shape.alternatives:
-        words.append(say("with {names}", names=any_of(map(Public, shape.alternatives))))
-    return say("{words}", words=tuple(words))
-
-
-def _range(least: Any, most: Any) -> Sentence | None:
-    if least is None:
-        return None if most is None else say(BOUNDS["maximum"], limit=literal(most))
-    if most is None:
-        return say(BOUNDS["minimum"], limit=literal(least))
-    if least == most:
-        return say("exactly {limit}", limit=literal(least))
-    return say("{least} to {most}", least=literal(least), most=literal(most))

@@ -79,7 +79,12 @@ def intent_of(node: Node, name: str, missing: frozenset[Path]) -> Intent:
 
 def _metadata(node: Node, name: str) -> Intent | None:
     if name == "$schema":
-        return Intent(say("remove it; map the files to --export-schemas in the editor's settings"))
+        return Intent(
+            say(
+                "remove it; for completion, let your editor's settings map the file "
+                "to a schema from --export-schemas"
+            )
+        )
     if name == "$ref":
         hint = say("write the object itself rather than a reference to it")
         return Intent(hint, cause=causes.REFERENCE_METADATA)

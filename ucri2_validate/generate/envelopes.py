@@ -1,0 +1,91 @@
+"""Puts messages into send requests, and makes the cases that test the envelope itself."""
+
+import base64
+import json
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Self
+
+from ..catalog.catalog import Catalog, wire_version
+from ..core.errors import UsageError
+from ..core.model import Path, SchemaId
+from ..core.patterns import OID_PATTERN, ecma_search
+from ..core.pointers import value_at
+from ..core.sentences import Sentence, say
+from ..detect.context import SENT
+from ..detect.messages import DATA
+from .cases import SMALLEST, Case, Change, Place, replaced
+from .faults import faults
+from .lawful import at_every_place
+from .maker import Maker
+from .suite import case_of
+
+_BREAKS_THE_ENVELOPE = 460
+_FREE_TO_VARY = ("ack", "timeout", "tags")
+"""Any other value of the remaining members is another message, or another sender's."""
+
+
+class Addresses(NamedTuple):
+    source: str
+    destination: str
+
+    @classmethod
+    def of(cls, text: str) -> Self:
+        parts = [part.strip() for part in text.split(",")]
+        if len(parts) != 2 or not all(map(ecma_search(OID_PATTERN), parts)):
+            raise UsageError(
+                f'--envelope takes two addresses, such as 2.999.1.10,2.999.1.20, not "{text}"'
+            )
+        return cls(*parts)
+
+    def envelope(self, schema: SchemaId, message: Any, *, escaped: bool = False) -> dict[str, Any]:
+        """It has no id and no date, which the router adds, so it can be posted again."""
+        payload = {
+            "appId": schema.app,
+            "appVersion": wire_version(schema.version),
+            "schemaId": schema.message,
+            "contentType": "application/json",
+            "data": json.dumps(message, ensure_ascii=escaped),
+        }
+        return {"source": self.source, "destinations": [self.destination], "payload": payload}
+
+    def enveloped(self, case: Case) -> Case:
+        envelope = self.envelope(case.schema, case.message, escaped=case.escaped)
+        fault = None if case.fault is None else DATA + case.fault
+        return case._replace(message=envelope, fault=fault)
+
+
+def envelope_cases(catalog: Catalog, maker: Maker, sent: Case) -> Iterator[Case]:
+    """`sent` is a valid case in its envelope."""
+    root = catalog.shape(SENT)
+    for path, shape in root.by_path.items():
+        envelope = sent.message
+        if path and path[0] not in envelope:
+            envelope = envelope | {path[0]: maker.build(root.members[str(path[0])], SMALLEST)}
+        place = Place(maker, path, shape, value_at(envelope, path))
+        changes = [(c, False) for c in faults(place) if path or c.name != "type"]
+        changes += [(c, True) for c in at_every_place(place) if place.name in _FREE_TO_VARY]
+        for change, is_valid in changes:
+            message = replaced(envelope, path, change.value)
+            case = case_of(sent.schema, path, change, message, is_valid)
+            yield case._replace(code=case.code and _BREAKS_THE_ENVELOPE, tests_envelope=True)
+    purpose = say("a member that the envelope's schema does not declare, but allows")
+    more = sent.message | {"testUndeclared": "TEST"}
+    yield Case(sent.schema, "further-member", purpose, more, tests_envelope=True)
+    for code, path, name, purpose, value in _beyond_the_schema(value_at(sent.message, DATA)):
+        message = replaced(sent.message, path, value)
+        case = case_of(sent.schema, path, Change(name, purpose, value), message, False)
+        yield case._replace(code=code, tests_envelope=True)
+
+
+def _beyond_the_schema(data: str) -> list[tuple[int, Path, str, Sentence, Any]]:
+    app, version, message = (("payload", name) for name in ("appId", "appVersion", "schemaId"))
+    encoded = base64.b64encode(data.encode()).decode()
+    return [
+        (460, DATA, "object", say("the message as an object, not as a string"), json.loads(data)),
+        (461, app, "unknown", say("an app that does not exist"), "test_unknown_app"),
+        (462, version, "unknown", say("a version that the app does not have"), "99.9"),
+        (463, message, "unknown", say("a message that the app does not have"), "test_unknown"),
+        (464, DATA, "serialised-twice", say("the message, serialised twice"), json.dumps(data)),
+        (465, DATA, "cut-off", say("JSON that is cut off"), data[:-1]),
+        (465, DATA, "base64", say("the message in base64"), encoded),
+    ]

@@ -1,0 +1,31 @@
+"""Messages to start from, put together from the examples inside the schemas."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..catalog.catalog import Catalog
+from ..catalog.shape import Shape
+from ..core.model import SchemaId
+from .maker import Maker, Wish, nothing_more
+
+
+def candidate_examples(catalog: Catalog, schema_id: SchemaId) -> Iterator[Any]:
+    """Best first. A user's schema may refuse any of them, so the caller checks."""
+    shape, maker, builtin = catalog.shape(schema_id), Maker(), Catalog()
+    yield from shape.get("examples", ())
+    if schema_id in builtin.schemas:
+        yield maker.build(builtin.shape(schema_id), Wish(_belongs_in_an_example))
+    if not shape.unbounded:
+        yield maker.build(shape, Wish(_belongs_in_an_example))
+    yield maker.build(shape, Wish(nothing_more))
+
+
+def _belongs_in_an_example(name: str, shape: Shape) -> bool:
+    return name != "alternativeProposal" and _can_invent(shape)  # The example is an acceptance.
+
+
+def _can_invent(shape: Shape) -> bool:
+    """Keys and signatures cannot be made up."""
+    if shape.members:
+        return all(_can_invent(shape.members[n]) for n in shape.required if n in shape.members)
+    return bool(shape.items or shape.get("examples") or shape.get("enum"))

@@ -1,0 +1,121 @@
+"""For each constraint at one place of a message, a value that breaks it and no other."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from ..core.patterns import ecma_search
+from ..core.sentences import Public, Sentence, literal, say
+from . import plain
+from .cases import SMALLEST, Change, Place, without
+from .maker import Wish, branches, needs
+
+_UNDECLARED = "testUndeclared"
+_MALFORMED = {"date": "1951-02-30", "date-time": "14.05.2026 07:42", "uuid": "b7e2c1a4-5d38-4f6b"}
+WITHOUT_A_CASE = (
+    *("not", "if", "contains", "propertyNames", "patternProperties"),
+    *("dependentSchemas", "maxProperties", "prefixItems", "unevaluatedItems"),
+)
+"""Only a vendor's schemas have these. Valid cases obey them, but none is made to break them."""
+
+
+def _breaking(keyword: str, place: Place, value: Any) -> Change:
+    limit = literal(place.shape.get(keyword))
+    purpose = say("breaks {keyword} {limit}", keyword=Public(keyword), limit=limit)
+    return Change(keyword, purpose, value)
+
+
+def faults(place: Place, *, has_drafts: bool = False) -> Iterator[Change]:
+    """A schema's drafts take numbers for some of its strings, and so may a lenient router."""
+    shape, value = place.shape, place.value
+    others: list[Any] = [True if has_drafts else 7] if type(value) is str else []
+    if shape.types == ("integer",) and not shape.get("enum"):
+        others = [value + 0.5]
+    others += ["TEST", 7, True, []]
+    for other in [other for other in others if not shape.allows_type(other)][:1]:
+        yield _breaking("type", place, other)
+    for keyword in ("enum", "const"):
+        if keyword in shape.keywords:
+            yield _breaking(keyword, place, _no_option(place))
+    if type(value) is dict:
+        yield from _of_an_object(place)
+    elif type(value) is list:
+        yield from _of_a_list(place)
+    elif type(value) is str and not shape.get("enum"):
+        yield from _of_a_string(place)
+    elif type(value) in (int, float):
+        yield from _of_a_number(place)
+
+
+def _no_option(place: Place) -> Any:
+    value, options = place.value, place.shape.get("enum", ())
+    if type(value) in (int, float):
+        return max(value, *(option for option in options if type(option) in (int, float)), 0) + 1
+    return not value if type(value) is bool else "testUnknownValue"
+
+
+def _of_an_object(place: Place) -> Iterator[Change]:
+    maker, _, shape, value = place
+    for name in shape.required:
+        yield Change(f"missing-{name}", _lacks(name), without(value, name))
+    for name in shape.members:
+        for needed in (other for other in needs(shape, name) if other not in shape.required):
+            having = maker.build(shape, Wish(SMALLEST.wants, (name,)))
+            yield Change(f"{name}-without-{needed}", _lacks(needed), without(having, needed))
+    choices = [shape.narrowed(branch) for branch in branches(shape)]
+    if names := [name for form in choices for name in form.required if name not in shape.required]:
+        yield Change("no-alternative", say("has none of the alternatives"), without(value, *names))
+    if len(shape.get("oneOf", ())) > 1 and all(b.keys() == {"required"} for b in branches(shape)):
+        both = maker.build_as(shape, [shape.narrowed(*shape.get("oneOf")[:2])], SMALLEST)
+        yield Change("two-alternatives", say("has two alternatives that exclude each other"), both)
+    if (least := plain.size(shape, "minProperties", 0)) > len(shape.required):
+        kept = sorted(value, key=lambda name: name not in shape.required)[: least - 1]
+        yield _breaking("minProperties", place, {name: value[name] for name in kept})
+    if shape.closed:
+        purpose = say("a member that the schema does not allow")
+        yield Change("unknown-member", purpose, value | {_UNDECLARED: "TEST"}, (_UNDECLARED,))
+
+
+def _lacks(name: str) -> Sentence:
+    return say("lacks {name}", name=literal(name))
+
+
+def _of_a_list(place: Place) -> Iterator[Change]:
+    maker, _, shape, value = place
+    if least := plain.size(shape, "minItems", 0):
+        yield _breaking("minItems", place, value[: least - 1])
+    if (most := plain.size(shape, "maxItems", plain.LARGEST_SIZE)) < plain.LARGEST_SIZE:
+        more = maker.entries(shape, most + 1, SMALLEST)[len(value) :]
+        yield _breaking("maxItems", place, value + more)
+    if shape.get("uniqueItems") and value and most > 1:
+        yield _breaking("uniqueItems", place, value[: most - 1] + value[:1])
+
+
+def _of_a_string(place: Place) -> Iterator[Change]:
+    shape, value = place.shape, place.value
+    matches = ecma_search(shape.get("pattern", ""))
+    if (name := shape.get("format")) in plain.BY_FORMAT:
+        yield _breaking("format", place, _MALFORMED.get(name, "kein <Wert>"))
+    spoilt = [value[:-1] + "x", value[:-1] + "!", "x" * len(value), "!" * len(value), "0", ""]
+    for text in [text for text in spoilt if not matches(text)][:1]:
+        yield _breaking("pattern", place, text)
+    for keyword, beyond in (("minLength", -1), ("maxLength", 1)):
+        length = int(shape.get(keyword, -2)) + beyond
+        if 0 <= length <= plain.LARGEST_SIZE:
+            texts = [text for text in plain.strings(shape, length) if len(text) == length]
+            yield _breaking(keyword, place, next(filter(matches, texts), texts[0]))
+
+
+def _of_a_number(place: Place) -> Iterator[Change]:
+    step = plain.step_of(place.shape)
+    for keyword, (direction, inclusive) in plain.BOUNDS.items():
+        if (limit := place.shape.get(keyword)) is not None:
+            beyond = plain.next_to(limit, step, -direction, inclusive=not inclusive)
+            yield _breaking(keyword, place, beyond)
+    if "multipleOf" in place.shape.keywords:
+        offsets = (1, -1, float(step) / 2, -float(step) / 2)
+        shape = place.shape
+        low, high = shape.get("minimum", -math.inf), shape.get("maximum", math.inf)
+        near = [n for offset in offsets if low <= (n := place.value + offset) <= high]
+        odd = [n for n in near if shape.allows_type(n) and not place.maker.test_for(shape)(n)]
+        yield from (_breaking("multipleOf", place, number) for number in odd[:1])

@@ -1,0 +1,84 @@
+"""Writes a suite and its manifest, and replaces nothing but an earlier suite."""
+
+import json
+import os
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import UsageError
+from ..core.pointers import pointer
+from ..core.sentences import Renderer
+from .cases import Case
+
+MANIFEST = "manifest.json"
+VERSION = 1
+_CASE_FILE = re.compile(r"(?:in)?valid(?:/[\w@-][\w@.-]*)+\.json", re.ASCII)
+_LONGEST_NAME = 90
+
+
+def write_suite(folder: Path, cases: Iterable[Case], render: Renderer) -> None:
+    files, entries, taken = {}, [], set[str]()
+    for case in cases:
+        name = _file_name(case, taken)
+        files[name] = _as_bytes(case.message, escaped=case.escaped)
+        entries.append(
+            {
+                "file": name,
+                "schema": case.schema,
+                "valid": case.fault is None,
+                "ucri_code": case.code,
+                "pointer": None if case.fault is None else pointer(case.fault),
+                "purpose": render(case.purpose),
+            }
+        )
+    earlier = _earlier_files(folder)
+    for name in sorted(earlier | files.keys()):
+        path = folder / name
+        is_linked = path.resolve() != folder.resolve() / name
+        if is_linked or (name not in earlier and path.exists()):
+            raise UsageError(f"--generate: {path} is in the way, and is not ours to replace")
+    for name in earlier:
+        (folder / name).unlink(missing_ok=True)
+    for inner in sorted({up for name in earlier for up in Path(name).parents[:-1]}, reverse=True):
+        with suppress(OSError):  # It holds the user's own files.
+            (folder / inner).rmdir()
+    # The manifest comes first, so that a run that was cut off can be made again.
+    (folder / MANIFEST).unlink(missing_ok=True)
+    for name, content in (
+        {MANIFEST: _as_bytes({"version": VERSION, "cases": entries})} | files
+    ).items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+
+
+def _as_bytes(value: Any, *, escaped: bool = False) -> bytes:
+    return (json.dumps(value, ensure_ascii=escaped, indent=2) + "\n").encode(
+        "utf-8", "backslashreplace"
+    )
+
+
+def _file_name(case: Case, taken: set[str]) -> str:
+    """Unique also where letter case does not count."""
+    steps = ["envelope"] if case.tests_envelope else case.schema.split("/")
+    safe = [re.sub(r"^\.|[^A-Za-z0-9_.@-]", "_", step) for step in (*steps, case.name)]
+    safe[-1] = safe[-1][-_LONGEST_NAME:].lstrip(".")
+    stem = name = "/".join(["valid" if case.fault is None else "invalid", *safe])
+    number = 1
+    while name.lower() in taken:
+        name = f"{stem}-{(number := number + 1)}"
+    taken.add(name.lower())
+    return f"{name}.json"
+
+
+def _earlier_files(folder: Path) -> set[str]:
+    if not os.path.lexists(folder) or (folder.is_dir() and not any(folder.iterdir())):
+        return set()
+    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        names = {case["file"] for case in manifest["cases"] if "purpose" in case}
+        if manifest["version"] == VERSION and names and all(map(_CASE_FILE.fullmatch, names)):
+            return names
+    raise UsageError(f"--generate: {folder} is neither new, nor empty, nor an earlier suite")

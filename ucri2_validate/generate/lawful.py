@@ -1,0 +1,106 @@
+"""What a receiver must take at one place of a message."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from ..core.sentences import Public, Sentence, literal, say
+from . import plain
+from .cases import SMALLEST, TEST_MARK, Change, Place
+from .maker import branches
+
+LONG_LIST = 100
+_LONGEST_TEXT = 2000
+_TEXTS = (
+    ("umlauts", say("umlauts and other letters, as UTF-8"), "ÄÖÜ äöü ßẞ € éç łż İş ő", False),
+    ("emoji", say("characters beyond 16 bits, as UTF-8"), "🚑 🚒 👩\u200d🚒", False),
+    ("unicode-escapes", say("umlauts and emoji, as JSON escapes"), "ÄÖÜ ß 🚑", True),
+    ("escapes", say("quotes, backslashes and line breaks"), '"Tor 2" C:\\neu\n\tund\r\n/', False),
+    (
+        "markup",
+        say("characters with a meaning in XML, SQL and format strings"),
+        "<b> & 'x' %s {0}",
+        False,
+    ),
+)
+
+
+def at_every_place(place: Place) -> Iterator[Change]:
+    shape = place.shape
+    for option in shape.get("enum", (False, True) if shape.types == ("boolean",) else ()):
+        word = option if isinstance(option, str) else json.dumps(option)
+        yield Change(f"value-{word}", say("the value {value}", value=literal(option)), option)
+    for number, branch in enumerate(branches(shape), 1):
+        form = shape.narrowed(branch)
+        names = [name for name in form.required if name not in shape.required] or [str(number)]
+        purpose = say("only the alternative {names}", names=tuple(map(Public, names)))
+        value = place.maker.build_as(shape, [form], SMALLEST)
+        yield Change(f"only-{'-'.join(names)}", purpose, value)
+    yield from _bounds(place)
+    yield from _sizes(place)
+
+
+def _bounds(place: Place) -> Iterator[Change]:
+    for keyword, (direction, inclusive) in plain.BOUNDS.items():
+        if (limit := place.shape.get(keyword)) is not None:
+            value = plain.next_to(limit, plain.step_of(place.shape), direction, inclusive=inclusive)
+            if inclusive and place.maker.test_for(place.shape)(limit):
+                value = limit
+            yield Change(keyword, _at_the_bound(keyword, limit), value)
+
+
+def _sizes(place: Place) -> Iterator[Change]:
+    maker, _, shape, value = place
+    for keyword in ("minLength", "maxLength") if type(value) is str else ():
+        if shape.get(keyword, plain.LARGEST_SIZE + 1) <= plain.LARGEST_SIZE:
+            length = int(shape.get(keyword))
+            text = next(filter(maker.test_for(shape), plain.strings(shape, length)), None)
+            yield Change(keyword, _at_the_bound(keyword, length), text)
+    if type(value) is list:
+        least, most = plain.size(shape, "minItems", 0), shape.get("maxItems")
+        yield Change(
+            "minItems", _at_the_bound("minItems", least), maker.entries(shape, least, SMALLEST)
+        )
+        if most is not None and most <= plain.LARGEST_SIZE:
+            entries = maker.entries(shape, int(most), SMALLEST)
+            yield Change("maxItems", _at_the_bound("maxItems", most), entries)
+        elif shape.items:
+            purpose = say("a list of {number} entries", number=Public(LONG_LIST))
+            yield Change("long-list", purpose, maker.entries(shape, LONG_LIST, SMALLEST))
+
+
+def _at_the_bound(keyword: str, limit: float) -> Sentence:
+    return say("just within {keyword} {limit}", keyword=Public(keyword), limit=literal(limit))
+
+
+def at_the_first_place(place: Place) -> Iterator[Change]:
+    """What is lawful but trips real parsers. Each is tried once in a message."""
+    shape, value = place.shape, place.value
+    if type(value) is dict and len(value) > 1:
+        yield Change("reversed-members", say("the members in reverse order"), _reversed(value))
+    elif type(value) is not str or shape.get("enum"):
+        if shape.types == ("number",) and not shape.get("multipleOf"):
+            yield Change("whole-number", say("a number without a fraction"), int(value))
+            yield Change("long-fraction", say("a number with many digits"), int(value) + 1 / 3)
+    elif shape.get("format") == "date-time":
+        purpose = say("a timestamp with nine fractional digits")
+        yield Change("nine-fractional-digits", purpose, f"{value[:19]}.123456789Z")
+        yield Change("offset-zero", say("UTC written as +00:00"), f"{value[:19]}+00:00")
+    elif shape.get("format") == "date":
+        yield Change("leap-day", say("the 29th of February, before 1970"), "1968-02-29")
+    elif shape.get("format") == "uuid":
+        yield Change("upper-case-uuid", say("a UUID in capitals"), value.upper())
+    elif place.name == "postalCode":
+        yield Change("leading-zero", say("a postal code with a leading zero"), "0" + value[1:])
+    elif shape.keywords.keys().isdisjoint(("format", "pattern", "maxLength", "const")):
+        for name, purpose, text, escaped in _TEXTS:
+            yield Change(name, purpose, f"{TEST_MARK}: {text}", escaped=escaped)
+        long = f"{TEST_MARK}: {'Übung für die Prüfung. ' * 90}"[: _LONGEST_TEXT - 4] + "ENDE"
+        purpose = say("a text of {number} characters", number=Public(_LONGEST_TEXT))
+        yield Change(f"{_LONGEST_TEXT}-characters", purpose, long)
+
+
+def _reversed(value: Any) -> Any:
+    if type(value) is dict:
+        return {name: _reversed(value[name]) for name in reversed(value)}
+    return [_reversed(entry) for entry in value] if type(value) is list else value

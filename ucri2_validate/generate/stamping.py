@@ -1,0 +1,41 @@
+"""Gives a message ids of its own and says in its text that it is a test."""
+
+import hashlib
+import uuid
+from typing import Any
+
+from ..catalog.shape import Shape
+from ..core.model import Path
+from ..core.pointers import last_name
+from .cases import TEST_MARK, replaced
+from .maker import Maker
+
+FREE_TEXTS = ("additionalInformation", "additionalInfo", "issue", "message", "comment", "cause")
+_IDS = ("resourceRequestId", "resourceId", "internalId", "abbreviation")
+
+
+def stamped(maker: Maker, shape: Shape, message: Any, seed: str) -> Any:
+    """A receiver may take two messages with one id for copies, and a dispatcher for real."""
+    for path, value, here in list(shape.visit(message)):
+        if type(value) is str and (new := _stamp(path, value, here, seed)) != value:
+            message = replaced(message, path, new) if maker.test_for(here)(new) else message
+    if isinstance(message, dict) and "alternativeProposal" in message and "status" in message:
+        return message | {"status": "rejected"}  # It belongs to a rejection.
+    return message
+
+
+def _stamp(path: Path, text: str, shape: Shape, seed: str) -> str:
+    name, indexes = last_name(path), [step for step in path if isinstance(step, int)]
+    if shape.get("format") == "uuid":
+        return _digest(seed, name)
+    if name in _IDS:
+        return f"TEST-{_digest(seed, name, indexes)[:8]}"
+    if TEST_MARK in text:
+        return text
+    if name in FREE_TEXTS:
+        return f"{TEST_MARK}: {text}"
+    return f"{text} ({TEST_MARK})" if name == "street" or path == ("patient", "name") else text
+
+
+def _digest(*parts: object) -> str:
+    return str(uuid.UUID(bytes=hashlib.sha256(ascii(parts).encode()).digest()[:16], version=4))
