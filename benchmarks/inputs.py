@@ -158,7 +158,7 @@ def main() -> None:
         file.writelines([Path("valid-100000.jsonl").read_bytes()] * 10)
     for size in (10_000, 100_000):
         write(f"faulty-{size}.jsonl", map(faulty_incident, range(size)))
-        write(f"catalogue-{size}.json", [faulty_catalogue(size)])
+    write("catalogue-100000.json", [faulty_catalogue(100_000)])
     for size in (30_000, 300_000):
         write(f"flows-{size}.jsonl", islice(conversations(), size))
     for name, parts in (("dated.log", dated_log(218_000)), ("traffic.har", har(93_000))):

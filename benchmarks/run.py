@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md. Arguments pick works by a part of their name."""
+"""Prints the table of docs/performance.md. Arguments pick works by a part of their name."""
 
 import platform
 import sys
@@ -47,53 +47,53 @@ def file_peers(paths: Sequence[str], pattern: str) -> list[Job]:
     ]
 
 
-def both_reports(path: str, messages: int, *, failing: bool = False) -> list[Job]:
+def both_ways(*arguments: str, messages: int, failing: bool = False) -> list[Job]:
     return [
-        ours(path, messages=messages, failing=failing),
-        ours(path, "--format=json", messages=messages, failing=failing, variant="JSON report"),
+        ours(*arguments, messages=messages, failing=failing),
+        ours(*arguments, "--jobs=1", messages=messages, failing=failing, variant="one job"),
     ]
 
 
 def works() -> Iterator[Work]:
+    """The first peer of a work is the one that its ratios are taken against."""
     one = FILES[0]
     peers = [*file_peers([one], one), ajv_loop("bare", one, 1)]
     yield Work("one valid file", 21, [ours(one, messages=1), *peers])
     peers = file_peers(FILES, "files/*.json")
-    yield Work("1,000 files", 11, [ours(*FILES, messages=1000), *peers])
+    yield Work("1,000 files", 11, [*both_ways(*FILES, messages=1000), *peers])
     path = "valid-100000.jsonl"
+    as_json = ours(path, "--format=json", messages=100_000, variant="JSON report")
     peers = [ajv_loop("bare", path, 100_000), sourcemeta(path)]
-    yield Work("100,000 valid lines", 15, [*both_reports(path, 100_000), *peers])
-    path = "valid-1000000.jsonl"
-    yield Work("1,000,000 valid lines", 1, both_reports(path, 1_000_000))
-    for size in (10_000, 100_000):
-        path = f"faulty-{size}.jsonl"
-        jobs = [*both_reports(path, size, failing=True), ajv_loop("bare", path, 0, size)]
-        yield Work(f"{size:,} faulty lines", 3, jobs)
+    yield Work("100,000 valid lines", 9, [*both_ways(path, messages=100_000), as_json, *peers])
+    yield Work("1,000,000 valid lines", 1, [ours("valid-1000000.jsonl", messages=1_000_000)])
     path = "envelopes.jsonl"
-    jobs = [ours(path, messages=100_000), ajv_loop("envelopes", path, 100_000)]
-    yield Work("100,000 envelopes", 5, jobs)
-    for size in (10_000, 100_000):
-        job = ours(f"catalogue-{size}.json", messages=1, failing=True)
-        yield Work(f"a catalogue of {size:,} faulty entries", 3, [job])
-    for size in (30_000, 300_000):
-        job = ours("--flows", f"flows-{size}.jsonl", messages=size)
-        yield Work(f"{size:,} envelopes with --flows", 1 + 2 * (size < 100_000), [job])
+    jobs = [*both_ways(path, messages=100_000), ajv_loop("envelopes", path, 100_000)]
+    yield Work("100,000 envelopes", 9, jobs)
+    path = "faulty-100000.jsonl"
+    jobs = [*both_ways(path, messages=100_000, failing=True), ajv_loop("bare", path, 0, 100_000)]
+    yield Work("100,000 faulty lines", 3, jobs)
+    yield Work(
+        "10,000 faulty lines", 1, [ours("faulty-10000.jsonl", messages=10_000, failing=True)]
+    )
+    path = "flows-30000.jsonl"
+    jobs = [*both_ways("--flows", path, messages=30_000), ajv_loop("envelopes", path, 30_000)]
+    yield Work("30,000 envelopes with --flows", 5, jobs)
+    path = "flows-300000.jsonl"
+    jobs = [ours("--flows", path, messages=300_000), ajv_loop("envelopes", path, 300_000)]
+    yield Work("300,000 envelopes with --flows", 1, jobs)
+    yield Work("a dated log of 200 MB", 1, [ours("dated.log", messages=218_000)])
+    yield Work("a HAR of 200 MB", 1, [ours("traffic.har", messages=186_000)])
+    job = ours("catalogue-100000.json", messages=1, failing=True)
+    yield Work("a catalogue of 100,000 faulty entries", 1, [job])
 
 
-def ratios(times: dict[str, dict[str, Timing]]) -> Iterator[tuple[str, float, float]]:
-    """Each target whose two sides were measured: its name, the ratio and the most allowed."""
-    as_json, lines = f"{OURS}, JSON report", "100,000 valid lines"
-    for work, tool, other_work, other_tool, most in (
-        ("one valid file", OURS, "one valid file", "check-jsonschema", 0.6),
-        ("1,000 files", OURS, "1,000 files", "check-jsonschema", 0.25),
-        (lines, OURS, lines, "Ajv loop", 1.0),
-        ("100,000 faulty lines", OURS, lines, OURS, 10),
-        ("100,000 faulty lines", as_json, lines, as_json, 10),
-    ):
-        if work in times and other_work in times:
-            ratio = times[work][tool].seconds / times[other_work][other_tool].seconds
-            against = other_tool if work == other_work else other_work
-            yield f"{work}{tool.removeprefix(OURS)}, against {against}", ratio, most
+def rows(work: Work, times: dict[str, Timing]) -> Iterator[str]:
+    peer = next((timing for tool, timing in times.items() if not tool.startswith(OURS)), None)
+    for index, (tool, (seconds, fastest, slowest, peak)) in enumerate(times.items()):
+        ratio = f"{seconds / peer.seconds:.2f}" if peer else ""
+        spread = f"{fastest:.2f}-{slowest:.2f}" if work.rounds > 1 else ""
+        name, rounds = ("", "") if index else (work.name, work.rounds)
+        yield f"| {name} | {rounds} | {tool} | {seconds:.3f} | {spread} | {ratio} | {peak:.0f} |"
 
 
 def main(wanted: Sequence[str]) -> None:
@@ -103,17 +103,11 @@ def main(wanted: Sequence[str]) -> None:
         run_once(job._replace(exit_code=code))
     run_once(ajv_loop("bare", bad, 0, 1))
 
-    print("| Work | Tool | Median s | Range s | Runs | Peak MiB |\n|---|---|--:|--:|--:|--:|")
-    times = {}
-    for name, rounds, jobs in works():
-        if not wanted or any(part in name for part in wanted):
-            times[name] = alternate(jobs, rounds)
-            for row, (tool, (seconds, fastest, slowest, peak)) in enumerate(times[name].items()):
-                figures = f"{seconds:.3f} | {fastest:.2f}-{slowest:.2f} | {rounds} | {peak:.0f}"
-                print(f"| {'' if row else name} | {tool} | {figures} |", flush=True)
-    print("\n| Time of | Ratio | Target | |\n|---|--:|--:|---|")
-    for name, ratio, most in ratios(times):
-        print(f"| {name} | {ratio:.2f} | at most {most} | {'met' if ratio <= most else 'missed'} |")
+    print("| Work | Runs | Tool | Median s | Range s | Ratio | Peak MiB |")
+    print("|---|--:|---|--:|--:|--:|--:|")
+    for work in works():
+        if not wanted or any(part in work.name for part in wanted):
+            print(*rows(work, alternate(work.jobs, work.rounds)), sep="\n", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,32 +1,36 @@
 """Validate UCRI2 messages, captures and conversations."""
 
-from .api import Validator, validate, validate_paths
-from .core.errors import InputError, UsageError
-from .core.model import (
-    CleanLines,
-    Conversation,
-    Event,
-    Example,
-    Excerpt,
-    Finding,
-    FlowFinding,
-    Location,
-    Match,
-    Mended,
-    Omitted,
-    Repaired,
-    Result,
-    Rule,
-    SchemaId,
-    Severity,
-    Skipped,
-    Span,
-    Step,
-    Unreadable,
-    Unwritable,
-)
-from .core.options import OptionKeywords, Options
+from typing import TYPE_CHECKING, Any
+
 from .version import __version__
+
+if TYPE_CHECKING:
+    from .api import Validator, validate, validate_paths
+    from .core.errors import InputError, UsageError
+    from .core.model import (
+        CleanLines,
+        Conversation,
+        Event,
+        Example,
+        Excerpt,
+        Finding,
+        FlowFinding,
+        Location,
+        Match,
+        Mended,
+        Omitted,
+        Repaired,
+        Result,
+        Rule,
+        SchemaId,
+        Severity,
+        Skipped,
+        Span,
+        Step,
+        Unreadable,
+        Unwritable,
+    )
+    from .core.options import OptionKeywords, Options
 
 __all__ = [
     "CleanLines",
@@ -59,3 +63,17 @@ __all__ = [
     "validate",
     "validate_paths",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """The API is imported on first use, since the command passes through here too."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from . import api
+    from .core import errors, model, options
+
+    return next(vars(home)[name] for home in (api, errors, model, options) if name in vars(home))
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -15,6 +15,7 @@ def main() -> None:
         code = run_command(sys.argv[1:])
     except KeyboardInterrupt:
         code = INTERRUPTED
+    gc.freeze()  # Nor as the process ends.
     sys.exit(code)
 
 

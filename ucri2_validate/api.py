@@ -11,7 +11,8 @@ from .core.errors import InputError, UsageError
 from .core.model import CleanLines, Conversation, Event, Result, Skipped, Unreadable
 from .core.options import MAX_DEPTH, OptionKeywords, Options
 from .read.sources import Expected, Source, find_sources
-from .runner import BeforeRead, RepairMode, Runner
+from .run import BeforeRead, RepairMode
+from .runner import Runner
 
 Paths = Iterable[str | os.PathLike[str]] | str | os.PathLike[str]
 _MESSAGE = "<message>"
@@ -32,7 +33,7 @@ class Validator:
 
         What it returns is opaque, and the same for equal options.
         """
-        pipeline = self._runner.pipeline(options)
+        pipeline = self._runner.pipelines.of(options)
         return pipeline.checker, pipeline.results
 
     def validate(self, message: Any, schema: str | None = None) -> Result:

@@ -2,13 +2,14 @@
 
 import io
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
+from functools import cache
 from typing import TYPE_CHECKING, BinaryIO
 
 from .catalog.catalog import Catalog
 from .check.checker import Checker, Verdict
 from .check.results import ResultBuilder
-from .core.model import CleanLines, Match
+from .core.lazy import lazy
+from .core.model import Match
 from .core.options import ENGINES, Options
 from .core.pointers import value_at
 from .core.skipping import NOT_UCRI2, TEMPLATE
@@ -16,21 +17,37 @@ from .detect.context import Context
 from .detect.foreign import has_placeholder
 from .detect.messages import Message
 from .fast.lines import FastPath
-from .read.containers import Container
+from .outcomes import Checked, Clean, Outcome
+from .read.containers import Container, Found
 from .read.document import Document
 from .read.exchanges import Endpoint, Exchange
 from .read.lines import Lines
 from .read.sources import Expected
-from .registry.participants import Registry
+from .registry.participants import Registry, participants, read_registry
 from .repair.policy import withhold_repairs
 from .rules.fault import Fault
 from .search import Exchanged, Search, Sighting
-from .strangers import Outcome, without_foreign_breakage, without_wrappers
+from .strangers import without_foreign_breakage, without_wrappers
 
 if TYPE_CHECKING:
     from .correlate.traffic import Traffic
 
 _SAVED_ALONE = Exchange("", Endpoint(), None, None, None)
+
+
+class Pipelines:
+    """Loads the schemas and the registry once, for files whose other options may differ."""
+
+    def __init__(self, options: Options, *, keeps_messages: bool = False) -> None:
+        """With `keeps_messages`, findings have their `surroundings`."""
+        self.options, self.keeps_messages = options, keeps_messages
+        self.catalog = catalog = Catalog(options.schema_dir)
+        self.registry_document = registry = None
+        if options.registry is not None:
+            self.registry_document = read_registry(options.registry)
+            registry = participants(self.registry_document)
+        self.of = cache(lambda own: Pipeline(catalog, own, registry, keeps_messages=keeps_messages))
+        """Raises `UsageError` if the options name an unknown schema, version or rule."""
 
 
 class Pipeline:
@@ -60,17 +77,35 @@ class Pipeline:
         )
 
     def outcomes(
-        self, container: Container, hosts: set[str], *, in_bulk: bool = True
+        self, container: Container, found: Iterable["Found | Checked"], hosts: set[str]
     ) -> Iterator[Outcome]:
-        """With `in_bulk`, lines without findings may come as `CleanLines`."""
-        run = _FileRun(self, hosts, in_bulk and not self.options.expect_invalid)
+        """`found` is what the container gives. `hosts` have been reported for plain HTTP."""
+        run = _FileRun(self, hosts)
+        outcomes = run.outcomes(container, found)
         if self.options.skip_unknown:
-            return without_foreign_breakage(run.outcomes(container))
-        return without_wrappers(run.outcomes(container), run.search, is_live=container.is_live)
+            return without_foreign_breakage(outcomes)
+        return without_wrappers(outcomes, run.search, is_live=container.is_live)
+
+    def sifted(self, lines: Lines) -> Iterator[Clean | Document]:
+        """The lines that are certainly clean, and each of the others."""
+        if not self.fast or self.options.expect_invalid:
+            yield from lines.documents()
+            return
+        clean: list[Match] = []
+        for index, match in enumerate(map(self.fast.match, lines.values, lines.raws)):
+            if match:
+                clean.append(match)
+                continue
+            if clean:
+                yield Clean(lines, index - len(clean), clean)
+                clean = []
+            yield lines.document(index)
+        if clean:
+            yield Clean(lines, len(lines.raws) - len(clean), clean)
 
     def repairable(self, content: bytes, expected: Expected) -> Iterator[tuple[Document, Fault]]:
         container = self.read(io.BytesIO(content), expected)
-        for outcome in self.outcomes(container, set()):
+        for outcome in self.outcomes(container, container, set()):
             if isinstance(outcome, Verdict):
                 for holder, fault in withhold_repairs(outcome, container.layers).faults:
                     if fault.rule not in self.results.ignored:
@@ -78,51 +113,35 @@ class Pipeline:
 
 
 class _FileRun:
-    def __init__(self, pipeline: Pipeline, hosts: set[str], in_bulk: bool) -> None:
+    def __init__(self, pipeline: Pipeline, hosts: set[str]) -> None:
         self._pipeline = pipeline
         self._hosts = hosts
-        self._fast = pipeline.fast if in_bulk else None
         self.search = Search(pipeline.context)
 
-    @cached_property
+    @lazy
     def _traffic(self) -> "Traffic":
         from .correlate.traffic import Traffic
 
         return Traffic(self._pipeline.context, self._pipeline.results.is_error, self._hosts)
 
-    def outcomes(self, container: Container) -> Iterator[Outcome]:
+    def outcomes(
+        self, container: Container, found: Iterable["Found | Checked"]
+    ) -> Iterator[Outcome]:
         is_silent = True
-        for outcome in self._all_outcomes(container):
+        for outcome in self._all_outcomes(found):
             is_silent = False
             yield outcome
         if is_silent and container.if_nothing_is_found:
             yield from self._checked(self.search.find(container.if_nothing_is_found))
 
-    def _all_outcomes(self, container: Container) -> Iterator[Outcome]:
-        for found in container:
-            if isinstance(found, Document | Exchange):
-                yield from self._checked(self.search.find(found))
-            elif not isinstance(found, Lines):
-                yield found
-            elif self._fast:
-                yield from self._lines(found, self._fast)
-            else:
-                for document in found.documents():
-                    yield from self._checked(self.search.find(document))
+    def _all_outcomes(self, found: Iterable["Found | Checked"]) -> Iterator[Outcome]:
+        for entry in found:
+            for part in self._pipeline.sifted(entry) if isinstance(entry, Lines) else [entry]:
+                if isinstance(part, Document | Exchange):
+                    yield from self._checked(self.search.find(part))
+                else:
+                    yield part
         yield from self._checked(self.search.close())
-
-    def _lines(self, lines: Lines, fast: FastPath) -> Iterator[Outcome]:
-        clean: list[Match] = []
-        for index, match in enumerate(map(fast.match, lines.values, lines.raws)):
-            if match:
-                clean.append(match)
-                continue
-            if clean:
-                yield CleanLines(lines.first_line + index - len(clean), clean)
-                clean = []
-            yield from self._checked(self.search.find(lines.document(index)))
-        if clean:
-            yield CleanLines(lines.first_line + len(lines.raws) - len(clean), clean)
 
     def _checked(self, sightings: Iterable[Sighting]) -> Iterator[Verdict | str]:
         for sighting in sightings:

@@ -1,9 +1,9 @@
 """Goes through what a file holds, and into all that is no message, until the messages are found."""
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from .core.lazy import lazy
 from .core.model import Path
 from .core.sentences import say
 from .core.similar import plain
@@ -50,7 +50,7 @@ class Search:
         self.has_found_inside = False
         """Whether the file has shown itself to be one of wrappers, such as a log's records."""
 
-    @cached_property
+    @lazy
     def _nested(self) -> "NestedReader":
         from .read.nesting import NestedReader
 
@@ -71,6 +71,13 @@ class Search:
                 yield from self._exchange(exchange)
         else:
             yield from self._document(found)
+
+    def alone(self, document: Document) -> Message | None:
+        """The message of a line for which `find` needs nothing else of the file."""
+        message = None if is_har(document.value) else self._identify(document)
+        if not message or not message.sure or message.is_frame or may_be_wrapper(message):
+            return None
+        return message
 
     def close(self) -> Iterator[Sighting]:
         if "_nested" in vars(self):

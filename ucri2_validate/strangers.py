@@ -1,19 +1,12 @@
 """What is not UCRI2 is a fault or a bystander, and only the rest of its file can tell which."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, TypeAlias
 
 from .check.checker import Verdict
-from .core.model import CleanLines
 from .core.skipping import NOT_UCRI2
 from .detect.foreign import is_log_record
+from .outcomes import Outcome
 from .search import Search
-
-if TYPE_CHECKING:
-    from .read.archives import Member
-
-Outcome: TypeAlias = "Verdict | CleanLines | Member | str"
-"""A string is the reason why something was passed over. A zip's member is a file of its own."""
 
 _MOST_HELD_BACK = 100
 

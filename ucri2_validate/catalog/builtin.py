@@ -39,8 +39,13 @@ class _File(NamedTuple):
 
     def follow(self, reference: str) -> tuple[Any, Self]:
         name, _, fragment = reference.partition("#")
-        path = os.path.normpath(os.path.join(self.path, "..", name)) if name else self.path
+        path = _beside(self.path, name) if name else self.path
         return value_at(_document(path), tuple(fragment.split("/")[1:])), type(self)(path)
+
+
+@cache
+def _beside(path: str, name: str) -> str:
+    return os.path.normpath(os.path.join(path, "..", name))
 
 
 def builtin_folder() -> str:

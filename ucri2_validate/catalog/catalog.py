@@ -3,10 +3,11 @@
 import os
 import re
 from collections import defaultdict
-from functools import cache, cached_property
+from functools import cache
 from glob import glob
 
 from ..core.errors import UsageError
+from ..core.lazy import lazy
 from ..core.model import TRANSPORT, SchemaId
 from ..core.similar import suggestion
 from .builtin import builtin_folder, load_builtin
@@ -77,7 +78,7 @@ class Catalog:
             self._shapes[schema_id] = Shape([self.schemas[schema_id]], [], self._shapes)
         return self._shapes[schema_id]
 
-    @cached_property
+    @lazy
     def member_names(self) -> set[str]:
         """Every name that any schema declares anywhere."""
         shapes = {shape for i in self.ids for shape in self.shape(i).by_path.values()}

@@ -3,7 +3,6 @@
 import json
 from collections import Counter
 from contextlib import suppress
-from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 from urllib.parse import unquote, urldefrag, urlsplit
@@ -15,6 +14,7 @@ from referencing.exceptions import NoSuchResource, Unresolvable
 from referencing.jsonschema import DRAFT202012
 
 from ..core.errors import UsageError
+from ..core.lazy import lazy
 from ..core.pointers import pointer, walk
 from .linking import Schema
 
@@ -97,7 +97,7 @@ class SchemaFiles:
             raise NoSuchResource(ref=uri)  # type: ignore[call-arg]
         return self._by_id[uri]
 
-    @cached_property
+    @lazy
     def _by_id(self) -> dict[str, Resource[Any]]:
         found: dict[str, Resource[Any]] = {}
         for path in sorted({path.resolve() for path in self._root.rglob("*.json")}):

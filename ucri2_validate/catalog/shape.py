@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
+from ..core.lazy import lazy
 from ..core.model import Path
 from ..core.patterns import ecma_search
 from .linking import ANNOTATIONS, CLOSING_KEYWORDS, Schema
@@ -115,61 +116,61 @@ class Shape:
     def get(self, keyword: str, default: Any = None) -> Any:
         return self.keywords.get(keyword, default)
 
-    @cached_property
+    @lazy
     def keywords(self) -> Schema:
         return {key: value for part in reversed(self.parts) for key, value in part.items()}
 
-    @cached_property
+    @lazy
     def members(self) -> dict[str, Shape]:
         names = (name for part in self.possible_parts for name in part.get("properties", ()))
         return {name: self._child(partial(_member_schemas, name)) for name in names}
 
-    @cached_property
+    @lazy
     def items(self) -> Shape | None:
         """The entries of a list, after those that `prefixItems` describes one by one."""
         if self.get("items") is None:
             return None
         return self._child(partial(_entry_schemas, self._prefix_length))
 
-    @cached_property
+    @lazy
     def _prefix_length(self) -> int:
         return max((len(part.get("prefixItems", ())) for part in self.possible_parts), default=0)
 
-    @cached_property
+    @lazy
     def required(self) -> tuple[str, ...]:
         return tuple({name: 0 for part in self.parts for name in part.get("required", ())})
 
-    @cached_property
+    @lazy
     def required_set(self) -> frozenset[str]:
         return frozenset(self.required)
 
-    @cached_property
+    @lazy
     def nested_members(self) -> list[str]:
         """The members that hold an object with declared members, or a list of such."""
         return [name for name, shape in self.members.items() if (shape.items or shape).members]
 
-    @cached_property
+    @lazy
     def alternatives(self) -> list[str]:
         """The members of which the object needs at least one."""
         return [name for branch in self.get("anyOf", ()) for name in branch.get("required", ())]
 
-    @cached_property
+    @lazy
     def types(self) -> tuple[str, ...]:
         declared = self.get("type", ())
         return (declared,) if isinstance(declared, str) else tuple(declared)
 
-    @cached_property
+    @lazy
     def closed(self) -> bool:
         """Whether the schema refuses members that it does not declare."""
         return any(part.get(key) is False for part in self.parts for key in CLOSING_KEYWORDS)
 
-    @cached_property
+    @lazy
     def free_form(self) -> bool:
         """Whether the schema means to take any member, as a map does."""
         invites = any(isinstance(self.get(key), dict) for key in CLOSING_KEYWORDS)
         return not self.closed and (invites or not self.members)
 
-    @cached_property
+    @lazy
     def _name_patterns(self) -> list[str]:
         return [key for part in self.possible_parts for key in part.get("patternProperties", ())]
 
@@ -206,7 +207,7 @@ class Shape:
             shape = inner
         return shape
 
-    @cached_property
+    @lazy
     def by_path(self) -> dict[Path, Shape]:
         """Every place in and below this one, nearest first; 0 stands for any list entry."""
         found: dict[Path, Shape] = {}
@@ -221,7 +222,7 @@ class Shape:
                 pending += [((*path, step), child, (*above, shape)) for step, child in inner]
         return found
 
-    @cached_property
+    @lazy
     def unbounded(self) -> bool:
         """Whether `by_path` leaves some out, because the schema refers to itself or is vast."""
         return len(self.by_path) >= _MOST_PATHS or any(

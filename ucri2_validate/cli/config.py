@@ -65,11 +65,8 @@ def _read_table(path: str, *, found: bool) -> Any:
     raw = raw[len(mark) :]
     text = decode(raw)[0] if encoding == "utf-8" else raw.decode(encoding, "replace")
     shared = os.path.basename(path) == "pyproject.toml"
-    if (
-        shared
-        and found
-        and not re.search(rf"(?m)tool\.\W?{_NAME}|^\W*{_NAME}\W?\s*[.=](?!=)", text)
-    ):
+    is_ours = rf"(?m)tool\.\W?{_NAME}|^\s*\[\W*tool\W*\](?s:.*)^\W*{_NAME}\W?\s*[.=](?!=)"
+    if shared and found and not re.search(is_ours, text):
         return None
     import tomllib
 
@@ -137,7 +134,10 @@ def _value(key: str, value: Any) -> Any:
         return _strings(key, value)
     if flag.is_flag and not isinstance(value, bool):
         raise UsageError(f'"{key}" must be true or false')
-    if not flag.is_flag and not isinstance(value, str) and (key, type(value)) != ("max-size", int):
+    if key == "jobs" and type(value) not in (int, str):
+        raise UsageError(f'"{key}" must be a whole number')
+    is_number = key in ("max-size", "jobs") and type(value) is int
+    if not flag.is_flag and not isinstance(value, str) and not is_number:
         raise UsageError(f'"{key}" must be a string: put it in quotes')
     try:
         return flag.type.convert(value, None, None)

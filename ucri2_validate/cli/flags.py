@@ -67,6 +67,9 @@ SETTINGS = {
         _switch("--flows", text="Check conversations across all inputs."),
         _value("--registry", "FILE", "Check addresses and signatures against this registry."),
         _value("--max-size", "SIZE", "The largest document or line (64MiB).", type=Size()),
+        _value(
+            "--jobs", "N", "Processes for large input (as many as pay off).", type=click.IntRange(1)
+        ),
         _choice("--engine", "NAME", ENGINES, "The schema library"),
     ],
     "Output": [

@@ -4,7 +4,7 @@ import io
 import os
 import select
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import BinaryIO
 
 from ..core.atomic import replacing
@@ -26,7 +26,8 @@ from ..report.base import Reporter, reporter_class
 from ..report.output import Output, OutputError
 from ..report.progress import Progress
 from ..report.summary import Summary
-from ..runner import RepairMode, Runner
+from ..run import RepairMode
+from ..runner import Runner
 from .outputs import keep_apart
 from .settings import RunSettings
 from .streams import complain
@@ -43,7 +44,7 @@ class Session:
         self._runner = Runner(Options.of(settings.keywords), keeps_messages="html" in formats)
         for index in range(len(settings.config.overrides)):
             try:
-                self._runner.pipeline(settings.with_overrides((index,)))
+                self._runner.pipelines.of(settings.with_overrides((index,)))
             except UsageError as error:
                 raise UsageError(f"{settings.config.path}: {error}") from None
         self._summary = Summary(self._runner.options, settings.as_flags())
@@ -81,9 +82,10 @@ class Session:
                 self._stdout.before_flush = self._stderr.before_flush = self._progress.clear
                 stack.callback(self._progress.clear)
             stack.callback(self._flush)
-            for event in self._runner.run(
+            events = self._runner.run(
                 sources, settings.options_for, self._repair, self._before_read, ledger
-            ):
+            )
+            for event in stack.enter_context(closing(events)):
                 self._handle(event)
             if ledger and not summary.unreadable:
                 save_recording(recorded_in, ledger)
@@ -112,7 +114,7 @@ class Session:
             settings.keywords.get("baseline"): "the baseline",
         }
         if settings.reports:
-            needed |= dict.fromkeys(self._runner.catalog.files(), "the schema")
+            needed |= dict.fromkeys(self._runner.pipelines.catalog.files(), "the schema")
         return {path: kind for path, kind in needed.items() if path}
 
     def _handle(self, event: Event) -> None:

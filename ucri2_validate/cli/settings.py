@@ -35,7 +35,8 @@ def _merge(*layers: Settings) -> Settings:
 
 def _keywords(settings: Settings) -> OptionKeywords:
     names = _OPTIONS - {"baseline"} if "write_baseline" in settings else _OPTIONS
-    return cast(OptionKeywords, {name: settings[name] for name in settings.keys() & names})
+    given = {name: settings[name] for name in settings.keys() & names}
+    return cast(OptionKeywords, {"jobs": None} | given)
 
 
 def _language_from_environment() -> Settings:
@@ -66,7 +67,7 @@ class RunSettings:
         flags = []
         for field in fields(Options):
             name, value = f"--{field.name.replace('_', '-')}", self.keywords.get(field.name)
-            if value and value != field.default:
+            if value and value != field.default and field.name != "jobs":
                 listed = ",".join(value) if isinstance(value, list) else value
                 flags.append(name if value is True else f"{name} {listed}")
         flags += ["--fix"] if self.get("fix") else []

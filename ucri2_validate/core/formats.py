@@ -1,7 +1,8 @@
 """The three formats that UCRI2 uses, as RFC 3339 and RFC 4122 define them."""
 
 import re
-from datetime import date
+from contextlib import suppress
+from datetime import date, datetime
 
 _DATE = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
 _TIMESTAMP = re.compile(
@@ -30,6 +31,9 @@ def day_number(text: str) -> int | None:
 def instant(text: str) -> float | None:
     """The timestamp as UTC seconds on the scale of `day_number`, or None if it is no timestamp."""
     match = _TIMESTAMP.fullmatch(text)
+    if match and len(text) == len("2026-05-14T07:42:10Z") and text[11:13] != "24":
+        with suppress(ValueError):  # The usual form, at several times the speed.
+            return EPOCH + datetime.fromisoformat(text).timestamp()
     if not match or (day := day_number(match[1])) is None:
         return None
     hour, minute, second, zone_hour, zone_minute = (int(match[i] or 0) for i in (2, 3, 4, 7, 8))
@@ -62,7 +66,7 @@ def german_day(moment: float) -> str | None:
 
 def is_unset_time(text: str) -> bool:
     """Whether a date or timestamp is a language's default. 1970-01-01 is a real birthday."""
-    return text.startswith("0001-") or instant(text) == EPOCH
+    return text.startswith("0001-") or (text.startswith("19") and instant(text) == EPOCH)
 
 
 def is_placeholder_time(text: str) -> bool:

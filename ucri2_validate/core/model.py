@@ -28,7 +28,7 @@ class SchemaId(str):
 
     @property
     def app(self) -> str:
-        return self.split("/")[0]
+        return self.partition("/")[0]
 
     @property
     def version(self) -> str:
@@ -48,6 +48,8 @@ class Example(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rule:
+    """A rule's page."""
+
     id: str
     category: str
     severity: Severity
@@ -100,6 +102,8 @@ class Location(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Finding:
+    """One fault, at its place in the file."""
+
     rule: str
     category: str
     severity: Severity
@@ -217,6 +221,8 @@ class FlowFinding(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Conversation:
+    """A request and all that follows from it."""
+
     id: str
     app: str
     state: str

@@ -36,10 +36,13 @@ class OptionKeywords(TypedDict, total=False):
     max_size: int
     baseline: str | os.PathLike[str] | None
     lang: str
+    jobs: int | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
+    """The keywords, with their defaults filled in."""
+
     schema: str | None = None
     app_version: str | None = None
     schema_dir: str | os.PathLike[str] | None = None
@@ -56,6 +59,8 @@ class Options:
     max_size: int = MAX_SIZE
     baseline: str | os.PathLike[str] | None = None
     lang: str = LANGUAGES[0]
+    jobs: int | None = 1
+    """None for as many processes as pay off."""
 
     @classmethod
     def of(cls, keywords: OptionKeywords) -> Self:
@@ -71,6 +76,8 @@ class Options:
         size = given.get("max_size", MAX_SIZE)
         if type(size) is not int or size < 1:
             raise UsageError(f"max_size is a number of bytes, at least 1, not {size!r}")
+        if (jobs := given.get("jobs")) is not None and (type(jobs) is not int or jobs < 1):
+            raise UsageError(f"jobs is a number of processes, at least 1, not {jobs!r}")
         ignore = given.pop("ignore", ())
         return cls(**given, ignore=(ignore,) if isinstance(ignore, str) else tuple(ignore))
 

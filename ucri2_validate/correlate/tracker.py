@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 
-from ..check.checker import Verdict
 from ..check.results import ResultBuilder
 from ..core.credentials import scrub
 from ..core.model import Conversation, FlowFinding, Severity, Step
@@ -11,7 +10,6 @@ from ..rules.hooks import CONVERSATION_CHECKS
 from ..rules.turns import Thread, Turn
 from .copies import Steps
 from .grouping import Grouping
-from .turns import turn_of
 
 _SCHEMA_WORDS = ("accepted", "rejected", "completed_sucessfully", "aborted", 200, 500, 502, 504)
 
@@ -24,13 +22,9 @@ class Tracker:
         self._aliases: dict[str, dict[str, int]] = {"party": {}, "id": {}}
         self._blamed: dict[Turn, Fault] = {}
 
-    def add(self, source: str, verdict: Verdict, builder: ResultBuilder) -> None:
-        if builder.options.expect_invalid:
-            return
-        has_error = any(builder.is_error(fault.rule) for _, fault in verdict.faults)
-        if turn := turn_of(source, verdict, has_error=has_error):
-            self._steps.add(turn)
-            self._builders[source] = builder
+    def add(self, turn: Turn, builder: ResultBuilder) -> None:
+        self._steps.add(turn)
+        self._builders[turn.location.source] = builder
 
     def conversations(
         self, is_recorded: Callable[[str, str, Fault], bool] | None = None

@@ -9,7 +9,7 @@ from typing import Any
 from ..catalog.catalog import wire_version
 from ..catalog.flows import FLOWS, Role
 from ..check.checker import Verdict
-from ..check.results import message_span
+from ..check.results import ResultBuilder, message_span
 from ..core.formats import is_uuid, meant_instant
 from ..core.model import TRANSPORT, Location, SchemaId
 from ..core.pointers import member
@@ -17,6 +17,7 @@ from ..registry.participants import Participant
 from ..rules.turns import Turn
 
 _LONGEST_ID = 200
+_canonical = json.JSONEncoder(sort_keys=True, check_circular=False).encode
 
 
 def _values(message: Any, names: str | None) -> list[Any]:
@@ -32,12 +33,13 @@ def _values(message: Any, names: str | None) -> list[Any]:
 def _id(value: Any) -> str | None:
     if not isinstance(value, str) or not value:
         return None
-    plain = value[:_LONGEST_ID].lower().removeprefix("urn:uuid:")
-    return sys.intern(plain if is_uuid(plain) else value[:_LONGEST_ID])
+    written = value[:_LONGEST_ID]
+    plain = written.lower().removeprefix("urn:uuid:")
+    return sys.intern(plain if plain == written or is_uuid(plain) else written)
 
 
 def _ids(message: Any, names: str | None) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(filter(None, map(_id, _values(message, names)))))
+    return tuple(dict.fromkeys(filter(None, map(_id, _values(message, names))))) if names else ()
 
 
 def _latest(times: Iterable[Any]) -> str | None:
@@ -45,10 +47,11 @@ def _latest(times: Iterable[Any]) -> str | None:
     return str(max(readable)[1])[:_LONGEST_ID] if readable else None
 
 
-def turn_of(source: str, verdict: Verdict, *, has_error: bool) -> Turn | None:
+def turn_of(source: str, verdict: Verdict, builder: ResultBuilder) -> Turn | None:
     checked, schema = verdict.message, verdict.message.content_schema
-    if not schema or schema.app == TRANSPORT:
+    if not schema or schema.app == TRANSPORT or builder.options.expect_invalid:
         return None
+    has_error = any(builder.is_error(fault.rule) for _, fault in verdict.faults)
     envelope, message = None, checked.value
     if checked.is_envelope:
         envelope, message = checked.value, checked.payload and checked.payload.value
@@ -59,7 +62,7 @@ def turn_of(source: str, verdict: Verdict, *, has_error: bool) -> Turn | None:
         location=Location(source, message_span(checked.document)),
         schema=schema,
         part=FLOWS.get(schema.app, {}).get(schema.message),
-        content=blake2b(json.dumps(content, sort_keys=True).encode(), digest_size=16).digest(),
+        content=blake2b(_canonical(content).encode(), digest_size=16).digest(),
         message_id=_id(member(envelope, "messageId")),
         sender=_id(member(envelope, "source")),
         receiver=_id(receiver),

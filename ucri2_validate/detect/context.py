@@ -1,9 +1,9 @@
 """What the options say about which schemas are in question."""
 
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..catalog.catalog import Catalog, app_name, is_draft, wire_version
+from ..core.lazy import lazy
 from ..core.model import TRANSPORT, SchemaId
 from ..core.options import Options
 from ..core.similar import plain
@@ -52,23 +52,23 @@ class Context:
         self.fixed_names = set(shape.members) if shape else set()
         self.takes_list = bool(shape and ("array" in shape.types or shape.step(0)))
 
-    @cached_property
+    @lazy
     def any_detector(self) -> Detector:
         """Pays no regard to ``--schema`` and ``--app-version``."""
         return Detector(self.catalog, self.catalog.app_ids + self._bodies)
 
-    @cached_property
+    @lazy
     def named_schemas(self) -> set[SchemaId]:
         """Those of the app that ``--schema`` names."""
         return set(self.apps) if len({i.app for i in self.apps}) == 1 else set()
 
-    @cached_property
+    @lazy
     def marks(self) -> "Marks":
         from .marks import Marks
 
         return Marks(self.catalog)
 
-    @cached_property
+    @lazy
     def telling_names(self) -> set[str]:
         """Without one of these, in any letter case, an object inside other JSON is no message."""
         shape = self.catalog.shape

@@ -5,6 +5,7 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from ..catalog.catalog import Catalog, age, is_draft
+from ..catalog.shape import Shape
 from ..core.model import SchemaId
 from .outline import NameDistance, Names, ObjectNames, Outline, fits, measure, object_names
 from .resemblance import Resemblance, resemblance
@@ -40,18 +41,18 @@ class Detector:
         for schema_id in self._candidates:
             self._families.setdefault((schema_id.app, schema_id.message), []).append(schema_id)
         self._remembered = lru_cache(_REMEMBERED)(self._detect)
-        self._resembled = lru_cache(_REMEMBERED)(self._resembling_families)
+        self._resemblance = lru_cache(_REMEMBERED)(self._best_resemblance)
         self.fitting = lru_cache(_REMEMBERED)(self._fitting)
 
     def detect(self, message: dict[str, Any]) -> Detection | None:
         if len(message) <= MOST_NAMES_REMEMBERED:
             names = tuple(message)
-            if not (resembled := self._resembled(names)):
+            if not (degree := self._resemblance(names)):
                 return None
             # Nothing can be nearer than a schema that fits, so measuring is needless then.
-            exact = [i for i in self.fitting(names) if fits(message, self._catalog.shape(i))]
+            exact = self._fitting_throughout(message, self.fitting(names))
             if exact and exact[0] == self._releases(exact[0])[0]:
-                return Detection(exact[0], tuple(exact[1:]), max(resembled.values()))
+                return Detection(exact[0], tuple(exact[1:]), degree)
         objects = object_names(message)
         small = sum([len(names) for _, names in objects]) <= MOST_NAMES_REMEMBERED * 4
         return self._remembered(objects) if small else self._detect(objects)
@@ -59,8 +60,27 @@ class Detector:
     def _fitting(self, names: Names) -> list[SchemaId]:
         """The schemas whose top level takes just these names, the one that wins a tie first."""
         top_level, shape = dict.fromkeys(names), self._catalog.shape
-        fitting = [i for i in self._candidates if shape(i).members and fits(top_level, shape(i))]
+        complete = (i for i in self._candidates if top_level.keys() >= shape(i).required_set)
+        fitting = [i for i in complete if shape(i).members and fits(top_level, shape(i))]
         return sorted(fitting, key=self._precedence) if names else []
+
+    def _fitting_throughout(
+        self, message: dict[str, Any], rivals: list[SchemaId]
+    ) -> list[SchemaId]:
+        """Rivals share most of their members' shapes, and each is looked at once."""
+        known: dict[tuple[str, Shape], bool] = {}
+
+        def member_fits(name: str, shape: Shape) -> bool:
+            if (name, shape) not in known:
+                known[name, shape] = name not in message or fits(message[name], shape)
+            return known[name, shape]
+
+        shapes = {schema_id: self._catalog.shape(schema_id) for schema_id in rivals}
+        return [
+            schema_id
+            for schema_id, shape in shapes.items()
+            if all(member_fits(name, shape.members[name]) for name in shape.nested_members)
+        ]
 
     def _precedence(self, schema_id: SchemaId) -> tuple[object, ...]:
         """A tie goes to the newest version, then to the schema that declares the least."""
@@ -70,10 +90,19 @@ class Detector:
         versions = self._catalog.versions(schema_id)
         return [i for i in versions if i == schema_id or not is_draft(i.version)]
 
+    def _resemblance_to(self, schema_id: SchemaId, names: Names) -> Resemblance:
+        return resemblance(set(names), [*map(self._catalog.shape, self._releases(schema_id))])
+
+    def _best_resemblance(self, names: Names) -> Resemblance:
+        for fitting in self.fitting(names)[:1]:
+            newest = self._families[fitting.app, fitting.message][0]
+            if self._resemblance_to(newest, names) is Resemblance.STRONG:
+                return Resemblance.STRONG
+        return max(self._resembling_families(names).values(), default=Resemblance.NONE)
+
     def _resembling_families(self, names: Names) -> dict[tuple[str, str], Resemblance]:
-        present = set(names)
         found = {
-            family: resemblance(present, [*map(self._catalog.shape, self._releases(versions[0]))])
+            family: self._resemblance_to(versions[0], names)
             for family, versions in self._families.items()
         }
         return {family: degree for family, degree in found.items() if degree}

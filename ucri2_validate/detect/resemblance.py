@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from enum import IntEnum
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from ..catalog.catalog import Catalog
@@ -80,9 +80,14 @@ def resemblance(names: set[str], versions: list[Shape]) -> Resemblance:
 
 def respelt(value: Any) -> Any:
     """An object with the names of an envelope or a reply as the standard spells them."""
-    if type(value) is not dict or len(value) > _MOST_RESPELT:
+    if type(value) is not dict or len(value) > _MOST_RESPELT or _are_spelt_right(tuple(value)):
         return value
     return {_TRANSPORT_NAMES.get(plain(name), name): inner for name, inner in value.items()} | value
+
+
+@lru_cache(maxsize=256)
+def _are_spelt_right(names: tuple[str, ...]) -> bool:
+    return all(_TRANSPORT_NAMES.get(plain(name), name) == name for name in names)
 
 
 def spelling(value: Any, name: str) -> str:

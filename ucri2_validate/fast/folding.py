@@ -1,13 +1,13 @@
 """Folds the rules on values into a stricter schema, so that native code finds where to look."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
 from typing import Any
 
 from ..catalog.linking import ANNOTATIONS, CLOSING_KEYWORDS, Schema
 from ..catalog.shape import Shape
 from ..check.engines.native import NativeSchema
 from ..check.values import checks_for
+from ..core.lazy import lazy
 from ..core.model import Path, SchemaId
 from ..core.patterns import portable
 from ..core.pointers import last_name
@@ -48,17 +48,17 @@ class FoldedSchema:
         ]
         """Where a check applies that has no prefilter."""
 
-    @cached_property
+    @lazy
     def passes(self) -> Accepts:
         """Whether the schema, the limits and all prefilters are satisfied."""
         return NativeSchema(self._fold(None, self._shape)).accepts
 
-    @cached_property
+    @lazy
     def passes_ungarbled(self) -> Accepts:
         """Like `passes` but quicker, for a message whose bytes rule out garbled text."""
         return NativeSchema(self._fold(None, self._shape, garbled=False)).accepts
 
-    @cached_property
+    @lazy
     def _prefilters_alone(self) -> NativeSchema:
         return NativeSchema(self._fold(None, self._shape, keywords=False))
 
@@ -135,6 +135,8 @@ def _joined(demands: Iterable[Schema], types: Sequence[str]) -> Schema:
             value = demand[keyword]
             if keyword in joined and keyword in _TIGHTER:
                 joined[keyword] = _TIGHTER[keyword](joined[keyword], value)
-            elif repr(joined.setdefault(keyword, value)) != repr(value):  # True is not 1.
+            elif keyword not in joined:
+                joined[keyword] = value
+            elif repr(joined[keyword]) != repr(value):  # True is not 1.
                 joined.setdefault("allOf", []).append({keyword: value})
     return joined

@@ -135,6 +135,19 @@ class Buffer:
             self.column += len(decode(bytes(self.data[self.start : end]))[0])
         self.start = end
 
+    def pass_over(self, size: int, lines: int) -> None:
+        """Like `skip` for whole lines whose number is known, however far they reach."""
+        self.line += lines
+        self.start += size
+        if (beyond := self.start - len(self.data)) <= 0:
+            return
+        self.forget()
+        rest = bytes(self._unfinished)
+        while len(rest) <= beyond and (chunk := self._next_chunk()):
+            beyond, rest = beyond - len(rest), chunk
+        self._unfinished[:] = rest[beyond:]
+        self._fresh = len(self._unfinished)
+
     def end_of_line(self, position: int) -> int:
         end = self.data.find(b"\n", position)
         return len(self.data) if end < 0 else end

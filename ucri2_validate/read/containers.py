@@ -45,7 +45,8 @@ class Container:
         self._max_size = max_size
         self._expected = expected
         self._before_read = before_read
-        self._line_reached: Callable[[], int] = lambda: 1
+        self.buffer: Buffer | None = None
+        """What the readers take from, once the file is streamed."""
         self.is_live = not file.seekable()
         self.layers: tuple[str, ...] = ()
         """What lies around the whole file."""
@@ -58,7 +59,7 @@ class Container:
             self.layers += (layers.GZIP,) if stream.gzipped else ()
             yield from self._documents(stream)
         except BrokenArchiveError as error:
-            text = FileText(b"", self._line_reached())
+            text = FileText(b"", self.buffer.line if self.buffer else 1)
             yield Document(text, problem=problems.broken_archive(cut_off=error.cut_off))
 
     def _documents(self, stream: Stream) -> Iterator[Found]:
@@ -104,8 +105,7 @@ class Container:
         return self._streamed(head, chain([head, more], stream.chunks))
 
     def _streamed(self, head: bytes, chunks: Iterator[bytes]) -> Iterator[Found]:
-        buffer = Buffer(chunks, self._max_size)
-        self._line_reached = lambda: buffer.line
+        buffer = self.buffer = Buffer(chunks, self._max_size)
         if self._format == "log":
             yield from _log(buffer)
         else:

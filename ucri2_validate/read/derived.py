@@ -3,9 +3,9 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
 from itertools import accumulate
 
+from ..core.lazy import lazy
 from ..core.model import Path
 from .text import Point, Shifts, Text
 
@@ -35,7 +35,7 @@ class Joined(Text):
         self.legacy = any(part.legacy for part in parts)
         self._parts = parts
 
-    @cached_property
+    @lazy
     def _starts(self) -> list[int]:
         return [0, *accumulate(len(part.raw) for part in self._parts[:-1])]
 
@@ -55,7 +55,7 @@ class Unescaped(Text):
         self.depth += 1
         self._outer, self._escape, self._meaning = outer, escape, meaning
 
-    @cached_property
+    @lazy
     def _shifts(self) -> Shifts:
         escapes = self._escape.finditer(self._outer.raw)
         return Shifts((*escape.span(), len(self._meaning(escape))) for escape in escapes)
@@ -83,7 +83,7 @@ class Packed(Text):
         self.is_packed, self.legacy = True, False
         self._outer, self._path = outer, path
 
-    @cached_property
+    @lazy
     def _ends(self) -> tuple[Point, Point]:
         outer = self._outer
         if self._path is None:

@@ -57,7 +57,7 @@ class Document(NamedTuple):
 
 def strict_value(raw: bytes) -> Any:
     """Raises ValueError unless this is JSON in UTF-8 that repeats no name."""
-    return from_json(raw, allow_inf_nan=False, catch_duplicate_keys=True)
+    return from_json(raw, allow_inf_nan=False, catch_duplicate_keys=True, cache_mode="keys")
 
 
 def parse(text: Text) -> Document:

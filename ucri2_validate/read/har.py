@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 from ..core import layers
 from ..core.formats import meant_instant
+from ..core.lazy import lazy
 from ..core.model import Path
 from ..core.pointers import member
 from ..core.sentences import say
@@ -72,12 +72,12 @@ class _Place(Text):
         self._lies_in(entry.text, layers.HAR)
         self._entry, self._names = entry, names
 
-    @cached_property
+    @lazy
     def _spelling(self) -> Text:
         present = member(self._entry.value, *self._names) is not None
         return value_text(self._entry.text, self._entry.path + (self._names if present else ()))
 
-    @cached_property
+    @lazy
     def raw(self) -> bytes:  # type: ignore[override]
         return self._spelling.raw
 

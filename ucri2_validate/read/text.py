@@ -4,9 +4,9 @@ import re
 from array import array
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
-from functools import cached_property
 
 from ..core.credentials import scrub
+from ..core.lazy import lazy
 from ..core.model import Excerpt, Path, Span
 from .decoding import decode, storage_codec
 from .locating import Duplicate, Locator, Range
@@ -73,7 +73,7 @@ class Text:
         self.is_packed = outer.is_packed
         self.legacy = outer.legacy
 
-    @cached_property
+    @lazy
     def characters(self) -> str:
         return decode(self.raw)[0]
 
@@ -81,11 +81,11 @@ class Text:
     def all(self) -> Range:
         return Range(0, len(self.characters))
 
-    @cached_property
+    @lazy
     def locator(self) -> Locator:
         return Locator(self.characters, has_duplicates=self.has_duplicates)
 
-    @cached_property
+    @lazy
     def _duplicates_by_depth(self) -> dict[int, dict[Path, list[Duplicate]]]:
         return {}
 
@@ -99,7 +99,7 @@ class Text:
                     groups.setdefault(duplicate.path[:depth], []).append(duplicate)
         return self._duplicates_by_depth[depth].get(below, [])
 
-    @cached_property
+    @lazy
     def widths(self) -> Shifts:
         """Between its characters (inner) and its bytes (outer)."""
         if self.raw.isascii() or storage_codec(self.raw) != "utf-8":
@@ -149,7 +149,7 @@ class FileText(Text):
     def line_of(self, path: Path) -> int:
         return super().line_of(path) if path else self.line
 
-    @cached_property
+    @lazy
     def _line_ends(self) -> "array[int]":
         breaks = re.finditer("\n", self.characters) if b"\n" in self.raw else ()
         return array("q", [match.start() for match in breaks])
@@ -192,7 +192,7 @@ class QuotedText(Text):
         self._outer = outer
         self._path = path
 
-    @cached_property
+    @lazy
     def _shifts(self) -> Shifts:
         return string_shifts(self._outer.characters, self._outer.locator.value(self._path))
 

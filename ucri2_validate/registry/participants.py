@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Iterator
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from ..catalog.catalog import app_name
 from ..core.errors import UsageError
+from ..core.lazy import lazy
 from ..core.options import MAX_SIZE
 from ..core.pointers import member
 from ..core.sentences import Renderer
@@ -36,7 +36,7 @@ class Participant:
                 refused = _listed(supported.get("unsupportedMessages"))
                 self.apps[app_name(app, version), version] = frozenset(map(str, refused))
 
-    @cached_property
+    @lazy
     def key(self) -> "RSAKey | None":
         from .signatures import load_key
 

@@ -28,31 +28,15 @@ from . import input as input_rules
 from .samples import incident
 
 _MODULES = (
-    *(input_rules, detection, members, types, structure, formats, serialisers),
-    *(
-        quirks,
-        advice,
-        plausibility,
-        transport,
-        registry,
-        signatures,
-        protocol,
-        replies,
-        flows,
-        delivery,
-    ),
+    *(input_rules, detection, members, types, structure, formats, serialisers, quirks, advice),
+    *(plausibility, transport, registry, signatures, protocol, replies, flows, delivery),
 )
+_DEFINED = [rule for module in _MODULES for rule in vars(module).values() if type(rule) is Rule]
 CATEGORIES = (
     *("input", "detection", "structure", "property", "format"),
     *("quirk", "advice", "transport", "signature", "protocol", "flow"),
 )
-RULES: dict[str, Rule] = {
-    rule.id: rule
-    for category in CATEGORIES
-    for module in _MODULES
-    for rule in vars(module).values()
-    if isinstance(rule, Rule) and rule.category == category
-}
+RULES = {rule.id: rule for rule in sorted(_DEFINED, key=lambda r: CATEGORIES.index(r.category))}
 HALTING = frozenset(
     {input_rules.INVALID_JSON, input_rules.LIMIT_EXCEEDED, detection.UNKNOWN_MESSAGE}
     | {transport.UNKNOWN_APP, transport.UNKNOWN_VERSION, transport.UNKNOWN_SCHEMA_ID}

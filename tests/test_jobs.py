@@ -1,0 +1,207 @@
+"""Several processes give the same bytes as one, and leave nothing behind."""
+
+import codecs
+import gzip
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+from random import Random
+
+import pytest
+from support import (
+    ANSWER,
+    COMMAND,
+    FIXTURES,
+    FORMATS,
+    INCIDENT,
+    WITH_PATIENT,
+    envelope,
+    line,
+    lines,
+    pretty,
+    received,
+    valid,
+)
+
+from ucri2_validate import UsageError, Validator
+from ucri2_validate.parallel import pool, sharing, stretches, work
+from ucri2_validate.read import lines as read_lines
+from ucri2_validate.rules.index import RULES
+
+COMPACT = valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "19480217"})
+USUAL = [line(m) for m in (valid(INCIDENT), valid(ANSWER), envelope(), COMPACT)]
+USUAL += (FIXTURES / "captures/conversation.jsonl").read_text("utf-8").splitlines()
+ODD = [
+    *("", "   ", "plain text", "[]", '{"name": "ui"}', line(COMPACT)[:300], pretty(COMPACT)),
+    *(line(COMPACT) + "\r", "\ufeff" + line(COMPACT), line(COMPACT) * 2, f"[\n{line(COMPACT)}\n]"),
+    line({"level": "info", "message": line(COMPACT)}),
+    line({"messages": [received(envelope(), 2), received(envelope(ANSWER), 1)], "maxMessages": 5}),
+    line(valid(INCIDENT, {"/issue": "lang " * 9000})),
+    line(valid(ANSWER)).replace("{", '{"status": 1, ', 1),
+]
+needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="it finds workers in /proc")
+
+
+@pytest.fixture
+def taken_over(monkeypatch):
+    """Small input is shared too, in many parts. Gives what the workers have answered."""
+    for module, name, value in (
+        (sharing, "_MIB", 1024),
+        (sharing, "_LARGE_FILE", 50_000),
+        (sharing, "_BATCH", 20_000),
+        (stretches, "_SHORTEST", 3000),
+        (stretches, "_LONGEST", 30_000),
+        (read_lines, "_BLOCK_SIZE", 3000),
+        (work, "HEAVIEST_ANSWER", 30),
+    ):
+        monkeypatch.setattr(module, name, value)
+    events, take = [], sharing.SharedRun._taken_over
+
+    def noting(run, checked, pipeline):
+        events.extend(checked.events)
+        return take(run, checked, pipeline)
+
+    monkeypatch.setattr(sharing.SharedRun, "_taken_over", noting)
+    return events
+
+
+def capture(seed, length=400):
+    dice = Random(seed)
+    rows = [dice.choice(ODD if dice.random() < 0.03 else USUAL) for _ in range(length)]
+    return "\n".join([USUAL[0], *rows]).encode() + b"\n" * (seed % 2)
+
+
+def all_reports(cli, *arguments):
+    run = cli(*arguments, *(f"--report={name}:{name}.out" for name in FORMATS))
+    return run, [Path(f"{name}.out").read_bytes() for name in FORMATS]
+
+
+@pytest.mark.parametrize(
+    ("seed", "flags"),
+    list(
+        enumerate(
+            [
+                *("", "-v", "--flows", "--flows --redact --lang=de", "--skip-unknown"),
+                *("--expect-invalid", f"--flows --schema={INCIDENT}", "--max-size=2000"),
+                *("--input-format=jsonl", f"--registry={FIXTURES}/registry.json"),
+            ]
+        )
+    ),
+)
+def test_a_large_file_gives_the_same_bytes(cli, write, taken_over, seed, flags):
+    path = write("capture.jsonl", codecs.BOM_UTF8 * (seed % 3 == 1) + capture(seed))
+    alone = all_reports(cli, "--jobs=1", *flags.split(), path)
+    assert not taken_over
+    assert all_reports(cli, "--jobs=3", *flags.split(), path) == alone
+    assert len(taken_over) > 20
+
+
+@pytest.mark.parametrize("flags", ["-v", "--flows --skip-unknown"])
+def test_many_files_give_the_same_bytes(cli, write, taken_over, flags):
+    plain_http = [write(f"{n}.http", RULES["plain-http"].bad.content) for n in range(2)]
+    write("in/a.jsonl", capture(1))
+    write("in/b.jsonl.gz", gzip.compress(capture(2)))
+    write("in/c.jsonl", capture(3).decode().encode("utf-16"))
+    write("ucri2-validate.toml", 'exclude = ["c.*"]' if "-v" in flags else "")
+    paths = [plain_http[0], FIXTURES / "faulty", "in", "gone.json", plain_http[1], FIXTURES]
+    alone = all_reports(cli, "--jobs=1", *flags.split(), *paths)
+    assert all_reports(cli, "--jobs=2", *flags.split(), *paths) == alone
+    assert len({event.source for event in taken_over}) > 20
+
+
+def test_who_starts_workers(cli, write, monkeypatch):
+    monkeypatch.setattr(pool, "Pool", lambda *_: pytest.fail("a worker was started"))
+    content = lines(valid(INCIDENT)) * 9000
+    path = write("large.jsonl", content)
+    assert cli("--jobs=4", FIXTURES / "valid").code == cli("--jobs=4", stdin=content).code == 0
+    assert len(Validator().validate_paths(path)) == 9000
+    with pytest.raises(pytest.fail.Exception):
+        Validator(jobs=2).validate_paths(path)
+
+
+def test_the_library_ends_its_workers_when_it_is_left(write, taken_over):
+    events = Validator(jobs=2).run(write("a.jsonl", capture(1)))
+    while not taken_over:
+        next(events)
+    assert len(multiprocessing.active_children()) == 2
+    events.close()
+    assert multiprocessing.active_children() == []
+
+
+def test_without_semaphores_one_process_does_it_all(cli, write, taken_over, monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(38, "Function not implemented")
+
+    monkeypatch.setattr(pool, "ProcessPoolExecutor", refuse)
+    path = write("a.jsonl", capture(1))
+    assert cli("--jobs=2", path) == cli("--jobs=1", path)
+
+
+@pytest.mark.parametrize("jobs", [0, -1, 1.5, "2", True])
+def test_a_wrong_number_of_jobs(jobs):
+    with pytest.raises(UsageError, match="jobs is a number"):
+        Validator(jobs=jobs)
+
+
+@pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
+def test_every_way_to_start_a_process(cli, write, method):
+    script = f"""
+import multiprocessing, sys
+from ucri2_validate.__main__ import main
+from ucri2_validate.parallel.pool import Pool
+if __name__ == "__main__":
+    multiprocessing.set_start_method({method!r})
+    close = Pool.close
+    Pool.close = lambda pool: print("shared", file=sys.stderr) or close(pool)
+    main()
+"""
+    arguments = ["--flows", write("a.jsonl", capture(5, 2500)), FIXTURES / "faulty"]
+    command = [sys.executable, write("start.py", script), "--jobs=2", *arguments]
+    run = subprocess.run(command, capture_output=True, encoding="utf-8")
+    assert (run.returncode, run.stdout, run.stderr) == (
+        *cli("--jobs=1", *arguments)[:2],
+        "shared\n",
+    )
+
+
+def is_running(process_id):
+    try:
+        return Path(f"/proc/{process_id}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except (FileNotFoundError, ProcessLookupError):
+        return False
+
+
+def until(condition):
+    deadline = time.monotonic() + 60
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+    return found
+
+
+@needs_proc
+@pytest.mark.parametrize("kind", ["lines", "files"])
+@pytest.mark.parametrize(
+    ("victim", "number", "code"),
+    [("group", signal.SIGINT, 130), ("worker", signal.SIGKILL, 2), ("parent", signal.SIGKILL, -9)],
+)
+def test_a_death_leaves_nothing_running_and_never_passes(write, kind, victim, number, code):
+    warned_of = lines(valid(ANSWER, {"/acknowledgedByDispatcherAt": "2026-03-09T17:21:41+01:00"}))
+    for index in range(1 if kind == "lines" else 60):
+        write(f"in/{index}.jsonl", warned_of * (30_000 if kind == "lines" else 500))
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    # Its report is more than the pipe holds, so it cannot end before that is read.
+    command = [*COMMAND, "--jobs=2", "--format=concise", "in"]
+    with subprocess.Popen(command, start_new_session=True, **streams) as parent:
+        children = Path(f"/proc/{parent.pid}/task/{parent.pid}/children")
+        until(lambda: len(children.read_text().split()) >= 2)
+        workers = [int(child) for child in children.read_text().split()]
+        os.kill({"group": -parent.pid, "worker": workers[-1], "parent": parent.pid}[victim], number)
+        _, errors = parent.communicate(timeout=120)
+    assert (parent.returncode, "Traceback" in errors) == (code, False), errors
+    assert victim != "worker" or "a worker process has died" in errors
+    until(lambda: not any(map(is_running, workers)))

@@ -1,0 +1,87 @@
+"""What a release offered keeps working, and what users stored with it still opens.
+
+Nothing in tests/released/ is ever rewritten. A new release adds its folder.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from interface import interface
+from jsonschema import Draft202012Validator
+from support import ROOT
+
+RELEASED = ROOT / "tests/released"
+PROSE = ("message", "hint", "note", "not_repaired")
+
+
+def stored(name):
+    paths = sorted(RELEASED.glob(f"*/{name}"))
+    assert paths
+    return pytest.mark.parametrize("path", paths, ids=[path.parent.name for path in paths])
+
+
+def losses(old, new, place=""):
+    """An object may gain members, a signature optional parameters, and a sentence other words."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name, held in old.items():
+            if name not in new:
+                yield f"{place}/{name}"
+            elif name not in PROSE or not isinstance(held, str):
+                yield from losses(held, new[name], f"{place}/{name}")
+    elif place.endswith("/parameters"):
+        if new[: len(old)] != old or not all(optional for *_, optional in new[len(old) :]):
+            yield place
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for index, pair in enumerate(zip(old, new, strict=True)):
+            yield from losses(*pair, f"{place}/{index}")
+    elif old != new:
+        yield place
+
+
+@pytest.fixture(autouse=True)
+def _the_stored_messages():
+    shutil.copytree(RELEASED / "messages", "messages")
+
+
+@stored("interface.json")
+def test_flags_keys_rules_and_api(path):
+    today = json.loads(json.dumps(interface()))
+    assert list(losses(json.loads(path.read_bytes()), today)) == []
+
+
+def test_a_loss_is_noticed():
+    old = {"gone": 1, "f": {"parameters": [["a", "", False]]}, "list": [1]}
+    new = {"f": {"parameters": [["a", "", False], ["b", "", False]]}, "list": [2]}
+    assert list(losses(old, new)) == ["/gone", "/f/parameters", "/list/0"]
+
+
+@stored("report.json")
+def test_a_json_report(cli, path):
+    report = json.loads(path.read_bytes())
+    schema = json.loads((ROOT / "docs/report.schema.json").read_bytes())
+    Draft202012Validator(schema).validate(report)
+    shutil.copy(path, "messages/report.json")  # A folder search knows it for ours.
+    run = cli("--flows", "--format=json", "messages")
+    assert (run.code, list(losses(report, run.json))) == (1, [])
+
+
+@stored("ucri2-validate.toml")
+def test_a_configuration(cli, path):
+    shutil.copy(path, ".")
+    run = cli("messages")
+    assert (run.code, run.json["summary"]["excluded"], Path("ucri2.xml").exists()) == (0, 1, True)
+    assert [(m["source"], m["expect_invalid"]) for m in run.json["messages"] if m["findings"]] == [
+        ("messages/compact-date.json", True)
+    ]
+
+
+@stored("baseline.json")
+def test_a_baseline(cli, path):
+    shutil.copy(path, ".")
+    run = cli("--flows", "--strict", "--baseline=baseline.json", "--format=json", "messages")
+    recorded = sum(entry["count"] for entry in json.loads(path.read_bytes())["findings"])
+    assert (run.code, run.json["summary"]["baselined"]) == (0, recorded)
+    cli("--flows", "--write-baseline=baseline.json", "messages")
+    assert json.loads(Path("baseline.json").read_bytes()) == json.loads(path.read_bytes())

@@ -1,0 +1,145 @@
+"""What a worker does. It leaves to its parent whatever depends on what came before."""
+
+import gc
+import io
+import os
+import pickle
+from collections.abc import Iterator
+from dataclasses import fields
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from ..core.model import Event, Finding, Result, Span
+from ..core.options import Options
+from ..outcomes import Checked, Clean
+from ..pipeline import Pipeline, Pipelines
+from ..read.buffer import Buffer
+from ..read.lines import whole_lines
+from ..repair.policy import withhold_repairs
+from ..rules.turns import Turn
+from ..run import REGISTRY, Run, Task
+from ..search import Search
+
+HEAVIEST_ANSWER = 8000
+"""In events and findings. It bounds the memory of both sides."""
+_pipelines: Pipelines
+
+
+class FileAnswer(NamedTuple):
+    checked: Checked
+    has_messages: bool
+    hosts: set[str]
+    registries: set[str]
+
+
+class Stretch(NamedTuple):
+    """Whole lines of a large file."""
+
+    task: Task
+    inode: int
+    offset: int
+    size: int
+    first_line: int
+    end_line: int
+
+
+class Piece(NamedTuple):
+    """Consecutive lines of a stretch that have been checked. The ends are exclusive."""
+
+    first_line: int
+    end_line: int
+    end_offset: int
+    checked: Checked
+
+
+def prepare(options: Options, keeps_messages: bool) -> None:
+    global _pipelines
+    gc.set_threshold(100_000)
+    _pipelines = Pipelines(options, keeps_messages=keeps_messages)
+
+
+def weight_of(event: Event) -> int:
+    return 1 + len(event.findings) if isinstance(event, Result) else 1
+
+
+def _new_run(turns: list[Turn]) -> Run:
+    return Run(
+        _pipelines, (lambda turn, _: turns.append(turn)) if _pipelines.options.flows else None
+    )
+
+
+def check_files(tasks: list[Task]) -> bytes:
+    """A `FileAnswer` for each of the first files, as far as they fit one answer."""
+    answers, weight = list[FileAnswer](), 0
+    for task in tasks:
+        checked = Checked([], [])
+        run = _new_run(checked.turns)
+        for event in run.file(task):
+            checked.events.append(event)
+            if (weight := weight + weight_of(event)) + len(checked.turns) > HEAVIEST_ANSWER:
+                return _packed(answers)
+        answers.append(FileAnswer(checked, run.has_messages, run.hosts, run.registries))
+    return _packed(answers)
+
+
+def check_stretch(stretch: Stretch) -> bytes:
+    """Its `Piece`s. There are none if the file has been replaced."""
+    try:
+        with open(stretch.task.source.name, "rb") as file:
+            file.seek(stretch.offset)
+            is_same = os.fstat(file.fileno()).st_ino == stretch.inode
+            content = file.read(stretch.size) if is_same else b""
+    except OSError:
+        content = b""
+    offsets = [stretch.offset]
+    for line in io.BytesIO(content):
+        offsets.append(offsets[-1] + len(line))
+    pieces, turns, weight = list[Piece](), list[Turn](), 0
+    for first, end, event in _line_events(stretch, content, _new_run(turns)):
+        if not pieces or pieces[-1].end_line != first:
+            pieces.append(Piece(first, end, 0, Checked([], [])))
+        first, _, _, checked = pieces[-1]
+        pieces[-1] = Piece(first, end, offsets[end - stretch.first_line], checked)
+        checked.events.append(event)
+        checked.turns.extend(turns)
+        turns.clear()
+        if (weight := weight + weight_of(event)) > HEAVIEST_ANSWER:
+            break
+    return _packed(pieces)
+
+
+def _line_events(stretch: Stretch, content: bytes, run: Run) -> Iterator[tuple[int, int, Event]]:
+    """Each with its first line and the line after it."""
+    name, options = stretch.task.source.name, stretch.task.options
+    pipeline: Pipeline = _pipelines.of(options)
+    search, buffer = (
+        Search(pipeline.context),
+        Buffer(iter(()), options.max_size, stretch.first_line),
+    )
+    buffer.data += content
+    while buffer.start < len(buffer.data):
+        for part in (part for lines in whole_lines(buffer) for part in pipeline.sifted(lines)):
+            if isinstance(part, Clean):
+                clean = run.clean_lines(name, part, pipeline)
+                yield clean.first_line, clean.first_line + len(clean.matches), clean
+            elif (message := search.alone(part)) and message.schema != REGISTRY:
+                verdict = withhold_repairs(pipeline.checker.check(message), ())
+                yield part.line, part.line + 1, run.result(name, verdict, pipeline)
+        buffer.skip(min(buffer.end_of_line(buffer.start) + 1, len(buffer.data)))
+
+
+def _by_arguments(kind: type) -> Any:
+    """Several times quicker than the way in which a dataclass pickles itself."""
+    arguments = attrgetter(*(field.name for field in fields(kind)))
+    return lambda value: (kind, arguments(value))
+
+
+_REDUCERS: dict[type, Any] = {kind: _by_arguments(kind) for kind in (Result, Finding, Span, Turn)}
+
+
+def _packed(answer: object) -> bytes:
+    """It stays packed, and small, until its turn comes."""
+    pickler = pickle.Pickler(file := io.BytesIO(), pickle.HIGHEST_PROTOCOL)
+    pickler.dispatch_table = _REDUCERS
+    pickler.dump(answer)
+    return file.getvalue()

@@ -1,0 +1,211 @@
+"""Takes a run's files through the pipeline, one after another, and gives the events."""
+
+import os
+from collections.abc import Callable, Generator, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple
+
+from .check.checker import Verdict
+from .check.results import ResultBuilder
+from .core import layers
+from .core.model import CleanLines, Event, Repaired, Result, Skipped, Unwritable
+from .core.options import Options
+from .core.sentences import Sentence, say
+from .core.skipping import NO_JSON, NOT_UCRI2, OWN_REPORT
+from .detect.context import transport_body
+from .detect.messages import Message, identify
+from .outcomes import Checked, Clean
+from .pipeline import Pipeline, Pipelines
+from .read.containers import Container, Found
+from .read.document import Document
+from .read.problems import EMPTY
+from .read.reports import begins_like_a_report
+from .read.sources import STDIN, Source, unreadable
+from .read.text import FileText
+from .repair.policy import withhold_repairs
+from .rules.index import HALTING
+from .rules.turns import Turn
+
+if TYPE_CHECKING:
+    from .baseline.ledger import Ledger
+    from .read.archives import Member
+
+BeforeRead = Callable[[str, BinaryIO], None]
+AddTurn = Callable[[Turn, ResultBuilder], None]
+RepairMode = Literal["fix", "diff"] | None
+REGISTRY = transport_body("registry")
+
+
+class Task(NamedTuple):
+    source: Source
+    options: Options
+
+
+class Run:
+    """What the files of one run share."""
+
+    def __init__(
+        self,
+        pipelines: Pipelines,
+        add_turn: AddTurn | None = None,
+        before_read: BeforeRead | None = None,
+        ledger: "Ledger | None" = None,
+    ) -> None:
+        self.pipelines = pipelines
+        self._add_turn = add_turn
+        if add_turn:
+            from .correlate.turns import turn_of
+
+            self._turn_of = turn_of
+        self._before_read = before_read
+        self._ledger = ledger
+        self.has_messages = False
+        """In a file. A message that is given in memory gets its own findings alone."""
+        self.hosts: set[str] = set()
+        """Those that were called without TLS."""
+        self.registries: set[str] = set()
+        """The files that hold one."""
+
+    def has_read(self, registry: str | os.PathLike[str]) -> bool:
+        return os.path.realpath(registry) in map(os.path.realpath, self.registries)
+
+    def events(self, tasks: Iterable[Task | Event], repair: RepairMode = None) -> Iterator[Event]:
+        for task in tasks:
+            yield from self.file(task, repair) if isinstance(task, Task) else [task]
+
+    def file(self, task: Task, repair: RepairMode = None) -> Iterator[Event]:
+        source, pipeline, kept = task.source, self.pipelines.of(task.options), None
+        try:
+            if repair:
+                source, kept = yield from _repair(source, pipeline, write=repair == "fix")
+            yield from self._check(source, pipeline, kept)
+        except OSError as error:
+            yield unreadable(source.name, error)
+
+    def _found(
+        self, container: Container, source: Source, file: BinaryIO, pipeline: Pipeline
+    ) -> Iterable["Found | Checked"]:
+        return container
+
+    def _check(
+        self,
+        source: Source,
+        pipeline: Pipeline,
+        kept_because: Sentence | None = None,
+        around: tuple[str, ...] = (),
+    ) -> Iterator[Event]:
+        name, silent = source.name, True
+        with source.open() as file:
+            if (source.searched or source.expected == "anything") and _is_own_report(file):
+                yield Skipped(name, OWN_REPORT if source.searched else NOT_UCRI2)
+                return
+            self.note_file(name, pipeline)
+            before_read = self._before_read
+            announce = partial(before_read, name, file) if before_read and not around else None
+            container = pipeline.read(file, source.expected, announce)
+            container.layers = around
+            found = self._found(container, source, file, pipeline)
+            for outcome in pipeline.outcomes(container, found, self.hosts):
+                silent = False
+                if isinstance(outcome, str):
+                    yield Skipped(name, outcome)
+                elif isinstance(outcome, Clean):
+                    self.has_messages |= not source.promise
+                    yield self.clean_lines(name, outcome, pipeline)
+                elif isinstance(outcome, Checked):
+                    self.has_messages = True
+                    yield from self._taken_over(outcome, pipeline)
+                elif not isinstance(outcome, Verdict):
+                    yield from self._check_member(name, outcome, pipeline)
+                elif name == STDIN and outcome.message.document.problem is EMPTY:
+                    return  # An empty pipe is no input at all.
+                elif around and source.expected == "anything" and _is_clutter(outcome):
+                    yield Skipped(name, NOT_UCRI2)
+                else:
+                    self.has_messages |= not source.promise
+                    verdict = withhold_repairs(outcome, container.layers, kept_because)
+                    yield self.result(name, verdict, pipeline, container.layers)
+        if silent:
+            yield Skipped(name, NO_JSON)
+
+    def note_file(self, name: str, pipeline: Pipeline) -> None:
+        if self._ledger:
+            self._ledger.note_file(name, pipeline.results)
+
+    def result(
+        self, name: str, verdict: Verdict, pipeline: Pipeline, around: tuple[str, ...] = ()
+    ) -> Result:
+        builder = pipeline.results
+        if verdict.message.schema == REGISTRY:
+            self.registries.add(name)
+        self._note_turn(name, verdict, builder)
+        if not (self._ledger and verdict.faults) or pipeline.options.expect_invalid:
+            return builder.result(name, verdict, around)
+        verdict, recorded = self._ledger.sift(name, verdict, builder)
+        result = builder.result(name, verdict, around)
+        unchecked = result.unchecked or any(fault.rule in HALTING for fault in recorded)
+        return replace(result, baselined=len(recorded), unchecked=unchecked)
+
+    def clean_lines(self, name: str, clean: Clean, pipeline: Pipeline) -> CleanLines:
+        for document in clean.documents() if self._add_turn else ():
+            if message := identify(document, pipeline.context):
+                self._note_turn(name, Verdict(message, []), pipeline.results)
+        return CleanLines(clean.lines.first_line + clean.start, clean.matches, name)
+
+    def _note_turn(self, name: str, verdict: Verdict, builder: ResultBuilder) -> None:
+        if self._add_turn and (turn := self._turn_of(name, verdict, builder)):
+            self._add_turn(turn, builder)
+
+    def _taken_over(self, checked: Checked, pipeline: Pipeline) -> list[Event]:
+        if self._add_turn:
+            for turn in checked.turns:
+                self._add_turn(turn, pipeline.results)
+        return checked.events
+
+    def _check_member(self, archive: str, member: "Member", pipeline: Pipeline) -> Iterator[Event]:
+        name = archive + member.name
+        if isinstance(member.content, bytes):
+            source = Source(name, member.content, searched=True)
+            yield from self._check(source, pipeline, around=(layers.ZIP,))
+        else:
+            unread = Message(Document(FileText(b""), problem=member.content), pipeline.context)
+            self.note_file(name, pipeline)
+            yield self.result(name, pipeline.checker.check(unread), pipeline)
+
+
+def _is_own_report(file: BinaryIO) -> bool:
+    if not file.seekable():
+        return False
+    position, head = file.tell(), file.read(2048)
+    file.seek(position)
+    return begins_like_a_report(head)
+
+
+def _is_clutter(verdict: Verdict) -> bool:
+    """A zip may hold any files beside the messages, as a folder may."""
+    message = verdict.message
+    return message.is_stranger or bool(message.document.problem and not message.sure)
+
+
+def _repair(
+    source: Source, pipeline: Pipeline, *, write: bool
+) -> Generator[Event, None, tuple[Source, Sentence | None]]:
+    """Ends with what is to be checked, and with why the repairs were not written."""
+    from .repair.edits import repair
+    from .repair.rewriting import LeftAloneError, rewrite
+
+    with source.open() as file:
+        before = file.read()
+    after, repairs = repair(before, lambda content: pipeline.repairable(content, source.expected))
+    if write and repairs and source.name != STDIN:
+        try:
+            rewrite(source.name, before, after)
+        except LeftAloneError as error:
+            return source._replace(content=before), error.reason
+        except OSError as error:
+            cause = unreadable(source.name, error).reason
+            yield Unwritable(source.name, f"the repairs cannot be written: {cause}")
+            return source._replace(content=before), say("the file cannot be written")
+    yield Repaired(source.name, repairs, before, after, write)
+    return source._replace(content=after if write else before), None
