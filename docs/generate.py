@@ -58,7 +58,7 @@ def serialisers_page() -> str:
         "# Serialiser settings",
         "<!-- Generated from ucri2_validate/rules/causes.py by `make docs`. -->",
         "One default of a serialiser can give dozens of findings. The text report says such a\n"
-        "cause once, with these settings. For stored messages, [`--fix`](command.md#repairs)\n"
+        "cause once, with these settings. For stored messages, [`--fix`](repairs.md)\n"
         "repairs what has only one reading.",
         "Jackson's methods are those of `JsonMapper.builder()`. Version 3 has moved the features\n"
         "for dates to `DateTimeFeature`, and those for enums to `EnumFeature`.",

@@ -95,3 +95,12 @@ def test_a_broken_baseline_is_neither_used_nor_replaced(cli, write, content):
 def test_no_report_replaces_it_and_it_replaces_no_input(cli):
     assert cli(WITH, "--report=json:baseline.json", "in").code == 2
     assert cli("--write-baseline=in/a.json", "in").code == 2
+
+
+def test_a_recorded_error_is_still_said_to_be_refused(cli, write):
+    write("in/a.json", valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "19480217"}))
+    write("in/b.json", '{"sharedIncidentId": ')
+    cli("--write-baseline=b.json", "in")
+    out = " ".join(cli("--baseline=b.json", "in").out.split())
+    assert "a router would still answer 464 or 465 to 3 of them" in out
+    assert "Not checked: 1 for a reason that is in the baseline." in out

@@ -53,7 +53,8 @@ def test_the_transports_schemas_are_listed_on_request(cli):
         (["name"], ["Family name", "Name of the site", "/informers/*/name (required)"]),
         (["additionalInfo"], ["incident_transfer/0.1/incident"]),
         (["rmi", "--app-version=0.1-draft1"], ["Value: integer"]),
-        (["sequenceId"], ["transport/2.0.0/commit"]),
+        (["sequenceId"], ["transport/2.0.0/commit", "Value: integer"]),
+        (["/payload/data/classifications/0"], ["Keywords"]),
     ],
 )
 def test_explain_takes_a_member(cli, arguments, texts):

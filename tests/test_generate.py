@@ -122,11 +122,12 @@ def test_what_trips_parsers_is_there(bare):
     assert re.search(r'"TEST[^"]{1996}"', valid.decode())
 
 
-def test_each_incident_says_that_it_is_a_test_under_an_id_of_its_own(bare):
+def test_each_incident_says_that_it_is_a_test_under_an_id_of_its_own(bare, enveloped):
     incidents = [json.loads(text) for case, text in bare if case["schema"].endswith("/incident")]
     assert [message for message in incidents if "TEST" not in str(message)] == []
-    lawful = [json.loads(text) for case, text in bare if case["valid"] and case["schema"] == POLICE]
-    assert len({message["sharedIncidentId"].lower() for message in lawful}) == len(lawful)
+    lawful = [json.loads(text)["payload"]["data"] for case, text in enveloped if case["valid"]]
+    ids = [found for text in lawful for found in re.findall("[0-9a-f-]{36}", text.lower())]
+    assert len(set(ids)) == len(ids) > 400
 
 
 def test_envelopes_have_every_code_and_nothing_that_a_client_must_not_send(enveloped):
@@ -189,6 +190,19 @@ def test_a_vendors_schema(cli, write):
     assert names >= {(name, True) for name in lawful}
 
 
+def test_what_only_an_alternative_declares_is_broken_too_or_named(cli, write):
+    def form(kind, **members):
+        return {"required": ["kind"], "properties": {"kind": {"const": kind}, **members}}
+
+    forms = [form("a", n={"type": "integer", "minimum": 3}), form("b", s={"maxLength": 2**31})]
+    schema = {"type": "object", "oneOf": forms, "additionalProperties": {"not": {"type": "null"}}}
+    write("own/v/1.0/m.schema.json", schema)
+    out = " ".join(cli("-v", "--generate=out", "--schema-dir=own", "--schema=v").out.split())
+    assert ("additionalProperties" in out, "s.maxLength" in out) == (True, True)
+    made = {Path(case["file"]).stem for case, _ in cases_in("out") if not case["valid"]}
+    assert made >= {"n.minimum", "n.type"}
+
+
 @given(SCHEMAS)
 def test_any_schema_gives_true_verdicts_or_a_clear_refusal(cli, inner):
     schema = {"type": "object", "required": ["v"], "properties": {"v": inner}}
@@ -223,6 +237,10 @@ def test_only_an_earlier_suite_is_replaced(cli, write):
     [
         {"out/a.json": "mine"},
         {"out": "mine"},
+        {
+            "out/valid/a.json": "mine",
+            "out/manifest.json": {"version": 1, "cases": [{"file": "valid/a.json", "purpose": ""}]},
+        },
         {"out/manifest.json": {"name": "app"}},
         {
             "a.json": "mine",
@@ -246,6 +264,8 @@ def test_another_folder_is_left_alone(cli, write, files):
         ["--generate=out", "--envelope=2.999.1.10"],
         ["--generate=out", "--envelope=a,b"],
         ["--generate=out", "--schema=transport"],
+        ["--generate=out", ENVELOPE, "--schema=transport_layer_messages"],
+        ["--generate=out", "--report=html:page.html"],
         ["--generate="],
         [ENVELOPE, FIXTURES / "demo.json"],
     ],

@@ -177,12 +177,19 @@ def test_refused_and_undelivered_arrows_differ_by_more_than_colour(opened, write
     page = opened("--flows", refused, FIXTURES / "faulty/delivery-failed.jsonl")
     style = "arrow => getComputedStyle(arrow).borderBottomStyle"
     for kind, word, stroke, rule in (
-        ("refused", "refused", "dashed", "compact-date"),
+        ("refused", "would be refused", "dashed", "compact-date"),
         ("lost", "failed (504)", "dotted", "delivery-failed"),
     ):
         arrow = page.locator(f".arrow.{kind}")
         assert (arrow.locator("em").inner_text(), arrow.evaluate(style)) == (word, stroke)
         assert rule in arrow.locator("..").inner_text()
+
+
+def test_messages_on_one_line_have_their_own_findings_at_their_arrows(opened, write):
+    answer = envelope(ANSWER, LOCAL_TIME, source=B, to=A)
+    page = opened("--flows", write("both.json", line([envelope(), answer])))
+    rows = page.locator(".diagram tbody tr").all_inner_texts()
+    assert ["non-utc-timestamp" in row for row in rows] == [False, True]
 
 
 def test_credentials_beside_a_finding_are_masked(cli):

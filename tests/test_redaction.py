@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from signing import registry
-from support import FIXTURES, FORMATS, INCIDENT, valid
+from support import FIXTURES, FORMATS, INCIDENT, envelope, valid
 
 from ucri2_validate.rules.index import EXPLAINED
 
@@ -72,3 +72,11 @@ def test_a_mistyped_name_that_gives_the_version_away(cli):
     old["missionLocation"].pop("additionalInfo", None)
     run = cli("--redact", "--format=json", stdin=json.dumps(old))
     assert ("outdated-version" in run.rules, PLANTED in run.out) == (True, False)
+
+
+@pytest.mark.parametrize("name", ["password", "Kennwort", "pwd", "privateKey", "credentials"])
+@pytest.mark.parametrize("wrap", [lambda message: message, lambda m: envelope(INCIDENT, m)])
+def test_a_credential_is_masked_past_an_escaped_quote(cli, name, wrap):
+    message = json.dumps(wrap(valid(INCIDENT) | {name: f'a"{PLANTED}'}))
+    for shown in (cli(f"--format={kind}", stdin=message).out for kind in ("text", "html")):
+        assert (name in shown, PLANTED in shown) == (True, False)

@@ -145,7 +145,8 @@ class Run:
         verdict, recorded = self._ledger.sift(name, verdict, builder)
         result = builder.result(name, verdict, around)
         unchecked = result.unchecked or any(fault.rule in HALTING for fault in recorded)
-        return replace(result, baselined=len(recorded), unchecked=unchecked)
+        code = verdict.ucri_code  # A router knows nothing of the baseline.
+        return replace(result, baselined=len(recorded), unchecked=unchecked, ucri_code=code)
 
     def clean_lines(self, name: str, clean: Clean, pipeline: Pipeline) -> CleanLines:
         for document in clean.documents() if self._add_turn else ():

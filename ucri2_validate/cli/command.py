@@ -101,8 +101,8 @@ def _folders_to_write(
 ) -> dict[str, str]:
     """Writing checks nothing, so it never takes the place of a check that was asked for."""
     given = {name: flags[name] for name in _WRITERS if flags[name] is not None}
-    if given and (flags["paths"] or is_lookup):
-        raise UsageError("--generate and --export-schemas go with no path and no look-up")
+    if given and (flags["paths"] or flags["report"] or is_lookup):
+        raise UsageError("--generate and --export-schemas go with no path, report or look-up")
     configured = {name: settings.get(name) for name in _WRITERS if settings.get(name) is not None}
     if given or not configured or flags["paths"] or is_lookup:
         return given

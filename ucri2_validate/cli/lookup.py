@@ -1,6 +1,7 @@
 """The flags that look something up instead of checking."""
 
 import json
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -50,6 +51,8 @@ def _lines(settings: RunSettings, width: int, render: Renderer) -> Iterable[str]
             example = Addresses.of(settings.get("envelope")).envelope(schema_id, example)
         return json.dumps(example, ensure_ascii=False, indent=2).split("\n")
     apps = [schema_id.app for schema_id in catalog.ids]
+    if name.startswith("/") and name.split("/")[1] not in apps:  # A finding's pointer.
+        name = re.sub(r"(?:/(?:[0-9]+|\*))+$", "", name).rpartition("/")[2]
     if "/" in name or app_name(name, None) in apps:
         schema_id = _one_schema(catalog, name, version)
         return fields.schema_text(schema_id, catalog.shape(schema_id), width, render)

@@ -71,6 +71,8 @@ class RunSettings:
                 listed = ",".join(value) if isinstance(value, list) else value
                 flags.append(name if value is True else f"{name} {listed}")
         flags += ["--fix"] if self.get("fix") else []
+        if (recorded_in := self.get("write_baseline")) is not None:
+            flags.append(f"--write-baseline {recorded_in}")
         return flags + ([f"--config {self.config.path}"] if self.config.path else [])
 
     def options_for(self, path: str) -> Options | None:

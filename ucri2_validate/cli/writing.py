@@ -50,12 +50,12 @@ def _generate(
         addresses = Addresses.of(settings.get("envelope"))
         # A router refuses a client's status, and takes a draft for the release.
         sendable = [i for i in schemas if i.app != ROUTER_APP and not is_draft(i.version)]
-        if sendable and sendable != schemas:
-            yield say(
-                "Left out, since no client may send them: drafts, and {app}.",
-                app=Public(ROUTER_APP),
-            )
-        schemas = sendable or schemas
+        if not sendable:
+            raise UsageError(f"no client may send a draft or {ROUTER_APP}; leave --envelope out")
+        if sendable != schemas:
+            app = Public(ROUTER_APP)
+            yield say("Left out, since no client may send them: drafts, and {app}.", app=app)
+        schemas = sendable
     maker, cases = Maker(), list[Case]()
     for schema in schemas:
         suite = Suite(catalog, maker, schema)
@@ -67,8 +67,8 @@ def _generate(
     if not cases:
         raise UsageError(f'no valid {schemas[0]} can be made up; give its schema "examples"')
     if addresses:
-        cases = list(map(addresses.enveloped, cases))
-        cases += envelope_cases(catalog, maker, cases[0])
+        of_the_envelope = envelope_cases(catalog, maker, addresses, cases[0])
+        cases = [*map(addresses.enveloped, cases), *of_the_envelope]
     write_suite(folder, cases, render)
     valid = sum(case.fault is None for case in cases)
     yield counted(

@@ -2,13 +2,17 @@
 
 import re
 
-_NAME = r"(?:token|password|passwor?t|passwd|secret|api[-_]?key|authorization|cookie)"
+_NAME = (
+    r"(?:token|password|passwor?t|passwd|pwd|kennwort|secret|credentials?|authorization|cookie"
+    r"|(?:api|private)[-_]?key)"
+)
 _QUOTES = r"""["'\u201c\u201d\u201e\u2018\u2019]"""
 PRIVATE_KEY_PARTS = ("d", "p", "q", "dp", "dq", "qi", "oth", "k")
 _KEY_PART = rf"""\"(?:{"|".join(PRIVATE_KEY_PARTS)}|r|t)\\*\"(?=\s*:\s*\\*"[^"]{{12}})"""
 _PATTERNS = (
     # A quoted value: up to its closing quote, or to the end if it was cut off.
-    rf"""{_NAME}\\*{_QUOTES}?\s*[:=]?\s*\[?\\*{_QUOTES}(?![,:}}])(?P<secret>[^"]*?)(?=\\*"|$)""",
+    rf"{_NAME}\\*{_QUOTES}?\s*[:=]?\s*\[?(?P<escapes>\\*){_QUOTES}(?![,:}}])"
+    r'(?P<secret>(?s:.)*?)(?=(?<!\\)(?P=escapes)"|$)',
     rf"""{_NAME}\\*{_QUOTES}?\s*[:=]\s*(?P<secret>[^\s"\\][^",}}]*)""",
     r"\b(?:Bearer|Basic) +(?P<secret>[\w.~+/=-]{8,})",
     r"(?P<secret>\beyJ[\w-]{8,}[\w.-]*)",
@@ -17,7 +21,10 @@ _PATTERNS = (
     r'PRIVATE KEY-----(?P<secret>[^"]*)',
 )
 _SECRET_NAME = re.compile(_NAME)
-_CLUE = re.compile(f"token|passw|secret|key|authorization|cookie|bearer|basic|eyj|://|{_KEY_PART}")
+_CLUE = re.compile(
+    "token|passw|pwd|kennw|secret|credential|key|authorization|cookie"
+    f"|bearer|basic|eyj|://|{_KEY_PART}"
+)
 
 
 def is_secret_name(name: object) -> bool:

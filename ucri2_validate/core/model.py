@@ -231,6 +231,8 @@ class Conversation:
     refused: frozenset[int] = frozenset()
     """The indexes of the steps that a router refused, or would."""
     baselined: int = 0
+    turned_away: frozenset[int] = frozenset()
+    """Of the refused steps, those whose refusal the capture shows."""
     blamed: tuple[int | None, ...] = ()
     """For each finding, the index of the step that it is about."""
 

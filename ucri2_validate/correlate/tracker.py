@@ -32,7 +32,6 @@ class Tracker:
         """`is_recorded` is given a fault's file and schema too, and says if a baseline has it."""
         for thread in Grouping(self._steps.distinct()).threads:
             name, steps = self._shown("id", thread.id), tuple(map(self._step, thread.steps))
-            refused = frozenset(index for index, turn in enumerate(thread.steps) if turn.refused)
             findings, blamed, baselined = [], [], 0
             for turn, fault in self._faults(thread):
                 source, span = turn.location
@@ -44,14 +43,11 @@ class Tracker:
                     findings.append(FlowFinding(source, builder.finding(fault, "", span)))
                     blamed.append(_step_about(thread, turn, fault))
             yield Conversation(
-                name,
-                thread.app,
-                thread.state,
-                steps,
-                tuple(findings),
-                refused,
-                baselined,
-                tuple(blamed),
+                *(name, thread.app, thread.state, steps, tuple(findings)),
+                refused=frozenset(i for i, turn in enumerate(thread.steps) if turn.refused),
+                turned_away=frozenset(i for i, turn in enumerate(thread.steps) if turn.turned_away),
+                baselined=baselined,
+                blamed=tuple(blamed),
             )
 
     def _faults(self, thread: Thread) -> list[tuple[Turn, Fault]]:

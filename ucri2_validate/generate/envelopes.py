@@ -17,6 +17,7 @@ from .cases import SMALLEST, Case, Change, Place, replaced
 from .faults import faults
 from .lawful import at_every_place
 from .maker import Maker
+from .stamping import stamped
 from .suite import case_of
 
 _BREAKS_THE_ENVELOPE = 460
@@ -54,27 +55,35 @@ class Addresses(NamedTuple):
         return case._replace(message=envelope, fault=fault)
 
 
-def envelope_cases(catalog: Catalog, maker: Maker, sent: Case) -> Iterator[Case]:
-    """`sent` is a valid case in its envelope."""
-    root = catalog.shape(SENT)
+def envelope_cases(
+    catalog: Catalog, maker: Maker, addresses: Addresses, carried: Case
+) -> Iterator[Case]:
+    """Each carries the valid message, under ids of its own."""
+    schema, root = carried.schema, catalog.shape(SENT)
+    usual = addresses.envelope(schema, carried.message)
+
+    def case(path: Path, change: Change, code: int | None, base: Any = usual) -> Case:
+        envelope = replaced(base, path, change.value)
+        if code is None:
+            own = stamped(maker, catalog.shape(schema), carried.message, f"{path}{change.name}")
+            envelope = replaced(envelope, DATA, json.dumps(own, ensure_ascii=False))
+        made = case_of(schema, path, change, envelope, is_valid=code is None)
+        return made._replace(code=code, tests_envelope=True)
+
     for path, shape in root.by_path.items():
-        envelope = sent.message
-        if path and path[0] not in envelope:
-            envelope = envelope | {path[0]: maker.build(root.members[str(path[0])], SMALLEST)}
-        place = Place(maker, path, shape, value_at(envelope, path))
-        changes = [(c, False) for c in faults(place) if path or c.name != "type"]
-        changes += [(c, True) for c in at_every_place(place) if place.name in _FREE_TO_VARY]
-        for change, is_valid in changes:
-            message = replaced(envelope, path, change.value)
-            case = case_of(sent.schema, path, change, message, is_valid)
-            yield case._replace(code=case.code and _BREAKS_THE_ENVELOPE, tests_envelope=True)
+        base = usual
+        if path and path[0] not in usual:
+            base = usual | {str(path[0]): maker.build(root.members[str(path[0])], SMALLEST)}
+        place = Place(maker, path, shape, value_at(base, path))
+        for change in faults(place):
+            if path or change.name != "type":
+                yield case(path, change, _BREAKS_THE_ENVELOPE, base)
+        for change in at_every_place(place) if place.name in _FREE_TO_VARY else ():
+            yield case(path, change, None, base)
     purpose = say("a member that the envelope's schema does not declare, but allows")
-    more = sent.message | {"testUndeclared": "TEST"}
-    yield Case(sent.schema, "further-member", purpose, more, tests_envelope=True)
-    for code, path, name, purpose, value in _beyond_the_schema(value_at(sent.message, DATA)):
-        message = replaced(sent.message, path, value)
-        case = case_of(sent.schema, path, Change(name, purpose, value), message, False)
-        yield case._replace(code=code, tests_envelope=True)
+    yield case((), Change("further-member", purpose, usual | {"testUndeclared": "TEST"}), None)
+    for code, path, name, purpose, value in _beyond_the_schema(value_at(usual, DATA)):
+        yield case(path, Change(name, purpose, value), code)
 
 
 def _beyond_the_schema(data: str) -> list[tuple[int, Path, str, Sentence, Any]]:

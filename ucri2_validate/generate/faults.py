@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from ..catalog.linking import ANNOTATIONS, CLOSING_KEYWORDS
+from ..catalog.shape import Shape
 from ..core.patterns import ecma_search
 from ..core.sentences import Public, Sentence, literal, say
 from . import plain
@@ -12,11 +14,22 @@ from .maker import Wish, branches, needs
 
 _UNDECLARED = "testUndeclared"
 _MALFORMED = {"date": "1951-02-30", "date-time": "14.05.2026 07:42", "uuid": "b7e2c1a4-5d38-4f6b"}
-WITHOUT_A_CASE = (
+_NEVER_BROKEN = (
     *("not", "if", "contains", "propertyNames", "patternProperties"),
     *("dependentSchemas", "maxProperties", "prefixItems", "unevaluatedItems"),
 )
-"""Only a vendor's schemas have these. Valid cases obey them, but none is made to break them."""
+
+
+def without_a_case(shape: Shape) -> list[str]:
+    """Only a vendor's schemas have such keywords. Valid cases obey them, but none breaks them."""
+    found = [keyword for keyword in _NEVER_BROKEN if keyword in shape.keywords]
+    found += [keyword for keyword in CLOSING_KEYWORDS if isinstance(shape.get(keyword), dict)]
+    found += [k for k in ("maxLength", "maxItems") if shape.get(k, 0) >= plain.LARGEST_SIZE]
+    of_alternatives = [
+        part for part in shape.possible_parts if id(part) not in map(id, shape.parts)
+    ]
+    demands = {keyword for part in of_alternatives for keyword in part} - ANNOTATIONS
+    return found + sorted(demands - {"required", "properties", "type", "$ref", *found})
 
 
 def _breaking(keyword: str, place: Place, value: Any) -> Change:

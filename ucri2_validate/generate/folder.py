@@ -63,7 +63,7 @@ def _as_bytes(value: Any, *, escaped: bool = False) -> bytes:
 def _file_name(case: Case, taken: set[str]) -> str:
     """Unique also where letter case does not count."""
     steps = ["envelope"] if case.tests_envelope else case.schema.split("/")
-    safe = [re.sub(r"^\.|[^A-Za-z0-9_.@-]", "_", step) for step in (*steps, case.name)]
+    safe = [_safe(step) for step in (*steps, case.name)]
     safe[-1] = safe[-1][-_LONGEST_NAME:].lstrip(".")
     stem = name = "/".join(["valid" if case.fault is None else "invalid", *safe])
     number = 1
@@ -76,9 +76,21 @@ def _file_name(case: Case, taken: set[str]) -> str:
 def _earlier_files(folder: Path) -> set[str]:
     if not os.path.lexists(folder) or (folder.is_dir() and not any(folder.iterdir())):
         return set()
-    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
-        manifest = json.loads((folder / MANIFEST).read_bytes())
-        names = {case["file"] for case in manifest["cases"] if "purpose" in case}
-        if manifest["version"] == VERSION and names and all(map(_CASE_FILE.fullmatch, names)):
-            return names
+    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        content = (folder / MANIFEST).read_bytes()
+        cases = json.loads(content)["cases"]
+        as_we_write = _as_bytes({"version": VERSION, "cases": cases})
+        if cases and content.replace(b"\r\n", b"\n") == as_we_write and all(map(_is_ours, cases)):
+            return {case["file"] for case in cases}
     raise UsageError(f"--generate: {folder} is neither new, nor empty, nor an earlier suite")
+
+
+def _is_ours(entry: dict[str, Any]) -> bool:
+    """A user may have written a manifest of the same format, or added to ours."""
+    folder = entry["file"].partition("/")[2].rpartition("/")[0]
+    is_in_place = folder in ("envelope", "/".join(map(_safe, entry["schema"].split("/"))))
+    return len(entry) == 6 and is_in_place and bool(_CASE_FILE.fullmatch(entry["file"]))
+
+
+def _safe(step: str) -> str:
+    return re.sub(r"^\.|[^A-Za-z0-9_.@-]", "_", step)

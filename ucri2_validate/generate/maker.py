@@ -38,7 +38,10 @@ class Maker:
 
     def build(self, shape: Shape, wish: Wish) -> Any:
         """The first attempt if none fits, so the caller checks."""
-        return self.build_as(shape, forms(shape), wish)
+        choices = forms(shape)
+        if wish.way and len(choices) > 1:  # First the alternatives that declare the next step.
+            choices.sort(key=lambda form: not (form.step(wish.way[0]) or _ANYTHING).parts)
+        return self.build_as(shape, choices, wish)
 
     def build_as(self, shape: Shape, choices: list[Shape], wish: Wish) -> Any:
         """In one of these forms."""

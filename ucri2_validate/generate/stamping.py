@@ -30,6 +30,8 @@ def _stamp(path: Path, text: str, shape: Shape, seed: str) -> str:
         return _digest(seed, name)
     if name in _IDS:
         return f"TEST-{_digest(seed, name, indexes)[:8]}"
+    if name == "country":  # A pattern alone would let any two letters through.
+        return "DE"
     if TEST_MARK in text:
         return text
     if name in FREE_TEXTS:

@@ -10,7 +10,7 @@ from ..core.pointers import has_path, pointer, value_at
 from ..core.sentences import Public, Sentence, say
 from . import lawful
 from .cases import SMALLEST, Case, Change, Place, as_the_text_asks, replaced
-from .faults import WITHOUT_A_CASE, faults
+from .faults import faults, without_a_case
 from .maker import Maker, Wish
 from .stamping import FREE_TEXTS, stamped
 from .traps import traps
@@ -43,8 +43,7 @@ class Suite:
         yield from self._changed(places, traps, is_valid=False, once=True)
 
     def _faults(self, place: Place) -> Iterator[Change]:
-        for keyword in filter(place.shape.keywords.__contains__, WITHOUT_A_CASE):
-            self.left_out.append(_named(place.path, keyword))
+        self.left_out += [_named(place.path, keyword) for keyword in without_a_case(place.shape)]
         return faults(place, has_drafts=self._has_drafts)
 
     def _whole(self, name: str, purpose: Sentence, wish: Wish) -> Case | None:
@@ -58,11 +57,15 @@ class Suite:
         """Each declared place, in a small message that has it."""
         for path in self._shape.by_path:
             message = self._maker.build(self._shape, Wish(self._beside_the_place, path))
-            shape = self._shape.at(path)
+            message, shape = self._stamped(message, pointer(path)), self._shape.at(path)
+            if shape and not shape.parts:  # Only an alternative declares it.
+                shape = shape.narrowed(*shape.possible_parts)
             if shape and has_path(message, path) and self._fits(message):
-                yield message, Place(self._maker, path, shape, value_at(message, path))
-            else:
-                self.left_out.append(_named(path, "*"))
+                place = Place(self._maker, path, shape, value_at(message, path))
+                if self._maker.test_for(shape)(place.value):
+                    yield message, place
+                    continue
+            self.left_out.append(_named(path, "*"))
 
     def _beside_the_place(self, name: str, shape: Shape) -> bool:
         """Each message has free text, in which it says that it is a test."""

@@ -87,7 +87,7 @@ def _constraints(shape: Shape) -> Sentence:
         words = [say("list of lists")]
     elif shape.items:
         words = [say("list of {entries}", entries=_constraints(shape.items))]
-    elif shape.get("format"):
+    elif shape.get("format") not in (None, "binary", "int64"):  # These two are OpenAPI's.
         words = [Public(shape.get("format"))]
     elif shape.types:
         words = [any_of(map(Public, shape.types))]

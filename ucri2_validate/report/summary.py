@@ -60,7 +60,7 @@ class Summary:
         self.states: Counter[str] = Counter()
         self.incomplete = self.illegible = self.templates = self.mentions = 0
         self.overview = Overview()
-        self.baselined = 0
+        self.baselined = self._unchecked_by_baseline = 0
         self.mended: list[Mended] = []
         self.recorded_in: str | None = None
         self._unseen = 0
@@ -74,6 +74,7 @@ class Summary:
         self.schema = result.schema
         self.unchecked += result.unchecked
         self.baselined += result.baselined
+        self._unchecked_by_baseline += result.unchecked and result.baselined > 0
         if result.read_as and len(self._layers) < _MOST_WAYS:
             self._layers[result.read_as] = None
         if result.ucri_code and result.valid:
@@ -253,7 +254,9 @@ class Summary:
     def not_checked(self) -> tuple[Sentence, ...]:
         counts = {
             N_("{number} encrypted"): self.encrypted,
-            N_("{number} for a reason that is ignored"): self.unchecked,
+            N_("{number} for a reason that is ignored"): self.unchecked
+            - self._unchecked_by_baseline,
+            N_("{number} for a reason that is in the baseline"): self._unchecked_by_baseline,
             N_("{number} incomplete"): self.incomplete,
             N_("{number} in a form that we cannot read"): self.illegible,
             N_("{number} with placeholders"): self.templates,

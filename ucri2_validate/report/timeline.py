@@ -8,7 +8,8 @@ from .output import Output
 from .terminal import draw, draw_wrapped
 
 GOOD_STATES = (N_("accepted"), N_("completed"), N_("answered"), N_("deployed"))
-OTHER_STATES = (
+STATES = (  # Named here so that gettext finds them.
+    *GOOD_STATES,
     *(N_("rejected"), N_("unanswered"), N_("undelivered"), N_("refused")),
     *(N_("conflicting"), N_("orphaned"), N_("unclear")),
 )
@@ -22,9 +23,11 @@ def clock(step: Step) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
 
 
-def delivery(step: Step, render: Renderer, *, refused: bool) -> str:
-    if refused:
-        return render(say("refused"))
+def delivery(conversation: Conversation, index: int, render: Renderer) -> str:
+    step = conversation.steps[index]
+    if index in conversation.refused:
+        is_seen = index in conversation.turned_away
+        return render(say("refused") if is_seen else say("would be refused"))
     if step.delivery is None:
         return ""
     if step.delivery == 200:
@@ -63,7 +66,7 @@ def draw_timeline(output: Output, conversation: Conversation) -> None:
             _arrow(step, letters),
             step.message,
             step.outcome or "",
-            delivery(step, output.render, refused=index in conversation.refused),
+            delivery(conversation, index, output.render),
         )
         for index, step in enumerate(steps)
     ]

@@ -57,9 +57,9 @@ class Report(Reporter):
         self._numbers = count(1)
         self._listed: Counter[Group] = Counter()
         self._first_of: dict[Group, str] = {}
-        self._on_line: dict[tuple[str, int], list[tuple[str, Finding]]] = {}
-        """The listed findings of each message that has a line to itself."""
-        self._last_place = "", 0
+        self._at_step: dict[tuple[str, int, str], list[tuple[str, Finding]]] = {}
+        """The listed findings of each message that its file, line and name single out."""
+        self._on_this_line: set[tuple[str, int, str]] = set()
         self._rules: set[str] = set()
         self._listed_files: dict[str, None] = {}
         self._files: dict[str, None] = {}
@@ -71,10 +71,11 @@ class Report(Reporter):
 
     def result(self, result: Result) -> None:
         self._files[result.source] = None
-        place = result.source, result.line
-        shares_its_line, self._last_place = place == self._last_place, place
-        if shares_its_line:
-            self._on_line.pop(place, None)
+        step = result.source, result.line, result.schema.message if result.schema else ""
+        self._on_this_line = {seen for seen in self._on_this_line if seen[:2] == step[:2]}
+        if is_ambiguous := step in self._on_this_line:
+            self._at_step.pop(step, None)
+        self._on_this_line.add(step)
         findings, room = (
             [f for f in result.findings if not is_expected(result, f)],
             self._for_messages,
@@ -88,8 +89,8 @@ class Report(Reporter):
         more = len(result.findings) - len(findings) + sum(rest.number for rest in result.omitted)
         markup = self._templates.part("message", result=result, entries=entries, more=more)
         self._messages.append(room.take(markup))
-        if not shares_its_line:
-            self._on_line[place] = entries
+        if not is_ambiguous:
+            self._at_step[step] = entries
 
     def _enter(self, source: str, finding: Finding) -> str:
         """Notes that the finding is listed, and gives its anchor."""
@@ -109,7 +110,7 @@ class Report(Reporter):
             diagram=diagram(conversation),
             is_good=conversation.state in GOOD_STATES,
             enter=self._enter,
-            on_line=self._on_line,
+            at_step=self._at_step,
         )
         self._conversations.append(room.take(markup))
 
