@@ -188,3 +188,49 @@ def test_a_refused_message_is_no_step_that_counts(cli, entries, state, rules):
 def test_a_router_code_is_explained(cli):
     assert "breaks the app's schema" in cli("--explain", "464").out
     assert (cli("--explain", "499").code, "491" in cli("--explain", "499").err) == (2, True)
+
+
+def rules_in(capture):
+    return [finding.rule for result in check_all(capture) for finding in result.findings]
+
+
+@pytest.mark.parametrize(
+    ("exchange", "rules"),
+    [
+        (
+            entry(f"{CLIENT}/messaging/send", [ASKED], 200, ASKED),
+            ["wrong-type", "router-accepted-invalid"],
+        ),
+        (
+            entry(f"{CLIENT}/messaging/receive", {"destinations": [B]}, 200, line([item(1)])),
+            ["wrong-type"],
+        ),
+        (send(ASKED, 400, "unknown destination"), ["refused-by-router"]),
+        (send(ASKED, 464, ""), ["refused-by-router"]),
+        (send(ASKED, 400, "<html>Bad Request</html>"), []),
+        (send(ASKED, 200, "<html>Please log in</html>"), ["invalid-reply"]),
+        (
+            entry(f"{CLIENT}/Messaging/Send", ASKED, 400, {"code": 470, "reason": "?"}),
+            ["refused-by-router"],
+        ),
+    ],
+)
+def test_bodies_and_statuses_that_are_not_the_apis(exchange, rules):
+    assert rules_in(archive(exchange)) == rules
+
+
+@pytest.mark.parametrize(
+    ("sent", "code", "rules"),
+    [(ASKED, 470, ["refused-by-router"]), (FAULTY, 464, ["missing-property"])],
+)
+def test_a_refusal_in_a_clients_log(sent, code, rules):
+    url, error = f"{CLIENT}/messaging/send", line({"code": code, "reason": "Geht nicht"})
+    rows = (f"--> POST {url}", line(sent), "--> END POST", f"<-- 400 Bad Request {url} (20ms)")
+    rows += ("content-type: application/json", "", error, "<-- END HTTP")
+    assert rules_in("".join(f"10:00:01.123 INFO http - {row}\n" for row in rows)) == rules
+
+
+def test_the_frames_of_a_web_socket_are_searched():
+    socket = entry("wss://ui.example/live", {}, 101, "")
+    socket["_webSocketMessages"] = [{"type": "receive", "data": line(FAULTY)}]
+    assert rules_in(archive(socket)) == ["missing-property"]

@@ -307,7 +307,7 @@ def test_conversations_span_files_and_decide_the_exit_code(cli, write):
 @pytest.mark.parametrize("name", ["text", "concise", "sarif", "junit", "github", "gitlab"])
 def test_flow_findings_reach_every_format(cli, name):
     run = cli("--flows", f"--format={name}", stdin=lines(ask(1), complete(2)))
-    assert "was never accepted" in " ".join(run.out.split())
+    assert "has not been accepted" in " ".join(run.out.split())
 
 
 def test_the_timeline(cli):

@@ -245,3 +245,21 @@ def test_many_files_end_with_a_table(cli, write):
         ["29", "compact-date", "/patients/*/dateOfBirth", "01.json:45:22"],
         ["1", "unknown-property", "/zz", f"00.json:{len(pretty(GOOD).splitlines())}:3"],
     ]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {
+            "/startTimestamp": "/Date(1773073184000+0100)/",
+            "/sentByDispatcherAt": "2026-03-09T17:21:08",
+        },
+        {"/startTimestamp": "2026-03-09T17:19:44", "/sentByDispatcherAt": "2026-03-09T16:21:08Z"},
+        {"/missionLocation/@id": 3, "/informers/0": 3},
+        {"/classifications": "null"},
+    ],
+)
+def test_what_has_a_second_reading_is_not_repaired(cli, write, changes):
+    path = write("a.json", valid(INCIDENT, changes))
+    before = path.read_bytes()
+    assert (cli("--fix", path).code, path.read_bytes()) == (1, before)

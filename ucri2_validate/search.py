@@ -67,8 +67,8 @@ class Search:
             for index in range(len(found.value)):
                 yield from self.find(found.child(index))
         elif self._context.unpacks and is_har(found.value):
-            for exchange in read_har(found, self._max_size):
-                yield from self._exchange(exchange)
+            for part in read_har(found, self._max_size):
+                yield from self.find(part)
         else:
             yield from self._document(found)
 
@@ -106,6 +106,12 @@ class Search:
     def _identify(self, document: Document) -> Message | None:
         if document.incidental and any(tag in document.text.raw for tag in (b"$type", b"_typeTag")):
             document = document._replace(value=foreign.without_type_tags(document.value))
+        added = foreign.logger_fields(document.value, is_nested=document.nested)
+        if added and not self._context.fixed:
+            own = {name: value for name, value in document.value.items() if name not in added}
+            message = identify(document._replace(value=own, nested=True), self._context)
+            if message and message.schema and not may_be_wrapper(message):
+                return message
         return identify(document, self._context)
 
     def _inside(self, document: Document, outer: Message | None) -> Iterator[Sighting]:

@@ -77,7 +77,8 @@ def is_placeholder_time(text: str) -> bool:
 def has_offset(value: object) -> bool:
     """Whether a value is a timestamp, however sloppy, that is off UTC."""
     pattern = r"[0-9.-]{8,10}.\d\d:\d\d[0-9:.,]* ?[+-](?!00(?::?00)?(?![0-9:]))\d\d"
-    return isinstance(value, str) and re.match(pattern, value) is not None
+    microsoft = r"\\?/Date\(-?[0-9]+[+-](?!0000)"
+    return isinstance(value, str) and re.match(f"{pattern}|{microsoft}", value) is not None
 
 
 def is_date(text: str) -> bool:

@@ -8,6 +8,9 @@ from ..read.problems import PLACEHOLDER
 
 _LEVEL_NAMES = frozenset({"level", "severity", "loglevel", "levelname", "log.level", "lvl", "@l"})
 _OWN_NAMES = frozenset({"@t", "@timestamp", "__cursor", "__realtime_timestamp", "logger_name"})
+_RECORD_NAMES = (_LEVEL_NAMES | _OWN_NAMES).union(
+    ("time", "ts", "msg", "pid", "hostname", "logger", "thread_name", "level_value", "@version")
+)
 _TYPE_TAGS = ("$type", "_typeTag")
 
 
@@ -16,6 +19,13 @@ def is_log_record(value: Any) -> bool:
         return False
     names = {name.lower() for name in value}
     return bool(names & _LEVEL_NAMES or names & _OWN_NAMES) or names >= {"log", "stream"}
+
+
+def logger_fields(value: Any, *, is_nested: bool) -> set[str]:
+    """What a logger has added, if it has merged a message into its record."""
+    found = value.keys() & _RECORD_NAMES if type(value) is dict else set()
+    is_merged = len(found) >= 3 or (is_nested and "@timestamp" in found)
+    return found if is_merged and is_log_record(value) else set()
 
 
 def is_dropped_by_journal(value: Any) -> bool:

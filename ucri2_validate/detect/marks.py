@@ -32,6 +32,14 @@ class Marks:
 
     def find(self, raw: bytes) -> Mark | None:
         """The first name that shows a message, else the first that is mentioned."""
+        if mark := self._first(raw):
+            return mark
+        for text in _in_another_encoding(raw):
+            if mark := self._first(text):
+                return mark._replace(start=0, end=min(len(raw), _REACH))
+        return None
+
+    def _first(self, raw: bytes) -> Mark | None:
         text = raw.lower()
         marks = sorted(mark for name in self._telling for mark in self._occurrences(text, name))
         return next((mark for mark in marks if mark.is_message), marks[0] if marks else None)
@@ -69,3 +77,11 @@ class Marks:
 
 def _has_address(text: bytes) -> bool:
     return _AN_ADDRESS.search(text) is not None
+
+
+def _in_another_encoding(raw: bytes) -> Iterator[bytes]:
+    """PowerShell's >> appends UTF-16 to a file of UTF-8, and other programs do the reverse."""
+    if b"\0" in raw:
+        yield raw.replace(b"\0", b"")
+    elif not raw.isascii() and re.search(rb"(?:[\xe2-\xe7][\x80-\xbf]{2}){8}", raw):
+        yield raw.decode("utf-8", "replace").encode("utf-16-le")

@@ -131,7 +131,7 @@ def identify(document: Document, context: Context) -> Message | None:
 
 def is_list_of_messages(document: Document, context: Context) -> bool:
     value = document.value
-    if type(value) is not list or _is_claimed(document, context):
+    if type(value) is not list or document.role or _is_claimed(document, context):
         return False
     return any(type(entry) is dict for entry in value)
 

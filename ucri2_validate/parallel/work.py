@@ -20,8 +20,8 @@ from ..rules.turns import Turn
 from ..run import REGISTRY, Run, Task
 from ..search import Search
 
-HEAVIEST_ANSWER = 8000
-"""In events and findings. It bounds the memory of both sides."""
+HEAVIEST_ANSWER = 6000
+"""In events, findings and long excerpts. It bounds the memory of both sides."""
 _pipelines: Pipelines
 
 
@@ -59,7 +59,10 @@ def prepare(options: Options, keeps_messages: bool) -> None:
 
 
 def weight_of(event: Event) -> int:
-    return 1 + len(event.findings) if isinstance(event, Result) else 1
+    findings = event.findings if isinstance(event, Result) else ()
+    return 1 + sum(
+        1 + len(found.excerpt.text if found.excerpt else "") // 2000 for found in findings
+    )
 
 
 def _new_run(turns: list[Turn]) -> Run:

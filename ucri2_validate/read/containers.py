@@ -182,7 +182,7 @@ def _streamed_har(head: bytes, buffer: Buffer, splitter: Splitter) -> Iterator[F
     is_damaged = False
     for entry in splitter.entries():
         if not (problem := entry.problem):
-            yield read_entry(entry, buffer.max_size)
+            yield from read_entry(entry, buffer.max_size)
         elif problem.kind == "limit":
             yield entry
         else:

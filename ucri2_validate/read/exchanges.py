@@ -68,7 +68,7 @@ class Exchange(NamedTuple):
 def endpoint_of(method: str, url: str) -> Endpoint:
     if method.upper() in ("OPTIONS", "HEAD", "CONNECT"):
         return Endpoint()
-    path = re.split("[?#]", url, maxsplit=1)[0][-500:]
+    path = re.split("[?#]", url, maxsplit=1)[0][-500:].lower()
     api = "p2p" if "/p2p/" in path else "client" if "/client/" in path else None
     if match := _MESSAGING.search(path):
         request = "p2p_send_request" if (match[1], api) == ("send", "p2p") else _REQUESTS[match[1]]

@@ -38,12 +38,19 @@ def starts_like_har(raw: bytes) -> bool:
     return re.match(_START, raw) is not None
 
 
-def read_har(har: Document, max_size: int) -> Iterator[Exchange]:
+def read_har(har: Document, max_size: int) -> Iterator[Exchange | Document]:
     for index in range(len(har.value["log"]["entries"])):
-        yield read_entry(har.child("log", "entries", index), max_size)
+        yield from read_entry(har.child("log", "entries", index), max_size)
 
 
-def read_entry(entry: Document, max_size: int) -> Exchange:
+def read_entry(entry: Document, max_size: int) -> Iterator[Exchange | Document]:
+    yield _exchange(entry, max_size)
+    for frames in ("_webSocketMessages", "_eventSourceMessages"):
+        if member(entry.value, frames):
+            yield entry.child(frames)._replace(incidental=True, nested=True)
+
+
+def _exchange(entry: Document, max_size: int) -> Exchange:
     value = entry.value
     url, status = str(member(value, "request", "url") or "?"), member(value, "response", "status")
     endpoint = endpoint_of(str(member(value, "request", "method")), url)

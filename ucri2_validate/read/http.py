@@ -22,6 +22,11 @@ _START = re.compile(
     rb'(?:HTTP/[0-9.]{1,3} (?P<status>[0-9]{3})(?: [^"\r\n{}]{0,80})?'
     rb"|(?P<method>%b) (?P<url>\S{1,2000}+)(?P<version> HTTP/[0-9.]{1,3})?)\r?\n?$" % _METHODS
 )
+# A client's log may name only the status and the URL. Its threads mix, so that pairs with nothing,
+# but a refusal speaks for itself.
+_REFUSAL = re.compile(
+    rb"<-- (?P<status>[45][0-9]{2}) [\w ]{0,40}?(?P<url>https?://\S{1,2000}+)(?P<method>)[^\n{]*\n?$"
+)
 _HEADER = re.compile(rb"([A-Za-z][\w-]*+):[ \t]*+(.*?)\s*$")
 _CHUNK_SIZE = re.compile(rb"([0-9a-fA-F]{1,8})(?:;[^\r\n]*)?(?:\r?\n|$)")
 _CURL_REMARK = re.compile(rb"\* |[{}] \[[0-9]+ bytes data\]|.{0,200}--:--:--|  % Total| +Dload ")
@@ -35,6 +40,8 @@ def starts_with_http(head: bytes) -> bool:
 
 def _start_in(raw: bytes) -> re.Match[bytes] | None:
     """Not tied to a line's start: curl ends a body without a line break."""
+    if b"<-- " in raw and (refusal := _REFUSAL.search(raw, max(len(raw) - _LONGEST_START, 0))):
+        return refusal
     if b"HTTP/" not in raw and not raw.startswith((b"POST ", b"GET ", b"PUT ")):
         return None
     start = _START.search(raw, max(len(raw) - _LONGEST_START, 0))
@@ -199,6 +206,8 @@ class HttpReader:
                 endpoint=endpoint_of(request.method, url),
                 url_place=request.place,
             )
+        elif reply:
+            exchange = exchange._replace(endpoint=endpoint_of("", reply.url))
         exchange = exchange._replace(status_place=reply.place if reply else None)
         sent = request.body() if request else None
         answered = reply.body() if reply else None

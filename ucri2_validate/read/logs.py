@@ -12,7 +12,7 @@ from .derived import Joined, Slice, lines_of
 from .document import Document
 from .exchanges import Exchange
 from .http import HttpReader
-from .prefixes import uncoloured
+from .prefixes import uncoloured, without_escaped_return
 from .scanning import has_opening, scan
 from .splitting import oversized
 from .text import FileText, Text
@@ -88,7 +88,7 @@ class LogReader:
 
     def _line(self, line: Text) -> Iterator[Logged]:
         if not self._http.is_in_bytes:
-            line = uncoloured(line)
+            line = without_escaped_return(uncoloured(line))
             if (spelt := self._wire.take(line)) is not None:
                 yield from self._on_the_wire(spelt)
                 return

@@ -12,7 +12,7 @@ from .logs import Logged, LogReader
 from .packing import from_byte_values, unpacked
 from .text import QuotedText, Text
 
-_WORTH_READING = re.compile(r"\{|[a-z][A-Z]|%7[Bb]|HTTP/|H4sI| bytes|\n\Z")
+_WORTH_READING = re.compile(r"\{|[a-z][A-Z]|%7[Bb]|HTTP/|H4sI|7b(?:22|0a)| bytes|\n\Z")
 _DOCKER_SPLITS_AT = range(16_380, 16_392)
 _MOST_MEMBERS = 64
 

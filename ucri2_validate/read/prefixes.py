@@ -7,6 +7,7 @@ from .derived import Unescaped
 from .text import Text
 
 _COLOUR = re.compile(rb"(?:\x1b\[[0-9;?]{0,40}[A-Za-z]|\x1b\(B)++")
+_ESCAPED_RETURN = re.compile(rb"&#(?:x0?[dD]|13);(?=\r?\n)")
 _TOKEN = re.compile(rb"[ \t]*+(?:([0-9]++)|([A-Za-z]++|[^\s\"]))")
 _MOST_TOKENS = 80
 
@@ -15,6 +16,13 @@ def uncoloured(line: Text) -> Text:
     if b"\x1b" not in line.raw:
         return line
     return Unescaped(line, _COLOUR, lambda _: b"", layers.COLOURS)
+
+
+def without_escaped_return(line: Text) -> Text:
+    """XML spells out the carriage return at a line's end."""
+    if not line.raw.endswith((b";\n", b";\r\n")) or not _ESCAPED_RETURN.search(line.raw[-10:]):
+        return line
+    return Unescaped(line, _ESCAPED_RETURN, lambda _: b"", layers.ENTITIES)
 
 
 class Prefix:

@@ -1,12 +1,14 @@
 """Finds the JSON in one line of a log, or in lines that have been joined."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..core import layers
 from ..core.options import MAX_DEPTH
 from ..core.sentences import say
 from . import problems
-from .derived import Slice
+from .derived import Packed, Slice
 from .document import Document, parse, strict_value
 from .extent import closing
 from .packing import from_base64, unpacked
@@ -19,6 +21,7 @@ _QUOTES = b"|".join(b"(%b)" % quoting.quote for quoting in QUOTINGS)
 _OPENING = re.compile(rb'(?:\{|%%(?:25)?7[Bb]|\^\{)(?:%b){0,200}+(?:%b|"|//)' % (_SPACE, _QUOTES))
 # The starts of JSON and of gzip. A token with dots is a JWT.
 _BASE64 = re.compile(rb"(?:eyJ|ewo|ew0K|W3si|H4sI)(?<![\w+/.]...)[\w+/-]{40,}+={0,2}(\.\w)?")
+_HEX = re.compile(rb"7[bB](?:22|0[aAdD]|20)(?:[0-9a-fA-F]{2}){30,}+")
 _MEMBERS_GO_ON = re.compile(rb'\s*,\s*"\w+"\s*:')
 _AMBIGUOUS = ReadProblem(
     say("the logger's quoting does not show which backslashes are the message's own"),
@@ -64,18 +67,24 @@ def scan(text: Text, max_size: int) -> Scanned:
 
 
 def _between(text: Text, start: int, end: int, max_size: int) -> list[Document | Text]:
-    """Text without an opening, which may still hold base64."""
+    """Text without an opening, which may still hold base64 or hexadecimal."""
     if start >= end:
         return []
     found: list[Document | Text] = [
         text if end - start == len(text.raw) else Slice(text, start, end)
     ]
-    for match in _BASE64.finditer(text.raw, start, end):
-        decoded = None if match[1] else from_base64(match[0], Slice(text, *match.span()))
+    for decoded in _decoded(text, start, end):
         if decoded and isinstance(plain := unpacked(decoded, max_size), Text):
             for entry in scan(plain, max_size).everything():
                 found.append(entry._replace(nested=True) if isinstance(entry, Document) else entry)
     return found
+
+
+def _decoded(text: Text, start: int, end: int) -> Iterator[Text | None]:
+    for match in _BASE64.finditer(text.raw, start, end):
+        yield None if match[1] else from_base64(match[0], Slice(text, *match.span()))
+    for match in _HEX.finditer(text.raw, start, end):
+        yield Packed(bytes.fromhex(match[0].decode()), Slice(text, *match.span()), layers.BYTES)
 
 
 def _plain(

@@ -13,7 +13,7 @@ _BRACKETED = re.compile(
 _TRACE_HEAD = re.compile(rb"(?:=> Send|<= Recv) (SSL )?(?:header|data), ([0-9]{1,12}) bytes")
 _TRACE_LINE = re.compile(rb"([0-9a-f]{4,8}): ([^\r\n]*)")
 _HEX_LINE = re.compile(
-    rb"[ |]{0,4}[0-9a-f]{3,7}0[:| ] {1,2}((?:[0-9a-f]{2} {0,2}){0,15}[0-9a-f]{2})(?= |$)"
+    rb"[ |]{0,4}[0-9a-f]{3,7}0[:| ] {0,2}((?:[0-9a-f]{2} {0,2}){0,15}[0-9a-f]{2})(?= |$)"
 )
 _SEGMENT = re.compile(rb"\t?([0-9]{1,9})\r?\n")
 _DOT_FOR_SPACE = re.compile(rb'(?<=[{\[,}\]"el])\.++(?= *+["{}\[\]]|$)|(?<=[0-9])\.++(?=[ }\]])')

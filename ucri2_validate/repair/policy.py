@@ -5,13 +5,14 @@ from typing import Any
 
 from ..check.checker import Verdict
 from ..core import layers
-from ..core.formats import has_offset
-from ..core.pointers import member, walk
+from ..core.formats import has_offset, instant, meant_instant
+from ..core.pointers import member, value_at, walk
 from ..core.sentences import Sentence, say
 from ..detect.messages import Message
 from ..detect.resemblance import respelt
 from ..rules.causes import REFERENCE_METADATA
 from ..rules.fault import Fault
+from ..rules.types import WRONG_TYPE
 
 _CAPTURES = {
     layers.HAR: say("a HAR is a record of what was sent"),
@@ -21,7 +22,9 @@ _CAPTURES = {
     layers.ZIP: say("a zip file is a record of what was sent"),
 }
 _INSIDE = say("the message was found inside something else")
-_REFERRED = say('a "$ref" in the message needs these ids')
+_REFERRED = say("a reference in the message needs these ids")
+_AFTER_DISPATCH = say('as UTC it would be after "sentByDispatcherAt", so it may be local time')
+_CLOCKS_DIFFER_BY = 15 * 60
 _MAY_BE_LOCAL = say("another timestamp has an offset, so this one may be local time")
 
 
@@ -34,18 +37,35 @@ def withhold_repairs(
         return verdict
     obstacle = _obstacle(message, around) or kept_because
     may_be_local = any(f.assumes_utc for _, f in faults) and any(map(has_offset, _values(message)))
-    is_referred = any(f.cause is REFERENCE_METADATA for _, f in faults) and any(
-        member(value, "$ref") for value in _values(message)
-    )
+    is_referred = any(f.cause is REFERENCE_METADATA for _, f in faults) and _has_references(verdict)
 
-    def reason(fault: Fault) -> Sentence | None:
+    def reason(holder: Message, fault: Fault) -> Sentence | None:
         if fault.assumes_utc and may_be_local:
             return obstacle or _MAY_BE_LOCAL
+        if fault.assumes_utc and _would_follow_dispatch(holder, fault):
+            return obstacle or _AFTER_DISPATCH
         if fault.cause is REFERENCE_METADATA and is_referred:
             return obstacle or _REFERRED
         return obstacle
 
-    return verdict._replace(faults=[(held, f._replace(withheld=reason(f))) for held, f in faults])
+    return verdict._replace(faults=[(m, f._replace(withheld=reason(m, f))) for m, f in faults])
+
+
+def _has_references(verdict: Verdict) -> bool:
+    """Jackson writes the bare id where the object belongs."""
+    values = list(_values(verdict.message))
+    ids = [value["@id"] for value in values if type(value) is dict and "@id" in value]
+    mistyped = (value_at(m.value, f.path) for m, f in verdict.faults if f.rule is WRONG_TYPE)
+    return any(member(value, "$ref") for value in values) or any(v in ids for v in mistyped)
+
+
+def _would_follow_dispatch(holder: Message, fault: Fault) -> bool:
+    """Whether a time that must lie before the dispatch would lie well after it as UTC."""
+    sent = member(holder.value, "sentByDispatcherAt")
+    if fault.path[-1:] not in (("startTimestamp",), ("timestamp",)) or type(sent) is not str:
+        return False
+    dispatch, own = instant(sent), meant_instant(fault.repair)
+    return dispatch is not None and own is not None and own > dispatch + _CLOCKS_DIFFER_BY
 
 
 def _obstacle(message: Message, around: tuple[str, ...]) -> Sentence | None:

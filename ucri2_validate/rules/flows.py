@@ -86,7 +86,7 @@ def completion_without_acceptance(thread: Thread) -> Found:
             )
             if before.role is Role.REQUEST:
                 template = N_(
-                    "this {kind} is sent although the {other} at {place} was never accepted"
+                    "this {kind} is sent although the {other} at {place} has not been accepted"
                 )
             message = say(template, kind=reply.turn.kind, other=before.kind, place=before.place)
             hint = say("send it only after an acknowledgement that accepts the request")

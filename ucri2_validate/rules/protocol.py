@@ -46,11 +46,15 @@ REFUSED_BY_ROUTER = Rule(
 @on_exchange
 def refused_by_router(trip: RoundTrip) -> Found:
     status, code = trip.exchange.status, trip.recorded_code
-    is_refusal = trip.error or (status == 400 and not trip.exchange.response)
+    reply = trip.exchange.response
+    is_a_page = reply is not None and reply.text.raw.startswith(b"<")  # A gateway's.
+    is_refusal = trip.error or (status in (400, 422, *CODES) and not is_a_page)
     if not (trip.is_send and status and is_refusal) or status == 401:
         return
     if code in trip.explained_codes or (code is None and trip.explained_codes):
         return
+    if not trip.exchange.url and code in range(460, 466):
+        return  # Its request stands somewhere else in the log, where its fault is reported.
     known = CODES.get(code or 0)
     refusal = Public(str(code) if code else f"HTTP {status}")
     message = say("the router refused this message with {code}", code=refusal)

@@ -64,6 +64,9 @@ def wrong_echo(trip: RoundTrip) -> Found:
     absent = say("this send is answered without its envelope")
     if call.status == 204 or call.reply_is_empty:
         yield None, Fault(INVALID_REPLY, (), absent, _ECHO, outside=call.status_place)
+    elif echo and echo.document.problem and echo.document.problem.kind == "text":
+        place = call.status_place
+        yield echo, Fault(INVALID_REPLY, (), absent, _ECHO, outside=place, stands_alone=True)
     elif not echo or echo.document.problem:
         return
     elif member(echo.value, "payload") is None and member(echo.value, "source") is None:

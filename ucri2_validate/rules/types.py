@@ -35,6 +35,7 @@ _LITERALS = {
     "integer": "0|-?[1-9][0-9]{0,14}",
     "number": r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]{1,20})?",
 }
+_NO_SINGLE_ENTRY = r"(?i)^\s*(?:null|none|nil|undefined)?\s*$|[,;|\[\n]"
 _TRUTH = {
     **dict.fromkeys(("1", "true", "yes", "y", "ja", "j", "wahr", "on"), True),
     **dict.fromkeys(("0", "false", "no", "n", "nein", "falsch", "off"), False),
@@ -80,7 +81,7 @@ def _is_one_entry(node: Node) -> bool:
         return False
     if type(value) is dict:  # Else it may be something around the list.
         return not entry.members.keys().isdisjoint(value)
-    is_several = type(value) is str and re.search(r"^\s*$|[,;|\[\n]", value)
+    is_several = type(value) is str and re.search(_NO_SINGLE_ENTRY, value)
     return not is_several and entry.takes(value)
 
 
