@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import (
     ANSWER,
+    FIXTURES,
     INCIDENT,
     WITH_PATIENT,
     changed,
@@ -22,7 +23,7 @@ from support import (
     validator,
 )
 
-from ucri2_validate import CleanLines
+from ucri2_validate import CleanLines, Validator
 
 OPTIONS = (
     {},
@@ -104,3 +105,11 @@ def test_a_block_that_closes_an_object_early_still_refuses(write):
     stream = lines({"vendorSerialNumber": 1}, {"vendorSerialNumber": 1, "vendorExtraNote": 1})
     results = check_all(stream, schema="probe/1.0/note", schema_dir="apps")
     assert [result.valid for result in results] == [True, False]
+
+
+def test_many_documents_get_what_each_gets_alone():
+    fixtures = sorted(FIXTURES.glob("*/**/*.json"))
+    documents = [path for path in fixtures if "vendor" not in path.parts] * 2
+    seasoned = Validator()
+    for path in documents:
+        assert seasoned.validate_paths(path) == validator(engine="jsonschema").validate_paths(path)

@@ -135,9 +135,12 @@ class _FileRun:
             yield from self._checked(self.search.find(container.if_nothing_is_found))
 
     def _all_outcomes(self, found: Iterable["Found | Checked"]) -> Iterator[Outcome]:
+        fast = self._pipeline.fast
         for entry in found:
             for part in self._pipeline.sifted(entry) if isinstance(entry, Lines) else [entry]:
-                if isinstance(part, Document | Exchange):
+                if fast and isinstance(entry, Document) and (clean := fast.clean_message(entry)):
+                    yield Verdict(clean, [])
+                elif isinstance(part, Document | Exchange):
                     yield from self._checked(self.search.find(part))
                 else:
                     yield part

@@ -21,6 +21,8 @@ from .prefilters import FOR_MESSAGES, NEED_A_REGISTRY, SETTLED_BY_NAMES, may_be_
 _Route = Callable[[Any, bytes], Match | None]
 _IsClean = Callable[[Any, bytes], bool]
 _ROUTES_REMEMBERED = 1024
+_DOCUMENTS_TO_PAY_OFF = 20
+"""Finding a route costs more than checking a few documents."""
 
 
 class FastPath:
@@ -28,6 +30,7 @@ class FastPath:
 
     def __init__(self, context: Context) -> None:
         self._context = context
+        self._documents_seen = 0
         self._folded = cache(self._fold)
         self._names_fit = cache(self._compile_names)
         self._route = lru_cache(_ROUTES_REMEMBERED)(self._find_route)
@@ -41,6 +44,17 @@ class FastPath:
         """What a message without any finding is; `raw` is its UTF-8, which repeats no name."""
         route = self._route(tuple(value)) if len(value) <= MOST_NAMES_REMEMBERED else None
         return route(value, raw) if route else None
+
+    def clean_message(self, document: Document) -> Message | None:
+        """Like `match`, for a bare message that is a document of its own."""
+        self._documents_seen += 1
+        text, value = document.text, document.value
+        if self._documents_seen <= _DOCUMENTS_TO_PAY_OFF or type(value) is not dict:
+            return None
+        if document.incidental or document.role or text.has_duplicates or text.legacy:
+            return None
+        match = None if "payload" in value else self.match(value, text.raw)
+        return Message(document, self._context, *match) if match else None
 
     def _fold(self, schema: SchemaId) -> FoldedSchema | None:
         shape = self._context.catalog.shape(schema)
