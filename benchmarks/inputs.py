@@ -3,7 +3,7 @@
 import json
 import random
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 from itertools import count, islice
 from pathlib import Path
@@ -84,8 +84,8 @@ def envelope(schema: str, message: Message, number: int, *, reply: bool = False)
     return head | {"source": source, "destinations": [destination], "payload": payload}
 
 
-def mixed_envelope(number: int) -> Message:
-    schema = dice.choice([*TEMPLATES])
+def mixed_envelope(number: int, schemas: Sequence[str] = (*TEMPLATES,)) -> Message:
+    schema = dice.choice(schemas)
     message = incident(number) if schema == INCIDENT else json.loads(TEMPLATES[schema])
     ids = {name: new_id() for name in ("sharedIncidentId", "requestId") if name in message}
     return envelope(schema, message | ids, number)
@@ -120,9 +120,10 @@ def dated_log(messages: int) -> Iterator[str]:
 def har(sends: int) -> Iterator[str]:
     """Each send with the router's echo, so two messages an entry."""
     yield '{"log": {"version": "1.2", "entries": [\n'
+    of_clients = [name for name in TEMPLATES if not name.startswith("transport_layer")]
     headers = [{"name": "Content-Type", "value": "application/json"}]
     for number in range(sends):
-        body = {"mimeType": "application/json", "text": compact(mixed_envelope(number))}
+        body = {"mimeType": "application/json", "text": compact(mixed_envelope(number, of_clients))}
         url = "https://router.example/ucrm/client/v0/messaging/send"
         entry = {
             "startedDateTime": moment(number),
@@ -161,7 +162,7 @@ def main() -> None:
     write("catalogue-100000.json", [faulty_catalogue(100_000)])
     for size in (30_000, 300_000):
         write(f"flows-{size}.jsonl", islice(conversations(), size))
-    for name, parts in (("dated.log", dated_log(218_000)), ("traffic.har", har(93_000))):
+    for name, parts in (("dated.log", dated_log(218_000)), ("traffic.har", har(90_000))):
         with open(name, "w", encoding="utf-8") as file:
             file.writelines(parts)
 

@@ -82,7 +82,7 @@ def works() -> Iterator[Work]:
     jobs = [ours("--flows", path, messages=300_000), ajv_loop("envelopes", path, 300_000)]
     yield Work("300,000 envelopes with --flows", 1, jobs)
     yield Work("a dated log of 200 MB", 1, [ours("dated.log", messages=218_000)])
-    yield Work("a HAR of 200 MB", 1, [ours("traffic.har", messages=186_000)])
+    yield Work("a HAR of 200 MB", 1, [ours("traffic.har", messages=180_000)])
     job = ours("catalogue-100000.json", messages=1, failing=True)
     yield Work("a catalogue of 100,000 faulty entries", 1, [job])
 

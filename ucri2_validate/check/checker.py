@@ -20,7 +20,7 @@ from .engines import Violation, engine_named
 from .intended import Intended, hides_a_value
 from .values import node_at, value_faults
 
-Survey = Callable[[SchemaId, Any], tuple[bool, list[Path]] | None]
+Survey = Callable[[Message], tuple[bool, list[Path]] | None]
 """Whether a value certainly satisfies its schema, and the paths that are not certainly clean."""
 _ROUTER_ORDER = (460, 480, 479, 467, 461, 462, 463, 470, 466, 468, 465, 464)
 
@@ -91,16 +91,14 @@ class Checker:
 
     def _value_faults(self, message: Message) -> list[Fault]:
         schema, value = message.known_schema, message.value
-        if surveyed := self._survey and self._survey(schema, value):
+        if surveyed := self._survey and self._survey(message):
             satisfied, paths = surveyed
             if satisfied and not paths:
                 return []
             nodes = [node_at(message, path) for path in paths]
         else:
-            satisfied, nodes = (
-                False,
-                [Node(message, *found) for found in message.shape.visit(value)],
-            )
+            satisfied = False
+            nodes = [Node(message, *found) for found in message.shape.visit(value)]
         violations = None if satisfied else self._violations(schema)
         return value_faults(message, nodes, violations, merge_typos=self._merge_typos)
 

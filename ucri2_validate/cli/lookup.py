@@ -86,7 +86,9 @@ def _one_schema(catalog: Catalog, name: str, version: str | None) -> SchemaId:
 def _example(catalog: Catalog, schema_id: SchemaId) -> Any:
     pipeline = Pipeline(catalog, Options(), None)
     for example in candidate_examples(catalog, schema_id):
-        message = Message(Document(FileText(b""), example), pipeline.context, schema_id)
+        message = Message(
+            Document(FileText(json.dumps(example).encode()), example), pipeline.context, schema_id
+        )
         faults = pipeline.checker.check(message).faults
         if all(fault.rule.severity is not Severity.ERROR for _, fault in faults):
             return example

@@ -1,8 +1,8 @@
 """The three formats that UCRI2 uses, as RFC 3339 and RFC 4122 define them."""
 
 import re
-from contextlib import suppress
 from datetime import date, datetime
+from functools import lru_cache
 
 _DATE = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
 _TIMESTAMP = re.compile(
@@ -28,12 +28,15 @@ def day_number(text: str) -> int | None:
     return ordinal if year else ordinal - _DAYS_IN_400_YEARS
 
 
+@lru_cache(maxsize=16)  # Several rules ask about the same few times of a message.
 def instant(text: str) -> float | None:
     """The timestamp as UTC seconds on the scale of `day_number`, or None if it is no timestamp."""
     match = _TIMESTAMP.fullmatch(text)
     if match and len(text) == len("2026-05-14T07:42:10Z") and text[11:13] != "24":
-        with suppress(ValueError):  # The usual form, at several times the speed.
+        try:  # The usual form, at several times the speed.
             return EPOCH + datetime.fromisoformat(text).timestamp()
+        except ValueError:
+            pass
     if not match or (day := day_number(match[1])) is None:
         return None
     hour, minute, second, zone_hour, zone_minute = (int(match[i] or 0) for i in (2, 3, 4, 7, 8))

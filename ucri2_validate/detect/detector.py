@@ -42,6 +42,7 @@ class Detector:
             self._families.setdefault((schema_id.app, schema_id.message), []).append(schema_id)
         self._remembered = lru_cache(_REMEMBERED)(self._detect)
         self._resemblance = lru_cache(_REMEMBERED)(self._best_resemblance)
+        self._nested = lru_cache(_REMEMBERED)(self._nested_shapes)
         self.fitting = lru_cache(_REMEMBERED)(self._fitting)
 
     def detect(self, message: dict[str, Any]) -> Detection | None:
@@ -50,7 +51,7 @@ class Detector:
             if not (degree := self._resemblance(names)):
                 return None
             # Nothing can be nearer than a schema that fits, so measuring is needless then.
-            exact = self._fitting_throughout(message, self.fitting(names))
+            exact = self._fitting_throughout(message, names)
             if exact and exact[0] == self._releases(exact[0])[0]:
                 return Detection(exact[0], tuple(exact[1:]), degree)
         objects = object_names(message)
@@ -64,23 +65,21 @@ class Detector:
         fitting = [i for i in complete if shape(i).members and fits(top_level, shape(i))]
         return sorted(fitting, key=self._precedence) if names else []
 
-    def _fitting_throughout(
-        self, message: dict[str, Any], rivals: list[SchemaId]
-    ) -> list[SchemaId]:
+    def _fitting_throughout(self, message: dict[str, Any], names: Names) -> list[SchemaId]:
         """Rivals share most of their members' shapes, and each is looked at once."""
-        known: dict[tuple[str, Shape], bool] = {}
+        misfits: set[SchemaId] = set()
+        for (name, shape), sharers in self._nested(names).items():
+            if not misfits.issuperset(sharers) and not fits(message[name], shape):
+                misfits.update(sharers)
+        return [schema_id for schema_id in self.fitting(names) if schema_id not in misfits]
 
-        def member_fits(name: str, shape: Shape) -> bool:
-            if (name, shape) not in known:
-                known[name, shape] = name not in message or fits(message[name], shape)
-            return known[name, shape]
-
-        shapes = {schema_id: self._catalog.shape(schema_id) for schema_id in rivals}
-        return [
-            schema_id
-            for schema_id, shape in shapes.items()
-            if all(member_fits(name, shape.members[name]) for name in shape.nested_members)
-        ]
+    def _nested_shapes(self, names: Names) -> dict[tuple[str, Shape], list[SchemaId]]:
+        sharers: dict[tuple[str, Shape], list[SchemaId]] = {}
+        for schema_id in self.fitting(names):
+            shape = self._catalog.shape(schema_id)
+            for name in filter(names.__contains__, shape.nested_members):
+                sharers.setdefault((name, shape.members[name]), []).append(schema_id)
+        return sharers
 
     def _precedence(self, schema_id: SchemaId) -> tuple[object, ...]:
         """A tie goes to the newest version, then to the schema that declares the least."""

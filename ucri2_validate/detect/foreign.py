@@ -21,11 +21,11 @@ def is_log_record(value: Any) -> bool:
     return bool(names & _LEVEL_NAMES or names & _OWN_NAMES) or names >= {"log", "stream"}
 
 
-def logger_fields(value: Any, *, is_nested: bool) -> set[str]:
+def logger_fields(value: Any, *, is_nested: bool) -> frozenset[str]:
     """What a logger has added, if it has merged a message into its record."""
-    found = value.keys() & _RECORD_NAMES if type(value) is dict else set()
+    found = _RECORD_NAMES.intersection(value) if type(value) is dict else frozenset()
     is_merged = len(found) >= 3 or (is_nested and "@timestamp" in found)
-    return found if is_merged and is_log_record(value) else set()
+    return found if is_merged and is_log_record(value) else frozenset()
 
 
 def is_dropped_by_journal(value: Any) -> bool:

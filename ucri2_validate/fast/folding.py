@@ -1,13 +1,13 @@
 """Folds the rules on values into a stricter schema, so that native code finds where to look."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, partial
 from typing import Any
 
 from ..catalog.linking import ANNOTATIONS, CLOSING_KEYWORDS, Schema
 from ..catalog.shape import Shape
 from ..check.engines.native import NativeSchema
 from ..check.values import checks_for
-from ..core.lazy import lazy
 from ..core.model import Path, SchemaId
 from ..core.patterns import portable
 from ..core.pointers import last_name
@@ -47,33 +47,24 @@ class FoldedSchema:
             if not FOR_VALUES.keys() >= set(checks_for(schema, last_name(path), inner))
         ]
         """Where a check applies that has no prefilter."""
+        self.strict = cache(partial(self._compile, keywords=True))
+        """The schema, the limits and all prefilters; quicker if no text can be garbled."""
+        self._prefilters_alone = cache(partial(self._compile, keywords=False))
 
-    @lazy
-    def passes(self) -> Accepts:
-        """Whether the schema, the limits and all prefilters are satisfied."""
-        return NativeSchema(self._fold(None, self._shape)).accepts
-
-    @lazy
-    def passes_ungarbled(self) -> Accepts:
-        """Like `passes` but quicker, for a message whose bytes rule out garbled text."""
-        return NativeSchema(self._fold(None, self._shape, garbled=False)).accepts
-
-    @lazy
-    def _prefilters_alone(self) -> NativeSchema:
-        return NativeSchema(self._fold(None, self._shape, keywords=False))
-
-    def survey(self, value: Any) -> tuple[bool, list[Path]]:
+    def survey(self, value: Any, *, garbled: bool) -> tuple[bool, list[Path]]:
         paths = self.unfolded_paths(value) if self.unfolded else []
-        if self.passes(value):
+        if self.strict(garbled).accepts(value):
             return True, paths
-        return False, [*dict.fromkeys(self._prefilters_alone.failing_paths(value) + paths)]
+        failing = self._prefilters_alone(garbled).failing_paths(value)
+        return False, [*dict.fromkeys(failing + paths)]
+
+    def _compile(self, garbled: bool, *, keywords: bool) -> NativeSchema:
+        return NativeSchema(self._fold(None, self._shape, keywords=keywords, garbled=garbled))
 
     def unfolded_paths(self, value: Any) -> list[Path]:
         return [path for pattern in self.unfolded for path in _matches(value, pattern, ())]
 
-    def _fold(
-        self, name: str | None, shape: Shape, *, keywords: bool = True, garbled: bool = True
-    ) -> Schema:
+    def _fold(self, name: str | None, shape: Shape, *, keywords: bool, garbled: bool) -> Schema:
         """It refuses whatever is undeclared or huge too, since the rules have to see that."""
 
         def inner(name: str | None, shape: Shape) -> Schema:

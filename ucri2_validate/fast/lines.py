@@ -36,9 +36,11 @@ class FastPath:
         self._route = lru_cache(_ROUTES_REMEMBERED)(self._find_route)
         self._envelope_route = lru_cache(_ROUTES_REMEMBERED)(self._find_envelope_route)
 
-    def survey(self, schema: SchemaId, value: Any) -> tuple[bool, list[Path]] | None:
-        folded = self._folded(schema)
-        return folded.survey(value) if folded else None
+    def survey(self, message: Message) -> tuple[bool, list[Path]] | None:
+        folded, text = self._folded(message.known_schema), message.document.text
+        # The bytes tell only of UTF-8, and are too many if the message is one of several in them.
+        is_plain = not text.legacy and not message.document.path and not may_be_garbled(text.raw)
+        return folded.survey(message.value, garbled=not is_plain) if folded else None
 
     def match(self, value: dict[str, Any], raw: bytes) -> Match | None:
         """What a message without any finding is; `raw` is its UTF-8, which repeats no name."""
@@ -147,7 +149,7 @@ class FastPath:
             return not message or any(check(message))
 
         def is_clean(value: Any, raw: bytes) -> bool:
-            if not (folded.passes if may_be_garbled(raw) else folded.passes_ungarbled)(value):
+            if not folded.strict(may_be_garbled(raw)).accepts(value):
                 return False
             for check, having, prefilter in pending:
                 if (prefilter and prefilter(value)) or (having and having.isdisjoint(value)):

@@ -48,6 +48,8 @@ def withhold_repairs(
             return obstacle or _REFERRED
         return obstacle
 
+    if not obstacle and not any(reason(*found) for found in faults):
+        return verdict
     return verdict._replace(faults=[(m, f._replace(withheld=reason(m, f))) for m, f in faults])
 
 
