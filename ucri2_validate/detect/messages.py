@@ -11,6 +11,7 @@ from ..core.similar import plain
 from ..read.document import Document
 from .context import ENVELOPES, PAYLOAD_IDS, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
 from .detector import Detection, better_draft
+from .likeness import is_clear
 from .outline import Names
 from .resemblance import (
     Resemblance,
@@ -127,6 +128,24 @@ def identify(document: Document, context: Context) -> Message | None:
     if not message or (document.nested and not message.sure):
         return None if _is_passed_over(document, context) else _unknown(document, context)
     return _unwrapped(message) if message.schema == RECEIVE_REPLY else message
+
+
+def identify_again(message: Message, repaired: Document) -> Message | None:
+    """What a message is once it has been repaired. An envelope stays one of its own kind."""
+    if message.is_envelope:
+        return _as_envelope(repaired, message.context, message.known_schema)
+    return identify(repaired, message.context)
+
+
+def is_clearly_ucri2(message: Message) -> bool:
+    """Whether the object itself, or --schema, leaves no doubt that this is UCRI2."""
+    context, schema = message.context, message.known_schema
+    if message.is_envelope or schema == RECEIVE_REPLY:
+        return message.sure
+    if schema == context.fixed or schema in context.named_schemas:
+        return not message.is_stranger
+    versions = [context.catalog.shape(version) for version in context.catalog.versions(schema)]
+    return type(message.value) is dict and is_clear(message.value, versions)
 
 
 def is_list_of_messages(document: Document, context: Context) -> bool:

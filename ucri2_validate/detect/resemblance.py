@@ -36,7 +36,7 @@ class Resemblance(IntEnum):
 
 
 @cache
-def _is_distinctive(name: str) -> bool:
+def is_distinctive(name: str) -> bool:
     """Whether a declared name is one that other programs hardly use."""
     humps = sum(map(str.isupper, name))
     is_rare = humps >= 2 or (humps == 1 and len(name) >= 15) or name.endswith("Oid")
@@ -44,11 +44,11 @@ def _is_distinctive(name: str) -> bool:
 
 
 def is_telling(name: str) -> bool:
-    return _is_distinctive(name) or name in _WIDESPREAD
+    return is_distinctive(name) or name in _WIDESPREAD
 
 
 def distinctive_among(names: Iterable[str]) -> int:
-    return sum(map(_is_distinctive, names))
+    return sum(map(is_distinctive, names))
 
 
 def _is_telling(required: set[str]) -> bool:
@@ -65,7 +65,7 @@ def resemblance(names: set[str], versions: list[Shape]) -> Resemblance:
     for shape in versions:
         present = known.intersection(shape.required)
         complete = bool(known) and len(present) == len(shape.required)
-        if any(map(_is_distinctive, present)) or (len(present) >= 3 and _is_telling(present)):
+        if any(map(is_distinctive, present)) or (len(present) >= 3 and _is_telling(present)):
             return Resemblance.STRONG
         if complete and (unknown < len(known) or (unknown == 1 and not slips)):
             best = Resemblance.WEAK
@@ -73,7 +73,7 @@ def resemblance(names: set[str], versions: list[Shape]) -> Resemblance:
             best = Resemblance.WEAK
         if not unknown and len(known) >= 2 and len(present) * 2 >= len(shape.required):
             best = Resemblance.WEAK
-    if not best and not unknown and (any(map(_is_distinctive, known)) or _is_telling(known)):
+    if not best and not unknown and (any(map(is_distinctive, known)) or _is_telling(known)):
         return Resemblance.WEAK
     return best
 
@@ -146,12 +146,12 @@ def text_resembles(raw: bytes, catalog: Catalog) -> bool:
     text = raw[:_LOOKED_AT].decode("utf-8", "replace")
     names = re.findall(r"(\w{1,80}+)\\*+[\"'\u201c\u201d\u2019]?\s*+:", text)
     declared = catalog.member_names
-    if any(name in declared and _is_distinctive(name) for name in names):
+    if any(name in declared and is_distinctive(name) for name in names):
         return True
     if {"appId", "schemaId"} <= set(names) or names[:2] == ["log", "version"]:
         return True
     cut = re.fullmatch(r'[\s\[]*+\{\s*+"(\w{6,}+)"?\s*+', text)
-    if cut and any(name.startswith(cut[1]) and _is_distinctive(name) for name in declared):
+    if cut and any(name.startswith(cut[1]) and is_distinctive(name) for name in declared):
         return True
     return (
         re.search(r"source\W{2,9}[0-2]\.[0-9]+\.[0-9]", text) is not None and "destination" in text

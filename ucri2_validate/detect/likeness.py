@@ -1,0 +1,136 @@
+"""Weighs how much a whole object looks like a UCRI2 message, however faulty it is."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from enum import Enum, IntEnum, auto
+from functools import lru_cache
+from typing import Any
+
+from ..catalog.shape import Shape
+from ..core.similar import mistyped, plain
+from .foreign import has_placeholder
+from .resemblance import is_distinctive, is_telling
+
+_SERIALISERS_OWN = ("$", "@", "_")
+"""Names such as $type and @class start like this. They speak neither for nor against UCRI2."""
+_TWO_DIGITS = re.compile(r"[0-9][^0-9]{0,20}[0-9]")
+_SMALLEST_TIME = 1_000_000
+"""A smaller number is no date and no count of seconds since 1970."""
+
+
+class Likeness(IntEnum):
+    """How much a value looks like a UCRI2 message."""
+
+    NONE = 0
+    COMMON_NAMES = 1
+    """Only by names that any program uses, or by too small a part of it."""
+    CLEAR = 2
+
+
+class _Fit(Enum):
+    """What one member's value says about the object that holds it."""
+
+    OTHER_TYPE = auto()
+    ANY_TEXT = auto()
+    """Text where text belongs. A table of labels has nothing else."""
+    UNSET = auto()
+    AS_DECLARED = auto()
+    """An id, a time, an enum's word, a number, or an object with declared members."""
+
+
+def is_clear(value: dict[str, Any], versions: Sequence[Shape]) -> bool:
+    """Whether an object is clearly the message that has these versions.
+
+    A name counts in any naming convention, but a name that is merely similar does not.
+    """
+    declared = _by_plain_name(tuple(versions))
+    fits: dict[str, _Fit] = {}
+    others = 0
+    for written, inner in value.items():
+        name, shape = declared.get(plain(written[:100]), ("", None))
+        if shape and (fit := _fit(inner, shape)) is not _Fit.OTHER_TYPE:
+            fits[name] = fit
+        elif not written.startswith(_SERIALISERS_OWN):
+            others += 1
+    counts = Counter(fits.values())
+    required = min((shape.required_set for shape in versions), key=lambda r: len(r - fits.keys()))
+    lacking = required - fits.keys()
+    is_mostly_declared = len(fits) > others or not lacking
+    has_values = counts[_Fit.AS_DECLARED] or counts[_Fit.UNSET]
+    if is_mostly_declared and has_values and any(map(is_distinctive, fits)):
+        return True
+    # Without a name that only UCRI2 uses, the object must be whole but for one member. A message
+    # that has lost its id, or has misspelt it, is such an object.
+    is_misspelt = others == 1 and any(mistyped(written, lacking) for written in value)
+    is_nearly_whole = not lacking or (len(lacking) == 1 and (not others or is_misspelt))
+    has_rare_name = any(map(is_telling, required))
+    if not (is_nearly_whole and has_rare_name and counts[_Fit.AS_DECLARED]):
+        return False
+    return _weight(value, declared) + sum(map(is_telling, fits)) >= 2
+
+
+@lru_cache(maxsize=256)
+def _by_plain_name(versions: tuple[Shape, ...]) -> dict[str, tuple[str, Shape]]:
+    members = (member for shape in reversed(versions) for member in shape.members.items())
+    return {plain(name): (name, shape) for name, shape in members}
+
+
+def _weight(value: dict[str, Any], declared: dict[str, tuple[str, Shape]]) -> int:
+    """How many values are as declared. An object counts with those of its own members."""
+    weight = 0
+    for written, inner in value.items():
+        _, shape = declared.get(plain(written[:100]), ("", None))
+        if shape and _fit(inner, shape) is _Fit.AS_DECLARED:
+            entry, entry_shape = _first_entry(inner), shape.items or shape
+            members = _by_plain_name((entry_shape,))
+            is_whole = type(entry) is dict and members.keys() >= set(map(plain, entry))
+            weight += 1 + (_weight(entry, members) if is_whole else 0)
+    return weight
+
+
+def _fit(value: Any, shape: Shape) -> _Fit:
+    """It allows for what serialisers do: a list in a wrapper, a date in numbers, a bare entry."""
+    value, shape = _first_entry(value), shape.items or shape
+    if value is None or value in ("", [], {}):
+        return _Fit.UNSET
+    if shape.members:
+        names = _by_plain_name((shape,))
+        is_known = type(value) is dict and any(plain(name[:100]) in names for name in value)
+        return _Fit.AS_DECLARED if is_known else _Fit.OTHER_TYPE
+    if type(value) is str:
+        return _text_fit(value, shape)
+    if shape.get("format") in ("date", "date-time"):
+        is_time = type(value) in (dict, float) or (type(value) is int and value > _SMALLEST_TIME)
+        return _Fit.AS_DECLARED if is_time else _Fit.OTHER_TYPE
+    if shape.allows_type(value):
+        return _Fit.AS_DECLARED
+    return _Fit.ANY_TEXT if shape.get("enum") and type(value) is int else _Fit.OTHER_TYPE
+
+
+def _text_fit(text: str, shape: Shape) -> _Fit:
+    text = text[:200]
+    if has_placeholder(text):
+        return _Fit.UNSET
+    if words := shape.get("enum"):
+        is_declared = plain(text) in [plain(str(word)) for word in words]
+    elif shape.allows_type(text):
+        has_a_form = shape.get("format") or shape.get("pattern")
+        is_declared = bool(has_a_form and _TWO_DIGITS.search(text))
+    else:
+        is_quoted = re.fullmatch(r"(?i)true|false|-?[0-9.,]+", text)
+        return _Fit.ANY_TEXT if is_quoted else _Fit.OTHER_TYPE
+    return _Fit.AS_DECLARED if is_declared else _Fit.ANY_TEXT
+
+
+def _first_entry(value: Any) -> Any:
+    """The value itself if it is no list."""
+    if type(value) is dict and "$values" in value:
+        value = value["$values"]
+    if type(value) is list and value:
+        # Jackson writes a date as a list of numbers, and can put a list's class before the list.
+        if len(value) >= 3 and all(type(part) is int for part in value[:3]):
+            return float(value[0])
+        is_typed = len(value) == 2 and type(value[0]) is str and type(value[1]) is list
+        return _first_entry(value[1]) if is_typed else value[0]
+    return value

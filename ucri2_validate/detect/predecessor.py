@@ -1,0 +1,27 @@
+"""Recognises UCRI 1, the earlier standard, which shares many member names with UCRI2."""
+
+from typing import Any
+
+from ..core.similar import plain
+
+_OWN_NAMES = ("sentByElsAt", "appendices")
+_ADDRESSES = ("sender", "target")
+_OF_OTHER_MESSAGES = {"acknowledgedbydispatcherat", "completedat", "message", "notifications"}
+_UCRI2_ANSWERS = ("accepted", "rejected")
+_MOST_MEMBERS = 100
+
+
+def predecessor_marks(value: Any) -> list[str]:
+    """The members that show a value to be a message of UCRI 1. Empty if it is none."""
+    if type(value) is not dict or len(value) > _MOST_MEMBERS:
+        return []
+    members = {plain(name[:100]): inner for name, inner in value.items()}
+    if "sharedincidentid" not in members:
+        return []
+    marks = [name for name in (*_OWN_NAMES, *_ADDRESSES) if name.lower() in members]
+    if "sentByElsAt" in marks or len(marks) >= 2:
+        return marks
+    if members.keys() >= {"timestamp", "status"} and _OF_OTHER_MESSAGES.isdisjoint(members):
+        # With one of UCRI2's own answers, it is a UCRI2 acknowledgement with one faulty name.
+        return [] if members["status"] in _UCRI2_ANSWERS else ["timestamp"]
+    return []
