@@ -60,6 +60,7 @@ SETTINGS = {
         _switch("--skip-unknown", text="Pass over JSON that is not UCRI2 at all."),
         _switch("--expect-invalid", text="Fail on a message that has no error."),
         _value("--baseline", "FILE", "Pass over the findings that this file records."),
+        _action("--no-baseline", "Do not use the configuration's baseline."),
         _value("--write-baseline", "FILE", "Record today's findings, and pass."),
     ],
     "Captures": [
@@ -84,6 +85,11 @@ SETTINGS = {
     "Repairs": [
         _switch("--fix", text="Apply the safe repairs in place; stdin goes to stdout."),
         _switch("--diff", text="Show the safe repairs, and change nothing."),
+        _value(
+            "--assume-zone",
+            "ZONE",
+            "Convert timestamps without a zone from this one, such as Europe/Berlin, to UTC.",
+        ),
     ],
     "Testing a receiver": [
         _value("--generate", "DIR", "Write valid and invalid test messages, and a manifest."),

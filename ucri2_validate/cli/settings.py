@@ -30,6 +30,8 @@ def _merge(*layers: Settings) -> Settings:
             merged["schema"] = "/".join([app, layer["app_version"], *message])
         merged |= {other: False for name, other in _OPPOSITES.items() if layer.get(name)}
         merged |= layer | {"ignore": ignore}
+        if layer.get("no_baseline"):
+            merged.pop("baseline", None)
     return merged
 
 

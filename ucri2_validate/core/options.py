@@ -3,11 +3,14 @@
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
-from typing import Any, Self, TypedDict
+from typing import TYPE_CHECKING, Any, Self, TypedDict
 
 from .errors import UsageError
 from .sentences import LANGUAGES
 from .similar import suggestion
+
+if TYPE_CHECKING:
+    from zoneinfo import ZoneInfo
 
 ENGINES = ("jsonschema-rs", "jsonschema")
 INPUT_FORMATS = ("auto", "json", "jsonl", "har", "http", "log")
@@ -37,6 +40,7 @@ class OptionKeywords(TypedDict, total=False):
     baseline: str | os.PathLike[str] | None
     lang: str
     jobs: int | None
+    assume_zone: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +65,7 @@ class Options:
     lang: str = LANGUAGES[0]
     jobs: int | None = 1
     """None for as many processes as pay off."""
+    assume_zone: str | None = None
 
     @classmethod
     def of(cls, keywords: OptionKeywords) -> Self:
@@ -78,10 +83,30 @@ class Options:
             raise UsageError(f"max_size is a number of bytes, at least 1, not {size!r}")
         if (jobs := given.get("jobs")) is not None and (type(jobs) is not int or jobs < 1):
             raise UsageError(f"jobs is a number of processes, at least 1, not {jobs!r}")
+        if (zone := given.get("assume_zone")) is not None:
+            _zone_named(zone)
         ignore = given.pop("ignore", ())
         return cls(**given, ignore=(ignore,) if isinstance(ignore, str) else tuple(ignore))
+
+    @property
+    def zone(self) -> "ZoneInfo | None":
+        """The zone that `assume_zone` names."""
+        return None if self.assume_zone is None else _zone_named(self.assume_zone)
 
     def with_schema(self, schema: str) -> Self:
         """A schema that names its version overrules the general one."""
         version = None if "/" in schema.strip("/") else self.app_version
         return replace(self, schema=schema, app_version=version)
+
+
+def _zone_named(name: str) -> "ZoneInfo":
+    from zoneinfo import ZoneInfo, available_timezones
+
+    try:
+        return ZoneInfo(name)
+    except (LookupError, ValueError, TypeError, OSError):
+        known = sorted(available_timezones())
+    advice = "this machine has no list of zones; install the Python package tzdata"
+    if known:
+        advice = suggestion(str(name), known, "give an IANA name, such as Europe/Berlin")
+    raise UsageError(f'unknown time zone "{name}"; {advice}')
