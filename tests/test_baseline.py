@@ -97,10 +97,53 @@ def test_no_report_replaces_it_and_it_replaces_no_input(cli):
     assert cli("--write-baseline=in/a.json", "in").code == 2
 
 
-def test_a_recorded_error_is_still_said_to_be_refused(cli, write):
-    write("in/a.json", valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "19480217"}))
-    write("in/b.json", '{"sharedIncidentId": ')
-    cli("--write-baseline=b.json", "in")
-    out = " ".join(cli("--baseline=b.json", "in").out.split())
-    assert "a router would still answer 464 or 465 to 3 of them" in out
-    assert "Not checked: 1 for a reason that is in the baseline." in out
+def test_a_recorded_error_is_not_called_valid(cli):
+    out = " ".join(cli(WITH, "in").out.split())
+    assert "2 messages: 2 invalid but in the baseline (a router would answer 464)." in out
+
+
+def test_what_keeps_a_message_from_being_checked_is_not_recorded(cli, write):
+    write("in/c.json", '{"sharedIncidentId": ')
+    run = cli("--write-baseline=baseline.json", "in")
+    assert (run.code, "1 finding is not recorded" in run.out) == (1, True)
+    assert "invalid-json" not in [entry["rule"] for entry in entries()]
+
+
+def test_an_old_entry_of_that_kind_leaves_its_message_not_checked(cli, write):
+    old = {"file": "in/c.json", "rule": "invalid-json", "pointer": "", "count": 1}
+    write("baseline.json", {"version": 1, "findings": [*entries(), old]})
+    write("in/c.json", "<html>502 Bad Gateway</html>")
+    run = cli(WITH, "in")
+    assert (run.code, "1 not checked" in run.out, "invalid-json" in run.out) == (0, True, False)
+    alone = cli(WITH, "--format=json", "in/c.json")
+    assert (alone.code, alone.json["summary"]["valid"]) == (2, 0)
+
+
+def test_an_entry_for_a_tolerated_spelling_covers_no_refused_value(cli, write):
+    def exit_code(time, flag=WITH):
+        write("in/c.json", valid(INCIDENT, {"/sentByDispatcherAt": time}))
+        return cli(flag, "in").code
+
+    assert exit_code("2026-03-09 16:21:08Z", "--write-baseline=baseline.json") == 0
+    assert [exit_code("2026-03-09 16:21:09Z"), exit_code("gestern")] == [0, 1]
+    assert exit_code("gestern", "--write-baseline=baseline.json") == 0
+    assert [exit_code("2026-03-09 16:21:09Z"), exit_code("heute")] == [0, 0]
+
+
+def test_a_recorded_finding_is_not_repaired_and_not_moved(cli, write):
+    spoilt = changed(OLD, {"/flashingLights": "true"})
+    path = write("in/a.json", spoilt)
+    assert cli(WITH, "--fix", "in").code == 0
+    assert json.loads(path.read_bytes()) == changed(OLD, {"/flashingLights": True})
+    renamed = {"Patients" if name == "patients" else name: held for name, held in OLD.items()}
+    write("in/a.json", renamed)
+    cli("--write-baseline=baseline.json", "--ignore=long-text", "in")
+    kept = [entry for entry in entries() if entry["rule"] != "unknown-property"]
+    write("baseline.json", {"version": 1, "findings": kept})
+    assert "the baseline records a finding" in " ".join(cli(WITH, "--fix", "in").out.split())
+    assert json.loads(path.read_bytes()) == renamed
+
+
+def test_no_baseline_overrules_the_configuration(cli, write):
+    write("ucri2-validate.toml", 'baseline = "baseline.json"')
+    assert [cli("in").code, cli("--no-baseline", "in").code] == [0, 1]

@@ -24,13 +24,13 @@ from .read.exchanges import Endpoint, Exchange
 from .read.lines import Lines
 from .read.sources import Expected
 from .registry.participants import Registry, participants, read_registry
-from .repair.policy import withhold_repairs
 from .rules.fault import Fault
 from .search import Exchanged, Search, Sighting
 from .strangers import without_foreign_breakage, without_wrappers
 
 if TYPE_CHECKING:
     from .correlate.traffic import Traffic
+    from .repair.planning import Planner
 
 _SAVED_ALONE = Exchange("", Endpoint(), None, None, None)
 
@@ -68,6 +68,12 @@ class Pipeline:
         self.fast = FastPath(self.context) if options.engine == ENGINES[0] else None
         self.checker = Checker(self.context, self.fast.survey if self.fast else None)
 
+    @lazy
+    def planner(self) -> "Planner":
+        from .repair.planning import Planner
+
+        return Planner(self.checker, self.results.ignored)
+
     def read(
         self, file: BinaryIO, expected: Expected, before_read: Callable[[], None] | None = None
     ) -> Container:
@@ -103,13 +109,15 @@ class Pipeline:
         if clean:
             yield Clean(lines, len(lines.raws) - len(clean), clean)
 
-    def repairable(self, content: bytes, expected: Expected) -> Iterator[tuple[Document, Fault]]:
+    def verdicts(self, content: bytes, expected: Expected) -> Iterator[tuple[Verdict, Container]]:
+        """A verdict for each message of a file in memory, the clean ones included."""
         container = self.read(io.BytesIO(content), expected)
         for outcome in self.outcomes(container, container, set()):
             if isinstance(outcome, Verdict):
-                for holder, fault in withhold_repairs(outcome, container.layers).faults:
-                    if fault.rule not in self.results.ignored:
-                        yield holder.document, fault
+                yield outcome, container
+            elif isinstance(outcome, Clean):
+                for document in outcome.documents():
+                    yield Verdict(Message(document, self.context), []), container
 
 
 class _FileRun:

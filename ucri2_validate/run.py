@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple
 from .check.checker import Verdict
 from .check.results import ResultBuilder
 from .core import layers
-from .core.model import CleanLines, Event, Repaired, Result, Skipped, Unwritable
+from .core.model import (
+    CleanLines,
+    Event,
+    Repaired,
+    RepairedAssumingUtc,
+    Result,
+    Skipped,
+    Unwritable,
+)
 from .core.options import Options
 from .core.sentences import Sentence, say
 from .core.skipping import NO_JSON, NOT_UCRI2, OWN_REPORT
@@ -23,13 +31,15 @@ from .read.problems import EMPTY
 from .read.reports import begins_like_a_report
 from .read.sources import STDIN, Source, unreadable
 from .read.text import FileText
-from .repair.policy import withhold_repairs
+from .rules.fault import Fault
 from .rules.index import HALTING
+from .rules.transport import ENCRYPTED_PAYLOAD
 from .rules.turns import Turn
 
 if TYPE_CHECKING:
     from .baseline.ledger import Ledger
     from .read.archives import Member
+    from .repair.planning import Plan
 
 BeforeRead = Callable[[str, BinaryIO], None]
 AddTurn = Callable[[Turn, ResultBuilder], None]
@@ -78,7 +88,9 @@ class Run:
         source, pipeline, kept = task.source, self.pipelines.of(task.options), None
         try:
             if repair:
-                source, kept = yield from _repair(source, pipeline, write=repair == "fix")
+                source, kept = yield from _repair(
+                    source, pipeline, self._ledger, write=repair == "fix"
+                )
             yield from self._check(source, pipeline, kept)
         except OSError as error:
             yield unreadable(source.name, error)
@@ -124,8 +136,7 @@ class Run:
                     yield Skipped(name, NOT_UCRI2)
                 else:
                     self.has_messages |= not source.promise
-                    verdict = withhold_repairs(outcome, container.layers, kept_because)
-                    yield self.result(name, verdict, pipeline, container.layers)
+                    yield self.result(name, outcome, pipeline, container.layers, kept_because)
         if silent:
             yield Skipped(name, NO_JSON)
 
@@ -134,19 +145,37 @@ class Run:
             self._ledger.note_file(name, pipeline.results)
 
     def result(
-        self, name: str, verdict: Verdict, pipeline: Pipeline, around: tuple[str, ...] = ()
+        self,
+        name: str,
+        verdict: Verdict,
+        pipeline: Pipeline,
+        around: tuple[str, ...] = (),
+        kept_because: Sentence | None = None,
     ) -> Result:
         builder = pipeline.results
         if verdict.message.schema == REGISTRY:
             self.registries.add(name)
         self._note_turn(name, verdict, builder)
-        if not (self._ledger and verdict.faults) or pipeline.options.expect_invalid:
-            return builder.result(name, verdict, around)
-        verdict, recorded = self._ledger.sift(name, verdict, builder)
+        recorded: list[tuple[Message, Fault]] = []
+        if self._ledger and verdict.faults:
+            verdict, recorded = self._ledger.sift(name, verdict, builder)
+        if any(fault.repair is not None for _, fault in verdict.faults):
+            verdict = pipeline.planner.plan(verdict, around, recorded, kept_because).verdict
         result = builder.result(name, verdict, around)
-        unchecked = result.unchecked or any(fault.rule in HALTING for fault in recorded)
+        if not recorded:
+            return result
+        unchecked = result.unchecked or any(
+            fault.rule in HALTING and fault.rule is not ENCRYPTED_PAYLOAD for _, fault in recorded
+        )
         code = verdict.ucri_code  # A router knows nothing of the baseline.
-        return replace(result, baselined=len(recorded), unchecked=unchecked, ucri_code=code)
+        errors = sum(builder.is_error(fault.rule) for _, fault in recorded)
+        return replace(
+            result,
+            baselined=len(recorded),
+            baselined_errors=errors,
+            unchecked=unchecked,
+            ucri_code=code,
+        )
 
     def clean_lines(self, name: str, clean: Clean, pipeline: Pipeline) -> CleanLines:
         for document in clean.documents() if self._add_turn else ():
@@ -190,23 +219,38 @@ def _is_clutter(verdict: Verdict) -> bool:
 
 
 def _repair(
-    source: Source, pipeline: Pipeline, *, write: bool
+    source: Source, pipeline: Pipeline, ledger: "Ledger | None", *, write: bool
 ) -> Generator[Event, None, tuple[Source, Sentence | None]]:
     """Ends with what is to be checked, and with why the repairs were not written."""
     from .repair.edits import repair
     from .repair.rewriting import LeftAloneError, rewrite
 
+    def messages_in(content: bytes) -> Iterator[object]:
+        return (found.message.value for found, _ in pipeline.verdicts(content, source.expected))
+
     with source.open() as file:
         before = file.read()
-    after, repairs = repair(before, lambda content: pipeline.repairable(content, source.expected))
-    if write and repairs and source.name != STDIN:
+    edited = repair(before, _plans(source, before, pipeline, ledger), messages_in)
+    if write and edited.repairs and source.name != STDIN:
         try:
-            rewrite(source.name, before, after)
+            rewrite(source.name, before, edited.content)
         except LeftAloneError as error:
             return source._replace(content=before), error.reason
         except OSError as error:
             cause = unreadable(source.name, error).reason
             yield Unwritable(source.name, f"the repairs cannot be written: {cause}")
             return source._replace(content=before), say("the file cannot be written")
-    yield Repaired(source.name, repairs, before, after, write)
-    return source._replace(content=after if write else before), None
+    kind = RepairedAssumingUtc if edited.assumes_utc else Repaired
+    yield kind(source.name, edited.repairs, before, edited.content, write)
+    return source._replace(content=edited.content if write else before), edited.kept_because
+
+
+def _plans(
+    source: Source, content: bytes, pipeline: Pipeline, ledger: "Ledger | None"
+) -> Iterator["Plan"]:
+    rehearsal = ledger and ledger.rehearsal(source.name, pipeline.results)
+    for verdict, container in pipeline.verdicts(content, source.expected):
+        recorded: list[tuple[Message, Fault]] = []
+        if rehearsal:
+            verdict, recorded = rehearsal.sift(source.name, verdict, pipeline.results)
+        yield pipeline.planner.plan(verdict, container.layers, recorded)

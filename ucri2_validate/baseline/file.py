@@ -20,6 +20,8 @@ class Kind(NamedTuple):
     pointer: str
     """With * for every index."""
     missing: str = ""
+    is_tolerated: bool = False
+    """Whether the finding had no router code. The entry then covers none that has one."""
 
 
 class Entry(NamedTuple):
@@ -28,6 +30,7 @@ class Entry(NamedTuple):
 
 
 Entries = dict[Kind, Entry]
+_TEXTS = ("file", "rule", "schema", "pointer", "missing")
 
 
 def read_baseline(path: str | os.PathLike[str]) -> Entries:
@@ -52,13 +55,14 @@ def _entries(content: Any) -> Entries:
     for index, written in enumerate(content["findings"], 1):
         if type(written) is not dict or not written.keys() >= {"file", "rule", "pointer"}:
             raise ValueError(f'entry {index} needs "file", "rule" and "pointer"')
-        *texts, reason = (written.get(name, "") for name in (*Kind._fields, "reason"))
+        *texts, reason = (written.get(name, "") for name in (*_TEXTS, "reason"))
         number = written.get("count", 1)
         if any(type(text) is not str for text in (*texts, reason)):
             raise ValueError(f'in entry {index}, all but "count" must be strings')
         if type(number) is not int or number < 1:
             raise ValueError(f'in entry {index}, "count" must be a whole number, at least 1')
-        earlier = entries.get(kind := Kind(*texts), Entry(0))
+        kind = Kind(*texts)._replace(is_tolerated=written.get("ucri_code", "unsaid") is None)
+        earlier = entries.get(kind, Entry(0))
         entries[kind] = Entry(earlier.number + number, earlier.reason or reason)
     return entries
 
@@ -66,7 +70,9 @@ def _entries(content: Any) -> Entries:
 def baseline_text(entries: Entries) -> str:
     findings = []
     for kind, (number, reason) in sorted(entries.items()):
-        named = {name: text for name, text in kind._asdict().items() if text or name == "pointer"}
+        texts = zip(_TEXTS, kind, strict=False)
+        named: dict[str, Any] = {name: text for name, text in texts if text or name == "pointer"}
+        named |= {"ucri_code": None} if kind.is_tolerated else {}
         findings.append(named | {"count": number} | ({"reason": reason} if reason else {}))
     return (
         json.dumps({"version": VERSION, "findings": findings}, ensure_ascii=False, indent=2) + "\n"

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from ..check.checker import Verdict
 from ..check.results import ResultBuilder, masked
 from ..core.credentials import scrub
-from ..core.model import Mended, Path
+from ..core.model import Mended, Path, Severity
 from ..core.pointers import pointer
 from ..core.wording import REDACTED
 from ..detect.messages import Message
 from ..read.sources import STDIN
 from ..rules.fault import Fault
-from ..rules.index import RULES
+from ..rules.index import HALTING, RULES
 from .file import Entries, Entry, Kind
 
 
@@ -21,7 +21,7 @@ class Ledger:
     def __init__(
         self, path: str | os.PathLike[str], entries: Entries, *, is_recording: bool = False
     ) -> None:
-        """While it is recording, it passes over every fault."""
+        """While it is recording, it passes over every fault that leaves its message checked."""
         self._folder = os.path.realpath(os.path.dirname(path))
         self._entries = entries
         self._is_recording = is_recording
@@ -39,14 +39,22 @@ class Ledger:
         self._files[source] = file = file.replace(os.sep, "/")
         self._checked[file] = source, builder
 
+    def rehearsal(self, source: str, builder: ResultBuilder) -> "Ledger":
+        """A ledger for one file whose counts are its own, to tell what --fix must leave alone."""
+        ledger = Ledger(os.path.join(self._folder, ""), self._entries)
+        ledger.note_file(source, builder)
+        return ledger
+
     def sift(
         self, source: str, verdict: Verdict, builder: ResultBuilder
-    ) -> tuple[Verdict, list[Fault]]:
+    ) -> tuple[Verdict, list[tuple[Message, Fault]]]:
         """The verdict with its new faults alone, and the recorded ones."""
+        if builder.options.expect_invalid:
+            return verdict, []
         new, recorded = [], []
         for holder, fault in verdict.faults:
             if fault.rule not in builder.ignored and self._covers(source, verdict, holder, fault):
-                recorded.append(fault)
+                recorded.append((holder, fault))
             else:
                 new.append((holder, fault))
         return verdict._replace(faults=new), recorded
@@ -59,17 +67,28 @@ class Ledger:
             )
             for path in (fault.path, masked(fault.path, holder))
         )
-        if self._is_recording:
-            return self._take(hidden if holder.context.options.redact else plain)
-        return self._take(plain) or self._take(hidden)
+        if self._is_recording and fault.rule not in HALTING:
+            kind = hidden if holder.context.options.redact else plain
+            self._seen[kind._replace(is_tolerated=_is_tolerated(fault, verdict))] += 1
+            return True
+        # An entry that an earlier release wrote does not say whether a router refuses the value.
+        grades = (True, False) if _is_tolerated(fault, verdict) else (False,)
+        return any(
+            self._take(kind._replace(is_tolerated=grade))
+            for grade in grades
+            for kind in (plain, hidden)
+        )
 
     def covers_flow(self, source: str, schema: str, fault: Fault) -> bool:
-        return self._take(Kind(self._files[source], fault.rule.id, schema, ""))
+        kind = Kind(self._files[source], fault.rule.id, schema, "")
+        if self._is_recording:
+            self._seen[kind] += 1
+        return self._is_recording or self._take(kind)
 
     def _take(self, kind: Kind) -> bool:
+        """Uses up one of the findings that the baseline allows for this kind, if one is left."""
         entry = self._entries.get(kind)
-        is_covered = self._is_recording or (entry is not None and self._seen[kind] < entry.number)
-        if is_covered:
+        if is_covered := entry is not None and self._seen[kind] < entry.number:
             self._seen[kind] += 1
         return is_covered
 
@@ -89,7 +108,9 @@ class Ledger:
             if not self._was_looked_for(kind) and self._still_exists(kind.file)
         }
         for kind, number in self._seen.items():
-            entries[kind] = self._entries.get(kind, Entry(0))._replace(number=number)
+            regraded = kind._replace(is_tolerated=not kind.is_tolerated)
+            earlier = self._entries.get(kind) or self._entries.get(regraded) or Entry(0)
+            entries[kind] = earlier._replace(number=number)
         return entries
 
     def _still_exists(self, file: str) -> bool:
@@ -102,6 +123,12 @@ class Ledger:
         builder, rule = self._checked[kind.file][1], RULES.get(kind.rule)
         is_idle = rule and rule.category == "flow" and not builder.options.flows
         return not is_idle and rule not in builder.ignored
+
+
+def _is_tolerated(fault: Fault, verdict: Verdict) -> bool:
+    """Whether this is an error for which no router would refuse, or has refused, the message."""
+    is_refused = fault.code or (fault.tolerated and verdict.turned_away)
+    return fault.rule.severity is Severity.ERROR and not is_refused
 
 
 def _general(path: Path) -> str:

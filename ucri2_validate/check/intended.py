@@ -5,7 +5,7 @@ from typing import Any
 
 from ..core.model import Path
 from ..core.pointers import value_at
-from ..rules.fault import Fault, Reshape
+from ..rules.fault import REMOVE, Fault, Reshape
 
 
 def hides_a_value(fault: Fault) -> bool:
@@ -25,6 +25,9 @@ class Intended:
         """A fault of the intended value, at its place in the written one."""
         for length in range(len(fault.path), 0, -1):
             if (origin := self._origins.get(fault.path[:length])) is not None:
+                is_wrapped = length == len(fault.path) < len(origin) and fault.repair == REMOVE
+                if is_wrapped:
+                    fault = fault._replace(repair=Reshape("remove", str(origin[-1])))
                 return fault._replace(path=origin + fault.path[length:])
         return fault
 

@@ -183,6 +183,9 @@ class Session:
         if not summary.messages and not on_purpose:
             complain(self._stderr, "the input holds no UCRI2 message")
             return UNUSABLE
+        if not summary.failed and 0 < summary.messages == summary.unchecked_by_baseline:
+            complain(self._stderr, "no message could be checked; --no-baseline shows why")
+            return UNUSABLE
         return FAILED if summary.failed else PASSED
 
 

@@ -171,6 +171,8 @@ class Result:
     """Of the omitted findings that have a cause: the cause, the rule, and how many."""
     baselined: int = 0
     """The findings that the baseline records, and that are left out."""
+    baselined_errors: int = 0
+    """How many of those are errors."""
 
     @property
     def valid(self) -> bool:
@@ -250,6 +252,12 @@ class Repaired(NamedTuple):
     after: bytes
     applied: bool
     """False if the repairs are only to be shown."""
+
+
+class RepairedAssumingUtc(Repaired):
+    """A file in which the repairs take at least one time without a zone for UTC."""
+
+    __slots__ = ()
 
 
 class Skipped(NamedTuple):

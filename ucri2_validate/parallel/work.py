@@ -15,7 +15,6 @@ from ..outcomes import Checked, Clean
 from ..pipeline import Pipeline, Pipelines
 from ..read.buffer import Buffer
 from ..read.lines import whole_lines
-from ..repair.policy import withhold_repairs
 from ..rules.turns import Turn
 from ..run import REGISTRY, Run, Task
 from ..search import Search
@@ -126,7 +125,7 @@ def _line_events(stretch: Stretch, content: bytes, run: Run) -> Iterator[tuple[i
                 clean = run.clean_lines(name, part, pipeline)
                 yield clean.first_line, clean.first_line + len(clean.matches), clean
             elif (message := search.alone(part)) and message.schema != REGISTRY:
-                verdict = withhold_repairs(pipeline.checker.check(message), ())
+                verdict = pipeline.checker.check(message)
                 yield part.line, part.line + 1, run.result(name, verdict, pipeline)
         buffer.skip(min(buffer.end_of_line(buffer.start) + 1, len(buffer.data)))
 

@@ -1,9 +1,9 @@
 """The characters that each kind of repair changes in one message's text."""
 
+import json
 import re
 from collections import defaultdict
-from collections.abc import Iterator
-from difflib import SequenceMatcher
+from collections.abc import Iterable, Iterator, Sequence
 
 from ..check.results import stretch_of
 from ..core.model import Path
@@ -11,29 +11,44 @@ from ..core.pointers import value_at
 from ..read.document import Document
 from ..read.locating import Range
 from ..read.text import string_shifts
-from ..rules.fault import REMOVE, Fault, Reshape
+from ..rules.fault import Fault, Reshape
+from .values import removed_path
 
 Change = tuple[Range, str]
+"""A stretch of text, and what takes its place."""
 
-_NEEDS_NO_ESCAPE = re.compile(r"[ !#-\[\]-~]*")
 
-
-def changes_for(document: Document, faults: list[Fault]) -> tuple[list[Change], int]:
-    """Changes that do not overlap, and how many of the faults they mend."""
-    removed = {fault.path for fault in faults if fault.repair == REMOVE}
-    nested = [fault for fault in faults if _how(fault) == "nest"]
-    if nested and len(nested) == len(faults):
-        return list(_nested(document, nested)), len(nested)
-    changes = list(_removals(document, removed))
-    mended = 0
+def changes_for(document: Document, faults: Sequence[Fault]) -> list[Change]:
+    """The changes to a document's text that repair these faults, in the order of the text."""
+    removed = {path for path in map(removed_path, faults) if path}
+    kept = [fault for fault in faults if not lies_in(fault.path, removed)]
+    removed = {path for path in removed if not lies_in(path[:-1], removed)}
+    nested = [fault for fault in kept if _how(fault) == "nest"]
+    changes: list[Change] = []
     # What stands inside comes first, since two closing brackets may meet.
-    for fault in sorted(faults, key=lambda fault: -len(fault.path)):
-        if any(fault.path[:length] in removed for length in range(len(fault.path) + 1)):
-            mended += 1
-        elif own := list(_changes(document, fault)):
-            changes += own
-            mended += 1
-    return changes, mended
+    for fault in sorted(kept, key=lambda fault: -len(fault.path)):
+        changes += _changes(document, fault)
+    if nested:
+        return _in_order(_with_nesting(document, nested, changes, removed))
+    return _in_order([*changes, *_removals(document, removed)])
+
+
+def lies_in(path: Path, members: set[Path]) -> bool:
+    """Whether the path leads to one of these members, or into one."""
+    return bool(members) and any(path[:length] in members for length in range(1, len(path) + 1))
+
+
+def with_changes(text: str, changes: Iterable[Change], stretch: Range) -> str:
+    """A stretch of the text as the changes leave it. They lie in it, in the order of the text."""
+    parts, position = [], stretch.start
+    for (start, end), new in changes:
+        parts += [text[position:start], new]
+        position = end
+    return "".join([*parts, text[position : stretch.end]])
+
+
+def _in_order(changes: Iterable[Change]) -> list[Change]:
+    return sorted(changes, key=lambda change: change[0])
 
 
 def _how(fault: Fault) -> str | None:
@@ -43,8 +58,8 @@ def _how(fault: Fault) -> str | None:
 def _changes(document: Document, fault: Fault) -> Iterator[Change]:
     repair, (start, end) = fault.repair, stretch_of(fault, document)
     if isinstance(repair, str):
-        yield from _respelt(document, fault, repair)
-    elif not repair or repair.how == "nest":  # It moves text, so it waits until that is final.
+        yield _respelt(document, fault, repair, Range(start, end))
+    elif not repair or repair.how == "nest":
         return
     elif repair.how == "unquote":
         yield Range(start, end), value_at(document.value, fault.path).lower()
@@ -56,16 +71,20 @@ def _changes(document: Document, fault: Fault) -> Iterator[Change]:
         yield from ((Range(start, start), opening), (Range(end, end), closing))
 
 
-def _respelt(document: Document, fault: Fault, new: str) -> Iterator[Change]:
+def _respelt(document: Document, fault: Fault, new: str, string: Range) -> Change:
+    """What the old and the new text share at their ends keeps its spelling, escapes included."""
     old = str(fault.path[-1] if fault.on_key else value_at(document.value, fault.path))
-    shifts = string_shifts(document.text.characters, stretch_of(fault, document))
-    changes = [
-        (Range(shifts.outer(start), shifts.outer(end)), new[new_start:new_end])
-        for tag, start, end, new_start, new_end in SequenceMatcher(None, old, new).get_opcodes()
-        if tag != "equal"
-    ]
-    if all(_NEEDS_NO_ESCAPE.fullmatch(text) for _, text in changes):
-        yield from changes
+    head = _shared_length(old, new)
+    tail = _shared_length(old[head:][::-1], new[head:][::-1])
+    shifts = string_shifts(document.text.characters, string)
+    stretch = Range(shifts.outer(head), shifts.outer(len(old) - tail))
+    return stretch, json.dumps(new[head : len(new) - tail])[1:-1]
+
+
+def _shared_length(first: str, second: str) -> int:
+    """How many characters two texts share at their start."""
+    pairs = enumerate(zip(first, second, strict=False))
+    return next((index for index, (a, b) in pairs if a != b), min(len(first), len(second)))
 
 
 def _extent(document: Document, path: Path) -> Range:
@@ -94,13 +113,22 @@ def _removals(document: Document, paths: set[Path]) -> Iterator[Change]:
             yield Range(extents[kept[-1]].end, extents[-1].end), ""
 
 
-def _nested(document: Document, faults: list[Fault]) -> Iterator[Change]:
-    """Moves members into a new list's one entry, where the first of them stood."""
+def _with_nesting(
+    document: Document, faults: list[Fault], changes: list[Change], removed: set[Path]
+) -> Iterator[Change]:
+    """Moves members into a new list's one entry, where the first of them stood.
+
+    The other changes and removals come back too, except those that move along with a member.
+    """
     text, repair = document.text.characters, faults[0].repair
     assert isinstance(repair, Reshape)
     paths = sorted((fault.path for fault in faults), key=lambda path: _extent(document, path))
     first, *_ = extents = [_extent(document, path) for path in paths]
-    members = [text[start:end] for start, end in extents]
+    members = []
+    for extent in extents:
+        own = [c for c in changes if extent.start <= c[0].start <= c[0].end <= extent.end]
+        members.append(with_changes(text, _in_order(own), extent))
+        changes = [change for change in changes if change not in own]
     gap = re.search(r"(\r?\n)([ \t]*)\Z", text[max(first.start - 200, 0) : first.start])
     if gap:
         outer, middle, inner = (gap[1] + gap[2] * depth for depth in (1, 2, 3))
@@ -108,4 +136,5 @@ def _nested(document: Document, faults: list[Fault]) -> Iterator[Change]:
     else:
         entry = f"{{{', '.join(members)}}}"
     yield first, f'"{repair.into}": [{entry}]'
-    yield from _removals(document, set(paths[1:]))
+    yield from changes
+    yield from _removals(document, removed | set(paths[1:]))

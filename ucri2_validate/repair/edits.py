@@ -1,72 +1,68 @@
-"""Turns faults with a known repair into the fewest changed characters of a file."""
+"""Makes the planned changes in a file's bytes, and reads the whole result again."""
 
-import json
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
-from ..core.model import Path
+from ..core.sentences import Sentence
 from ..read.decoding import encoding_of, storage_codec
-from ..read.document import Document
 from ..read.locating import Range
-from ..read.text import FileText, Text
-from ..rules.fault import Fault
-from .changes import changes_for
-
-_MOST_ROUNDS = 10
-"""Repairs that would overlap take turns."""
-
-_Edit = tuple[Range, str]
-_Faults = Iterable[tuple[Document, Fault]]
+from ..read.text import FileText
+from .changes import Change, with_changes
+from .planning import Plan
+from .trial import DAMAGED
 
 
-def repair(content: bytes, faults_in: Callable[[bytes], _Faults]) -> tuple[bytes, int]:
-    """The repaired file, and the number of repairs."""
+class Edited(NamedTuple):
+    content: bytes
+    repairs: int = 0
+    assumes_utc: bool = False
+    """Whether a time without a zone was taken for UTC."""
+    kept_because: Sentence | None = None
+
+
+def repair(
+    content: bytes,
+    plans: Iterable[Plan],
+    messages_in: Callable[[bytes], Iterable[object]],
+) -> Edited:
+    """`plans` has an entry for each message of the file, in the order that `messages_in` gives."""
+    changes = defaultdict[FileText, list[Change]](list)
+    intended, repairs, assumes_utc = [], 0, False
+    for plan in plans:
+        intended.append(repr(plan.value))
+        repairs += len(plan.repairs)
+        assumes_utc |= any(fault.assumes_utc for _, fault in plan.repairs)
+        if plan.changes:
+            changes[plan.verdict.message.document.text.point(0)[0]] += plan.changes
+    if not repairs:
+        return Edited(content)
+    try:
+        repaired = _in_its_encoding(content, changes)
+    except UnicodeError:  # The file's other characters could not be written back as they were.
+        return Edited(content, kept_because=DAMAGED)
+    if [repr(value) for value in messages_in(repaired)] != intended:
+        return Edited(content, kept_because=DAMAGED)
+    return Edited(repaired, repairs, assumes_utc)
+
+
+def _in_its_encoding(content: bytes, changes: dict[FileText, list[Change]]) -> bytes:
+    """The readers see UTF-16 and UTF-32 as UTF-8, so that is what the changes are placed in."""
     encoding, mark = encoding_of(content)
     stream = content[len(mark) :]
-    if encoding != "utf-8":
-        try:
-            stream = stream.decode(encoding).encode()
-        except UnicodeError:  # It could not be written back as it was.
-            return content, 0
-    total = 0
-    for _ in range(_MOST_ROUNDS):
-        edits, repairs = _plan(faults_in(stream))
-        if not repairs:
-            break
-        stream, total = _apply(stream, edits), total + repairs
-    if not total:
-        return content, 0
-    return mark + (stream if encoding == "utf-8" else stream.decode().encode(encoding)), total
+    if encoding == "utf-8":
+        return mark + _applied(stream, changes)
+    return mark + _applied(stream.decode(encoding).encode(), changes).decode().encode(encoding)
 
 
-def _plan(faults: _Faults) -> tuple[dict[FileText, list[_Edit]], int]:
-    by_text: dict[tuple[Text, Path], tuple[Document, list[Fault]]] = {}
-    for document, fault in faults:
-        if fault.repair is not None and not fault.withheld:
-            by_text.setdefault((document.text, document.path), (document, []))[1].append(fault)
-    edits, repairs = defaultdict[FileText, list[_Edit]](list), 0
-    for document, own in by_text.values():
-        changes, mended = changes_for(document, own)
-        repairs += mended
-        for stretch, new in changes:
-            for _ in range(document.text.depth):  # Inside an envelope's data.
-                new = json.dumps(new, ensure_ascii=False)[1:-1]
-            piece, in_file = document.text.in_file(stretch)
-            edits[piece].append((in_file, new))
-    return edits, repairs
-
-
-def _apply(stream: bytes, edits: dict[FileText, list[_Edit]]) -> bytes:
+def _applied(stream: bytes, changes: dict[FileText, list[Change]]) -> bytes:
     parts, copied = [], 0
-    for piece in sorted(edits, key=lambda piece: piece.offset):
+    for piece in sorted(changes, key=lambda piece: piece.offset):
         codec = storage_codec(piece.raw)
-        text, rewritten, position = piece.raw.decode(codec, "surrogateescape"), [], 0
-        for (start, end), new in sorted(edits[piece], key=lambda edit: edit[0]):
-            if codec != "utf-8":  # Moved text goes back as the bytes that it was.
-                new = new.encode("cp1252", "backslashreplace").decode(codec)
-            rewritten += [text[position:start], new]
-            position = end
-        repaired = "".join([*rewritten, text[position:]]).encode(codec, "surrogateescape")
-        parts += [stream[copied : piece.offset], repaired]
+        text, own = piece.raw.decode(codec, "surrogateescape"), changes[piece]
+        if codec != "utf-8":  # Moved text goes back as the bytes that it was.
+            own = [(at, new.encode("cp1252", "backslashreplace").decode(codec)) for at, new in own]
+        repaired = with_changes(text, sorted(own, key=lambda c: c[0]), Range(0, len(text)))
+        parts += [stream[copied : piece.offset], repaired.encode(codec, "surrogateescape")]
         copied = piece.offset + len(piece.raw)
     return b"".join([*parts, stream[copied:]])

@@ -9,6 +9,7 @@ from ..core.model import (
     Finding,
     Mended,
     Repaired,
+    RepairedAssumingUtc,
     Result,
     SchemaId,
     Severity,
@@ -17,7 +18,7 @@ from ..core.model import (
 from ..core.options import Options
 from ..core.sentences import N_, Public, Renderer, Sentence, any_of, counted, say
 from ..core.skipping import EXCLUDED, MENTION, OWN_REPORT, TEMPLATE
-from ..rules.index import UNEXPECTEDLY_VALID
+from ..rules.index import HALTING, UNEXPECTEDLY_VALID
 from ..rules.input import INCOMPLETE_CAPTURE, UNREADABLE_CAPTURE
 from ..rules.transport import ENCRYPTED_PAYLOAD
 from .overview import Overview
@@ -31,6 +32,7 @@ _COUNTS: dict[str, Callable[[int], Sentence]] = {
     "quirk": lambda n: counted("{count} quirk", "{count} quirks", n),
 }
 _NAMED_CATEGORIES = ("format", "property", "quirk")
+_NEVER_RECORDED = {rule.id for rule in HALTING}
 _MOST_WAYS = _MOST_NAMED = 3
 
 
@@ -60,7 +62,13 @@ class Summary:
         self.states: Counter[str] = Counter()
         self.incomplete = self.illegible = self.templates = self.mentions = 0
         self.overview = Overview()
-        self.baselined = self._unchecked_by_baseline = 0
+        self.baselined = self.unchecked_by_baseline = 0
+        self.assumes_utc = False
+        self._hidden = self._in_baseline = 0
+        """Messages whose only errors are in the baseline."""
+        self._baseline_codes: set[int] = set()
+        self._not_recorded = 0
+        """Findings that keep a message from being checked, which no baseline takes."""
         self.mended: list[Mended] = []
         self.recorded_in: str | None = None
         self._unseen = 0
@@ -74,10 +82,16 @@ class Summary:
         self.schema = result.schema
         self.unchecked += result.unchecked
         self.baselined += result.baselined
-        self._unchecked_by_baseline += result.unchecked and result.baselined > 0
         if result.read_as and len(self._layers) < _MOST_WAYS:
             self._layers[result.read_as] = None
-        if result.ucri_code and result.valid:
+        if result.unchecked and result.baselined:
+            self.unchecked_by_baseline += 1
+            self._unseen += result.valid
+            self._hidden += result.valid
+        elif result.valid and result.baselined_errors:
+            self._in_baseline += 1
+            self._baseline_codes.update(filter(None, [result.ucri_code]))
+        elif result.valid and result.ucri_code:
             self.refused += 1
             self._excused_codes.add(result.ucri_code)
         if not result.findings:
@@ -98,6 +112,7 @@ class Summary:
             if not is_expected(result, finding):
                 self.overview.add(result.source, finding)
             self.fixable += finding.fixable
+            self._not_recorded += finding.rule in _NEVER_RECORDED
             self.encrypted += finding.rule == ENCRYPTED_PAYLOAD.id
             self.illegible += finding.rule == UNREADABLE_CAPTURE.id
             if finding.rule == INCOMPLETE_CAPTURE.id:
@@ -130,6 +145,12 @@ class Summary:
 
     def add_repaired(self, repaired: Repaired) -> None:
         self.repaired += repaired.repairs if repaired.applied else 0
+        self.assumes_utc |= isinstance(repaired, RepairedAssumingUtc)
+
+    @property
+    def valid(self) -> int:
+        """The messages without an error, less those that the baseline keeps from being checked."""
+        return self.messages - self.invalid - self._hidden
 
     def count(self, severity: Severity) -> int:
         return sum(number for (found, _), number in self.findings.items() if found is severity)
@@ -171,6 +192,8 @@ class Summary:
         yield from self._baseline()
         if self.repaired:
             yield counted("{count} fault repaired.", "{count} faults repaired.", self.repaired)
+        if self.assumes_utc:
+            yield say("UTC was assumed for times without a zone; --assume-zone names another.")
         if self.fixable:
             yield counted(
                 "{count} can be repaired with --fix.",
@@ -186,6 +209,12 @@ class Summary:
                 self.baselined,
                 file=Public(self.recorded_in),
             )
+            if self._not_recorded:
+                yield counted(
+                    "{count} finding is not recorded, since its message cannot be checked.",
+                    "{count} findings are not recorded, since their messages cannot be checked.",
+                    self._not_recorded,
+                )
         elif self.baselined:
             yield counted(
                 "{count} finding is in the baseline.",
@@ -204,9 +233,11 @@ class Summary:
             )
 
     def verdicts(self) -> Sentence:
-        valid = self.messages - self.invalid - self._unseen
+        valid = self.messages - self.invalid - self._unseen - self._in_baseline
         invalid = self.invalid - self.expected - self.illegible
         parts = [self._valid(valid)] if valid else []
+        if self._in_baseline:
+            parts.append(self._invalid_but_recorded())
         if self.expected:
             parts.append(say("{number} invalid as expected", number=Public(self.expected)))
         if invalid > 0 and self._codes and not self.expected:
@@ -223,6 +254,16 @@ class Summary:
             parts.append(say("{number} not checked", number=Public(unseen)))
         total = counted("{count} message", "{count} messages", self.messages)
         return _itemised(total, parts)
+
+    def _invalid_but_recorded(self) -> Sentence:
+        number = Public(self._in_baseline)
+        if not self._baseline_codes:
+            return say("{number} invalid but in the baseline", number=number)
+        return say(
+            "{number} invalid but in the baseline (a router would answer {codes})",
+            number=number,
+            codes=any_of(map(Public, sorted(self._baseline_codes))),
+        )
 
     def _valid(self, valid: int) -> Sentence:
         if self.refused:
@@ -255,8 +296,8 @@ class Summary:
         counts = {
             N_("{number} encrypted"): self.encrypted,
             N_("{number} for a reason that is ignored"): self.unchecked
-            - self._unchecked_by_baseline,
-            N_("{number} for a reason that is in the baseline"): self._unchecked_by_baseline,
+            - self.unchecked_by_baseline,
+            N_("{number} for a reason that is in the baseline"): self.unchecked_by_baseline,
             N_("{number} incomplete"): self.incomplete,
             N_("{number} in a form that we cannot read"): self.illegible,
             N_("{number} with placeholders"): self.templates,

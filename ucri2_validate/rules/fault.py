@@ -19,7 +19,7 @@ class Reshape(NamedTuple):
 
     how: Literal["remove", "quote", "unquote", "wrap", "unwrap", "nest"]
     into: str = ""
-    """For "unwrap", the member that holds the list; for "nest", the list to move into."""
+    """For "nest", the list to move into. Else the member of a wrapper that holds the list."""
 
 
 REMOVE = Reshape("remove")

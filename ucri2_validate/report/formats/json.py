@@ -92,7 +92,7 @@ class Report(Reporter):
         summary = self.summary
         counts = {
             "messages": summary.messages,
-            "valid": summary.messages - summary.invalid,
+            "valid": summary.valid,
             "invalid": summary.invalid,
             "skipped": summary.skipped,
             **{f"{severity}s": summary.count(severity) for severity in Severity},
@@ -104,6 +104,7 @@ class Report(Reporter):
             "fixable": summary.fixable,
             "repaired": summary.repaired,
             "baselined": summary.baselined,
+            "assumed_utc": summary.assumes_utc,
         }
         causes = [self._cause(group) for group in summary.overview.groups() if group.cause]
         self.output.write(f'],\n"causes": {defuse_json(_encode(causes))}')

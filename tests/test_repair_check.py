@@ -1,0 +1,252 @@
+"""Every repair is tried in memory first, and none moves a time or changes foreign JSON."""
+
+import json
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import (
+    ANSWER,
+    COMPLETION,
+    FIXTURES,
+    INCIDENT,
+    RESOURCES,
+    TRANSPORT,
+    WITH_PATIENT,
+    Renamed,
+    all_findings,
+    envelope,
+    line,
+    pretty,
+    received,
+    valid,
+    validator,
+)
+
+from ucri2_validate import Repaired, UsageError, Validator
+from ucri2_validate.repair import edits, trial
+
+SMALL = {name: valid(INCIDENT)[name] for name in ("sharedIncidentId", "sentByDispatcherAt")}
+SMALL["missionLocation"] = {"address": {"street": "Amselweg"}}
+SENT_AT = "/sentByDispatcherAt"
+
+
+@pytest.fixture
+def fix(cli, write):
+    """What the file holds after --fix, and why each remaining finding was not repaired."""
+
+    def fix(message, *flags):
+        path = write("m.json", message)
+        fixable = cli("--format=json", *flags, path).json["summary"]["fixable"]
+        report = cli("--fix", "--format=json", *flags, path).json
+        assert (report["summary"]["repaired"], report["summary"]["fixable"]) == (fixable, 0)
+        return json.loads(path.read_bytes()), [f["not_repaired"] for f in all_findings(report)]
+
+    return fix
+
+
+def test_an_empty_list_goes_with_its_wrapper(fix):
+    assert fix(SMALL | {"classifications": {"$id": "2", "$values": []}}) == (SMALL, [])
+
+
+def test_a_message_does_not_become_another_apps(fix):
+    bare = valid(RESOURCES, {"/requestedResources": [], "/issue": None})
+    after, [reason] = fix(bare)
+    assert (after["requestedResources"], "issue" in after) == ([], False)
+    assert "read as incident_transfer_with_patient" in reason
+    assert "requestedResources" not in fix(bare, "--schema=resource_request")[0]
+
+
+def test_a_repair_that_causes_an_error_is_left_out_and_the_others_are_made(fix):
+    unset = SMALL | {"missionLocation": {"address": None}}
+    assert fix(unset | {"flashingLights": "true"})[0] == unset | {"flashingLights": True}
+    # With unknown members ignored, nothing looks into an object that stands for a list.
+    single = SMALL | {"informers": {"name": 7}}
+    after, [reason] = fix(single | {"flashingLights": "true"}, "--ignore=unknown-property")
+    assert after == single | {"flashingLights": True}
+    assert reason == "the repair would cause a new error, wrong-type"
+
+
+def test_an_error_that_was_reported_may_stay_in_a_renamed_member(fix):
+    changes = {"/patients/0/age": "old", "/patients/0/age ": 1}
+    message = valid(WITH_PATIENT, changes | {"/patients": Renamed("Patients")})
+    assert fix(message) == (valid(WITH_PATIENT, changes), [None, None])
+
+
+@pytest.mark.parametrize(
+    ("spoil", "reason"),
+    [
+        (lambda new: new + '"', "not say what was meant"),
+        (lambda new: new + "x", "not say what was meant"),
+    ],
+    ids=["no JSON", "another value"],
+)
+@pytest.mark.parametrize("wrap", [lambda m: m, lambda m: envelope(ANSWER, m)])
+def test_a_faulty_edit_is_never_written(fix, monkeypatch, wrap, spoil, reason):
+    right = trial.changes_for
+    monkeypatch.setattr(
+        trial, "changes_for", lambda *given: [(at, spoil(new)) for at, new in right(*given)]
+    )
+    message = wrap(valid(ANSWER, {"/status": "ACCEPTED"}))
+    after, [said] = fix(message)
+    assert (after, reason in said) == (message, True)
+
+
+def test_a_repair_that_leaves_its_finding_is_not_made(fix, monkeypatch):
+    monkeypatch.setattr("ucri2_validate.rules.quirks.with_hyphens", lambda _: "1948-02-17 ")
+    monkeypatch.setattr("ucri2_validate.rules.quirks.is_date", lambda _: True)
+    message = valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "19480217"})
+    assert fix(message) == (message, ["the repair would not end this finding"])
+
+
+def test_the_whole_file_is_read_again_before_it_is_written(cli, write, monkeypatch):
+    right = edits._applied
+    monkeypatch.setattr(edits, "_applied", lambda *given: right(*given).replace(b"Amsel", b"Fink"))
+    before = write("m.jsonl", f"{line(SMALL)}\n{line(SMALL | {'issue': None})}\n").read_bytes()
+    run = cli("--fix", "m.jsonl")
+    assert (run.code, Path("m.jsonl").read_bytes()) == (1, before)
+    assert "would not say what was meant" in " ".join(run.out.split())
+
+
+@pytest.mark.parametrize(
+    "foreign",
+    [
+        {"SHARED_INCIDENT_ID": "Einsatznummer", "MISSION_LOCATION": "Ort", "ISSUE": "Lage"},
+        {"SharedIncidentId": "Nummer", "AcknowledgedByDispatcherAt": "Am", "Status": "Stand"},
+        {"SharedIncidentId": 36, "SentByDispatcherAt": 20, "Issue": 200},
+        {"SharedIncidentId": SMALL["sharedIncidentId"], "Row": 7, "Table": "t", "Dirty": True},
+        {"@type": "Action", "participant": {"@type": "Person", "name": "Ilka"}},
+        {"sharedIncidentId": SMALL["sharedIncidentId"], "status": "Accepted", "timestamp": "2026"},
+        SMALL | {"sentByElsAt": "2026-03-09T16:21:09Z", "sender": "a", "informers": []},
+    ],
+    ids=["labels", "only text", "widths", "an entity", "JSON-LD", "UCRI 1 answer", "UCRI 1"],
+)
+def test_only_what_is_clearly_ucri2_is_changed(fix, foreign):
+    assert fix(foreign)[0] == foreign
+
+
+def test_a_message_without_its_id_is_still_repaired(fix):
+    message = valid(COMPLETION, {"/sharedIncidentId": ..., "/additionalInformation": ...})
+    assert fix(message | {"additionalInformation": None})[0] == message
+
+
+def test_utc_is_assumed_for_the_standards_own_form_and_the_summary_says_so(cli, write):
+    path = write("m.json", SMALL | {"sentByDispatcherAt": "2026-03-09T16:21:08"})
+    assert "UTC was assumed" in cli("--diff", path).err
+    assert "UTC was assumed" in cli("--fix", path).out
+    assert json.loads(path.read_bytes()) == SMALL
+    assert "UTC" not in cli("--fix", write("m.json", SMALL | {"issue": None})).out
+
+
+ZONELESS = SMALL | {"sentByDispatcherAt": "2026-03-09T17:21:08"}
+
+
+@pytest.mark.parametrize(
+    "message",
+    [
+        SMALL | {"sentByDispatcherAt": "2026-03-09T17:21:08.000"},
+        ZONELESS | {"startTimestamp": "2026-03-09T17:20:08.5"},
+        ZONELESS | {"startTimestamp": "2026-03-09T16:19:30Z"},
+        SMALL | {"startTimestamp": "2026-03-09T16:50:00"},
+        envelope(INCIDENT, ZONELESS, sentDate="2026-03-09T16:21:09Z"),
+        envelope(INCIDENT, SMALL, sentDate="2026-03-09T18:21:09"),
+    ],
+)
+def test_a_sign_of_local_time_withholds_every_z(fix, message):
+    after, reasons = fix(message)
+    assert after == message
+    assert reasons and all("local time" in said and "--assume-zone" in said for said in reasons)
+
+
+def test_a_planned_time_may_follow_the_envelopes_date(fix):
+    data = valid(TRANSPORT)
+    wanted = envelope(TRANSPORT, data, sentDate=data["sentByDispatcherAt"])
+    zoneless = data | {"pickupTime": data["pickupTime"].removesuffix("Z")}
+    assert fix(envelope(TRANSPORT, zoneless, sentDate=wanted["sentDate"])) == (wanted, [])
+
+
+@pytest.mark.parametrize(
+    ("written", "right"),
+    [
+        ("2026-07-14T10:15:30.1234567", "2026-07-14T08:15:30.1234567Z"),
+        ("2026-01-01T00:15:30.50", "2025-12-31T23:15:30.50Z"),
+        ("2026-01-14 10:15", "2026-01-14T09:15:00Z"),
+        ("2026-10-25T02:30:00", "2026-10-25T02:30:00"),
+        ("2026-03-29T02:30:00", "2026-03-29T02:30:00"),
+        ("2026-10-25T03:00:00", "2026-10-25T02:00:00Z"),
+        ("2016-12-31T23:59:60", "2016-12-31T23:59:60"),
+        ("0001-01-01T00:00:00", "0001-01-01T00:00:00"),
+        ("2026-07-14T10:15:30Z", "2026-07-14T10:15:30Z"),
+    ],
+)
+def test_assume_zone(fix, written, right):
+    after, _ = fix(SMALL | {"sentByDispatcherAt": written}, "--assume-zone=Europe/Berlin")
+    assert after["sentByDispatcherAt"] == right
+
+
+@pytest.mark.parametrize("zone", ["Europe/Berln", "", "../x", "Europe", "+01:00"])
+def test_an_unknown_zone_is_a_usage_error(zone):
+    with pytest.raises(UsageError, match="unknown time zone"):
+        Validator(assume_zone=zone)
+
+
+SCHEMAS = [
+    path.relative_to(FIXTURES / "valid").as_posix().removesuffix(".json")
+    for path in sorted(FIXTURES.glob("valid/*/1.0/*.json"))
+]
+ABSENT = ("cause", "comment", "informers", "classifications", "patients", "requestedResources")
+
+
+def spoilt(draw, value):
+    """The value as some serialiser might write it."""
+    if isinstance(value, list):
+        entries = [spoilt(draw, entry) for entry in value]
+        forms = [[], entries[0] if len(entries) == 1 else entries]
+        forms += [{"$id": "2", "$values": entries}, {"$id": "3", "$values": []}]
+        return draw(st.sampled_from([entries] * 3 + forms))
+    if not isinstance(value, dict):
+        return draw(st.sampled_from([value] * 20 + [None, [value], str(value).lower()]))
+    members = draw(st.sampled_from([{}] * 4 + [{"$id": "1"}, {"$type": "Ucri.Dto, Ucri"}])).copy()
+    for name, inner in value.items():
+        written = draw(st.sampled_from([name] * 8 + [name[0].upper() + name[1:]]))
+        members[written] = spoilt(draw, inner)
+    if draw(st.integers(0, 9)) == 9:
+        members.setdefault(draw(st.sampled_from(ABSENT)), draw(st.sampled_from([None, []])))
+    return members
+
+
+def data_in(value):
+    """The texts, numbers and truths that say something, in their order."""
+    if isinstance(value, dict):
+        return [d for name, v in value.items() if name not in ("$id", "$type") for d in data_in(v)]
+    if isinstance(value, list):
+        return [datum for entry in value for datum in data_in(entry)]
+    return [] if value is None else [str(value).lower()]
+
+
+@given(st.data(), st.sampled_from(SCHEMAS), st.sampled_from(["bare", "sent", "received"]))
+def test_repairs_keep_the_data_and_the_app_and_add_no_error(data, schema, form):
+    message = spoilt(data.draw, valid(schema))
+    written = message if form == "bare" else envelope(schema, message)
+    if form == "received":
+        written = {"messages": [received(written)], "maxMessages": 1}
+    Path("m.json").write_text(data.draw(st.sampled_from([line, pretty]))(written), "utf-8")
+    [before, *_] = validator().validate_paths("m.json")
+    repaired, after, *_ = validator().run("m.json", repair="fix")
+    assert isinstance(repaired, Repaired)
+    result = json.loads(Path("m.json").read_bytes())
+    if form != "bare":
+        result = json.loads(result.get("messages", [result])[0]["payload"]["data"])
+    assert data_in(result) == data_in(message)
+    assert not any(finding.fixable for finding in after.findings)
+    if before.omitted:
+        return
+    assert repaired.repairs == sum(finding.fixable for finding in before.findings)
+    if before.schema:
+        apps = [(i.app, i.message) for i in (before.schema, *before.alternatives)]
+        assert (after.schema.app, after.schema.message) in apps
+    left = [f.rule for f in before.findings if not f.fixable]
+    for finding in after.findings:
+        if finding.severity == "error":
+            left.remove(finding.rule)

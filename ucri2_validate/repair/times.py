@@ -1,0 +1,104 @@
+"""Decides what a timestamp without a zone stands for. A repair must never move a time."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Any
+
+from ..check.checker import Verdict
+from ..core.formats import has_offset, instant, is_placeholder_time
+from ..core.model import Path
+from ..core.pointers import last_name, walk
+from ..core.sentences import Public, Sentence, say
+from ..core.similar import plain
+from ..detect.messages import Message
+from ..rules.fault import Fault
+
+if TYPE_CHECKING:
+    from zoneinfo import ZoneInfo
+
+_CLOCKS_DIFFER_BY = 15 * 60
+_GERMAN_OFFSETS = (3600, 7200)
+_SECONDS = len("2026-05-14T07:42:10")
+_ORDER = {
+    **dict.fromkeys(("starttimestamp", "timestamp"), 0),
+    **dict.fromkeys(("sentbydispatcherat", "acknowledgedbydispatcherat", "completedat"), 1),
+    **dict.fromkeys(("acknowledgedat", "deployedat"), 1),
+    "sentdate": 2,
+}
+"""Times of the past, in the order in which they happen. A planned time may lie anywhere."""
+
+_HAS_FRACTION = say("fractions of a second show that the serialiser may have written local time")
+_BESIDE_OFFSET = say("another timestamp has an offset, so this one may be local time")
+_OUT_OF_ORDER = say("as UTC it does not fit the message's other times, so it may be local time")
+
+
+def settle_times(verdict: Verdict) -> Verdict:
+    """Converts the times without a zone from --assume-zone, or withholds a Z that is in doubt."""
+    zoneless = [fault for _, fault in verdict.faults if fault.assumes_utc]
+    if not zoneless:
+        return verdict
+    zone = verdict.message.context.options.zone
+    doubt = None if zone else _sign_of_local_time(verdict.message, zoneless)
+
+    def settled(fault: Fault) -> Fault:
+        if not fault.assumes_utc or fault.repair is None:
+            return fault
+        if zone:
+            return _converted(fault, zone)
+        reason = doubt and say("{doubt}; name its zone with --assume-zone", doubt=doubt)
+        return fault._replace(withheld=reason)
+
+    return verdict._replace(faults=[(holder, settled(fault)) for holder, fault in verdict.faults])
+
+
+def _converted(fault: Fault, zone: "ZoneInfo") -> Fault:
+    """The fault's repair is its time with a Z. The digits of a fraction stay as they are."""
+    written, name = str(fault.repair), Public(zone.key)
+    try:
+        local = datetime.fromisoformat(written[:_SECONDS]).replace(tzinfo=zone)
+        utc, other_reading = (local.replace(fold=fold).astimezone(UTC) for fold in (0, 1))
+    except (ValueError, OverflowError):  # Python has no leap seconds.
+        return fault._replace(withheld=say("this time cannot be converted from {zone}", zone=name))
+    if utc != other_reading:
+        reason = say("the clocks change in {zone}, so this time exists twice or never", zone=name)
+        return fault._replace(withheld=reason)
+    repair = utc.isoformat()[:_SECONDS] + written[_SECONDS:]
+    hint = say("write {value}, which is this time of {zone} in UTC", value=repair, zone=name)
+    hint = hint.or_redacted(say("convert it from {zone} to UTC", zone=name))
+    return fault._replace(repair=repair, hint=hint, assumes_utc=False)
+
+
+def _sign_of_local_time(message: Message, zoneless: list[Fault]) -> Sentence | None:
+    """One serialiser wrote all times of a message, so a sign at one counts for all."""
+    as_utc = [(fault.path, str(fault.repair)) for fault in zoneless if fault.repair]
+    if any("." in text for _, text in as_utc):
+        return _HAS_FRACTION
+    values = list(walk([message.value, message.payload and message.payload.value]))
+    if any(has_offset(value) for _, value in values):
+        return _BESIDE_OFFSET
+    zoned = list(_past_times(values))
+    if any(_looks_shifted(*time, zoned) for time in _past_times(as_utc)):
+        return _OUT_OF_ORDER
+    return None
+
+
+def _past_times(values: list[tuple[Path, Any]]) -> Iterator[tuple[int, float]]:
+    """Each with its rank in `_ORDER`."""
+    for path, value in values:
+        rank = _ORDER.get(plain(last_name(path) or "")) if type(value) is str else None
+        if rank is not None and not is_placeholder_time(value):
+            spelt_right = value.replace(" ", "T").replace("+0000", "Z")
+            if (moment := instant(spelt_right)) is not None:
+                yield rank, moment
+
+
+def _looks_shifted(rank: int, moment: float, zoned: list[tuple[int, float]]) -> bool:
+    """Whether a time without a zone, read as UTC, is at odds with the times that have one."""
+    for other_rank, other in zoned:
+        # An envelope's date may come from another machine, whose clock gets more leeway.
+        leeway = _CLOCKS_DIFFER_BY * (2 if other_rank == _ORDER["sentdate"] else 1)
+        if rank < other_rank and moment > other + leeway:
+            return True
+    # It is suspect too if it follows all the others by just what German time is ahead of UTC.
+    lead = moment - max((other for _, other in zoned), default=moment)
+    return any(abs(lead - offset) <= _CLOCKS_DIFFER_BY for offset in _GERMAN_OFFSETS)

@@ -1,0 +1,131 @@
+"""The one check that every repair passes: make it in memory, and read the result again."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from ..check.checker import Checker, Verdict
+from ..core.model import Path, Severity
+from ..core.pointers import last_name
+from ..core.sentences import Public, Sentence, say
+from ..detect.messages import Message, identify_again
+from ..read.document import parse
+from ..read.text import FileText
+from ..rules.fault import Fault
+from .changes import Change, changes_for, lies_in, with_changes
+from .values import removed_path, repaired_value
+
+Found = tuple[Message, Fault]
+
+DAMAGED = say("the repaired text would not say what was meant")
+_STILL_THERE = say("the repair would not end this finding")
+
+
+class Passed(NamedTuple):
+    """Repairs that have passed the check together."""
+
+    changes: list[Change]
+    """To the piece of the file that holds the message."""
+    value: Any
+    """What the message is afterwards."""
+
+
+def try_repairs(verdict: Verdict, repairs: Sequence[Found], checker: Checker) -> Passed | Sentence:
+    """Gives the reason if these repairs of the verdict's faults must not be made together."""
+    message = verdict.message
+    changes = sorted(_changes_in_file(message, repairs), key=lambda change: change[0])
+    text = message.document.text
+    whole = text.locator.value(message.document.path)
+    document = parse(FileText(with_changes(text.characters, changes, whole).encode()))
+    repaired = None if document.problem else identify_again(message, document)
+    if not repaired or not _is_as_intended(message, repairs, repaired):
+        return DAMAGED
+    reason = _another_message(message, repaired)
+    reason = reason or _unforeseen_fault(verdict, repairs, checker.check(repaired))
+    return reason or Passed(changes, repaired.value)
+
+
+def _changes_in_file(message: Message, repairs: Sequence[Found]) -> Iterator[Change]:
+    for holder in filter(None, (message, message.payload)):
+        text = holder.document.text
+        for stretch, new in changes_for(holder.document, _faults_of(holder, repairs)):
+            if text is not message.document.text:  # An envelope's data is a JSON string.
+                new = json.dumps(new, ensure_ascii=False)[1:-1]
+            yield text.in_file(stretch)[1], new
+
+
+def _faults_of(holder: Message, found: Sequence[Found]) -> list[Fault]:
+    return [fault for own_holder, fault in found if own_holder is holder]
+
+
+def _is_as_intended(message: Message, repairs: Sequence[Found], repaired: Message) -> bool:
+    """Whether the repaired text has the old value, with exactly the intended changes."""
+    try:
+        intended = repaired_value(message.value, _faults_of(message, repairs))
+        if message.payload and (of_payload := _faults_of(message.payload, repairs)):
+            content = repaired_value(message.payload.value, of_payload)
+            if not repaired.payload or not _are_equal(content, repaired.payload.value):
+                return False
+            outer, data = repaired.payload.prefix
+            spelt = repaired.value[outer][data]
+            intended = intended | {outer: intended[outer] | {data: spelt}}
+    except (ValueError, LookupError):  # The repairs contradict each other.
+        return False
+    return _are_equal(intended, repaired.value)
+
+
+def _are_equal(first: Any, second: Any) -> bool:
+    """Unlike ==, this tells true from 1 and minds the order of members."""
+    return repr(first) == repr(second)
+
+
+def _another_message(message: Message, repaired: Message) -> Sentence | None:
+    """The version may change, since a message can lose the one name that made it an old one."""
+    before, after = message.content_schema, repaired.content_schema
+    if before == after or not before:
+        return None
+    if not after:
+        return DAMAGED
+    if any(
+        (after.app, after.message) == (i.app, i.message) for i in (before, *message.alternatives)
+    ):
+        return None
+    return say(
+        "the message would then be read as {other}; if it is {own}, say so with --schema",
+        other=after,
+        own=before,
+    )
+
+
+def _unforeseen_fault(before: Verdict, repairs: Sequence[Found], after: Verdict) -> Sentence | None:
+    """A repaired finding must be gone, and each error must have been reported before."""
+    if not after.faults:
+        return None
+    chosen = {id(fault) for _, fault in repairs}
+    removed = {holder.prefix + path for holder, f in repairs if (path := removed_path(f))}
+    renamed = {holder.prefix + f.path: f.repair for holder, f in repairs if f.on_key}
+    repaired_kinds = {_kind(*found, renamed) for found in repairs}
+    expected = Counter(
+        _kind(holder, fault, renamed)
+        for holder, fault in before.faults
+        if id(fault) not in chosen and not lies_in(holder.prefix + fault.path, removed)
+    )
+    for holder, fault in after.faults:
+        kind = _kind(holder, fault, {})
+        expected[kind] -= 1
+        if expected[kind] < 0 and kind in repaired_kinds:
+            return _STILL_THERE
+        if expected[kind] < 0 and fault.rule.severity is Severity.ERROR:
+            return say("the repair would cause a new error, {rule}", rule=Public(fault.rule.id))
+    return None
+
+
+def _kind(holder: Message, fault: Fault, renamed: dict[Path, Any]) -> tuple[object, ...]:
+    """What stays the same of a finding while repairs move and rename the members around it."""
+    path = () if fault.missing else fault.path
+    while path and (isinstance(path[-1], int) or path[-1] == "$values"):
+        path = path[:-1]
+    new_name = renamed.get(holder.prefix + path)
+    name = new_name if isinstance(new_name, str) else last_name(path)
+    return bool(holder.prefix), fault.rule, name, fault.missing

@@ -1,0 +1,77 @@
+"""What repairs are meant to do, worked out on the parsed value alone.
+
+`changes.py` does the same to the text. A repair is made only if the two agree.
+"""
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from ..core.model import Path
+from ..rules.fault import Fault, Reshape
+
+
+def removed_path(fault: Fault) -> Path | None:
+    """The member that a fault's repair removes, if it removes one."""
+    if not isinstance(fault.repair, Reshape) or fault.repair.how != "remove":
+        return None
+    # An empty list inside a serialiser's wrapper is removed together with the wrapper.
+    return fault.path[:-1] if fault.repair.into else fault.path
+
+
+def repaired_value(value: Any, faults: Sequence[Fault]) -> Any:
+    """A copy of the value with these faults repaired."""
+    return _Repairs(faults).applied(value, ())
+
+
+class _Repairs:
+    def __init__(self, faults: Sequence[Fault]) -> None:
+        self._removed = set(map(removed_path, faults))
+        self._ways = {fault.path[:n] for fault in faults for n in range(len(fault.path) + 1)}
+        self._at: defaultdict[Path, list[Fault]] = defaultdict(list)
+        for fault in faults:
+            self._at[fault.path].append(fault)
+
+    def applied(self, value: Any, path: Path) -> Any:
+        if path not in self._ways:
+            return value
+        if type(value) is dict:
+            value = self._members(value, path)
+        elif type(value) is list:
+            value = [self.applied(entry, (*path, index)) for index, entry in enumerate(value)]
+        for fault in self._at.get(path, ()):
+            if not fault.on_key:
+                value = _changed(value, fault.repair)
+        return value
+
+    def _members(self, value: dict[str, Any], path: Path) -> dict[str, Any]:
+        members: dict[str, Any] = {}
+        for name, inner in value.items():
+            if (place := (*path, name)) in self._removed:
+                continue
+            holder = members
+            for repair in (fault.repair for fault in self._at.get(place, ()) if fault.on_key):
+                if isinstance(repair, str):
+                    name = repair
+                elif repair and repair.how == "nest":
+                    holder = members.setdefault(repair.into, [{}])[0]
+            if name in holder:
+                raise ValueError("two members would get the same name")
+            holder[name] = self.applied(inner, place)
+        return members
+
+
+def _changed(value: Any, repair: str | Reshape | None) -> Any:
+    if not isinstance(repair, Reshape):
+        return repair
+    match repair.how:
+        case "quote":
+            return str(value)
+        case "unquote":
+            return json.loads(value.lower())
+        case "wrap":
+            return [value]
+        case "unwrap":
+            return value.get(repair.into)
+    return value
