@@ -7,7 +7,8 @@ from itertools import accumulate
 
 from ..core.lazy import lazy
 from ..core.model import Path
-from .text import Point, Shifts, Text
+from ..core.shifts import Shifts
+from .text import Point, Text
 
 Meaning = Callable[[re.Match[bytes]], bytes]
 

@@ -2,12 +2,12 @@
 
 import re
 from array import array
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from bisect import bisect_left
 
 from ..core.credentials import scrub
 from ..core.lazy import lazy
 from ..core.model import Excerpt, Path, Span
+from ..core.shifts import Shifts
 from .decoding import decode, storage_codec
 from .locating import Duplicate, Locator, Range
 
@@ -21,25 +21,6 @@ _WIDE_CHARACTER = rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4
 
 Point = tuple["FileText", int]
 """A piece of the file, and the index of a character in it."""
-
-
-class Shifts:
-    """Maps indexes between two spellings of a text that differ in some stretches."""
-
-    def __init__(self, stretches: Iterable[tuple[int, int, int]], start: int = 0) -> None:
-        """Each stretch is its start and end in the outer spelling, and its length in the inner."""
-        self._inner, self._outer = array("q", [0]), array("q", [start])
-        for first, end, length in stretches:
-            self._inner.append(self._inner[-1] + first - self._outer[-1] + length)
-            self._outer.append(end)
-
-    def outer(self, index: int) -> int:
-        last = bisect_right(self._inner, index) - 1
-        return self._outer[last] + index - self._inner[last]
-
-    def inner(self, index: int) -> int:
-        last = bisect_right(self._outer, index) - 1
-        return self._inner[last] + index - self._outer[last]
 
 
 def string_shifts(text: str, string: Range) -> Shifts:
