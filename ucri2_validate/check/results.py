@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
-from ..core.credentials import scrub
+from ..core.credentials import is_secret_name, is_usual_in_token_reply, scrub
 from ..core.model import (
     Excerpt,
     Finding,
@@ -25,11 +25,12 @@ from ..core.wording import REDACTED
 from ..detect.messages import DATA, Message
 from ..read.document import Document
 from ..read.locating import Range
-from ..read.text import FileText, Text
+from ..read.text import Text
 from ..rules.fault import Fault
 from ..rules.index import HALTING, UNEXPECTEDLY_VALID, rules_named
 from ..rules.input import LIMIT_EXCEEDED
 from .checker import Verdict
+from .excerpts import excerpt_of
 
 _Found = tuple[Message, Fault]
 _RANKS = {severity: rank for rank, severity in enumerate(Severity)}
@@ -94,8 +95,9 @@ class ResultBuilder:
         span: Span,
         excerpt: Excerpt | None = None,
         surroundings: Surroundings | None = None,
+        render: Renderer | None = None,
     ) -> Finding:
-        rule, render, repairable = fault.rule, self._render, fault.repair is not None
+        rule, render, repairable = fault.rule, render or self._render, fault.repair is not None
         return Finding(
             rule=rule.id,
             category=rule.category,
@@ -152,10 +154,14 @@ class ResultBuilder:
         if self.options.redact:
             path = masked(path, holder)
         else:
-            excerpt = _excerpt(text, stretch, body)
+            path = without_credentials(path, holder)
+            excerpt = excerpt_of(text, stretch, body, is_broken=bool(message.document.problem))
         at = scrub(
             pointer((DATA if holder.prefix and self.options.redact else holder.prefix) + path)
         )
+        if is_harmless := _harmless_names(fault.path, text):
+            render = self._render.about_a_credential(is_harmless)
+            return self.finding(fault, at, text.span(stretch), excerpt, render=render)
         surroundings = _surroundings(message, holder, fault) if self._keeps_messages else None
         return self.finding(fault, at, text.span(stretch), excerpt, surroundings)
 
@@ -178,17 +184,22 @@ def _by_cause(faults: list[Fault]) -> tuple[tuple[str, str, int], ...]:
     return tuple(sorted((*kind, number) for kind, number in counts.items()))
 
 
-def _excerpt(text: Text, stretch: Range, body: Text) -> Excerpt:
-    """Nothing beside the body is shown: the headers and log text there may hold credentials."""
-    if text.is_packed:
-        return FileText(text.raw).excerpt(stretch)
-    piece, in_file = text.in_file(stretch)
-    if body is piece:
-        return piece.excerpt(in_file)
-    first, start = body.point(0)
-    last, end = body.point(len(body.characters), is_end=True)
-    within = Range(start if first is piece else 0, end if last is piece else len(piece.characters))
-    return piece.excerpt(in_file, within)
+def _harmless_names(path: Path, text: Text) -> Callable[[Any], bool] | None:
+    """If the path leads to a credential or into one, tells the names that may still be shown."""
+    if text.is_token_reply:
+        return is_usual_in_token_reply
+    for index, step in enumerate(path):
+        if is_secret_name(step):
+            return path[: index + 1].__contains__
+    return None
+
+
+def without_credentials(path: Path, holder: Message) -> Path:
+    """The path without the undeclared names inside a credential, which are a part of it."""
+    if not (is_harmless := _harmless_names(path, holder.document.text)):
+        return path
+    steps = zip(path, masked(path, holder), strict=True)
+    return tuple(step if is_harmless(step) else hidden for step, hidden in steps)
 
 
 def masked(path: Path, holder: Message) -> Path:

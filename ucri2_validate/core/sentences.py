@@ -5,9 +5,10 @@ An argument is taken for a message's own value, to be quoted or redacted, unless
 `say`, `counted` and `N_`.
 """
 
+import copy
 import gettext
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from .model import SchemaId
@@ -80,7 +81,16 @@ class Renderer:
     def __init__(self, language: str = "en", *, redact: bool = False) -> None:
         self.language = language
         self._redact = redact
+        self._is_harmless: Callable[[Any], bool] | None = None
         self._catalogue = None if language == "en" else _catalogue(language)
+
+    def about_a_credential(self, is_harmless: Callable[[Any], bool]) -> "Renderer":
+        """A renderer that redacts all but the harmless arguments, even without ``--redact``."""
+        if self._redact:
+            return self
+        other = copy.copy(self)
+        other._redact, other._is_harmless = True, is_harmless
+        return other
 
     def translate(self, prose: str) -> str:
         # The empty text is the key of the catalogue's own header.
@@ -112,7 +122,7 @@ class Renderer:
             return visible(argument)
         if kind is tuple:
             return ", ".join(map(self._text, argument))
-        if self._redact:
+        if self._redact and not (self._is_harmless and self._is_harmless(argument)):
             return REDACTED
         if kind is Prose:
             return brief(argument.text, longest=300)

@@ -32,5 +32,6 @@ def shortened(text: str, longest: int) -> str:
 def brief(value: str | float | None, longest: int = _LONGEST_QUOTE) -> str:
     """A message's value as short JSON, without credentials."""
     if isinstance(value, str):
-        return as_json(scrub(value[:longest]) + shortened(value[longest:], 0))
+        # What shows a credential may come after the cut, as the "@" of a URL does.
+        return as_json(shortened(scrub(value), longest))
     return shortened(json.dumps(value), longest)

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from ..core.credentials import scrub
 from . import problems
 from .derived import stripped
 from .document import Document, parse
@@ -13,6 +14,7 @@ _MESSAGING = re.compile(r"/messaging/(send|receive|commit)/?$")
 # Other services have paths of these names too, so they count only below a router's base path.
 _OTHER = re.compile(r"/ucrm/.*/(token|info|registry)(/[^/]+)?/?$")
 _HOST = re.compile(r"[a-z]*:?//(?:[^/@]*@)?(\[[^\]]*\]|[^/:?#]*)")
+_TOKEN = re.compile(r"(?i)[^?#]*/token/?(?:[?#;]|$)")
 _REQUESTS = {"send": "send_request", "receive": "receive_request", "commit": "commit"}
 _RESPONSES = {"send": "send_response", "receive": "receive_response"}
 REQUEST_BODIES = (*_REQUESTS.values(), "p2p_send_request")
@@ -61,7 +63,7 @@ class Exchange(NamedTuple):
 
     @property
     def host(self) -> str:
-        named = _HOST.match(self.url[:500].lower())
+        named = _HOST.match(scrub(self.url).lower())
         return named[1] if named else ""
 
 
@@ -83,6 +85,8 @@ def with_bodies(
     exchange: Exchange, request: Body | None, response: Body | None, max_size: int
 ) -> Exchange:
     endpoint, status = exchange.endpoint, exchange.status
+    if response and response.text and (endpoint.name == "token" or _TOKEN.match(exchange.url)):
+        response.text.is_token_reply = True
     # A router that accepted a request has had all of it.
     sent = request and _read(request, endpoint.request, max_size, was_whole=exchange.succeeded)
     sent = sent and sent._replace(api=endpoint.api)

@@ -4,16 +4,13 @@ import re
 from array import array
 from bisect import bisect_left
 
-from ..core.credentials import scrub
+from ..core.credentials import find_credentials, find_in_token_reply, merged
 from ..core.lazy import lazy
-from ..core.model import Excerpt, Path, Span
+from ..core.model import Path, Span
 from ..core.shifts import Shifts
 from .decoding import decode, storage_codec
 from .locating import Duplicate, Locator, Range
 
-_EXCERPT_REACH = 4096
-"""Far more than is shown, so that the start of a long credential is still in sight."""
-_LONGEST_LEAD = 100
 SURROGATE_PAIR = r"u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}"
 _ESCAPE = rf"\\(?:{SURROGATE_PAIR}|u[0-9a-fA-F]{{4}}|.)"
 _WIDE_CHARACTER = rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}"
@@ -44,6 +41,8 @@ class Text:
     """Whether the file holds its characters in no legible form."""
     legacy = False
     """Whether the bytes are Windows-1252 rather than UTF-8."""
+    is_token_reply = False
+    """Whether it is what /token answered, or a part of that."""
 
     def _lies_in(self, outer: "Text", layer: str | None = None) -> None:
         self.layers = outer.layers
@@ -53,6 +52,7 @@ class Text:
         self.depth = outer.depth
         self.is_packed = outer.is_packed
         self.legacy = outer.legacy
+        self.is_token_reply = outer.is_token_reply
 
     @lazy
     def characters(self) -> str:
@@ -105,6 +105,23 @@ class Text:
         last, end = self.point(stretch.end, is_end=stretch.end > stretch.start)
         return Span(*first.position(start), *last.position(end))
 
+    @lazy
+    def credentials(self) -> list[Span]:
+        """Where its credentials stand in the file, in order.
+
+        They are looked for in the decoded characters, so it does not matter how the file spells
+        them or where it breaks their lines.
+        """
+        find = find_in_token_reply if self.is_token_reply else find_credentials
+        return [self.span(Range(*found)) for found in merged(find(self.characters))]
+
+    @lazy
+    def as_file(self) -> "FileText":
+        """Stands in for the file where that holds no legible characters to show."""
+        file = FileText(self.raw)
+        file.is_token_reply = self.is_token_reply
+        return file
+
     def line_of(self, path: Path) -> int:
         """The line of the file on which the value at a path starts."""
         if self.only_line:
@@ -141,26 +158,11 @@ class FileText(Text):
             return self.line + lines_before, index - self._line_ends[lines_before - 1]
         return self.line, self.column + index
 
-    def excerpt(self, stretch: Range, within: Range | None = None) -> Excerpt:
-        """The stretch's first line; `within` keeps out neighbours, such as a HAR's headers."""
-        text, ends = self.characters, self._line_ends
-        row = bisect_left(ends, stretch.start)
-        line_start = ends[row - 1] + 1 if row else 0
-        line_end = ends[row] if row < len(ends) else len(text)
-        low, high = within or (0, len(text))
-        first = max(line_start, low, stretch.start - _EXCERPT_REACH)
-        last = min(line_end, high, stretch.start + _EXCERPT_REACH)
-        # A credential's name may stand on the line before it.
-        lead = min(first - low, _LONGEST_LEAD) if first == line_start else 0
-        shown = scrub(text[first - lead : last])[lead:] if lead else text[first:last]
-        shown = shown.rstrip("\r")
-        return Excerpt(
-            shown,
-            min(stretch.start - first, len(shown)),
-            min(stretch.end - first, len(shown)),
-            cut_before=first > line_start,
-            cut_after=last < line_end,
-        )
+    def line_around(self, index: int) -> Range:
+        ends = self._line_ends
+        row = bisect_left(ends, index)
+        start = ends[row - 1] + 1 if row else 0
+        return Range(start, ends[row] if row < len(ends) else len(self.characters))
 
 
 class QuotedText(Text):

@@ -4,7 +4,6 @@ import textwrap
 from collections.abc import Iterator
 from functools import cache
 
-from ..core.credentials import scrub
 from ..core.model import Excerpt, Severity
 from ..core.wording import visible
 from .output import Output, defuse
@@ -75,7 +74,6 @@ def cells(text: str) -> int:
 def window(excerpt: Excerpt, room: int, encoding: str) -> tuple[str, int, int]:
     """As much of the line as fits, with the column and width of the carets."""
     text, start, end, cut_before, cut_after = excerpt
-    text = scrub(text)
 
     def spelt(part: str) -> Iterator[str]:
         for character in part:

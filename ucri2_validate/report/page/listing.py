@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ...core.credentials import is_secret_name, scrub
 from ...core.model import Excerpt, Finding, Path, Surroundings
-from ...core.wording import as_json, shortened
+from ...core.wording import brief
 
 _NEIGHBOURS = 2
 _MOST_INSIDE = 8
@@ -33,7 +33,7 @@ def listing(finding: Finding) -> list[Line]:
 
 def _as_written(excerpt: Excerpt) -> Line:
     text, start, end, cut_before, cut_after = excerpt
-    text, reach = scrub(text).replace("\t", " "), _LONGEST_TEXT // 2
+    text, reach = text.replace("\t", " "), _LONGEST_TEXT // 2
     first, end = max(start - reach, 0), min(end, start + _LONGEST_TEXT)
     before = (_GAP if cut_before or first else "") + text[first:start]
     after = text[end : end + reach] + (_GAP if cut_after or len(text) > end + reach else "")
@@ -84,7 +84,7 @@ def _entries(place: Surroundings, value: Any, path: Path) -> Iterator[Line]:
 
 def _name(path: Path) -> str:
     name = path[-1] if path else None
-    return f"{as_json(scrub(shortened(name, 60)))}: " if isinstance(name, str) else ""
+    return f"{brief(name)}: " if isinstance(name, str) else ""
 
 
 def _flat(value: Any, path: Path) -> str:
@@ -96,5 +96,4 @@ def _flat(value: Any, path: Path) -> str:
         return '"***"'
     # Some credentials are known only by the name before them.
     name = _name(path)
-    text = as_json(shortened(value, _LONGEST_TEXT) if type(value) is str else value)
-    return scrub(name + text)[len(name) :]
+    return scrub(name + brief(value, _LONGEST_TEXT))[len(name) :]
