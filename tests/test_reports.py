@@ -234,7 +234,7 @@ def test_report_files_equal_stdout_and_are_no_input(cli, write):
     [
         ("json", "FORMAT:PATH"),
         ("xml:r", "unknown format"),
-        ("json:no/r", "no such file"),
+        ("json:m.json/r", "not a directory"),
         ("json:m.json", "overwrite"),
     ],
 )

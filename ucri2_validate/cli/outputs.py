@@ -1,4 +1,4 @@
-"""Makes sure, before anything is written, that no output takes the place of an input."""
+"""Makes sure, before anything is written, that no output replaces an input or a message."""
 
 import os
 import stat
@@ -8,6 +8,7 @@ from typing import IO
 
 from ..core.errors import UsageError
 from ..core.model import Unreadable
+from ..core.options import Options
 from ..read.reports import is_own_report
 from ..read.sources import STDIN, Source
 
@@ -16,11 +17,13 @@ _Identity = tuple[int, int]
 
 def _identity(file: str | IO[str] | None) -> _Identity | None:
     """What tells a regular file from all others, under whichever name or link."""
+    if not file:
+        return None
     try:
-        status = os.stat(file if isinstance(file, str) else file.fileno()) if file else None
+        status = os.stat(os.path.realpath(file) if isinstance(file, str) else file.fileno())
     except (OSError, ValueError):
         return None
-    return (status.st_dev, status.st_ino) if status and stat.S_ISREG(status.st_mode) else None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
 
 
 def keep_apart(
@@ -38,6 +41,19 @@ def keep_apart(
             raise UsageError(f"{output} would overwrite {kind} {path}")
     planned = {os.path.realpath(path): flag for path, flag in written.items()}
     return list(_inputs(sources, outputs, planned)) if outputs or planned else list(sources)
+
+
+def spare_messages(written: dict[str, str], options: Options) -> None:
+    """Refuses to replace a message or a capture, even one that this run does not read."""
+    for path, flag in written.items():
+        if os.path.isfile(target := os.path.realpath(path)) and os.path.getsize(target):
+            from .occupied import may_hold_messages
+
+            if may_hold_messages(target, options):
+                raise UsageError(
+                    f"{flag} would overwrite {path}, which may hold UCRI2 messages;"
+                    " name another file, or delete this one first"
+                )
 
 
 def _inputs(

@@ -4,19 +4,19 @@ import os
 
 from ..baseline.file import baseline_text, read_baseline
 from ..baseline.ledger import Ledger
-from ..core.atomic import replacing
+from ..core.atomic import folder_for, replacing
 from ..report.output import OutputError
 
 
 def start_recording(path: str) -> Ledger:
     """Only a baseline is ever replaced, and its reasons are kept."""
-    has_content = os.path.isfile(path) and os.path.getsize(path)
+    has_content = os.path.isfile(target := os.path.realpath(path)) and os.path.getsize(target)
     return Ledger(path, read_baseline(path) if has_content else {}, is_recording=True)
 
 
 def save_recording(path: str, ledger: Ledger) -> None:
     try:
-        with replacing(path) as file:
+        with folder_for(path), replacing(path) as file:
             file.write(baseline_text(ledger.recorded()).encode("utf-8", "backslashreplace"))
     except OSError as error:
         raise OutputError(f"the baseline {path}", error) from None

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import BinaryIO
 
-from ..core.atomic import replacing
+from ..core.atomic import folder_for, replacing
 from ..core.errors import UsageError
 from ..core.model import (
     CleanLines,
@@ -21,6 +21,8 @@ from ..core.model import (
     Unwritable,
 )
 from ..core.options import Options
+from ..core.sentences import Public, say
+from ..core.wording import visible
 from ..read.sources import STDIN, find_sources
 from ..report.base import Reporter, reporter_class
 from ..report.output import Output, OutputError
@@ -28,7 +30,7 @@ from ..report.progress import Progress
 from ..report.summary import Summary
 from ..run import RepairMode
 from ..runner import Runner
-from .outputs import keep_apart
+from .outputs import keep_apart, spare_messages
 from .settings import RunSettings
 from .streams import complain
 
@@ -55,6 +57,7 @@ class Session:
         if settings.get("diff") or settings.get("fix"):
             self._repair = "diff" if settings.get("diff") else "fix"
         self._diffs = stdout
+        self._patched: set[str] = set()
 
     def run(self, paths: Sequence[str]) -> int:
         settings, summary = self._settings, self._summary
@@ -69,6 +72,7 @@ class Session:
         outputs = dict.fromkeys(reports, "--report")
         outputs |= {recorded_in: "--write-baseline"} if ledger else {}
         sources = keep_apart(find_sources(paths), outputs, self._needed_files())
+        spare_messages(outputs, self._runner.options)
         with ExitStack() as stack:
             for name, path in settings.reports:
                 output = stack.enter_context(_report_file(path, self._runner.options.lang))
@@ -154,13 +158,26 @@ class Session:
     def _show_repairs(self, repaired: Repaired) -> None:
         self._summary.add_repaired(repaired)
         if not repaired.applied:
-            from ..report.diff import draw_diff
-
-            self._flush()
-            draw_diff(self._diffs, repaired, redact=self._runner.options.redact)
-            self._diffs.flush()
+            self._show_diff(repaired)
         elif repaired.source == STDIN:
             self._stdout.flush(repaired.after)
+
+    def _show_diff(self, repaired: Repaired) -> None:
+        from ..report.diff import draw_diff, patched_name
+
+        # A file that is also reached through a link must be patched only once.
+        if not repaired.repairs or (name := patched_name(repaired.source)) in self._patched:
+            return
+        self._patched.add(name)
+        self._flush()
+        if not draw_diff(self._diffs, repaired, redact=self._runner.options.redact):
+            remark = say(
+                "The diff of {source} cannot be applied, since it masks text or the file is"
+                " UTF-16; use --fix.",
+                source=Public(repaired.source),
+            )
+            self._stderr.line(visible(self._stderr.render(remark)))
+        self._flush()
 
     def _before_read(self, source: str, file: BinaryIO) -> None:
         self._flush()
@@ -198,7 +215,7 @@ def _has_paused(pipe: BinaryIO) -> bool:
 @contextmanager
 def _report_file(path: str, language: str) -> Iterator[Output]:
     try:
-        with replacing(path) as file:
+        with folder_for(path), replacing(path) as file:
             stream = io.TextIOWrapper(file, "utf-8", "backslashreplace", newline="\n")
             output = Output(stream, f"the report {path}", language)
             try:

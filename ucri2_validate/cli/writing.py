@@ -31,8 +31,10 @@ def write_files(settings: RunSettings, asked: dict[str, str], output: Output) ->
         write = _generate if flag == "generate" else _export
         if not folder:
             raise UsageError(f"--{flag.replace('_', '-')} needs the name of a folder")
+        # A path such as new/.. names a folder with files in it, although it does not exist yet.
+        path = Path(os.path.realpath(folder) if os.pardir in Path(folder).parts[1:] else folder)
         try:
-            sentences = list(write(catalog, settings, Path(folder), output.render))
+            sentences = list(write(catalog, settings, path, output.render))
         except OSError as error:
             raise OutputError(str(error.filename or folder), error) from None
         for sentence in sentences if not settings.get("quiet") else ():

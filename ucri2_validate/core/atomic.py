@@ -2,10 +2,43 @@
 
 import errno
 import os
+import re
 import stat
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
+
+_unfinished: dict[str, int] = {}
+"""The temporary files, each with its process: a forked worker must leave its parent's alone."""
+
+
+def discard_unfinished() -> None:
+    """Removes the temporary files of a process that is about to end."""
+    for temporary, process in list(_unfinished.items()):
+        if process == os.getpid():
+            with suppress(OSError):
+                os.unlink(temporary)
+
+
+def is_temporary(name: str) -> bool:
+    """Only SIGKILL or a power cut leaves such a file behind."""
+    return re.fullmatch(r"\.ucri2-[0-9a-f]{12}\.tmp", name) is not None
+
+
+@contextmanager
+def folder_for(path: str) -> Iterator[None]:
+    """Creates the missing folders above a file, and removes them again if they stay empty."""
+    missing, folder = [], os.path.realpath(path)
+    while (above := os.path.dirname(folder)) != folder and not os.path.lexists(above):
+        missing.append(folder := above)
+    try:
+        if missing:
+            os.makedirs(missing[0], exist_ok=True)
+        yield
+    finally:
+        for folder in missing:
+            with suppress(OSError):
+                os.rmdir(folder)
 
 
 @contextmanager
@@ -24,6 +57,7 @@ def replacing(path: str, last_look: Callable[[], None] | None = None) -> Iterato
     target = os.path.realpath(path)
     temporary = os.path.join(os.path.dirname(target), f".ucri2-{os.urandom(6).hex()}.tmp")
     mode = stat.S_IMODE(old.st_mode) if old else 0o666
+    _unfinished[temporary] = os.getpid()
     try:
         with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
             yield file
@@ -40,3 +74,4 @@ def replacing(path: str, last_look: Callable[[], None] | None = None) -> Iterato
     finally:
         with suppress(OSError):
             os.unlink(temporary)
+        del _unfinished[temporary]

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..core.atomic import is_temporary, replacing
 from ..core.errors import UsageError
 from ..core.pointers import pointer
 from ..core.sentences import Renderer
@@ -45,11 +46,14 @@ def write_suite(folder: Path, cases: Iterable[Case], render: Renderer) -> None:
     for inner in sorted({up for name in earlier for up in Path(name).parents[:-1]}, reverse=True):
         with suppress(OSError):  # It holds the user's own files.
             (folder / inner).rmdir()
-    # The manifest comes first, so that a run that was cut off can be made again.
-    (folder / MANIFEST).unlink(missing_ok=True)
-    for name, content in (
-        {MANIFEST: _as_bytes({"version": VERSION, "cases": entries})} | files
-    ).items():
+    # At every moment a whole manifest lists all our files, so that a run that was cut off can be
+    # made again. That is why it is replaced after the old files go and before the new ones come.
+    folder.mkdir(parents=True, exist_ok=True)
+    if (folder / MANIFEST).is_symlink():
+        (folder / MANIFEST).unlink()
+    with replacing(str(folder / MANIFEST)) as manifest:
+        manifest.write(_as_bytes({"version": VERSION, "cases": entries}))
+    for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
 
@@ -74,7 +78,9 @@ def _file_name(case: Case, taken: set[str]) -> str:
 
 
 def _earlier_files(folder: Path) -> set[str]:
-    if not os.path.lexists(folder) or (folder.is_dir() and not any(folder.iterdir())):
+    if not os.path.lexists(folder) or (
+        folder.is_dir() and all(map(is_temporary, os.listdir(folder)))
+    ):
         return set()
     with suppress(OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
         content = (folder / MANIFEST).read_bytes()

@@ -1,38 +1,83 @@
 """Knows our own reports by their content, so that none is taken for a message."""
 
-import os
 import re
 
 _LOOKED_AT = 2048
-_SUMMARY = rb"(?m)^(?:\x1b\[[0-9;]*m)?[0-9,.]+ (?:messages?|Nachricht(?:en)?)[:.]"
 _SEVERITIES = b"error|warning|note|Fehler|Warnung|Hinweis"
-_BEGINNINGS = (
-    rb'\{"version": 1,\n"messages": \[',
+_FOR_PROGRAMS = (
+    rb'\{"version": 1,\n"messages": \[(?=\s*\]|\n\{"source": ".*", "line": )',
     rb'\{"\$schema": "[^"]*sarif[^{]*\{"tool": \{"driver": \{"name": "ucri2-validate"',
     rb'<\?xml [^>]*>\n<testsuites name="ucri2-validate"',
     rb'\[\n\{"description": .*"check_name": ',
-    rb'\{\s*"version": 1,\s*"(?:findings|cases)": \[',  # A baseline, or a suite's manifest.
     rb"\[\]\n\Z",
+    rb'<!doctype html>\n<html [^>]*data-generator="ucri2-validate"',
+)
+_BEGINNINGS = (
+    *_FOR_PROGRAMS,
+    rb'\{\s*"version": 1,\s*"(?:findings|cases)": \[',  # A baseline, or a suite's manifest.
     rb"::(?:error|warning|notice) file=",
     rb"(?:[^\n{]*\n){1,3}\n(?:\x1b\[[0-9;]*m)?(?:%b)\[[a-z0-9-]+\]" % _SEVERITIES,
-    rb'<!doctype html>\n<html [^>]*data-generator="ucri2-validate"',
     rb"[^\n{]*:[0-9]+:[0-9]+: (?:error|warning|note)\[[a-z0-9-]+\] ",
 )
+# These are the parts of a report for people that quote a message or name its file. They are known
+# by their layout, so that a report may change its sentences.
+_QUOTING_PARTS = (
+    rb"(?:%b)\[[a-z0-9-]+\]:.*\n(?:    .*\n)*? +--> .*\n(?: .*\n|[0-9]+ \|.*\n)*" % _SEVERITIES,
+    rb"[^\n\"]*:[0-9]+:[0-9]+: (?:error|warning|note)\[[a-z0-9-]+\] .*\n",
+    rb"::(?:error|warning|notice) file=.*\n",
+    rb"[^\n\"]*(?:  |\n  )[\w-]+/[0-9][\w.-]*/[\w-]+ \([^\n\"]*\)\n",  # A file and its schema.
+)
+_COLOUR = rb"\x1b\[[0-9;]*m"
+_COUNT_OF_MESSAGES = (
+    rb"(?m)(?:^|\. )[0-9][0-9,.]* (?:\w+ [0-9][0-9,.]* )?(?:messages?|Nachricht(?:en)?)\b"
+)
+_JSON = rb'\s*(?:\[\s*)*\{\s*"'
 
 
 def is_own_report(path: str) -> bool:
     """An empty file counts, since a concise report without findings is one."""
     try:
-        with open(path, "rb") as file:
-            head = file.read(_LOOKED_AT)
-            file.seek(max(os.fstat(file.fileno()).st_size - _LOOKED_AT, 0))
-            tail = file.read()
+        head = _head(path)
+        if not head or begins_like_a_report(head):
+            return True
+        text = _plain_text(path)
     except OSError:
         return False
-    if not head or begins_like_a_report(head):
-        return True
-    return not head.lstrip().startswith((b"{", b"[")) and re.search(_SUMMARY, tail) is not None
+    return bool(re.search(_COUNT_OF_MESSAGES, text)) or _without_quotations(text) != text
 
 
 def begins_like_a_report(head: bytes) -> bool:
     return re.match(b"|".join(_BEGINNINGS), head[:_LOOKED_AT]) is not None
+
+
+def is_report_for_programs(path: str) -> bool:
+    """Whether it is in one of the formats that are a single document of JSON, XML or HTML."""
+    return re.match(b"|".join(_FOR_PROGRAMS), _head(path)) is not None
+
+
+def text_beside_findings(path: str) -> bytes | None:
+    """What a file holds apart from our findings, or None if it has none of them.
+
+    A log may hold both our findings and real messages.
+    """
+    text = _plain_text(path)
+    rest = _without_quotations(text)
+    return None if rest == text else rest
+
+
+def _head(path: str) -> bytes:
+    with open(path, "rb") as file:
+        return file.read(_LOOKED_AT)
+
+
+def _plain_text(path: str) -> bytes:
+    """The content without colours. It is empty for JSON and for binary files."""
+    head = _head(path)
+    if b"\0" in head or re.match(_JSON, head):
+        return b""
+    with open(path, "rb") as file:
+        return re.sub(_COLOUR, b"", file.read()).replace(b"\r\n", b"\n")
+
+
+def _without_quotations(text: bytes) -> bytes:
+    return re.sub(rb"(?m)^(?:%b)" % b"|".join(_QUOTING_PARTS), b"", text)

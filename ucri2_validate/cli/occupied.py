@@ -1,0 +1,54 @@
+"""Tells whether a file that an output would replace holds UCRI2 messages."""
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+
+from ..api import Validator
+from ..core.errors import InputError
+from ..core.model import CleanLines, Event, Result, Skipped, Unreadable
+from ..core.options import Options
+from ..core.skipping import TEMPLATE
+from ..read.decoding import BrokenArchiveError, open_stream
+from ..read.reports import is_report_for_programs, text_beside_findings
+
+_CLOSED_FORMS = (
+    *(b"\xd4\xc3\xb2\xa1", b"\xa1\xb2\xc3\xd4", b"\x4d\x3c\xb2\xa1", b"\xa1\xb2\x3c\x4d"),  # pcap
+    b"\n\r\r\n",  # pcapng
+    *(b"7z\xbc\xaf", b"\xfd7zXZ", b"BZh", b"\x28\xb5\x2f\xfd", b"\x04\x22\x4d\x18", b"Rar!"),
+)
+"""How the packet captures and archives begin that we cannot look into."""
+
+
+def may_hold_messages(path: str, options: Options) -> bool:
+    """What cannot be looked into counts as holding some. A report that quotes some does not."""
+    try:
+        if is_report_for_programs(path):
+            return False
+        with open(path, "rb") as file:
+            if open_stream(file).head.startswith(_CLOSED_FORMS):
+                return True
+        rest = text_beside_findings(path)
+    except (OSError, BrokenArchiveError):
+        return True
+    # Skipping leaves only what is surely UCRI2, even if it is broken. But it also passes over a
+    # message whose member names are all common ones, so the second look skips nothing.
+    for skip_unknown in (True, False):
+        validator = Validator(skip_unknown=skip_unknown, schema_dir=options.schema_dir, jobs=1)
+        events: Iterable[Event] = ()
+        if rest is None:
+            events = validator.run([os.path.abspath(path)])
+        else:
+            with suppress(InputError):  # It holds no message.
+                events = validator.validate_all(rest)
+        if any(_is_sign(event, needs_schema=not skip_unknown) for event in events):
+            return True
+    return False
+
+
+def _is_sign(event: Event, *, needs_schema: bool) -> bool:
+    if isinstance(event, Result):
+        return event.schema is not None or not needs_schema
+    if isinstance(event, Skipped):
+        return event.reason == TEMPLATE
+    return isinstance(event, CleanLines | Unreadable)
