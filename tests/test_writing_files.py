@@ -56,6 +56,7 @@ PRECIOUS = {
     "har": pretty(har(("https://r.example/messaging/send", line(envelope()), 200, {}))),
     "csv": 'id,body\n1,"{}"\n'.format(MESSAGE.replace('"', '""')),
     "common names": '{"requestId": "c6af9ac6-7b61-11e6-9a41-93e8deadbeef"}',
+    "broken common names": '{"requestId": "c6af9ac6-7b61-11e6-9a41-93e8deadbeef",}',
     "pcap": PCAP,
     "packed pcap": gzip.compress(PCAP),
 }
@@ -63,6 +64,7 @@ WORTHLESS = [
     "",
     "old\n",
     "{}",
+    '{"tool": "other", "status": ',
     "[INFO] BUILD SUCCESS\n",
     '<?xml version="1.0"?>\n<testsuites name="pytest"/>\n',
     '[{"description": "unused", "check_name": "x", "severity": "minor", "location": {}}]',

@@ -1,10 +1,12 @@
 """Tells whether a file that an output would replace holds UCRI2 messages."""
 
 import os
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 
 from ..api import Validator
+from ..catalog.catalog import Catalog
 from ..core.errors import InputError
 from ..core.model import CleanLines, Event, Result, Skipped, Unreadable
 from ..core.options import Options
@@ -26,11 +28,13 @@ def may_hold_messages(path: str, options: Options) -> bool:
         if is_report_for_programs(path):
             return False
         with open(path, "rb") as file:
-            if open_stream(file).head.startswith(_CLOSED_FORMS):
-                return True
+            head = open_stream(file).head
+        if head.startswith(_CLOSED_FORMS):
+            return True
         rest = text_beside_findings(path)
     except (OSError, BrokenArchiveError):
         return True
+    is_broken = False
     # Skipping leaves only what is surely UCRI2, even if it is broken. But it also passes over a
     # message whose member names are all common ones, so the second look skips nothing.
     for skip_unknown in (True, False):
@@ -41,9 +45,21 @@ def may_hold_messages(path: str, options: Options) -> bool:
         else:
             with suppress(InputError):  # It holds no message.
                 events = validator.validate_all(rest)
-        if any(_is_sign(event, needs_schema=not skip_unknown) for event in events):
-            return True
-    return False
+        for event in events:
+            if _is_sign(event, needs_schema=not skip_unknown):
+                return True
+            is_broken = is_broken or _is_broken(event)
+    return is_broken and rest is None and _has_only_our_names(head, options)
+
+
+def _is_broken(event: Event) -> bool:
+    return isinstance(event, Result) and any(f.rule == "invalid-json" for f in event.findings)
+
+
+def _has_only_our_names(head: bytes, options: Options) -> bool:
+    """Broken JSON has no schema, so a message of common names is known by these alone."""
+    names = set(re.findall(r"""["'](\w+)["']\s*:""", head.decode("latin-1")))
+    return bool(names) and names <= Catalog(options.schema_dir).member_names
 
 
 def _is_sign(event: Event, *, needs_schema: bool) -> bool:
