@@ -62,7 +62,8 @@ def main(revision: str, *folders: str) -> int:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         archive = subprocess.check_output(["git", "-C", ROOT, "archive", revision])
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(scratch / "old", filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive)) as tree:
+            tree.extractall(scratch / "old", filter="data")
         found = (
             path for folder in (ROOT / "fixtures", *folders) for path in Path(folder).rglob("*")
         )

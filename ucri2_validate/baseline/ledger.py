@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ..check.checker import Verdict
-from ..check.results import ResultBuilder, masked
+from ..check.results import ResultBuilder, masked, without_credentials
 from ..core.credentials import scrub
 from ..core.model import Mended, Path, Severity
 from ..core.pointers import pointer
@@ -61,11 +61,12 @@ class Ledger:
 
     def _covers(self, source: str, verdict: Verdict, holder: Message, fault: Fault) -> bool:
         schema, missing = verdict.message.content_schema or "", ", ".join(fault.missing)
-        plain, hidden = (
+        paths = without_credentials(fault.path, holder), masked(fault.path, holder), fault.path
+        plain, hidden, as_written = (
             Kind(
                 self._files[source], fault.rule.id, schema, _general(holder.prefix + path), missing
             )
-            for path in (fault.path, masked(fault.path, holder))
+            for path in paths
         )
         if self._is_recording and fault.rule not in HALTING:
             kind = hidden if holder.context.options.redact else plain
@@ -76,7 +77,7 @@ class Ledger:
         return any(
             self._take(kind._replace(is_tolerated=grade))
             for grade in grades
-            for kind in (plain, hidden)
+            for kind in (plain, hidden, as_written)
         )
 
     def covers_flow(self, source: str, schema: str, fault: Fault) -> bool:
