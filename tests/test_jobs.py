@@ -29,7 +29,7 @@ from support import (
 
 from ucri2_validate import UsageError, Validator
 from ucri2_validate.parallel import pool, sharing, stretches, work
-from ucri2_validate.read import lines as read_lines
+from ucri2_validate.read.records import lines as read_lines
 from ucri2_validate.rules.index import RULES
 
 COMPACT = valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "19480217"})

@@ -24,7 +24,7 @@ from support import (
 )
 
 from ucri2_validate import InputError
-from ucri2_validate.read import archives
+from ucri2_validate.read.files import archives
 
 GOOD = valid(INCIDENT, {"/additionalInformation": 'Tür "zu", Code C:\\7'})
 BAD = changed(GOOD, {"/zz": 1})

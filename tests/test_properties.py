@@ -25,7 +25,7 @@ from support import (
 )
 
 from ucri2_validate import InputError
-from ucri2_validate.read import decoding
+from ucri2_validate.read.files import streams
 
 SAMPLES = [path.read_bytes() for path in sorted(FIXTURES.glob("[cf]*/*"))]
 SPLINTERS = [
@@ -70,7 +70,7 @@ def test_any_bytes_give_a_result(content, input_format, zipped):
 @given(content=damaged_files(), size=st.integers(16, 300), name=st.sampled_from(["m.json", "m"]))
 def test_the_size_of_the_reads_changes_nothing(monkeypatch, write, content, size, name):
     def documents(chunk_size):
-        monkeypatch.setattr(decoding, "CHUNK_SIZE", chunk_size)
+        monkeypatch.setattr(streams, "CHUNK_SIZE", chunk_size)
         return validator().validate_paths(write(name, b'{"first": 1,\n"pad": 2}\n' + content))
 
     assert documents(size) == documents(2**20)

@@ -29,7 +29,7 @@ LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
 LIBRARY_USERS = {
     "click": ("cli/",),
     "rich": ("report/terminal.py", "report/progress.py"),
-    "jiter": ("read/document.py", "catalog/"),
+    "jiter": ("read/text/document.py", "catalog/"),
     "jsonschema_rs": ("check/engines/native.py", "catalog/folder.py"),
     "jsonschema": ("check/engines/reference.py", "catalog/references.py"),
     "referencing": ("check/engines/reference.py", "catalog/references.py"),

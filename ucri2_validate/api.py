@@ -10,7 +10,7 @@ from typing import Any, Unpack
 from .core.errors import InputError, UsageError
 from .core.model import CleanLines, Conversation, Event, Result, Skipped, Unreadable
 from .core.options import MAX_DEPTH, OptionKeywords, Options
-from .read.sources import Expected, Source, find_sources
+from .read.files.sources import Expected, Source, find_sources
 from .run import BeforeRead, RepairMode
 from .runner import Runner
 

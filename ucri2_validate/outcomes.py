@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from .check.checker import Verdict
 from .core.model import Event, Match
-from .read.document import Document
-from .read.lines import Lines
+from .read.records.lines import Lines
+from .read.text.document import Document
 from .rules.turns import Turn
 
 if TYPE_CHECKING:
-    from .read.archives import Member
+    from .read.files.archives import Member
 
 
 class Clean(NamedTuple):

@@ -18,11 +18,11 @@ from .detect.foreign import has_placeholder
 from .detect.messages import Message
 from .fast.lines import FastPath
 from .outcomes import Checked, Clean, Outcome
-from .read.containers import Container, Found
-from .read.document import Document
-from .read.exchanges import Endpoint, Exchange
-from .read.lines import Lines
-from .read.sources import Expected
+from .read.files.reader import Container, Found
+from .read.files.sources import Expected
+from .read.http.exchanges import Endpoint, Exchange
+from .read.records.lines import Lines
+from .read.text.document import Document
 from .registry.participants import Registry, participants, read_registry
 from .rules.fault import Fault
 from .search import Exchanged, Search, Sighting

@@ -25,12 +25,12 @@ from .detect.context import transport_body
 from .detect.messages import Message, identify
 from .outcomes import Checked, Clean
 from .pipeline import Pipeline, Pipelines
-from .read.containers import Container, Found
-from .read.document import Document
-from .read.problems import EMPTY
-from .read.reports import begins_like_a_report
-from .read.sources import STDIN, Source, unreadable
-from .read.text import FileText
+from .read.files.reader import Container, Found
+from .read.files.reports import begins_like_a_report
+from .read.files.sources import STDIN, Source, unreadable
+from .read.text.document import Document
+from .read.text.problems import EMPTY
+from .read.text.text import FileText
 from .rules.fault import Fault
 from .rules.index import HALTING
 from .rules.transport import ENCRYPTED_PAYLOAD
@@ -38,7 +38,7 @@ from .rules.turns import Turn
 
 if TYPE_CHECKING:
     from .baseline.ledger import Ledger
-    from .read.archives import Member
+    from .read.files.archives import Member
     from .repair.planning import Plan
 
 BeforeRead = Callable[[str, BinaryIO], None]

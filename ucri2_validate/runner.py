@@ -11,7 +11,7 @@ from .core.options import Options
 from .core.skipping import EXCLUDED
 from .detect.messages import Message
 from .pipeline import Pipelines
-from .read.sources import Source
+from .read.files.sources import Source
 from .rules.registry import faulty_registry
 from .run import REGISTRY, BeforeRead, RepairMode, Run, Task
 

@@ -5,7 +5,7 @@ import os
 from typing import Any, NamedTuple
 
 from ..core.errors import UsageError
-from ..read.sources import unreadable
+from ..read.files.sources import unreadable
 
 VERSION = 1
 

@@ -11,7 +11,7 @@ from ..core.model import Mended, Path, Severity
 from ..core.pointers import pointer
 from ..core.wording import REDACTED
 from ..detect.messages import Message
-from ..read.sources import STDIN
+from ..read.files.sources import STDIN
 from ..rules.fault import Fault
 from ..rules.index import HALTING, RULES
 from .file import Entries, Entry, Kind

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from ..core.credentials import Stretch, find_credentials, starred
 from ..core.model import Excerpt, Span
-from ..read.locating import Range
-from ..read.text import FileText, Text
+from ..read.text.locating import Range
+from ..read.text.text import FileText, Text
 
 _REACH = 4096
 

@@ -23,9 +23,9 @@ from ..core.pointers import pointer
 from ..core.sentences import Renderer, say
 from ..core.wording import REDACTED
 from ..detect.messages import DATA, Message
-from ..read.document import Document
-from ..read.locating import Range
-from ..read.text import Text
+from ..read.text.document import Document
+from ..read.text.locating import Range
+from ..read.text.text import Text
 from ..rules.fault import Fault
 from ..rules.index import HALTING, UNEXPECTEDLY_VALID, rules_named
 from ..rules.input import LIMIT_EXCEEDED

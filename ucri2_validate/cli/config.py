@@ -9,8 +9,8 @@ import click
 
 from ..core.errors import UsageError
 from ..core.similar import suggestion
-from ..read.decoding import decode, encoding_of
-from ..read.sources import unreadable
+from ..read.files.sources import unreadable
+from ..read.text.characters import decode, encoding_of
 from ..rules.index import rules_named
 from .flags import SETTINGS
 from .patterns import Patterns

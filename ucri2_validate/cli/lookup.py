@@ -15,8 +15,8 @@ from ..detect.messages import Message
 from ..generate.envelopes import Addresses
 from ..generate.examples import candidate_examples
 from ..pipeline import Pipeline
-from ..read.document import Document
-from ..read.text import FileText
+from ..read.text.document import Document
+from ..read.text.text import FileText
 from ..report import fields, pages
 from ..report.output import Output
 from ..rules.codes import CODES

@@ -11,8 +11,9 @@ from ..core.errors import InputError
 from ..core.model import CleanLines, Event, Result, Skipped, Unreadable
 from ..core.options import Options
 from ..core.skipping import TEMPLATE
-from ..read.decoding import BrokenArchiveError, open_stream
-from ..read.reports import is_report_for_programs, text_beside_findings
+from ..read.files.reports import is_report_for_programs, text_beside_findings
+from ..read.files.streams import open_stream
+from ..read.records.buffer import BrokenArchiveError
 
 _CLOSED_FORMS = (
     *(b"\xd4\xc3\xb2\xa1", b"\xa1\xb2\xc3\xd4", b"\x4d\x3c\xb2\xa1", b"\xa1\xb2\x3c\x4d"),  # pcap

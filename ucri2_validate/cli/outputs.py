@@ -9,8 +9,8 @@ from typing import IO
 from ..core.errors import UsageError
 from ..core.model import Unreadable
 from ..core.options import Options
-from ..read.reports import is_own_report
-from ..read.sources import STDIN, Source
+from ..read.files.reports import is_own_report
+from ..read.files.sources import STDIN, Source
 
 _Identity = tuple[int, int]
 

@@ -23,7 +23,7 @@ from ..core.model import (
 from ..core.options import Options
 from ..core.sentences import Public, say
 from ..core.wording import visible
-from ..read.sources import STDIN, find_sources
+from ..read.files.sources import STDIN, find_sources
 from ..report.base import Reporter, reporter_class
 from ..report.output import Output, OutputError
 from ..report.progress import Progress

@@ -9,7 +9,7 @@ from ..core.errors import UsageError
 from ..core.options import OptionKeywords, Options
 from ..core.sentences import LANGUAGES
 from ..core.similar import suggestion
-from ..read.sources import STDIN
+from ..read.files.sources import STDIN
 from ..report.base import FORMATS
 from .config import Config, Settings
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..core.pointers import member
 from ..detect.messages import Message
-from ..read.exchanges import Exchange
+from ..read.http.exchanges import Exchange
 from ..rules.roundtrip import Anomaly
 
 _REMEMBERED = 20_000

@@ -6,8 +6,8 @@ from ..check.checker import Verdict
 from ..core.model import Rule, Severity
 from ..detect.context import Context
 from ..detect.messages import Message
-from ..read.document import Document
-from ..read.exchanges import Exchange
+from ..read.http.exchanges import Exchange
+from ..read.text.document import Document
 from ..rules.fault import Fault
 from ..rules.hooks import EXCHANGE_CHECKS
 from ..rules.protocol import REFUSED_BY_ROUTER

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from ..core.pointers import member
-from ..read.problems import PLACEHOLDER
+from ..read.text.problems import PLACEHOLDER
 
 _LEVEL_NAMES = frozenset({"level", "severity", "loglevel", "levelname", "log.level", "lvl", "@l"})
 _OWN_NAMES = frozenset({"@t", "@timestamp", "__cursor", "__realtime_timestamp", "logger_name"})

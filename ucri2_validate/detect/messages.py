@@ -8,7 +8,7 @@ from ..catalog.shape import Shape
 from ..core.model import TRANSPORT, Path, SchemaId
 from ..core.pointers import member
 from ..core.similar import plain
-from ..read.document import Document
+from ..read.text.document import Document
 from .context import ENVELOPES, PAYLOAD_IDS, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
 from .detector import Detection, better_draft
 from .likeness import is_clear

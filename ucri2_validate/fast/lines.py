@@ -12,8 +12,8 @@ from ..core.model import Match, Path, SchemaId
 from ..detect.context import PAYLOAD_IDS, Context
 from ..detect.detector import MOST_NAMES_REMEMBERED
 from ..detect.messages import WRAPPER_NAMES, Message, identify
-from ..read.document import Document, strict_value
-from ..read.text import FileText
+from ..read.text.document import Document, strict_value
+from ..read.text.text import FileText
 from ..rules.hooks import MESSAGE_CHECKS, MessageCheck
 from .folding import Accepts, FoldedSchema, can_fold
 from .prefilters import FOR_MESSAGES, NEED_A_REGISTRY, SETTLED_BY_NAMES, may_be_garbled

@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, BinaryIO
 from ..core.model import Event
 from ..outcomes import Checked
 from ..pipeline import Pipeline
-from ..read.containers import Container, Found
-from ..read.decoding import encoding_of
-from ..read.lines import Lines
-from ..read.sources import STDIN, Source, unreadable
+from ..read.files.reader import Container, Found
+from ..read.files.sources import STDIN, Source, unreadable
+from ..read.records.lines import Lines
+from ..read.text.characters import encoding_of
 from ..run import RepairMode, Run, Task
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from ..core.model import CleanLines, Event, Result
 from ..outcomes import Checked
-from ..read.buffer import Buffer
+from ..read.records.buffer import Buffer
 from ..run import Task
 from .pool import Pool
 from .work import HEAVIEST_ANSWER, Piece, Stretch, check_stretch, weight_of

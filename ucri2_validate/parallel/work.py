@@ -13,8 +13,8 @@ from ..core.model import Event, Finding, Result, Span
 from ..core.options import Options
 from ..outcomes import Checked, Clean
 from ..pipeline import Pipeline, Pipelines
-from ..read.buffer import Buffer
-from ..read.lines import whole_lines
+from ..read.records.buffer import Buffer
+from ..read.records.lines import whole_lines
 from ..rules.turns import Turn
 from ..run import REGISTRY, Run, Task
 from ..search import Search

@@ -1,1 +1,4 @@
-"""From paths and bytes to parsed documents that know where they stand in their file."""
+"""From paths and bytes to parsed documents that know where they stand in their file.
+
+Each of the packages builds on those before it: text, records, logs with http, files.
+"""

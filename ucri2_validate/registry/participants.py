@@ -10,11 +10,11 @@ from ..core.lazy import lazy
 from ..core.options import MAX_SIZE
 from ..core.pointers import member
 from ..core.sentences import Renderer
-from ..read.containers import Container
-from ..read.document import Document
-from ..read.exchanges import Exchange
-from ..read.lines import Lines, one_by_one
-from ..read.sources import Source, unreadable
+from ..read.files.reader import Container
+from ..read.files.sources import Source, unreadable
+from ..read.http.exchanges import Exchange
+from ..read.records.lines import Lines, one_by_one
+from ..read.text.document import Document
 
 if TYPE_CHECKING:
     from joserfc.jwk import RSAKey

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from ..check.results import stretch_of
 from ..core.model import Path
 from ..core.pointers import value_at
-from ..read.document import Document
-from ..read.locating import Range
-from ..read.text import string_shifts
+from ..read.text.document import Document
+from ..read.text.locating import Range
+from ..read.text.text import string_shifts
 from ..rules.fault import Fault, Reshape
 from .values import removed_path
 

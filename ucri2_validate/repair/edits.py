@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from ..core.sentences import Sentence
-from ..read.decoding import encoding_of, storage_codec
-from ..read.locating import Range
-from ..read.text import FileText
+from ..read.text.characters import encoding_of, storage_codec
+from ..read.text.locating import Range
+from ..read.text.text import FileText
 from .changes import Change, with_changes
 from .planning import Plan
 from .trial import DAMAGED

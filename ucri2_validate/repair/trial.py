@@ -10,8 +10,8 @@ from ..core.model import Path, Severity
 from ..core.pointers import last_name
 from ..core.sentences import Public, Sentence, say
 from ..detect.messages import Message, identify_again
-from ..read.document import parse
-from ..read.text import FileText
+from ..read.text.document import parse
+from ..read.text.text import FileText
 from ..rules.fault import Fault
 from .changes import Change, changes_for, lies_in, with_changes
 from .values import removed_path, repaired_value

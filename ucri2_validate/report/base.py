@@ -7,7 +7,7 @@ from importlib import import_module
 from ..core.model import CleanLines, Conversation, Finding, Result, Skipped, Unreadable
 from ..core.sentences import Public, Renderer, say
 from ..core.wording import visible
-from ..read.sources import STDIN
+from ..read.files.sources import STDIN
 from .output import Output
 from .overview import short_pointer
 from .summary import Summary, is_expected

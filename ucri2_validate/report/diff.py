@@ -14,8 +14,8 @@ from typing import NamedTuple
 from ..core.credentials import scrub
 from ..core.model import Repaired
 from ..core.wording import REDACTED, visible
-from ..read.decoding import decode, encoding_of
-from ..read.sources import STDIN
+from ..read.files.sources import STDIN
+from ..read.text.characters import decode, encoding_of
 from .output import Output, defuse
 from .terminal import draw
 

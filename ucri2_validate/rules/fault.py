@@ -9,8 +9,8 @@ from ..core.pointers import last_name
 from ..core.sentences import Public, Sentence, literal, say
 from ..core.wording import REDACTED
 from ..detect.messages import Message
-from ..read.locating import Range
-from ..read.text import Text
+from ..read.text.locating import Range
+from ..read.text.text import Text
 from .causes import Cause
 
 

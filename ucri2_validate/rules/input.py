@@ -8,9 +8,9 @@ from ..core.options import MAX_DEPTH
 from ..core.pointers import walk
 from ..core.sentences import N_, Public, say
 from ..detect.messages import Message
-from ..read.exchanges import REQUEST_BODIES
-from ..read.locating import Range
-from ..read.problems import CUT_LINE, TOO_DEEP, TOO_LARGE_NUMBER, ends_shortened, is_cut_off
+from ..read.http.exchanges import REQUEST_BODIES
+from ..read.text.locating import Range
+from ..read.text.problems import CUT_LINE, TOO_DEEP, TOO_LARGE_NUMBER, ends_shortened, is_cut_off
 from .fault import Fault, Node
 from .hooks import on_message, on_undeclared, on_value
 from .samples import INCIDENT_ID, incident, location

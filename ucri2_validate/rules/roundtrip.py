@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..core.pointers import member
 from ..detect.messages import Message
-from ..read.exchanges import Exchange
+from ..read.http.exchanges import Exchange
 
 Anomaly = tuple[Message, str]
 """A received item, and how its sequenceId is wrong: "repeats", "falls", "changes" or "returns"."""

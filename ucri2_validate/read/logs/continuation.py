@@ -2,11 +2,11 @@
 
 import re
 
-from ..core import layers
-from .derived import Joined, Slice
-from .extent import closing
+from ...core import layers
+from ..records.extent import closing
+from ..text.derived import Joined, Slice
+from ..text.text import Text
 from .prefixes import Prefix
-from .text import Text
 
 SHORTEST_SPLIT = 900
 """No logger splits shorter lines. There a break within a string is the message's own."""

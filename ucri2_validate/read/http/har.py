@@ -4,19 +4,19 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..core import layers
-from ..core.formats import meant_instant
-from ..core.lazy import lazy
-from ..core.model import Path
-from ..core.pointers import member
-from ..core.sentences import say
-from .decoding import is_binary
-from .derived import Joined, Packed, value_text
-from .document import Document
+from ...core import layers
+from ...core.formats import meant_instant
+from ...core.lazy import lazy
+from ...core.model import Path
+from ...core.pointers import member
+from ...core.sentences import say
+from ..text.characters import is_binary
+from ..text.derived import Joined, Packed, value_text
+from ..text.document import Document
+from ..text.packing import from_base64
+from ..text.problems import DAMAGED_BODY, ReadProblem
+from ..text.text import QuotedText, Text
 from .exchanges import Body, Exchange, endpoint_of, with_bodies
-from .packing import from_base64
-from .problems import DAMAGED_BODY, ReadProblem
-from .text import QuotedText, Text
 
 NOT_HAR = ReadProblem(
     say('this is no HAR: "log" with "entries" is missing'),

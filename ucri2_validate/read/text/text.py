@@ -4,11 +4,11 @@ import re
 from array import array
 from bisect import bisect_left
 
-from ..core.credentials import find_credentials, find_in_token_reply, merged
-from ..core.lazy import lazy
-from ..core.model import Path, Span
-from ..core.shifts import Shifts
-from .decoding import decode, storage_codec
+from ...core.credentials import find_credentials, find_in_token_reply, merged
+from ...core.lazy import lazy
+from ...core.model import Path, Span
+from ...core.shifts import Shifts
+from .characters import decode, storage_codec
 from .locating import Duplicate, Locator, Range
 
 SURROGATE_PAIR = r"u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}"

@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
-from ..core import layers
-from .derived import Meaning, Slice, Unescaped
-from .text import SURROGATE_PAIR, Text
+from ...core import layers
+from ..text.derived import Meaning, Slice, Unescaped
+from ..text.text import SURROGATE_PAIR, Text
 
 
 class Quoting(NamedTuple):

@@ -3,10 +3,10 @@
 import binascii
 from typing import Any
 
-from ..core import layers
-from ..core.model import Path
+from ...core import layers
+from ...core.model import Path
 from . import problems
-from .decoding import encoding_of
+from .characters import encoding_of
 from .derived import Packed, Slice
 from .problems import ReadProblem
 from .text import Text

@@ -3,8 +3,8 @@
 import re
 from typing import Literal, NamedTuple
 
-from ..core.options import MAX_DEPTH
-from ..core.sentences import Public, Sentence, counted, say
+from ...core.options import MAX_DEPTH
+from ...core.sentences import Public, Sentence, counted, say
 from .locating import Range
 
 START = Range(0, 1)

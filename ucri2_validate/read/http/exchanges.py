@@ -3,12 +3,12 @@
 import re
 from typing import NamedTuple
 
-from ..core.credentials import scrub
-from . import problems
-from .derived import stripped
-from .document import Document, parse
-from .packing import unpacked
-from .text import Text
+from ...core.credentials import scrub
+from ..text import problems
+from ..text.derived import stripped
+from ..text.document import Document, parse
+from ..text.packing import unpacked
+from ..text.text import Text
 
 _MESSAGING = re.compile(r"/messaging/(send|receive|commit)/?$")
 # Other services have paths of these names too, so they count only below a router's base path.

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, cast
 
-from ..core.model import Path
+from ...core.model import Path
 
 _Matcher = Callable[[str, int], re.Match[str]]
 _LONGEST_SEARCHED = 8192

@@ -7,13 +7,12 @@ import codecs
 import re
 from collections.abc import Iterator
 
-from . import problems
-from .buffer import Buffer, LineTooLongError
-from .decoding import CHUNK_SIZE
-from .document import Document, parse
+from ..text import problems
+from ..text.document import Document, parse
+from ..text.text import FileText
+from .buffer import CHUNK_SIZE, Buffer, LineTooLongError
 from .extent import Extent, TooLargeError, closing, find_extent
 from .lines import Lines, whole_lines
-from .text import FileText
 
 _SPACE = re.compile(rb"[ \t\r\n]*+")
 _NEXT_RECORD = re.compile(rb"\n(?=(?:\xef\xbb\xbf)?\{)")

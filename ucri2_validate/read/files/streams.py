@@ -7,23 +7,8 @@ from functools import partial
 from itertools import chain
 from typing import BinaryIO, NamedTuple
 
-CHUNK_SIZE = 64 * 1024
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",  # Before UTF-16, whose mark it starts with.
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-    codecs.BOM_UTF8: "utf-8",
-}
-_WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)}
-_ESCAPED_1252 = {0xDC00 + byte: character for byte, character in _WINDOWS_1252.items()}
-
-
-class BrokenArchiveError(Exception):
-    """The gzip stream ends early or is damaged."""
-
-    def __init__(self, *, cut_off: bool) -> None:
-        self.cut_off = cut_off
+from ..records.buffer import CHUNK_SIZE, BrokenArchiveError
+from ..text.characters import encoding_of
 
 
 class Stream(NamedTuple):
@@ -31,20 +16,6 @@ class Stream(NamedTuple):
     head: bytes
     """The first chunk, to tell the container by."""
     gzipped: bool
-
-
-def encoding_of(head: bytes) -> tuple[str, bytes]:
-    """The Unicode encoding of a file that starts like this, and its byte-order mark."""
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if head.startswith(mark):
-            return encoding, mark
-    # JSON starts with ASCII, so the zero bytes give UTF-16 away without a mark.
-    zeros = [byte == 0 for byte in head[:4]]
-    if zeros == [False, True, False, True]:
-        return "utf-16-le", b""
-    if zeros == [True, False, True, False]:
-        return "utf-16-be", b""
-    return "utf-8", b""
 
 
 def open_stream(file: BinaryIO, before_read: Callable[[], None] | None = None) -> Stream:
@@ -104,33 +75,3 @@ def _gunzip(chunks: Iterator[bytes]) -> Iterator[bytes]:
 
 def _transcode(chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
     return (text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
-
-
-def is_binary(head: bytes) -> bool:
-    sample = head[:1024]
-    if sample.lstrip()[:1] in (b"{", b"[") or b'\n{"' in sample:
-        return False
-    controls = len(sample) - len(sample.translate(None, bytes([*range(9), *range(14, 27)])))
-    return b"\0" in sample or controls * 20 > len(sample)
-
-
-def storage_codec(raw: bytes) -> str:
-    """The codec that, with ``surrogateescape``, gives one character per character of `raw`."""
-    try:
-        raw.decode()
-    except UnicodeDecodeError:
-        # In Windows-1252 some pairs happen to be UTF-8. Trust them only beside a real umlaut.
-        escaped = raw.decode("utf-8", "surrogateescape")
-        if not any(umlaut in escaped for umlaut in "äöüßÄÖÜ"):
-            return "latin-1"
-    return "utf-8"
-
-
-def decode(raw: bytes) -> tuple[str, bool]:
-    """The text, and whether any of it had to be read as Windows-1252."""
-    try:
-        return raw.decode(), False
-    except UnicodeDecodeError:
-        codec = storage_codec(raw)
-        table = _ESCAPED_1252 if codec == "utf-8" else _WINDOWS_1252
-        return raw.decode(codec, "surrogateescape").translate(table), True

@@ -4,9 +4,9 @@ import io
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from ..text.document import Document, strict_value
+from ..text.text import FileText
 from .buffer import Buffer
-from .document import Document, strict_value
-from .text import FileText
 
 _BLOCK_SIZE = 32 * 1024
 

@@ -2,8 +2,8 @@
 
 import re
 
-from ..core.sentences import N_, Public, say
-from .problems import NOWHERE, ReadProblem
+from ...core.sentences import N_, Public, say
+from ..text.problems import NOWHERE, ReadProblem
 
 _FORMS = (
     (

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..core import layers
-from ..core.model import Path
-from ..core.options import MAX_DEPTH
-from .document import parse
-from .logs import Logged, LogReader
-from .packing import from_byte_values, unpacked
-from .text import QuotedText, Text
+from ...core import layers
+from ...core.model import Path
+from ...core.options import MAX_DEPTH
+from ..text.document import parse
+from ..text.packing import from_byte_values, unpacked
+from ..text.text import QuotedText, Text
+from .reader import Logged, LogReader
 
 _WORTH_READING = re.compile(r"\{|[a-z][A-Z]|%7[Bb]|HTTP/|H4sI|7b(?:22|0a)| bytes|\n\Z")
 _DOCKER_SPLITS_AT = range(16_380, 16_392)

@@ -3,19 +3,19 @@
 import re
 from collections.abc import Iterator
 
-from ..core import layers
-from . import problems
-from .continuation import is_json_line
-from .decoding import is_binary
-from .derived import Joined, Slice
-from .document import Document, parse
+from ...core import layers
+from ..logs.continuation import is_json_line
+from ..logs.prefixes import Prefix
+from ..logs.scanning import has_opening
+from ..logs.wire import with_spaces_for_dots
+from ..records.extent import closing
+from ..text import problems
+from ..text.characters import is_binary
+from ..text.derived import Joined, Slice
+from ..text.document import Document, parse
+from ..text.packing import is_compressed
+from ..text.text import Text
 from .exchanges import Body, Endpoint, Exchange, endpoint_of, with_bodies
-from .extent import closing
-from .packing import is_compressed
-from .prefixes import Prefix
-from .scanning import has_opening
-from .text import Text
-from .wire import with_spaces_for_dots
 
 _METHODS = rb"GET|POST|PUT|DELETE|PATCH|OPTIONS|HEAD|CONNECT"
 _START = re.compile(

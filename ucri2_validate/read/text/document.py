@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from jiter import from_json
 
-from ..core.layers import HTTP, LOG, WRAPPER
-from ..core.model import Path
-from ..core.options import MAX_DEPTH
+from ...core.layers import HTTP, LOG, WRAPPER
+from ...core.model import Path
+from ...core.options import MAX_DEPTH
 from .locating import Range
 from .problems import TOO_DEEP, TOO_LARGE_NUMBER, ReadProblem, diagnose
 from .text import SURROGATE_PAIR, QuotedText, Text

@@ -2,9 +2,9 @@
 
 import re
 
-from ..core import layers
-from .derived import Unescaped
-from .text import Text
+from ...core import layers
+from ..text.derived import Unescaped
+from ..text.text import Text
 
 _COLOUR = re.compile(rb"(?:\x1b\[[0-9;?]{0,40}[A-Za-z]|\x1b\(B)++")
 _ESCAPED_RETURN = re.compile(rb"&#(?:x0?[dD]|13);(?=\r?\n)")

@@ -7,16 +7,17 @@ from contextlib import suppress
 from itertools import chain
 from typing import TYPE_CHECKING, BinaryIO, TypeAlias
 
-from ..core import layers
-from . import problems
-from .buffer import Buffer, LineTooLongError
-from .decoding import BrokenArchiveError, Stream, is_binary, open_stream
-from .document import Document, parse
-from .exchanges import Exchange
-from .lines import Lines, one_by_one
+from ...core import layers
+from ..http.exchanges import Exchange
+from ..records.buffer import BrokenArchiveError, Buffer, LineTooLongError
+from ..records.lines import Lines, one_by_one
+from ..records.splitting import Splitter
+from ..text import problems
+from ..text.characters import is_binary
+from ..text.document import Document, parse
+from ..text.text import FileText
 from .sources import Expected
-from .splitting import Splitter
-from .text import FileText
+from .streams import Stream, open_stream
 
 if TYPE_CHECKING:
     from .archives import Member
@@ -73,9 +74,9 @@ class Container:
         return self._streamed(head, stream.chunks)
 
     def _no_text(self, stream: Stream) -> Iterator[Found] | None:
+        from ..http.reader import starts_with_http
         from .archives import TOO_MUCH, ZIP_STARTS, read_zip
         from .forms import unreadable_form
-        from .http import starts_with_http
 
         head = stream.head
         if head.startswith(ZIP_STARTS) and layers.ZIP in self.layers:
@@ -151,7 +152,7 @@ class Container:
         if self._format != "har" or not isinstance(found, Document | Lines):
             yield found
             return
-        from .har import NOT_HAR, is_har
+        from ..http.har import NOT_HAR, is_har
 
         for document in one_by_one([found]):
             is_other = not document.problem and not is_har(document.value)
@@ -168,14 +169,14 @@ class Container:
 
 
 def _log(buffer: Buffer) -> Iterator[Found]:
-    from .logs import read_log
+    from ..logs.reader import read_log
 
     return read_log(buffer)
 
 
 def _streamed_har(head: bytes, buffer: Buffer, splitter: Splitter) -> Iterator[Found]:
     """Entry by entry. It takes nothing from the buffer unless this is a HAR."""
-    from .har import read_entry, starts_like_har
+    from ..http.har import read_entry, starts_like_har
 
     if not starts_like_har(head) or not _move_to_entries(buffer):
         return

@@ -3,13 +3,21 @@
 import re
 from collections.abc import Iterator
 
-from .decoding import BrokenArchiveError, decode
-from .text import FileText
+from ..text.characters import decode
+from ..text.text import FileText
 
+CHUNK_SIZE = 64 * 1024
 _KEPT_OF_A_LONG_LINE = 512
 _CUT_AFTER = 64 * 1024
 _STRING_CONTENT = rb'(?:[^"\\]++|\\.)*+'
 _UP_TO_AN_OPEN_STRING = re.compile(rb'(?:[^"]*+"%b")*+(?:[^"]*+(?="))?' % _STRING_CONTENT)
+
+
+class BrokenArchiveError(Exception):
+    """The gzip stream ends early or is damaged."""
+
+    def __init__(self, *, cut_off: bool) -> None:
+        self.cut_off = cut_off
 
 
 class LineTooLongError(Exception):

@@ -4,17 +4,17 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..core import layers
-from ..core.options import MAX_DEPTH
-from ..core.sentences import say
-from . import problems
-from .derived import Packed, Slice
-from .document import Document, parse, strict_value
-from .extent import closing
-from .packing import from_base64, unpacked
-from .problems import ReadProblem
+from ...core import layers
+from ...core.options import MAX_DEPTH
+from ...core.sentences import say
+from ..records.extent import closing
+from ..text import problems
+from ..text.derived import Packed, Slice
+from ..text.document import Document, parse, strict_value
+from ..text.packing import from_base64, unpacked
+from ..text.problems import ReadProblem
+from ..text.text import Text
 from .quoting import QUOTES_ALONE, QUOTINGS, SINGLE_QUOTED, STRING, SYSLOG, TABLE_FIELD, Quoting
-from .text import Text
 
 _SPACE = rb"[ \t\r\n+]|\\++(?:[nrt]|x0[9AaDd])|#01[125]|%(?:25)?(?:0[9AaDd]|20)|&#\w{1,4};"
 _QUOTES = b"|".join(b"(%b)" % quoting.quote for quoting in QUOTINGS)

@@ -3,19 +3,19 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from ..core import layers
-from ..core.options import MAX_DEPTH
-from . import problems
-from .buffer import Buffer, LineTooLongError
+from ...core import layers
+from ...core.options import MAX_DEPTH
+from ..http.exchanges import Exchange
+from ..http.reader import HttpReader
+from ..records.buffer import Buffer, LineTooLongError
+from ..records.splitting import oversized
+from ..text import problems
+from ..text.derived import Joined, Slice, lines_of
+from ..text.document import Document
+from ..text.text import FileText, Text
 from .continuation import SHORTEST_SPLIT, Block, Split
-from .derived import Joined, Slice, lines_of
-from .document import Document
-from .exchanges import Exchange
-from .http import HttpReader
 from .prefixes import uncoloured, without_escaped_return
 from .scanning import has_opening, scan
-from .splitting import oversized
-from .text import FileText, Text
 from .wire import Bytes, WireReader
 
 Logged = Document | Exchange

@@ -5,9 +5,9 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 
-from ..core.lazy import lazy
-from ..core.model import Path
-from ..core.shifts import Shifts
+from ...core.lazy import lazy
+from ...core.model import Path
+from ...core.shifts import Shifts
 from .text import Point, Text
 
 Meaning = Callable[[re.Match[bytes]], bytes]

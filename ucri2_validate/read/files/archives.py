@@ -4,8 +4,8 @@ import io
 from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
-from ..core.sentences import Public, say
-from .problems import NOWHERE, ReadProblem, too_large
+from ...core.sentences import Public, say
+from ..text.problems import NOWHERE, ReadProblem, too_large
 
 ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
 MOST_MEMBERS, DEEPEST, SIZES_IN_ALL = 10_000, 3, 16

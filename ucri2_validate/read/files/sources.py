@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from typing import BinaryIO, Literal, NamedTuple
 
-from ..core.model import Unreadable
+from ...core.model import Unreadable
 
 STDIN = "<stdin>"
 _EXTENSIONS = (".json", ".jsonl", ".ndjson", ".har")

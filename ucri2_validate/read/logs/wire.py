@@ -2,9 +2,9 @@
 
 import re
 
-from ..core import layers
-from .derived import Joined, Packed, Slice, Unescaped
-from .text import Text
+from ...core import layers
+from ..text.derived import Joined, Packed, Slice, Unescaped
+from ..text.text import Text
 
 _LOGGED = re.compile(rb'(\S{0,80}) (?:>>|<<) "(.*)"\r?\n?$', re.DOTALL)
 _BRACKETED = re.compile(

@@ -1,0 +1,1 @@
+"""Finds and opens the files, and tells by its content which reader a file needs."""

@@ -1,0 +1,1 @@
+"""Requests with their replies, from HTTP text and from a HAR."""
