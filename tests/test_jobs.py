@@ -28,9 +28,9 @@ from support import (
 )
 
 from ucri2_validate import UsageError, Validator
-from ucri2_validate.parallel import pool, sharing, stretches, work
 from ucri2_validate.read.records import lines as read_lines
 from ucri2_validate.rules.index import RULES
+from ucri2_validate.run.workers import pool, sharing, stretches, work
 
 COMPACT = valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "19480217"})
 USUAL = [line(m) for m in (valid(INCIDENT), valid(ANSWER), envelope(), COMPACT)]
@@ -152,7 +152,7 @@ def test_every_way_to_start_a_process(cli, write, method):
     script = f"""
 import multiprocessing, sys
 from ucri2_validate.__main__ import main
-from ucri2_validate.parallel.pool import Pool
+from ucri2_validate.run.workers.pool import Pool
 if __name__ == "__main__":
     multiprocessing.set_start_method({method!r})
     close = Pool.close

@@ -11,8 +11,8 @@ from .core.errors import InputError, UsageError
 from .core.model import CleanLines, Conversation, Event, Result, Skipped, Unreadable
 from .core.options import MAX_DEPTH, OptionKeywords, Options
 from .read.files.sources import Expected, Source, find_sources
-from .run import BeforeRead, RepairMode
-from .runner import Runner
+from .run.files import BeforeRead, RepairMode
+from .run.whole_run import Runner
 
 Paths = Iterable[str | os.PathLike[str]] | str | os.PathLike[str]
 _MESSAGE = "<message>"

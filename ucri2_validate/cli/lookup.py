@@ -14,13 +14,13 @@ from ..core.similar import suggestion
 from ..detect.messages import Message
 from ..generate.envelopes import Addresses
 from ..generate.examples import candidate_examples
-from ..pipeline import Pipeline
 from ..read.text.document import Document
 from ..read.text.text import FileText
 from ..report import fields, pages
 from ..report.output import Output
 from ..rules.codes import CODES
 from ..rules.index import CATEGORIES, EXPLAINED
+from ..run.stages import Pipeline
 from .settings import RunSettings
 
 

@@ -28,8 +28,8 @@ from ..report.base import Reporter, reporter_class
 from ..report.output import Output, OutputError
 from ..report.progress import Progress
 from ..report.summary import Summary
-from ..run import RepairMode
-from ..runner import Runner
+from ..run.files import RepairMode
+from ..run.whole_run import Runner
 from .outputs import keep_apart, spare_messages
 from .settings import RunSettings
 from .streams import complain

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from concurrent.futures import Future
 from typing import BinaryIO
 
-from ..core.model import CleanLines, Event, Result
+from ...core.model import CleanLines, Event, Result
+from ...read.records.buffer import Buffer
+from ..files import Task
 from ..outcomes import Checked
-from ..read.records.buffer import Buffer
-from ..run import Task
 from .pool import Pool
 from .work import HEAVIEST_ANSWER, Piece, Stretch, check_stretch, weight_of
 

@@ -3,23 +3,23 @@
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .core.lazy import lazy
-from .core.model import Path
-from .core.sentences import say
-from .core.similar import plain
-from .core.skipping import MENTION, NOT_UCRI2
-from .detect import foreign
-from .detect.context import Context
-from .detect.messages import Message, identify, is_list_of_messages, may_be_wrapper
-from .read.http.exchanges import Exchange
-from .read.http.har import is_har, read_har
-from .read.text.derived import value_text
-from .read.text.document import Document
-from .read.text.problems import ReadProblem
+from ..core.lazy import lazy
+from ..core.model import Path
+from ..core.sentences import say
+from ..core.similar import plain
+from ..core.skipping import MENTION, NOT_UCRI2
+from ..read.http.exchanges import Exchange
+from ..read.http.har import is_har, read_har
+from ..read.text.derived import value_text
+from ..read.text.document import Document
+from ..read.text.problems import ReadProblem
+from . import foreign
+from .context import Context
+from .messages import Message, identify, is_list_of_messages, may_be_wrapper
 
 if TYPE_CHECKING:
-    from .detect.marks import Mark
-    from .read.logs.nesting import NestedReader
+    from ..read.logs.nesting import NestedReader
+    from .marks import Mark
 
 _DROPPED = ReadProblem(
     say("the journal has left out this entry's text, which was too long"),
@@ -52,7 +52,7 @@ class Search:
 
     @lazy
     def _nested(self) -> "NestedReader":
-        from .read.logs.nesting import NestedReader
+        from ..read.logs.nesting import NestedReader
 
         return NestedReader(self._max_size)
 
@@ -180,7 +180,7 @@ class Search:
             or is_one_broken
         ):
             return list(self.find(body))
-        from .read.logs.reader import LogReader
+        from ..read.logs.reader import LogReader
 
         log = LogReader(self._max_size)
         found = [*log.feed(body.text), *log.close()]

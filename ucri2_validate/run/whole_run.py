@@ -5,19 +5,19 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from .check.checker import Verdict
-from .core.model import Event, Result, Skipped, Unreadable
-from .core.options import Options
-from .core.skipping import EXCLUDED
-from .detect.messages import Message
-from .pipeline import Pipelines
-from .read.files.sources import Source
-from .rules.registry import faulty_registry
-from .run import REGISTRY, BeforeRead, RepairMode, Run, Task
+from ..check.checker import Verdict
+from ..core.model import Event, Result, Skipped, Unreadable
+from ..core.options import Options
+from ..core.skipping import EXCLUDED
+from ..detect.messages import Message
+from ..read.files.sources import Source
+from ..rules.registry import faulty_registry
+from .files import REGISTRY, BeforeRead, RepairMode, Run, Task
+from .stages import Pipelines
 
 if TYPE_CHECKING:
-    from .baseline.file import Entries
-    from .baseline.ledger import Ledger
+    from ..baseline.file import Entries
+    from ..baseline.ledger import Ledger
 
 OptionsFor = Callable[[str], Options | None]
 
@@ -29,7 +29,7 @@ class Runner:
         self.pipelines.of(options)
         self._baseline: Entries = {}
         if options.baseline is not None:
-            from .baseline.file import read_baseline
+            from ..baseline.file import read_baseline
 
             self._baseline = read_baseline(options.baseline)
 
@@ -43,15 +43,15 @@ class Runner:
     ) -> Generator[Event, None, None]:
         options, tracker, kind = self.options, None, Run
         if not ledger and options.baseline is not None:
-            from .baseline.ledger import Ledger
+            from ..baseline.ledger import Ledger
 
             ledger = Ledger(options.baseline, self._baseline)
         if options.flows:
-            from .correlate.tracker import Tracker
+            from ..correlate.tracker import Tracker
 
             tracker = Tracker(redact=options.redact)
         if options.jobs != 1 and not repair and not ledger:  # Both of these go file by file.
-            from .parallel.sharing import SharedRun
+            from .workers.sharing import SharedRun
 
             kind = SharedRun
         run = kind(self.pipelines, tracker.add if tracker else None, before_read, ledger)

@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple
 
-from .check.checker import Verdict
-from .check.results import ResultBuilder
-from .core import layers
-from .core.model import (
+from ..check.checker import Verdict
+from ..check.results import ResultBuilder
+from ..core import layers
+from ..core.model import (
     CleanLines,
     Event,
     Repaired,
@@ -18,28 +18,28 @@ from .core.model import (
     Skipped,
     Unwritable,
 )
-from .core.options import Options
-from .core.sentences import Sentence, say
-from .core.skipping import NO_JSON, NOT_UCRI2, OWN_REPORT
-from .detect.context import transport_body
-from .detect.messages import Message, identify
+from ..core.options import Options
+from ..core.sentences import Sentence, say
+from ..core.skipping import NO_JSON, NOT_UCRI2, OWN_REPORT
+from ..detect.context import transport_body
+from ..detect.messages import Message, identify
+from ..read.files.reader import Container, Found
+from ..read.files.reports import begins_like_a_report
+from ..read.files.sources import STDIN, Source, unreadable
+from ..read.text.document import Document
+from ..read.text.problems import EMPTY
+from ..read.text.text import FileText
+from ..rules.fault import Fault
+from ..rules.index import HALTING
+from ..rules.transport import ENCRYPTED_PAYLOAD
+from ..rules.turns import Turn
 from .outcomes import Checked, Clean
-from .pipeline import Pipeline, Pipelines
-from .read.files.reader import Container, Found
-from .read.files.reports import begins_like_a_report
-from .read.files.sources import STDIN, Source, unreadable
-from .read.text.document import Document
-from .read.text.problems import EMPTY
-from .read.text.text import FileText
-from .rules.fault import Fault
-from .rules.index import HALTING
-from .rules.transport import ENCRYPTED_PAYLOAD
-from .rules.turns import Turn
+from .stages import Pipeline, Pipelines
 
 if TYPE_CHECKING:
-    from .baseline.ledger import Ledger
-    from .read.files.archives import Member
-    from .repair.planning import Plan
+    from ..baseline.ledger import Ledger
+    from ..read.files.archives import Member
+    from ..repair.planning import Plan
 
 BeforeRead = Callable[[str, BinaryIO], None]
 AddTurn = Callable[[Turn, ResultBuilder], None]
@@ -65,7 +65,7 @@ class Run:
         self.pipelines = pipelines
         self._add_turn = add_turn
         if add_turn:
-            from .correlate.turns import turn_of
+            from ..correlate.turns import turn_of
 
             self._turn_of = turn_of
         self._before_read = before_read
@@ -222,8 +222,8 @@ def _repair(
     source: Source, pipeline: Pipeline, ledger: "Ledger | None", *, write: bool
 ) -> Generator[Event, None, tuple[Source, Sentence | None]]:
     """Ends with what is to be checked, and with why the repairs were not written."""
-    from .repair.edits import repair
-    from .repair.rewriting import LeftAloneError, rewrite
+    from ..repair.edits import repair
+    from ..repair.rewriting import LeftAloneError, rewrite
 
     def messages_in(content: bytes) -> Iterator[object]:
         return (found.message.value for found, _ in pipeline.verdicts(content, source.expected))

@@ -9,15 +9,15 @@ from dataclasses import fields
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from ..core.model import Event, Finding, Result, Span
-from ..core.options import Options
+from ...core.model import Event, Finding, Result, Span
+from ...core.options import Options
+from ...detect.search import Search
+from ...read.records.buffer import Buffer
+from ...read.records.lines import whole_lines
+from ...rules.turns import Turn
+from ..files import REGISTRY, Run, Task
 from ..outcomes import Checked, Clean
-from ..pipeline import Pipeline, Pipelines
-from ..read.records.buffer import Buffer
-from ..read.records.lines import whole_lines
-from ..rules.turns import Turn
-from ..run import REGISTRY, Run, Task
-from ..search import Search
+from ..stages import Pipeline, Pipelines
 
 HEAVIEST_ANSWER = 6000
 """In events, findings and long excerpts. It bounds the memory of both sides."""

@@ -5,32 +5,32 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import TYPE_CHECKING, BinaryIO
 
-from .catalog.catalog import Catalog
-from .check.checker import Checker, Verdict
-from .check.results import ResultBuilder
-from .core.lazy import lazy
-from .core.model import Match
-from .core.options import ENGINES, Options
-from .core.pointers import value_at
-from .core.skipping import NOT_UCRI2, TEMPLATE
-from .detect.context import Context
-from .detect.foreign import has_placeholder
-from .detect.messages import Message
-from .fast.lines import FastPath
+from ..catalog.catalog import Catalog
+from ..check.checker import Checker, Verdict
+from ..check.results import ResultBuilder
+from ..core.lazy import lazy
+from ..core.model import Match
+from ..core.options import ENGINES, Options
+from ..core.pointers import value_at
+from ..core.skipping import NOT_UCRI2, TEMPLATE
+from ..detect.context import Context
+from ..detect.foreign import has_placeholder
+from ..detect.messages import Message
+from ..detect.search import Exchanged, Search, Sighting
+from ..fast.lines import FastPath
+from ..read.files.reader import Container, Found
+from ..read.files.sources import Expected
+from ..read.http.exchanges import Endpoint, Exchange
+from ..read.records.lines import Lines
+from ..read.text.document import Document
+from ..registry.participants import Registry, participants, read_registry
+from ..rules.fault import Fault
 from .outcomes import Checked, Clean, Outcome
-from .read.files.reader import Container, Found
-from .read.files.sources import Expected
-from .read.http.exchanges import Endpoint, Exchange
-from .read.records.lines import Lines
-from .read.text.document import Document
-from .registry.participants import Registry, participants, read_registry
-from .rules.fault import Fault
-from .search import Exchanged, Search, Sighting
-from .strangers import without_foreign_breakage, without_wrappers
+from .waiting import without_foreign_breakage, without_wrappers
 
 if TYPE_CHECKING:
-    from .correlate.traffic import Traffic
-    from .repair.planning import Planner
+    from ..correlate.traffic import Traffic
+    from ..repair.planning import Planner
 
 _SAVED_ALONE = Exchange("", Endpoint(), None, None, None)
 
@@ -70,7 +70,7 @@ class Pipeline:
 
     @lazy
     def planner(self) -> "Planner":
-        from .repair.planning import Planner
+        from ..repair.planning import Planner
 
         return Planner(self.checker, self.results.ignored)
 
@@ -128,7 +128,7 @@ class _FileRun:
 
     @lazy
     def _traffic(self) -> "Traffic":
-        from .correlate.traffic import Traffic
+        from ..correlate.traffic import Traffic
 
         return Traffic(self._pipeline.context, self._pipeline.results.is_error, self._hosts)
 

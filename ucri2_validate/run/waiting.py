@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from .check.checker import Verdict
-from .core.skipping import NOT_UCRI2
-from .detect.foreign import is_log_record
+from ..check.checker import Verdict
+from ..core.skipping import NOT_UCRI2
+from ..detect.foreign import is_log_record
+from ..detect.search import Search
 from .outcomes import Outcome
-from .search import Search
 
 _MOST_HELD_BACK = 100
 

@@ -10,14 +10,14 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, BinaryIO
 
-from ..core.model import Event
+from ...core.model import Event
+from ...read.files.reader import Container, Found
+from ...read.files.sources import STDIN, Source, unreadable
+from ...read.records.lines import Lines
+from ...read.text.characters import encoding_of
+from ..files import RepairMode, Run, Task
 from ..outcomes import Checked
-from ..pipeline import Pipeline
-from ..read.files.reader import Container, Found
-from ..read.files.sources import STDIN, Source, unreadable
-from ..read.records.lines import Lines
-from ..read.text.characters import encoding_of
-from ..run import RepairMode, Run, Task
+from ..stages import Pipeline
 
 if TYPE_CHECKING:
     from concurrent.futures import Future

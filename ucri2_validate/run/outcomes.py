@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from .check.checker import Verdict
-from .core.model import Event, Match
-from .read.records.lines import Lines
-from .read.text.document import Document
-from .rules.turns import Turn
+from ..check.checker import Verdict
+from ..core.model import Event, Match
+from ..read.records.lines import Lines
+from ..read.text.document import Document
+from ..rules.turns import Turn
 
 if TYPE_CHECKING:
-    from .read.files.archives import Member
+    from ..read.files.archives import Member
 
 
 class Clean(NamedTuple):
