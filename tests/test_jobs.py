@@ -61,9 +61,9 @@ def taken_over(monkeypatch):
         monkeypatch.setattr(module, name, value)
     events, take = [], sharing.SharedRun._taken_over
 
-    def noting(run, checked, pipeline):
+    def noting(run, checked, stages):
         events.extend(checked.events)
-        return take(run, checked, pipeline)
+        return take(run, checked, stages)
 
     monkeypatch.setattr(sharing.SharedRun, "_taken_over", noting)
     return events

@@ -33,8 +33,8 @@ class Validator:
 
         What it returns is opaque, and the same for equal options.
         """
-        pipeline = self._runner.pipelines.of(options)
-        return pipeline.checker, pipeline.results
+        stages = self._runner.setup.stages(options)
+        return stages.checker, stages.results
 
     def validate(self, message: Any, schema: str | None = None) -> Result:
         """Check a parsed message, JSON text or bytes. Several messages give one joint result."""

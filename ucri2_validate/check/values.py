@@ -13,7 +13,7 @@ from ..detect.messages import Message
 from ..rules.fault import Broken, Fault, Node
 from ..rules.hooks import REFUSAL_CHECKS, UNDECLARED_CHECKS, VALUE_CHECKS, ValueCheck
 from ..rules.input import over_limit
-from ..rules.members import Gap, member_faults, strangers, take_gaps
+from ..rules.members import Gap, member_faults, take_gaps, undeclared_names
 from ..rules.structure import BOUNDS, SIZES, schema_violation
 from .engines import Violation
 
@@ -104,7 +104,7 @@ def _schema_faults(
             unevaluated = set(broken.pop("unevaluatedProperties", ()))
             if broken or path in above_a_violation:
                 # A part that fails evaluates nothing, so its declared members are only echoes.
-                unevaluated &= set(strangers(node))
+                unevaluated &= set(undeclared_names(node))
             if names or unevaluated:
                 too_many[path] = names | unevaluated
             gaps += take_gaps(node, broken)

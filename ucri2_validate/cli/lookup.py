@@ -20,7 +20,7 @@ from ..report import fields, pages
 from ..report.output import Output
 from ..rules.codes import CODES
 from ..rules.index import CATEGORIES, EXPLAINED
-from ..run.stages import Pipeline
+from ..run.stages import Stages
 from .settings import RunSettings
 
 
@@ -84,12 +84,12 @@ def _one_schema(catalog: Catalog, name: str, version: str | None) -> SchemaId:
 
 
 def _example(catalog: Catalog, schema_id: SchemaId) -> Any:
-    pipeline = Pipeline(catalog, Options(), None)
+    stages = Stages(catalog, Options(), None)
     for example in candidate_examples(catalog, schema_id):
         message = Message(
-            Document(FileText(json.dumps(example).encode()), example), pipeline.context, schema_id
+            Document(FileText(json.dumps(example).encode()), example), stages.context, schema_id
         )
-        faults = pipeline.checker.check(message).faults
+        faults = stages.checker.check(message).faults
         if all(fault.rule.severity is not Severity.ERROR for _, fault in faults):
             return example
     raise UsageError(f'no valid {schema_id} can be made up; give its schema "examples"')

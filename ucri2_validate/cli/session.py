@@ -46,7 +46,7 @@ class Session:
         self._runner = Runner(Options.of(settings.keywords), keeps_messages="html" in formats)
         for index in range(len(settings.config.overrides)):
             try:
-                self._runner.pipelines.of(settings.with_overrides((index,)))
+                self._runner.setup.stages(settings.with_overrides((index,)))
             except UsageError as error:
                 raise UsageError(f"{settings.config.path}: {error}") from None
         self._summary = Summary(self._runner.options, settings.as_flags())
@@ -118,7 +118,7 @@ class Session:
             settings.keywords.get("baseline"): "the baseline",
         }
         if settings.reports:
-            needed |= dict.fromkeys(self._runner.pipelines.catalog.files(), "the schema")
+            needed |= dict.fromkeys(self._runner.setup.catalog.files(), "the schema")
         return {path: kind for path, kind in needed.items() if path}
 
     def _handle(self, event: Event) -> None:

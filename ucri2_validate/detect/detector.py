@@ -135,8 +135,8 @@ class Detector:
 def _family_cost(distances: list[NameDistance]) -> int:
     """A name that any version of the message declares speaks for the message."""
     first, *others = distances
-    strangers = [way for way in first.unknown if all(way in m.unknown for m in others)]
-    return sum(first.unknown[way] for way in strangers) + min(m.lack for m in distances)
+    undeclared_names = [way for way in first.unknown if all(way in m.unknown for m in others)]
+    return sum(first.unknown[way] for way in undeclared_names) + min(m.lack for m in distances)
 
 
 def _choose_version(versions: list[SchemaId], distances: dict[SchemaId, NameDistance]) -> SchemaId:

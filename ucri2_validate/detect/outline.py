@@ -13,7 +13,7 @@ ObjectNames = frozenset[tuple[Names, Names]]
 """For each object, the names that lead to it and the names in it. Lists leave no trace."""
 
 _DEEPEST = 8
-_MOST_STRANGERS = 2 * TYPOS_SOUGHT
+_MOST_UNDECLARED = 2 * TYPOS_SOUGHT
 _UNKNOWN_COST, _MISSING_COST, _SLIGHT_COST = 3, 2, 1
 
 
@@ -52,8 +52,8 @@ class Outline:
 
     def thin(self, declared: Callable[[], set[str]]) -> None:
         """Drops most of a flood of names that no schema declares: they speak against all alike."""
-        if len(self.names) > _MOST_STRANGERS:
-            self.names -= set(sorted(self.names - declared())[_MOST_STRANGERS:])
+        if len(self.names) > _MOST_UNDECLARED:
+            self.names -= set(sorted(self.names - declared())[_MOST_UNDECLARED:])
             self.children = {n: child for n, child in self.children.items() if n in self.names}
         for child in self.children.values():
             child.thin(declared)
@@ -107,8 +107,8 @@ def fits(value: Any, shape: Shape) -> bool:
 def respell(names: set[str], declared: set[str]) -> dict[str, str]:
     """The undeclared names that are slips for declared ones, with what they mean."""
     absent = declared - names or declared
-    strangers = islice(sorted(names - declared), TYPOS_SOUGHT)
-    return {name: meant for name in strangers if (meant := mistyped(name, absent))}
+    undeclared_names = islice(sorted(names - declared), TYPOS_SOUGHT)
+    return {name: meant for name in undeclared_names if (meant := mistyped(name, absent))}
 
 
 def measure(outline: Outline, shape: Shape) -> NameDistance:

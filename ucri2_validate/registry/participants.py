@@ -10,7 +10,7 @@ from ..core.lazy import lazy
 from ..core.options import MAX_SIZE
 from ..core.pointers import member
 from ..core.sentences import Renderer
-from ..read.files.reader import Container
+from ..read.files.reader import FileReader
 from ..read.files.sources import Source, unreadable
 from ..read.http.exchanges import Exchange
 from ..read.records.lines import Lines, one_by_one
@@ -72,7 +72,7 @@ def _listed(value: Any) -> list[Any]:
 
 def _documents(file: BinaryIO) -> Iterator[Document]:
     """The reply may have been saved with its HTTP head."""
-    for found in Container(file, "auto", MAX_SIZE, Source(file.name).expected):
+    for found in FileReader(file, "auto", MAX_SIZE, Source(file.name).expected):
         if isinstance(found, Document | Lines):
             yield from one_by_one([found])
         elif isinstance(found, Exchange) and found.response:

@@ -57,8 +57,10 @@ def absent_members(node: Node, names: Iterable[str]) -> list[str]:
     if not isinstance(node.value, dict) or not node.shape:
         return []
     absent = [name for name in names if name not in node.value]
-    strangers = (name for name in node.value if name not in node.shape.members)
-    meant = {nearest(name, absent) for name in islice(strangers, TYPOS_SOUGHT)} if absent else ()
+    undeclared_names = (name for name in node.value if name not in node.shape.members)
+    meant = (
+        {nearest(name, absent) for name in islice(undeclared_names, TYPOS_SOUGHT)} if absent else ()
+    )
     return [name for name in absent if name not in meant]
 
 

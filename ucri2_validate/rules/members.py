@@ -82,7 +82,7 @@ def take_gaps(node: Node, broken: Broken) -> list[Gap]:
     return gaps
 
 
-def strangers(node: Node) -> list[str]:
+def undeclared_names(node: Node) -> list[str]:
     if not node.shape or not isinstance(node.value, dict):
         return []
     if node.value.keys() <= node.shape.members.keys():
@@ -104,10 +104,10 @@ def member_faults(
             fills_gap = merge and intent.home is not None and open_gaps.fill(node, intent.home)
             if name in too_many or fills_gap:
                 message = say("{name} is not allowed here", name=name)
-                yield _stranger(UNKNOWN_PROPERTY, (*node.path, name), message, intent)
+                yield _undeclared(UNKNOWN_PROPERTY, (*node.path, name), message, intent)
             elif not node.message.is_transport:
                 message = say("{name} is not declared here", name=name)
-                yield _stranger(UNDECLARED_PROPERTY, (*node.path, name), message, intent)
+                yield _undeclared(UNDECLARED_PROPERTY, (*node.path, name), message, intent)
     for gap in gaps:
         if not open_gaps.is_filled(gap):
             yield _missing(gap, open_gaps.at(gap.node.path))
@@ -116,7 +116,7 @@ def member_faults(
 def _intents(
     node: Node, too_many: set[str], missing: frozenset[Path]
 ) -> Iterator[tuple[str, Intent]]:
-    names = strangers(node)
+    names = undeclared_names(node)
     for name in sorted(too_many.difference(names)):
         schema = node.message.schema
         hint = say("remove it: {schema} does not allow it in this object", schema=schema)
@@ -161,7 +161,7 @@ class _OpenGaps:
         return any((*gap.node.path, name) in self._filled for name in gap.names)
 
 
-def _stranger(rule: Rule, path: Path, message: Sentence, intent: Intent) -> Fault:
+def _undeclared(rule: Rule, path: Path, message: Sentence, intent: Intent) -> Fault:
     fault = Fault(rule, path, message, intent.hint, on_key=True, cause=intent.cause)
     return fault._replace(meant=intent.meant, repair=intent.repair)
 

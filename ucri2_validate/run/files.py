@@ -1,4 +1,4 @@
-"""Takes a run's files through the pipeline, one after another, and gives the events."""
+"""Takes a run's files through the stages, one after another, and gives the events."""
 
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -23,7 +23,7 @@ from ..core.sentences import Sentence, say
 from ..core.skipping import NO_JSON, NOT_UCRI2, OWN_REPORT
 from ..detect.context import transport_body
 from ..detect.messages import Message, identify
-from ..read.files.reader import Container, Found
+from ..read.files.reader import FileReader, Item
 from ..read.files.reports import begins_like_a_report
 from ..read.files.sources import STDIN, Source, unreadable
 from ..read.text.document import Document
@@ -34,7 +34,7 @@ from ..rules.index import HALTING
 from ..rules.transport import ENCRYPTED_PAYLOAD
 from ..rules.turns import Turn
 from .outcomes import Checked, Clean
-from .stages import Pipeline, Pipelines
+from .stages import Setup, Stages
 
 if TYPE_CHECKING:
     from ..baseline.ledger import Ledger
@@ -57,12 +57,12 @@ class Run:
 
     def __init__(
         self,
-        pipelines: Pipelines,
+        setup: Setup,
         add_turn: AddTurn | None = None,
         before_read: BeforeRead | None = None,
         ledger: "Ledger | None" = None,
     ) -> None:
-        self.pipelines = pipelines
+        self.setup = setup
         self._add_turn = add_turn
         if add_turn:
             from ..correlate.turns import turn_of
@@ -85,25 +85,25 @@ class Run:
             yield from self.file(task, repair) if isinstance(task, Task) else [task]
 
     def file(self, task: Task, repair: RepairMode = None) -> Iterator[Event]:
-        source, pipeline, kept = task.source, self.pipelines.of(task.options), None
+        source, stages, kept = task.source, self.setup.stages(task.options), None
         try:
             if repair:
                 source, kept = yield from _repair(
-                    source, pipeline, self._ledger, write=repair == "fix"
+                    source, stages, self._ledger, write=repair == "fix"
                 )
-            yield from self._check(source, pipeline, kept)
+            yield from self._check(source, stages, kept)
         except OSError as error:
             yield unreadable(source.name, error)
 
     def _found(
-        self, container: Container, source: Source, file: BinaryIO, pipeline: Pipeline
-    ) -> Iterable["Found | Checked"]:
-        return container
+        self, reader: FileReader, source: Source, file: BinaryIO, stages: Stages
+    ) -> Iterable["Item | Checked"]:
+        return reader
 
     def _check(
         self,
         source: Source,
-        pipeline: Pipeline,
+        stages: Stages,
         kept_because: Sentence | None = None,
         around: tuple[str, ...] = (),
     ) -> Iterator[Event]:
@@ -112,47 +112,47 @@ class Run:
             if (source.searched or source.expected == "anything") and _is_own_report(file):
                 yield Skipped(name, OWN_REPORT if source.searched else NOT_UCRI2)
                 return
-            self.note_file(name, pipeline)
+            self.note_file(name, stages)
             before_read = self._before_read
             announce = partial(before_read, name, file) if before_read and not around else None
-            container = pipeline.read(file, source.expected, announce)
-            container.layers = around
-            found = self._found(container, source, file, pipeline)
-            for outcome in pipeline.outcomes(container, found, self.hosts):
+            reader = stages.read(file, source.expected, announce)
+            reader.layers = around
+            found = self._found(reader, source, file, stages)
+            for outcome in stages.outcomes(reader, found, self.hosts):
                 silent = False
                 if isinstance(outcome, str):
                     yield Skipped(name, outcome)
                 elif isinstance(outcome, Clean):
                     self.has_messages |= not source.promise
-                    yield self.clean_lines(name, outcome, pipeline)
+                    yield self.clean_lines(name, outcome, stages)
                 elif isinstance(outcome, Checked):
                     self.has_messages = True
-                    yield from self._taken_over(outcome, pipeline)
+                    yield from self._taken_over(outcome, stages)
                 elif not isinstance(outcome, Verdict):
-                    yield from self._check_member(name, outcome, pipeline)
+                    yield from self._check_member(name, outcome, stages)
                 elif name == STDIN and outcome.message.document.problem is EMPTY:
                     return  # An empty pipe is no input at all.
                 elif around and source.expected == "anything" and _is_clutter(outcome):
                     yield Skipped(name, NOT_UCRI2)
                 else:
                     self.has_messages |= not source.promise
-                    yield self.result(name, outcome, pipeline, container.layers, kept_because)
+                    yield self.result(name, outcome, stages, reader.layers, kept_because)
         if silent:
             yield Skipped(name, NO_JSON)
 
-    def note_file(self, name: str, pipeline: Pipeline) -> None:
+    def note_file(self, name: str, stages: Stages) -> None:
         if self._ledger:
-            self._ledger.note_file(name, pipeline.results)
+            self._ledger.note_file(name, stages.results)
 
     def result(
         self,
         name: str,
         verdict: Verdict,
-        pipeline: Pipeline,
+        stages: Stages,
         around: tuple[str, ...] = (),
         kept_because: Sentence | None = None,
     ) -> Result:
-        builder = pipeline.results
+        builder = stages.results
         if verdict.message.schema == REGISTRY:
             self.registries.add(name)
         self._note_turn(name, verdict, builder)
@@ -160,7 +160,7 @@ class Run:
         if self._ledger and verdict.faults:
             verdict, recorded = self._ledger.sift(name, verdict, builder)
         if any(fault.repair is not None for _, fault in verdict.faults):
-            verdict = pipeline.planner.plan(verdict, around, recorded, kept_because).verdict
+            verdict = stages.planner.plan(verdict, around, recorded, kept_because).verdict
         result = builder.result(name, verdict, around)
         if not recorded:
             return result
@@ -177,31 +177,31 @@ class Run:
             ucri_code=code,
         )
 
-    def clean_lines(self, name: str, clean: Clean, pipeline: Pipeline) -> CleanLines:
+    def clean_lines(self, name: str, clean: Clean, stages: Stages) -> CleanLines:
         for document in clean.documents() if self._add_turn else ():
-            if message := identify(document, pipeline.context):
-                self._note_turn(name, Verdict(message, []), pipeline.results)
+            if message := identify(document, stages.context):
+                self._note_turn(name, Verdict(message, []), stages.results)
         return CleanLines(clean.lines.first_line + clean.start, clean.matches, name)
 
     def _note_turn(self, name: str, verdict: Verdict, builder: ResultBuilder) -> None:
         if self._add_turn and (turn := self._turn_of(name, verdict, builder)):
             self._add_turn(turn, builder)
 
-    def _taken_over(self, checked: Checked, pipeline: Pipeline) -> list[Event]:
+    def _taken_over(self, checked: Checked, stages: Stages) -> list[Event]:
         if self._add_turn:
             for turn in checked.turns:
-                self._add_turn(turn, pipeline.results)
+                self._add_turn(turn, stages.results)
         return checked.events
 
-    def _check_member(self, archive: str, member: "Member", pipeline: Pipeline) -> Iterator[Event]:
+    def _check_member(self, archive: str, member: "Member", stages: Stages) -> Iterator[Event]:
         name = archive + member.name
         if isinstance(member.content, bytes):
             source = Source(name, member.content, searched=True)
-            yield from self._check(source, pipeline, around=(layers.ZIP,))
+            yield from self._check(source, stages, around=(layers.ZIP,))
         else:
-            unread = Message(Document(FileText(b""), problem=member.content), pipeline.context)
-            self.note_file(name, pipeline)
-            yield self.result(name, pipeline.checker.check(unread), pipeline)
+            unread = Message(Document(FileText(b""), problem=member.content), stages.context)
+            self.note_file(name, stages)
+            yield self.result(name, stages.checker.check(unread), stages)
 
 
 def _is_own_report(file: BinaryIO) -> bool:
@@ -219,18 +219,18 @@ def _is_clutter(verdict: Verdict) -> bool:
 
 
 def _repair(
-    source: Source, pipeline: Pipeline, ledger: "Ledger | None", *, write: bool
+    source: Source, stages: Stages, ledger: "Ledger | None", *, write: bool
 ) -> Generator[Event, None, tuple[Source, Sentence | None]]:
     """Ends with what is to be checked, and with why the repairs were not written."""
     from ..repair.edits import repair
     from ..repair.rewriting import LeftAloneError, rewrite
 
     def messages_in(content: bytes) -> Iterator[object]:
-        return (found.message.value for found, _ in pipeline.verdicts(content, source.expected))
+        return (found.message.value for found, _ in stages.verdicts(content, source.expected))
 
     with source.open() as file:
         before = file.read()
-    edited = repair(before, _plans(source, before, pipeline, ledger), messages_in)
+    edited = repair(before, _plans(source, before, stages, ledger), messages_in)
     if write and edited.repairs and source.name != STDIN:
         try:
             rewrite(source.name, before, edited.content)
@@ -246,11 +246,11 @@ def _repair(
 
 
 def _plans(
-    source: Source, content: bytes, pipeline: Pipeline, ledger: "Ledger | None"
+    source: Source, content: bytes, stages: Stages, ledger: "Ledger | None"
 ) -> Iterator["Plan"]:
-    rehearsal = ledger and ledger.rehearsal(source.name, pipeline.results)
-    for verdict, container in pipeline.verdicts(content, source.expected):
+    rehearsal = ledger and ledger.rehearsal(source.name, stages.results)
+    for verdict, reader in stages.verdicts(content, source.expected):
         recorded: list[tuple[Message, Fault]] = []
         if rehearsal:
-            verdict, recorded = rehearsal.sift(source.name, verdict, pipeline.results)
-        yield pipeline.planner.plan(verdict, container.layers, recorded)
+            verdict, recorded = rehearsal.sift(source.name, verdict, stages.results)
+        yield stages.planner.plan(verdict, reader.layers, recorded)

@@ -18,7 +18,7 @@ from ..detect.foreign import has_placeholder
 from ..detect.messages import Message
 from ..detect.search import Exchanged, Search, Sighting
 from ..fast.lines import FastPath
-from ..read.files.reader import Container, Found
+from ..read.files.reader import FileReader, Item
 from ..read.files.sources import Expected
 from ..read.http.exchanges import Endpoint, Exchange
 from ..read.records.lines import Lines
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 _SAVED_ALONE = Exchange("", Endpoint(), None, None, None)
 
 
-class Pipelines:
+class Setup:
     """Loads the schemas and the registry once, for files whose other options may differ."""
 
     def __init__(self, options: Options, *, keeps_messages: bool = False) -> None:
@@ -46,11 +46,13 @@ class Pipelines:
         if options.registry is not None:
             self.registry_document = read_registry(options.registry)
             registry = participants(self.registry_document)
-        self.of = cache(lambda own: Pipeline(catalog, own, registry, keeps_messages=keeps_messages))
+        self.stages = cache(
+            lambda own: Stages(catalog, own, registry, keeps_messages=keeps_messages)
+        )
         """Raises `UsageError` if the options name an unknown schema, version or rule."""
 
 
-class Pipeline:
+class Stages:
     """The stages for one set of options."""
 
     def __init__(
@@ -76,21 +78,21 @@ class Pipeline:
 
     def read(
         self, file: BinaryIO, expected: Expected, before_read: Callable[[], None] | None = None
-    ) -> Container:
+    ) -> FileReader:
         options, unpack = self.options, self.context.unpacks
-        return Container(
+        return FileReader(
             file, options.input_format, options.max_size, expected, before_read, unpack=unpack
         )
 
     def outcomes(
-        self, container: Container, found: Iterable["Found | Checked"], hosts: set[str]
+        self, reader: FileReader, found: Iterable["Item | Checked"], hosts: set[str]
     ) -> Iterator[Outcome]:
-        """`found` is what the container gives. `hosts` have been reported for plain HTTP."""
+        """`found` is what the reader gives. `hosts` have been reported for plain HTTP."""
         run = _FileRun(self, hosts)
-        outcomes = run.outcomes(container, found)
+        outcomes = run.outcomes(reader, found)
         if self.options.skip_unknown:
             return without_foreign_breakage(outcomes)
-        return without_wrappers(outcomes, run.search, is_live=container.is_live)
+        return without_wrappers(outcomes, run.search, is_live=reader.is_live)
 
     def sifted(self, lines: Lines) -> Iterator[Clean | Document]:
         """The lines that are certainly clean, and each of the others."""
@@ -109,43 +111,41 @@ class Pipeline:
         if clean:
             yield Clean(lines, len(lines.raws) - len(clean), clean)
 
-    def verdicts(self, content: bytes, expected: Expected) -> Iterator[tuple[Verdict, Container]]:
+    def verdicts(self, content: bytes, expected: Expected) -> Iterator[tuple[Verdict, FileReader]]:
         """A verdict for each message of a file in memory, the clean ones included."""
-        container = self.read(io.BytesIO(content), expected)
-        for outcome in self.outcomes(container, container, set()):
+        reader = self.read(io.BytesIO(content), expected)
+        for outcome in self.outcomes(reader, reader, set()):
             if isinstance(outcome, Verdict):
-                yield outcome, container
+                yield outcome, reader
             elif isinstance(outcome, Clean):
                 for document in outcome.documents():
-                    yield Verdict(Message(document, self.context), []), container
+                    yield Verdict(Message(document, self.context), []), reader
 
 
 class _FileRun:
-    def __init__(self, pipeline: Pipeline, hosts: set[str]) -> None:
-        self._pipeline = pipeline
+    def __init__(self, stages: Stages, hosts: set[str]) -> None:
+        self._stages = stages
         self._hosts = hosts
-        self.search = Search(pipeline.context)
+        self.search = Search(stages.context)
 
     @lazy
     def _traffic(self) -> "Traffic":
         from ..correlate.traffic import Traffic
 
-        return Traffic(self._pipeline.context, self._pipeline.results.is_error, self._hosts)
+        return Traffic(self._stages.context, self._stages.results.is_error, self._hosts)
 
-    def outcomes(
-        self, container: Container, found: Iterable["Found | Checked"]
-    ) -> Iterator[Outcome]:
+    def outcomes(self, reader: FileReader, found: Iterable["Item | Checked"]) -> Iterator[Outcome]:
         is_silent = True
         for outcome in self._all_outcomes(found):
             is_silent = False
             yield outcome
-        if is_silent and container.if_nothing_is_found:
-            yield from self._checked(self.search.find(container.if_nothing_is_found))
+        if is_silent and reader.if_nothing_is_found:
+            yield from self._checked(self.search.find(reader.if_nothing_is_found))
 
-    def _all_outcomes(self, found: Iterable["Found | Checked"]) -> Iterator[Outcome]:
-        fast = self._pipeline.fast
+    def _all_outcomes(self, found: Iterable["Item | Checked"]) -> Iterator[Outcome]:
+        fast = self._stages.fast
         for entry in found:
-            for part in self._pipeline.sifted(entry) if isinstance(entry, Lines) else [entry]:
+            for part in self._stages.sifted(entry) if isinstance(entry, Lines) else [entry]:
                 if fast and isinstance(entry, Document) and (clean := fast.clean_message(entry)):
                     yield Verdict(clean, [])
                 elif isinstance(part, Document | Exchange):
@@ -187,7 +187,7 @@ class _FileRun:
 
     def _verdict(self, message: Message, *, is_unsent: bool) -> Verdict | str:
         """What was not sent as it stands may be a template."""
-        verdict = self._pipeline.checker.check(message)
+        verdict = self._stages.checker.check(message)
         if verdict.faults and message.is_tentative and not message.document.problem:
             return NOT_UCRI2
         if is_unsent and any(_is_placeholder(*found) for found in verdict.faults):

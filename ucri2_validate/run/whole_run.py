@@ -13,7 +13,7 @@ from ..detect.messages import Message
 from ..read.files.sources import Source
 from ..rules.registry import faulty_registry
 from .files import REGISTRY, BeforeRead, RepairMode, Run, Task
-from .stages import Pipelines
+from .stages import Setup
 
 if TYPE_CHECKING:
     from ..baseline.file import Entries
@@ -25,8 +25,8 @@ OptionsFor = Callable[[str], Options | None]
 class Runner:
     def __init__(self, options: Options, *, keeps_messages: bool = False) -> None:
         self.options = options
-        self.pipelines = Pipelines(options, keeps_messages=keeps_messages)
-        self.pipelines.of(options)
+        self.setup = Setup(options, keeps_messages=keeps_messages)
+        self.setup.stages(options)
         self._baseline: Entries = {}
         if options.baseline is not None:
             from ..baseline.file import read_baseline
@@ -54,7 +54,7 @@ class Runner:
             from .workers.sharing import SharedRun
 
             kind = SharedRun
-        run = kind(self.pipelines, tracker.add if tracker else None, before_read, ledger)
+        run = kind(self.setup, tracker.add if tracker else None, before_read, ledger)
         yield from run.events(_tasks(sources, options_for), repair)
         if options.registry and run.has_messages and not run.has_read(options.registry):
             yield from self._registry_findings(os.fspath(options.registry), run)
@@ -65,12 +65,12 @@ class Runner:
 
     def _registry_findings(self, path: str, run: Run) -> Iterator[Result]:
         """Only what is wrong with its entries: a registry that is given need not be complete."""
-        pipeline = self.pipelines.of(replace(self.options, expect_invalid=False))
-        assert self.pipelines.registry_document
-        message = Message(self.pipelines.registry_document, pipeline.context, REGISTRY)
+        stages = self.setup.stages(replace(self.options, expect_invalid=False))
+        assert self.setup.registry_document
+        message = Message(self.setup.registry_document, stages.context, REGISTRY)
         faults = [(message, fault) for fault in faulty_registry(message)]
-        run.note_file(path, pipeline)
-        result = run.result(path, Verdict(message, faults), pipeline)
+        run.note_file(path, stages)
+        result = run.result(path, Verdict(message, faults), stages)
         if result.findings or result.baselined:
             yield result
 

@@ -22,11 +22,11 @@ from .streams import Stream, open_stream
 if TYPE_CHECKING:
     from .archives import Member
 
-Found: TypeAlias = "Document | Lines | Exchange | Member"
+Item: TypeAlias = "Document | Lines | Exchange | Member"
 _FARTHEST_ENTRIES = 16 * 1024 * 1024
 
 
-class Container:
+class FileReader:
     """Iterates over what a file holds. The readers of captures are imported when one is met."""
 
     def __init__(
@@ -54,7 +54,7 @@ class Container:
         self.if_nothing_is_found: Document | None = None
         """Text that was searched as a log, but rather stands where JSON should."""
 
-    def __iter__(self) -> Iterator[Found]:
+    def __iter__(self) -> Iterator[Item]:
         try:
             stream = open_stream(self._file, self._before_read)
             self.layers += (layers.GZIP,) if stream.gzipped else ()
@@ -63,7 +63,7 @@ class Container:
             text = FileText(b"", self.buffer.line if self.buffer else 1)
             yield Document(text, problem=problems.broken_archive(cut_off=error.cut_off))
 
-    def _documents(self, stream: Stream) -> Iterator[Found]:
+    def _documents(self, stream: Stream) -> Iterator[Item]:
         head = stream.head
         if head[:1] != b"{" and (special := self._no_text(stream)):
             return special
@@ -73,7 +73,7 @@ class Container:
             return self._regular_file(stream)
         return self._streamed(head, stream.chunks)
 
-    def _no_text(self, stream: Stream) -> Iterator[Found] | None:
+    def _no_text(self, stream: Stream) -> Iterator[Item] | None:
         from ..http.reader import starts_with_http
         from .archives import TOO_MUCH, ZIP_STARTS, read_zip
         from .forms import unreadable_form
@@ -96,7 +96,7 @@ class Container:
             self._format, self.if_nothing_is_found = "log", binary
         return None
 
-    def _regular_file(self, stream: Stream) -> Iterator[Found]:
+    def _regular_file(self, stream: Stream) -> Iterator[Item]:
         """Most files are one short message, and parsing it at once spares looking for its end."""
         head, more = next(stream.chunks), next(stream.chunks, b"")
         if not more and len(head) <= self._max_size and head.lstrip().startswith(b"{"):
@@ -105,7 +105,7 @@ class Container:
                 return iter([document])
         return self._streamed(head, chain([head, more], stream.chunks))
 
-    def _streamed(self, head: bytes, chunks: Iterator[bytes]) -> Iterator[Found]:
+    def _streamed(self, head: bytes, chunks: Iterator[bytes]) -> Iterator[Item]:
         buffer = self.buffer = Buffer(chunks, self._max_size)
         if self._format == "log":
             yield from _log(buffer)
@@ -113,7 +113,7 @@ class Container:
             yield from self._json(head, buffer)
         buffer.raise_failure()
 
-    def _json(self, head: bytes, buffer: Buffer) -> Iterator[Found]:
+    def _json(self, head: bytes, buffer: Buffer) -> Iterator[Item]:
         may_be_log = self._format == "http" or (self._format == "auto" and self._may_be_log(head))
         splitter = Splitter(
             buffer,
@@ -122,7 +122,7 @@ class Container:
             unpack=self._unpack and self._format != "har",
             ends_at_text=may_be_log,
         )
-        found: Iterator[Found] = iter(splitter)
+        found: Iterator[Item] = iter(splitter)
         if b'"log"' in head[:80] and self._unpack and self._format != "jsonl":
             found = chain(_streamed_har(head, buffer, splitter), found)
         elif self._unpack and self._format in ("auto", "http"):
@@ -148,7 +148,7 @@ class Container:
         is_mostly_text = len(texts) * 2 >= len(head.strip().splitlines())
         return is_mostly_text or any(b"{" in line.lstrip(b"[ ")[1:] for line in texts)
 
-    def _asked_for(self, found: Found) -> Iterator[Found]:
+    def _asked_for(self, found: Item) -> Iterator[Item]:
         if self._format != "har" or not isinstance(found, Document | Lines):
             yield found
             return
@@ -158,7 +158,7 @@ class Container:
             is_other = not document.problem and not is_har(document.value)
             yield Document(document.text, problem=NOT_HAR) if is_other else document
 
-    def _whole(self, stream: Stream, read: Callable[[bytes], Iterator[Found]]) -> Iterator[Found]:
+    def _whole(self, stream: Stream, read: Callable[[bytes], Iterator[Item]]) -> Iterator[Item]:
         content = bytearray()
         for chunk in stream.chunks:
             content += chunk
@@ -168,13 +168,13 @@ class Container:
         return read(bytes(content))
 
 
-def _log(buffer: Buffer) -> Iterator[Found]:
+def _log(buffer: Buffer) -> Iterator[Item]:
     from ..logs.reader import read_log
 
     return read_log(buffer)
 
 
-def _streamed_har(head: bytes, buffer: Buffer, splitter: Splitter) -> Iterator[Found]:
+def _streamed_har(head: bytes, buffer: Buffer, splitter: Splitter) -> Iterator[Item]:
     """Entry by entry. It takes nothing from the buffer unless this is a HAR."""
     from ..http.har import read_entry, starts_like_har
 

@@ -11,13 +11,13 @@ from itertools import islice
 from typing import TYPE_CHECKING, BinaryIO
 
 from ...core.model import Event
-from ...read.files.reader import Container, Found
+from ...read.files.reader import FileReader, Item
 from ...read.files.sources import STDIN, Source, unreadable
 from ...read.records.lines import Lines
 from ...read.text.characters import encoding_of
 from ..files import RepairMode, Run, Task
 from ..outcomes import Checked
-from ..stages import Pipeline
+from ..stages import Stages
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
@@ -51,7 +51,7 @@ class SharedRun(Run):
                 self._pool.close()
 
     def _workers_for(self, work: int) -> int:
-        options = self.pipelines.options
+        options = self.setup.options
         if options.registry is not None and not os.path.isfile(options.registry):
             return 1  # A pipe can be read only once.
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
@@ -64,7 +64,7 @@ class SharedRun(Run):
             from .pool import Pool
             from .work import prepare
 
-            options, keeps = self.pipelines.options, self.pipelines.keeps_messages
+            options, keeps = self.setup.options, self.setup.keeps_messages
             with suppress(OSError, NotImplementedError, ImportError):  # It has no semaphores.
                 self._pool = Pool(self._size, partial(prepare, options, keeps))
             self._size = 0
@@ -109,17 +109,17 @@ class SharedRun(Run):
             self.has_messages |= answer.has_messages
             self.hosts |= answer.hosts
             self.registries |= answer.registries
-            yield from self._taken_over(answer.checked, self.pipelines.of(task.options))
+            yield from self._taken_over(answer.checked, self.setup.stages(task.options))
         yield from super().events(batch[len(answers) :])
 
     def _found(
-        self, container: Container, source: Source, file: BinaryIO, pipeline: Pipeline
-    ) -> Iterator["Found | Checked"]:
-        found, task = iter(container), Task(source, pipeline.options)
+        self, reader: FileReader, source: Source, file: BinaryIO, stages: Stages
+    ) -> Iterator["Item | Checked"]:
+        found, task = iter(reader), Task(source, stages.options)
         is_large = (self._size > 1 or self._pool) and _cost(task) > _LARGE_FILE
         for entry in found:
             yield entry
-            if is_large and isinstance(entry, Lines) and not container.layers:
+            if is_large and isinstance(entry, Lines) and not reader.layers:
                 break
         else:
             return
@@ -127,15 +127,15 @@ class SharedRun(Run):
             head = again.read(4)
             is_same = os.path.sameopenfile(file.fileno(), again.fileno())
             is_utf8 = encoding_of(head)[0] == "utf-8"
-            if is_same and is_utf8 and container.buffer and (pool := self._open_pool()):
+            if is_same and is_utf8 and reader.buffer and (pool := self._open_pool()):
                 from .stretches import Stretches
 
                 stretches = Stretches(pool, task, again, len(encoding_of(head)[1]))
-                yield from stretches.take(container.buffer)
+                yield from stretches.take(reader.buffer)
                 for entry in found:
                     yield entry
                     if isinstance(entry, Lines):
-                        yield from stretches.take(container.buffer)
+                        yield from stretches.take(reader.buffer)
         yield from found
 
 

@@ -17,11 +17,11 @@ from ...read.records.lines import whole_lines
 from ...rules.turns import Turn
 from ..files import REGISTRY, Run, Task
 from ..outcomes import Checked, Clean
-from ..stages import Pipeline, Pipelines
+from ..stages import Setup, Stages
 
 HEAVIEST_ANSWER = 6000
 """In events, findings and long excerpts. It bounds the memory of both sides."""
-_pipelines: Pipelines
+_setup: Setup
 
 
 class FileAnswer(NamedTuple):
@@ -52,9 +52,9 @@ class Piece(NamedTuple):
 
 
 def prepare(options: Options, keeps_messages: bool) -> None:
-    global _pipelines
+    global _setup
     gc.set_threshold(100_000)
-    _pipelines = Pipelines(options, keeps_messages=keeps_messages)
+    _setup = Setup(options, keeps_messages=keeps_messages)
 
 
 def weight_of(event: Event) -> int:
@@ -65,9 +65,7 @@ def weight_of(event: Event) -> int:
 
 
 def _new_run(turns: list[Turn]) -> Run:
-    return Run(
-        _pipelines, (lambda turn, _: turns.append(turn)) if _pipelines.options.flows else None
-    )
+    return Run(_setup, (lambda turn, _: turns.append(turn)) if _setup.options.flows else None)
 
 
 def check_files(tasks: list[Task]) -> bytes:
@@ -113,20 +111,20 @@ def check_stretch(stretch: Stretch) -> bytes:
 def _line_events(stretch: Stretch, content: bytes, run: Run) -> Iterator[tuple[int, int, Event]]:
     """Each with its first line and the line after it."""
     name, options = stretch.task.source.name, stretch.task.options
-    pipeline: Pipeline = _pipelines.of(options)
+    stages: Stages = _setup.stages(options)
     search, buffer = (
-        Search(pipeline.context),
+        Search(stages.context),
         Buffer(iter(()), options.max_size, stretch.first_line),
     )
     buffer.data += content
     while buffer.start < len(buffer.data):
-        for part in (part for lines in whole_lines(buffer) for part in pipeline.sifted(lines)):
+        for part in (part for lines in whole_lines(buffer) for part in stages.sifted(lines)):
             if isinstance(part, Clean):
-                clean = run.clean_lines(name, part, pipeline)
+                clean = run.clean_lines(name, part, stages)
                 yield clean.first_line, clean.first_line + len(clean.matches), clean
             elif (message := search.alone(part)) and message.schema != REGISTRY:
-                verdict = pipeline.checker.check(message)
-                yield part.line, part.line + 1, run.result(name, verdict, pipeline)
+                verdict = stages.checker.check(message)
+                yield part.line, part.line + 1, run.result(name, verdict, stages)
         buffer.skip(min(buffer.end_of_line(buffer.start) + 1, len(buffer.data)))
 
 
