@@ -30,6 +30,7 @@ from support import (
 from ucri2_validate import UsageError, Validator
 from ucri2_validate.read.records import lines as read_lines
 from ucri2_validate.rules.index import RULES
+from ucri2_validate.run.events import EventMaker
 from ucri2_validate.run.workers import pool, sharing, stretches, work
 
 COMPACT = valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "19480217"})
@@ -59,13 +60,13 @@ def taken_over(monkeypatch):
         (work, "HEAVIEST_ANSWER", 30),
     ):
         monkeypatch.setattr(module, name, value)
-    events, take = [], sharing.SharedRun._taken_over
+    events, take = [], EventMaker.taken_over
 
     def noting(run, checked, stages):
         events.extend(checked.events)
         return take(run, checked, stages)
 
-    monkeypatch.setattr(sharing.SharedRun, "_taken_over", noting)
+    monkeypatch.setattr(EventMaker, "taken_over", noting)
     return events
 
 

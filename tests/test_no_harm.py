@@ -11,7 +11,7 @@ from signing import registry
 from support import ANSWER, COMMAND, FORMATS, INCIDENT, TRANSPORT, check, envelope, line, valid
 
 from ucri2_validate import UsageError, Validator
-from ucri2_validate.repair import edits
+from ucri2_validate.run import repairing
 
 FIXABLE = valid(ANSWER, {"/status": "Accepted"})
 FOREIGN = [
@@ -119,13 +119,13 @@ def test_a_capture_that_is_being_written_is_left_alone(cli):
 
 
 def test_a_file_that_changes_meanwhile_is_left_alone(cli, write, monkeypatch):
-    path, repair = write("m.jsonl", line(FIXABLE) + "\n"), edits.repair
+    path, repair = write("m.jsonl", line(FIXABLE) + "\n"), repairing.repair
 
     def slow_repair(*arguments):
         write(path, path.read_text() + "{}\n")
         return repair(*arguments)
 
-    monkeypatch.setattr(edits, "repair", slow_repair)
+    monkeypatch.setattr(repairing, "repair", slow_repair)
     run = cli("--fix", "--format=json", path)
     assert left_alone(run) == (1, "the file changed while it was checked")
     assert files() == {path: f"{line(FIXABLE)}\n{{}}\n".encode()}

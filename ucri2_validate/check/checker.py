@@ -11,6 +11,7 @@ from ..core.pointers import walk
 from ..core.sentences import Public, Sentence, say
 from ..detect.context import Context
 from ..detect.messages import Message
+from ..rules.detection import of_the_predecessor
 from ..rules.fault import Fault, Node, Reshape
 from ..rules.hooks import MESSAGE_CHECKS, Scope
 from ..rules.index import rules_named
@@ -85,7 +86,12 @@ class Checker:
         faults = self._faults(payload)
         if payload.document.text is envelope.document.text:  # Its text has been looked at.
             faults = [fault for fault in faults if fault.rule.category != "input"]
-        if any(fault.code == 464 for fault in faults) and (note := self._better_label(payload)):
+        if all(fault.code != 464 for fault in faults):
+            return faults
+        is_built_in = self._context.catalog.is_built_in(payload.known_schema)
+        if is_built_in and (earlier := of_the_predecessor(payload)):
+            return [earlier._replace(code=464)]
+        if note := self._better_label(payload):
             return [fault._replace(note=note) if fault.code else fault for fault in faults]
         return faults
 

@@ -10,7 +10,7 @@ from ..catalog.catalog import Catalog
 from ..core.errors import InputError
 from ..core.model import CleanLines, Event, Result, Skipped, Unreadable
 from ..core.options import Options
-from ..core.skipping import TEMPLATE
+from ..core.skipping import Skip
 from ..read.files.reports import is_report_for_programs, text_beside_findings
 from ..read.files.streams import open_stream
 from ..read.records.buffer import BrokenArchiveError
@@ -67,5 +67,5 @@ def _is_sign(event: Event, *, needs_schema: bool) -> bool:
     if isinstance(event, Result):
         return event.schema is not None or not needs_schema
     if isinstance(event, Skipped):
-        return event.reason == TEMPLATE
+        return event.reason == Skip.TEMPLATE
     return isinstance(event, CleanLines | Unreadable)

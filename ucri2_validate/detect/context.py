@@ -73,6 +73,7 @@ class Context:
         """Without one of these, in any letter case, an object inside other JSON is no message."""
         shape = self.catalog.shape
         names = {name for i in self.catalog.ids for name in shape(i).members if is_telling(name)}
+        names |= {"completedAt", "notifications"}  # Their messages have no other but their id.
         names |= {name for i in self.named_schemas for name in shape(i).members}
         return {*map(plain, names), "payload", "destinations", "sequenceid", "messages"}
 

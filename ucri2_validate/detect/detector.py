@@ -8,7 +8,7 @@ from ..catalog.catalog import Catalog, age, is_draft
 from ..catalog.shape import Shape
 from ..core.model import SchemaId
 from .outline import NameDistance, Names, ObjectNames, Outline, fits, measure, object_names
-from .resemblance import Resemblance, resemblance
+from .resemblance import resembles
 
 _REMEMBERED = 1024
 MOST_NAMES_REMEMBERED = 64
@@ -17,7 +17,6 @@ MOST_NAMES_REMEMBERED = 64
 class Detection(NamedTuple):
     schema: SchemaId
     alternatives: tuple[SchemaId, ...] = ()
-    resemblance: Resemblance = Resemblance.STRONG
     evidence: tuple[Names, ...] = ()
     """The members that only an older version declares."""
 
@@ -41,19 +40,19 @@ class Detector:
         for schema_id in self._candidates:
             self._families.setdefault((schema_id.app, schema_id.message), []).append(schema_id)
         self._remembered = lru_cache(_REMEMBERED)(self._detect)
-        self._resemblance = lru_cache(_REMEMBERED)(self._best_resemblance)
+        self._resembles_any = lru_cache(_REMEMBERED)(self._has_a_family)
         self._nested = lru_cache(_REMEMBERED)(self._nested_shapes)
         self.fitting = lru_cache(_REMEMBERED)(self._fitting)
 
     def detect(self, message: dict[str, Any]) -> Detection | None:
         if len(message) <= MOST_NAMES_REMEMBERED:
             names = tuple(message)
-            if not (degree := self._resemblance(names)):
+            if not self._resembles_any(names):
                 return None
             # Nothing can be nearer than a schema that fits, so measuring is needless then.
             exact = self._fitting_throughout(message, names)
             if exact and exact[0] == self._releases(exact[0])[0]:
-                return Detection(exact[0], tuple(exact[1:]), degree)
+                return Detection(exact[0], tuple(exact[1:]))
         objects = object_names(message)
         small = sum([len(names) for _, names in objects]) <= MOST_NAMES_REMEMBERED * 4
         return self._remembered(objects) if small else self._detect(objects)
@@ -89,31 +88,23 @@ class Detector:
         versions = self._catalog.versions(schema_id)
         return [i for i in versions if i == schema_id or not is_draft(i.version)]
 
-    def _resemblance_to(self, schema_id: SchemaId, names: Names) -> Resemblance:
-        return resemblance(set(names), [*map(self._catalog.shape, self._releases(schema_id))])
+    def _resembles(self, versions: list[SchemaId], names: Names) -> bool:
+        return resembles(set(names), [*map(self._catalog.shape, self._releases(versions[0]))])
 
-    def _best_resemblance(self, names: Names) -> Resemblance:
-        for fitting in self.fitting(names)[:1]:
-            newest = self._families[fitting.app, fitting.message][0]
-            if self._resemblance_to(newest, names) is Resemblance.STRONG:
-                return Resemblance.STRONG
-        return max(self._resembling_families(names).values(), default=Resemblance.NONE)
-
-    def _resembling_families(self, names: Names) -> dict[tuple[str, str], Resemblance]:
-        found = {
-            family: self._resemblance_to(versions[0], names)
-            for family, versions in self._families.items()
-        }
-        return {family: degree for family, degree in found.items() if degree}
+    def _has_a_family(self, names: Names) -> bool:
+        """A family is one message in all its versions. Those that fit are the quickest to try."""
+        fitting = (self._families[i.app, i.message] for i in self.fitting(names)[:1])
+        return any(self._resembles(v, names) for v in (*fitting, *self._families.values()))
 
     def _detect(self, objects: ObjectNames) -> Detection | None:
         outline = Outline.of(objects)
         outline.thin(lambda: self._catalog.member_names)
-        if not (resembled := self._resembling_families(tuple(outline.names))):
+        names = tuple(outline.names)
+        if not (resembled := [v for v in self._families.values() if self._resembles(v, names)]):
             return None
         distances: dict[SchemaId, NameDistance] = {}
         chosen, everyone = [], []
-        for versions in map(self._families.__getitem__, resembled):
+        for versions in resembled:
             releases = self._releases(versions[0])
             distances |= {i: measure(outline, self._catalog.shape(i)) for i in releases}
             family_cost = _family_cost([distances[i] for i in releases])
@@ -127,7 +118,6 @@ class Detector:
         return Detection(
             best.schema,
             tuple(sorted(equal, key=self._precedence)),
-            max(resembled.values()),
             tuple(sorted(evidence, key=lambda way: (len(way), way))),
         )
 

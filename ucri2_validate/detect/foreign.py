@@ -48,10 +48,6 @@ def is_description(value: dict[str, Any]) -> bool:
     return is_sarif or any(value.keys() >= names for names in own_reports)
 
 
-def is_described_api(head: bytes) -> bool:
-    return re.search(rb"(?m)^(?:openapi|swagger|asyncapi): ", head) is not None
-
-
 def has_placeholder(text: Any) -> bool:
     return type(text) is str and re.search(PLACEHOLDER, text) is not None
 

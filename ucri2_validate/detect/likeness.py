@@ -14,7 +14,9 @@ from .resemblance import is_distinctive, is_telling
 
 _SERIALISERS_OWN = ("$", "@", "_")
 """Names such as $type and @class start like this. They speak neither for nor against UCRI2."""
+_A_DIGIT = re.compile("[0-9]")
 _TWO_DIGITS = re.compile(r"[0-9][^0-9]{0,20}[0-9]")
+_PARTS_OF_A_TIME = frozenset({"year", "seconds", "epochSecond", "dateTime", "date"})
 _SMALLEST_TIME = 1_000_000
 """A smaller number is no date and no count of seconds since 1970."""
 
@@ -44,19 +46,21 @@ def is_clear(value: dict[str, Any], versions: Sequence[Shape]) -> bool:
 
     A name counts in any naming convention, but a name that is merely similar does not.
     """
+    if _is_whole(value, versions[0]):
+        return True
     declared = _by_plain_name(tuple(versions))
     fits: dict[str, _Fit] = {}
     others = 0
     for written, inner in value.items():
         name, shape = declared.get(plain(written[:100]), ("", None))
-        if shape and (fit := _fit(inner, shape)) is not _Fit.OTHER_TYPE:
+        if shape and (fit := _fit(name, inner, shape)) is not _Fit.OTHER_TYPE:
             fits[name] = fit
         elif not written.startswith(_SERIALISERS_OWN):
             others += 1
     counts = Counter(fits.values())
     required = min((shape.required_set for shape in versions), key=lambda r: len(r - fits.keys()))
     lacking = required - fits.keys()
-    is_mostly_declared = len(fits) > others or not lacking
+    is_mostly_declared = not lacking or (len(fits) > others and len(fits) >= len(lacking))
     has_values = counts[_Fit.AS_DECLARED] or counts[_Fit.UNSET]
     if is_mostly_declared and has_values and any(map(is_distinctive, fits)):
         return True
@@ -70,6 +74,17 @@ def is_clear(value: dict[str, Any], versions: Sequence[Shape]) -> bool:
     return _weight(value, declared) + sum(map(is_telling, fits)) >= 2
 
 
+def _is_whole(value: dict[str, Any], shape: Shape) -> bool:
+    """The usual case, told quickly: all required members, and a rare one has a fitting value."""
+    if not value.keys() >= shape.required_set:
+        return False
+    rare = filter(is_distinctive, shape.required)
+    return any(
+        name in shape.members and _fit(name, value[name], shape.members[name]) is _Fit.AS_DECLARED
+        for name in rare
+    )
+
+
 @lru_cache(maxsize=256)
 def _by_plain_name(versions: tuple[Shape, ...]) -> dict[str, tuple[str, Shape]]:
     members = (member for shape in reversed(versions) for member in shape.members.items())
@@ -80,8 +95,8 @@ def _weight(value: dict[str, Any], declared: dict[str, tuple[str, Shape]]) -> in
     """How many values are as declared. An object counts with those of its own members."""
     weight = 0
     for written, inner in value.items():
-        _, shape = declared.get(plain(written[:100]), ("", None))
-        if shape and _fit(inner, shape) is _Fit.AS_DECLARED:
+        name, shape = declared.get(plain(written[:100]), ("", None))
+        if shape and _fit(name, inner, shape) is _Fit.AS_DECLARED:
             entry, entry_shape = _first_entry(inner), shape.items or shape
             members = _by_plain_name((entry_shape,))
             is_whole = type(entry) is dict and members.keys() >= set(map(plain, entry))
@@ -89,26 +104,27 @@ def _weight(value: dict[str, Any], declared: dict[str, tuple[str, Shape]]) -> in
     return weight
 
 
-def _fit(value: Any, shape: Shape) -> _Fit:
+def _fit(name: str, value: Any, shape: Shape) -> _Fit:
     """It allows for what serialisers do: a list in a wrapper, a date in numbers, a bare entry."""
     value, shape = _first_entry(value), shape.items or shape
     if value is None or value in ("", [], {}):
         return _Fit.UNSET
     if shape.members:
         names = _by_plain_name((shape,))
-        is_known = type(value) is dict and any(plain(name[:100]) in names for name in value)
+        is_known = type(value) is dict and any(plain(inner[:100]) in names for inner in value)
         return _Fit.AS_DECLARED if is_known else _Fit.OTHER_TYPE
     if type(value) is str:
-        return _text_fit(value, shape)
+        return _text_fit(name, value, shape)
     if shape.get("format") in ("date", "date-time"):
-        is_time = type(value) in (dict, float) or (type(value) is int and value > _SMALLEST_TIME)
+        is_time = type(value) is float or (type(value) is int and value > _SMALLEST_TIME)
+        is_time |= type(value) is dict and not _PARTS_OF_A_TIME.isdisjoint(value)
         return _Fit.AS_DECLARED if is_time else _Fit.OTHER_TYPE
     if shape.allows_type(value):
         return _Fit.AS_DECLARED
     return _Fit.ANY_TEXT if shape.get("enum") and type(value) is int else _Fit.OTHER_TYPE
 
 
-def _text_fit(text: str, shape: Shape) -> _Fit:
+def _text_fit(name: str, text: str, shape: Shape) -> _Fit:
     text = text[:200]
     if has_placeholder(text):
         return _Fit.UNSET
@@ -116,7 +132,8 @@ def _text_fit(text: str, shape: Shape) -> _Fit:
         is_declared = plain(text) in [plain(str(word)) for word in words]
     elif shape.allows_type(text):
         has_a_form = shape.get("format") or shape.get("pattern")
-        is_declared = bool(has_a_form and _TWO_DIGITS.search(text))
+        digits = _TWO_DIGITS if has_a_form else _A_DIGIT if name.endswith("Id") else None
+        is_declared = bool(digits and digits.search(text))
     else:
         is_quoted = re.fullmatch(r"(?i)true|false|-?[0-9.,]+", text)
         return _Fit.ANY_TEXT if is_quoted else _Fit.OTHER_TYPE

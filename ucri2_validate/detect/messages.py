@@ -1,20 +1,20 @@
 """Says what a document is: which messages it holds, or that it is not UCRI2."""
 
 from collections.abc import Collection, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..catalog.shape import Shape
 from ..core.model import TRANSPORT, Path, SchemaId
 from ..core.pointers import member
 from ..core.similar import plain
-from ..read.text.document import Document
+from ..read.text.document import Document, Place
 from .context import ENVELOPES, PAYLOAD_IDS, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
 from .detector import Detection, better_draft
-from .likeness import is_clear
+from .likeness import Likeness, is_clear
 from .outline import Names
+from .predecessor import predecessor_marks
 from .resemblance import (
-    Resemblance,
     distinctive_among,
     is_envelope,
     is_surely_envelope,
@@ -38,10 +38,7 @@ class Message:
     """What its own value is checked against."""
     alternatives: tuple[SchemaId, ...] = ()
     chosen_by: str = "detection"
-    sure: bool = True
-    """False if nothing speaks for UCRI2 but names that any program might use, or the company."""
-    is_stranger: bool = False
-    """Whether nothing speaks for UCRI2 but that it was given to us."""
+    likeness: Likeness = Likeness.CLEAR
     evidence: tuple[Names, ...] = ()
     """The members that only an older version declares."""
     release: SchemaId | None = None
@@ -108,44 +105,51 @@ class Message:
             return self.payload.schema
         return self.named and (self.context.allowed_as(self.named) or self.named)
 
-    @property
-    def is_tentative(self) -> bool:
-        """Whether it may be another program's JSON, which is not ours to fail."""
-        return not self.sure and (self.document.incidental or self.context.options.skip_unknown)
+
+def identify(document: Document, context: Context) -> Message:
+    """What a document is, and how much it looks like that. Its place plays no part here."""
+    if document.problem:
+        return Message(document, context, likeness=_likeness_of_broken(document, context))
+    if message := _identify_value(document, context):
+        return _unwrapped(message) if message.schema == RECEIVE_REPLY else message
+    is_serialised_twice = type(document.value) is str and _is_clear_message(document, context)
+    likeness = Likeness.CLEAR if is_serialised_twice else Likeness.NONE
+    return Message(document, context, likeness=likeness)
 
 
-def identify(document: Document, context: Context) -> Message | None:
-    """None if the document is not UCRI2, and that is no fault where it stands."""
-    if problem := document.problem:
-        if problem.kind in ("capture", "missing", "unreadable") and not document.incidental:
-            return Message(document, context)
-        raw = document.text.raw
-        resembles = text_resembles(raw, context.catalog) or context.marks.show_a_message(raw)
-        if document.incidental and not resembles and problem.kind != "limit":
-            return None
-        return Message(document, context, sure=resembles or bool(document.role))
-    message = _identify_value(document, context)
-    if not message or (document.nested and not message.sure):
-        return None if _is_passed_over(document, context) else _unknown(document, context)
-    return _unwrapped(message) if message.schema == RECEIVE_REPLY else message
+def as_asked(message: Message) -> Message:
+    """JSON that resembles no message is checked against the schema that --schema names."""
+    document, fixed = message.document, message.context.fixed
+    if message.schema or not fixed or document.problem or is_predecessor(message):
+        return message
+    return replace(_as_schema(document, message.context, fixed), likeness=message.likeness)
 
 
-def identify_again(message: Message, repaired: Document) -> Message | None:
+def is_predecessor(message: Message) -> bool:
+    return not message.schema and bool(predecessor_marks(message.value))
+
+
+def _likeness_of_broken(document: Document, context: Context) -> Likeness:
+    assert document.problem
+    is_damaged_capture = document.problem.kind in ("capture", "missing", "unreadable")
+    if document.role or (is_damaged_capture and document.place is Place.GIVEN):
+        return Likeness.CLEAR
+    raw = document.text.raw
+    has_our_names = text_resembles(raw, context.catalog) or context.marks.show_a_message(raw)
+    return Likeness.CLEAR if has_our_names else Likeness.NONE
+
+
+def _is_clear_message(string: Document, context: Context) -> bool:
+    """Whether the content of a JSON string is clearly a message."""
+    content = string.unquote()
+    return type(content.value) is dict and identify(content, context).likeness is Likeness.CLEAR
+
+
+def identify_again(message: Message, repaired: Document) -> Message:
     """What a message is once it has been repaired. An envelope stays one of its own kind."""
     if message.is_envelope:
         return _as_envelope(repaired, message.context, message.known_schema)
-    return identify(repaired, message.context)
-
-
-def is_clearly_ucri2(message: Message) -> bool:
-    """Whether the object itself, or --schema, leaves no doubt that this is UCRI2."""
-    context, schema = message.context, message.known_schema
-    if message.is_envelope or schema == RECEIVE_REPLY:
-        return message.sure
-    if schema == context.fixed or schema in context.named_schemas:
-        return not message.is_stranger
-    versions = [context.catalog.shape(version) for version in context.catalog.versions(schema)]
-    return type(message.value) is dict and is_clear(message.value, versions)
+    return as_asked(identify(repaired, message.context))
 
 
 def is_list_of_messages(document: Document, context: Context) -> bool:
@@ -157,21 +161,16 @@ def is_list_of_messages(document: Document, context: Context) -> bool:
 
 def may_be_wrapper(message: Message) -> bool:
     """Whether this may be other JSON with a message inside, and a few of our names beside it."""
-    value = message.value
-    if message.is_stranger or message.is_envelope or not message.schema:
-        return message.is_stranger or (message.is_envelope and not message.sure)
+    value, is_sure = message.value, message.likeness is Likeness.CLEAR
+    if not message.schema or message.is_envelope:
+        return not is_sure and not is_predecessor(message)
     if message.document.role or type(value) is not dict:
         return False
     members = message.shape.members
     if members.keys() >= value.keys() >= message.shape.required_set:
         return False
     spelt = {plain(name) for name in value}
-    return not message.sure or distinctive_among(n for n in members if plain(n) in spelt) <= 1
-
-
-def is_surely_message(value: Any, context: Context) -> bool:
-    found = context.any_detector.detect(value) if type(value) is dict else None
-    return is_envelope(value) or bool(found and found.resemblance is Resemblance.STRONG)
+    return not is_sure or distinctive_among(n for n in members if plain(n) in spelt) <= 1
 
 
 def envelope_kind(names: Collection[str]) -> SchemaId:
@@ -190,7 +189,7 @@ def _identify_value(document: Document, context: Context) -> Message | None:
         return None
     if is_envelope(value):
         envelope = _as_schema(document, context, envelope_kind(respelt(value)))
-        envelope.sure = is_surely_envelope(value)
+        envelope.likeness = Likeness.CLEAR if is_surely_envelope(value) else Likeness.COMMON_NAMES
         return envelope
     items = respelt(value).get("messages")
     if type(items) is list and any(is_envelope(i) and is_surely_envelope(i) for i in items):
@@ -201,7 +200,7 @@ def _identify_value(document: Document, context: Context) -> Message | None:
 def _is_claimed(document: Document, context: Context) -> bool:
     """Whether a vendor's schema, asked for by name, declares what looks like something else."""
     value = document.value
-    if document.role or document.incidental:
+    if document.role or document.place is not Place.GIVEN:
         return False
     if type(value) is not dict:
         return type(value) is list and context.takes_list
@@ -214,13 +213,17 @@ def _by_names(document: Document, context: Context) -> Message | None:
     within = None if fixed else context.detector.detect(value)
     if not (found := within or context.any_detector.detect(value)):
         return None
+    catalog = context.catalog
+    if predecessor_marks(value) and catalog.is_built_in(fixed or found.schema):
+        return None
     # Names that any program might use are enough for the app that was asked for.
     was_named = not context.named_schemas.isdisjoint((found.schema, *found.alternatives))
-    sure = was_named or found.resemblance is Resemblance.STRONG
+    versions = [catalog.shape(version) for version in catalog.versions(found.schema)]
+    likeness = Likeness.CLEAR if was_named or is_clear(value, versions) else Likeness.COMMON_NAMES
     if fixed and (found.schema.app != TRANSPORT or context.fixed_names.issuperset(value)):
         found = Detection(fixed)
     message = _as_schema(document, context, found.schema)
-    message.sure, message.evidence = sure, found.evidence
+    message.likeness, message.evidence = likeness, found.evidence
     message.ruled_out = not (within or fixed)
     if not message.release:
         message.alternatives = found.alternatives
@@ -262,18 +265,3 @@ def _unwrapped(reply: Message) -> Message:
     items = [_as_envelope(document.child(name, i), context, RECEIVED) for i in range(len(listed))]
     frame = document._replace(value=document.value | {name: []})
     return Message(frame, context, RECEIVE_REPLY, items=items)
-
-
-def _is_passed_over(unknown: Document, context: Context) -> bool:
-    if unknown.incidental or unknown.value == []:
-        return True
-    if type(unknown.value) is str and is_surely_message(unknown.unquote().value, context):
-        return False  # It was serialised twice.
-    return context.options.skip_unknown
-
-
-def _unknown(document: Document, context: Context) -> Message:
-    fixed = context.fixed
-    unknown = _as_schema(document, context, fixed) if fixed else Message(document, context)
-    unknown.is_stranger = type(document.value) is not str
-    return unknown

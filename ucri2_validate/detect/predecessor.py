@@ -1,5 +1,6 @@
 """Recognises UCRI 1, the earlier standard, which shares many member names with UCRI2."""
 
+from functools import lru_cache
 from typing import Any
 
 from ..core.similar import plain
@@ -15,9 +16,9 @@ def predecessor_marks(value: Any) -> list[str]:
     """The members that show a value to be a message of UCRI 1. Empty if it is none."""
     if type(value) is not dict or len(value) > _MOST_MEMBERS:
         return []
-    members = {plain(name[:100]): inner for name, inner in value.items()}
-    if "sharedincidentid" not in members:
+    if not _may_have_marks(tuple(value)):
         return []
+    members = {plain(name[:100]): inner for name, inner in value.items()}
     marks = [name for name in (*_OWN_NAMES, *_ADDRESSES) if name.lower() in members]
     if "sentByElsAt" in marks or len(marks) >= 2:
         return marks
@@ -25,3 +26,11 @@ def predecessor_marks(value: Any) -> list[str]:
         # With one of UCRI2's own answers, it is a UCRI2 acknowledgement with one faulty name.
         return [] if members["status"] in _UCRI2_ANSWERS else ["timestamp"]
     return []
+
+
+@lru_cache(maxsize=256)
+def _may_have_marks(names: tuple[str, ...]) -> bool:
+    """Every message is asked about, so the answer is remembered for each list of names."""
+    spelt = {plain(name[:100]) for name in names}
+    marks = (*_OWN_NAMES, *_ADDRESSES, "timestamp")
+    return "sharedincidentid" in spelt and any(mark.lower() in spelt for mark in marks)

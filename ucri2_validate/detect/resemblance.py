@@ -1,8 +1,7 @@
-"""Tells UCRI2, however faulty, from other JSON."""
+"""Tells by its names which messages an object, however faulty, may be meant as."""
 
 import re
 from collections.abc import Iterable
-from enum import IntEnum
 from functools import cache, lru_cache
 from typing import Any
 
@@ -17,6 +16,7 @@ _WIDESPREAD = {
     *("directionOfTravel", "insuranceNumber", "vehiclePosition", "infectionStatus"),
     *("operatorShortName", "acknowledgementStatus", "requestedResources", "catalogueVersion"),
 }
+_OF_ONE_MESSAGE = frozenset({"messageId", "sentDate", "sequenceId", "signature", "data"})
 _LOOKED_AT = 65_536
 _MOST_RESPELT = 64
 _TRANSPORT_NAMES = {
@@ -26,13 +26,6 @@ _TRANSPORT_NAMES = {
         *("messageId", "sentDate", "signature", "contentType", "data", *_PAYLOAD_IDS),
     )
 }
-
-
-class Resemblance(IntEnum):
-    NONE = 0
-    WEAK = 1
-    """The names fit, but any program might use them: ``id`` and ``status``."""
-    STRONG = 2
 
 
 @cache
@@ -51,31 +44,29 @@ def distinctive_among(names: Iterable[str]) -> int:
     return sum(map(is_distinctive, names))
 
 
-def _is_telling(required: set[str]) -> bool:
-    return not _WIDESPREAD.isdisjoint(required)
-
-
-def resemblance(names: set[str], versions: list[Shape]) -> Resemblance:
-    """How much an object with these names looks like a message that has these versions."""
+def resembles(names: set[str], versions: list[Shape]) -> bool:
+    """Whether an object with these names may be meant as a message that has these versions."""
     declared = {name for shape in versions for name in shape.members}
     slips = respell(names, declared)
     known = (names & declared) | set(slips.values())
     unknown = len(names) - len(known)
-    best = Resemblance.NONE
+    # A name that is merely similar counts only in an object that is mostly known.
+    typos = {meant for written, meant in slips.items() if plain(written) != plain(meant)}
+    trusted = known if unknown <= len(known) else known - (typos - names)
+    if not unknown and any(map(is_telling, known)):
+        return True
     for shape in versions:
         present = known.intersection(shape.required)
-        complete = bool(known) and len(present) == len(shape.required)
-        if any(map(is_distinctive, present)) or (len(present) >= 3 and _is_telling(present)):
-            return Resemblance.STRONG
-        if complete and (unknown < len(known) or (unknown == 1 and not slips)):
-            best = Resemblance.WEAK
-        if _is_telling(present):
-            best = Resemblance.WEAK
-        if not unknown and len(known) >= 2 and len(present) * 2 >= len(shape.required):
-            best = Resemblance.WEAK
-    if not best and not unknown and (any(map(is_distinctive, known)) or _is_telling(known)):
-        return Resemblance.WEAK
-    return best
+        if any(map(is_telling, present & trusted)):
+            return True
+        is_complete = bool(known) and len(present) == len(shape.required)
+        if is_complete and (unknown < len(known) or (unknown == 1 and not slips)):
+            return True
+        lacks_a_rare_name = any(map(is_telling, shape.required))
+        has_substance = len(known) >= 2 or (lacks_a_rare_name and known & {*shape.nested_members})
+        if not unknown and has_substance and present and len(present) * 2 >= len(shape.required):
+            return True
+    return False
 
 
 def respelt(value: Any) -> Any:
@@ -138,7 +129,11 @@ def _has_envelope_values(value: dict[str, Any]) -> bool:
         *(listed[:1] if type(listed) is list else ()),
     ]
     oids = [a for a in addresses if type(a) is str and re.fullmatch(r"[0-2](?:\.[0-9]+){2,40}", a)]
-    return bool(oids) and ("payload" in value or len(oids) > 1)
+    # A program's settings have the two addresses too, but nothing that belongs to one message.
+    is_one_message = not _OF_ONE_MESSAGE.isdisjoint(value) or any(
+        type(inner) is dict and "schemaId" in inner for inner in value.values()
+    )
+    return bool(oids) and ("payload" in value or (len(oids) > 1 and is_one_message))
 
 
 def text_resembles(raw: bytes, catalog: Catalog) -> bool:

@@ -7,15 +7,17 @@ from ..core.lazy import lazy
 from ..core.model import Path
 from ..core.sentences import say
 from ..core.similar import plain
-from ..core.skipping import MENTION, NOT_UCRI2
+from ..core.skipping import Skip
 from ..read.http.exchanges import Exchange
 from ..read.http.har import is_har, read_har
 from ..read.text.derived import value_text
-from ..read.text.document import Document
+from ..read.text.document import Document, Place
 from ..read.text.problems import ReadProblem
 from . import foreign
 from .context import Context
-from .messages import Message, identify, is_list_of_messages, may_be_wrapper
+from .likeness import Likeness
+from .messages import Message, as_asked, identify, is_list_of_messages, may_be_wrapper
+from .table import Treatment, place_of, reason_to_skip, treatment
 
 if TYPE_CHECKING:
     from ..read.logs.nesting import NestedReader
@@ -36,19 +38,17 @@ class Exchanged(NamedTuple):
     answered: list["Sighting"]
 
 
-Sighting = Message | Exchanged | str
-"""A string is the reason why something was passed over."""
+Sighting = Message | Exchanged | Skip
 
 
 class Search:
-    """For one file."""
+    """Searches one file. A message may go on from one of its records to the next."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, *, is_log: bool = False) -> None:
         self._context = context
+        self._is_log = is_log
         self._max_size = context.options.max_size
-        self._has_mentioned = self._is_described_api = False
-        self.has_found_inside = False
-        """Whether the file has shown itself to be one of wrappers, such as a log's records."""
+        self._has_mentioned = False
 
     @lazy
     def _nested(self) -> "NestedReader":
@@ -56,143 +56,41 @@ class Search:
 
         return NestedReader(self._max_size)
 
-    def find(self, found: Document | Exchange) -> Iterator[Sighting]:
-        if isinstance(found, Exchange):
-            yield from self._exchange(found)
-        elif found.problem and found.problem.kind == "leftover":
-            yield from self._leftover(found, found.problem)
-        elif self._is_described_api:
-            yield NOT_UCRI2
-        elif is_list_of_messages(found, self._context):
-            for index in range(len(found.value)):
-                yield from self.find(found.child(index))
-        elif self._context.unpacks and is_har(found.value):
-            for part in read_har(found, self._max_size):
+    def find(self, item: Document | Exchange) -> Iterator[Sighting]:
+        if isinstance(item, Exchange):
+            yield self._exchange(item)
+        elif item.problem:
+            yield from self._broken(item, item.problem)
+        elif is_list_of_messages(item, self._context):
+            for index in range(len(item.value)):
+                yield from self.find(item.child(index))
+        elif self._context.unpacks and is_har(item.value):
+            for part in read_har(item, self._max_size):
                 yield from self.find(part)
         else:
-            yield from self._document(found)
+            yield from self._value(item)
+
+    def close(self) -> Iterator[Sighting]:
+        """Gives what the file's last records have begun and not ended."""
+        if "_nested" in vars(self):
+            yield from self._in_strings(self._nested.close())
 
     def alone(self, document: Document) -> Message | None:
         """The message of a line for which `find` needs nothing else of the file."""
-        message = None if is_har(document.value) else self._identify(document)
-        if not message or not message.sure or message.is_frame or may_be_wrapper(message):
-            return None
-        return message
-
-    def close(self) -> Iterator[Sighting]:
-        if "_nested" in vars(self):
-            yield from self._found_inside(self._nested.close())
-
-    def _document(self, document: Document) -> Iterator[Sighting]:
         message = self._identify(document)
-        if document.problem and (not message or message.is_tentative):
-            yield from self._mention(self._context.marks.find(document.text.raw))
-        if document.problem or (message and not may_be_wrapper(message)):
-            yield message or NOT_UCRI2
-            return
-        was_waiting, is_wrapper = self._nested.is_waiting, False
-        for sighting in self._inside(document, message):
-            is_wrapper |= not isinstance(sighting, str)
-            yield sighting
-        if is_wrapper or was_waiting:
-            return
-        is_record = foreign.is_log_record(document.value)
-        if message and is_record and not message.is_stranger:  # Ours are only its context.
-            is_quiet = document.incidental or self._context.options.skip_unknown
-            message = None if is_quiet else Message(document, self._context, is_stranger=True)
-        if message or not (is_record and self._nested.is_waiting):
-            yield message or NOT_UCRI2
+        is_plain = message.likeness is Likeness.CLEAR and message.document.place is Place.GIVEN
+        if is_har(document.value) or message.is_frame or may_be_wrapper(message):
+            return None
+        return message if is_plain else None
 
-    def _identify(self, document: Document) -> Message | None:
-        if document.incidental and any(tag in document.text.raw for tag in (b"$type", b"_typeTag")):
-            document = document._replace(value=foreign.without_type_tags(document.value))
-        added = foreign.logger_fields(document.value, is_nested=document.nested)
-        if added and not self._context.fixed:
-            own = {name: value for name, value in document.value.items() if name not in added}
-            message = identify(document._replace(value=own, nested=True), self._context)
-            if message and message.schema and not may_be_wrapper(message):
-                return message
-        return identify(document, self._context)
-
-    def _inside(self, document: Document, outer: Message | None) -> Iterator[Sighting]:
-        """`outer` is what the document itself may be."""
+    def _broken(self, document: Document, problem: ReadProblem) -> Iterator[Sighting]:
         text = document.text
-        pending: list[tuple[Path, Any, bool]] = [(document.path, document.value, False)]
-        while pending:
-            path, value, in_record = pending.pop()
-            if type(value) is str or (type(value) is list and value and type(value[0]) is int):
-                yield from self._found_inside(self._nested.read(value, text, path))
-            if type(value) is list:
-                steps = [i for i, entry in enumerate(value) if type(entry) in (dict, list, str)]
-                pending += [((*path, index), value[index], in_record) for index in reversed(steps)]
-            elif type(value) is dict and not foreign.is_description(value):
-                in_record = in_record or foreign.is_log_record(value)
-                part = Document(text, value, path, incidental=True, nested=True)
-                is_own = path == document.path or _is_declared_in(outer, part)
-                found = self._part(part, in_record, is_own=is_own)
-                self.has_found_inside |= bool(found)
-                yield from found
-                if not found:
-                    pending += [((*path, name), value[name], in_record) for name in reversed(value)]
-
-    def _part(self, part: Document, in_record: bool, *, is_own: bool) -> list[Sighting]:
-        value = part.value
-        if foreign.is_dropped_by_journal(value):
-            null = value_text(part.text, (*part.path, "MESSAGE"))
-            return [Message(Document(null, problem=_DROPPED), self._context)]
-        if is_own:
-            return []
-        if is_har(value):
-            return list(self.find(part))
-        if self._context.telling_names.isdisjoint(map(plain, value)):
-            return []
-        if all(type(inner) is dict for inner in value.values()) and "payload" not in value:
-            return []  # It says something about each name, as a mapping or a matcher does.
-        message = self._identify(part)
-        if message and may_be_wrapper(message):
-            if in_record and len(value.keys() & message.shape.required_set) < 3:
-                return []
-            inner = [found for found in self._inside(part, message) if not isinstance(found, str)]
-            return [*inner] or [message]
-        return [message] if message else []
-
-    def _found_inside(self, found: Iterable[Document | Exchange]) -> Iterator[Sighting]:
-        for entry in found:
-            for sighting in self.find(entry):
-                if sighting != NOT_UCRI2 and not _is_doubtful(sighting):
-                    self.has_found_inside |= not isinstance(sighting, str)
-                    yield sighting
-
-    def _exchange(self, exchange: Exchange) -> Iterator[Sighting]:
-        sent, answered = self._body(exchange.request), self._body(exchange.response)
-        if exchange.endpoint.name or sent or answered:
-            yield Exchanged(exchange, sent, answered)
-        else:
-            yield NOT_UCRI2
-
-    def _body(self, body: Document | None) -> list[Sighting]:
-        if not body:
-            return []
-        problem, raw = body.problem, body.text.raw
-        is_one_broken = raw.startswith(b"{") and b"}\n{" not in raw
-        if (
-            not (body.incidental and problem and problem.kind in ("text", "syntax"))
-            or is_one_broken
-        ):
-            return list(self.find(body))
-        from ..read.logs.reader import LogReader
-
-        log = LogReader(self._max_size)
-        found = [*log.feed(body.text), *log.close()]
-        return [sighting for entry in found for sighting in self.find(entry)] or [NOT_UCRI2]
-
-    def _leftover(self, document: Document, problem: ReadProblem) -> Iterator[Sighting]:
-        text = document.text
-        if text.depth == 1 and not self._is_described_api:
-            self._is_described_api = foreign.is_described_api(text.raw[:200])
-        if self._is_described_api or not (mark := self._context.marks.find(text.raw)):
-            return
-        if mark.is_message:
+        if problem.kind != "leftover":
+            message = identify(document, self._context)
+            if message.likeness is not Likeness.CLEAR and place_of(message) is not Place.GIVEN:
+                yield from self._mention(self._context.marks.find(text.raw))
+            yield _by_the_table(message)
+        elif (mark := self._context.marks.find(text.raw)) and mark.is_message:
             problem = problem.at(text.widths.inner(mark.start), text.widths.inner(mark.end))
             yield Message(document._replace(problem=problem), self._context)
         else:
@@ -201,20 +99,118 @@ class Search:
     def _mention(self, mark: "Mark | None") -> Iterator[Sighting]:
         if mark and not self._has_mentioned:
             self._has_mentioned = True
-            yield MENTION
+            yield Skip.MENTION
+
+    def _value(self, document: Document) -> Iterator[Sighting]:
+        message = self._identify(document)
+        if not may_be_wrapper(message) or self._is_judged_as_it_is(message):
+            yield _by_the_table(message)
+            return
+        is_a_part = self._nested.is_waiting
+        inside = list(self._inside(document, message))
+        yield from inside
+        if is_a_part or not all(isinstance(sighting, Skip) for sighting in inside):
+            return
+        if not foreign.is_log_record(document.value):
+            yield _by_the_table(message)
+        elif not self._nested.is_waiting:
+            # A log record that merely carries an id such as sharedIncidentId is not a message.
+            yield _by_the_table(Message(document, self._context, likeness=Likeness.NONE))
+
+    def _is_judged_as_it_is(self, message: Message) -> bool:
+        """A router would not look inside a string, nor inside a value that has its schema."""
+        if place_of(message) is not Place.GIVEN:
+            return False
+        is_logged = self._is_log or foreign.is_log_record(message.value)
+        return type(message.value) is str or (bool(self._context.options.schema) and not is_logged)
+
+    def _identify(self, document: Document) -> Message:
+        """Like `identify`, without what a logger has added to a message."""
+        is_given = document.place is Place.GIVEN
+        if not is_given and any(tag in document.text.raw for tag in (b"$type", b"_typeTag")):
+            document = document._replace(value=foreign.without_type_tags(document.value))
+        added = foreign.logger_fields(document.value, is_nested=document.place is Place.NESTED)
+        if added and not self._context.fixed:
+            own = {name: value for name, value in document.value.items() if name not in added}
+            message = identify(document._replace(value=own, place=Place.NESTED), self._context)
+            if message.likeness is Likeness.CLEAR and not may_be_wrapper(message):
+                return message
+        return identify(document, self._context)
+
+    def _inside(self, document: Document, outer: Message) -> Iterator[Sighting]:
+        """Looks at each object and string below a value. `outer` is what that value may be."""
+        text = document.text
+        pending: list[tuple[Path, Any, bool]] = [(document.path, document.value, False)]
+        while pending:
+            path, value, in_record = pending.pop()
+            if type(value) is str or (type(value) is list and value and type(value[0]) is int):
+                yield from self._in_strings(self._nested.read(value, text, path))
+            if type(value) is list:
+                steps = [i for i, entry in enumerate(value) if type(entry) in (dict, list, str)]
+                pending += [((*path, index), value[index], in_record) for index in reversed(steps)]
+            elif type(value) is dict and not foreign.is_description(value):
+                in_record = in_record or foreign.is_log_record(value)
+                part = Document(text, value, path, place=Place.NESTED)
+                if foreign.is_dropped_by_journal(value):
+                    null = value_text(text, (*path, "MESSAGE"))
+                    yield Message(Document(null, problem=_DROPPED), self._context)
+                elif not _belongs_to(outer, part) and (found := self._object(part, in_record)):
+                    yield from found
+                else:
+                    pending += [((*path, name), value[name], in_record) for name in reversed(value)]
+
+    def _object(self, part: Document, in_record: bool) -> list[Sighting]:
+        """The messages that a nested object is or holds. Empty if the search must go on in it."""
+        if is_har(part.value):
+            return list(self.find(part))
+        if self._context.telling_names.isdisjoint(map(plain, part.value)):
+            return []
+        message = self._identify(part)
+        if treatment(message) is Treatment.SKIP:
+            return []
+        if not may_be_wrapper(message):
+            return [message]
+        if in_record and len(part.value.keys() & message.shape.required_set) < 3:
+            return []  # It is the context that a logger keeps, with a few of a message's values.
+        inner = [found for found in self._inside(part, message) if not isinstance(found, Skip)]
+        return [*inner] or [message]
+
+    def _in_strings(self, items: Iterable[Document | Exchange]) -> Iterator[Sighting]:
+        """What is not UCRI2 there is a part of its record, and is not counted by itself."""
+        for item in items:
+            nested = item._replace(place=Place.NESTED) if isinstance(item, Document) else item
+            yield from (found for found in self.find(nested) if found is not Skip.NOT_UCRI2)
+
+    def _exchange(self, exchange: Exchange) -> Sighting:
+        sent, answered = self._body(exchange.request), self._body(exchange.response)
+        if exchange.endpoint.name or sent or answered:
+            return Exchanged(exchange, sent, answered)
+        return Skip.NOT_UCRI2
+
+    def _body(self, body: Document | None) -> list[Sighting]:
+        """A body of other traffic that is not one JSON document is searched like a log."""
+        if not body:
+            return []
+        problem, raw = body.problem, body.text.raw
+        is_no_json = problem is not None and problem.kind in ("text", "syntax")
+        is_one_broken_object = raw.startswith(b"{") and b"}\n{" not in raw
+        if body.place is Place.GIVEN or not is_no_json or is_one_broken_object:
+            return list(self.find(body))
+        from ..read.logs.reader import LogReader
+
+        log = LogReader(self._max_size)
+        items = [*log.feed(body.text), *log.close()]
+        return [sighting for item in items for sighting in self.find(item)] or [Skip.NOT_UCRI2]
 
 
-def _is_declared_in(outer: Message | None, part: Document) -> bool:
-    """Whether an object is just what the outer message's schema expects in its place."""
-    if not outer or not outer.schema:
-        return False
-    shape = outer.shape.at(part.path[len(outer.document.path) :])
+def _by_the_table(message: Message) -> Message | Skip:
+    return reason_to_skip(message) if treatment(message) is Treatment.SKIP else as_asked(message)
+
+
+def _belongs_to(outer: Message, part: Document) -> bool:
+    """Whether an object is the outer message itself, or just what its schema expects there."""
+    way = part.path[len(outer.document.path) :]
+    if not way:
+        return True
+    shape = outer.shape.at(way) if outer.schema else None
     return shape is not None and part.value.keys() <= shape.members.keys()
-
-
-def _is_doubtful(sighting: Sighting) -> bool:
-    """Whether it is neither surely UCRI2, nor something that could not be looked at."""
-    if not isinstance(sighting, Message) or sighting.sure:
-        return False
-    problem = sighting.document.problem
-    return not problem or problem.kind != "limit"

@@ -1,8 +1,8 @@
 """The way of a clean line: one look-up and one native call. All else gets the full check."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 from ..catalog.linking import Schema
 from ..catalog.shape import Shape
@@ -12,7 +12,8 @@ from ..core.model import Match, Path, SchemaId
 from ..detect.context import PAYLOAD_IDS, Context
 from ..detect.detector import MOST_NAMES_REMEMBERED
 from ..detect.messages import WRAPPER_NAMES, Message, identify
-from ..read.text.document import Document, strict_value
+from ..read.records.lines import Lines
+from ..read.text.document import Document, Place, strict_value
 from ..read.text.text import FileText
 from ..rules.hooks import MESSAGE_CHECKS, MessageCheck
 from .folding import Accepts, FoldedSchema, can_fold
@@ -23,6 +24,31 @@ _IsClean = Callable[[Any, bytes], bool]
 _ROUTES_REMEMBERED = 1024
 _DOCUMENTS_TO_PAY_OFF = 20
 """Finding a route costs more than checking a few documents."""
+
+
+_Item = TypeVar("_Item")
+
+
+class CleanBlock(NamedTuple):
+    """Consecutive lines of a block that each hold a message without findings."""
+
+    lines: Lines
+    start: int
+    matches: list[Match]
+
+    def documents(self) -> Iterator[Document]:
+        return map(self.lines.document, range(self.start, self.start + len(self.matches)))
+
+
+class CleanDocument(NamedTuple):
+    document: Document
+    match: Match
+
+    def documents(self) -> Iterator[Document]:
+        yield self.document
+
+
+Clean = CleanBlock | CleanDocument
 
 
 class FastPath:
@@ -47,16 +73,36 @@ class FastPath:
         route = self._route(tuple(value)) if len(value) <= MOST_NAMES_REMEMBERED else None
         return route(value, raw) if route else None
 
-    def clean_message(self, document: Document) -> Message | None:
-        """Like `match`, for a bare message that is a document of its own."""
+    def sift(self, item: Lines | _Item) -> Iterable[Clean | Document | _Item]:
+        """What is certainly clean of a reader's item, and the rest of it, in their order."""
+        if isinstance(item, Lines):
+            return self._sift_lines(item)
+        if isinstance(item, Document) and (match := self._match_document(item)):
+            return (CleanDocument(item, match),)
+        return (item,)
+
+    def _sift_lines(self, lines: Lines) -> Iterator[CleanBlock | Document]:
+        clean: list[Match] = []
+        for index, match in enumerate(map(self.match, lines.values, lines.raws)):
+            if match:
+                clean.append(match)
+                continue
+            if clean:
+                yield CleanBlock(lines, index - len(clean), clean)
+                clean = []
+            yield lines.document(index)
+        if clean:
+            yield CleanBlock(lines, len(lines.raws) - len(clean), clean)
+
+    def _match_document(self, document: Document) -> Match | None:
         self._documents_seen += 1
         text, value = document.text, document.value
         if self._documents_seen <= _DOCUMENTS_TO_PAY_OFF or type(value) is not dict:
             return None
-        if document.incidental or document.role or text.has_duplicates or text.legacy:
+        # Of nested JSON, even a clean value counts only if it is clearly a message.
+        if document.place is Place.NESTED or document.role or text.has_duplicates or text.legacy:
             return None
-        match = None if "payload" in value else self.match(value, text.raw)
-        return Message(document, self._context, *match) if match else None
+        return self.match(value, text.raw)
 
     def _fold(self, schema: SchemaId) -> FoldedSchema | None:
         shape = self._context.catalog.shape(schema)
@@ -64,7 +110,7 @@ class FastPath:
 
     def _identify(self, value: Any, raw: bytes = b"") -> Message | None:
         message = identify(Document(FileText(raw), value), self._context)
-        return message if message and message.schema and not message.is_frame else None
+        return message if message.schema and not message.is_frame else None
 
     def _find_route(self, names: tuple[str, ...]) -> _Route | None:
         if "payload" in names:

@@ -14,7 +14,7 @@ from ..read.files.reader import FileReader
 from ..read.files.sources import Source, unreadable
 from ..read.http.exchanges import Exchange
 from ..read.records.lines import Lines, one_by_one
-from ..read.text.document import Document
+from ..read.text.document import Document, Place
 
 if TYPE_CHECKING:
     from joserfc.jwk import RSAKey
@@ -59,7 +59,7 @@ def read_registry(path: str | os.PathLike[str]) -> Document:
             for document in _documents(file):
                 if isinstance(member(document.value, "commParticipants"), list):
                     return document
-                if document.problem and not document.incidental:
+                if document.problem and document.place is Place.GIVEN:
                     problem = Renderer()(document.problem.message)
     except OSError as error:
         problem = unreadable(path, error).reason

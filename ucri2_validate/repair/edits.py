@@ -1,6 +1,6 @@
 """Makes the planned changes in a file's bytes, and reads the whole result again."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ def repair(
     plans: Iterable[Plan],
     messages_in: Callable[[bytes], Iterable[object]],
 ) -> Edited:
-    """`plans` has an entry for each message of the file, in the order that `messages_in` gives."""
+    """`plans` has an entry for each message of the file, and `messages_in` gives their values."""
     changes = defaultdict[FileText, list[Change]](list)
     intended, repairs, assumes_utc = [], 0, False
     for plan in plans:
@@ -41,7 +41,7 @@ def repair(
         repaired = _in_its_encoding(content, changes)
     except UnicodeError:  # The file's other characters could not be written back as they were.
         return Edited(content, kept_because=DAMAGED)
-    if [repr(value) for value in messages_in(repaired)] != intended:
+    if Counter(map(repr, messages_in(repaired))) != Counter(intended):
         return Edited(content, kept_because=DAMAGED)
     return Edited(repaired, repairs, assumes_utc)
 

@@ -6,8 +6,8 @@ from ..check.checker import Verdict
 from ..core import layers
 from ..core.pointers import member, value_at, walk
 from ..core.sentences import Sentence, say
-from ..detect.messages import Message, is_clearly_ucri2
-from ..detect.predecessor import predecessor_marks
+from ..detect.likeness import Likeness
+from ..detect.messages import Message
 from ..detect.resemblance import respelt
 from ..rules.causes import REFERENCE_METADATA
 from ..rules.fault import Fault
@@ -56,9 +56,7 @@ def withhold_repairs(
 def _obstacle(message: Message, around: tuple[str, ...]) -> Sentence | None:
     if read_as := around + message.document.layers:
         return _CAPTURES.get(read_as[0], _INSIDE)
-    if predecessor_marks((message.payload or message).value):
-        return say("this is a message of UCRI 1")
-    if not is_clearly_ucri2(message):
+    if message.likeness is not Likeness.CLEAR:
         return say("this may be another program's JSON; name the app with --schema to repair it")
     if message.is_envelope and member(respelt(message.value), "signature"):
         return say("a change would break the envelope's signature")

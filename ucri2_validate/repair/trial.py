@@ -38,8 +38,8 @@ def try_repairs(verdict: Verdict, repairs: Sequence[Found], checker: Checker) ->
     text = message.document.text
     whole = text.locator.value(message.document.path)
     document = parse(FileText(with_changes(text.characters, changes, whole).encode()))
-    repaired = None if document.problem else identify_again(message, document)
-    if not repaired or not _is_as_intended(message, repairs, repaired):
+    repaired = identify_again(message, document)
+    if document.problem or not _is_as_intended(message, repairs, repaired):
         return DAMAGED
     reason = _another_message(message, repaired)
     reason = reason or _unforeseen_fault(verdict, repairs, checker.check(repaired))

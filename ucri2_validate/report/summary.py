@@ -17,7 +17,7 @@ from ..core.model import (
 )
 from ..core.options import Options
 from ..core.sentences import N_, Public, Renderer, Sentence, any_of, counted, say
-from ..core.skipping import EXCLUDED, MENTION, OWN_REPORT, TEMPLATE
+from ..core.skipping import Skip
 from ..rules.index import HALTING, UNEXPECTEDLY_VALID
 from ..rules.input import INCOMPLETE_CAPTURE, UNREADABLE_CAPTURE
 from ..rules.transport import ENCRYPTED_PAYLOAD
@@ -60,7 +60,7 @@ class Summary:
         """Of the last message."""
         self.findings: Counter[tuple[Severity, str]] = Counter()
         self.states: Counter[str] = Counter()
-        self.incomplete = self.illegible = self.templates = self.mentions = 0
+        self.incomplete = self.illegible = self.templates = self.mentions = self.predecessors = 0
         self.overview = Overview()
         self.baselined = self.unchecked_by_baseline = 0
         self.assumes_utc = False
@@ -136,12 +136,13 @@ class Summary:
             self._add_findings(result)
 
     def add_skipped(self, skipped: Skipped) -> None:
-        if skipped.reason == EXCLUDED:
+        if skipped.reason == Skip.EXCLUDED:
             self.excluded += 1
-        elif skipped.reason != OWN_REPORT:
+        elif skipped.reason != Skip.OWN_REPORT:
             self.skipped += 1
-            self.templates += skipped.reason == TEMPLATE
-            self.mentions += skipped.reason == MENTION
+            self.templates += skipped.reason == Skip.TEMPLATE
+            self.predecessors += skipped.reason == Skip.PREDECESSOR
+            self.mentions += skipped.reason == Skip.MENTION
 
     def add_repaired(self, repaired: Repaired) -> None:
         self.repaired += repaired.repairs if repaired.applied else 0
@@ -302,7 +303,11 @@ class Summary:
             N_("{number} in a form that we cannot read"): self.illegible,
             N_("{number} with placeholders"): self.templates,
             N_("{number} with UCRI2's names outside JSON"): self.mentions,
-            N_("{number} skipped as not UCRI2"): self.skipped - self.templates - self.mentions,
+            N_("{number} of UCRI 1"): self.predecessors,
+            N_("{number} skipped as not UCRI2"): self.skipped
+            - self.templates
+            - self.mentions
+            - self.predecessors,
             N_("{number} excluded"): self.excluded,
             N_("{number} unreadable"): self.unreadable,
         }

@@ -10,6 +10,7 @@ from ..core.pointers import walk
 from ..core.sentences import N_, Public, all_of, literal, say
 from ..detect.context import PAYLOAD_IDS
 from ..detect.messages import Message
+from ..detect.predecessor import predecessor_marks
 from .fault import Fault
 from .hooks import on_message
 from .samples import answer, envelope, incident, with_patient
@@ -36,6 +37,9 @@ def unknown_message(unknown: Message) -> Iterator[Fault]:
     value = unknown.value
     if unknown.prefix:  # The envelope's ids are at fault.
         return
+    if fault := of_the_predecessor(unknown):
+        yield fault
+        return
     message = say("this JSON resembles no UCRI2 message")
     hint = say("name its schema with --schema to see what it lacks, or skip it with --skip-unknown")
     if not isinstance(value, dict):
@@ -44,6 +48,18 @@ def unknown_message(unknown: Message) -> Iterator[Fault]:
         if isinstance(value, str) and value.lstrip().startswith("{"):
             hint = say("the message was serialised twice: save the content of this string instead")
     yield Fault(UNKNOWN_MESSAGE, (), message, hint)
+
+
+def of_the_predecessor(message: Message) -> Fault | None:
+    """The one fault that stands for all the differences of a message of UCRI 1."""
+    if not (marks := predecessor_marks(message.value)):
+        return None
+    text = say(
+        "this is a message of UCRI 1, the predecessor of UCRI2: it has {names}",
+        names=all_of(map(literal, marks)),
+    )
+    hint = say("a UCRI2 router refuses it; --example shows the message that takes its place")
+    return Fault(UNKNOWN_MESSAGE, (), text, hint)
 
 
 SCHEMA_MISMATCH = Rule(

@@ -1,62 +1,80 @@
-"""What is not UCRI2 is a fault or a bystander, and only the rest of its file can tell which."""
+"""The one place where an outcome waits, because only the rest of its file can tell if it counts."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 
 from ..check.checker import Verdict
-from ..core.skipping import NOT_UCRI2
-from ..detect.foreign import is_log_record
-from ..detect.search import Search
-from .outcomes import Outcome
+from ..core.skipping import Skip
+from ..detect.likeness import Likeness
+from ..detect.table import FileFacts, counts_in, reason_to_skip
+from ..fast.lines import CleanBlock, CleanDocument
+from ..read.files.reader import FileReader
+from .outcomes import Checked, Outcome
 
-_MOST_HELD_BACK = 100
+_MOST_DOUBTFUL = 1000
+"""Further doubtful values are skipped. Whether the run fails is decided by those that wait."""
 
 
-def without_wrappers(
-    outcomes: Iterable[Outcome], search: Search, *, is_live: bool
-) -> Iterator[Outcome]:
-    """JSON that is not UCRI2 is a fault, unless the file turns out to be a log of such records."""
-    held_back: list[Verdict] = []
-    has_messages = False
+def settled(outcomes: Iterable[Outcome], facts: FileFacts, reader: FileReader) -> Iterator[Outcome]:
+    """The outcomes, with a skip for each that turns out not to count.
+
+    In a small file all that follows a doubtful value waits behind it, which keeps the order. A
+    large file would not fit in memory and a pipe may never end, so there the value waits alone.
+    """
+    queue: deque[Outcome] = deque()
+    doubtful = 0
     for outcome in outcomes:
-        if isinstance(outcome, Verdict) and outcome.message.is_stranger:
-            is_record = is_log_record(outcome.message.value)
-            has_room = len(held_back) < _MOST_HELD_BACK
-            if search.has_found_inside or (is_record and (has_messages or not has_room)):
-                yield NOT_UCRI2
+        _note(outcome, facts)
+        while queue and (first := _decided(queue[0], facts)) is not None:
+            doubtful -= _is_doubtful(queue.popleft())
+            yield first
+        decided = _decided(outcome, facts)
+        if decided is None and doubtful >= _MOST_DOUBTFUL:
+            yield Skip.NOT_UCRI2
+        elif decided is None or (queue and reader.is_small):
+            queue.append(outcome)
+            doubtful += _is_doubtful(outcome)
+        else:
+            yield decided
+    yield from _at_the_end(queue, facts)
+
+
+def _at_the_end(queue: Iterable[Outcome], facts: FileFacts) -> Iterator[Outcome]:
+    """A foreign file that is no JSON falls into several broken pieces, and is skipped once."""
+    has_skipped_a_piece = False
+    for outcome in queue:
+        last = _decided(outcome, facts, has_ended=True)
+        assert last is not None
+        if (
+            last is not outcome
+            and isinstance(outcome, Verdict)
+            and outcome.message.document.problem
+        ):
+            if has_skipped_a_piece:
                 continue
-            if has_room and (is_record or not (is_live or has_messages)):
-                held_back.append(outcome)
-                continue
-        elif not isinstance(outcome, str):
-            has_messages = True
-        if not isinstance(outcome, str):
-            yield from _released(held_back, search, has_messages)
-        yield outcome
-    yield from _released(held_back, search, has_messages)
+            has_skipped_a_piece = True
+        yield last
 
 
-def _released(held_back: list[Verdict], search: Search, has_messages: bool) -> Iterator[Outcome]:
-    for verdict in held_back:
-        is_logged = has_messages and is_log_record(verdict.message.value)
-        yield NOT_UCRI2 if search.has_found_inside or is_logged else verdict
-    held_back.clear()
+def _is_doubtful(outcome: Outcome) -> bool:
+    if not isinstance(outcome, Verdict):
+        return False
+    return outcome.message.likeness is not Likeness.CLEAR and bool(outcome.faults)
 
 
-def without_foreign_breakage(outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
-    """Broken text that does not resemble UCRI2 counts only in a file that holds some."""
-    held_back: list[Outcome] = []
-    holding = True
-    for outcome in outcomes:
-        if holding and not isinstance(outcome, str):
-            message = outcome.message if isinstance(outcome, Verdict) else None
-            if message and message.document.problem and not message.sure:
-                if len(held_back) < _MOST_HELD_BACK:
-                    held_back.append(outcome)
-                else:
-                    yield NOT_UCRI2
-                continue
-            holding = False
-            yield from held_back
-        yield outcome
-    if holding and held_back:
-        yield NOT_UCRI2
+def _decided(outcome: Outcome, facts: FileFacts, *, has_ended: bool = False) -> "Outcome | None":
+    if not isinstance(outcome, Verdict) or not _is_doubtful(outcome):
+        return outcome
+    counts = counts_in(outcome.message, facts, has_ended=has_ended)
+    if counts is None:
+        return None
+    return outcome if counts else reason_to_skip(outcome.message)
+
+
+def _note(outcome: Outcome, facts: FileFacts) -> None:
+    if isinstance(outcome, Verdict) and not _is_doubtful(outcome):
+        facts.note(outcome.message.document)
+    elif isinstance(outcome, CleanDocument):
+        facts.note(outcome.document)
+    elif isinstance(outcome, CleanBlock | Checked):
+        facts.has_messages = True

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 from ..check.checker import Verdict
 from ..core.model import Event, Result, Skipped, Unreadable
 from ..core.options import Options
-from ..core.skipping import EXCLUDED
+from ..core.skipping import Skip
 from ..detect.messages import Message
 from ..read.files.sources import Source
 from ..rules.registry import faulty_registry
-from .files import REGISTRY, BeforeRead, RepairMode, Run, Task
+from .events import REGISTRY, EventMaker
+from .files import BeforeRead, FileLoop, RepairMode, Task
 from .stages import Setup
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ class Runner:
         before_read: BeforeRead | None = None,
         ledger: "Ledger | None" = None,
     ) -> Generator[Event, None, None]:
-        options, tracker, kind = self.options, None, Run
+        options, tracker, kind = self.options, None, FileLoop
         if not ledger and options.baseline is not None:
             from ..baseline.ledger import Ledger
 
@@ -50,27 +51,28 @@ class Runner:
             from ..correlate.tracker import Tracker
 
             tracker = Tracker(redact=options.redact)
-        if options.jobs != 1 and not repair and not ledger:  # Both of these go file by file.
+        if options.jobs != 1 and not repair and not ledger:  # Those two need one process.
             from .workers.sharing import SharedRun
 
             kind = SharedRun
-        run = kind(self.setup, tracker.add if tracker else None, before_read, ledger)
-        yield from run.events(_tasks(sources, options_for), repair)
-        if options.registry and run.has_messages and not run.has_read(options.registry):
-            yield from self._registry_findings(os.fspath(options.registry), run)
+        maker = EventMaker(tracker.add if tracker else None, ledger)
+        loop = kind(self.setup, maker, before_read)
+        yield from loop.events(_tasks(sources, options_for), repair)
+        if options.registry and loop.has_messages and not maker.has_read(options.registry):
+            yield from self._registry_findings(os.fspath(options.registry), maker)
         if tracker:
             yield from tracker.conversations(ledger.covers_flow if ledger else None)
         if ledger:
             yield from ledger.mended()
 
-    def _registry_findings(self, path: str, run: Run) -> Iterator[Result]:
+    def _registry_findings(self, path: str, maker: EventMaker) -> Iterator[Result]:
         """Only what is wrong with its entries: a registry that is given need not be complete."""
         stages = self.setup.stages(replace(self.options, expect_invalid=False))
         assert self.setup.registry_document
         message = Message(self.setup.registry_document, stages.context, REGISTRY)
         faults = [(message, fault) for fault in faulty_registry(message)]
-        run.note_file(path, stages)
-        result = run.result(path, Verdict(message, faults), stages)
+        maker.note_file(path, stages)
+        result = maker.result(path, Verdict(message, faults), stages)
         if result.findings or result.baselined:
             yield result
 
@@ -84,4 +86,4 @@ def _tasks(
         elif options := options_for(source.name):
             yield Task(source, options)
         else:
-            yield Skipped(source.name, EXCLUDED)
+            yield Skipped(source.name, Skip.EXCLUDED.value)

@@ -1,6 +1,8 @@
 """Tells by its content what kind of file this is, and reads the documents in it."""
 
 import io
+import math
+import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from .archives import Member
 
 Item: TypeAlias = "Document | Lines | Exchange | Member"
+_SMALL_FILE = 1024 * 1024
 _FARTHEST_ENTRIES = 16 * 1024 * 1024
 
 
@@ -49,10 +52,16 @@ class FileReader:
         self.buffer: Buffer | None = None
         """What the readers take from, once the file is streamed."""
         self.is_live = not file.seekable()
+        self._size = math.inf if self.is_live else _size_of(file)
         self.layers: tuple[str, ...] = ()
         """What lies around the whole file."""
         self.if_nothing_is_found: Document | None = None
         """Text that was searched as a log, but rather stands where JSON should."""
+
+    @property
+    def is_small(self) -> bool:
+        """Whether all that comes of the file may be kept in memory."""
+        return self._size <= _SMALL_FILE and layers.GZIP not in self.layers
 
     def __iter__(self) -> Iterator[Item]:
         try:
@@ -166,6 +175,15 @@ class FileReader:
                 text = FileText(bytes(content[:512]))
                 return iter([Document(text, problem=problems.too_large(self._max_size))])
         return read(bytes(content))
+
+
+def _size_of(file: BinaryIO) -> int:
+    if isinstance(file, io.BytesIO):
+        return file.getbuffer().nbytes
+    try:
+        return os.fstat(file.fileno()).st_size
+    except (OSError, ValueError):  # A program has put an object of its own in the place of stdin.
+        return 0
 
 
 def _log(buffer: Buffer) -> Iterator[Item]:

@@ -3,6 +3,7 @@
 import glob
 import io
 import os
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
@@ -33,6 +34,13 @@ class Source(NamedTuple):
         if name.endswith((".json", ".har")):
             return "message"
         return "messages" if name.endswith(_EXTENSIONS) else "anything"
+
+    @property
+    def is_named_as_log(self) -> bool:
+        """A rotated log has a number or a date after its extension."""
+        return self.expected == "anything" and bool(
+            re.search(r"\.log\b[^/\\]*$", self.name.lower())
+        )
 
     def open(self) -> AbstractContextManager[BinaryIO]:
         if self.content is not None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...core.credentials import scrub
 from ..text import problems
 from ..text.derived import stripped
-from ..text.document import Document, parse
+from ..text.document import Document, Place, parse
 from ..text.packing import unpacked
 from ..text.text import Text
 
@@ -94,9 +94,9 @@ def with_bodies(
     answer = response and _read(response, role, max_size, was_whole=True)
     if answer and not role:
         if endpoint.name and status and status >= 400 and _is_routers_error(answer, status):
-            answer = answer._replace(role="error", incidental=False)
+            answer = answer._replace(role="error", place=Place.GIVEN)
         elif not exchange.url and exchange.succeeded and answer.text.raw[:1] in (b"{", b"["):
-            answer = answer._replace(incidental=False)  # The user asked for just this reply.
+            answer = answer._replace(place=Place.GIVEN)  # The user asked for just this reply.
     is_empty = bool(response and not answer and response.size == 0)
     return exchange._replace(request=sent, response=answer, reply_is_empty=is_empty)
 
@@ -118,8 +118,9 @@ def _read(body: Body, role: str | None, max_size: int, *, was_whole: bool) -> Do
     if not isinstance(text, Text):
         if role or text.kind == "limit":
             return Document(body.text, problem=text, role=role)
-        return Document(body.text, problem=text, incidental=True)
-    document = parse(stripped(text))._replace(role=role, incidental=not role)
+        return Document(body.text, problem=text, place=Place.AMONG_OTHERS)
+    place = Place.GIVEN if role else Place.AMONG_OTHERS
+    document = parse(stripped(text))._replace(role=role, place=place)
     if document.problem and document.problem.kind != "limit":
         is_short = (body.size or 0) > len(body.text.raw) if body.size else was_whole
         is_marked = problems.ends_shortened(text.raw) and not text.raw.rstrip().endswith(b"}")

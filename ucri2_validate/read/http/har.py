@@ -12,7 +12,7 @@ from ...core.pointers import member
 from ...core.sentences import say
 from ..text.characters import is_binary
 from ..text.derived import Joined, Packed, value_text
-from ..text.document import Document
+from ..text.document import Document, Place
 from ..text.packing import from_base64
 from ..text.problems import DAMAGED_BODY, ReadProblem
 from ..text.text import QuotedText, Text
@@ -47,7 +47,7 @@ def read_entry(entry: Document, max_size: int) -> Iterator[Exchange | Document]:
     yield _exchange(entry, max_size)
     for frames in ("_webSocketMessages", "_eventSourceMessages"):
         if member(entry.value, frames):
-            yield entry.child(frames)._replace(incidental=True, nested=True)
+            yield entry.child(frames)._replace(place=Place.NESTED)
 
 
 def _exchange(entry: Document, max_size: int) -> Exchange:

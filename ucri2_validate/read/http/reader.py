@@ -12,7 +12,7 @@ from ..records.extent import closing
 from ..text import problems
 from ..text.characters import is_binary
 from ..text.derived import Joined, Slice
-from ..text.document import Document, parse
+from ..text.document import Document, Place, parse
 from ..text.packing import is_compressed
 from ..text.text import Text
 from .exchanges import Body, Endpoint, Exchange, endpoint_of, with_bodies
@@ -230,7 +230,7 @@ def _damage(exchange: Exchange, reply: _Message) -> Document | None:
         return Document(reply.place, problem=problems.NO_BODY.at(*whole)) if is_missing else None
     problem, raw = answer.problem, answer.text.raw
     if problem and problem.kind in ("missing", "limit"):
-        return answer._replace(incidental=False)
+        return answer._replace(place=Place.GIVEN)
     is_packed = b"content-encoding" in reply.headers and not raw.startswith((b"{", b"["))
     if problem and is_packed:
         return Document(reply.place, problem=problems.DAMAGED_BODY.at(*whole))

@@ -7,7 +7,7 @@ from typing import Any
 from ...core import layers
 from ...core.model import Path
 from ...core.options import MAX_DEPTH
-from ..text.document import parse
+from ..text.document import Place, parse
 from ..text.packing import from_byte_values, unpacked
 from ..text.text import QuotedText, Text
 from .reader import Logged, LogReader
@@ -43,7 +43,7 @@ class NestedReader:
         if text.raw.startswith((b"{", b"[")) and not (log and log.is_waiting):
             whole = parse(text)
             if not whole.problem and text.depth <= MAX_DEPTH:
-                yield whole._replace(incidental=True)
+                yield whole._replace(place=Place.AMONG_OTHERS)
                 return
         if not log:
             is_a_part = len(text.raw) in _DOCKER_SPLITS_AT

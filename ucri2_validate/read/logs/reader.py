@@ -11,7 +11,7 @@ from ..records.buffer import Buffer, LineTooLongError
 from ..records.splitting import oversized
 from ..text import problems
 from ..text.derived import Joined, Slice, lines_of
-from ..text.document import Document
+from ..text.document import Document, Place
 from ..text.text import FileText, Text
 from .continuation import SHORTEST_SPLIT, Block, Split
 from .prefixes import uncoloured, without_escaped_return
@@ -50,7 +50,7 @@ class LogReader:
 
     def feed(self, text: Text) -> Iterator[Logged]:
         if text.depth > MAX_DEPTH:
-            yield Document(text, problem=problems.TOO_DEEP, incidental=True)
+            yield Document(text, problem=problems.TOO_DEEP, place=Place.AMONG_OTHERS)
             return
         for line in lines_of(text):
             if marked := _CONTAINER_LINE.match(line.raw):
@@ -81,7 +81,9 @@ class LogReader:
         parts, size = self._partial, self._partial_size
         self._partial, self._partial_size = [], 0
         if size > self._max_size:
-            yield Document(parts[0], problem=problems.too_large(self._max_size), incidental=True)
+            yield Document(
+                parts[0], problem=problems.too_large(self._max_size), place=Place.AMONG_OTHERS
+            )
         elif parts:
             layer = None if layers.WIRE in parts[0].layers else layers.SPLIT
             yield from self._line(Joined(parts, layer) if len(parts) > 1 else parts[0])
@@ -114,7 +116,9 @@ class LogReader:
             if gathered.size > self._max_size:
                 self._open = None
                 text = Slice(gathered.text(), 0, 512)
-                yield Document(text, problem=problems.too_large(self._max_size), incidental=True)
+                yield Document(
+                    text, problem=problems.too_large(self._max_size), place=Place.AMONG_OTHERS
+                )
             elif gathered.add(line):
                 yield from self._go_on(gathered)
                 return
@@ -178,7 +182,7 @@ class LogReader:
     def _end_leftovers(self) -> Iterator[Document]:
         parts, self._leftovers, self._leftover_size = self._leftovers, [], 0
         if parts:
-            yield Document(Joined(parts), problem=problems.LEFTOVER, incidental=True)
+            yield Document(Joined(parts), problem=problems.LEFTOVER, place=Place.AMONG_OTHERS)
 
 
 def _only_interrupts(line: Text, block: Block) -> bool:

@@ -10,7 +10,7 @@ from ...core.sentences import say
 from ..records.extent import closing
 from ..text import problems
 from ..text.derived import Packed, Slice
-from ..text.document import Document, parse, strict_value
+from ..text.document import Document, Place, parse, strict_value
 from ..text.packing import from_base64, unpacked
 from ..text.problems import ReadProblem
 from ..text.text import Text
@@ -47,7 +47,7 @@ def has_opening(raw: bytes) -> bool:
 
 def scan(text: Text, max_size: int) -> Scanned:
     if text.depth > MAX_DEPTH:
-        return Scanned([Document(text, problem=problems.TOO_DEEP, incidental=True)])
+        return Scanned([Document(text, problem=problems.TOO_DEEP, place=Place.AMONG_OTHERS)])
     raw, position = text.raw, 0
     found: list[Document | Text] = []
     while opening := _OPENING.search(raw, position):
@@ -76,7 +76,9 @@ def _between(text: Text, start: int, end: int, max_size: int) -> list[Document |
     for decoded in _decoded(text, start, end):
         if decoded and isinstance(plain := unpacked(decoded, max_size), Text):
             for entry in scan(plain, max_size).everything():
-                found.append(entry._replace(nested=True) if isinstance(entry, Document) else entry)
+                found.append(
+                    entry._replace(place=Place.NESTED) if isinstance(entry, Document) else entry
+                )
     return found
 
 
@@ -96,7 +98,9 @@ def _plain(
     if is_first:  # Most lines hold one object, and parsing it spares looking for its end.
         whole = Slice(text, start, end := raw.rfind(b"}") + 1)
         try:
-            return Scanned([Document(whole, strict_value(whole.raw), incidental=True)]), end
+            return Scanned(
+                [Document(whole, strict_value(whole.raw), place=Place.AMONG_OTHERS)]
+            ), end
         except ValueError:
             pass
     if b"\\" in opening[0] or b"#" in opening[0]:  # Its line breaks are escaped.
@@ -122,7 +126,7 @@ def _read(text: Text, start: int) -> tuple[Document, int]:
         end = max(len(raw.rstrip(b"\r\n")), start + 1)
     elif _MEMBERS_GO_ON.match(raw, end):  # A bracket too many has closed it early.
         end = raw.rfind(b"}") + 1 if b"}" in raw[end:] else len(raw)
-    document = parse(Slice(text, start, end))._replace(incidental=True)
+    document = parse(Slice(text, start, end))._replace(place=Place.AMONG_OTHERS)
     problem, own = document.problem, document.text
     if problems.is_cut_off(problem) or (still_open and problems.ends_shortened(own.raw)):
         last = len(own.characters.rstrip())

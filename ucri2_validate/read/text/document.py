@@ -1,6 +1,7 @@
 """What the readers produce: one JSON value, or the reason why there is none."""
 
 import re
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from jiter import from_json
@@ -15,6 +16,17 @@ from .text import SURROGATE_PAIR, QuotedText, Text
 _ESCAPE = rf"\\(?:{SURROGATE_PAIR}|(u[dD][89a-fA-F][0-9a-fA-F]{{2}})|.)".encode()
 
 
+class Place(Enum):
+    """Where a value stood. `detect/table.py` says what follows from that."""
+
+    GIVEN = auto()
+    """At the top of a JSON file, or as the body on a UCRI2 endpoint."""
+    AMONG_OTHERS = auto()
+    """In a log, or in other traffic."""
+    NESTED = auto()
+    """Inside other JSON."""
+
+
 class Document(NamedTuple):
     text: Text
     value: Any = None
@@ -23,10 +35,7 @@ class Document(NamedTuple):
     problem: ReadProblem | None = None
     role: str | None = None
     """The transport body that the HTTP exchange says this is."""
-    incidental: bool = False
-    """Found among other traffic, where JSON that is not UCRI2 is no fault."""
-    nested: bool = False
-    """Whether it is only a part of some other JSON."""
+    place: Place = Place.GIVEN
     api: str | None = None
     """The API that it was sent to, if the URL says: "client" or "p2p"."""
 
@@ -39,15 +48,14 @@ class Document(NamedTuple):
         found = self.text.layers
         if HTTP in found:  # Whatever is not JSON is searched as a log, so that says nothing here.
             found = tuple(layer for layer in found if layer != LOG)
-        return (*found, WRAPPER) if self.nested and WRAPPER not in found else found
+        is_wrapped = self.place is Place.NESTED and WRAPPER not in found
+        return (*found, WRAPPER) if is_wrapped else found
 
     def child(self, *steps: str | int, role: str | None = None) -> "Document":
         value = self.value
         for step in steps:
             value = value[step]
-        return Document(
-            self.text, value, self.path + steps, None, role, self.incidental, self.nested
-        )
+        return Document(self.text, value, self.path + steps, None, role, self.place)
 
     def unquote(self, *steps: str | int) -> "Document":
         """Parse the JSON inside one of this document's strings."""

@@ -5,7 +5,7 @@ from itertools import count
 
 from ...core.model import CleanLines, Conversation, Finding, Result, Skipped, Unreadable
 from ...core.sentences import N_
-from ...core.skipping import OWN_REPORT
+from ...core.skipping import Skip
 from ...rules.causes import CAUSES
 from ...rules.index import EXPLAINED
 from ...version import __version__
@@ -116,7 +116,7 @@ class Report(Reporter):
 
     def skipped(self, skipped: Skipped) -> None:
         has_room = skipped in self._skipped or len(self._skipped) < _MOST_NAMED
-        if has_room and skipped.reason != OWN_REPORT:
+        if has_room and skipped.reason != Skip.OWN_REPORT:
             self._skipped[skipped] += 1
 
     def unreadable(self, unreadable: Unreadable) -> None:

@@ -15,7 +15,7 @@ from ...read.files.reader import FileReader, Item
 from ...read.files.sources import STDIN, Source, unreadable
 from ...read.records.lines import Lines
 from ...read.text.characters import encoding_of
-from ..files import RepairMode, Run, Task
+from ..files import FileLoop, RepairMode, Task
 from ..outcomes import Checked
 from ..stages import Stages
 
@@ -33,7 +33,7 @@ _BATCH = _MIB // 2
 _MOST_BY_DEFAULT, _MOST = 8, 61  # Windows takes no more.
 
 
-class SharedRun(Run):
+class SharedRun(FileLoop):
     _pool: "Pool | None" = None
     _size = 0
     """Of the pool, which is started when it is first needed."""
@@ -65,7 +65,8 @@ class SharedRun(Run):
             from .work import prepare
 
             options, keeps = self.setup.options, self.setup.keeps_messages
-            with suppress(OSError, NotImplementedError, ImportError):  # It has no semaphores.
+            # Some containers have no /dev/shm, so no pool can start. Then one process does it all.
+            with suppress(OSError, NotImplementedError, ImportError):
                 self._pool = Pool(self._size, partial(prepare, options, keeps))
             self._size = 0
         return self._pool if self._pool and self._pool.is_open else None
@@ -108,11 +109,11 @@ class SharedRun(Run):
                 continue
             self.has_messages |= answer.has_messages
             self.hosts |= answer.hosts
-            self.registries |= answer.registries
-            yield from self._taken_over(answer.checked, self.setup.stages(task.options))
+            self.maker.registries |= answer.registries
+            yield from self.maker.taken_over(answer.checked, self.setup.stages(task.options))
         yield from super().events(batch[len(answers) :])
 
-    def _found(
+    def _items(
         self, reader: FileReader, source: Source, file: BinaryIO, stages: Stages
     ) -> Iterator["Item | Checked"]:
         found, task = iter(reader), Task(source, stages.options)

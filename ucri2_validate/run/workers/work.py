@@ -9,14 +9,17 @@ from dataclasses import fields
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from ...core.model import Event, Finding, Result, Span
+from ...core.model import CleanLines, Event, Finding, Result, Span
 from ...core.options import Options
 from ...detect.search import Search
+from ...fast.lines import CleanBlock
 from ...read.records.buffer import Buffer
 from ...read.records.lines import whole_lines
+from ...read.text.document import Document
 from ...rules.turns import Turn
-from ..files import REGISTRY, Run, Task
-from ..outcomes import Checked, Clean
+from ..events import REGISTRY, EventMaker
+from ..files import FileLoop, Task
+from ..outcomes import Checked
 from ..stages import Setup, Stages
 
 HEAVIEST_ANSWER = 6000
@@ -64,8 +67,9 @@ def weight_of(event: Event) -> int:
     )
 
 
-def _new_run(turns: list[Turn]) -> Run:
-    return Run(_setup, (lambda turn, _: turns.append(turn)) if _setup.options.flows else None)
+def _new_run(turns: list[Turn]) -> FileLoop:
+    add_turn = (lambda turn, _: turns.append(turn)) if _setup.options.flows else None
+    return FileLoop(_setup, EventMaker(add_turn))
 
 
 def check_files(tasks: list[Task]) -> bytes:
@@ -78,7 +82,7 @@ def check_files(tasks: list[Task]) -> bytes:
             checked.events.append(event)
             if (weight := weight + weight_of(event)) + len(checked.turns) > HEAVIEST_ANSWER:
                 return _packed(answers)
-        answers.append(FileAnswer(checked, run.has_messages, run.hosts, run.registries))
+        answers.append(FileAnswer(checked, run.has_messages, run.hosts, run.maker.registries))
     return _packed(answers)
 
 
@@ -108,7 +112,9 @@ def check_stretch(stretch: Stretch) -> bytes:
     return _packed(pieces)
 
 
-def _line_events(stretch: Stretch, content: bytes, run: Run) -> Iterator[tuple[int, int, Event]]:
+def _line_events(
+    stretch: Stretch, content: bytes, run: FileLoop
+) -> Iterator[tuple[int, int, Event]]:
     """Each with its first line and the line after it."""
     name, options = stretch.task.source.name, stretch.task.options
     stages: Stages = _setup.stages(options)
@@ -118,13 +124,18 @@ def _line_events(stretch: Stretch, content: bytes, run: Run) -> Iterator[tuple[i
     )
     buffer.data += content
     while buffer.start < len(buffer.data):
-        for part in (part for lines in whole_lines(buffer) for part in stages.sifted(lines)):
-            if isinstance(part, Clean):
-                clean = run.clean_lines(name, part, stages)
+        for part in (part for lines in whole_lines(buffer) for part in stages.sift(lines)):
+            if isinstance(part, CleanBlock):
+                clean = run.maker.clean(name, part, stages)
+                assert isinstance(clean, CleanLines)
                 yield clean.first_line, clean.first_line + len(clean.matches), clean
-            elif (message := search.alone(part)) and message.schema != REGISTRY:
+            elif (
+                isinstance(part, Document)
+                and (message := search.alone(part))
+                and message.schema != REGISTRY
+            ):
                 verdict = stages.checker.check(message)
-                yield part.line, part.line + 1, run.result(name, verdict, stages)
+                yield part.line, part.line + 1, run.maker.result(name, verdict, stages)
         buffer.skip(min(buffer.end_of_line(buffer.start) + 1, len(buffer.data)))
 
 

@@ -1,0 +1,97 @@
+"""The loop over one file. Every document reaches its verdict this way."""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from ..check.checker import Verdict
+from ..core.lazy import lazy
+from ..core.skipping import Skip
+from ..detect.messages import Message
+from ..detect.search import Exchanged, Search, Sighting
+from ..detect.table import FileFacts, Treatment, is_template, treatment
+from ..read.files.reader import FileReader, Item
+from ..read.files.sources import Source
+from ..read.http.exchanges import Endpoint, Exchange
+from ..read.text.document import Document, Place
+from .outcomes import Checked, Outcome
+from .stages import Stages
+from .waiting import settled
+
+if TYPE_CHECKING:
+    from ..correlate.traffic import Traffic
+
+_SAVED_ALONE = Exchange("", Endpoint(), None, None, None)
+"""Stands for the exchange of a receive reply that was saved without any HTTP."""
+
+
+class FileCheck:
+    def __init__(self, stages: Stages, source: Source, reader: FileReader, hosts: set[str]) -> None:
+        """`hosts` are those that the run has reported for plain HTTP."""
+        self._stages, self._reader, self._hosts = stages, reader, hosts
+        self._facts = FileFacts(is_log=source.is_named_as_log)
+        self._search = Search(stages.context, is_log=self._facts.is_log)
+
+    def outcomes(self, items: Iterable["Item | Checked"]) -> Iterator[Outcome]:
+        """`items` are those of the reader."""
+        is_silent = True
+        for outcome in settled(self._loop(items), self._facts, self._reader):
+            is_silent = False
+            yield outcome
+        if is_silent and (text := self._reader.if_nothing_is_found):
+            yield from settled(self._loop([text]), self._facts, self._reader)
+
+    def _loop(self, items: Iterable["Item | Checked"]) -> Iterator[Outcome]:
+        for item in items:
+            for part in self._stages.sift(item):
+                if isinstance(part, Document | Exchange):
+                    yield from self._verdicts(self._search.find(part))
+                else:
+                    yield part
+        yield from self._verdicts(self._search.close())
+
+    def _verdicts(self, sightings: Iterable[Sighting]) -> Iterator[Verdict | Skip]:
+        for sighting in sightings:
+            if isinstance(sighting, Skip):
+                yield sighting
+            elif isinstance(sighting, Exchanged):
+                yield from self._exchanged(sighting)
+            elif sighting.is_frame:
+                yield from self._exchanged(Exchanged(_SAVED_ALONE, [], [sighting]))
+            else:
+                yield self._verdict(sighting, None)
+
+    def _verdict(self, message: Message, call: Exchange | None) -> Verdict | Skip:
+        verdict = self._stages.checker.check(message)
+        if not verdict.faults:
+            return verdict
+        if treatment(message) is Treatment.COUNT_IF_CLEAN:
+            return Skip.NOT_UCRI2
+        # A request without a reply may never have been sent, as in a client's saved collection.
+        is_stored = message.document.place is not Place.GIVEN or bool(call and call.url)
+        was_answered = call is not None and call.status is not None
+        faulty = ((holder, fault.path) for holder, fault in verdict.faults)
+        return Skip.TEMPLATE if is_stored and not was_answered and is_template(faulty) else verdict
+
+    def _exchanged(self, exchanged: Exchanged) -> Iterator[Verdict | Skip]:
+        call, bodies = exchanged.exchange, (exchanged.sent, exchanged.answered)
+        sent: list[Verdict] = []
+        answered: list[Verdict] = []
+        for sightings, verdicts in zip(bodies, (sent, answered), strict=True):
+            for sighting in sightings:
+                if not isinstance(sighting, Message):
+                    yield from self._verdicts([sighting])
+                    continue
+                for outcome in (self._verdict(m, call) for m in (sighting, *sighting.items)):
+                    if isinstance(outcome, Skip):
+                        yield outcome
+                    else:
+                        verdicts.append(outcome)
+        for verdict in self._traffic.check(call, sent, answered):
+            if verdict.faults or not verdict.message.is_frame:
+                yield verdict
+
+    @lazy
+    def _traffic(self) -> "Traffic":
+        from ..correlate.traffic import Traffic
+
+        return Traffic(self._stages.context, self._stages.results.is_error, self._hosts)

@@ -1,0 +1,72 @@
+"""Repairs one file for --fix or --diff, before it is checked."""
+
+import io
+from collections.abc import Generator, Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+from ..check.checker import Verdict
+from ..core.model import Event, Repaired, RepairedAssumingUtc, Unwritable
+from ..core.sentences import Sentence, say
+from ..detect.messages import Message
+from ..fast.lines import Clean
+from ..read.files.sources import STDIN, Source, unreadable
+from ..repair.edits import repair
+from ..repair.planning import Plan
+from ..repair.rewriting import LeftAloneError, rewrite
+from ..rules.fault import Fault
+from .one_file import FileCheck
+from .stages import Stages
+
+if TYPE_CHECKING:
+    from ..baseline.ledger import Ledger
+
+
+def repaired(
+    source: Source, stages: Stages, ledger: "Ledger | None", *, write: bool
+) -> Generator[Event, None, tuple[Source, Sentence | None]]:
+    """Ends with what is to be checked, and with why the repairs were not written."""
+    with source.open() as file:
+        before = file.read()
+    plans = _plans(source, stages, before, ledger)
+    edited = repair(before, plans, partial(_values, source, stages))
+    if write and edited.repairs and source.name != STDIN:
+        try:
+            rewrite(source.name, before, edited.content)
+        except LeftAloneError as error:
+            return source._replace(content=before), error.reason
+        except OSError as error:
+            cause = unreadable(source.name, error).reason
+            yield Unwritable(source.name, f"the repairs cannot be written: {cause}")
+            return source._replace(content=before), say("the file cannot be written")
+    kind = RepairedAssumingUtc if edited.assumes_utc else Repaired
+    yield kind(source.name, edited.repairs, before, edited.content, write)
+    return source._replace(content=edited.content if write else before), edited.kept_because
+
+
+def _plans(
+    source: Source, stages: Stages, content: bytes, ledger: "Ledger | None"
+) -> Iterator[Plan]:
+    rehearsal = ledger and ledger.rehearsal(source.name, stages.results)
+    for verdict, around in _verdicts(source, stages, content):
+        recorded: list[tuple[Message, Fault]] = []
+        if rehearsal:
+            verdict, recorded = rehearsal.sift(source.name, verdict, stages.results)
+        yield stages.planner.plan(verdict, around, recorded)
+
+
+def _values(source: Source, stages: Stages, content: bytes) -> Iterator[object]:
+    return (verdict.message.value for verdict, _ in _verdicts(source, stages, content))
+
+
+def _verdicts(
+    source: Source, stages: Stages, content: bytes
+) -> Iterator[tuple[Verdict, tuple[str, ...]]]:
+    """A verdict on each message, the clean ones too, with the layers around the file."""
+    reader = stages.read(io.BytesIO(content), source.expected)
+    for outcome in FileCheck(stages, source, reader, set()).outcomes(reader):
+        if isinstance(outcome, Verdict):
+            yield outcome, reader.layers
+        elif isinstance(outcome, Clean):
+            for document in outcome.documents():
+                yield Verdict(Message(document, stages.context), []), reader.layers
