@@ -73,7 +73,9 @@ class Context:
         """Without one of these, in any letter case, an object inside other JSON is no message."""
         shape = self.catalog.shape
         names = {name for i in self.catalog.ids for name in shape(i).members if is_telling(name)}
-        names |= {"completedAt", "notifications"}  # Their messages have no other but their id.
+        # A message that has lost its id may have no rare name left, but it has a long one.
+        required = [shape(i).required for i in self.catalog.app_ids]
+        names |= {n for own in required if any(map(is_telling, own)) for n in own if len(n) > 9}
         names |= {name for i in self.named_schemas for name in shape(i).members}
         return {*map(plain, names), "payload", "destinations", "sequenceid", "messages"}
 
