@@ -255,7 +255,7 @@ def unsatisfiable_format(node: Node, broken: Broken) -> Fault | None:
 
 INSURANCE = {
     "healthInsuranceCompany": "BKK Erlenwehr",
-    "healthInsuranceCompanyNumber": "109900123",
+    "healthInsuranceCompanyNumber": "109900122",
     "insuranceNumber": "Q000481516",
 }
 INCOMPLETE_INSURANCE = Rule(
