@@ -3,6 +3,7 @@
 import copy
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -135,6 +136,12 @@ def spanned(text, finding):
 
 def process(*arguments, **options):
     return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, **options)
+
+
+def copy_the_package():
+    """A Python process that starts in the working folder then runs this copy."""
+    shutil.copytree(ROOT / "ucri2_validate", "ucri2_validate")
+    shutil.copytree(ROOT / "schemas", "ucri2_validate/schemas")
 
 
 def all_findings(report):

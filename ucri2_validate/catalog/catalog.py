@@ -14,6 +14,8 @@ from .builtin import builtin_folder, load_builtin
 from .linking import Schema
 from .shape import Shape
 
+CURRENT_VERSION = "1.0"
+"""The app version that routers expect. Raising it gives all older messages outdated-version."""
 _MISSPELT_APPS = {("resouce_type_catalogue", "0.1"): "resource_type_catalogue"}
 
 
@@ -51,7 +53,7 @@ class Catalog:
             for found, schema in schemas.items():
                 app = app_name(found.app, found.version)
                 self.schemas[SchemaId.of(app, found.version, found.message)] = schema
-        self.ids = sorted(self.schemas, key=lambda i: (i.app, age(i.version), i.message))
+        self.ids = sorted(self.schemas, key=lambda i: (i.app, self.rank(i), i.message))
         self.app_ids = [i for i in self.ids if i.app != TRANSPORT]
         self._shapes: dict[object, Shape] = {}
         self._versions: defaultdict[tuple[str, str], list[SchemaId]] = defaultdict(list)
@@ -66,6 +68,15 @@ class Catalog:
 
     def is_built_in(self, schema_id: SchemaId) -> bool:
         return self.schemas[schema_id] is self._built_in.get(schema_id)
+
+    def is_upcoming(self, schema_id: SchemaId) -> bool:
+        """Whether this is one of our app schemas, in a later version than the current one."""
+        is_later = age(schema_id.version) < age(CURRENT_VERSION)
+        return is_later and schema_id.app != TRANSPORT and schema_id in self._built_in
+
+    def rank(self, schema_id: SchemaId) -> tuple[float, ...]:
+        """Sorts the current version first, then the older ones, then the upcoming ones."""
+        return self.is_upcoming(schema_id), *age(schema_id.version)
 
     def files(self) -> list[str]:
         """Every file that a schema comes from."""
@@ -85,7 +96,7 @@ class Catalog:
         return {name for shape in shapes for name in shape.members}
 
     def versions(self, schema_id: SchemaId) -> list[SchemaId]:
-        """The same message in every version, newest first."""
+        """The same message in every version, the current one first."""
         return self._versions[schema_id.app, schema_id.message]
 
     def select(self, schema: str | None, version: str | None = None) -> list[SchemaId]:

@@ -88,6 +88,8 @@ class Context:
         """The current version, if this one is older and the user did not ask for it."""
         if self._version_was_asked or (newest := self.catalog.versions(schema)[0]) == schema:
             return None
+        if self.catalog.is_upcoming(schema):
+            return None
         return newest if wire_version(newest.version) != wire_version(schema.version) else None
 
     def named_by(self, payload: dict[str, Any]) -> SchemaId | None:

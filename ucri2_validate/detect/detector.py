@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from ..catalog.catalog import Catalog, age, is_draft
+from ..catalog.catalog import Catalog, is_draft
 from ..catalog.shape import Shape
 from ..core.model import SchemaId
 from .outline import NameDistance, Names, ObjectNames, Outline, fits, measure, object_names
@@ -81,8 +81,9 @@ class Detector:
         return sharers
 
     def _precedence(self, schema_id: SchemaId) -> tuple[object, ...]:
-        """A tie goes to the newest version, then to the schema that declares the least."""
-        return age(schema_id.version), len(self._catalog.shape(schema_id).by_path), schema_id
+        """A tie goes to the current version, then to the schema that declares the least."""
+        catalog = self._catalog
+        return catalog.rank(schema_id), len(catalog.shape(schema_id).by_path), schema_id
 
     def _find_releases(self, schema_id: SchemaId) -> list[SchemaId]:
         versions = self._catalog.versions(schema_id)
