@@ -37,7 +37,8 @@ def test_every_sentence_is_translated_with_the_same_arguments():
         for english, german in zip(forms(message.id), forms(message.string), strict=True)
         if english and (not german or message.fuzzy or arguments(english) != arguments(german))
     ]
-    assert faulty == []
+    remedy = f"write the German into {PO_FILE.relative_to(ROOT)}, then run `make translations`"
+    assert faulty == [], remedy
 
 
 def test_the_compiled_catalogue_is_fresh():

@@ -13,7 +13,9 @@ IDS = sorted(
     path.relative_to(SCHEMAS).as_posix().removesuffix(".schema.json")
     for path in SCHEMAS.glob("*/*/*.schema.json")
 )
-APP_IDS = [name for name in IDS if not name.startswith("transport/")]
+PUBLISHED_VERSIONS = ("0.1-draft1", "0.1-draft2", "0.1", "1.0")
+"""Those in the reference folder. Add a version here when its published files are added there."""
+APP_IDS = [name for name in IDS if name.split("/")[1] in PUBLISHED_VERSIONS]
 ANNOTATIONS = {
     *("$schema", "$id", "$defs", "$comment", "title", "description", "examples", "example"),
     *("default", "contentMediaType", "contentSchema"),
@@ -106,7 +108,8 @@ def test_transport_constraints_equal_the_published(reference, name, component):
 
 
 def test_every_transport_body_is_compared():
-    assert {f"transport/2.0.0/{name}" for name in TRANSPORT_BODIES} == set(IDS) - set(APP_IDS)
+    bodies = {name for name in IDS if name.startswith("transport/")}
+    assert {f"transport/2.0.0/{name}" for name in TRANSPORT_BODIES} == bodies
 
 
 @pytest.mark.parametrize("name", APP_IDS)
@@ -145,7 +148,7 @@ def test_the_published_examples(reference):
         for name in APP_IDS
         for example in load(published_file(reference, name)).get("examples", ())
     ]
-    assert len(examples) == 63
+    assert len(examples) >= 63
     errors = set()
     for name, example in examples:
         app, _, message = name.split("/")

@@ -12,6 +12,8 @@ from interface import interface
 from jsonschema import Draft202012Validator
 from support import ROOT
 
+from ucri2_validate.rules.index import EXPLAINED
+
 RELEASED = ROOT / "tests/released"
 PROSE = ("message", "hint", "note", "not_repaired")
 
@@ -20,6 +22,13 @@ def stored(name):
     paths = sorted(RELEASED.glob(f"*/{name}"))
     assert paths
     return pytest.mark.parametrize("path", paths, ids=[path.parent.name for path in paths])
+
+
+def without_newer_notes(path):
+    """A later release may have more to note about a stored message, since a note fails no run."""
+    known = json.loads((path.parent / "interface.json").read_bytes())["rules"]
+    notes = (name for name, rule in EXPLAINED.items() if rule.severity == "note")
+    return [f"--ignore={name}" for name in notes if name not in known]
 
 
 def losses(old, new, place=""):
@@ -32,6 +41,9 @@ def losses(old, new, place=""):
                 yield from losses(held, new[name], f"{place}/{name}")
     elif place.endswith("/parameters"):
         if new[: len(old)] != old or not all(optional for *_, optional in new[len(old) :]):
+            yield place
+    elif place.endswith("/alternatives"):  # A new app version may fit a stored message too.
+        if not set(old) <= set(new):
             yield place
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for index, pair in enumerate(zip(old, new, strict=True)):
@@ -63,7 +75,7 @@ def test_a_json_report(cli, path):
     schema = json.loads((ROOT / "docs/report.schema.json").read_bytes())
     Draft202012Validator(schema).validate(report)
     shutil.copy(path, "messages/report.json")  # A folder search knows it for ours.
-    run = cli("--flows", "--format=json", "messages")
+    run = cli("--flows", "--format=json", *without_newer_notes(path), "messages")
     assert (run.code, list(losses(report, run.json))) == (1, [])
 
 
@@ -83,5 +95,5 @@ def test_a_baseline(cli, path):
     run = cli("--flows", "--strict", "--baseline=baseline.json", "--format=json", "messages")
     recorded = sum(entry["count"] for entry in json.loads(path.read_bytes())["findings"])
     assert (run.code, run.json["summary"]["baselined"]) == (0, recorded)
-    cli("--flows", "--write-baseline=baseline.json", "messages")
+    cli("--flows", "--write-baseline=baseline.json", *without_newer_notes(path), "messages")
     assert json.loads(Path("baseline.json").read_bytes()) == json.loads(path.read_bytes())

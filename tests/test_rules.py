@@ -15,6 +15,7 @@ from support import (
     ROOT,
     WITH_PATIENT,
     all_findings,
+    copy_the_package,
     envelope,
     lines,
     valid,
@@ -79,10 +80,10 @@ print(json.dumps([
 def test_a_new_rule_is_one_edit_and_leaves_other_messages_on_the_fast_path(write):
     manual = (ROOT / "docs/architecture.md").read_text("utf-8")
     [worked_rule] = re.findall(r"(?ms)^```py\n(.*?)^```", manual)
-    shutil.copytree(ROOT / "ucri2_validate", "ucri2_validate")
-    shutil.copytree(ROOT / "schemas", "ucri2_validate/schemas")
+    copy_the_package()
     with open("ucri2_validate/rules/advice.py", "a", encoding="utf-8") as module:
-        module.write(f"\n\n{worked_rule}{CAUSE_RULE}")
+        # A reader who follows the manual has added its rule already.
+        module.write(CAUSE_RULE if "check-digit" in EXPLAINED else f"\n\n{worked_rule}{CAUSE_RULE}")
     number = "/patients/0/healthInsuranceInformation/healthInsuranceCompanyNumber"
     messages = {
         "right": (WITH_PATIENT, valid(WITH_PATIENT, {number: "109900122"})),
