@@ -93,6 +93,82 @@ def test_a_faulty_edit_is_never_written(fix, monkeypatch, wrap, spoil, reason):
     assert (after, reason in said) == (message, True)
 
 
+def test_an_edit_that_breaks_an_envelopes_data_member_is_never_written(fix, monkeypatch):
+    right = trial.with_changes
+    monkeypatch.setattr(
+        trial, "with_changes", lambda *given: right(*given).replace('"data"', '"date"')
+    )
+    message = envelope(ANSWER, valid(ANSWER, {"/status": "ACCEPTED"}))
+    assert fix(message) == (message, ["the repaired text would not say what was meant"])
+
+
+def test_new_quotes_are_escaped_inside_an_envelopes_data(fix):
+    def with_code(code):
+        data = valid(WITH_PATIENT, {"/patients/0/initialAssessment/rmi": code})
+        return envelope(WITH_PATIENT, data)
+
+    assert fix(with_code(331)) == (with_code("331"), [])
+
+
+def test_a_repair_may_leave_the_same_fault_in_another_entry(fix):
+    def with_genders(*words):
+        return SMALL | {"patients": [{"name": "Ott", "gender": word} for word in words]}
+
+    assert fix(with_genders("FEMALE", "?")) == (with_genders("Female", "?"), [None])
+
+
+@pytest.mark.parametrize("wrap", [lambda x: x, lambda x: {"$id": "2", "$values": x}])
+def test_a_faulty_entry_may_stay_in_a_list_that_is_renamed_or_unwrapped(fix, wrap):
+    after, _ = fix(SMALL | {"Informers": wrap([{"name": "Ott"}, 7])})
+    assert after == SMALL | {"informers": [{"name": "Ott"}, 7]}
+
+
+def test_a_lack_may_stay_in_a_renamed_member(fix):
+    after, _ = fix(valid(INCIDENT, {"/protocolRemarks": ...}) | {"ProtocolRemarks": [{}]})
+    assert after["protocolRemarks"] == [{}]
+
+
+def test_an_envelope_of_an_unknown_app_is_repaired(fix):
+    wanted = envelope("weather/1.0/report", {"wind": 7}, ack="ALL")
+    assert fix(wanted | {"ack": "all"})[0] == wanted
+
+
+def test_a_recorded_finding_keeps_the_member_that_a_repair_would_remove(fix, cli, write):
+    message = SMALL | {"classifications": {"$id": "2", "$values": []}}
+    cli("--write-baseline=baseline.json", write("m.json", message))
+    recorded = json.loads(Path("baseline.json").read_bytes())
+    assert len(recorded["findings"]) > 1
+    for entry in recorded["findings"]:
+        write("baseline.json", recorded | {"findings": [entry]})
+        assert "classifications" in fix(message, "--baseline=baseline.json")[0]
+
+
+def test_a_message_may_become_a_newer_version_of_itself(fix):
+    assert fix(SMALL | {"additionalInfo": None}) == (SMALL, [])
+
+
+def test_only_an_envelope_has_a_signature_to_keep(fix):
+    signed = SMALL | {"signature": "Ott"}
+    assert fix(signed | {"flashingLights": "true"})[0] == signed | {"flashingLights": True}
+
+
+@pytest.mark.parametrize("wrap", [lambda m: m, lambda m: envelope(INCIDENT, m)])
+@pytest.mark.parametrize(
+    ("ids", "reference"), [({"$id": "1"}, {"$ref": "1"}), ({"@id": 1}, 1)], ids=["$ref", "bare"]
+)
+def test_ids_stay_while_a_reference_needs_them_and_the_rest_is_repaired(fix, wrap, ids, reference):
+    message = SMALL | {"informers": [ids | {"name": "Ott"}, reference]}
+    after, reasons = fix(wrap(message | {"flashingLights": "true"}))
+    assert after == wrap(message | {"flashingLights": True})
+    assert "a reference in the message needs these ids" in reasons
+
+
+def test_a_value_that_only_equals_an_id_is_no_reference(fix):
+    place = {"address": {"street": "Amselweg", "country": "1"}}
+    message = SMALL | {"missionLocation": place}
+    assert fix({"@id": "1"} | message)[0] == message
+
+
 def test_a_repair_that_leaves_its_finding_is_not_made(fix, monkeypatch):
     monkeypatch.setattr("ucri2_validate.rules.quirks.with_hyphens", lambda _: "1948-02-17 ")
     monkeypatch.setattr("ucri2_validate.rules.quirks.is_date", lambda _: True)

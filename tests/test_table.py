@@ -1,5 +1,6 @@
 """What counts as UCRI2: each cell of the table, and each of its exceptions."""
 
+import gzip
 import json
 from itertools import permutations
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 from support import (
     ANSWER,
     COMPLETION,
+    ENGINES,
     INCIDENT,
     A,
     B,
@@ -16,6 +18,7 @@ from support import (
     found,
     line,
     lines,
+    pretty,
     valid,
 )
 
@@ -191,3 +194,56 @@ def test_no_generated_fault_of_an_app_with_rare_names_passes_in_a_log(cli, write
 def test_the_published_json_of_other_fields_is_left_alone(cli, reference):
     run = cli("--skip-unknown", "--diff", reference / "published/foreign")
     assert (run.code, run.out) == (0, "")
+
+
+def test_an_empty_list_is_no_message_but_a_faulty_body(verdicts):
+    assert verdicts("m.json", "[]") == []
+    assert verdicts("m.json", "[]", "--schema=transport/2.0.0/commit") == [["wrong-type"]]
+
+
+def test_a_template_that_is_no_json_is_skipped_in_a_log(verdicts):
+    text = line(GOOD | {"flashingLights": "?"})
+    assert verdicts("m.log", "10:00:01 " + text.replace('"?"', "{{lights}}")) == []
+    assert verdicts("m.log", "10:00:01 " + text.replace('"?"', "lights")) == [["invalid-json"]]
+
+
+def test_a_broken_record_counts_without_any_message_beside_it(verdicts):
+    assert verdicts("m.jsonl", '{"a": \n') == [["invalid-json"]]
+
+
+def test_a_file_of_log_records_alone_is_not_passed(verdicts):
+    assert verdicts("m.jsonl", lines(*[{"level": "info"}] * 2)) == [["unknown-message"]] * 2
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_file_that_has_shown_itself_to_be_a_log_stays_one(verdicts, engine):
+    rows = lines({"body": VALUES["clear"]}, VALUES["clear"], VALUES["foreign"])
+    assert verdicts("m.jsonl", rows, f"--engine={engine}") == [["wrong-type"]] * 2
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("layout", [line, pretty])
+@pytest.mark.parametrize("message", [GOOD, VALUES["common and clean"]])
+def test_any_clean_message_excuses_the_log_records_beside_it(verdicts, engine, layout, message):
+    text = f"{layout({'level': 'info'})}\n{layout(message)}\n"
+    assert verdicts("m.json", text, f"--engine={engine}") == [[]]
+
+
+def test_a_message_behind_the_most_that_may_wait_is_still_checked(verdicts):
+    rows = lines(*[VALUES["foreign"]] * 1000, VALUES["clear"])
+    assert verdicts("m.jsonl", rows)[-1] == ["wrong-type"]
+
+
+def test_in_a_file_of_unknown_size_a_doubtful_value_waits_alone(verdicts):
+    packed = gzip.compress(lines(VALUES["foreign"], VALUES["clear"]).encode())
+    assert verdicts("m.jsonl.gz", packed) == [["wrong-type"], ["unknown-message"]]
+
+
+def test_each_broken_record_beside_a_message_is_reported(verdicts):
+    text = '{"a": 1,,}\n{"b": 2,,}\n' + lines(GOOD)
+    assert verdicts("m.jsonl", text, "--skip-unknown") == [["invalid-json"]] * 2 + [[]]
+
+
+def test_broken_foreign_pieces_are_skipped_as_one(cli, write):
+    path = write("m.jsonl", '{"a": 1,,}\n{"b": 2,,}\n')
+    assert cli("--format=json", "--skip-unknown", path).json["summary"]["skipped"] == 1
