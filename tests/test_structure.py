@@ -33,7 +33,7 @@ LIBRARY_USERS = {
     "jinja2": ("report/page/template.py",),
     "markupsafe": ("report/page/template.py",),
     "rstr": ("generate/plain.py",),
-    "pathspec": ("cli/patterns.py",),
+    "pathspec": ("read/files/patterns.py",),
     "regress": ("core/patterns.py",),
     "joserfc": ("registry/",),
     "rfc8785": ("registry/",),

@@ -9,11 +9,11 @@ import click
 
 from ..core.errors import UsageError
 from ..core.similar import suggestion
+from ..read.files.patterns import Patterns
 from ..read.files.sources import unreadable
 from ..read.text.characters import decode, encoding_of
 from ..rules.index import rules_named
 from .flags import SETTINGS
-from .patterns import Patterns
 
 _NAME = "ucri2-validate"
 _FLAGS = {option.opts[0][2:]: option for group in SETTINGS.values() for option in group}

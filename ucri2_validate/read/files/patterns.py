@@ -1,9 +1,9 @@
-"""The path patterns of a configuration file, which work as in ``.gitignore``."""
+"""Patterns of paths, which work as in ``.gitignore``."""
 
 import os
 import re
 
-from ..core.errors import UsageError
+from ...core.errors import UsageError
 
 
 class Patterns:
