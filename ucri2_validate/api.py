@@ -50,6 +50,8 @@ class Validator:
             ucri_code=next((result.ucri_code for result in results if result.ucri_code), None),
             omitted=tuple(omitted for result in results for omitted in result.omitted),
             omitted_causes=tuple(cause for result in results for cause in result.omitted_causes),
+            unchecked=any(result.unchecked for result in results),
+            unchecked_reason=next((r.unchecked_reason for r in results if r.unchecked), None),
         )
 
     def validate_all(self, messages: Any, schema: str | None = None) -> list[Result]:
@@ -62,7 +64,7 @@ class Validator:
         return self._collect(self._runner.run([source], lambda _: options))
 
     def validate_paths(self, paths: Paths) -> list[Result]:
-        """Check files, folders and globs. Raises `InputError` where the command would exit 2."""
+        """Check files, folders and globs. Raises `InputError` if one is unreadable or all empty."""
         return self._collect(self.run(paths))
 
     def run(

@@ -21,13 +21,15 @@ from ..core.model import (
 from ..core.options import MAX_FINDINGS, Options
 from ..core.pointers import pointer
 from ..core.sentences import Renderer, say
+from ..core.skipping import Unchecked
 from ..core.wording import REDACTED
 from ..detect.messages import DATA, Message
 from ..read.text.document import Document
 from ..read.text.locating import Range
 from ..read.text.text import Text
+from ..rules.detection import UNKNOWN_MESSAGE
 from ..rules.fault import Fault
-from ..rules.index import HALTING, UNEXPECTEDLY_VALID, rules_named
+from ..rules.index import HALTING, NO_VERDICT, UNEXPECTEDLY_VALID, rules_named
 from ..rules.input import LIMIT_EXCEEDED
 from .checker import Verdict
 from .excerpts import excerpt_of
@@ -58,7 +60,6 @@ class ResultBuilder:
         self.options = options
         self._keeps_messages = keeps_messages and not options.redact
         self.ignored = rules_named(options.ignore)
-        self._hushed = self.ignored & HALTING
         self._render = Renderer(options.lang, redact=options.redact)
 
     def result(self, source: str, verdict: Verdict, around: tuple[str, ...] = ()) -> Result:
@@ -75,6 +76,7 @@ class ResultBuilder:
         findings = [self._locate(source, message, *found) for found in listed]
         if len(findings) > 1:
             findings.sort(key=lambda f: (f.line, f.column, f.pointer, f.rule, f.message))
+        reason = self._why_unchecked(verdict)
         return Result(
             source,
             message.document.line,
@@ -84,9 +86,23 @@ class ResultBuilder:
             ucri_code=code,
             omitted=self._omitted(rest) if rest else (),
             omitted_causes=_by_cause(rest) if rest else (),
-            unchecked=bool(self._hushed) and any(f.rule in self._hushed for _, f in faults),
+            unchecked=reason is not None,
             read_as=read_as,
+            unchecked_reason=reason and reason.value,
         )
+
+    def _why_unchecked(self, verdict: Verdict) -> Unchecked | None:
+        rules = {fault.rule for _, fault in verdict.faults}
+        if not rules.isdisjoint(NO_VERDICT):
+            return next(reason for rule, reason in NO_VERDICT.items() if rule in rules)
+        # An error such as invalid-json is a verdict. Once it is ignored, no verdict is left.
+        hidden = rules & self.ignored
+        if UNKNOWN_MESSAGE in hidden:
+            return Unchecked.UNRECOGNISED
+        lacks_content = verdict.message.is_envelope and not verdict.message.payload
+        if hidden & HALTING or (hidden and lacks_content and not any(map(self.is_error, rules))):
+            return Unchecked.IGNORED
+        return None
 
     def finding(
         self,

@@ -91,11 +91,13 @@ class Session:
             )
             for event in stack.enter_context(closing(events)):
                 self._handle(event)
-            if ledger and not summary.unreadable:
+            if ledger and not summary.account.unreadable:
                 save_recording(recorded_in, ledger)
             for reporter in self._reporters:
                 reporter.finish()
-        return self._exit_code()
+        if (complaint := summary.account.complaint()) and not summary.has_error:
+            complain(self._stderr, self._stderr.render(complaint))
+        return _exit_code(summary)
 
     def _main_reporter(self, paths: Sequence[str]) -> Reporter:
         """Stdout carries one thing: the repaired stdin, the diff, or the report."""
@@ -135,7 +137,7 @@ class Session:
             for reporter in self._reporters:
                 reporter.conversation(event)
         elif isinstance(event, Skipped):
-            self._summary.add_skipped(event)
+            self._summary.account.add_skipped(event)
             for reporter in self._reporters:
                 reporter.skipped(event)
         elif isinstance(event, Repaired):
@@ -149,7 +151,7 @@ class Session:
         if isinstance(failure, Unwritable):
             self._summary.unwritable += 1
         else:
-            self._summary.unreadable += 1
+            self._summary.account.unreadable += 1
             for reporter in self._reporters:
                 reporter.unreadable(failure)
         self._flush()
@@ -191,19 +193,14 @@ class Session:
         self._stdout.flush()
         self._stderr.flush()
 
-    def _exit_code(self) -> int:
-        summary = self._summary
-        if summary.unreadable or summary.unwritable:
-            return UNUSABLE
-        is_skipping = summary.skipped and self._runner.options.skip_unknown
-        on_purpose = summary.excluded or summary.templates or is_skipping
-        if not summary.messages and not on_purpose:
-            complain(self._stderr, "the input holds no UCRI2 message")
-            return UNUSABLE
-        if not summary.failed and 0 < summary.messages == summary.unchecked_by_baseline:
-            complain(self._stderr, "no message could be checked; --no-baseline shows why")
-            return UNUSABLE
-        return FAILED if summary.failed else PASSED
+
+def _exit_code(summary: Summary) -> int:
+    account = summary.account
+    if account.unreadable or summary.unwritable:
+        return UNUSABLE
+    if account.is_in_vain and not summary.has_error:
+        return UNUSABLE
+    return FAILED if summary.failed else PASSED
 
 
 def _has_paused(pipe: BinaryIO) -> bool:

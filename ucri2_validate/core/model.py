@@ -164,7 +164,7 @@ class Result:
     ucri_code: int | None = None
     omitted: tuple[Omitted, ...] = ()
     unchecked: bool = False
-    """Whether an ignored rule hides that the content could not be checked."""
+    """Whether the content could not be checked. Then `valid` says nothing about it."""
     read_as: tuple[str, ...] = field(default=(), compare=False)
     """The layers around the message, outermost first, such as ``("log", "doubled quotes")``."""
     omitted_causes: tuple[tuple[str, str, int], ...] = ()
@@ -173,6 +173,8 @@ class Result:
     """The findings that the baseline records, and that are left out."""
     baselined_errors: int = 0
     """How many of those are errors."""
+    unchecked_reason: str | None = None
+    """With `unchecked`: why, such as ``encrypted`` or ``incomplete``."""
 
     @property
     def valid(self) -> bool:

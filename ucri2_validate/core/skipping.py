@@ -1,4 +1,4 @@
-"""The reasons for which something is passed over."""
+"""The reasons for which something is passed over, or could not be checked."""
 
 from enum import StrEnum
 
@@ -15,3 +15,17 @@ class Skip(StrEnum):
     NO_JSON = N_("holds no JSON")
     TEMPLATE = N_("a template with placeholders")
     MENTION = N_("names UCRI2 members outside JSON")
+
+
+class Unchecked(StrEnum):
+    """Why a message's content was not checked. Each value is an `unchecked_reason`."""
+
+    ENCRYPTED = "encrypted"
+    INCOMPLETE = "incomplete"
+    UNREADABLE = "unreadable"
+    OVER_LIMIT = "over-limit"
+    IGNORED = "ignored"
+    BASELINED = "baselined"
+    UNRECOGNISED = "unrecognised"
+    """It resembles no message, and the rule that says so is ignored."""
+    TEMPLATE = "template"

@@ -1,7 +1,8 @@
 """Counts what a run has seen, and says it in a few sentences."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from enum import Enum, auto
 
 from ..core.model import (
     CleanLines,
@@ -13,14 +14,12 @@ from ..core.model import (
     Result,
     SchemaId,
     Severity,
-    Skipped,
 )
 from ..core.options import Options
 from ..core.sentences import N_, Public, Renderer, Sentence, any_of, counted, say
-from ..core.skipping import Skip
-from ..rules.index import HALTING, UNEXPECTEDLY_VALID
-from ..rules.input import INCOMPLETE_CAPTURE, UNREADABLE_CAPTURE
-from ..rules.transport import ENCRYPTED_PAYLOAD
+from ..core.skipping import Unchecked
+from ..rules.index import HALTING, NO_VERDICT, UNEXPECTEDLY_VALID
+from .account import Account, Coverage
 from .overview import Overview
 
 _COUNTS: dict[str, Callable[[int], Sentence]] = {
@@ -33,6 +32,7 @@ _COUNTS: dict[str, Callable[[int], Sentence]] = {
 }
 _NAMED_CATEGORIES = ("format", "property", "quirk")
 _NEVER_RECORDED = {rule.id for rule in HALTING}
+_NO_VERDICT = {rule.id for rule in NO_VERDICT}
 _MOST_WAYS = _MOST_NAMED = 3
 
 
@@ -47,77 +47,95 @@ def failing(result: Result, *, strict: bool) -> list[Finding]:
     return [f for f in result.findings if f.severity in levels and not is_expected(result, f)]
 
 
+class _Standing(Enum):
+    """The one count of the summary that a message is in."""
+
+    VALID = auto()
+    IN_BASELINE = auto()
+    EXPECTED = auto()
+    INVALID = auto()
+    NOT_CHECKED = auto()
+
+
+_WORDS = {
+    _Standing.VALID: (
+        N_("{number} valid"),
+        N_("{number} valid (a router would still answer {codes})"),
+    ),
+    _Standing.IN_BASELINE: (
+        N_("{number} invalid but in the baseline"),
+        N_("{number} invalid but in the baseline (a router would answer {codes})"),
+    ),
+    _Standing.EXPECTED: (N_("{number} invalid as expected"), None),
+    _Standing.INVALID: (
+        N_("{number} invalid"),
+        N_("{number} invalid (a router would answer {codes})"),
+    ),
+    _Standing.NOT_CHECKED: (N_("{number} not checked"), None),
+}
+"""For each standing: its count, and the same where a router would refuse some of the messages."""
+
+
+def _standing(result: Result) -> _Standing:
+    errors = {f.rule for f in result.findings if f.severity is Severity.ERROR}
+    if result.unchecked and errors <= {*_NO_VERDICT, UNEXPECTEDLY_VALID.id}:
+        return _Standing.NOT_CHECKED
+    if not errors:
+        return _Standing.IN_BASELINE if result.baselined_errors else _Standing.VALID
+    is_meant = result.expect_invalid and UNEXPECTEDLY_VALID.id not in errors
+    return _Standing.EXPECTED if is_meant else _Standing.INVALID
+
+
 class Summary:
     def __init__(self, options: Options, flags: list[str]) -> None:
         self.options, self.flags = options, flags
         self.strict = options.strict
-        self.failed = False
-        self.messages = self.invalid = self.expected = self.encrypted = 0
-        self.skipped = self.unchecked = self.excluded = 0
-        self.unreadable = self.unwritable = self.refused = 0
-        self.fixable = self.repaired = self.omitted = 0
+        self.account = Account(options)
+        self.messages = self.invalid = self.unwritable = 0
+        self.fixable = self.repaired = self.omitted = self.baselined = 0
         self.schema: SchemaId | None = None
         """Of the last message."""
         self.findings: Counter[tuple[Severity, str]] = Counter()
         self.states: Counter[str] = Counter()
-        self.incomplete = self.illegible = self.templates = self.mentions = self.predecessors = 0
         self.overview = Overview()
-        self.baselined = self.unchecked_by_baseline = 0
         self.assumes_utc = False
-        self._hidden = self._in_baseline = 0
-        """Messages whose only errors are in the baseline."""
-        self._baseline_codes: set[int] = set()
-        self._not_recorded = 0
-        """Findings that keep a message from being checked, which no baseline takes."""
         self.mended: list[Mended] = []
         self.recorded_in: str | None = None
-        self._unseen = 0
-        """Results that only say that a message could not be seen, and so are not valid either."""
+        self._failing: set[Severity] = set()
+        """The severities of the findings that fail the run."""
+        self._standings: Counter[_Standing] = Counter()
+        self._codes: dict[_Standing, Counter[int]] = defaultdict(Counter)
+        """What a router would answer to the messages of each standing."""
+        self._hidden = 0
+        """Messages without an error, which the baseline keeps from being checked."""
+        self._not_recorded = 0
+        """Findings that keep a message from being checked, which no baseline takes."""
         self._layers: dict[tuple[str, ...], None] = {}
-        self._codes: set[int] = set()
-        self._excused_codes: set[int] = set()
 
     def add_result(self, result: Result) -> None:
+        self.account.add_result(result)
         self.messages += 1
         self.schema = result.schema
-        self.unchecked += result.unchecked
         self.baselined += result.baselined
         if result.read_as and len(self._layers) < _MOST_WAYS:
             self._layers[result.read_as] = None
-        if result.unchecked and result.baselined:
-            self.unchecked_by_baseline += 1
-            self._unseen += result.valid
-            self._hidden += result.valid
-        elif result.valid and result.baselined_errors:
-            self._in_baseline += 1
-            self._baseline_codes.update(filter(None, [result.ucri_code]))
-        elif result.valid and result.ucri_code:
-            self.refused += 1
-            self._excused_codes.add(result.ucri_code)
-        if not result.findings:
-            return
-        if result.expect_invalid or not self.failed:
-            failures = failing(result, strict=self.strict)
-            self.failed |= bool(failures)
-            self.expected += result.expect_invalid and not failures
-        if not result.valid:
-            self.invalid += 1
-            if result.ucri_code:
-                self._codes.add(result.ucri_code)
-        self._add_findings(result)
+        standing, is_valid = _standing(result), result.valid
+        self._standings[standing] += 1
+        self.invalid += not is_valid
+        self._hidden += is_valid and result.unchecked_reason == Unchecked.BASELINED
+        if result.ucri_code:
+            self._codes[standing][result.ucri_code] += 1
+        if result.findings:
+            self._add_findings(result)
 
     def _add_findings(self, result: Result) -> None:
+        self._failing.update(f.severity for f in failing(result, strict=self.strict))
         for finding in result.findings:
             self.findings[finding.severity, finding.category] += 1
             if not is_expected(result, finding):
                 self.overview.add(result.source, finding)
             self.fixable += finding.fixable
             self._not_recorded += finding.rule in _NEVER_RECORDED
-            self.encrypted += finding.rule == ENCRYPTED_PAYLOAD.id
-            self.illegible += finding.rule == UNREADABLE_CAPTURE.id
-            if finding.rule == INCOMPLETE_CAPTURE.id:
-                self.incomplete += 1
-                self._unseen += result.valid
         for _, category, severity, number in result.omitted:
             self.findings[severity, category] += number
             self.omitted += number
@@ -126,27 +144,37 @@ class Summary:
 
     def add_clean_lines(self, lines: CleanLines) -> None:
         self.messages += len(lines.matches)
+        self.account.checked += len(lines.matches)
+        self._standings[_Standing.VALID] += len(lines.matches)
         self.schema = lines.matches[-1].schema
 
     def add_conversation(self, conversation: Conversation) -> None:
         self.states[conversation.state] += 1
         self.baselined += conversation.baselined
         for result in conversation.results():
-            self.failed |= bool(failing(result, strict=self.strict))
             self._add_findings(result)
-
-    def add_skipped(self, skipped: Skipped) -> None:
-        if skipped.reason == Skip.EXCLUDED:
-            self.excluded += 1
-        elif skipped.reason != Skip.OWN_REPORT:
-            self.skipped += 1
-            self.templates += skipped.reason == Skip.TEMPLATE
-            self.predecessors += skipped.reason == Skip.PREDECESSOR
-            self.mentions += skipped.reason == Skip.MENTION
 
     def add_repaired(self, repaired: Repaired) -> None:
         self.repaired += repaired.repairs if repaired.applied else 0
         self.assumes_utc |= isinstance(repaired, RepairedAssumingUtc)
+
+    @property
+    def has_error(self) -> bool:
+        """Whether an error fails the run. One that a negative fixture is there for does not."""
+        return Severity.ERROR in self._failing
+
+    @property
+    def failed(self) -> bool:
+        return bool(self._failing) or self.account.fails_strict
+
+    @property
+    def is_all_well(self) -> bool:
+        """Whether a report may be green."""
+        return self.account.coverage is Coverage.ALL and not (self.failed or self.unwritable)
+
+    @property
+    def expected(self) -> int:
+        return self._standings[_Standing.EXPECTED]
 
     @property
     def valid(self) -> int:
@@ -164,7 +192,9 @@ class Summary:
         """A clean run is one line. Otherwise sentences share a line as far as they fit."""
         lines = [render(self.verdicts())]
         sentences = list(self._totals())
-        if parts := self.not_checked():
+        if caveat := self.caveat():
+            lines.insert(0, render(caveat))
+        elif parts := self.account.not_checked():
             sentences.append(say("Not checked: {parts}.", parts=parts))
         for sentence in map(render, (*sentences, *self.ways())):
             if self.findings and len(lines[-1]) + len(sentence) >= width:
@@ -172,6 +202,15 @@ class Summary:
             else:
                 lines[-1] += f" {sentence}"
         return lines + [render(sentence) for sentence in self.afterwords()]
+
+    def caveat(self) -> Sentence | None:
+        """What a reader must know before any count of valid messages."""
+        account = self.account
+        if account.coverage is Coverage.PART:
+            return say("Only part was checked. Not checked: {parts}.", parts=account.not_checked())
+        if account.unchecked:
+            return say("Not checked: {parts}.", parts=account.not_checked())
+        return None
 
     def ways(self) -> Iterator[Sentence]:
         for layers in self._layers:
@@ -203,7 +242,7 @@ class Summary:
             )
 
     def _baseline(self) -> Iterator[Sentence]:
-        if self.recorded_in is not None and not self.unreadable:
+        if self.recorded_in is not None and not self.account.unreadable:
             yield counted(
                 "{count} finding recorded in {file}.",
                 "{count} findings recorded in {file}.",
@@ -234,50 +273,27 @@ class Summary:
             )
 
     def verdicts(self) -> Sentence:
-        valid = self.messages - self.invalid - self._unseen - self._in_baseline
-        invalid = self.invalid - self.expected - self.illegible
-        parts = [self._valid(valid)] if valid else []
-        if self._in_baseline:
-            parts.append(self._invalid_but_recorded())
-        if self.expected:
-            parts.append(say("{number} invalid as expected", number=Public(self.expected)))
-        if invalid > 0 and self._codes and not self.expected:
-            parts.append(
-                say(
-                    "{number} invalid (a router would answer {codes})",
-                    number=Public(invalid),
-                    codes=any_of(map(Public, sorted(self._codes))),
-                )
-            )
-        elif invalid > 0:
-            parts.append(say("{number} invalid", number=Public(invalid)))
-        if unseen := self._unseen + self.illegible:
-            parts.append(say("{number} not checked", number=Public(unseen)))
-        total = counted("{count} message", "{count} messages", self.messages)
-        return _itemised(total, parts)
+        parts = [self._count_of(standing) for standing in _Standing if self._standings[standing]]
+        return _itemised(counted("{count} message", "{count} messages", self.messages), parts)
 
-    def _invalid_but_recorded(self) -> Sentence:
-        number = Public(self._in_baseline)
-        if not self._baseline_codes:
-            return say("{number} invalid but in the baseline", number=number)
-        return say(
-            "{number} invalid but in the baseline (a router would answer {codes})",
-            number=number,
-            codes=any_of(map(Public, sorted(self._baseline_codes))),
-        )
-
-    def _valid(self, valid: int) -> Sentence:
-        if self.refused:
-            template = N_("{number} valid (a router would still answer {codes})")
-            if valid > 1:
-                template = N_(
+    def _count_of(self, standing: _Standing) -> Sentence:
+        number, codes = self._standings[standing], self._codes[standing]
+        plain, refused = _WORDS[standing]
+        if codes and refused:
+            if standing is _Standing.VALID and number > 1:
+                refused = N_(
                     "{number} valid (a router would still answer {codes} to {some} of them)"
                 )
-            codes = any_of(map(Public, sorted(self._excused_codes)))
-            return say(template, number=Public(valid), codes=codes, some=Public(self.refused))
-        if self.messages == 1 and self.schema and not (self.findings or self.baselined):
+            listed = any_of(map(Public, sorted(codes)))
+            return say(refused, number=Public(number), codes=listed, some=Public(codes.total()))
+        if (
+            self.messages == 1
+            and self.schema
+            and standing is _Standing.VALID
+            and not (self.findings or self.baselined)
+        ):
             return say("1 valid ({schema})", schema=self.schema)
-        return say("{number} valid", number=Public(valid))
+        return say(plain, number=Public(number))
 
     def _totals(self) -> Iterator[Sentence]:
         if self.messages <= self.expected:
@@ -292,26 +308,6 @@ class Summary:
             if self.strict and severity is Severity.WARNING:
                 total = say("{warnings} (--strict)", warnings=total)
             yield _itemised(total, kinds)
-
-    def not_checked(self) -> tuple[Sentence, ...]:
-        counts = {
-            N_("{number} encrypted"): self.encrypted,
-            N_("{number} for a reason that is ignored"): self.unchecked
-            - self.unchecked_by_baseline,
-            N_("{number} for a reason that is in the baseline"): self.unchecked_by_baseline,
-            N_("{number} incomplete"): self.incomplete,
-            N_("{number} in a form that we cannot read"): self.illegible,
-            N_("{number} with placeholders"): self.templates,
-            N_("{number} with UCRI2's names outside JSON"): self.mentions,
-            N_("{number} of UCRI 1"): self.predecessors,
-            N_("{number} skipped as not UCRI2"): self.skipped
-            - self.templates
-            - self.mentions
-            - self.predecessors,
-            N_("{number} excluded"): self.excluded,
-            N_("{number} unreadable"): self.unreadable,
-        }
-        return tuple(say(why, number=Public(number)) for why, number in counts.items() if number)
 
 
 def _itemised(total: Sentence, parts: list[Sentence]) -> Sentence:

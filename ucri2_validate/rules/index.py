@@ -6,6 +6,7 @@ from ..core.errors import UsageError
 from ..core.model import Example, Rule, Severity
 from ..core.sentences import N_
 from ..core.similar import suggestion
+from ..core.skipping import Unchecked
 from . import (
     advice,
     delivery,
@@ -37,12 +38,18 @@ CATEGORIES = (
     *("quirk", "advice", "transport", "signature", "protocol", "flow"),
 )
 RULES = {rule.id: rule for rule in sorted(_DEFINED, key=lambda r: CATEGORIES.index(r.category))}
+NO_VERDICT = {
+    input_rules.UNREADABLE_CAPTURE: Unchecked.UNREADABLE,
+    input_rules.INCOMPLETE_CAPTURE: Unchecked.INCOMPLETE,
+    input_rules.LIMIT_EXCEEDED: Unchecked.OVER_LIMIT,
+    transport.ENCRYPTED_PAYLOAD: Unchecked.ENCRYPTED,
+}
+"""These say that we could not see the message, which may have been right or wrong."""
 HALTING = frozenset(
-    {input_rules.INVALID_JSON, input_rules.LIMIT_EXCEEDED, detection.UNKNOWN_MESSAGE}
+    {*NO_VERDICT, input_rules.INVALID_JSON, detection.UNKNOWN_MESSAGE}
     | {transport.UNKNOWN_APP, transport.UNKNOWN_VERSION, transport.UNKNOWN_SCHEMA_ID}
-    | {transport.ENCRYPTED_PAYLOAD, input_rules.INCOMPLETE_CAPTURE, input_rules.UNREADABLE_CAPTURE}
 )
-"""After one of these, the content is not checked."""
+"""After one of these, the content is not checked any further."""
 
 UNEXPECTEDLY_VALID = Rule(
     "expect-invalid",

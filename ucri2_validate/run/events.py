@@ -9,6 +9,7 @@ from ..check.checker import Verdict
 from ..check.results import ResultBuilder
 from ..core.model import CleanLines, Event, Result
 from ..core.sentences import Sentence
+from ..core.skipping import Unchecked
 from ..detect.context import transport_body
 from ..detect.messages import Message, identify
 from ..fast.lines import Clean, CleanDocument
@@ -67,11 +68,16 @@ class EventMaker:
         if not recorded:
             return result
         rules = [fault.rule for _, fault in recorded]
+        reason = result.unchecked_reason
+        if halting := HALTING.intersection(rules):
+            is_encrypted = halting == {ENCRYPTED_PAYLOAD}
+            reason = (Unchecked.ENCRYPTED if is_encrypted else Unchecked.BASELINED).value
         return replace(
             result,
             baselined=len(rules),
             baselined_errors=sum(map(builder.is_error, rules)),
-            unchecked=result.unchecked or not (HALTING - {ENCRYPTED_PAYLOAD}).isdisjoint(rules),
+            unchecked=reason is not None,
+            unchecked_reason=reason,
             ucri_code=verdict.ucri_code,  # A router knows nothing of the baseline.
         )
 

@@ -10,7 +10,7 @@ from ..core import layers
 from ..core.model import Event, Skipped
 from ..core.options import Options
 from ..core.sentences import Sentence
-from ..core.skipping import Skip
+from ..core.skipping import Skip, Unchecked
 from ..detect.messages import Message
 from ..detect.table import reason_to_skip_file
 from ..fast.lines import Clean
@@ -44,7 +44,7 @@ class FileLoop:
         self.setup, self.maker = setup, maker
         self._before_read = before_read
         self.has_messages = False
-        """Whether a file had any. A message that is given in memory does not count."""
+        """Whether a file had any that could be read. One that is given in memory does not count."""
         self.hosts: set[str] = set()
         """Those that were called without TLS, since each is reported once in a run."""
 
@@ -93,7 +93,10 @@ class FileLoop:
                 if isinstance(outcome, Verdict):
                     if name == STDIN and outcome.message.document.problem is EMPTY:
                         return  # An empty pipe is no input at all.
-                    yield maker.result(name, outcome, stages, reader.layers, kept_because)
+                    result = maker.result(name, outcome, stages, reader.layers, kept_because)
+                    is_seen = result.unchecked_reason in (None, Unchecked.ENCRYPTED)
+                    self.has_messages |= is_seen and not source.promise
+                    yield result
                 elif isinstance(outcome, Clean):
                     yield maker.clean(name, outcome, stages, reader.layers)
                 elif isinstance(outcome, Skip):
@@ -102,7 +105,7 @@ class FileLoop:
                     yield from maker.taken_over(outcome, stages)
                 else:
                     yield from self._check_member(name, outcome, stages)
-                if not source.promise and isinstance(outcome, Verdict | Clean | Checked):
+                if not source.promise and isinstance(outcome, Clean | Checked):
                     self.has_messages = True
         if is_silent:
             yield Skipped(name, Skip.NO_JSON.value)

@@ -27,8 +27,27 @@ class Report(Reporter):
                 "lines": {"begin": finding.line, "end": finding.end_line},
             },
         }
+        self._write(issue)
+
+    def _write(self, issue: object) -> None:
         self.output.write(self._separator + defuse_json(json.dumps(issue)))
         self._separator = ",\n"
 
     def finish(self) -> None:
+        account = self.summary.account
+        # An empty list reads as "all is well", so it gets one entry for what was not checked.
+        if (why := account.complaint() or self.summary.caveat()) and self._separator == "\n":
+            source, line = account.first_gap or (".", 1)
+            self._write(
+                {
+                    "description": self.render(why),
+                    "check_name": "not-checked",
+                    "fingerprint": "not-checked",
+                    "severity": "major" if account.complaint() else "info",
+                    "location": {
+                        "path": repository_path(source),
+                        "lines": {"begin": line, "end": line},
+                    },
+                }
+            )
         self.output.write("]\n")

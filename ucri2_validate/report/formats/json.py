@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 from ...core.model import CleanLines, Conversation, Finding, Match, Result, Severity, Unreadable
+from ...core.skipping import Skip, Unchecked
 from ...rules.causes import CAUSES
 from ..base import Reporter
 from ..output import defuse_json
@@ -47,6 +48,8 @@ def _message(result: Result) -> dict[str, Any]:
         "findings": [_finding(finding) for finding in result.findings],
         "omitted": sum(omitted.number for omitted in result.omitted),
         "expect_invalid": result.expect_invalid,
+        "unchecked": result.unchecked,
+        "unchecked_reason": result.unchecked_reason,
     }
 
 
@@ -89,18 +92,20 @@ class Report(Reporter):
 
     def finish(self) -> None:
         self._end_messages()
-        summary = self.summary
+        summary, account = self.summary, self.summary.account
+        templates = account.unchecked[Unchecked.TEMPLATE]
         counts = {
             "messages": summary.messages,
             "valid": summary.valid,
             "invalid": summary.invalid,
-            "skipped": summary.skipped,
+            "skipped": account.foreign + templates,
             **{f"{severity}s": summary.count(severity) for severity in Severity},
             "omitted": summary.omitted,
-            "encrypted": summary.encrypted,
-            "unchecked": summary.unchecked,
-            "excluded": summary.excluded,
-            "unreadable": summary.unreadable,
+            "encrypted": account.unchecked[Unchecked.ENCRYPTED],
+            "unchecked": account.unchecked.total() - templates,
+            "unchecked_reasons": dict(sorted(account.unchecked.items())),
+            "excluded": account.skipped[Skip.EXCLUDED],
+            "unreadable": account.unreadable,
             "fixable": summary.fixable,
             "repaired": summary.repaired,
             "baselined": summary.baselined,

@@ -4,9 +4,11 @@ from collections import Counter
 from dataclasses import dataclass, field
 from html import escape
 
-from ...core.model import Conversation, Result, Unreadable
-from ...core.sentences import counted
+from ...core.model import Conversation, Result, Skipped, Unreadable
+from ...core.sentences import counted, say
+from ...core.skipping import Skip, Unchecked
 from ...core.wording import visible
+from ..account import reason_in_words
 from ..base import Reporter, concise_line, working_path
 from ..summary import failing
 
@@ -45,6 +47,15 @@ class Report(Reporter):
         name = f"conversation {conversation.id} {conversation.app}"
         self._verdict("conversations", name, conversation.results())
 
+    def skipped(self, skipped: Skipped) -> None:
+        if skipped.reason == Skip.TEMPLATE:
+            path = working_path(skipped.source)
+            self._case(path, path, self._not_checked(Unchecked.TEMPLATE), "skipped")
+
+    def _not_checked(self, reason: str) -> str:
+        why = self.render(say("Not checked: {parts}.", parts=(reason_in_words(reason),)))
+        return f'<skipped message="{_xml(why)}"/>'
+
     def unreadable(self, unreadable: Unreadable) -> None:
         body = f'<error message="{_xml(unreadable.reason)}">{_xml(unreadable.reason)}</error>'
         self._case(unreadable.source, unreadable.source, body, "errors")
@@ -62,11 +73,24 @@ class Report(Reporter):
             lines.append(self.render(rest))
         text = "\n".join(map(_xml, lines))
         failures = [f for result in results for f in failing(result, strict=self.summary.strict)]
+        output = f"<system-out>{text}</system-out>" if text else ""
         if failures:
             head = f'type="{failures[0].rule}" message="{_xml(failures[0].message)}"'
             self._case(suite, name, f"<failure {head}>{text}</failure>", "failures")
+        elif results and (reason := results[0].unchecked_reason):
+            self._case(suite, name, self._not_checked(reason) + output, "skipped")
         else:
-            self._case(suite, name, f"<system-out>{text}</system-out>" if text else "")
+            self._case(suite, name, output)
+
+    def _whole_run(self) -> None:
+        """A run that must not pass has no green report, even if none of its messages fails."""
+        account = self.summary.account
+        has_failure = any(suite.counts["failures"] for suite in self._suites.values())
+        if (complaint := account.complaint()) and (account.is_in_vain or not has_failure):
+            tag, why = "error" if account.is_in_vain else "failure", _xml(self.render(complaint))
+            self._case(
+                "run", "messages are checked", f'<{tag} message="{why}">{why}</{tag}>', f"{tag}s"
+            )
 
     def _case(self, suite_name: str, name: str, body: str, *outcome: str) -> None:
         self._names[name] += 1
@@ -79,6 +103,7 @@ class Report(Reporter):
         suite.cases.append(f"    <testcase {head}>{body}</testcase>\n")
 
     def finish(self) -> None:
+        self._whole_run()
         write, total = self.output.write, Counter[str]()
         for suite in self._suites.values():
             total.update(suite.counts)

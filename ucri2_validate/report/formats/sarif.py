@@ -100,10 +100,15 @@ class Report(Reporter):
         if omitted := self.summary.omitted:
             unlisted = say("{number} findings are counted but not listed.", number=Public(omitted))
             self._notify("warning", self.render(unlisted))
+        account = self.summary.account
+        if caveat := self.summary.caveat():
+            self._notify("warning", self.render(caveat))
+        if complaint := account.complaint():
+            self._notify("error", self.render(complaint))
         rules = [_rule(rule, self.render) for rule in EXPLAINED.values()]
         driver = {"name": "ucri2-validate", "version": __version__, "rules": rules}
         invocation = {
-            "executionSuccessful": not self.summary.unreadable,
+            "executionSuccessful": not (account.unreadable or account.is_in_vain),
             "toolExecutionNotifications": self._notifications,
         }
         run = {

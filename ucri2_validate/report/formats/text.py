@@ -156,14 +156,13 @@ class Report(Reporter):
     def finish(self) -> None:
         self.idle()
         summary, output = self.summary, self.output
-        passed = summary.messages and not (summary.failed or summary.unreadable)
         if self.verbosity < 0:
             return
         groups = summary.overview.groups()
         if summary.messages > _FEW_MESSAGES and sum(group.number for group in groups) > 1:
             draw_overview(output, groups)
         for line in summary.lines(output.width, self.render):
-            style = "bold green" if passed else "bold"
+            style = "bold green" if summary.is_all_well else "bold"
             if summary.findings:
                 draw_wrapped(output, [], line, style)
             else:

@@ -1,0 +1,132 @@
+"""The account of a run: what was checked, what was not and why, and what is not UCRI2.
+
+The summary, the exit code and every report format take this from here.
+"""
+
+from collections import Counter
+from enum import Enum, auto
+
+from ..core.model import Result, Skipped
+from ..core.options import Options
+from ..core.sentences import N_, Public, Sentence, say
+from ..core.skipping import Skip, Unchecked
+
+_UNCHECKED = {
+    Unchecked.INCOMPLETE: N_("{number} incomplete"),
+    Unchecked.UNREADABLE: N_("{number} in a form that we cannot read"),
+    Unchecked.OVER_LIMIT: N_("{number} over a limit"),
+    Unchecked.IGNORED: N_("{number} for a reason that is ignored"),
+    Unchecked.BASELINED: N_("{number} for a reason that is in the baseline"),
+    Unchecked.ENCRYPTED: N_("{number} encrypted"),
+    Unchecked.TEMPLATE: N_("{number} with placeholders"),
+    Unchecked.UNRECOGNISED: N_("{number} not recognised"),
+}
+
+
+def reason_in_words(reason: str, number: int = 1) -> Sentence:
+    return say(_UNCHECKED[Unchecked(reason)], number=Public(number))
+
+
+class Coverage(Enum):
+    """How much was checked of what may be UCRI2."""
+
+    ALL = auto()
+    PART = auto()
+    NONE = auto()
+
+
+class Account:
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self.checked = 0
+        self.unchecked: Counter[Unchecked] = Counter()
+        self.skipped: Counter[Skip] = Counter()
+        self.unreadable = 0
+        """Paths that could not be opened or read."""
+        self.first_gap: tuple[str, int] | None = None
+        """The file and line of the first message that `gaps` counts."""
+        # No change to the input would let us check these, and the user has reason to expect them.
+        self._excused = {Unchecked.ENCRYPTED, Unchecked.UNRECOGNISED}
+        if options.skip_unknown:
+            self._excused.add(Unchecked.TEMPLATE)
+
+    def add_result(self, result: Result) -> None:
+        if result.unchecked_reason:
+            self._add_unchecked(Unchecked(result.unchecked_reason), result.source, result.line)
+        else:
+            self.checked += 1
+
+    def add_skipped(self, skipped: Skipped) -> None:
+        if skipped.reason == Skip.TEMPLATE:
+            self._add_unchecked(Unchecked.TEMPLATE, skipped.source, 1)
+        else:
+            self.skipped[Skip(skipped.reason)] += 1
+
+    def _add_unchecked(self, reason: Unchecked, source: str, line: int) -> None:
+        self.unchecked[reason] += 1
+        if not self.first_gap and reason not in self._excused:
+            self.first_gap = source, line
+
+    @property
+    def coverage(self) -> Coverage:
+        if not self.checked:
+            return Coverage.NONE
+        return Coverage.PART if self.unchecked or self.unreadable else Coverage.ALL
+
+    @property
+    def gaps(self) -> int:
+        """The messages that should have been checked, and were not."""
+        return sum(n for reason, n in self.unchecked.items() if reason not in self._excused)
+
+    @property
+    def foreign(self) -> int:
+        """What was looked at and is not UCRI2."""
+        kinds = (Skip.NOT_UCRI2, Skip.NO_JSON, Skip.PREDECESSOR, Skip.MENTION)
+        return sum(self.skipped[kind] for kind in kinds)
+
+    @property
+    def is_in_vain(self) -> bool:
+        """Whether nothing was checked, although the user had every reason to expect a check."""
+        if self.checked:
+            return False
+        is_skipping = self._options.skip_unknown and self.foreign
+        on_purpose = self.unchecked or self.skipped[Skip.EXCLUDED] or is_skipping
+        return bool(self.gaps or not on_purpose)
+
+    @property
+    def fails_strict(self) -> bool:
+        # A baseline is the user's promise that only what is new may fail the run.
+        return self._options.strict and self.gaps > self.unchecked[Unchecked.BASELINED]
+
+    def complaint(self) -> Sentence | None:
+        """Why the run cannot pass, whatever its findings."""
+        if not self.gaps:
+            is_empty = self.is_in_vain and not self.unreadable
+            return say("the input holds no UCRI2 message") if is_empty else None
+        reasons = self._reasons(self._excused)
+        if self.is_in_vain and self.unchecked[Unchecked.BASELINED]:
+            return say("no message could be checked; --no-baseline shows why")
+        if self.is_in_vain:
+            return say("no message could be checked: {reasons}", reasons=reasons)
+        if self.fails_strict:
+            return say(
+                "--strict fails a run that leaves messages unchecked: {reasons}", reasons=reasons
+            )
+        return None
+
+    def not_checked(self) -> tuple[Sentence, ...]:
+        """Each reason with its count: first for messages, then for all else."""
+        skipped = self.skipped
+        others = {
+            N_("{number} with UCRI2's names outside JSON"): skipped[Skip.MENTION],
+            N_("{number} of UCRI 1"): skipped[Skip.PREDECESSOR],
+            N_("{number} skipped as not UCRI2"): skipped[Skip.NOT_UCRI2] + skipped[Skip.NO_JSON],
+            N_("{number} excluded"): skipped[Skip.EXCLUDED],
+            N_("{number} unreadable"): self.unreadable,
+        }
+        rest = (say(why, number=Public(number)) for why, number in others.items() if number)
+        return (*self._reasons(set()), *rest)
+
+    def _reasons(self, without: set[Unchecked]) -> tuple[Sentence, ...]:
+        given = [reason for reason in _UNCHECKED if self.unchecked[reason]]
+        return tuple(reason_in_words(r, self.unchecked[r]) for r in given if r not in without)
