@@ -137,3 +137,48 @@ def test_what_passes_on_purpose_has_no_error_in_its_reports(cli, write):
         assert ["error"] not in junit(cli("--format=junit", *arguments))
         log = json.loads(cli("--format=sarif", *arguments).out)
         assert log["runs"][0]["invocations"][0]["executionSuccessful"] is True
+
+
+CAPTURES = ["a.log", "a.log.1", "a.log.2.gz", "a.log-20260309", "B.TXT", "c.csv", "d.zip"]
+CAPTURES += ["e.jsonl.2026-03-09", "f.tar.gz", "access_log", "sub/g.saz"]
+
+
+def test_a_folder_search_names_what_looks_like_a_capture(cli, write):
+    for name in (*CAPTURES, "README.md", "Main.java", "pom.xml", "catalog", "build/h.log"):
+        write(f"day/{name}", FAULTY)
+    write("day/good.json", GOOD)
+    write("ucri2-validate.toml", 'exclude = ["build/"]')
+    run = cli("--format=json", "--strict", "day")
+    left_out = [name.replace("\\", "/") for name in run.json["left_out"]]
+    assert (run.code, left_out) == (0, sorted(f"day/{name}" for name in CAPTURES))
+    assert (run.json["summary"]["skipped"], run.json["summary"]["excluded"]) == (0, 0)
+    for name in ("text", "junit", "sarif", "github", "html"):
+        assert "a.log.1" in cli(f"--format={name}", "day").out
+
+
+def test_a_file_that_is_named_or_written_is_not_left_out(cli, write):
+    write("day/gateway.log", WHOLE)
+    for _ in range(2):
+        run = cli("--format=json", "--report=text:day/report.txt", "day", "day/gateway.log")
+        assert (run.code, run.json["left_out"]) == (0, [])
+
+
+def test_files_that_were_left_out_do_not_excuse_an_empty_run(cli, write):
+    write("day/gateway.log", WHOLE)
+    assert cli("--skip-unknown", "day").code == 2
+
+
+@pytest.mark.parametrize("pattern", ["*.log", "gateway.*", "sub/*.log", "day/sub/*.log", "sub/"])
+def test_include_takes_the_files(cli, write, pattern):
+    write("day/sub/gateway.log", FAULTY)
+    write("day/other.txt", FAULTY)
+    assert cli("--format=json", "--include", pattern, "day").rules == ["invalid-value"]
+    assert len(Validator(include=[pattern]).validate_paths("day")) == 1
+
+
+def test_include_reaches_outside_the_working_folder(cli, write, monkeypatch):
+    write("day/sub/gateway.log", FAULTY)
+    monkeypatch.chdir(write("work/empty", "").parent)
+    assert cli("--include=*.log", "../day").code == 1
+    write("../ucri2-validate.toml", 'include = ["day/sub/*.log"]')
+    assert cli("../day").code == 1

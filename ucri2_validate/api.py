@@ -10,6 +10,7 @@ from typing import Any, Unpack
 from .core.errors import InputError, UsageError
 from .core.model import CleanLines, Conversation, Event, Result, Skipped, Unreadable
 from .core.options import MAX_DEPTH, OptionKeywords, Options
+from .core.skipping import Skip
 from .read.files.sources import Expected, Source, find_sources
 from .run.files import BeforeRead, RepairMode
 from .run.whole_run import Runner
@@ -79,7 +80,8 @@ class Validator:
 
         `options_for` gives a file its own options, or None to exclude it.
         """
-        sources = find_sources([paths] if isinstance(paths, str | os.PathLike) else paths)
+        named = [paths] if isinstance(paths, str | os.PathLike) else paths
+        sources = find_sources(named, self.options.include)
         options_for = options_for or (lambda _: self.options)
         return self._runner.run(sources, options_for, repair, before_read)
 
@@ -92,7 +94,7 @@ class Validator:
                 results.append(event)
             elif isinstance(event, CleanLines | Conversation):
                 results += event.results()
-            skipped |= isinstance(event, Skipped)
+            skipped |= isinstance(event, Skipped) and event.reason != Skip.LEFT_OUT
         if not results and not (skipped and self.options.skip_unknown):
             raise InputError("the input holds no message")
         return results

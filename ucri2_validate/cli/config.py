@@ -119,6 +119,8 @@ def _settings(table: dict[str, Any], folder: str) -> Settings:
     settings = {key.replace("-", "_"): _value(key, v) for key, v in table.items() if key in _FLAGS}
     for name in settings.keys() & _PATHS:
         settings[name] = os.path.join(folder, settings[name])
+    if "include" in settings:
+        settings["include"] = [_from_folder(pattern, folder) for pattern in settings["include"]]
     if "report" in settings:
         reports = (report.partition(":") for report in settings["report"])
         settings["report"] = [
@@ -126,6 +128,13 @@ def _settings(table: dict[str, Any], folder: str) -> Settings:
         ]
     rules_named(settings.get("ignore", ()))
     return settings
+
+
+def _from_folder(pattern: str, folder: str) -> str:
+    """A pattern without a slash inside matches at any depth, so it needs no start."""
+    if "/" not in pattern.rstrip("/"):
+        return pattern
+    return f"{os.path.relpath(folder or os.curdir).replace(os.sep, '/')}/{pattern}"
 
 
 def _value(key: str, value: Any) -> Any:

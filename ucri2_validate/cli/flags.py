@@ -65,6 +65,12 @@ SETTINGS = {
     ],
     "Captures": [
         _choice("--input-format", "KIND", INPUT_FORMATS, "How to read the input"),
+        _value(
+            "--include",
+            "PATTERN",
+            "A folder search also takes these files. Repeatable.",
+            multiple=True,
+        ),
         _switch("--flows", text="Check conversations across all inputs."),
         _value("--registry", "FILE", "Check addresses and signatures against this registry."),
         _value("--max-size", "SIZE", "The largest document or line (64MiB).", type=Size()),

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 from typing import IO
 
 from ..core.errors import UsageError
-from ..core.model import Unreadable
+from ..core.model import Skipped, Unreadable
 from ..core.options import Options
 from ..read.files.reports import is_own_report
-from ..read.files.sources import STDIN, Source
+from ..read.files.sources import STDIN, Found
 
 _Identity = tuple[int, int]
 
@@ -27,8 +27,8 @@ def _identity(file: str | IO[str] | None) -> _Identity | None:
 
 
 def keep_apart(
-    sources: Iterable[Source | Unreadable], written: dict[str, str], needed: dict[str, str]
-) -> list[Source | Unreadable]:
+    sources: Iterable[Found], written: dict[str, str], needed: dict[str, str]
+) -> list[Found]:
     """The sources without this run's own outputs.
 
     `written` has the flag that names each, and `needed` says what other files are read as.
@@ -57,13 +57,17 @@ def spare_messages(written: dict[str, str], options: Options) -> None:
 
 
 def _inputs(
-    sources: Iterable[Source | Unreadable],
+    sources: Iterable[Found],
     outputs: dict[_Identity | None, str],
     planned: dict[str, str],
-) -> Iterator[Source | Unreadable]:
+) -> Iterator[Found]:
     for source in sources:
         if isinstance(source, Unreadable):
             yield source
+            continue
+        if isinstance(source, Skipped):
+            if _identity(source.source) not in outputs:
+                yield source
             continue
         identity = _identity(sys.stdin if source.name == STDIN else source.name)
         output = outputs.get(identity)

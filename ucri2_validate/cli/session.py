@@ -71,7 +71,8 @@ class Session:
             ledger, summary.recorded_in = start_recording(recorded_in), recorded_in
         outputs = dict.fromkeys(reports, "--report")
         outputs |= {recorded_in: "--write-baseline"} if ledger else {}
-        sources = keep_apart(find_sources(paths), outputs, self._needed_files())
+        found = find_sources(paths, self._runner.options.include)
+        sources = keep_apart(found, outputs, self._needed_files())
         spare_messages(outputs, self._runner.options)
         with ExitStack() as stack:
             for name, path in settings.reports:

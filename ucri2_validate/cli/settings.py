@@ -70,7 +70,7 @@ class RunSettings:
         for field in fields(Options):
             name, value = f"--{field.name.replace('_', '-')}", self.keywords.get(field.name)
             if value and value != field.default and field.name != "jobs":
-                listed = ",".join(value) if isinstance(value, list) else value
+                listed = ",".join(value) if isinstance(value, list | tuple) else value
                 flags.append(name if value is True else f"{name} {listed}")
         flags += ["--fix"] if self.get("fix") else []
         if (recorded_in := self.get("write_baseline")) is not None:

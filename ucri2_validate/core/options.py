@@ -41,6 +41,7 @@ class OptionKeywords(TypedDict, total=False):
     lang: str
     jobs: int | None
     assume_zone: str | None
+    include: Iterable[str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +67,7 @@ class Options:
     jobs: int | None = 1
     """None for as many processes as pay off."""
     assume_zone: str | None = None
+    include: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, keywords: OptionKeywords) -> Self:
@@ -85,8 +87,9 @@ class Options:
             raise UsageError(f"jobs is a number of processes, at least 1, not {jobs!r}")
         if (zone := given.get("assume_zone")) is not None:
             _zone_named(zone)
-        ignore = given.pop("ignore", ())
-        return cls(**given, ignore=(ignore,) if isinstance(ignore, str) else tuple(ignore))
+        for name in given.keys() & {"ignore", "include"}:
+            given[name] = (given[name],) if isinstance(given[name], str) else tuple(given[name])
+        return cls(**given)
 
     @property
     def zone(self) -> "ZoneInfo | None":

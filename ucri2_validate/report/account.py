@@ -8,7 +8,7 @@ from enum import Enum, auto
 
 from ..core.model import Result, Skipped
 from ..core.options import Options
-from ..core.sentences import N_, Public, Sentence, say
+from ..core.sentences import N_, Public, Sentence, counted, say
 from ..core.skipping import Skip, Unchecked
 
 _UNCHECKED = {
@@ -21,6 +21,7 @@ _UNCHECKED = {
     Unchecked.TEMPLATE: N_("{number} with placeholders"),
     Unchecked.UNRECOGNISED: N_("{number} not recognised"),
 }
+_MOST_NAMED = 10
 
 
 def reason_in_words(reason: str, number: int = 1) -> Sentence:
@@ -43,6 +44,8 @@ class Account:
         self.skipped: Counter[Skip] = Counter()
         self.unreadable = 0
         """Paths that could not be opened or read."""
+        self.left_out: list[str] = []
+        """Files that look like captures, and that a folder search did not take."""
         self.first_gap: tuple[str, int] | None = None
         """The file and line of the first message that `gaps` counts."""
         # No change to the input would let us check these, and the user has reason to expect them.
@@ -59,6 +62,8 @@ class Account:
     def add_skipped(self, skipped: Skipped) -> None:
         if skipped.reason == Skip.TEMPLATE:
             self._add_unchecked(Unchecked.TEMPLATE, skipped.source, 1)
+        elif skipped.reason == Skip.LEFT_OUT:
+            self.left_out.append(skipped.source)
         else:
             self.skipped[Skip(skipped.reason)] += 1
 
@@ -126,6 +131,19 @@ class Account:
         }
         rest = (say(why, number=Public(number)) for why, number in others.items() if number)
         return (*self._reasons(set()), *rest)
+
+    def about_left_out(self) -> Sentence | None:
+        if not self.left_out:
+            return None
+        names = [Public(name) for name in self.left_out[:_MOST_NAMED]]
+        return counted(
+            "The folder search left out {count} file that may be a capture: {files}."
+            " Name it, or give --include PATTERN.",
+            "The folder search left out {count} files that may be captures: {files}."
+            " Name them, or give --include PATTERN.",
+            len(self.left_out),
+            files=(*names, *([Public("... (-v)")] if len(names) < len(self.left_out) else ())),
+        )
 
     def _reasons(self, without: set[Unchecked]) -> tuple[Sentence, ...]:
         given = [reason for reason in _UNCHECKED if self.unchecked[reason]]

@@ -218,6 +218,8 @@ class Summary:
                 yield say("Read as: {layers}.", layers=tuple(map(say, layers)))
 
     def afterwords(self) -> Iterator[Sentence]:
+        if left_out := self.account.about_left_out():
+            yield left_out
         if self.states:
             states = [
                 say("{number} {state}", number=Public(number), state=say(state))

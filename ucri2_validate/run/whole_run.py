@@ -10,7 +10,7 @@ from ..core.model import Event, Result, Skipped, Unreadable
 from ..core.options import Options
 from ..core.skipping import Skip
 from ..detect.messages import Message
-from ..read.files.sources import Source
+from ..read.files.sources import Found
 from ..rules.registry import faulty_registry
 from .events import REGISTRY, EventMaker
 from .files import BeforeRead, FileLoop, RepairMode, Task
@@ -36,7 +36,7 @@ class Runner:
 
     def run(
         self,
-        sources: Iterable[Source | Unreadable],
+        sources: Iterable[Found],
         options_for: OptionsFor,
         repair: RepairMode = None,
         before_read: BeforeRead | None = None,
@@ -77,12 +77,13 @@ class Runner:
             yield result
 
 
-def _tasks(
-    sources: Iterable[Source | Unreadable], options_for: OptionsFor
-) -> Iterator[Task | Event]:
+def _tasks(sources: Iterable[Found], options_for: OptionsFor) -> Iterator[Task | Event]:
     for source in sources:
         if isinstance(source, Unreadable):
             yield source
+        elif isinstance(source, Skipped):
+            if options_for(source.source):  # An excluded file is left out on purpose.
+                yield source
         elif options := options_for(source.name):
             yield Task(source, options)
         else:

@@ -2,12 +2,13 @@
 
 import os
 import re
+from collections.abc import Iterable
 
 from ...core.errors import UsageError
 
 
 class Patterns:
-    def __init__(self, patterns: list[str], folder: str) -> None:
+    def __init__(self, patterns: Iterable[str], folder: str) -> None:
         self._specs = []
         for pattern in filter(None, patterns):
             from pathspec import PathSpec

@@ -5,14 +5,28 @@ import io
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import BinaryIO, Literal, NamedTuple
 
-from ...core.model import Unreadable
+from ...core.model import Skipped, Unreadable
+from ...core.skipping import Skip
+from .patterns import Patterns
 
 STDIN = "<stdin>"
 _EXTENSIONS = (".json", ".jsonl", ".ndjson", ".har")
+_CAPTURE_ENDINGS = (
+    *("log", "out", "trace", "clef", "journal", "evtx"),
+    *("txt", "text", "http", "rest", "eml"),
+    *("csv", "tsv", "rpt", "xlsx", "sql", "sqlite"),
+    *("zip", "saz", "tar", "tgz", "7z", "rar", "gz", "bz2", "xz", "zst"),
+    *("pcap", "pcapng", "cap", "flow", "mitm"),
+)
+# A rotated file has a number or a date after its extension, as in gateway.log.1.
+_LIKE_A_CAPTURE = (
+    rf"(?:\.(?:{'|'.join(_CAPTURE_ENDINGS)}|jsonl?|ndjson|har)|[_-]log|^syslog)"
+    r"(?:[._-](?:[0-9][0-9_.t-]*|old))?$"
+)
 Expected = Literal["message", "messages", "anything"]
 """What a name promises: JSON and nothing else, JSON Lines, or nothing."""
 
@@ -50,32 +64,47 @@ class Source(NamedTuple):
         return open(self.name, "rb")
 
 
-def find_sources(paths: Iterable[str | os.PathLike[str]]) -> Iterator[Source | Unreadable]:
-    """Each file once, in the order named; a folder's files in the order of their names."""
+Found = Source | Unreadable | Skipped
+
+
+def find_sources(
+    paths: Iterable[str | os.PathLike[str]], include: Sequence[str] = ()
+) -> Iterator[Found]:
+    """Each file once, in the order named; a folder's files in the order of their names.
+
+    The files that a folder search left out come last, since a later path may name them after all.
+    """
     seen = set()
+    left_out: dict[str, Skipped] = {}
     for path in paths:
-        for found in _expand(os.fspath(path)):
+        for found in _expand(os.fspath(path), include):
+            if isinstance(found, Skipped):
+                left_out[os.path.abspath(found.source)] = found
+                continue
             key = os.path.abspath(found.name) if isinstance(found, Source) else found
             if key not in seen:
                 seen.add(key)
                 yield found
+    yield from (skipped for key, skipped in left_out.items() if key not in seen)
 
 
-def _expand(path: str) -> Iterator[Source | Unreadable]:
+def _expand(path: str, include: Sequence[str]) -> Iterator[Found]:
     if path == "-":
         yield Source(STDIN)
     elif os.path.isdir(path):
-        yield from _search(path)
+        # Users write a pattern as they see the file from the folder, or from where they stand.
+        yield from _search(path, [Patterns(include, path), Patterns(include, os.curdir)])
     elif glob.escape(path) == path or os.path.lexists(path):
         yield Source(path)
     elif matches := sorted(glob.glob(path, recursive=True)):
         for match in matches:
-            yield from _search(match) if os.path.isdir(match) else [Source(match, searched=True)]
+            is_folder = os.path.isdir(match)
+            yield from _expand(match, include) if is_folder else [Source(match, searched=True)]
     else:
         yield Unreadable(path, "no file matches this pattern")
 
 
-def _search(folder: str) -> Iterator[Source | Unreadable]:
+def _search(folder: str, included: list[Patterns]) -> Iterator[Found]:
     try:
         with os.scandir(folder) as listing:
             entries = sorted(listing, key=lambda entry: entry.name)
@@ -83,12 +112,16 @@ def _search(folder: str) -> Iterator[Source | Unreadable]:
         yield unreadable(folder, error)
         return
     for entry in entries:
-        path = entry.name if folder == "." else entry.path
+        path, name = entry.name if folder == "." else entry.path, entry.name.lower()
         if entry.is_dir(follow_symlinks=False):
-            if not entry.name.startswith(".") and entry.name != "node_modules":
-                yield from _search(path)
-        elif entry.name.lower().removesuffix(".gz").endswith(_EXTENSIONS):
+            if not name.startswith(".") and name != "node_modules":
+                yield from _search(path, included)
+        elif name.removesuffix(".gz").endswith(_EXTENSIONS) or (
+            any(patterns.match(path) for patterns in included) and entry.is_file()
+        ):
             yield Source(path, searched=True)
+        elif re.search(_LIKE_A_CAPTURE, name):
+            yield Skipped(path, Skip.LEFT_OUT.value)
 
 
 def unreadable(source: str, error: OSError) -> Unreadable:

@@ -116,7 +116,7 @@ class Report(Reporter):
 
     def skipped(self, skipped: Skipped) -> None:
         has_room = skipped in self._skipped or len(self._skipped) < _MOST_NAMED
-        if has_room and skipped.reason != Skip.OWN_REPORT:
+        if has_room and skipped.reason not in (Skip.OWN_REPORT, Skip.LEFT_OUT):
             self._skipped[skipped] += 1
 
     def unreadable(self, unreadable: Unreadable) -> None:

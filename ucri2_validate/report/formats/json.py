@@ -114,6 +114,7 @@ class Report(Reporter):
         causes = [self._cause(group) for group in summary.overview.groups() if group.cause]
         self.output.write(f'],\n"causes": {defuse_json(_encode(causes))}')
         unreadable = defuse_json(_encode([entry._asdict() for entry in self._unreadable]))
+        self.output.write(f',\n"left_out": {defuse_json(_encode(account.left_out))}')
         self.output.write(f',\n"unreadable": {unreadable},\n"summary": {_encode(counts)}}}\n')
 
     def _cause(self, group: Group) -> dict[str, Any]:

@@ -101,8 +101,8 @@ class Report(Reporter):
             unlisted = say("{number} findings are counted but not listed.", number=Public(omitted))
             self._notify("warning", self.render(unlisted))
         account = self.summary.account
-        if caveat := self.summary.caveat():
-            self._notify("warning", self.render(caveat))
+        for remark in filter(None, (self.summary.caveat(), account.about_left_out())):
+            self._notify("warning", self.render(remark))
         if complaint := account.complaint():
             self._notify("error", self.render(complaint))
         rules = [_rule(rule, self.render) for rule in EXPLAINED.values()]
