@@ -7,7 +7,9 @@ from ..core.pointers import member
 from ..read.text.problems import PLACEHOLDER
 
 _LEVEL_NAMES = frozenset({"level", "severity", "loglevel", "levelname", "log.level", "lvl", "@l"})
-_OWN_NAMES = frozenset({"@t", "@timestamp", "__cursor", "__realtime_timestamp", "logger_name"})
+_OWN_NAMES = frozenset(
+    {"_raw", "@t", "@timestamp", "__cursor", "__realtime_timestamp", "logger_name"}
+)
 _RECORD_NAMES = (_LEVEL_NAMES | _OWN_NAMES).union(
     ("time", "ts", "msg", "pid", "hostname", "logger", "thread_name", "level_value", "@version")
 )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from ..catalog.catalog import Catalog
@@ -13,7 +14,8 @@ _AS_IN_JSON = re.compile(rb"(?:%b) ?(?::|%%3a|=>) ?(?:%b|\{|\[)" % (_QUOTE, _QUO
 _A_VALUE = re.compile(rb"(?s).{0,40}?(?:[0-9a-f]{8}-[0-9a-f]{4}-|[0-9]{4}-[0-9]{2}-[0-9]{2})")
 _AN_ADDRESS = re.compile(rb"\b[0-2]\.[0-9]+\.[0-9]+")
 _REACH = 2000
-_MOST_LOOKED_AT = 50
+_LINE_BREAK = rb"[ \t|=\\]{0,3}+\r?\n[ \t>|]*+"
+"""With the signs that a table, a mail or a shell puts around it."""
 
 
 class Mark(NamedTuple):
@@ -32,17 +34,33 @@ class Marks:
 
     def find(self, raw: bytes) -> Mark | None:
         """The first name that shows a message, else the first that is mentioned."""
-        if mark := self._first(raw):
-            return mark
-        for text in _in_another_encoding(raw):
-            if mark := self._first(text):
-                return mark._replace(start=0, end=min(len(raw), _REACH))
-        return None
+        mark = self._first(raw)
+        for text in () if mark and mark.is_message else _other_readings(raw):
+            if (other := self._first(text)) and (other.is_message or not mark):
+                start = _place_of(text.lower()[other.start : other.end], raw)
+                return other._replace(
+                    start=start, end=min(len(raw), start + other.end - other.start)
+                )
+        return mark
+
+    def message_among(self, names: set[str]) -> frozenset[str]:
+        """Those of some lower-case names that make up a whole message, or none."""
+        for group in sorted(self._groups, key=len, reverse=True):
+            found = group & names
+            is_whole = len(found) > 1 and len(group - found) <= (len(group) > 3)
+            if is_whole and any(name.encode() in self._telling for name in found):
+                return frozenset(found)
+        return frozenset()
 
     def _first(self, raw: bytes) -> Mark | None:
         text = raw.lower()
-        marks = sorted(mark for name in self._telling for mark in self._occurrences(text, name))
-        return next((mark for mark in marks if mark.is_message), marks[0] if marks else None)
+        marks = []
+        for name in self._telling:
+            occurrences = self._occurrences(text, name)
+            if first := next(occurrences, None):
+                shown = (mark for mark in chain([first], occurrences) if mark.is_message)
+                marks.append(next(shown, first))
+        return min(marks, key=lambda mark: (not mark.is_message, mark.start), default=None)
 
     def show_a_message(self, raw: bytes) -> bool:
         mark = self.find(raw)
@@ -50,9 +68,7 @@ class Marks:
 
     def _occurrences(self, text: bytes, name: bytes) -> Iterator[Mark]:
         end = 0
-        for _ in range(_MOST_LOOKED_AT):
-            if (start := text.find(name, end)) < 0:
-                return
+        while (start := text.find(name, end)) >= 0:
             end = start + len(name)
             near = text[max(start - _REACH, 0) : end + _REACH]
             if name == b"schemaid":  # Other programs have one too.
@@ -79,8 +95,17 @@ def _has_address(text: bytes) -> bool:
     return _AN_ADDRESS.search(text) is not None
 
 
-def _in_another_encoding(raw: bytes) -> Iterator[bytes]:
-    """PowerShell's >> appends UTF-16 to a file of UTF-8, and other programs do the reverse."""
+def _place_of(name: bytes, raw: bytes) -> int:
+    """Where a name starts that a line break has split. 0 if it is in another encoding."""
+    letters = [re.escape(bytes([letter])) for letter in name]
+    found = re.search((b"(?:%b)?" % _LINE_BREAK).join(letters), raw, re.IGNORECASE)
+    return found.start() if found else 0
+
+
+def _other_readings(raw: bytes) -> Iterator[bytes]:
+    if raw.find(b"\n", 0, -1) >= 0:  # A wrap may have split a name.
+        yield b"".join([row.strip(b" \t\r>|=\\") for row in raw.split(b"\n")])
+    # PowerShell's >> appends UTF-16 to a file of UTF-8, and other programs do the reverse.
     if b"\0" in raw:
         yield raw.replace(b"\0", b"")
     elif not raw.isascii() and re.search(rb"(?:[\xe2-\xe7][\x80-\xbf]{2}){8}", raw):

@@ -9,6 +9,7 @@ from ..core.model import TRANSPORT, Path, SchemaId
 from ..core.pointers import member
 from ..core.similar import plain
 from ..read.text.document import Document, Place
+from .blame import blamed
 from .context import ENVELOPES, PAYLOAD_IDS, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
 from .detector import Detection, better_draft
 from .likeness import Likeness, is_clear
@@ -109,7 +110,7 @@ class Message:
 def identify(document: Document, context: Context) -> Message:
     """What a document is, and how much it looks like that. Its place plays no part here."""
     if document.problem:
-        return Message(document, context, likeness=_likeness_of_broken(document, context))
+        return Message(blamed(document), context, likeness=_likeness_of_broken(document, context))
     if message := _identify_value(document, context):
         return _unwrapped(message) if message.schema == RECEIVE_REPLY else message
     is_serialised_twice = type(document.value) is str and _is_clear_message(document, context)
@@ -251,7 +252,7 @@ def _as_envelope(document: Document, context: Context, kind: SchemaId) -> Messag
     data, way = payload.get("data"), (outer, spelling(written, "data"))
     if payload.get("contentType") != "application/jose" and type(data) in (str, dict):
         inner = document.unquote(*way) if type(data) is str else document.child(*way)
-        schema = schema or named
+        inner, schema = blamed(inner, is_payload=True), schema or named
         envelope.payload = _as_schema(inner, context, schema) if schema else Message(inner, context)
         envelope.payload.prefix = way
     return envelope

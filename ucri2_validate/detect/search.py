@@ -13,7 +13,7 @@ from ..read.http.har import is_har, read_har
 from ..read.text.derived import value_text
 from ..read.text.document import Document, Place
 from ..read.text.problems import ReadProblem
-from . import foreign
+from . import foreign, views
 from .context import Context
 from .likeness import Likeness
 from .messages import Message, as_asked, identify, is_list_of_messages, may_be_wrapper
@@ -81,6 +81,8 @@ class Search:
         is_plain = message.likeness is Likeness.CLEAR and message.document.place is Place.GIVEN
         if is_har(document.value) or message.is_frame or may_be_wrapper(message):
             return None
+        if self._extracted_fields(message):
+            return None
         return message if is_plain else None
 
     def _broken(self, document: Document, problem: ReadProblem) -> Iterator[Sighting]:
@@ -103,6 +105,9 @@ class Search:
 
     def _value(self, document: Document) -> Iterator[Sighting]:
         message = self._identify(document)
+        if (stored := self._stored(message)) is not None:
+            yield from stored
+            return
         if not may_be_wrapper(message) or self._is_judged_as_it_is(message):
             yield _by_the_table(message)
             return
@@ -116,6 +121,29 @@ class Search:
         elif not self._nested.is_waiting:
             # A log record that merely carries an id such as sharedIncidentId is not a message.
             yield _by_the_table(Message(document, self._context, likeness=Likeness.NONE))
+
+    def _extracted_fields(self, message: Message) -> frozenset[str]:
+        """The names of a message in an object that may be a log store's record of it."""
+        document = message.document
+        is_asked_for = document.place is Place.GIVEN and self._context.fixed and not self._is_log
+        if document.role or is_asked_for:
+            return frozenset()
+        return views.fields_of_a_message(document.value, self._context.marks)
+
+    def _stored(self, message: Message) -> list[Sighting] | None:
+        """What a log store's record of a message comes to. None if this is no such record."""
+        if not (fields := self._extracted_fields(message)):
+            return None
+        document, value = message.document, message.value
+        is_view = views.is_view(value, fields)
+        if is_view or document.place is not Place.GIVEN or foreign.is_log_record(value):
+            declared = message.shape.members if message.schema else ()
+            if original := views.original_text(value, fields, declared):
+                way, text = original
+                items = self._nested.read(text, document.text, document.path + way)
+                if found := list(self._in_strings(items)):
+                    return found
+        return [Message(views.not_checked(document), self._context)] if is_view else None
 
     def _is_judged_as_it_is(self, message: Message) -> bool:
         """A router would not look inside a string, nor inside a value that has its schema."""
@@ -141,6 +169,8 @@ class Search:
         """Looks at each object and string below a value. `outer` is what that value may be."""
         text = document.text
         pending: list[tuple[Path, Any, bool]] = [(document.path, document.value, False)]
+        holder: Path | None = None
+        """The object in which the last message stood."""
         while pending:
             path, value, in_record = pending.pop()
             if type(value) is str or (type(value) is list and value and type(value[0]) is int):
@@ -155,17 +185,27 @@ class Search:
                     null = value_text(text, (*path, "MESSAGE"))
                     yield Message(Document(null, problem=_DROPPED), self._context)
                 elif not _belongs_to(outer, part) and (found := self._object(part, in_record)):
-                    yield from found
+                    # A search hit may have its extracted fields beside the message itself.
+                    if holder != path[:-1] or not self._is_view_in_record(part):
+                        yield from found
+                        holder = path[:-1]
                 else:
                     pending += [((*path, name), value[name], in_record) for name in reversed(value)]
+
+    def _is_view_in_record(self, part: Document) -> bool:
+        fields = views.fields_of_a_message(part.value, self._context.marks)
+        return part.path[-1] == "fields" and bool(fields) and views.is_view(part.value, fields)
 
     def _object(self, part: Document, in_record: bool) -> list[Sighting]:
         """The messages that a nested object is or holds. Empty if the search must go on in it."""
         if is_har(part.value):
             return list(self.find(part))
-        if self._context.telling_names.isdisjoint(map(plain, part.value)):
+        is_foreign = self._context.telling_names.isdisjoint(map(plain, part.value))
+        if is_foreign and not views.fields_of_a_message(part.value, self._context.marks):
             return []
         message = self._identify(part)
+        if (stored := self._stored(message)) is not None:
+            return stored
         if treatment(message) is Treatment.SKIP:
             return []
         if not may_be_wrapper(message):

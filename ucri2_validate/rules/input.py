@@ -10,7 +10,7 @@ from ..core.sentences import N_, Public, say
 from ..detect.messages import Message
 from ..read.http.exchanges import REQUEST_BODIES
 from ..read.text.locating import Range
-from ..read.text.problems import CUT_LINE, TOO_DEEP, TOO_LARGE_NUMBER, ends_shortened, is_cut_off
+from ..read.text.problems import TOO_DEEP, TOO_LARGE_NUMBER
 from .fault import Fault, Node
 from .hooks import on_message, on_undeclared, on_value
 from .samples import INCIDENT_ID, incident, location
@@ -68,8 +68,10 @@ UNREADABLE_CAPTURE = Rule(
     N_("The input may hold messages in a form that cannot be read"),
     N_(
         "The text has UCRI2's member names but is not JSON, or the file is a container such as a "
-        "packet capture. The finding names the form and how to convert it. Nothing in it was "
-        "checked, so it does not pass, not even with --skip-unknown."
+        "packet capture. The finding names the form and how to convert it. Broken JSON in a log "
+        "ends here too if the recorder may have broken it, and so do the fields that a log store "
+        "has extracted. Nothing in it was checked, so it has no router code and does not pass, "
+        "not even with --skip-unknown."
     ),
     N_("The capture itself; no rule of the standard"),
     bad=Example("07:42:10 sending " + _NOTE.replace('"', "'"), "--input-format log"),
@@ -92,8 +94,6 @@ _NOTATIONS = {
 def unreadable_text(broken: Message) -> Iterator[Fault]:
     text, problem = broken.document.text, broken.document.problem
     assert problem
-    if broken.prefix and text.layers and is_cut_off(problem) and ends_shortened(text.raw):
-        problem = CUT_LINE.at(*problem.stretch)
     message, hint, stretch, kind = problem
     if broken.prefix and kind == "text":
         hint = say('"data" holds the message as JSON text, neither base64 nor another format')

@@ -4,12 +4,18 @@ import re
 
 from ...core import layers
 from ..records.extent import closing
+from ..text import problems
 from ..text.derived import Joined, Slice
+from ..text.document import Document
 from ..text.text import Text
 from .prefixes import Prefix
+from .scanning import before_opening, has_opening
+from .wrapping import open_braces
 
 SHORTEST_SPLIT = 900
-"""No logger splits shorter lines. There a break within a string is the message's own."""
+"""No logger splits shorter lines into records."""
+_REST_OF_JSON = re.compile(rb'\w\\*+"+ ?:|"[}\]]')
+_MOST_ROWS_OF_PROSE = 8
 _FIRST_MEMBER = re.compile(rb'\s*+(?:\\*+"|&quot;|//|$)')
 _JSON_LINE = re.compile(
     rb"""\s*+(?:\\*+"|&quot;|[{}\],]|\[\s*+(?:[{"\[\]]|$)|/[/*]|[-+.\deE]*+,?\s*+$"""
@@ -59,6 +65,9 @@ class Block:
         return True
 
     def _starts_another(self, raw: bytes) -> bool:
+        is_first_a_row = len(self._parts) == 1 and b":" in self._parts[0].raw
+        if is_first_a_row and raw.lstrip(b"\"'").startswith(b"{") and has_opening(raw):
+            return True  # An entry of the first line's list would be indented.
         if not raw.lstrip().startswith(b"{") or self._last in b"[:":
             return False
         return self._last != b"," or (self._is_indented and raw.startswith(b"{"))
@@ -112,6 +121,45 @@ class Split:
 
     def text(self) -> Text:
         return Joined(self._parts[:], layers.SPLIT)
+
+
+class Torn:
+    """JSON that ends early. The next lines tell whether it was cut, or goes on in them."""
+
+    def __init__(self, cut: Document) -> None:
+        self.size = len(cut.text.raw)
+        self.unclaimed: list[Text] = []
+        """Lines without any sign of JSON. They are a string's text if more of the JSON follows."""
+        self._cut = cut
+        self._parts = [cut.text]
+        self._open = open_braces(cut.text.raw)
+
+    def add(self, line: Text) -> bool:
+        """False if the line is no part of it."""
+        raw = line.raw
+        if _REST_OF_JSON.search(before_opening(raw)):
+            self._parts += [_unbroken(row, 0) for row in (*self.unclaimed, line)]
+            self.unclaimed = []
+            self._open += open_braces(raw)
+        elif b"{" in raw or not raw.strip() or len(self.unclaimed) >= _MOST_ROWS_OF_PROSE:
+            return False
+        else:
+            self.unclaimed.append(line)
+        self.size += len(raw)
+        return True
+
+    @property
+    def has_ended(self) -> bool:
+        return self._open <= 0
+
+    def text(self) -> Text:
+        return Joined(self._parts)
+
+    def document(self) -> Document:
+        if len(self._parts) == 1 or not self._cut.problem:
+            return self._cut
+        torn = problems.TORN.at(*self._cut.problem.stretch)
+        return self._cut._replace(text=self.text(), problem=torn)
 
 
 def _unbroken(line: Text, start: int) -> Text:

@@ -95,6 +95,14 @@ QUOTINGS = (
 # These leave the quotes alone, so only their place or a failed first reading gives them away.
 TABLE_FIELD = STRING._replace(extent=rb"[^\t\r\n]*+")
 SINGLE_QUOTED = STRING._replace(extent=rb"(?:[^'\\]++|\\.)*+")
+LINE_BREAKS_ALONE = Quoting(
+    layers.ESCAPES,
+    b"",
+    rb"[^\r\n]*+",
+    rb'"(?:[^"\\]++|\\.)*+"|\\([nrt])',
+    lambda escape: _LETTERS[escape[1]] if escape[1] else escape[0],
+)
+"""Keeps a record on one line, and leaves the backslashes that it had as they are."""
 SYSLOG = Quoting(
     layers.ESCAPES, b"", rb".*", rb"#(0[0-3][0-7])", lambda escape: bytes([int(escape[1], 8)])
 )

@@ -13,10 +13,12 @@ from ..text import problems
 from ..text.derived import Joined, Slice, lines_of
 from ..text.document import Document, Place
 from ..text.text import FileText, Text
-from .continuation import SHORTEST_SPLIT, Block, Split
+from .continuation import SHORTEST_SPLIT, Block, Split, Torn
+from .encoded import EncodedRows, first_row
 from .prefixes import uncoloured, without_escaped_return
-from .scanning import has_opening, scan
+from .scanning import Scanned, has_opening, scan
 from .wire import Bytes, WireReader
+from .wrapping import Wrapped, may_be_wrapped
 
 Logged = Document | Exchange
 _CONTAINER_LINE = re.compile(rb"\S{20,40} std(?:out|err) ([PF]) ")
@@ -39,14 +41,18 @@ class LogReader:
         self._wire = WireReader()
         self._connections: dict[bytes, LogReader] = {}
         self._http = HttpReader(max_size)
-        self._open: Block | Split | None = None
+        self._rows: Wrapped | EncodedRows | None = None
+        self._width = 0
+        """That of the last wrapped line, which the next one probably has too."""
+        self._open: Block | Split | Torn | None = None
         self._leftovers: list[Text] = []
         self._leftover_size = 0
 
     @property
     def is_waiting(self) -> bool:
         """Whether the last text was only a part of something."""
-        return bool(self._open or self._partial or self._http.is_reading or self._connections)
+        is_gathering = self._open or self._rows or self._partial
+        return bool(is_gathering or self._http.is_reading or self._connections)
 
     def feed(self, text: Text) -> Iterator[Logged]:
         if text.depth > MAX_DEPTH:
@@ -69,6 +75,8 @@ class LogReader:
 
     def close(self) -> Iterator[Logged]:
         yield from self._end_partial()
+        while self._rows:
+            yield from self._end_rows()
         yield from self._on_the_wire(self._wire.close())
         for connection in self._connections.values():
             yield from connection.close()
@@ -89,12 +97,48 @@ class LogReader:
             yield from self._line(Joined(parts, layer) if len(parts) > 1 else parts[0])
 
     def _line(self, line: Text) -> Iterator[Logged]:
-        if not self._http.is_in_bytes:
-            line = without_escaped_return(uncoloured(line))
-            if (spelt := self._wire.take(line)) is not None:
-                yield from self._on_the_wire(spelt)
+        if self._http.is_in_bytes:
+            yield from self._beside_http(self._http.take(line))
+            return
+        line = without_escaped_return(uncoloured(line))
+        if (spelt := self._wire.take(line)) is None:
+            yield from self._row(line)
+        else:
+            yield from self._on_the_wire(spelt)
+
+    def _row(self, row: Text) -> Iterator[Logged]:
+        """Holds back the rows that may be one wrapped line, or base64 in lines."""
+        while rows := self._rows:
+            is_taken = rows.size <= self._max_size and rows.add(row)
+            if not is_taken or rows.has_ended:
+                yield from self._end_rows()
+            if is_taken:
                 return
-        yield from self._beside_http(self._http.take(line))
+        is_in_json = isinstance(self._open, Block) or self._http.is_reading
+        if may_be_wrapped(row.raw, is_in_json=is_in_json) and layers.WIRE not in row.layers:
+            self._rows = Wrapped(row)
+        elif not (is_in_json or self._open) and (found := first_row(row.raw)):
+            self._rows = EncodedRows(row, found)
+        else:
+            yield from self._beside_http(self._http.take(row))
+
+    def _end_rows(self) -> Iterator[Logged]:
+        rows, self._rows = self._rows, None
+        assert rows
+        if isinstance(rows, Wrapped) and (joined := rows.line(self._max_size, self._width)):
+            line, self._width = joined
+            yield from self._beside_http(self._http.take(line))
+        elif isinstance(rows, EncodedRows) and (content := rows.content(self._max_size)):
+            yield from self._text(rows.lead)
+            inner = LogReader(self._max_size)
+            yield from inner.feed(content)
+            yield from inner.close()
+        else:
+            # Only the last row may start anew, since trying each would take quadratic time.
+            for row in rows.rows[:-1] or rows.rows:
+                yield from self._beside_http(self._http.take(row))
+            if len(rows.rows) > 1:
+                yield from self._row(rows.rows[-1])
 
     def _on_the_wire(self, spelt: list[Bytes]) -> Iterator[Logged]:
         for name, text in spelt:
@@ -141,10 +185,21 @@ class LogReader:
         elif may_split and (is_long or not line.raw.endswith(b"\n")):
             self._open = Split(lead, first)
         else:
-            yield from self._found([scanned.unfinished])
+            yield from self._ended_early(line, Scanned([], start, scanned.unfinished))
 
-    def _go_on(self, gathered: Block | Split) -> Iterator[Logged]:
-        if isinstance(gathered, Block):
+    def _ended_early(self, text: Text, scanned: Scanned) -> Iterator[Logged]:
+        """A cut at the end of a line waits for the next lines, in which the JSON may go on."""
+        if scanned.unfinished and text.raw.endswith(b"\n"):
+            yield from self._found(scanned.found)
+            self._open = Torn(scanned.unfinished)
+        else:
+            yield from self._found(scanned.everything())
+
+    def _go_on(self, gathered: Block | Split | Torn) -> Iterator[Logged]:
+        if isinstance(gathered, Torn):
+            if gathered.has_ended:
+                yield from self._give_up()
+        elif isinstance(gathered, Block):
             if gathered.rest:
                 yield from self._give_up()
                 yield from self._search(gathered.rest, gathered.lead)
@@ -161,9 +216,14 @@ class LogReader:
         """Takes what has been gathered as it is. Lines that only might have belonged go again."""
         gathered, self._open = self._open, None
         if isinstance(gathered, Block):
-            yield from self._found(scan(gathered.text(), self._max_size).everything())
+            text = gathered.text()
+            yield from self._ended_early(text, scan(text, self._max_size))
+        elif isinstance(gathered, Torn):
+            yield from self._found([gathered.document()])
+            for line in gathered.unclaimed:
+                yield from self._found(scan(line, self._max_size).everything())
         elif gathered:
-            yield from self._found(scan(gathered.first, self._max_size).everything())
+            yield from self._ended_early(gathered.first, scan(gathered.first, self._max_size))
             for line in gathered.following:
                 yield from self._text(line, may_split=line is gathered.following[-1])
 

@@ -14,7 +14,16 @@ from ..text.document import Document, Place, parse, strict_value
 from ..text.packing import from_base64, unpacked
 from ..text.problems import ReadProblem
 from ..text.text import Text
-from .quoting import QUOTES_ALONE, QUOTINGS, SINGLE_QUOTED, STRING, SYSLOG, TABLE_FIELD, Quoting
+from .quoting import (
+    LINE_BREAKS_ALONE,
+    QUOTES_ALONE,
+    QUOTINGS,
+    SINGLE_QUOTED,
+    STRING,
+    SYSLOG,
+    TABLE_FIELD,
+    Quoting,
+)
 
 _SPACE = rb"[ \t\r\n+]|\\++(?:[nrt]|x0[9AaDd])|#01[125]|%(?:25)?(?:0[9AaDd]|20)|&#\w{1,4};"
 _QUOTES = b"|".join(b"(%b)" % quoting.quote for quoting in QUOTINGS)
@@ -43,6 +52,11 @@ class Scanned(NamedTuple):
 
 def has_opening(raw: bytes) -> bool:
     return _OPENING.search(raw) is not None
+
+
+def before_opening(raw: bytes) -> bytes:
+    opening = _OPENING.search(raw)
+    return raw[: opening.start()] if opening else raw
 
 
 def scan(text: Text, max_size: int) -> Scanned:
@@ -105,6 +119,10 @@ def _plain(
             pass
     if b"\\" in opening[0] or b"#" in opening[0]:  # Its line breaks are escaped.
         peeled, end = (TABLE_FIELD if b"\\" in opening[0] else SYSLOG).peel(text, start)
+        if _read(peeled, 0)[0].problem:
+            other, other_end = LINE_BREAKS_ALONE.peel(text, start)
+            if not _read(other, 0)[0].problem:
+                peeled, end = other, other_end
         return scan(peeled, max_size), end
     document, end = _read(text, start)
     if document.problem and b"\\" in document.text.raw:
@@ -128,9 +146,11 @@ def _read(text: Text, start: int) -> tuple[Document, int]:
         end = raw.rfind(b"}") + 1 if b"}" in raw[end:] else len(raw)
     document = parse(Slice(text, start, end))._replace(place=Place.AMONG_OTHERS)
     problem, own = document.problem, document.text
-    if problems.is_cut_off(problem) or (still_open and problems.ends_shortened(own.raw)):
+    is_shortened = bool(still_open) and problems.ends_shortened(own.raw)
+    if is_shortened or problems.is_cut_off(problem):
         last = len(own.characters.rstrip())
-        document = document._replace(problem=problems.CUT_LINE.at(last - 1, last))
+        cut = problems.SHORTENED_LINE if is_shortened else problems.CUT_LINE
+        document = document._replace(problem=cut.at(last - 1, last))
     return document, end
 
 

@@ -22,6 +22,10 @@ _STARTS_LIKE_JSON = re.compile(
     rb'\{(?![{%])|\[\s*+(?:[{\[\]"]|$|[-0-9.,\s]++\]\s*+\Z)|"(?:[^"\\\n]++|\\.)*+"\s*+\Z'
     rb"|(?:null|true|false)\s*+\Z"
 )
+_WRAPPED = re.compile(
+    rb'(?=[^\n]{30,}+\n\s*+\S)(?:[^"\n]++|"(?:[^"\\\n]++|\\.)*+")*+(?:"|(?<![{\[,\s])\r?\n)'
+)
+"""A long first line that stops in a string or a word, and more after it."""
 
 
 class Splitter:
@@ -230,6 +234,8 @@ def _looks_logged(raw: bytes) -> bool:
     if b"\x1b[" in raw or re.match(rb"\{\s*\w+(?:: ['\[{]|=)|\{\\[nr\"x]|\{ \[|\[", raw):
         return not re.match(rb"\[\s*[{\[]", raw)
     if b"\n" not in raw.rstrip() and re.search(rb'(?<!\\)\\\\"', raw):
+        return True
+    if _WRAPPED.match(raw):
         return True
     end, still_open = closing(raw)
     return not still_open and raw[end:].lstrip()[:1] not in b',:}]"' and raw[:end].endswith(b"}")

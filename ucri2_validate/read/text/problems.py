@@ -60,7 +60,23 @@ TOO_LARGE_NUMBER = ReadProblem(
     kind="limit",
 )
 _RECORD_ALL = say("raise the recorder's size limit, or have it keep bodies, and record again")
-CUT_LINE = ReadProblem(say("the log holds only the start of this JSON"), _RECORD_ALL, kind="cut")
+CUT_LINE = ReadProblem(
+    say("the log holds only the start of this JSON"),
+    say("the rest is missing: check how it was written, logged or copied"),
+    kind="cut",
+)
+SHORTENED_LINE = CUT_LINE._replace(hint=_RECORD_ALL)
+"""For a cut that the recorder has marked as its own."""
+TORN = ReadProblem(
+    say("this JSON is broken over several lines in a way that we cannot undo"),
+    say("record or export it without wrapping, with each message on one line"),
+    kind="unreadable",
+)
+_TRIPLE_QUOTES = ReadProblem(
+    say("a console has printed this string in triple quotes, which we cannot read"),
+    say("save the raw reply instead, for example with curl"),
+    kind="unreadable",
+)
 CUT_BODY = ReadProblem(
     say("the capture holds only the start of this body"), _RECORD_ALL, kind="missing"
 )
@@ -116,12 +132,10 @@ _NO_OPENING_BRACE = ReadProblem(
     say("an opening brace is missing before this name"), say("put {{ before it")
 )
 _LEAVE_OUT = say("leave the member out")
-# By what stands where the parser gave up.
-_BY_TEXT = {
-    r"//[^\r\n]*|/\*|#[^\r\n]*": (say("JSON allows no comment"), say("remove the comment")),
-    "```": (say("a Markdown fence is not JSON"), say("remove the line with the backticks")),
-    "'": (say("single quotes are not JSON"), say('use double quotes (")')),
-    f"[{_TYPOGRAPHIC}]": _TYPOGRAPHIC_QUOTES[:2],
+_DECIMAL_COMMA = ReadProblem(
+    say("a number is written with a decimal comma"), say("use a decimal point")
+)
+_FOREIGN_WORDS = {
     r"-?(?:NaN|nan)\b": (
         say("NaN is not a JSON number"),
         say("leave the member out if it has no value"),
@@ -132,6 +146,14 @@ _BY_TEXT = {
         say("JSON's words are true, false and null"),
         _SERIALISE,
     ),
+}
+# By what stands where the parser gave up.
+_BY_TEXT = {
+    r"//[^\r\n]*|/\*|#[^\r\n]*": (say("JSON allows no comment"), say("remove the comment")),
+    "```": (say("a Markdown fence is not JSON"), say("remove the line with the backticks")),
+    "'": (say("single quotes are not JSON"), say('use double quotes (")')),
+    f"[{_TYPOGRAPHIC}]": _TYPOGRAPHIC_QUOTES[:2],
+    **_FOREIGN_WORDS,
     r'\\+"': (say("the quotes are escaped, as if inside a string"), say("unescape the text once")),
     "\ufeff": (say("a byte-order mark stands inside the JSON"), _REMOVE),
     "[\u00a0\u2000-\u200f\u202f]": (
@@ -161,6 +183,12 @@ _BY_REASON = {
         say("remove it, or look for a closing bracket too many before it"),
     ),
 }
+
+
+def is_slip_of_a_sender(problem: ReadProblem) -> bool:
+    """Whether this comes of writing JSON by hand. No quoting or wrapping brings it about."""
+    slips = (TRAILING_COMMA, _DECIMAL_COMMA, *_FOREIGN_WORDS.values())
+    return any(problem.message is slip[0] for slip in slips)
 
 
 def diagnose(text: str, index: int, reason: str) -> ReadProblem:
@@ -197,6 +225,8 @@ def _look_back(text: str, index: int, before: str, reason: str) -> ReadProblem |
         start = index - len(before[-2:]) + found.start()
         if start <= index and "control" not in reason:
             return _UNFILLED.at(start, start + len(found[0]))
+    if re.search(r':\s*""$', before) and after.startswith('"') and '"""' in text[index:]:
+        return _TRIPLE_QUOTES.at(index - 2, index + 1)
     name = re.search(r'(?:^|[:\[,])\s*("[^"]*")\s*$', before)
     if name and after.startswith(":") and ("trailing" in reason or "expected `,`" in reason):
         return _NO_OPENING_BRACE.at(origin + name.start(1), origin + name.end(1))
@@ -207,8 +237,7 @@ def _look_back(text: str, index: int, before: str, reason: str) -> ReadProblem |
         return TRAILING_COMMA.at(index, index + 1)
     whole, fraction = re.search(r"-?[0-9]+,$", before), re.match("[0-9]+", after)
     if whole and fraction and "key must be" in reason:
-        words = say("a number is written with a decimal comma"), say("use a decimal point")
-        return ReadProblem(*words).at(origin + whole.start(), index + fraction.end())
+        return _DECIMAL_COMMA.at(origin + whole.start(), index + fraction.end())
     closing = re.search(rf'[{_TYPOGRAPHIC}](?=\s*(?:[:,]\s*"?|[}}\]]*\s*)$)', before)
     if closing and "trailing" not in reason:
         return _TYPOGRAPHIC_QUOTES.at(origin + closing.start(), origin + closing.end())
