@@ -6,6 +6,7 @@ import gzip
 import html
 import io
 import json
+import quopri
 from urllib.parse import quote
 
 from support import har, line
@@ -76,6 +77,25 @@ def wire(text):
     return "".join(f'DEBUG wire http-outgoing-0 >> "{"".join(r)}"\n' for r in [*rows, row])
 
 
+def wrapped(text, width=80, indent=""):
+    """As a console does it, which also trims the blanks at the end of a row."""
+    rows = []
+    for row in text.splitlines():
+        rows.append(row[:width])
+        step = width - len(indent)
+        rows += [indent + row[start : start + step] for start in range(width, len(row), step)]
+    return "".join(row.rstrip() + "\n" for row in rows)
+
+
+def one_line(text):
+    return "16:21:09 sending " + text.replace("\r", "\\r").replace("\n", "\\n") + "\n"
+
+
+def attached(text):
+    rows = base64.encodebytes(f"16:21:09 sending {text}\n".encode()).decode()
+    return f"Content-Transfer-Encoding: base64\n\n{rows}\n--end--\n"
+
+
 def packed(text):
     return base64.b64encode(gzip.compress(text.encode(), mtime=0)).decode()
 
@@ -97,12 +117,21 @@ LEGIBLE = {
     "url": lambda text: f"16:21:09 called /inbox?body={quote(text, safe='')}&n=1\n",
     "indented": lambda text: "body:json {\n  " + text.replace("\n", "\n  ") + "\n}\n",
     "fenced": lambda text: f"So sieht es aus:\n\n```json\n{text}\n```\n",
+    "escaped line breaks": one_line,
     "http": posted,
     "chunks": chunked,
     "wire log": wire,
     "har": lambda text: line(har(("https://a.example/inbox", text, 204, {}))),
 }
+# A name may be split over two rows here, so its place is more than the name.
+WRAPPED = {
+    "wrapped": wrapped,
+    "wrapped in a log": lambda text: wrapped(f"16:21:09 sending {text}", 120),
+    "wrapped with an indent": lambda text: wrapped(f"Body : {text}", 72, " " * 7),
+    "quoted-printable": lambda text: quopri.encodestring(f"sent {text}\n".encode()).decode(),
+}
 PACKED = {
+    "base64 in lines": attached,
     "journal": lambda text: line({"__CURSOR": "s=1", "MESSAGE": list(text.encode())}) + "\n",
     "base64": lambda text: f"16:21:09 body={base64.b64encode(text.encode()).decode()}\n",
     "gzip in a har": lambda text: line(

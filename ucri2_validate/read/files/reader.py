@@ -4,6 +4,7 @@ import io
 import math
 import os
 import re
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import chain
@@ -62,6 +63,11 @@ class FileReader:
     def is_small(self) -> bool:
         """Whether all that comes of the file may be kept in memory."""
         return self._size <= _SMALL_FILE and layers.GZIP not in self.layers
+
+    @property
+    def _is_stdin(self) -> bool:
+        """JSON that is piped in is given to us as it is, like a JSON file."""
+        return self.is_live or self._file is getattr(sys.stdin, "buffer", None)
 
     def __iter__(self) -> Iterator[Item]:
         try:
@@ -130,6 +136,7 @@ class FileReader:
             by_line=self._format == "jsonl",
             unpack=self._unpack and self._format != "har",
             ends_at_text=may_be_log,
+            ends_at_cut=self._expected == "anything" and not self._is_stdin,
         )
         found: Iterator[Item] = iter(splitter)
         if b'"log"' in head[:80] and self._unpack and self._format != "jsonl":

@@ -48,6 +48,8 @@ class Wrapped:
         self._open = open_braces(first.raw)
         self._is_one_string = self._open <= 0
         self._lead = first.raw[: max(first.raw.find(b"{"), 0)]
+        self._full = b""
+        """A row that fills the width."""
         self.has_ended = False
 
     def add(self, row: Text) -> bool:
@@ -69,13 +71,16 @@ class Wrapped:
         lead = self._lead.strip(b"> \t")
         if not lead:
             return content.startswith(self._contents[0][:16])
-        return Prefix(lead).end_in(content) >= max(min(len(lead), 12), 2)
+        return Prefix(lead).end_in(content.lstrip(b"> \t")) >= max(min(len(lead), 12), 2)
 
     def _may_go_on(self, content: bytes) -> bool:
         """The first row may be wider than the others, because a prefix was put before it later."""
         last = self._contents[-1]
+        if _ends_after_a_word(last):
+            return True
         if len(self._contents) > 1:
-            return len(last) >= NARROWEST and _are_alike(last, self._contents[1])
+            self._full = self._full or last
+            return len(last) >= NARROWEST and _are_alike(last, self._full)
         is_pretty = last.endswith((b"{", b"[", b",")) and _PRETTY_ROW.match(content)
         return not is_pretty or _are_alike(last, content)
 
@@ -83,8 +88,9 @@ class Wrapped:
         """The line and its width, or None. `known_width` is that of an earlier wrapped line."""
         if not self.has_ended:
             return None
-        full = self._contents[:-1]
-        if len(full) > 2 and not _are_alike(full[0], full[1]):
+        broken = self._contents[:-1]
+        full = [row for row in broken if not _ends_after_a_word(row)] or [max(broken, key=len)]
+        if len(full) > 2 and not _are_alike(full[0], full[1]) and len(full[1]) == len(full[2]):
             full = full[1:]
         # Some tools count bytes, and others count characters.
         measure = min((_characters, len), key=lambda m: max(map(m, full)) - min(map(m, full)))
@@ -94,7 +100,7 @@ class Wrapped:
             width = known_width
         if width - min(widths) > _MOST_TRIMMED or not self._is_no_accident(width, known_width):
             return None
-        shortfalls = [width - measure(content) for content in self._contents[:-1]]
+        shortfalls = [0 if row.endswith(b" ") else width - measure(row) for row in broken]
         for line in self._readings([n if 0 < n <= _MOST_TRIMMED else 0 for n in shortfalls]):
             if self._parses(line, max_size):
                 return line, width
@@ -134,6 +140,11 @@ class Wrapped:
             return _WHOLE_STRING.match(line.raw) is not None
         found = [entry for entry in scan(line, max_size).everything() if type(entry) is Document]
         return bool(found) and not any(document.problem for document in found)
+
+
+def _ends_after_a_word(content: bytes) -> bool:
+    """A tool that keeps words whole leaves the row short, with the blank at its end."""
+    return content.endswith(b" ") and not content.endswith(b"  ")
 
 
 def _characters(content: bytes) -> int:

@@ -6,6 +6,7 @@ A broken record ends where the next one seems to begin, so that the rest is stil
 import codecs
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from ..text import problems
 from ..text.document import Document, parse
@@ -22,10 +23,8 @@ _STARTS_LIKE_JSON = re.compile(
     rb'\{(?![{%])|\[\s*+(?:[{\[\]"]|$|[-0-9.,\s]++\]\s*+\Z)|"(?:[^"\\\n]++|\\.)*+"\s*+\Z'
     rb"|(?:null|true|false)\s*+\Z"
 )
-_WRAPPED = re.compile(
-    rb'(?=[^\n]{30,}+\n\s*+\S)(?:[^"\n]++|"(?:[^"\\\n]++|\\.)*+")*+(?:"|(?<![{\[,\s])\r?\n)'
-)
-"""A long first line that stops in a string or a word, and more after it."""
+_PRETTY_ROW = re.compile(rb'\s*+(?:[{}\[\]],?\s*+\Z|\Z)|\s++(?:["{/]|\S++\s*+:)|"\w++": ')
+_NARROWEST_WRAP = 30
 
 
 class Splitter:
@@ -37,13 +36,18 @@ class Splitter:
         by_line: bool = False,
         unpack: bool = True,
         ends_at_text: bool = False,
+        ends_at_cut: bool = False,
     ) -> None:
-        """With `ends_at_text` it leaves the buffer at the first record that looks like a log's."""
+        """With `ends_at_text` it leaves the buffer at the first record that looks like a log's.
+
+        With `ends_at_cut`, a record that is cut off looks like that too.
+        """
         self._unpack = unpack
         self._buffer = buffer
         self._live = live
         self._by_line = by_line
         self._ends_at_text = ends_at_text
+        self._ends_at_cut = ends_at_cut
         self._in_lines = by_line
         """Whether the last document had a line to itself, as in JSON Lines."""
         self.met_text = False
@@ -96,10 +100,14 @@ class Splitter:
             return
         else:
             document = self._container()
-        if self._ends_at_text and document.problem and _looks_logged(document.text.raw):
+        if self._ends_at_text and document.problem and self._is_recorded(document):
             (buffer.start, buffer.line, buffer.column), self.met_text = place, True
         else:
             yield document
+
+    def _is_recorded(self, broken: Document) -> bool:
+        is_cut = closing(broken.text.raw)[1] > 0
+        return (self._ends_at_cut and is_cut) or _looks_logged(broken.text.raw)
 
     def _is_at_list_of_objects(self) -> bool:
         buffer = self._buffer
@@ -235,10 +243,20 @@ def _looks_logged(raw: bytes) -> bool:
         return not re.match(rb"\[\s*[{\[]", raw)
     if b"\n" not in raw.rstrip() and re.search(rb'(?<!\\)\\\\"', raw):
         return True
-    if _WRAPPED.match(raw):
+    if _looks_wrapped(raw):
         return True
     end, still_open = closing(raw)
     return not still_open and raw[end:].lstrip()[:1] not in b',:}]"' and raw[:end].endswith(b"}")
+
+
+def _looks_wrapped(raw: bytes) -> bool:
+    """Whether one of the widest lines goes on in a line that no pretty-printer would write."""
+    rows = raw.decode("utf-8", "replace").rstrip().split("\n")
+    full = max(max(map(len, rows)) * 0.9, _NARROWEST_WRAP)
+    return any(
+        len(row) >= full and not _PRETTY_ROW.match(following.encode())
+        for row, following in pairwise(rows)
+    )
 
 
 def _end_of(pattern: re.Pattern[bytes], data: bytearray, position: int) -> int:

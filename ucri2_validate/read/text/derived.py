@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 
+from ...core.layers import WRAPPED
 from ...core.lazy import lazy
 from ...core.model import Path
 from ...core.shifts import Shifts
@@ -30,6 +31,8 @@ class Slice(Text):
 class Joined(Text):
     def __init__(self, parts: Sequence[Text], layer: str | None = None) -> None:
         self._lies_in(parts[0], layer)
+        if WRAPPED not in self.layers and any(WRAPPED in part.layers for part in parts):
+            self.layers += (WRAPPED,)  # One guessed part makes a guess of the whole.
         self.raw = b"".join([part.raw for part in parts])
         self.only_line = None
         self.depth += 1
