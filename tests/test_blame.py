@@ -76,6 +76,7 @@ def test_a_size_limit_is_named_only_with_a_sign_of_one(cli, write, mark, is_said
 def test_broken_json_has_a_code_only_where_it_was_surely_sent(read):
     masked = line(GOOD).replace('"additionalInformation"', '"issue": ***, "additionalInformation"')
     assert read(f"10:00:01 sent {masked}\n") == [UNREADABLE]
+    assert read(masked, "m.log") == [UNREADABLE]
     assert read(masked, "m.json") == [NO_JSON]
     assert read(line(har((SEND, masked, 502, {}))), "m.har")[0] == NO_JSON
     sent = line(changed(envelope(), {"/payload/data": masked}))

@@ -204,7 +204,8 @@ def test_an_empty_list_is_no_message_but_a_faulty_body(verdicts):
 def test_a_template_that_is_no_json_is_skipped_in_a_log(verdicts):
     text = line(GOOD | {"flashingLights": "?"})
     assert verdicts("m.log", "10:00:01 " + text.replace('"?"', "{{lights}}")) == []
-    assert verdicts("m.log", "10:00:01 " + text.replace('"?"', "lights")) == [["invalid-json"]]
+    broken = text.replace('"?"', "lights")
+    assert verdicts("m.log", "10:00:01 " + broken) == [["unreadable-capture"]]
 
 
 def test_a_broken_record_counts_without_any_message_beside_it(verdicts):

@@ -16,15 +16,20 @@ _GUESSED = frozenset(
 """The file does not say that it has these layers. We infer them from how its text looks."""
 
 
-def blamed(document: Document, *, is_payload: bool = False) -> Document:
-    """The document, as unreadable if its recorder may have broken it."""
+def blamed(document: Document, *, is_payload: bool = False, is_in_log: bool = False) -> Document:
+    """The document, as unreadable if its recorder may have broken it.
+
+    `is_in_log` is for a file that only its name shows to be a log.
+    """
     problem = document.problem
     if not problem or problem.kind not in ("syntax", "text"):
         return document
     is_cut = problems.is_cut_off(problem) and problems.ends_shortened(document.text.raw)
     if is_payload and is_cut and document.text.layers:
         return document._replace(problem=problems.SHORTENED_LINE.at(*problem.stretch))
-    if _is_as_sent(document, problem, is_payload):
+    is_recorded = is_in_log or not _RECORDED.isdisjoint(document.text.layers)
+    # What is not recorded is a JSON file, or a body in a HAR.
+    if not is_recorded or _is_as_sent(document, problem, is_payload):
         return document
     message = say("the recorded text cannot be read: {cause}", cause=problem.message)
     hint = say(
@@ -38,16 +43,13 @@ def blamed(document: Document, *, is_payload: bool = False) -> Document:
 def _is_as_sent(document: Document, problem: ReadProblem, is_payload: bool) -> bool:
     text = document.text
     around = set(text.layers)
-    if not around & _RECORDED:  # It is a JSON file, or a body in a HAR.
-        return True
     if layers.WRAPPED in around:
         return False
     is_slip = problems.is_slip_of_a_sender(problem)
     if is_payload:  # The envelope around it has parsed.
         return is_slip or not around & _GUESSED
-    if around & {layers.HTTP, layers.HAR} and not around & _GUESSED:
-        is_exact = bool(around & {layers.WIRE, layers.HAR})
-        return is_slip or is_exact or not _is_at_a_line_break(document, problem)
+    if around & {layers.HTTP, layers.HAR} and not around & {*_GUESSED, layers.WIRE}:
+        return is_slip or layers.HAR in around or not _is_at_a_line_break(document, problem)
     # Lines may have been lost or mixed, and that leaves commas behind too.
     return is_slip and b"\n" not in text.raw and layers.SPLIT not in around
 

@@ -14,6 +14,7 @@ from ..read.text.derived import value_text
 from ..read.text.document import Document, Place
 from ..read.text.problems import ReadProblem
 from . import foreign, views
+from .blame import blamed
 from .context import Context
 from .likeness import Likeness
 from .messages import Message, as_asked, identify, is_list_of_messages, may_be_wrapper
@@ -89,6 +90,7 @@ class Search:
         text = document.text
         if problem.kind != "leftover":
             message = identify(document, self._context)
+            message.document = blamed(message.document, is_in_log=self._is_log)
             if message.likeness is not Likeness.CLEAR and place_of(message) is not Place.GIVEN:
                 yield from self._mention(self._context.marks.find(text.raw))
             yield _by_the_table(message)
