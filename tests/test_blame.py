@@ -1,6 +1,7 @@
 """A router code is given only for bytes that were surely sent, and nothing passes unseen."""
 
 import textwrap
+import unicodedata
 
 import pytest
 from layers import SEND, WRAPPED, wrapped
@@ -44,9 +45,17 @@ def test_a_long_line_of_pretty_json_is_joined(read):
 
 
 def test_a_trimmed_blank_is_put_back(cli, write):
-    text = "sent " + line({"ja bitte": 0, **GOOD})
+    text = "sent " + line({"sentByDispatcherAt": "", **GOOD} | {"sentByDispatcherAt": "ja bitte"})
     lead = "x" * (59 - text.index(" bitte"))
     assert "ja bitte" in cli("--format=json", write("m.txt", wrapped(lead + text, 60))).out
+
+
+def test_added_blanks_and_combining_accents_do_not_change_the_width(read):
+    text = "sent " + line(envelope(INCIDENT, GOOD))
+    rows = [text[start : start + 80] for start in range(0, len(text), 80)]
+    assert read("".join(row + "  \n" for row in rows)) == [CLEAN]
+    assert read("".join(row + " " * (n % 3) + "\n" for n, row in enumerate(rows))) == [CLEAN]
+    assert read(unicodedata.normalize("NFD", wrapped(text))) == [CLEAN]
 
 
 def test_a_fault_across_two_rows_has_no_code(read):

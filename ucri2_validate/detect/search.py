@@ -90,7 +90,8 @@ class Search:
         text = document.text
         if problem.kind != "leftover":
             message = identify(document, self._context)
-            message.document = blamed(message.document, is_in_log=self._is_log)
+            if self._is_log and text.raw:
+                message.document = blamed(message.document, is_in_log=True)
             if message.likeness is not Likeness.CLEAR and place_of(message) is not Place.GIVEN:
                 yield from self._mention(self._context.marks.find(text.raw))
             yield _by_the_table(message)

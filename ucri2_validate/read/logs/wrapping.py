@@ -1,7 +1,9 @@
 """Joins the rows into which a console, a mail program or an export has wrapped one line."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
+from itertools import pairwise
 
 from ...core import layers
 from ..text.derived import Joined, Packed, Slice, Unescaped
@@ -89,7 +91,8 @@ class Wrapped:
         if not self.has_ended:
             return None
         broken = self._contents[:-1]
-        full = [row for row in broken if not _ends_after_a_word(row)] or [max(broken, key=len)]
+        full = [row.rstrip(b" ") for row in broken if not _ends_after_a_word(row)]
+        full = full or [max(broken, key=len)]
         if len(full) > 2 and not _are_alike(full[0], full[1]) and len(full[1]) == len(full[2]):
             full = full[1:]
         # Some tools count bytes, and others count characters.
@@ -100,8 +103,8 @@ class Wrapped:
             width = known_width
         if width - min(widths) > _MOST_TRIMMED or not self._is_no_accident(width, known_width):
             return None
-        shortfalls = [0 if row.endswith(b" ") else width - measure(row) for row in broken]
-        for line in self._readings([n if 0 < n <= _MOST_TRIMMED else 0 for n in shortfalls]):
+        gaps = [_gap(row, width - measure(row), after) for row, after in pairwise(self._contents)]
+        for line in self._readings(gaps):
             if self._parses(line, max_size):
                 return line, width
         return None
@@ -121,7 +124,9 @@ class Wrapped:
         if last_signs == {b"="}:
             joined = self._joined([0] * len(trimmed), marks=1)
             yield Unescaped(joined, _QUOTED_PRINTABLE, lambda c: bytes([int(c[1], 16)]), None)
-        yield self._joined(trimmed, marks=0)
+        # Blanks that even the last row ends with were added to each row, as a copy may do it.
+        added = min(len(content) - len(content.rstrip(b" ")) for content in self._contents)
+        yield self._joined(trimmed, marks=added)
         if last_signs == {b"\\"}:
             yield self._joined([0] * len(trimmed), marks=1)
 
@@ -130,8 +135,8 @@ class Wrapped:
         indent = 0 if indents == [1] else min(indents)  # A lone blank is rather the text's own.
         parts: list[Text] = []
         for row, content, blanks in zip(self.rows, self._contents, trimmed, strict=False):
-            parts.append(Slice(row, indent if parts else 0, len(content) - marks))
-            if blanks:
+            parts.append(Slice(row, indent if parts else 0, len(content) - max(marks, -blanks)))
+            if blanks > 0:
                 parts.append(Packed(b" " * blanks, Slice(row, len(content), len(content)), None))
         return Joined([*parts, Slice(self.rows[-1], indent)], layers.WRAPPED)
 
@@ -142,13 +147,21 @@ class Wrapped:
         return bool(found) and not any(document.problem for document in found)
 
 
+def _gap(content: bytes, shortfall: int, following: bytes) -> int:
+    """How many blanks a row has lost at its end. Below zero, how many it has gained."""
+    if blanks := len(content) - len(content.rstrip(b" ")):
+        return max(min(shortfall, 0), -blanks)
+    is_in_a_name = re.search(rb'"\w++\Z', content) and re.match(rb'\s*+\w*+\\*+"+:', following)
+    return shortfall if 0 < shortfall <= _MOST_TRIMMED and not is_in_a_name else 0
+
+
 def _ends_after_a_word(content: bytes) -> bool:
     """A tool that keeps words whole leaves the row short, with the blank at its end."""
     return content.endswith(b" ") and not content.endswith(b"  ")
 
 
 def _characters(content: bytes) -> int:
-    return len(content.decode("utf-8", "replace"))
+    return len(unicodedata.normalize("NFC", content.decode("utf-8", "replace")))
 
 
 def _are_alike(one: bytes, other: bytes) -> bool:
