@@ -42,8 +42,12 @@ def send(message, status=200, reply=None, base=CLIENT):
     return entry(f"{base}/messaging/send", message, status, echo if reply is None else reply)
 
 
+def error(code):
+    return {"code": code, "reason": "Geht nicht"}
+
+
 def refused(message, code, status=400, base=CLIENT):
-    return send(message, status, {"code": code, "reason": "Geht nicht"}, base)
+    return send(message, status, error(code), base)
 
 
 def item(number, name=None, to=B):
@@ -83,6 +87,21 @@ CASES = {
     ),
     "the router fails": ([refused(ASKED, 491, 500)], ["refused-by-router"]),
     "expired token": ([refused(ASKED, 475, 401), send(ASKED)], []),
+    "a token that is not renewed": ([refused(ASKED, 475, 401)], ["refused-by-router"]),
+    "only another message goes through": (
+        [refused(ASKED, 475, 401), send(answer(2))],
+        ["refused-by-router"],
+    ),
+    "only another endpoint answers": (
+        [refused(ASKED, 475, 401), commit(1)],
+        ["refused-by-router"],
+    ),
+    "a refused receive": (
+        [entry(f"{CLIENT}/messaging/receive", {"destinations": [B]}, 400, error(478))],
+        ["refused-by-router"],
+    ),
+    "a refused commit": ([commit(1, 400)], ["refused-by-router"]),
+    "not in the registry": ([entry(f"{CLIENT}/registry/{C}", {}, 404, error(470))], []),
     "a gateway's page": ([send(ASKED, 502, "<html>Bad Gateway</html>")], []),
     "no code": ([send(ASKED, 400, {"reason": "?"})], ["refused-by-router", "missing-property"]),
     "wrong status": ([refused(FAULTY, 464, 500)], ["missing-property", "invalid-reply"]),

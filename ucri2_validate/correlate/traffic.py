@@ -1,6 +1,7 @@
 """Runs the rules on exchanges, and adds their faults to the verdicts on the bodies."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 
 from ..check.checker import Verdict
 from ..core.model import Rule, Severity
@@ -10,11 +11,13 @@ from ..read.http.exchanges import Exchange
 from ..read.text.document import Document
 from ..rules.fault import Fault
 from ..rules.hooks import EXCHANGE_CHECKS
-from ..rules.protocol import REFUSED_BY_ROUTER
+from ..rules.protocol import REFUSED_BY_ROUTER, is_refused, refusal
 from ..rules.roundtrip import RoundTrip
 from .sequences import Sequences
+from .tokens import Unauthorised
 
 _MOST_HOSTS = 10_000
+_MOST_UNANSWERED = 100
 
 
 class Traffic:
@@ -25,9 +28,26 @@ class Traffic:
         self._is_error = is_error
         self._hosts = hosts
         self._sequences = Sequences()
+        self._unauthorised = Unauthorised()
+        self._unanswered: deque[set[int]] = deque(maxlen=_MOST_UNANSWERED)
+        """The codes that we foresee for each faulty message that stood outside an exchange."""
+
+    def note_alone(self, verdict: Verdict) -> None:
+        """A log may show a message, and further down the refusal that its fault explains."""
+        if any(fault.code and self._is_error(fault.rule) for _, fault in verdict.faults):
+            self._unanswered.append({c for found in verdict.faults for c in _codes_for(*found)})
+
+    def close(self) -> Iterator[tuple[Exchange, Verdict]]:
+        """The refusals with HTTP 401 that no success has followed."""
+        for _, trip in self._unauthorised.waiting:
+            for _, fault in refusal(trip._replace(sent=None)):
+                yield trip.exchange, _with_fault(self._without_a_body(fault), fault)
 
     def check(self, call: Exchange, sent: list[Verdict], answered: list[Verdict]) -> list[Verdict]:
         trip = self._round_trip(call, next(iter(sent), None), next(iter(answered), None))
+        self._unauthorised.note(trip)
+        if (not trip.sent or trip.sent.document.problem) and not trip.explained_codes:
+            trip = self._with_earlier_fault(trip)
         verdicts = {id(verdict.message): verdict for verdict in (*sent, *answered)}
         if trip.is_send and trip.sent and _is_turned_away(trip):
             verdict = sent[0]._replace(turned_away=True)
@@ -37,8 +57,20 @@ class Traffic:
         for check in EXCHANGE_CHECKS:
             for message, fault in check(trip):
                 verdict = verdicts[id(message)] if message else self._without_a_body(fault)
-                verdicts[id(verdict.message)] = _with_fault(verdict, fault)
+                own = _within_its_file(
+                    fault, call, is_on_request=bool(message and message is trip.sent)
+                )
+                verdicts[id(verdict.message)] = _with_fault(verdict, own)
         return list(verdicts.values())
+
+    def _with_earlier_fault(self, trip: RoundTrip) -> RoundTrip:
+        """Each faulty message explains one refusal whose request was not recorded with it."""
+        if is_refused(trip) and trip.exchange.endpoint.name in ("send", None):
+            for codes in reversed(self._unanswered):
+                if trip.recorded_code in (*codes, None) and trip.exchange.status != 401:
+                    self._unanswered.remove(codes)
+                    return trip._replace(explained_codes=codes)
+        return trip
 
     def _round_trip(
         self, call: Exchange, sent: Verdict | None, answered: Verdict | None
@@ -66,6 +98,17 @@ class Traffic:
     def _without_a_body(self, fault: Fault) -> Verdict:
         assert fault.outside
         return Verdict(Message(Document(fault.outside), self._context), [])
+
+
+def _within_its_file(fault: Fault, call: Exchange, *, is_on_request: bool) -> Fault:
+    """A finding cannot point into another file than that of its message."""
+    if not call.reply_file:
+        return fault
+    other = call.status_place if is_on_request else call.url_place
+    outside = None if fault.outside is other else fault.outside
+    return fault._replace(
+        outside=outside, related=None if fault.related is other else fault.related
+    )
 
 
 def _is_turned_away(trip: RoundTrip) -> bool:

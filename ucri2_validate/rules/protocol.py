@@ -31,11 +31,12 @@ REFUSED_BY_ROUTER = Rule(
     "refused-by-router",
     "protocol",
     Severity.ERROR,
-    N_("The router refused a message for a reason that the message does not show"),
+    N_("The router refused a request for a reason that no other finding shows"),
     N_(
-        "The recorded reply to a send is an error, so the message did not arrive, and no other "
-        "finding explains that code. The finding has the router's own code and reason. An "
-        "expired token (HTTP 401) and a gateway's error page are not reported."
+        "The recorded reply to a send, a receive, a commit or another request is an error, and no "
+        "other finding explains that code. The finding has the router's own code and reason, also "
+        "if only the reply was recorded. Not reported are HTTP 401 if the same request succeeds "
+        "later, HTTP 404 from a look-up in the registry, and a gateway's error page."
     ),
     N_("Transport layer 2.0.0, error codes"),
     bad=Example(exchange(SENT, 400, {"code": 470, "reason": "Adresse nicht vergeben"})),
@@ -45,25 +46,37 @@ REFUSED_BY_ROUTER = Rule(
 
 @on_exchange
 def refused_by_router(trip: RoundTrip) -> Found:
+    # HTTP 401 is reported at the end of the capture, if the request has not succeeded by then.
+    if trip.exchange.status != 401:
+        yield from refusal(trip)
+
+
+def is_refused(trip: RoundTrip) -> bool:
+    call = trip.exchange
+    is_a_page = call.response is not None and call.response.text.raw.startswith(
+        b"<"
+    )  # A gateway's.
+    is_by_status = bool(call.endpoint.name) and call.status in (400, 401, 422, *CODES)
+    return not trip.is_failed_look_up and bool(trip.error or (is_by_status and not is_a_page))
+
+
+def refusal(trip: RoundTrip) -> Found:
     status, code = trip.exchange.status, trip.recorded_code
-    reply = trip.exchange.response
-    is_a_page = reply is not None and reply.text.raw.startswith(b"<")  # A gateway's.
-    is_refusal = trip.error or (status in (400, 422, *CODES) and not is_a_page)
-    if not (trip.is_send and status and is_refusal) or status == 401:
+    is_explained = code in trip.explained_codes or (code is None and trip.explained_codes)
+    if not is_refused(trip) or (is_explained and status != 401):
         return
-    if code in trip.explained_codes or (code is None and trip.explained_codes):
-        return
-    if not trip.exchange.url and code in range(460, 466):
-        return  # Its request stands somewhere else in the log, where its fault is reported.
-    known = CODES.get(code or 0)
-    refusal = Public(str(code) if code else f"HTTP {status}")
-    message = say("the router refused this message with {code}", code=refusal)
+    known = CODES.get(code or (475 if status == 401 else 0))
+    said = Public(str(code) if code else f"HTTP {status}")
+    if trip.is_send:
+        message = say("the router refused this message with {code}", code=said)
+    else:
+        message = say("the router refused a request with {code}", code=said)
     if trip.error and type(reason := member(trip.error.value, "reason")) is str:
         message = say("{refusal}: {reason}", refusal=message, reason=Prose(reason))
     hint = say(known.remedy) if known else say("ask the router's operator for the reason")
     fault = Fault(REFUSED_BY_ROUTER, (), message, hint, code=code)
     if not trip.sent or trip.sent.document.problem:
-        yield trip.sent, fault._replace(outside=trip.exchange.status_place)
+        yield trip.sent or trip.error, fault._replace(outside=trip.exchange.status_place)
     else:
         path = known.path if known and has_path(trip.sent.value, known.path) else ()
         yield trip.sent, fault._replace(path=path, related=trip.exchange.status_place)

@@ -35,15 +35,11 @@ _ONLY_FOR = {
 
 @on_exchange
 def misfitting_code(trip: RoundTrip) -> Found:
-    number, status, (name, api, *_) = (
-        trip.recorded_code,
-        trip.exchange.status,
-        trip.exchange.endpoint,
-    )
+    number, status, api = trip.recorded_code, trip.exchange.status, trip.exchange.endpoint.api
     if not number or not (code := CODES.get(number)):
         return
     hint = say("--explain {code} says when a router gives it", code=Public(number))
-    if status != code.status and (number, status, name) != (470, 404, "participant"):
+    if status != code.status and not (number == 470 and trip.is_failed_look_up):
         message = say(
             "the code {code} comes with HTTP {due}, not {status}",
             code=Public(number),
@@ -109,6 +105,7 @@ def wrong_items(trip: RoundTrip) -> Found:
     items = trip.answer.items if trip.answer else ()
     asked = trip.sent.value if trip.sent and trip.exchange.endpoint.name == "receive" else None
     most, wanted = member(asked, "maxMessages"), member(asked, "destinations")
+    stated = member(trip.answer.value, "maxMessages") if trip.answer else None
     if type(most) is int and 0 < most < len(items):
         message = counted(
             "the reply has {items} items, but {count} was asked for at most",
@@ -118,6 +115,14 @@ def wrong_items(trip: RoundTrip) -> Found:
         )
         hint = say('a router gives no more than "maxMessages" of the request')
         yield trip.answer, Fault(INVALID_REPLY, ("messages",), message, hint, on_key=True)
+    elif type(stated) is int and 0 < stated < len(items):
+        message = say(
+            'the reply has {items} items, but its own "maxMessages" is {most}',
+            items=Public(len(items)),
+            most=Public(stated),
+        )
+        hint = say('a router gives no more than "maxMessages" of the request')
+        yield trip.answer, Fault(INVALID_REPLY, ("maxMessages",), message, hint)
     for item in items:
         address = member(item.value, "destination")
         if type(wanted) is list and type(address) is str and address not in wanted:

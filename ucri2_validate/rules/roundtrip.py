@@ -35,5 +35,12 @@ class RoundTrip(NamedTuple):
         return code if type(code) is int and 100 <= code < 1000 else None
 
     @property
+    def is_failed_look_up(self) -> bool:
+        """Whether the registry says that it has no such entry. Only a look-up has 470 with 404."""
+        name = self.exchange.endpoint.name
+        is_look_up = name in ("participant", "registry") or (not name and self.recorded_code == 470)
+        return is_look_up and self.exchange.status == 404
+
+    @property
     def is_send(self) -> bool:
         return self.exchange.endpoint.name == "send"

@@ -88,6 +88,7 @@ class FileLoop:
             reader = stages.read(file, source.expected, announce)
             reader.layers = around
             items = self._items(reader, source, file, stages)
+            pairs = FileCheck(stages, source, reader, self.hosts)  # For those in a zip.
             for outcome in FileCheck(stages, source, reader, self.hosts).outcomes(items):
                 is_silent = False
                 if isinstance(outcome, Verdict):
@@ -103,12 +104,38 @@ class FileLoop:
                     yield Skipped(name, outcome.value)
                 elif isinstance(outcome, Checked):
                     yield from maker.taken_over(outcome, stages)
+                elif outcome.reply:
+                    yield from self._check_pair(name, outcome, stages, pairs)
                 else:
                     yield from self._check_member(name, outcome, stages)
                 if not source.promise and isinstance(outcome, Clean | Checked):
                     self.has_messages = True
+            for call, verdict in pairs.late_verdicts():
+                yield maker.result(call.reply_file, verdict, stages, (layers.ZIP,))
         if is_silent:
             yield Skipped(name, Skip.NO_JSON.value)
+
+    def _check_pair(
+        self, archive: str, request: "Member", stages: Stages, pairs: FileCheck
+    ) -> Iterator[Event]:
+        from ..read.http.pairs import read_pair
+
+        reply = request.reply
+        assert reply and isinstance(request.content, bytes) and isinstance(reply.content, bytes)
+        items = read_pair(request.content, reply.content, stages.options.max_size)
+        outcomes = pairs.paired(items, archive + reply.name)
+        for member in (request, reply):
+            name = archive + member.name
+            if outcomes is None:
+                yield from self._check_member(archive, member, stages)
+                continue
+            self.maker.note_file(name, stages)
+            for outcome in (o for is_sent, o in outcomes if is_sent == (member is request)):
+                if isinstance(outcome, Skip):
+                    yield Skipped(name, outcome.value)
+                else:
+                    self.has_messages = True
+                    yield self.maker.result(name, outcome, stages, (layers.ZIP,))
 
     def _check_member(self, archive: str, member: "Member", stages: Stages) -> Iterator[Event]:
         name = archive + member.name

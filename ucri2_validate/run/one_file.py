@@ -48,6 +48,35 @@ class FileCheck:
                 else:
                     yield part
         yield from self._verdicts(self._search.close())
+        yield from (verdict for _, verdict in self.late_verdicts())
+
+    def late_verdicts(self) -> Iterator[tuple[Exchange, Verdict]]:
+        """The faults of exchanges that only the end of the capture shows."""
+        if "_traffic" in vars(self):
+            yield from self._traffic.close()
+
+    def paired(
+        self, items: list[Document | Exchange], reply_file: str
+    ) -> list[tuple[bool, Verdict | Skip]] | None:
+        """The outcomes of two files, each with whether it is the request's.
+
+        None unless the files hold one exchange with a router and no other message.
+        """
+        calls = [item for item in items if isinstance(item, Exchange)]
+        if len(calls) != 1 or not (calls[0].endpoint.name and calls[0].url and calls[0].status):
+            return None
+        beside = (
+            found for item in items if item is not calls[0] for found in self._search.find(item)
+        )
+        if not all(isinstance(found, Skip) for found in beside):
+            return None
+        [exchanged] = self._search.find(calls[0]._replace(reply_file=reply_file))
+        assert isinstance(exchanged, Exchanged)
+        sent = {id(message) for message in exchanged.sent}
+        return [
+            (isinstance(outcome, Verdict) and id(outcome.message) in sent, outcome)
+            for outcome in self._exchanged(exchanged)
+        ]
 
     def _verdicts(self, sightings: Iterable[Sighting]) -> Iterator[Verdict | Skip]:
         for sighting in sightings:
@@ -58,7 +87,11 @@ class FileCheck:
             elif sighting.is_frame:
                 yield from self._exchanged(Exchanged(_SAVED_ALONE, [], [sighting]))
             else:
-                yield self._verdict(sighting, None)
+                outcome = self._verdict(sighting, None)
+                is_logged = sighting.document.place is not Place.GIVEN
+                if is_logged and isinstance(outcome, Verdict) and outcome.ucri_code:
+                    self._traffic.note_alone(outcome)
+                yield outcome
 
     def _verdict(self, message: Message, call: Exchange | None) -> Verdict | Skip:
         verdict = self._stages.checker.check(message)

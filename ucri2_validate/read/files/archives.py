@@ -33,9 +33,26 @@ class Member(NamedTuple):
     name: str
     """Its path in the zip, after a "!". Empty for the zip itself."""
     content: bytes | ReadProblem
+    reply: "Member | None" = None
+    """The file with the reply, if this one holds an HTTP request."""
 
 
 def read_zip(file: BinaryIO, max_size: int) -> Iterator[Member]:
+    from ..http.pairs import side_of
+
+    waiting: dict[tuple[str, bool], Member] = {}
+    for member in _within_limits(file, max_size):
+        side = side_of(member.name, member.content) if isinstance(member.content, bytes) else None
+        if not side or side in waiting:
+            yield member
+        elif other := waiting.pop((side[0], not side[1]), None):
+            yield member._replace(reply=other) if side[1] else other._replace(reply=member)
+        else:
+            waiting[side] = member
+    yield from waiting.values()
+
+
+def _within_limits(file: BinaryIO, max_size: int) -> Iterator[Member]:
     size = 0
     for count, member in enumerate(_members(file, "", max_size, 1), 1):
         size += len(member.content) if isinstance(member.content, bytes) else max_size // 16

@@ -4,10 +4,13 @@ import re
 from typing import NamedTuple
 
 from ...core.credentials import scrub
+from ...core.sentences import Public, say
 from ..text import problems
+from ..text.characters import is_binary
 from ..text.derived import stripped
 from ..text.document import Document, Place, parse
 from ..text.packing import unpacked
+from ..text.problems import ReadProblem
 from ..text.text import Text
 
 _MESSAGING = re.compile(r"/messaging/(send|receive|commit)/?$")
@@ -19,6 +22,13 @@ _REQUESTS = {"send": "send_request", "receive": "receive_request", "commit": "co
 _RESPONSES = {"send": "send_response", "receive": "receive_response"}
 REQUEST_BODIES = (*_REQUESTS.values(), "p2p_send_request")
 _CARRY_MESSAGES = ("send_request", "p2p_send_request", "receive_response")
+_ROUTER_CODES = range(460, 500)
+_NOT_UNPACKED = ("br", "zstd", "compress", "dcb", "dcz")
+_ALTERED = ReadProblem(
+    say("this body is not JSON as it was recorded, and the recorder may have changed it"),
+    say("record the body as it is sent, with no line breaks or other text put into it"),
+    kind="unreadable",
+)
 
 
 class Endpoint(NamedTuple):
@@ -38,6 +48,10 @@ class Body(NamedTuple):
     """The number of bytes that were sent, if the recorder says."""
     place: Text
     """What stands for it in the file if it is missing."""
+    encoding: str = ""
+    """Its Content-Encoding."""
+    is_altered: bool = False
+    """Whether its length shows that these are not quite the bytes that were sent."""
 
 
 class Exchange(NamedTuple):
@@ -52,6 +66,8 @@ class Exchange(NamedTuple):
     """Whether the reply is known to have had no body."""
     period: tuple[float, float] | None = None
     """When it began and ended, in seconds."""
+    reply_file: str = ""
+    """Set if the reply stands in another file than the request."""
 
     @property
     def succeeded(self) -> bool:
@@ -93,12 +109,35 @@ def with_bodies(
     role = endpoint.response if exchange.succeeded and status != 204 else None
     answer = response and _read(response, role, max_size, was_whole=True)
     if answer and not role:
-        if endpoint.name and status and status >= 400 and _is_routers_error(answer, status):
+        if (endpoint.name and status and status >= 400 and _is_routers_error(answer, status)) or (
+            not endpoint.name and _has_router_code(answer) and not (exchange.url and status == 401)
+        ):
             answer = answer._replace(role="error", place=Place.GIVEN)
         elif not exchange.url and exchange.succeeded and answer.text.raw[:1] in (b"{", b"["):
             answer = answer._replace(place=Place.GIVEN)  # The user asked for just this reply.
     is_empty = bool(response and not answer and response.size == 0)
     return exchange._replace(request=sent, response=answer, reply_is_empty=is_empty)
+
+
+def not_unpacked(encoding: str) -> ReadProblem:
+    """For a body whose bytes are no text. Only a known name is quoted from the header."""
+    for name in re.findall(r"\w+", encoding.lower()):
+        if name in _NOT_UNPACKED:
+            return ReadProblem(
+                say(
+                    "this body is packed with {encoding}, which we cannot unpack",
+                    encoding=Public(name),
+                ),
+                say("have the recorder unpack bodies, or send Accept-Encoding: gzip"),
+                kind="unreadable",
+            )
+    return problems.DAMAGED_BODY
+
+
+def _has_router_code(body: Document) -> bool:
+    """Where no URL tells that a reply is a router's, its code does."""
+    value = body.value
+    return isinstance(value, dict) and "reason" in value and value.get("code") in _ROUTER_CODES
 
 
 def _is_routers_error(body: Document, status: int) -> bool:
@@ -128,4 +167,8 @@ def _read(body: Body, role: str | None, max_size: int, *, was_whole: bool) -> Do
             last = len(document.text.characters)
             problem = problems.CUT_BODY._replace(kind="missing" if role else "cut")
             return document._replace(problem=problem.at(last - 1, last))
+        if body.encoding and is_binary(text.raw):
+            return document._replace(problem=not_unpacked(body.encoding))
+        if body.is_altered:
+            return document._replace(problem=_ALTERED.at(*document.problem.stretch))
     return document

@@ -14,9 +14,9 @@ from ..text.characters import is_binary
 from ..text.derived import Joined, Packed, value_text
 from ..text.document import Document, Place
 from ..text.packing import from_base64
-from ..text.problems import DAMAGED_BODY, ReadProblem
+from ..text.problems import ReadProblem
 from ..text.text import QuotedText, Text
-from .exchanges import Body, Exchange, endpoint_of, with_bodies
+from .exchanges import Body, Exchange, endpoint_of, not_unpacked, with_bodies
 
 NOT_HAR = ReadProblem(
     say('this is no HAR: "log" with "entries" is missing'),
@@ -44,10 +44,20 @@ def read_har(har: Document, max_size: int) -> Iterator[Exchange | Document]:
 
 
 def read_entry(entry: Document, max_size: int) -> Iterator[Exchange | Document]:
+    yield from _in_url(entry, max_size)
     yield _exchange(entry, max_size)
     for frames in ("_webSocketMessages", "_eventSourceMessages"):
         if member(entry.value, frames):
             yield entry.child(frames)._replace(place=Place.NESTED)
+
+
+def _in_url(entry: Document, max_size: int) -> Iterator[Document]:
+    url = member(entry.value, "request", "url")
+    if isinstance(url, str) and re.search(r"\{|%(?:25)?7[Bb]|eyJ", url):
+        from ..logs.scanning import scan
+
+        text = QuotedText(url.encode(), entry.text, (*entry.path, "request", "url"), layers.HAR)
+        yield from (f for f in scan(text, max_size).everything() if isinstance(f, Document))
 
 
 def _exchange(entry: Document, max_size: int) -> Exchange:
@@ -67,8 +77,8 @@ def _exchange(entry: Document, max_size: int) -> Exchange:
     response = _body(entry, "response", "content", is_ucri2=bool(endpoint.name))
     exchange = with_bodies(exchange, request, response, max_size)
     answer = exchange.response
-    if answer and answer.role and answer.problem and is_binary(answer.text.raw):
-        return exchange._replace(response=answer._replace(problem=DAMAGED_BODY))
+    if response and answer and answer.role and answer.problem and is_binary(answer.text.raw):
+        return exchange._replace(response=answer._replace(problem=not_unpacked(response.encoding)))
     return exchange
 
 
@@ -114,7 +124,8 @@ def _body(entry: Document, side: str, name: str, *, is_ucri2: bool) -> Body | No
             text.layers = (*place.layers, layers.BASE64)
     elif isinstance(fields := member(content, "params"), list):
         text = _form(fields, entry.text, (*path, "params"))
-    return Body(text, _size(member(entry.value, side), content), place)
+    own = member(entry.value, side)
+    return Body(text, _size(own, content), place, _header(own, "content-encoding"))
 
 
 def _form(fields: list[Any], outer: Text, path: Path) -> Text | None:
@@ -135,12 +146,20 @@ def _form(fields: list[Any], outer: Text, path: Path) -> Text | None:
     return text
 
 
-def _size(side: Any, content: Any) -> int | None:
+def _header(side: Any, name: str) -> str:
     headers = member(side, "headers")
-    sizes = [member(content, "size"), member(side, "bodySize")]
     for header in headers if isinstance(headers, list) else ():
-        length = str(member(header, "value"))
-        if str(member(header, "name")).lower() == "content-length" and length.isdecimal():
-            sizes.append(int(length[:18]))
-    known = [size for size in sizes if type(size) is int and size >= 0]
-    return max(known, default=0 if member(content, "text") == "" else None)
+        if str(member(header, "name")).lower() == name:
+            return str(member(header, "value"))
+    return ""
+
+
+def _size(side: Any, content: Any) -> int | None:
+    length = _header(side, "content-length")
+    announced = int(length[:18]) if length.isdecimal() else None
+    sizes = [member(content, "size"), member(side, "bodySize"), announced]
+    if size := max((size for size in sizes if type(size) is int and size > 0), default=0):
+        return size
+    # Recorders also write the size 0 for a body that they did not keep.
+    is_empty = member(content, "text") == "" and not _header(side, "transfer-encoding")
+    return 0 if is_empty or announced == 0 else None

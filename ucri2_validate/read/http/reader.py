@@ -3,34 +3,36 @@
 import re
 from collections.abc import Iterator
 
-from ...core import layers
 from ..logs.continuation import is_json_line
-from ..logs.prefixes import Prefix
 from ..logs.scanning import has_opening
-from ..logs.wire import with_spaces_for_dots
 from ..records.extent import closing
 from ..text import problems
-from ..text.characters import is_binary
-from ..text.derived import Joined, Slice
-from ..text.document import Document, Place, parse
-from ..text.packing import is_compressed
+from ..text.derived import Slice
+from ..text.document import Document, Place
 from ..text.text import Text
-from .exchanges import Body, Endpoint, Exchange, endpoint_of, with_bodies
+from .exchanges import Endpoint, Exchange, endpoint_of, not_unpacked, with_bodies
+from .message import HttpMessage
 
 _METHODS = rb"GET|POST|PUT|DELETE|PATCH|OPTIONS|HEAD|CONNECT"
 _START = re.compile(
     rb'(?:HTTP/[0-9.]{1,3} (?P<status>[0-9]{3})(?: [^"\r\n{}]{0,80})?'
     rb"|(?P<method>%b) (?P<url>\S{1,2000}+)(?P<version> HTTP/[0-9.]{1,3})?)\r?\n?$" % _METHODS
 )
-# A client's log may name only the status and the URL. Its threads mix, so that pairs with nothing,
-# but a refusal speaks for itself.
-_REFUSAL = re.compile(
-    rb"<-- (?P<status>[45][0-9]{2}) [\w ]{0,40}?(?P<url>https?://\S{1,2000}+)(?P<method>)[^\n{]*\n?$"
+# A client's or a gateway's log may name only the URL and the status. Its threads mix, so such a
+# line pairs with no request, but a refusal speaks for itself.
+_CALL = rb"(?P<url>[^\s\"]{0,2000}/messaging/(?:send|receive|commit))"
+_OUTCOMES = (
+    re.compile(rb"<-- (?P<status>[245][0-9]{2}) [\w ]{0,40}?(?P<url>https?://\S{1,2000}+)[^\n{]*$"),
+    re.compile(rb'POST %b(?: HTTP/[0-9.]+"| "HTTP/[0-9.]+) (?P<status>[245][0-9]{2})\b' % _CALL),
+    re.compile(rb"\(POST %b\) (?P<status>[245][0-9]{2})\b" % _CALL),
 )
+_BARE_STATUS = re.compile(rb"(?P<url>)(?:HTTP )?(?P<status>400)(?: Bad Request)?\s*$")
+"""Counts only after a line that names a router's URL."""
+_URL = re.compile(rb"https?://[^\s\"']{1,2000}")
 _HEADER = re.compile(rb"([A-Za-z][\w-]*+):[ \t]*+(.*?)\s*$")
-_CHUNK_SIZE = re.compile(rb"([0-9a-fA-F]{1,8})(?:;[^\r\n]*)?(?:\r?\n|$)")
 _CURL_REMARK = re.compile(rb"\* |[{}] \[[0-9]+ bytes data\]|.{0,200}--:--:--|  % Total| +Dload ")
-_ENDS_A_REQUEST = re.compile(rb"###|< \S|> \{%")
+_JSON_GOES_ON = re.compile(rb'\s*(?:,\s*(?:"|$)|[}\]])')
+_MOST_REMARKS = 20
 _LONGEST_START = 2100
 
 
@@ -40,8 +42,6 @@ def starts_with_http(head: bytes) -> bool:
 
 def _start_in(raw: bytes) -> re.Match[bytes] | None:
     """Not tied to a line's start: curl ends a body without a line break."""
-    if b"<-- " in raw and (refusal := _REFUSAL.search(raw, max(len(raw) - _LONGEST_START, 0))):
-        return refusal
     if b"HTTP/" not in raw and not raw.startswith((b"POST ", b"GET ", b"PUT ")):
         return None
     start = _START.search(raw, max(len(raw) - _LONGEST_START, 0))
@@ -51,58 +51,20 @@ def _start_in(raw: bytes) -> re.Match[bytes] | None:
     return None if raw.endswith((b">> ", b"<< "), 0, start.start()) else start
 
 
-class _Message:
-    def __init__(self, line: Text, start: re.Match[bytes]) -> None:
-        self.place = Slice(line, start.start(), len(line.raw.rstrip()), layers.HTTP)
-        self.method = (start["method"] or b"").decode()
-        self.url = (start["url"] or b"").decode("latin-1")
-        self.status = int(start["status"]) if start["status"] else None
-        lead = line.raw[: start.start()]
-        self.prefix = Prefix(lead[-2:] if b"--:--:--" in lead else lead)
-        self.headers: dict[bytes, bytes] = {}
-        self.in_head = True
-        self.is_prefixed = self.is_elsewhere = False
-        self.parts: list[Text] = []
-        self.size = self.depth = 0
-        self.form: str | None = None
-        """How its body begins: "json", "chunks", "packed" or "text"."""
-
-    @property
-    def length(self) -> int | None:
-        length = self.headers.get(b"content-length", b"")
-        return int(length) if length.isdigit() and len(length) < 18 else None
-
-    def form_of(self, raw: bytes) -> str | None:
-        """None if this line is not its body."""
-        if b"chunked" in self.headers.get(b"transfer-encoding", b"") and _CHUNK_SIZE.match(raw):
-            return "chunks"
-        if re.match(rb'(?:\xef\xbb\xbf)?\s*(?:\{|\[\s*(?:[{"\]]|$))', raw):
-            return "json"
-        if self.headers and (is_compressed(raw) or b"content-encoding" in self.headers):
-            return "packed"
-        is_logged = self.in_head or self.is_prefixed or _ENDS_A_REQUEST.match(raw)
-        is_announced = self.length or (self.length is None and b"content-type" in self.headers)
-        return "text" if is_announced and not is_logged else None
-
-    def body(self) -> Body | None:
-        if not self.parts:
-            is_known = self.length is not None or b"content-type" in self.headers
-            return (
-                Body(None, self.length, self.place) if is_known and not self.is_elsewhere else None
-            )
-        text: Text = Joined(self.parts, layers.HTTP)
-        if self.form == "chunks":
-            text = _dechunked(text)
-        if layers.WIRE in text.layers and not is_binary(text.raw) and parse(text).problem:
-            text = with_spaces_for_dots(text)
-        return Body(text, self.length, self.place)
+def _outcome_in(raw: bytes) -> re.Match[bytes] | None:
+    if b"<-- " not in raw and b"/messaging/" not in raw:
+        return None
+    found = (outcome.search(raw, 0, _LONGEST_START) for outcome in _OUTCOMES)
+    return None if has_opening(raw) else next(filter(None, found), None)
 
 
 class HttpReader:
     def __init__(self, max_size: int) -> None:
         self._max_size = max_size
-        self._current: _Message | None = None
-        self._request: _Message | None = None
+        self._current: HttpMessage | None = None
+        self._request: HttpMessage | None = None
+        self._mentioned_url = ""
+        """The last one in the text around. A tool that prints no request names its URL there."""
 
     @property
     def is_reading(self) -> bool:
@@ -115,27 +77,48 @@ class HttpReader:
 
     def take(self, line: Text) -> Iterator[Exchange | Document | Text]:
         """Gives back the text that is no part of an exchange."""
-        start = _start_in(line.raw)
+        outcome = None if self.is_in_bytes else _outcome_in(line.raw)
+        if not outcome and not self._current and "/messaging/" in self._mentioned_url:
+            outcome = _BARE_STATUS.match(line.raw)
+        start = outcome or _start_in(line.raw)
         own = Slice(line, 0, start.start()) if start else line
         if self._current and own.raw:
             yield from self._add(self._current, own)
         elif own.raw:
+            if b"://" in own.raw and (urls := _URL.findall(own.raw)):
+                self._mentioned_url = urls[-1].decode("latin-1")
             yield own
         if start:
-            yield from self._finish()
-            self._current = _Message(line, start)
+            yield from self._begin(HttpMessage(line, start))
+            if start["url"] and re.search(rb"[?%{]", start["url"]):  # It may carry a message.
+                yield Slice(line, *start.span("url"))
+
+    def _begin(self, message: HttpMessage) -> Iterator[Exchange | Document | Text]:
+        current, status = self._current, message.status
+        if current and not current.form and status and not message.url:
+            if status < 200 and not current.status:
+                return  # The request's body follows "100 Continue".
+            if status == current.status and current.lead.endswith(b"< ") and not message.lead:
+                self._current = None  # With -v and -i, curl prints the reply's head twice.
+        yield from self._finish()
+        if message.url and status and status < 300:
+            yield Exchange(
+                "", endpoint_of("", message.url), status, None, None, None, message.place
+            )
+        else:
+            self._current = message
 
     def close(self) -> Iterator[Exchange | Document | Text]:
         yield from self._finish()
         if self._request:
             yield from self._exchange(None)
 
-    def _add(self, message: _Message, line: Text) -> Iterator[Exchange | Document | Text]:
+    def _add(self, message: HttpMessage, line: Text) -> Iterator[Exchange | Document | Text]:
         start = message.prefix.end_in(line.raw)
         part = Slice(line, start)
         if message.form not in ("chunks", "packed") and _CURL_REMARK.match(part.raw):
             if has_opening(part.raw):
-                yield line
+                yield from [line] if message.form else self._beside_body(message, line)
             return
         if not message.form:
             header = _HEADER.match(part.raw) if message.in_head else None
@@ -148,25 +131,53 @@ class HttpReader:
                 message.in_head = False
                 return
             message.form = message.form_of(part.raw)
-        if not message.form or not self._wants(message, part.raw):
-            message.is_elsewhere = has_opening(line.raw)
+        if not message.form:
+            yield from self._beside_body(message, line)
+        elif message.may_be_wrapped and message.ends_wrapped(line.raw):
+            message.parts.append(Slice(line, 0, len(line.raw.rstrip(b"\r\n"))))
+            yield from self._finish()
+        elif message.may_be_wrapped and len(line.raw) == len(message.parts[0].raw):
+            message.parts.append(line)  # Its brackets say nothing, since it may start in a string.
+            message.size += len(line.raw)
+        elif self._wants(message, part.raw):
+            yield from self._add_to_body(message, part)
+        else:
             yield from self._finish()
             yield line
-        else:
-            yield from self._add_to_body(message, part)
 
-    def _wants(self, message: _Message, raw: bytes) -> bool:
+    def _beside_body(
+        self, message: HttpMessage, line: Text
+    ) -> Iterator[Exchange | Document | Text]:
+        """Takes a line of the recorder's own. The body may stand in it, or follow later."""
+        if (start := message.start_in(line.raw)) is not None:
+            message.form = "json"
+            yield Slice(line, 0, start)
+            yield from self._add_to_body(message, Slice(line, start))
+            return
+        message.remarks += 1
+        message.is_elsewhere = has_opening(line.raw)
+        is_over = message.is_elsewhere or message.remarks > _MOST_REMARKS or b"://" in line.raw
+        if is_over or not message.awaits_body:
+            yield from self._finish()
+            yield from self.take(line)
+        else:
+            yield line
+
+    def _wants(self, message: HttpMessage, raw: bytes) -> bool:
         if message.form != "json" or not message.parts:
             return True
         is_due = message.size < (message.length or 0) and not message.is_prefixed
         return is_json_line(raw) or (is_due and not has_opening(raw))
 
-    def _add_to_body(self, message: _Message, part: Text) -> Iterator[Exchange | Document | Text]:
+    def _add_to_body(
+        self, message: HttpMessage, part: Text
+    ) -> Iterator[Exchange | Document | Text]:
         raw, length = part.raw, message.length
         end = len(raw)
         if message.form == "json":
             end, message.depth = closing(raw, 0, message.depth)
-            if raw[end:].lstrip().startswith((b",", b"}", b"]")):  # It has closed too early.
+            is_whole = not message.depth and message.size + end == length
+            if _JSON_GOES_ON.match(raw, end) and not is_whole:  # It has closed too early.
                 end, message.depth = len(raw), int(raw.rstrip().endswith(b","))
             elif message.size + len(raw.rstrip()) == length:
                 end = len(raw)
@@ -185,10 +196,13 @@ class HttpReader:
             yield from self._finish()
             yield Slice(part, end)
 
-    def _finish(self) -> Iterator[Exchange]:
+    def _finish(self) -> Iterator[Exchange | Text]:
         message, self._current = self._current, None
         if not message or (message.status and message.status < 200):
             return
+        if message.has_foreign_body:
+            yield from message.parts
+            message.parts, message.is_elsewhere = [], True
         if message.status:
             yield from self._exchange(message)
         else:
@@ -196,8 +210,9 @@ class HttpReader:
                 yield from self._exchange(None)
             self._request = message
 
-    def _exchange(self, reply: _Message | None) -> Iterator[Exchange]:
+    def _exchange(self, reply: HttpMessage | None) -> Iterator[Exchange]:
         request, self._request = self._request, None
+        mentioned, self._mentioned_url = self._mentioned_url, ""
         exchange = Exchange("", Endpoint(), reply.status if reply else None, None, None)
         if request:
             url, host = request.url, request.headers.get(b"host", b"").decode("latin-1")
@@ -207,7 +222,9 @@ class HttpReader:
                 url_place=request.place,
             )
         elif reply:
-            exchange = exchange._replace(endpoint=endpoint_of("", reply.url))
+            # A URL that is only mentioned may be another call's, so it names no body's schema.
+            url = reply.url or ("" if exchange.succeeded else mentioned)
+            exchange = exchange._replace(endpoint=endpoint_of("", url))
         exchange = exchange._replace(status_place=reply.place if reply else None)
         sent = request.body() if request else None
         answered = reply.body() if reply else None
@@ -218,7 +235,7 @@ class HttpReader:
             yield exchange
 
 
-def _damage(exchange: Exchange, reply: _Message) -> Document | None:
+def _damage(exchange: Exchange, reply: HttpMessage) -> Document | None:
     """For a reply that may be UCRI2, but whose body is not there to be seen."""
     answer, content_type = exchange.response, reply.headers.get(b"content-type", b"json")
     is_unnamed = not exchange.url and exchange.succeeded and b"json" in content_type
@@ -231,22 +248,7 @@ def _damage(exchange: Exchange, reply: _Message) -> Document | None:
     problem, raw = answer.problem, answer.text.raw
     if problem and problem.kind in ("missing", "limit"):
         return answer._replace(place=Place.GIVEN)
-    is_packed = b"content-encoding" in reply.headers and not raw.startswith((b"{", b"["))
+    is_packed = reply.encoding and not raw.startswith((b"{", b"["))
     if problem and is_packed:
-        return Document(reply.place, problem=problems.DAMAGED_BODY.at(*whole))
+        return Document(reply.place, problem=not_unpacked(reply.encoding).at(*whole))
     return None
-
-
-def _dechunked(text: Text) -> Text:
-    """An editor may have changed the line breaks, so the sizes are trusted only if they fit."""
-    raw, position = text.raw, 0
-    parts: list[Text] = []
-    while (size := _CHUNK_SIZE.match(raw, position)) and (length := int(size[1], 16)):
-        start, end = size.end(), size.end() + length
-        gap = re.compile(rb"\r?\n(?=[0-9a-fA-F]{1,8}(?:;|\r?\n|$))")
-        if not (after := gap.match(raw, end) or gap.search(raw, start)):
-            parts.append(Slice(text, start))
-            break
-        parts.append(Slice(text, start, after.start()))
-        position = after.end()
-    return Joined(parts or [Slice(text, 0, 0)], layers.CHUNKS)

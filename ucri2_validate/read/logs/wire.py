@@ -10,6 +10,8 @@ _LOGGED = re.compile(rb'(\S{0,80}) (?:>>|<<) "(.*)"\r?\n?$', re.DOTALL)
 _BRACKETED = re.compile(
     rb"\[(?:0x([0-9a-f]{1,2})|\\([rn]))\]|^\[(?:read|write)\] .*|^end of stream$"
 )
+_PYTHON = re.compile(rb"(?:send: b|reply: (?=.HTTP/))(['\"])(.*)\1\r?\n?$")
+_PYTHON_ESCAPE = re.compile(rb"\\(?:x([0-9a-f]{2})|(.))")
 _TRACE_HEAD = re.compile(rb"(?:=> Send|<= Recv) (SSL )?(?:header|data), ([0-9]{1,12}) bytes")
 _TRACE_LINE = re.compile(rb"([0-9a-f]{4,8}): ([^\r\n]*)")
 _HEX_LINE = re.compile(
@@ -39,6 +41,9 @@ class WireReader:
         if (b'> "' in raw or b'< "' in raw) and (logged := _logged(raw)):
             spelt = Slice(line, *logged.span(2))
             return [(logged[1], Unescaped(spelt, _BRACKETED, _byte, layers.WIRE))]
+        if raw.startswith((b"send: b", b"reply: ")) and (logged := _PYTHON.match(raw)):
+            spelt = Slice(line, *logged.span(2))
+            return [(b"", Unescaped(spelt, _PYTHON_ESCAPE, _python_byte, layers.WIRE))]
         if b" bytes" in raw and (head := _TRACE_HEAD.search(raw, 0, 200)):
             earlier = self.close()
             self._is_tls, self._size = bool(head[1]), int(head[2])
@@ -96,6 +101,10 @@ def _byte(escape: re.Match[bytes]) -> bytes:
     if escape[1]:
         return bytes([int(escape[1], 16)])
     return {b"r": b"\r", b"n": b"\n"}.get(escape[2], b"")
+
+
+def _python_byte(escape: re.Match[bytes]) -> bytes:
+    return b"\t" if escape[2] == b"t" else _byte(escape) or escape[2]
 
 
 def with_spaces_for_dots(text: Text) -> Text:

@@ -83,7 +83,7 @@ CUT_BODY = ReadProblem(
 NO_BODY = ReadProblem(say("the capture leaves this body out"), _RECORD_ALL, kind="missing")
 DAMAGED_BODY = ReadProblem(
     say("this body is packed, and its bytes are damaged or in a form that we cannot unpack"),
-    say("record it unpacked, as curl --compressed does, or export a HAR"),
+    say("have the recorder unpack bodies, as curl --compressed does"),
     kind="unreadable",
 )
 LEFTOVER = ReadProblem(
