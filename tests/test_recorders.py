@@ -65,13 +65,18 @@ def zipped(sent, status, answer):
     return file.getvalue()
 
 
-@pytest.mark.parametrize(
-    "record", [framed, continued, wrapped, with_text_after, after_the_command, zipped]
-)
+@pytest.mark.parametrize("record", [framed, continued, with_text_after, after_the_command, zipped])
 def test_the_verdict_does_not_depend_on_the_recorder(record):
     assert findings(record(ASKED, 200, ASKED)) == []
     assert findings(record(FAULTY, 400, error(464))) == [("missing-property", 464)]
     assert findings(record(ASKED, 400, error(470))) == [(REFUSED, 470)]
+
+
+def test_a_wrapped_body_is_joined():
+    assert findings(wrapped(ASKED, 200, ASKED)) == []
+    # A fault that spans rows has no code of ours, so the router's own is reported beside it.
+    expected = [(REFUSED, 464), ("missing-property", 464)]
+    assert findings(wrapped(FAULTY, 400, error(464))) == expected
 
 
 @pytest.mark.parametrize(

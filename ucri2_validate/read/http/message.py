@@ -95,15 +95,19 @@ class HttpMessage:
         """Whether the body so far is rows of one width that fall short of its length."""
         if self.form != "json" or not self.length or self.is_prefixed or not self.parts:
             return False
-        first, last = (self.parts[i].raw for i in (0, -1))
-        width = len(first.rstrip(b"\r\n"))
-        is_full = width >= _NARROWEST and len(last) == len(first) and last.endswith(b"\n")
-        return is_full and width * len(self.parts) < self.length
+        is_full = _width(self.parts[0].raw) >= _NARROWEST and self.is_full_row(self.parts[-1].raw)
+        return is_full and self._size_without_breaks < self.length
+
+    def is_full_row(self, raw: bytes) -> bool:
+        return raw.endswith(b"\n") and _width(raw) == _width(self.parts[0].raw)
 
     def ends_wrapped(self, raw: bytes) -> bool:
         """Whether this row brings a wrapped body to just its length."""
-        width = len(self.parts[0].raw.rstrip(b"\r\n"))
-        return width * len(self.parts) + len(raw.rstrip(b"\r\n")) == self.length
+        return self._size_without_breaks + len(raw.rstrip(b"\r\n")) == self.length
+
+    @property
+    def _size_without_breaks(self) -> int:
+        return self.size - len(self.parts) * (2 if self.parts[0].raw.endswith(b"\r\n") else 1)
 
     def start_in(self, raw: bytes) -> int | None:
         """Where the body starts amid the recorder's text. Only its length can show that."""
@@ -146,6 +150,10 @@ class HttpMessage:
             if len(joined.raw) == self.length:
                 return joined
         return text
+
+
+def _width(row: bytes) -> int:
+    return len(row.rstrip(b"\r\n").decode("utf-8", "replace"))
 
 
 def _dechunked(text: Text) -> Text:

@@ -136,7 +136,7 @@ class HttpReader:
         elif message.may_be_wrapped and message.ends_wrapped(line.raw):
             message.parts.append(Slice(line, 0, len(line.raw.rstrip(b"\r\n"))))
             yield from self._finish()
-        elif message.may_be_wrapped and len(line.raw) == len(message.parts[0].raw):
+        elif message.may_be_wrapped and message.is_full_row(line.raw):
             message.parts.append(line)  # Its brackets say nothing, since it may start in a string.
             message.size += len(line.raw)
         elif self._wants(message, part.raw):
