@@ -71,7 +71,9 @@ def refusal(trip: RoundTrip) -> Found:
         message = say("the router refused this message with {code}", code=said)
     else:
         message = say("the router refused a request with {code}", code=said)
-    if trip.error and type(reason := member(trip.error.value, "reason")) is str:
+    # A reply to a request for a token may repeat the credentials, so it is never quoted.
+    may_quote = trip.error and not trip.error.document.text.is_token_reply
+    if trip.error and may_quote and type(reason := member(trip.error.value, "reason")) is str:
         message = say("{refusal}: {reason}", refusal=message, reason=Prose(reason))
     hint = say(known.remedy) if known else say("ask the router's operator for the reason")
     fault = Fault(REFUSED_BY_ROUTER, (), message, hint, code=code)
