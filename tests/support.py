@@ -14,6 +14,8 @@ from ucri2_validate import Validator
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "fixtures"
 REFERENCE = Path(os.environ.get("UCRI2_REFERENCE_DIR") or ROOT.parent / "shared").resolve()
+PUBLISHED_VERSIONS = ("0.1-draft1", "0.1-draft2", "0.1", "1.0")
+"""Those in the reference folder. Add a version here when its published files are added there."""
 COMMAND = [sys.executable, "-m", "ucri2_validate"]
 FORMATS = ("text", "concise", "json", "sarif", "junit", "github", "gitlab", "html")
 ENGINES = ("jsonschema-rs", "jsonschema")

@@ -15,7 +15,18 @@ import jsonschema_rs
 import pytest
 from hypothesis import given
 from jsonschema import Draft202012Validator
-from support import ANSWER, FIXTURES, INCIDENT, POLICE, ROOT, A, B, process, validator
+from support import (
+    ANSWER,
+    FIXTURES,
+    INCIDENT,
+    POLICE,
+    PUBLISHED_VERSIONS,
+    ROOT,
+    A,
+    B,
+    process,
+    validator,
+)
 from test_generated_schemas import SCHEMAS
 
 ENVELOPE = f"--envelope={A},{B}"
@@ -59,6 +70,8 @@ def own_errors(checker, message):
 
 def test_the_published_schemas_agree_on_verdict_and_place(bare, reference):
     for case, content in bare:
+        if case["schema"].split("/")[1] not in PUBLISHED_VERSIONS:
+            continue
         errors = own_errors(published(reference, case["schema"]), json.loads(content))
         places = {"".join(f"/{step}" for step in error.absolute_path) for error in errors}
         if case["valid"]:
@@ -109,7 +122,9 @@ def test_our_validator_agrees_and_warns_of_no_valid_case(bare, enveloped):
         for case, content in suite:
             result = validator(schema=case["schema"] if is_bare else None).validate(content)
             pointers = [] if case["valid"] else [case["pointer"]]
-            found = [f.pointer for f in result.findings if case["valid"] or f.severity == "error"]
+            # A value at the edge of what the schema allows is unlikely, and may get a note.
+            severities = ("error", "warning") if case["valid"] else ("error",)
+            found = [f.pointer for f in result.findings if f.severity in severities]
             assert (result.ucri_code, found) == (case["ucri_code"], pointers), case
 
 

@@ -17,8 +17,9 @@ NOTIFICATION = valid("notification_text/1.0/notification", {"/sharedIncidentId":
 def is_clear(cli, write):
     """Inside other JSON, only what is clearly UCRI2 is checked."""
 
-    def is_clear(value):
-        run = cli("--format=json", "--skip-unknown", write("m.json", line({"body": value})))
+    def is_clear(value, *flags):
+        path = write("m.json", line({"body": value}))
+        run = cli("--format=json", "--skip-unknown", *flags, path)
         return bool(run.json["messages"])
 
     return is_clear
@@ -95,3 +96,15 @@ def is_called_ucri_1(value):
 )
 def test_the_marks_of_ucri_1(value, expected):
     assert is_called_ucri_1(value) == expected
+
+
+def test_a_time_in_numbers_adds_its_weight(is_clear):
+    assert is_clear(COMPLETED | {"completedAt": 1773073268})
+
+
+def test_a_vendors_pattern_is_evidence_and_its_required_names_need_no_declaration(is_clear, write):
+    members = {"pumpStationCode": {"type": "string", "pattern": "^[0-9]+$"}}
+    schema = {"required": ["pumpStationKind", "pumpStationCode"], "properties": members}
+    write("apps/pumps/1.0/m.schema.json", schema)
+    assert is_clear({"pumpStationKind": "a", "pumpStationCode": "4711"}, "--schema-dir=apps")
+    assert not is_clear({"pumpStationKind": "a", "pumpStationCode": "Nr"}, "--schema-dir=apps")

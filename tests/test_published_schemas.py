@@ -6,15 +6,13 @@ from pathlib import Path
 import jsonschema_rs
 import pytest
 from faults import single_changes
-from support import ROOT, changed, check, found, validator
+from support import PUBLISHED_VERSIONS, ROOT, changed, check, found, validator
 
 SCHEMAS = ROOT / "schemas"
 IDS = sorted(
     path.relative_to(SCHEMAS).as_posix().removesuffix(".schema.json")
     for path in SCHEMAS.glob("*/*/*.schema.json")
 )
-PUBLISHED_VERSIONS = ("0.1-draft1", "0.1-draft2", "0.1", "1.0")
-"""Those in the reference folder. Add a version here when its published files are added there."""
 APP_IDS = [name for name in IDS if name.split("/")[1] in PUBLISHED_VERSIONS]
 ANNOTATIONS = {
     *("$schema", "$id", "$defs", "$comment", "title", "description", "examples", "example"),

@@ -169,6 +169,12 @@ def test_a_value_that_only_equals_an_id_is_no_reference(fix):
     assert fix({"@id": "1"} | message)[0] == message
 
 
+def test_ids_go_although_the_baseline_records_another_finding(fix, cli, write):
+    message = SMALL | {"issue": 7}
+    cli("--write-baseline=baseline.json", write("m.json", message))
+    assert fix({"$id": "1"} | message, "--baseline=baseline.json")[0] == message
+
+
 def test_a_repair_that_leaves_its_finding_is_not_made(fix, monkeypatch):
     monkeypatch.setattr("ucri2_validate.rules.quirks.with_hyphens", lambda _: "1948-02-17 ")
     monkeypatch.setattr("ucri2_validate.rules.quirks.is_date", lambda _: True)

@@ -248,3 +248,32 @@ def test_each_broken_record_beside_a_message_is_reported(verdicts):
 def test_broken_foreign_pieces_are_skipped_as_one(cli, write):
     path = write("m.jsonl", '{"a": 1,,}\n{"b": 2,,}\n')
     assert cli("--format=json", "--skip-unknown", path).json["summary"]["skipped"] == 1
+
+
+def test_each_broken_record_behind_a_doubtful_value_is_reported(verdicts):
+    text = lines(VALUES["foreign"]) + '{"a": 1,,}\n{"b": 2,,}\n'
+    assert verdicts("m.jsonl", text) == [["unknown-message"], *[["invalid-json"]] * 2]
+
+
+def test_each_log_record_behind_a_doubtful_value_is_counted(cli, write):
+    path = write("m.jsonl", lines(VALUES["foreign"], *[{"level": "info"}] * 2, GOOD))
+    assert cli("--format=json", path).json["summary"]["skipped"] == 2
+
+
+@pytest.mark.parametrize("place", ["in a log", "nested"])
+def test_a_schema_that_takes_anything_makes_no_message_of_other_json(verdicts, write, place):
+    write("apps/lax/1.0/m.schema.json", {"type": "object"})
+    flags = "--schema-dir=apps", "--schema=lax/1.0/m"
+    assert verdicts(*PLACES[place](VALUES["foreign"]), *flags) == []
+
+
+def test_what_is_too_deep_to_look_at_is_not_skipped(verdicts):
+    deep = '{"a":' * 2000 + "1" + "}" * 2000
+    assert verdicts("m.log", f"10:00:01 {deep}\n") == [["limit-exceeded"]]
+
+
+def test_a_clean_message_behind_a_prefix_shows_that_the_file_is_a_log(cli, write):
+    # The quick check of single documents starts only once a run has seen many of them.
+    text = lines(VALUES["foreign"]) + '10:00:00 pool {"idle": 3}\n' * 300
+    text += f"10:00:01 sent {line(GOOD)}\n"
+    assert cli(write("m.jsonl", text)).code == 0
