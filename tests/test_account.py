@@ -182,3 +182,8 @@ def test_include_reaches_outside_the_working_folder(cli, write, monkeypatch):
     assert cli("--include=*.log", "../day").code == 1
     write("../ucri2-validate.toml", 'include = ["day/sub/*.log"]')
     assert cli("../day").code == 1
+
+
+def test_a_run_whose_files_are_all_excluded_passes(cli, write):
+    write("ucri2-validate.toml", 'exclude = ["*.json"]')
+    assert cli("--strict", write("m.json", FAULTY)).code == 0
