@@ -15,7 +15,7 @@ from ucri2_validate.core.pointers import walk
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGE = ROOT / "ucri2_validate"
-_MARKERS = {"say": 1, "N_": 1, "counted": 2}
+_MARKERS = {"say": 1, "N_": 1, "counted": 2, "plural": 2}
 """With the number of texts that each takes."""
 
 

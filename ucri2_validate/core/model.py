@@ -63,6 +63,10 @@ class Rule:
     """Background that is shown with each finding."""
     excusable: bool = False
     """Whether ``--allow-quirks`` makes it a warning."""
+    duty: str | None = None
+    """The id of the duty that a finding breaks."""
+    no_duty: str | None = None
+    """Why a finding breaks none. Each error and warning has this or a `duty`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,6 +126,10 @@ class Finding:
     """The id of a cause that many findings may share, such as a serialiser's default."""
     surroundings: Surroundings | None = field(default=None, repr=False, compare=False)
     """Kept only for the HTML page."""
+    party: str | None = None
+    """Who made the fault: a client's address or a router's host. None if that is unknown."""
+    duty: str | None = None
+    """The id of the party's duty that this breaks, if it breaks one."""
 
     @property
     def line(self) -> int:
@@ -147,6 +155,15 @@ class Omitted(NamedTuple):
     category: str
     severity: Severity
     number: int
+
+
+class Envelope(NamedTuple):
+    """What sender and receiver need in order to find a message in their own logs."""
+
+    source: str | None
+    destination: str | None
+    message_id: str | None
+    sent_date: str | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -175,6 +192,9 @@ class Result:
     """How many of those are errors."""
     unchecked_reason: str | None = None
     """With `unchecked`: why, such as ``encrypted`` or ``incomplete``."""
+    envelope: Envelope | None = None
+    is_message: bool = True
+    """False if this only holds a finding about the traffic, such as a poll that came too late."""
 
     @property
     def valid(self) -> bool:
@@ -202,6 +222,18 @@ class CleanLines(NamedTuple):
     def results(self) -> Iterator[Result]:
         for line, match in enumerate(self.matches, self.first_line):
             yield Result(self.source, line, *match)
+
+
+class CleanEnvelopes(CleanLines):
+    """Clean lines with the envelope of each, for the reports that show it."""
+
+    envelopes: list[Envelope | None]
+
+    def results(self) -> Iterator[Result]:
+        for line, (match, envelope) in enumerate(
+            zip(self.matches, self.envelopes, strict=True), self.first_line
+        ):
+            yield Result(self.source, line, *match, envelope=envelope)
 
 
 class Step(NamedTuple):
@@ -291,4 +323,40 @@ class Mended(NamedTuple):
     number: int
 
 
-Event = Result | CleanLines | Conversation | Repaired | Skipped | Unreadable | Mended
+@dataclass(frozen=True, slots=True)
+class DutyCount:
+    """On how many occasions a party kept one duty, and on how many it broke it."""
+
+    id: str
+    met: int
+    broken: int
+    first: Location | None = None
+    """Where it was first broken, else where it was first met."""
+
+    @property
+    def state(self) -> str:
+        return "broken" if self.broken else "met" if self.met else "not shown"
+
+
+@dataclass(frozen=True, slots=True)
+class Party:
+    """A client, known by its address, or a router, known by the host and port of its URL."""
+
+    id: str
+    role: str
+    name: str | None
+    duties: tuple[DutyCount, ...]
+    sent: dict[str, int]
+    """The number of its messages of each schema."""
+    unused_apps: tuple[str, ...] = ()
+    """Those that its registry entry lists, and of which it sent no message."""
+
+
+@dataclass(frozen=True, slots=True)
+class Statement:
+    """What one recording shows of each party's duties."""
+
+    parties: tuple[Party, ...]
+
+
+Event = Result | CleanLines | Conversation | Repaired | Skipped | Unreadable | Mended | Statement

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..core.model import Rule
-from ..core.sentences import Public, Renderer, say
+from ..core.sentences import Public, Renderer, Sentence, say
 from ..rules.codes import CODES
 from ..rules.index import RULES
 
@@ -52,7 +52,19 @@ def _level(rule: Rule, render: Renderer) -> str:
 
 def _prose(rule: Rule, render: Renderer) -> list[str]:
     basis = say("Basis: {basis}.", basis=Public(render.translate(rule.basis)))
-    return [render.translate(rule.explanation), render(basis)]
+    return [render.translate(rule.explanation), *map(render, _duty(rule)), render(basis)]
+
+
+def _duty(rule: Rule) -> Iterator[Sentence]:
+    if rule.duty == "valid-messages":
+        yield say(
+            "Duty: valid-messages. Outside an app message it is valid-requests, valid-replies or"
+            " valid-registry."
+        )
+    elif rule.duty:
+        yield say("Duty: {duty}.", duty=Public(rule.duty))
+    elif rule.no_duty:
+        yield say("It breaks no duty: {reason}.", reason=say(rule.no_duty))
 
 
 def rule_text(rule: Rule, width: int, render: Renderer) -> Iterator[str]:

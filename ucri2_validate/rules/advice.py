@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from ..core.countries import COUNTRIES
+from ..core.duties import ONLY_ERRORS_COUNT
 from ..core.formats import SECONDS_PER_DAY, day_number, instant, is_unset_time, meant_instant
 from ..core.model import Example, Path, Rule, Severity
 from ..core.pointers import member
@@ -29,6 +30,7 @@ NON_UTC_TIMESTAMP = Rule(
     N_('The app documents, chapter "Verwendete Datentypen"'),
     bad=Example(incident(sentByDispatcherAt="2026-05-14T09:42:10+02:00")),
     good=Example(incident(sentByDispatcherAt="2026-05-14T07:42:10Z")),
+    no_duty=ONLY_ERRORS_COUNT,
 )
 _UTC_ENDINGS = ("Z", "z", "+00:00", "-00:00")
 
@@ -62,6 +64,7 @@ LONG_TEXT = Rule(
     N_('The app documents, chapter "Verwendete Datentypen", on strings'),
     bad=Example(incident(issue="Rauch im Flur. " * 134)),
     good=Example(incident(issue="Rauch im Flur.")),
+    no_duty=ONLY_ERRORS_COUNT,
 )
 
 
@@ -87,6 +90,7 @@ TIME_ORDER = Rule(
     N_("The app documents, descriptions of the times"),
     bad=Example(transport(arrivalTime="2026-05-15T06:15:00Z")),
     good=Example(transport()),
+    no_duty=ONLY_ERRORS_COUNT,
 )
 PEOPLE = ("patients", "patient", "accusedPersons", "victimPersons")
 _GERMAN_SUMMER_TIME = 2 * 3600
@@ -150,6 +154,7 @@ UNKNOWN_COUNTRY = Rule(
     N_("The app documents, description of the country"),
     bad=Example(incident(missionLocation=location(country="UK"))),
     good=Example(incident(missionLocation=location(country="GB"))),
+    no_duty=ONLY_ERRORS_COUNT,
 )
 
 _MEANT_COUNTRIES = {"UK": "GB", "EN": "GB", "EL": "GR", "DD": "DE", "DA": "DK", "FL": "LI"}
@@ -179,6 +184,7 @@ PROPOSAL_WITHOUT_REJECTION = Rule(
     N_("patient_transport, description of the acknowledgement"),
     bad=Example(answer("accepted", **_PROPOSAL)),
     good=Example(answer("rejected", **_PROPOSAL)),
+    no_duty=ONLY_ERRORS_COUNT,
 )
 
 
@@ -206,6 +212,7 @@ REUSED_REQUEST_ID = Rule(
     N_("resource_request, description of resourceRequestId"),
     bad=Example(resource_request(requestedResources=[_WANTED, _WANTED])),
     good=Example(resource_request()),
+    no_duty=ONLY_ERRORS_COUNT,
 )
 
 _NEW_ID = say("give each requested resource an id of its own, such as a UUID")

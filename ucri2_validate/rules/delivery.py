@@ -27,6 +27,7 @@ DELIVERY_FAILED = Rule(
     N_("transport_layer_messages, message_delivery_status"),
     bad=talk(ASKED, _status(504)),
     good=talk(ASKED, _status(200), ANSWERED),
+    no_duty=N_("the status does not say whose fault the failure was"),
 )
 
 
@@ -70,6 +71,7 @@ INVALID_STATUS = Rule(
     N_("transport_layer_messages, message_delivery_status"),
     bad=talk(ASKED, _status(200, destination=SIGNER), ANSWERED),
     good=talk(ASKED, _status(200), ANSWERED),
+    duty="reports-delivery",
 )
 
 
@@ -104,6 +106,7 @@ RESENT_WITH_NEW_ID = Rule(
     N_("Transport layer 2.0.0, messageId"),
     bad=talk(ASKED, _status(504), ASKED | {"messageId": INCIDENT_ID}, ANSWERED),
     good=talk(ASKED, _status(504), ASKED, ANSWERED),
+    duty="resends-same-id",
 )
 
 

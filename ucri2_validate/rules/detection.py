@@ -5,6 +5,7 @@ from typing import Any
 
 from ..catalog.catalog import wire_version
 from ..catalog.shape import json_type
+from ..core.duties import OF_THE_OPTIONS, ONLY_ERRORS_COUNT
 from ..core.model import Example, Path, Rule, Severity
 from ..core.pointers import walk
 from ..core.sentences import N_, Public, all_of, literal, say
@@ -29,6 +30,7 @@ UNKNOWN_MESSAGE = Rule(
     N_("The app documents, message descriptions"),
     bad=Example({"einsatznummer": 8812, "ort": "Weidlingsbach"}),
     good=Example(incident()),
+    duty="valid-messages",
 )
 
 
@@ -75,6 +77,7 @@ SCHEMA_MISMATCH = Rule(
     N_("Transport layer 2.0.0, payload"),
     bad=Example(envelope(answer()), "--schema patient_transfer"),
     good=Example(envelope(answer()), "--schema incident_transfer"),
+    no_duty=OF_THE_OPTIONS,
 )
 
 
@@ -114,6 +117,7 @@ OUTDATED_VERSION = Rule(
     N_("The app documents, version 0.1 against 1.0"),
     bad=Example(incident(additionalInfo="Zufahrt von Norden")),
     good=Example(incident(additionalInformation="Zufahrt von Norden")),
+    no_duty=ONLY_ERRORS_COUNT,
 )
 
 
@@ -182,6 +186,7 @@ DRAFT_REVISION = Rule(
     N_("incident_transfer_with_patient, drafts of 16 and 23 May 2025"),
     bad=Example(with_patient(initialAssessment={"rmi": 271}), "--app-version 0.1"),
     good=Example(with_patient(initialAssessment={"rmi": "271"}), "--app-version 0.1"),
+    no_duty=ONLY_ERRORS_COUNT,
 )
 
 

@@ -57,6 +57,8 @@ class Fault(NamedTuple):
     """Whether the repair takes a time without a zone for UTC."""
     withheld: Sentence | None = None
     """Why the repair is not to be made."""
+    party: str | None = None
+    """For a fault of a conversation or a delivery: whose it is, if the recording shows that."""
 
 
 class Node(NamedTuple):

@@ -45,6 +45,7 @@ REUSED_MESSAGE_ID = Rule(
     N_("Transport layer 2.0.0, messageId"),
     bad=talk(ASKED, ANSWERED | {"messageId": MESSAGE_ID}),
     good=talk(ASKED, ASKED, ANSWERED),
+    duty="valid-requests",
 )
 
 
@@ -74,6 +75,7 @@ COMPLETION_WITHOUT_ACCEPTANCE = Rule(
     N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=talk(incident(), _REJECTED, completion()),
     good=talk(incident(), answer(), completion()),
+    duty="follows-flow",
 )
 
 
@@ -106,6 +108,7 @@ CONFLICTING_ANSWER = Rule(
     N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=talk(incident(), _REJECTED, answer()),
     good=talk(incident(), _REJECTED, incident(sentByDispatcherAt="2026-05-14T07:42:40Z"), answer()),
+    duty="follows-flow",
 )
 
 
@@ -140,6 +143,7 @@ WRONG_DIRECTION = Rule(
     N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=talk(ASKED, envelope(answer())),
     good=talk(ASKED, ANSWERED),
+    duty="follows-flow",
 )
 
 
@@ -170,6 +174,7 @@ ORPHAN_REPLY = Rule(
     N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=talk(answer()),
     good=talk(incident(), answer()),
+    no_duty=N_("the request may have been sent before the recording began"),
 )
 
 
@@ -215,6 +220,7 @@ UNANSWERED_REQUEST = Rule(
     N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=talk(incident()),
     good=talk(incident(), _REJECTED),
+    duty="answers",
 )
 
 
@@ -240,6 +246,7 @@ APP_MISMATCH = Rule(
     N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=talk(ASKED, envelope(answer(), "patient_transfer/1.0/acknowledgement", ANSWERER, ASKER)),
     good=talk(ASKED, ANSWERED),
+    duty="follows-flow",
 )
 
 

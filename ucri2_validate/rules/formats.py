@@ -34,6 +34,7 @@ INVALID_FORMAT = Rule(
     N_("The message's schema, keyword format; RFC 3339; RFC 4122"),
     bad=Example(incident(sentByDispatcherAt="14.05.2026 07:42")),
     good=Example(incident(sentByDispatcherAt="2026-05-14T07:42:00Z")),
+    duty="valid-messages",
 )
 _LOOSE_TIMESTAMP = (
     r"(?P<date>[0-9.-]{8,10})(?P<gap>[Tt\s])(?P<time>[0-9]{2}:[0-9]{2})"

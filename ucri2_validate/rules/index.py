@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from ..core.duties import OF_THE_OPTIONS
 from ..core.errors import UsageError
 from ..core.model import Example, Rule, Severity
 from ..core.sentences import N_
@@ -63,6 +64,7 @@ UNEXPECTEDLY_VALID = Rule(
     N_("The option --expect-invalid"),
     bad=Example(incident(), "--expect-invalid"),
     good=Example(incident(issue=None), "--expect-invalid"),
+    no_duty=OF_THE_OPTIONS,
 )
 EXPLAINED = RULES | {UNEXPECTEDLY_VALID.id: UNEXPECTEDLY_VALID}
 

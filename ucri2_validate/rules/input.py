@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from ..core.duties import OF_THE_OPTIONS, OF_THE_RECORDER, ONLY_ERRORS_COUNT
 from ..core.model import Example, Path, Rule, Severity
 from ..core.options import MAX_DEPTH
 from ..core.pointers import walk
@@ -32,6 +33,7 @@ INVALID_JSON = Rule(
     N_("RFC 8259; transport layer 2.0.0, error codes"),
     bad=Example(_REQUEST.replace("}", ",}")),
     good=Example(_REQUEST),
+    duty="valid-messages",
 )
 LIMIT_EXCEEDED = Rule(
     "limit-exceeded",
@@ -46,6 +48,7 @@ LIMIT_EXCEEDED = Rule(
     N_("RFC 8259, section 9, which lets a parser set limits"),
     bad=Example('{"requestId": 1e999}'),
     good=Example(_REQUEST),
+    no_duty=OF_THE_OPTIONS,
 )
 _LARGEST_NUMBER = 1e308
 INCOMPLETE_CAPTURE = Rule(
@@ -60,6 +63,7 @@ INCOMPLETE_CAPTURE = Rule(
     N_("The capture itself; no rule of the standard"),
     bad=Example(f"07:42:10 sending {_NOTE[:70]}", "--input-format log"),
     good=Example(f"07:42:10 sending {_NOTE}", "--input-format log"),
+    no_duty=OF_THE_RECORDER,
 )
 UNREADABLE_CAPTURE = Rule(
     "unreadable-capture",
@@ -76,6 +80,7 @@ UNREADABLE_CAPTURE = Rule(
     N_("The capture itself; no rule of the standard"),
     bad=Example("07:42:10 sending " + _NOTE.replace('"', "'"), "--input-format log"),
     good=Example(f"07:42:10 sending {_NOTE}", "--input-format log"),
+    no_duty=OF_THE_RECORDER,
 )
 _RULE_OF = {
     "limit": LIMIT_EXCEEDED,
@@ -127,6 +132,7 @@ DUPLICATE_KEY = Rule(
     N_("RFC 8259, section 4"),
     bad=Example(_REQUEST.replace("{", '{"requestId": "", ')),
     good=Example(_REQUEST),
+    no_duty=ONLY_ERRORS_COUNT,
 )
 
 
@@ -159,6 +165,7 @@ LEGACY_ENCODING = Rule(
     N_("RFC 8259, section 8.1"),
     bad=Example(_NOTE.encode("cp1252")),
     good=Example(_NOTE),
+    no_duty=ONLY_ERRORS_COUNT,
 )
 
 
@@ -189,6 +196,7 @@ GARBLED_TEXT = Rule(
     N_("RFC 8259, section 8.1"),
     bad=Example(incident(missionLocation=location(street="Lange StraÃŸe"))),
     good=Example(incident(missionLocation=location(street="Lange Straße"))),
+    no_duty=ONLY_ERRORS_COUNT,
 )
 # How Windows-1252 and Latin-1 show the bytes that continue a UTF-8 character.
 _CONTINUATION = "\x80-\xbf" + bytes(range(0x80, 0xA0)).decode("cp1252", "ignore")

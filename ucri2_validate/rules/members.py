@@ -5,6 +5,7 @@ from itertools import repeat
 from typing import NamedTuple
 
 from ..catalog.shape import any_entry
+from ..core.duties import ONLY_ERRORS_COUNT
 from ..core.model import Example, Path, Rule, Severity
 from ..core.sentences import N_, Public, Sentence, all_of, any_of, literal, say
 from ..core.similar import TYPOS_SOUGHT
@@ -32,6 +33,7 @@ MISSING_PROPERTY = Rule(
     N_("The message's schema, keyword required"),
     bad=Example(incident(missionLocation={"floor": "UG"})),
     good=Example(incident()),
+    duty="valid-messages",
 )
 UNKNOWN_PROPERTY = Rule(
     "unknown-property",
@@ -45,6 +47,7 @@ UNKNOWN_PROPERTY = Rule(
     N_("The message's schema, keyword unevaluatedProperties"),
     bad=Example(incident(flashinglights=True)),
     good=Example(incident(flashingLights=True)),
+    duty="valid-messages",
 )
 UNDECLARED_PROPERTY = Rule(
     "undeclared-property",
@@ -60,6 +63,7 @@ UNDECLARED_PROPERTY = Rule(
     bad=Example(_ANSWER | {"eta": 9}),
     good=Example(_ANSWER | {"comment": "Anfahrt etwa neun Minuten"}),
     note=N_("the schema lets it through, but the standard's text allows no undeclared member"),
+    no_duty=ONLY_ERRORS_COUNT,
 )
 
 

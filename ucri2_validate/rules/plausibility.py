@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ..core.duties import ONLY_ERRORS_COUNT
 from ..core.formats import SECONDS_PER_DAY, day_number, is_unset_time, meant_instant
 from ..core.model import Example, Rule, Severity
 from ..core.pointers import member, value_at
@@ -27,6 +28,7 @@ UNSET_VALUE = Rule(
     N_("No rule of the standard: a certain bug in the sender"),
     bad=Example(incident(sentByDispatcherAt="0001-01-01T00:00:00Z")),
     good=Example(with_patient(dateOfBirth="1970-01-01")),
+    no_duty=ONLY_ERRORS_COUNT,
 )
 
 

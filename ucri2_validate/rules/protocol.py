@@ -41,6 +41,7 @@ REFUSED_BY_ROUTER = Rule(
     N_("Transport layer 2.0.0, error codes"),
     bad=Example(exchange(SENT, 400, {"code": 470, "reason": "Adresse nicht vergeben"})),
     good=ACCEPTED,
+    duty="accepts-valid",
 )
 
 
@@ -98,6 +99,7 @@ ROUTER_ACCEPTED_INVALID = Rule(
     N_("Transport layer 2.0.0, error codes"),
     bad=Example(exchange(_FAULTY, 200, None)),
     good=ACCEPTED,
+    duty="refuses-invalid",
 )
 
 
@@ -134,6 +136,7 @@ SEQUENCE_VIOLATION = Rule(
     N_("Transport layer 2.0.0, receiving and committing"),
     bad=_received((7, "a"), (7, "b")),
     good=_received((7, "a"), (8, "b")),
+    duty="numbers-deliveries",
 )
 
 _RISING = say("a router counts up for each destination; or it was restarted here")
@@ -169,6 +172,7 @@ PLAIN_HTTP = Rule(
     N_("Transport layer 2.0.0, security"),
     bad=Example(ACCEPTED.content.replace(SEND_URL, SEND_URL.replace("https", "http"))),
     good=ACCEPTED,
+    duty="uses-tls",
 )
 
 _LOOPBACK = r"(?:.*\.)?localhost\.?|(?:\[::ffff:)?127(?:\.[0-9]+){1,3}\]?|\[[0:]*:0*1\]|0\.0\.0\.0"

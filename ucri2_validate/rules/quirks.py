@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from ..core.duties import ONLY_ERRORS_COUNT
 from ..core.formats import is_date, is_timestamp
 from ..core.model import Example, Rule, Severity
 from ..core.sentences import N_, say
@@ -39,6 +40,7 @@ COMPACT_DATE = Rule(
     good=Example(with_patient(dateOfBirth="1951-11-23")),
     note=N_("the standard's own examples use this form, but its schema refuses it"),
     excusable=True,
+    duty="valid-messages",
 )
 
 
@@ -66,6 +68,7 @@ TIMESTAMP_WITHOUT_ZONE = Rule(
     good=Example(incident(sentByDispatcherAt="2026-05-14T07:42:10Z")),
     note=N_("the standard's text shows this form and means UTC, but its schema refuses it"),
     excusable=True,
+    duty="valid-messages",
 )
 
 
@@ -91,6 +94,7 @@ SINGLE_TRANSPORT_TIME = Rule(
     good=Example(transport()),
     note=N_("the standard's text asks for one of the two times, but its schema for both"),
     excusable=True,
+    duty="valid-messages",
 )
 
 
@@ -117,6 +121,7 @@ REQUEST_WITHOUT_PATIENTS = Rule(
     good=Example(resource_request()),
     note=N_("the standard's text allows a request without patient data, but its schema does not"),
     excusable=True,
+    duty="valid-messages",
 )
 
 
@@ -156,6 +161,7 @@ PROPULSION_LIST = Rule(
     ),
     note=N_("the standard's text describes a list, but its schema allows one value"),
     excusable=True,
+    duty="valid-messages",
 )
 
 
@@ -184,6 +190,7 @@ DELIVERY_STATUS_500 = Rule(
     good=Example(delivery_status(502)),
     note=N_("the standard's own example uses 500, but its schema refuses it"),
     excusable=True,
+    duty="valid-messages",
 )
 
 
@@ -210,6 +217,7 @@ MISSPELT_ENUM = Rule(
     bad=Example(completion("completed_successfully")),
     good=Example(completion("completed_sucessfully")),
     note=N_("the schema misspells this value, and a router accepts only the schema's spelling"),
+    duty="valid-messages",
 )
 _MISSPELLINGS = {
     "completedsuccessfully": "completed_sucessfully",
@@ -239,6 +247,7 @@ UNSATISFIABLE_FORMAT = Rule(
     N_("incident_transfer_with_patient 0.1-draft1, acknowledgement, keywords enum and format"),
     bad=Example(answer(), "--app-version 0.1-draft1"),
     good=Example(answer(), "--app-version 0.1-draft2"),
+    no_duty=ONLY_ERRORS_COUNT,
 )
 
 
@@ -271,6 +280,7 @@ INCOMPLETE_INSURANCE = Rule(
     bad=Example(with_patient(healthInsuranceInformation={"insuranceNumber": "Q000481516"})),
     good=Example(with_patient(healthInsuranceInformation=INSURANCE)),
     note=N_("the standard's text requires all three, although its schema does not"),
+    no_duty=ONLY_ERRORS_COUNT,
 )
 
 
@@ -297,6 +307,7 @@ LOOSE_PATTERN = Rule(
     good=Example(
         with_patient(address=location(postalCode="04999")["address"]), "--app-version 0.1-draft2"
     ),
+    no_duty=ONLY_ERRORS_COUNT,
 )
 MEANT_PATTERNS = {"(0-9)*": "^[0-9]*$", "[0-9]+": "^[0-9]+$", "[A-Z]{2}": "^[A-Z]{2}$"}
 
@@ -328,6 +339,7 @@ NO_REQUESTED_RESOURCES = Rule(
     N_("resource_request, description of the flow, against the keyword required"),
     bad=Example(resource_request(requestedResources=...), "--schema resource_request"),
     good=Example(resource_request()),
+    no_duty=ONLY_ERRORS_COUNT,
 )
 
 

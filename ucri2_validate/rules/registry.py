@@ -41,6 +41,7 @@ FAULTY_REGISTRY_ENTRY = Rule(
     N_("Transport layer 2.0.0, registry; the app documents, on optional messages"),
     bad=_entry("incident_transfer"),
     good=_entry("incident_transfer", ROUTER_APP),
+    duty="valid-registry",
 )
 
 

@@ -24,6 +24,7 @@ INVALID_REPLY = Rule(
     N_("Transport layer 2.0.0, the client API and the API between routers"),
     bad=Example(exchange(SENT, 200, echoed(SENT) | {"destinations": [ASKER]})),
     good=ACCEPTED,
+    duty="valid-replies",
 )
 
 _ECHO = say("a router answers a send with 200 and the envelope that it took")

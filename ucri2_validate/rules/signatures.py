@@ -36,6 +36,7 @@ BAD_SIGNATURE = Rule(
     N_("Transport layer 2.0.0, signatures"),
     bad=_signed("made with another key"),
     good=_GENUINE,
+    duty="signs",
 )
 MISSING_SIGNATURE = Rule(
     "missing-signature",
@@ -49,6 +50,7 @@ MISSING_SIGNATURE = Rule(
     N_("Transport layer 2.0.0, signatures"),
     bad=_signed(None),
     good=_GENUINE,
+    duty="signs",
 )
 UNKNOWN_SIGNER = Rule(
     "unknown-signer",
@@ -62,6 +64,7 @@ UNKNOWN_SIGNER = Rule(
     N_("Transport layer 2.0.0, signatures"),
     bad=_signed("made with another key", "2.999.1.99"),
     good=_GENUINE,
+    no_duty=N_("the registry that was given may be incomplete"),
 )
 SIGNATURE_RECIPE = Rule(
     "signature-recipe",
@@ -77,6 +80,7 @@ SIGNATURE_RECIPE = Rule(
     N_("Transport layer 2.0.0, signatures, against its example"),
     bad=_signed("made as the standard's text says"),
     good=_GENUINE,
+    no_duty=N_("the signature is genuine, and the standard contradicts itself"),
 )
 
 _HEADER = Public('{"typ":"UCRI_PLAIN","alg":"RS256"}')
@@ -171,6 +175,7 @@ MALFORMED_SIGNATURE = Rule(
     N_("Transport layer 2.0.0, signatures; RFC 7515"),
     bad=Example(envelope(answer(), signature="Leitstelle Weidlingsbach")),
     good=Example(envelope(answer())),
+    duty="signs",
 )
 
 

@@ -72,6 +72,7 @@ INVALID_VALUE = Rule(
     N_("The message's schema, keyword enum"),
     bad=Example(answer("Accepted")),
     good=Example(answer("accepted")),
+    duty="valid-messages",
 )
 _NEGATION = "no|un|nicht|kein|never"
 _TRANSLATIONS = {
@@ -134,6 +135,7 @@ PATTERN_MISMATCH = Rule(
     N_("The message's schema, keyword pattern"),
     bad=Example(incident(missionLocation=location(country="Deutschland"))),
     good=Example(incident(missionLocation=location(country="DE"))),
+    duty="valid-messages",
 )
 _DIGITS = ("^[0-9]+$", "^[0-9]*$", "[0-9]+")
 _CAPITALS = ("^[A-Z]{2}$", "[A-Z]{2}")
@@ -193,6 +195,7 @@ OUT_OF_RANGE = Rule(
     N_("The message's schema, keywords minimum and maximum"),
     bad=Example(incident(missionLocation={"coordinate": {"lat": 5678901, "lon": 12.9063}})),
     good=Example(incident(missionLocation={"coordinate": {"lat": 51.2417, "lon": 12.9063}})),
+    duty="valid-messages",
 )
 BOUNDS = {
     "minimum": N_("at least {limit}"),
@@ -230,6 +233,7 @@ WRONG_SIZE = Rule(
     N_("The message's schema, keywords such as minItems and maxLength"),
     bad=Example(incident(classifications=[])),
     good=Example(incident(classifications=["RD2"])),
+    duty="valid-messages",
 )
 SIZES = [bound + unit for unit in ("Length", "Items", "Properties") for bound in ("min", "max")]
 
@@ -278,6 +282,7 @@ SCHEMA_VIOLATION = Rule(
     N_("JSON Schema, draft 2020-12"),
     bad=Example({"sirenDrillId": "P-7", "sirens": [4, 4]}, "--schema-dir fixtures/vendor"),
     good=Example({"sirenDrillId": "P-7", "sirens": [4, 5]}, "--schema-dir fixtures/vendor"),
+    duty="valid-messages",
 )
 _DEMANDS = {
     "uniqueItems": N_("{label} must not hold the same entry twice"),

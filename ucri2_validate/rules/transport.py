@@ -39,6 +39,7 @@ UNKNOWN_APP = Rule(
     N_("Transport layer 2.0.0, error code 461"),
     bad=Example(envelope(answer(), "incident-transfer/1.0/acknowledgement")),
     good=_GOOD,
+    duty="valid-requests",
 )
 UNKNOWN_VERSION = Rule(
     "unknown-version",
@@ -52,6 +53,7 @@ UNKNOWN_VERSION = Rule(
     N_("Transport layer 2.0.0, error code 462"),
     bad=Example(envelope(answer(), "incident_transfer/2.0.0/acknowledgement")),
     good=_GOOD,
+    duty="valid-requests",
 )
 UNKNOWN_SCHEMA_ID = Rule(
     "unknown-schema-id",
@@ -65,6 +67,7 @@ UNKNOWN_SCHEMA_ID = Rule(
     N_("Transport layer 2.0.0, error code 463"),
     bad=Example(envelope(answer(), "incident_transfer/1.0/acknowledgment")),
     good=_GOOD,
+    duty="valid-requests",
 )
 _NAMING = (
     (UNKNOWN_APP, 461, N_("{name} is no app")),
@@ -104,6 +107,7 @@ UNKNOWN_DESTINATION = Rule(
     N_("Transport layer 2.0.0, error code 470"),
     bad=Example(envelope(answer(), to="2.999.1.99"), WITH_REGISTRY),
     good=_GOOD_WITH_REGISTRY,
+    duty="valid-requests",
 )
 UNSUPPORTED_APP = Rule(
     "unsupported-app",
@@ -117,6 +121,7 @@ UNSUPPORTED_APP = Rule(
     N_("Transport layer 2.0.0, error code 466"),
     bad=Example(envelope(answer(), "patient_transfer/1.0/acknowledgement"), WITH_REGISTRY),
     good=_GOOD_WITH_REGISTRY,
+    duty="valid-requests",
 )
 UNSUPPORTED_MESSAGE = Rule(
     "unsupported-message",
@@ -130,6 +135,7 @@ UNSUPPORTED_MESSAGE = Rule(
     N_("Transport layer 2.0.0, error code 468"),
     bad=Example(envelope(completion(), "incident_transfer/1.0/completion"), WITH_REGISTRY),
     good=_GOOD_WITH_REGISTRY,
+    duty="valid-requests",
 )
 
 
@@ -184,6 +190,7 @@ FORBIDDEN_APP = Rule(
     N_("Transport layer 2.0.0, error code 467"),
     bad=Example(envelope(delivery_status(200), _STATUS), WITH_REGISTRY),
     good=Example(envelope(delivery_status(200), _STATUS, "2.999.1.1", ANSWERER), WITH_REGISTRY),
+    duty="valid-requests",
 )
 
 

@@ -25,6 +25,7 @@ WRONG_TYPE = Rule(
     N_("The message's schema, keyword type"),
     bad=Example(incident(issue=None)),
     good=Example(incident()),
+    duty="valid-messages",
 )
 
 

@@ -1,0 +1,157 @@
+"""The duties that the standard lays on clients and routers."""
+
+from typing import NamedTuple
+
+from .sentences import N_
+
+CLIENT, ROUTER = "client", "router"
+
+
+class Duty(NamedTuple):
+    id: str
+    roles: tuple[str, ...]
+    kept_by: str
+    """What a party does to keep it."""
+    to_show: str
+    """What to record, or to give, if a recording does not show it."""
+    occasions: tuple[str, str]
+    """What its counts count, for one and for several."""
+
+
+def plural(one: str, several: str) -> tuple[str, str]:
+    """Marks both forms for translation, as `counted` does."""
+    return one, several
+
+
+_MESSAGES = plural("{count} message", "{count} messages")
+_REQUESTS = plural("{count} request", "{count} requests")
+_CONVERSATIONS = plural("{count} conversation", "{count} conversations")
+_POLLS = plural("{count} poll", "{count} polls")
+
+_DUTIES = (
+    Duty(
+        "valid-messages",
+        (CLIENT,),
+        N_("Its app messages have no errors"),
+        N_("record a message that it sends, unencrypted"),
+        _MESSAGES,
+    ),
+    Duty(
+        "valid-requests",
+        (CLIENT,),
+        N_("Its envelopes, receive requests and commits are valid"),
+        N_("record its requests to the router"),
+        _REQUESTS,
+    ),
+    Duty(
+        "signs",
+        (CLIENT,),
+        N_("Its signatures hold, where the registry asks for them"),
+        N_("record a signed message, and give --registry"),
+        _MESSAGES,
+    ),
+    Duty(
+        "answers",
+        (CLIENT,),
+        N_("It answers each request"),
+        N_("send it a request, such as an incident, and record the answer"),
+        _REQUESTS,
+    ),
+    Duty(
+        "follows-flow",
+        (CLIENT,),
+        N_("Its messages keep to the app's order and direction"),
+        N_("record a conversation in which it takes part"),
+        _CONVERSATIONS,
+    ),
+    Duty(
+        "resends-same-id",
+        (CLIENT,),
+        N_("It repeats a message under the same messageId"),
+        N_("make one of its sends fail, and record the retry"),
+        _MESSAGES,
+    ),
+    Duty(
+        "commits",
+        (CLIENT,),
+        N_("It commits what it has received"),
+        N_("record it receiving a message, and its next requests"),
+        _MESSAGES,
+    ),
+    Duty(
+        "keeps-polling",
+        (CLIENT,),
+        N_("It never pauses for more than 60 seconds between two polls"),
+        N_("record two of its polls in a HAR, which has times"),
+        _POLLS,
+    ),
+    Duty(
+        "refuses-invalid",
+        (ROUTER,),
+        N_("It refuses what is faulty, with the right code"),
+        N_("send it a faulty message, such as one from --generate"),
+        _REQUESTS,
+    ),
+    Duty(
+        "accepts-valid",
+        (ROUTER,),
+        N_("It accepts what is valid"),
+        N_("send it a valid message, and record the reply"),
+        _REQUESTS,
+    ),
+    Duty(
+        "valid-replies",
+        (ROUTER,),
+        N_("Its replies and errors are as the API defines them"),
+        N_("record its replies with their bodies"),
+        plural("{count} reply", "{count} replies"),
+    ),
+    Duty(
+        "delivers",
+        (ROUTER,),
+        N_("It offers each message, unchanged, until it is committed"),
+        N_("record both the sender and the destination"),
+        _MESSAGES,
+    ),
+    Duty(
+        "numbers-deliveries",
+        (ROUTER,),
+        N_("Its sequenceId rises for each destination, and stays the same for a message"),
+        N_("record two deliveries to one client"),
+        plural("{count} delivery", "{count} deliveries"),
+    ),
+    Duty(
+        "reports-delivery",
+        (ROUTER,),
+        N_('It sends the delivery statuses that "ack" asks for'),
+        N_('send with "ack": "ALL", and record the sender\'s next polls'),
+        _MESSAGES,
+    ),
+    Duty(
+        "long-polls",
+        (ROUTER,),
+        N_('It holds a poll until a message arrives or "maxDelay" has passed'),
+        N_("record a poll that has to wait in a HAR, which has times"),
+        _POLLS,
+    ),
+    Duty(
+        "valid-registry",
+        (ROUTER,),
+        N_("The entries of its registry are lawful"),
+        N_("record its reply to GET /registry"),
+        plural("{count} reply", "{count} replies"),
+    ),
+    Duty(
+        "uses-tls",
+        (CLIENT, ROUTER),
+        N_("It uses no plain HTTP, except on loopback"),
+        N_("record a request over https, with its URL"),
+        _REQUESTS,
+    ),
+)
+DUTIES = {duty.id: duty for duty in _DUTIES}
+
+# These are the reasons for which a rule's finding breaks no duty.
+ONLY_ERRORS_COUNT = N_("the message is delivered, and only errors count against its sender")
+OF_THE_RECORDER = N_("the recording is at fault, and not a party")
+OF_THE_OPTIONS = N_("it follows from the options of this run")
