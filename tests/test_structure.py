@@ -14,6 +14,7 @@ LAYERS = (
     {"detect"},
     {"rules"},
     {"check"},
+    {"conformance"},
     {"fast", "correlate", "repair", "baseline", "generate"},
     {"run"},
     {"api"},

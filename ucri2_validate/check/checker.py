@@ -11,6 +11,7 @@ from ..core.pointers import walk
 from ..core.sentences import Public, Sentence, say
 from ..detect.context import Context
 from ..detect.messages import Message
+from ..read.http.exchanges import Exchange
 from ..rules.detection import of_the_predecessor
 from ..rules.fault import Fault, Node, Reshape
 from ..rules.hooks import MESSAGE_CHECKS, Scope
@@ -34,6 +35,10 @@ class Verdict(NamedTuple):
     ucri_code: int | None = None
     turned_away: bool = False
     """Whether the capture shows that the router did not take it."""
+    call: Exchange | None = None
+    """The exchange in which it was sent or answered."""
+    request: "Verdict | None" = None
+    """For a reply, the verdict on what it answers."""
 
 
 class Checker:

@@ -3,6 +3,7 @@
 import heapq
 from collections import Counter
 from collections.abc import Callable
+from enum import IntEnum, auto
 from typing import Any
 
 from ..core.credentials import is_secret_name, is_usual_in_token_reply, scrub
@@ -18,6 +19,7 @@ from ..core.model import (
     Span,
     Surroundings,
 )
+from ..core.naming import Names
 from ..core.options import MAX_FINDINGS, Options
 from ..core.pointers import pointer
 from ..core.sentences import Renderer, say
@@ -31,11 +33,13 @@ from ..rules.detection import UNKNOWN_MESSAGE
 from ..rules.fault import Fault
 from ..rules.index import HALTING, NO_VERDICT, UNEXPECTEDLY_VALID, rules_named
 from ..rules.input import LIMIT_EXCEEDED
+from .blame import Blame, blame
 from .checker import Verdict
 from .excerpts import excerpt_of
 
 _Found = tuple[Message, Fault]
 _RANKS = {severity: rank for rank, severity in enumerate(Severity)}
+_NOBODY = Blame()
 _NO_ERROR = Fault(
     UNEXPECTEDLY_VALID,
     (),
@@ -55,25 +59,41 @@ def message_span(document: Document) -> Span:
     return document.text.span(document.text.locator.value(document.path))
 
 
+class Detail(IntEnum):
+    """How much the reports of a run show. Each level costs more than the one before."""
+
+    FINDINGS = auto()
+    ENVELOPES = auto()
+    """Even a message without findings has its `envelope`."""
+    SURROUNDINGS = auto()
+    """Each finding has its `surroundings`."""
+
+
 class ResultBuilder:
-    def __init__(self, options: Options, *, keeps_messages: bool = False) -> None:
-        self.options = options
-        self._keeps_messages = keeps_messages and not options.redact
+    def __init__(self, options: Options, detail: Detail = Detail.ENVELOPES) -> None:
+        self.options, self.detail = options, detail
+        self._keeps_messages = detail is Detail.SURROUNDINGS and not options.redact
         self.ignored = rules_named(options.ignore)
         self._render = Renderer(options.lang, redact=options.redact)
 
-    def result(self, source: str, verdict: Verdict, around: tuple[str, ...] = ()) -> Result:
-        message, faults, code, _ = verdict
+    def result(
+        self, source: str, verdict: Verdict, names: Names, around: tuple[str, ...] = ()
+    ) -> Result:
+        message, faults, code = verdict.message, verdict.faults, verdict.ucri_code
         expect_invalid = self.options.expect_invalid
         about = message.content_schema, message.alternatives, message.chosen_by
         read_as = around + message.document.layers
+        envelope = names.envelope(message.value) if message.is_envelope else None
         if not faults and not expect_invalid:
-            return Result(source, message.document.line, *about, read_as=read_as)
+            return Result(source, message.document.line, *about, read_as=read_as, envelope=envelope)
         heeded = [found for found in faults if found[1].rule not in self.ignored]
         if expect_invalid and all(self._severity(f.rule) != Severity.ERROR for _, f in heeded):
             heeded.append((message, _NO_ERROR))
         listed, rest = self._cap(heeded)
-        findings = [self._locate(source, message, *found) for found in listed]
+        findings = [
+            self._locate(source, message, holder, fault, self._blame(verdict, holder, fault, names))
+            for holder, fault in listed
+        ]
         if len(findings) > 1:
             findings.sort(key=lambda f: (f.line, f.column, f.pointer, f.rule, f.message))
         reason = self._why_unchecked(verdict)
@@ -89,7 +109,16 @@ class ResultBuilder:
             unchecked=reason is not None,
             read_as=read_as,
             unchecked_reason=reason and reason.value,
+            envelope=envelope,
+            is_message=bool(message.schema or message.document.problem)
+            or not all(f.outside for _, f in faults),
         )
+
+    def _blame(self, verdict: Verdict, holder: Message, fault: Fault, names: Names) -> Blame:
+        if not (verdict.call or (verdict.message.schema and verdict.message.is_transport)):
+            return _NOBODY  # A bare message does not say who wrote it.
+        found = blame(verdict, holder, fault, is_error=self.is_error(fault.rule))
+        return found._replace(party=names.party(found.party))
 
     def _why_unchecked(self, verdict: Verdict) -> Unchecked | None:
         rules = {fault.rule for _, fault in verdict.faults}
@@ -112,6 +141,7 @@ class ResultBuilder:
         excerpt: Excerpt | None = None,
         surroundings: Surroundings | None = None,
         render: Renderer | None = None,
+        blamed: Blame = _NOBODY,
     ) -> Finding:
         rule, render, repairable = fault.rule, render or self._render, fault.repair is not None
         return Finding(
@@ -129,6 +159,8 @@ class ResultBuilder:
             excerpt=excerpt,
             cause=fault.cause.id if fault.cause else None,
             surroundings=surroundings,
+            party=blamed.party,
+            duty=blamed.duty,
         )
 
     def is_error(self, rule: Rule) -> bool:
@@ -156,7 +188,9 @@ class ResultBuilder:
         counts = Counter(fault.rule for fault in faults).items()
         return tuple(sorted(Omitted(r.id, r.category, self._severity(r), n) for r, n in counts))
 
-    def _locate(self, source: str, message: Message, holder: Message, fault: Fault) -> Finding:
+    def _locate(
+        self, source: str, message: Message, holder: Message, fault: Fault, blamed: Blame
+    ) -> Finding:
         text, path, excerpt = holder.document.text, fault.path, None
         if isinstance(fault.related, Range):
             fault = fault._replace(related=Location(source, text.span(fault.related)))
@@ -177,9 +211,11 @@ class ResultBuilder:
         )
         if is_harmless := _harmless_names(fault.path, text):
             render = self._render.about_a_credential(is_harmless)
-            return self.finding(fault, at, text.span(stretch), excerpt, render=render)
+            return self.finding(
+                fault, at, text.span(stretch), excerpt, render=render, blamed=blamed
+            )
         surroundings = _surroundings(message, holder, fault) if self._keeps_messages else None
-        return self.finding(fault, at, text.span(stretch), excerpt, surroundings)
+        return self.finding(fault, at, text.span(stretch), excerpt, surroundings, blamed=blamed)
 
 
 def _surroundings(message: Message, holder: Message, fault: Fault) -> Surroundings | None:

@@ -72,6 +72,7 @@ SETTINGS = {
             multiple=True,
         ),
         _switch("--flows", text="Check conversations across all inputs."),
+        _switch("--conformance", text="State which duties each party met, in a whole recording."),
         _value("--registry", "FILE", "Check addresses and signatures against this registry."),
         _value("--max-size", "SIZE", "The largest document or line (64MiB).", type=Size()),
         _value(
@@ -83,6 +84,7 @@ SETTINGS = {
         _choice("--format", "FORMAT", FORMATS, "What goes to stdout"),
         _value("--report", "FORMAT:PATH", "Also write a report file. Repeatable.", multiple=True),
         _switch("--redact", text="Print no value and no undeclared name from a message."),
+        _switch("--redact-content", text="Like --redact, but keep addresses, ids and times."),
         _choice("--lang", "LANG", LANGUAGES, "The language of findings and reports"),
         _choice("--color", "WHEN", ("auto", "always", "never"), "Colour"),
         _switch("--quiet", "-q", text="Print findings only."),

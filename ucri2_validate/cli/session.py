@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import BinaryIO
 
+from ..check.results import Detail
 from ..core.atomic import folder_for, replacing
 from ..core.errors import UsageError
 from ..core.model import (
@@ -17,6 +18,7 @@ from ..core.model import (
     Repaired,
     Result,
     Skipped,
+    Statement,
     Unreadable,
     Unwritable,
 )
@@ -43,7 +45,7 @@ class Session:
         self._settings = settings
         self._stdout, self._stderr = stdout, stderr
         formats = [settings.get("format"), *(name for name, _ in settings.reports)]
-        self._runner = Runner(Options.of(settings.keywords), keeps_messages="html" in formats)
+        self._runner = Runner(Options.of(settings.keywords), _detail(formats))
         for index in range(len(settings.config.overrides)):
             try:
                 self._runner.setup.stages(settings.with_overrides((index,)))
@@ -143,6 +145,8 @@ class Session:
                 reporter.skipped(event)
         elif isinstance(event, Repaired):
             self._show_repairs(event)
+        elif isinstance(event, Statement):
+            self._summary.statement = event
         elif isinstance(event, Mended):
             self._summary.mended.append(event)
         else:
@@ -193,6 +197,12 @@ class Session:
     def _flush(self) -> None:
         self._stdout.flush()
         self._stderr.flush()
+
+
+def _detail(formats: list[str]) -> Detail:
+    if "html" in formats:
+        return Detail.SURROUNDINGS
+    return Detail.ENVELOPES if "json" in formats else Detail.FINDINGS
 
 
 def _exit_code(summary: Summary) -> int:

@@ -42,6 +42,8 @@ class OptionKeywords(TypedDict, total=False):
     jobs: int | None
     assume_zone: str | None
     include: Iterable[str]
+    conformance: bool
+    redact_content: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +70,16 @@ class Options:
     """None for as many processes as pay off."""
     assume_zone: str | None = None
     include: tuple[str, ...] = ()
+    conformance: bool = False
+    """It turns `flows` on."""
+    redact_content: bool = False
+    """It turns `redact` on, and exempts addresses, ids and times from it."""
+
+    def __post_init__(self) -> None:
+        if self.conformance:
+            object.__setattr__(self, "flows", True)
+        if self.redact_content:
+            object.__setattr__(self, "redact", True)
 
     @classmethod
     def of(cls, keywords: OptionKeywords) -> Self:
@@ -87,6 +99,8 @@ class Options:
             raise UsageError(f"jobs is a number of processes, at least 1, not {jobs!r}")
         if (zone := given.get("assume_zone")) is not None:
             _zone_named(zone)
+        if given.get("redact"):  # Of the two ways to redact, the stricter one wins.
+            given.pop("redact_content", None)
         for name in given.keys() & {"ignore", "include"}:
             given[name] = (given[name],) if isinstance(given[name], str) else tuple(given[name])
         return cls(**given)

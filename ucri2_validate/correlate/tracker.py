@@ -1,25 +1,29 @@
 """Collects a run's messages, and gives its conversations at the end."""
 
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
+from ..check.blame import Blame
 from ..check.results import ResultBuilder
-from ..core.credentials import scrub
 from ..core.model import Conversation, FlowFinding, Severity, Step
+from ..core.naming import Names
 from ..rules.fault import Fault
 from ..rules.hooks import CONVERSATION_CHECKS
 from ..rules.turns import Thread, Turn
 from .copies import Steps
 from .grouping import Grouping
 
+if TYPE_CHECKING:
+    from ..conformance.tally import Tally
+
 _SCHEMA_WORDS = ("accepted", "rejected", "completed_sucessfully", "aborted", 200, 500, 502, 504)
 
 
 class Tracker:
-    def __init__(self, *, redact: bool) -> None:
-        self._redact = redact
+    def __init__(self, names: Names, tally: "Tally | None" = None) -> None:
+        self._names, self._tally = names, tally
         self._steps = Steps()
         self._builders: dict[str, ResultBuilder] = {}
-        self._aliases: dict[str, dict[str, int]] = {"party": {}, "id": {}}
         self._blamed: dict[Turn, Fault] = {}
 
     def add(self, turn: Turn, builder: ResultBuilder) -> None:
@@ -31,7 +35,7 @@ class Tracker:
     ) -> Iterator[Conversation]:
         """`is_recorded` is given a fault's file and schema too, and says if a baseline has it."""
         for thread in Grouping(self._steps.distinct()).threads:
-            name, steps = self._shown("id", thread.id), tuple(map(self._step, thread.steps))
+            name, steps = self._names.id(thread.id), tuple(map(self._step, thread.steps))
             findings, blamed, baselined = [], [], 0
             for turn, fault in self._faults(thread):
                 source, span = turn.location
@@ -40,7 +44,10 @@ class Tracker:
                 if is_recorded and is_recorded(source, turn.schema, fault):
                     baselined += 1
                 else:
-                    findings.append(FlowFinding(source, builder.finding(fault, "", span)))
+                    blame = Blame(self._names.party(fault.party), fault.rule.duty)
+                    findings.append(
+                        FlowFinding(source, builder.finding(fault, "", span, blamed=blame))
+                    )
                     blamed.append(_step_about(thread, turn, fault))
             yield Conversation(
                 *(name, thread.app, thread.state, steps, tuple(findings)),
@@ -69,24 +76,20 @@ class Tracker:
         return is_new and not turn.refused
 
     def _step(self, turn: Turn) -> Step:
-        hidden = self._redact and turn.delivery not in _SCHEMA_WORDS
+        hidden = (
+            self._builders[turn.location.source].options.redact
+            and turn.delivery not in _SCHEMA_WORDS
+        )
         return Step(
             turn.location.source,
             turn.location.span.line,
-            None if self._redact else turn.time,
-            turn.sender and self._shown("party", turn.sender),
-            turn.receiver and self._shown("party", turn.receiver),
+            self._names.time(turn.time),
+            turn.sender and self._names.address(turn.sender),
+            turn.receiver and self._names.address(turn.receiver),
             turn.schema.message,
             str(turn.outcome) if turn.outcome in _SCHEMA_WORDS else None,
             None if hidden else turn.delivery,
         )
-
-    def _shown(self, kind: str, value: str) -> str:
-        """Redacted values are numbered, so that one can still see who talks to whom."""
-        if not self._redact:
-            return scrub(value)
-        aliases = self._aliases[kind]
-        return f"<{kind} {aliases.setdefault(value, len(aliases) + 1)}>"
 
 
 def _step_about(thread: Thread, turn: Turn, fault: Fault) -> int | None:

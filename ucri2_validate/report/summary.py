@@ -14,6 +14,7 @@ from ..core.model import (
     Result,
     SchemaId,
     Severity,
+    Statement,
 )
 from ..core.options import Options
 from ..core.sentences import N_, Public, Renderer, Sentence, any_of, counted, say
@@ -100,6 +101,7 @@ class Summary:
         self.overview = Overview()
         self.assumes_utc = False
         self.mended: list[Mended] = []
+        self.statement: Statement | None = None
         self.recorded_in: str | None = None
         self._failing: set[Severity] = set()
         """The severities of the findings that fail the run."""
@@ -113,14 +115,15 @@ class Summary:
         self._layers: dict[tuple[str, ...], None] = {}
 
     def add_result(self, result: Result) -> None:
-        self.account.add_result(result)
         self.messages += 1
         self.schema = result.schema
         self.baselined += result.baselined
         if result.read_as and len(self._layers) < _MOST_WAYS:
             self._layers[result.read_as] = None
         standing, is_valid = _standing(result), result.valid
-        self._standings[standing] += 1
+        if result.is_message:
+            self.account.add_result(result)
+            self._standings[standing] += 1
         self.invalid += not is_valid
         self._hidden += is_valid and result.unchecked_reason == Unchecked.BASELINED
         if result.ucri_code:
@@ -276,7 +279,9 @@ class Summary:
 
     def verdicts(self) -> Sentence:
         parts = [self._count_of(standing) for standing in _Standing if self._standings[standing]]
-        return _itemised(counted("{count} message", "{count} messages", self.messages), parts)
+        return _itemised(
+            counted("{count} message", "{count} messages", self._standings.total()), parts
+        )
 
     def _count_of(self, standing: _Standing) -> Sentence:
         number, codes = self._standings[standing], self._codes[standing]

@@ -3,16 +3,18 @@
 import os
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..check.checker import Verdict
-from ..check.results import ResultBuilder
-from ..core.model import CleanLines, Event, Result
+from ..check.results import Detail, ResultBuilder
+from ..core.model import CleanEnvelopes, CleanLines, Envelope, Event, Match, Result
+from ..core.naming import Names
 from ..core.sentences import Sentence
 from ..core.skipping import Unchecked
 from ..detect.context import transport_body
 from ..detect.messages import Message, identify
-from ..fast.lines import Clean, CleanDocument
+from ..fast.lines import Clean, CleanBlock, CleanDocument
+from ..read.http.exchanges import Exchange
 from ..rules.fault import Fault
 from ..rules.index import HALTING
 from ..rules.transport import ENCRYPTED_PAYLOAD
@@ -22,15 +24,22 @@ from .stages import Stages
 
 if TYPE_CHECKING:
     from ..baseline.ledger import Ledger
+    from ..conformance.tally import Tally
 
 AddTurn = Callable[[Turn, ResultBuilder], None]
 REGISTRY = transport_body("registry")
 
 
 class EventMaker:
-    def __init__(self, add_turn: AddTurn | None = None, ledger: "Ledger | None" = None) -> None:
+    def __init__(
+        self,
+        names: Names,
+        add_turn: AddTurn | None = None,
+        ledger: "Ledger | None" = None,
+        tally: "Tally | None" = None,
+    ) -> None:
         """With `add_turn`, each message is also passed on to its conversation."""
-        self._add_turn = add_turn
+        self._names, self._add_turn, self._tally = names, add_turn, tally
         if add_turn:
             from ..correlate.turns import turn_of
 
@@ -62,9 +71,11 @@ class EventMaker:
         recorded: list[tuple[Message, Fault]] = []
         if self.ledger and verdict.faults:
             verdict, recorded = self.ledger.sift(name, verdict, builder)
+        if self._tally:
+            self._tally.add_message(name, verdict, recorded, builder)
         if any(fault.repair is not None for _, fault in verdict.faults):
             verdict = stages.planner.plan(verdict, around, recorded, kept_because).verdict
-        result = builder.result(name, verdict, around)
+        result = builder.result(name, verdict, self._names, around)
         if not recorded:
             return result
         rules = [fault.rule for _, fault in recorded]
@@ -85,13 +96,41 @@ class EventMaker:
         self, name: str, clean: Clean, stages: Stages, around: tuple[str, ...] = ()
     ) -> Result | CleanLines:
         for document in clean.documents() if self._add_turn else ():
-            self._note_turn(name, Verdict(identify(document, stages.context), []), stages.results)
+            verdict = Verdict(identify(document, stages.context), [])
+            self._note_turn(name, verdict, stages.results)
+            if self._tally:
+                self._tally.add_message(name, verdict, [], stages.results)
         if not isinstance(clean, CleanDocument):
-            return CleanLines(clean.lines.first_line + clean.start, clean.matches, name)
+            return self._clean_lines(name, clean, stages.results.detail)
         if clean.match.schema == REGISTRY:
             self.registries.add(name)
-        document = clean.document
-        return Result(name, document.line, *clean.match, read_as=around + document.layers)
+        document, envelope = clean.document, self._envelope(clean.match, clean.document.value)
+        read_as = around + document.layers
+        return Result(name, document.line, *clean.match, read_as=read_as, envelope=envelope)
+
+    def _clean_lines(self, name: str, block: CleanBlock, detail: Detail) -> CleanLines:
+        lines = CleanLines(block.lines.first_line + block.start, block.matches, name)
+        if detail is Detail.FINDINGS or all(m.chosen_by != "envelope" for m in block.matches):
+            return lines
+        values = block.lines.values[block.start : block.start + len(block.matches)]
+        lines = CleanEnvelopes(*lines)
+        lines.envelopes = [*map(self._envelope, block.matches, values)]
+        return lines
+
+    def _envelope(self, match: Match, value: Any) -> Envelope | None:
+        return self._names.envelope(value) if match.chosen_by == "envelope" else None
+
+    def exchange(
+        self,
+        name: str,
+        stages: Stages,
+        call: Exchange,
+        sent: list[Verdict],
+        answered: list[Verdict],
+    ) -> None:
+        """Is told of each exchange before its messages, even of one that has no body."""
+        if self._tally:
+            self._tally.add_exchange(name, call, sent, stages.results)
 
     def taken_over(self, checked: Checked, stages: Stages) -> list[Event]:
         if self._add_turn:

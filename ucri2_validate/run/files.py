@@ -88,8 +88,11 @@ class FileLoop:
             reader = stages.read(file, source.expected, announce)
             reader.layers = around
             items = self._items(reader, source, file, stages)
-            pairs = FileCheck(stages, source, reader, self.hosts)  # For those in a zip.
-            for outcome in FileCheck(stages, source, reader, self.hosts).outcomes(items):
+            on_exchange = partial(maker.exchange, name, stages)
+            pairs = FileCheck(stages, source, reader, self.hosts, on_exchange)  # For a zip.
+            for outcome in FileCheck(stages, source, reader, self.hosts, on_exchange).outcomes(
+                items
+            ):
                 is_silent = False
                 if isinstance(outcome, Verdict):
                     if name == STDIN and outcome.message.document.problem is EMPTY:

@@ -1,6 +1,6 @@
 """The loop over one file. Every document reaches its verdict this way."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from ..check.checker import Verdict
@@ -20,13 +20,23 @@ from .waiting import settled
 if TYPE_CHECKING:
     from ..correlate.traffic import Traffic
 
+OnExchange = Callable[[Exchange, list[Verdict], list[Verdict]], None]
+"""Is given an exchange, and the verdicts on what was sent and on what was answered."""
 _SAVED_ALONE = Exchange("", Endpoint(), None, None, None)
 """Stands for the exchange of a receive reply that was saved without any HTTP."""
 
 
 class FileCheck:
-    def __init__(self, stages: Stages, source: Source, reader: FileReader, hosts: set[str]) -> None:
+    def __init__(
+        self,
+        stages: Stages,
+        source: Source,
+        reader: FileReader,
+        hosts: set[str],
+        on_exchange: OnExchange | None = None,
+    ) -> None:
         """`hosts` are those that the run has reported for plain HTTP."""
+        self._on_exchange = on_exchange
         self._stages, self._reader, self._hosts = stages, reader, hosts
         self._facts = FileFacts(is_log=source.is_named_as_log)
         self._search = Search(stages.context, is_log=self._facts.is_log)
@@ -119,9 +129,13 @@ class FileCheck:
                         yield outcome
                     else:
                         verdicts.append(outcome)
-        for verdict in self._traffic.check(call, sent, answered):
-            if verdict.faults or not verdict.message.is_frame:
-                yield verdict
+        judged = self._traffic.check(call, sent, answered)
+        requests = [verdict._replace(call=call) for verdict in judged[: len(sent)]]
+        request = requests[0] if requests else None
+        replies = [verdict._replace(call=call, request=request) for verdict in judged[len(sent) :]]
+        if self._on_exchange:
+            self._on_exchange(call, requests, replies)
+        yield from (v for v in (*requests, *replies) if v.faults or not v.message.is_frame)
 
     @lazy
     def _traffic(self) -> "Traffic":

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, BinaryIO, TypeVar
 
 from ..catalog.catalog import Catalog
 from ..check.checker import Checker
-from ..check.results import ResultBuilder
+from ..check.results import Detail, ResultBuilder
 from ..core.lazy import lazy
 from ..core.options import ENGINES, Options
 from ..detect.context import Context
@@ -27,17 +27,15 @@ _Item = TypeVar("_Item")
 class Setup:
     """Loads the schemas and the registry once, for files whose other options may differ."""
 
-    def __init__(self, options: Options, *, keeps_messages: bool = False) -> None:
-        """With `keeps_messages`, findings have their `surroundings`."""
-        self.options, self.keeps_messages = options, keeps_messages
+    def __init__(self, options: Options, detail: Detail = Detail.ENVELOPES) -> None:
+        self.options, self.detail = options, detail
         self.catalog = catalog = Catalog(options.schema_dir)
         self.registry_document = registry = None
         if options.registry is not None:
             self.registry_document = read_registry(options.registry)
             registry = participants(self.registry_document)
-        self.stages = cache(
-            lambda own: Stages(catalog, own, registry, keeps_messages=keeps_messages)
-        )
+        self.registry = registry
+        self.stages = cache(lambda own: Stages(catalog, own, registry, detail))
         """Raises `UsageError` if the options name an unknown schema, version or rule."""
 
 
@@ -49,12 +47,11 @@ class Stages:
         catalog: Catalog,
         options: Options,
         registry: Registry | None,
-        *,
-        keeps_messages: bool = False,
+        detail: Detail = Detail.ENVELOPES,
     ) -> None:
         self.options = options
         self.context = Context(catalog, options, registry)
-        self.results = ResultBuilder(options, keeps_messages=keeps_messages)
+        self.results = ResultBuilder(options, detail)
         # The reference engine takes no shortcut, so that it can vouch for them.
         self.fast = FastPath(self.context) if options.engine == ENGINES[0] else None
         self.checker = Checker(self.context, self.fast.survey if self.fast else None)

@@ -6,7 +6,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..check.checker import Verdict
+from ..check.results import Detail
 from ..core.model import Event, Result, Skipped, Unreadable
+from ..core.naming import Names
 from ..core.options import Options
 from ..core.skipping import Skip
 from ..detect.messages import Message
@@ -24,9 +26,9 @@ OptionsFor = Callable[[str], Options | None]
 
 
 class Runner:
-    def __init__(self, options: Options, *, keeps_messages: bool = False) -> None:
+    def __init__(self, options: Options, detail: Detail = Detail.ENVELOPES) -> None:
         self.options = options
-        self.setup = Setup(options, keeps_messages=keeps_messages)
+        self.setup = Setup(options, detail)
         self.setup.stages(options)
         self._baseline: Entries = {}
         if options.baseline is not None:
@@ -47,21 +49,28 @@ class Runner:
             from ..baseline.ledger import Ledger
 
             ledger = Ledger(options.baseline, self._baseline)
+        names, tally = Names(options), None
+        if options.conformance:
+            from ..conformance.tally import Tally
+
+            tally = Tally(self.setup.registry or {}, names)
         if options.flows:
             from ..correlate.tracker import Tracker
 
-            tracker = Tracker(redact=options.redact)
-        if options.jobs != 1 and not repair and not ledger:  # Those two need one process.
+            tracker = Tracker(names, tally)
+        if options.jobs != 1 and not (repair or ledger or tally):  # Those need one process.
             from .workers.sharing import SharedRun
 
             kind = SharedRun
-        maker = EventMaker(tracker.add if tracker else None, ledger)
+        maker = EventMaker(names, tracker.add if tracker else None, ledger, tally)
         loop = kind(self.setup, maker, before_read)
         yield from loop.events(_tasks(sources, options_for), repair)
         if options.registry and loop.has_messages and not maker.has_read(options.registry):
             yield from self._registry_findings(os.fspath(options.registry), maker)
         if tracker:
             yield from tracker.conversations(ledger.covers_flow if ledger else None)
+        if tally:
+            yield tally.statement()
         if ledger:
             yield from ledger.mended()
 

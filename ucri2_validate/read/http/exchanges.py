@@ -17,6 +17,9 @@ _MESSAGING = re.compile(r"/messaging/(send|receive|commit)/?$")
 # Other services have paths of these names too, so they count only below a router's base path.
 _OTHER = re.compile(r"/ucrm/.*/(token|info|registry)(/[^/]+)?/?$")
 _HOST = re.compile(r"[a-z]*:?//(?:[^/@]*@)?(\[[^\]]*\]|[^/:?#]*)")
+_AUTHORITY = re.compile(
+    r"[A-Za-z]*:?//(?:[^/]*@)?((?:\[[\w:.%]{1,60}\]|[\w.-]{1,253})(?::[0-9]{1,5})?)(?:/|$)"
+)
 _TOKEN = re.compile(r"(?i)[^?#]*/token/?(?:[?#;]|$)")
 _REQUESTS = {"send": "send_request", "receive": "receive_request", "commit": "commit"}
 _RESPONSES = {"send": "send_response", "receive": "receive_response"}
@@ -81,6 +84,12 @@ class Exchange(NamedTuple):
     def host(self) -> str:
         named = _HOST.match(scrub(self.url).lower())
         return named[1] if named else ""
+
+    @property
+    def router(self) -> str | None:
+        """The host and port, as the URL has them, if this is a call to a router."""
+        named = _AUTHORITY.match(self.url) if self.endpoint.name else None
+        return named[1] if named else None
 
 
 def endpoint_of(method: str, url: str) -> Endpoint:

@@ -4,7 +4,17 @@ import json
 from functools import lru_cache
 from typing import Any
 
-from ...core.model import CleanLines, Conversation, Finding, Match, Result, Severity, Unreadable
+from ...core.model import (
+    CleanEnvelopes,
+    CleanLines,
+    Conversation,
+    Finding,
+    Match,
+    Party,
+    Result,
+    Severity,
+    Unreadable,
+)
 from ...core.skipping import Skip, Unchecked
 from ...rules.causes import CAUSES
 from ..base import Reporter
@@ -32,6 +42,8 @@ def _finding(finding: Finding) -> dict[str, Any]:
         "note": finding.note,
         "not_repaired": finding.not_repaired,
         "cause": finding.cause,
+        "party": finding.party,
+        "duty": finding.duty,
         "related": related
         and {"source": related.source, "line": related.span.line, "column": related.span.column},
     }
@@ -50,6 +62,27 @@ def _message(result: Result) -> dict[str, Any]:
         "expect_invalid": result.expect_invalid,
         "unchecked": result.unchecked,
         "unchecked_reason": result.unchecked_reason,
+        "envelope": result.envelope and result.envelope._asdict(),
+    }
+
+
+def _party(party: Party) -> dict[str, Any]:
+    duties = [
+        {
+            "id": duty.id,
+            "met": duty.met,
+            "broken": duty.broken,
+            "first": duty.first and {"source": duty.first.source, "line": duty.first.span.line},
+        }
+        for duty in party.duties
+    ]
+    return {
+        "id": party.id,
+        "role": party.role,
+        "name": party.name,
+        "duties": duties,
+        "sent": party.sent,
+        "unused_apps": party.unused_apps,
     }
 
 
@@ -72,6 +105,10 @@ class Report(Reporter):
         self._entry(defuse_json(_encode(_message(result))))
 
     def clean_lines(self, lines: CleanLines) -> None:
+        if isinstance(lines, CleanEnvelopes):
+            for result in lines.results():
+                self.result(result)
+            return
         for line, match in enumerate(lines.matches, lines.first_line):
             before, after = _clean_message(lines.source, match)
             self._entry(f"{before}{line}{after}")
@@ -114,6 +151,8 @@ class Report(Reporter):
         causes = [self._cause(group) for group in summary.overview.groups() if group.cause]
         self.output.write(f'],\n"causes": {defuse_json(_encode(causes))}')
         unreadable = defuse_json(_encode([entry._asdict() for entry in self._unreadable]))
+        parties = [_party(p) for p in summary.statement.parties] if summary.statement else []
+        self.output.write(f',\n"parties": {defuse_json(_encode(parties))}')
         self.output.write(f',\n"left_out": {defuse_json(_encode(account.left_out))}')
         self.output.write(f',\n"unreadable": {unreadable},\n"summary": {_encode(counts)}}}\n')
 

@@ -9,6 +9,7 @@ from ...core.wording import visible
 from ..base import Reporter
 from ..digest import draw_cause, draw_overview
 from ..overview import ELSEWHERE, Group, short_pointer
+from ..statement import draw_statement
 from ..summary import is_expected
 from ..terminal import COLOURS, FRAME, draw, draw_pair, draw_wrapped, window
 from ..timeline import draw_timeline
@@ -161,6 +162,8 @@ class Report(Reporter):
         groups = summary.overview.groups()
         if summary.messages > _FEW_MESSAGES and sum(group.number for group in groups) > 1:
             draw_overview(output, groups)
+        if summary.statement:
+            draw_statement(output, summary.statement)
         for line in summary.lines(output.width, self.render):
             style = "bold green" if summary.is_all_well else "bold"
             if summary.findings:

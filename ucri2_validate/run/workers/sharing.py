@@ -64,10 +64,10 @@ class SharedRun(FileLoop):
             from .pool import Pool
             from .work import prepare
 
-            options, keeps = self.setup.options, self.setup.keeps_messages
+            options, detail = self.setup.options, self.setup.detail
             # Some containers have no /dev/shm, so no pool can start. Then one process does it all.
             with suppress(OSError, NotImplementedError, ImportError):
-                self._pool = Pool(self._size, partial(prepare, options, keeps))
+                self._pool = Pool(self._size, partial(prepare, options, detail))
             self._size = 0
         return self._pool if self._pool and self._pool.is_open else None
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from concurrent.futures import Future
 from typing import BinaryIO
 
-from ...core.model import CleanLines, Event, Result
+from ...core.model import CleanEnvelopes, CleanLines, Event, Result
 from ...read.records.buffer import Buffer
 from ..files import Task
 from ..outcomes import Checked
@@ -79,5 +79,7 @@ def _from(line: int, checked: Checked) -> Checked:
         elif isinstance(event, CleanLines):
             passed = max(line - event.first_line, 0)
             if matches := event.matches[passed:]:
-                events.append(CleanLines(event.first_line + passed, matches, event.source))
+                events.append(rest := type(event)(event.first_line + passed, matches, event.source))
+                if isinstance(event, CleanEnvelopes) and isinstance(rest, CleanEnvelopes):
+                    rest.envelopes = event.envelopes[passed:]
     return Checked(events, [turn for turn in checked.turns if turn.location.span.line >= line])

@@ -9,7 +9,9 @@ from dataclasses import fields
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+from ...check.results import Detail
 from ...core.model import CleanLines, Event, Finding, Result, Span
+from ...core.naming import Names
 from ...core.options import Options
 from ...detect.search import Search
 from ...fast.lines import CleanBlock
@@ -54,10 +56,10 @@ class Piece(NamedTuple):
     checked: Checked
 
 
-def prepare(options: Options, keeps_messages: bool) -> None:
+def prepare(options: Options, detail: Detail) -> None:
     global _setup
     gc.set_threshold(100_000)
-    _setup = Setup(options, keeps_messages=keeps_messages)
+    _setup = Setup(options, detail)
 
 
 def weight_of(event: Event) -> int:
@@ -69,7 +71,7 @@ def weight_of(event: Event) -> int:
 
 def _new_run(turns: list[Turn]) -> FileLoop:
     add_turn = (lambda turn, _: turns.append(turn)) if _setup.options.flows else None
-    return FileLoop(_setup, EventMaker(add_turn))
+    return FileLoop(_setup, EventMaker(Names(_setup.options), add_turn))
 
 
 def check_files(tasks: list[Task]) -> bytes:

@@ -1,0 +1,1 @@
+"""States which duties each party met in a recording."""

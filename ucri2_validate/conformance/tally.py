@@ -1,0 +1,236 @@
+"""Counts, for each party, the duties that single messages and exchanges show."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from hashlib import blake2b
+
+from ..check.blame import CLIENT_BODIES, blame, body_of, client_of, is_from_a_router
+from ..check.checker import Verdict
+from ..check.results import ResultBuilder, message_span, stretch_of
+from ..core.duties import CLIENT, DUTIES, ROUTER
+from ..core.model import Location, Party, Severity, Statement
+from ..core.naming import Names, is_address
+from ..core.pointers import member
+from ..detect.context import ECHOED, RECEIVED
+from ..detect.messages import Message
+from ..read.http.exchanges import Exchange
+from ..registry.participants import Registry
+from ..rules.fault import Fault
+from ..rules.index import HALTING
+from ..rules.protocol import PLAIN_HTTP, REFUSED_BY_ROUTER
+from ..rules.transport import ROUTER_APP
+from .records import Occasion, Record, distinct
+
+_Faults = list[tuple[Message, Fault]]
+
+
+class Tally:
+    def __init__(self, registry: Registry, names: Names) -> None:
+        self._registry, self._names = registry, names
+        self._records: dict[tuple[str, str], Record] = {}
+        self._exchanges = 0
+        self._plain_hosts: set[str] = set()
+        """Those that have a plain-http finding, which is given only once for each."""
+        self._plain_calls: list[tuple[str, list[Record], Occasion, Location]] = []
+        self._first_delivery: dict[tuple[str, object], tuple[Occasion, Location]] = {}
+        self._sent_as: defaultdict[str, set[object]] = defaultdict(set)
+        """The contents that each messageId had when its sender sent it."""
+
+    def client(self, address: str) -> Record:
+        return self._record(CLIENT, address)
+
+    def router(self, host: str) -> Record:
+        return self._record(ROUTER, host)
+
+    def _record(self, role: str, name: str) -> Record:
+        if (role, name) not in self._records:
+            self._records[role, name] = Record(role)
+        return self._records[role, name]
+
+    def broke(self, party: str, duty: str, occasion: Occasion, place: Location) -> None:
+        """For a duty that only one role has."""
+        self._record(DUTIES[duty].roles[0], party).broke(duty, occasion, place)
+
+    def add_exchange(
+        self, source: str, call: Exchange, sent: list[Verdict], builder: ResultBuilder
+    ) -> None:
+        self._exchanges += 1
+        if not call.router or not call.url_place or builder.options.expect_invalid:
+            return
+        occasion = Occasion(("exchange", self._exchanges))
+        place = Location(source, call.url_place.span(call.url_place.all))
+        parties = [self.router(call.router)]
+        if sent and call.endpoint.api != "p2p" and (client := client_of(sent[0].message)):
+            parties.append(self.client(client))
+        if call.is_plain:
+            self._plain_calls.append((call.host, parties, occasion, place))
+        elif call.url[:8].lower() == "https://":
+            for party in parties:
+                party.kept("uses-tls", occasion, place)
+        if call.status == 204 and call.endpoint.name in ("receive", "commit"):
+            parties[0].kept("valid-replies", occasion, place)
+
+    def add_message(
+        self, source: str, verdict: Verdict, recorded: _Faults, builder: ResultBuilder
+    ) -> None:
+        """`recorded` are the faults that the baseline has taken out of the verdict."""
+        if builder.options.expect_invalid:
+            return
+        message, content = verdict.message, _content(verdict.message)
+        if message.schema == ECHOED and content.message_id:
+            self._sent_as[content.message_id].add(content.key)
+        known = self._sent_as.get(content.message_id or "")
+        # What a router has changed on the way is no longer the sender's work.
+        is_senders = message.schema != RECEIVED or not known or content.key in known
+        whole = verdict._replace(faults=[*verdict.faults, *recorded])
+        spoilt = set()
+        for index, (holder, fault) in enumerate(whole.faults):
+            is_error = builder.is_error(fault.rule)
+            # A fault that the options or the baseline hide breaks nothing, but shows nothing kept.
+            spoilt.add(
+                blame(whole, holder, fault, is_error=fault.rule.severity is Severity.ERROR).duty
+            )
+            if fault.rule in builder.ignored or index >= len(verdict.faults):
+                continue
+            party, duty, is_router = blame(whole, holder, fault, is_error=is_error)
+            if fault.rule is PLAIN_HTTP and verdict.call:
+                self._plain_hosts.add(verdict.call.host)
+            elif party and duty and (is_router or is_senders):
+                record = self.router(party) if is_router else self.client(party)
+                occasion = self._occasion(duty, verdict, content)
+                record.broke(duty, occasion, _place(source, holder, fault))
+        if message.schema and not message.document.problem:
+            place = Location(source, message_span(message.document))
+            shown = [*self._of_the_router(whole, content, place)]
+            shown += self._of_the_client(whole, content) if is_senders else ()
+            for record, duty in shown:
+                if duty not in spoilt:
+                    record.kept(duty, self._occasion(duty, verdict, content), place)
+
+    def _occasion(self, duty: str, verdict: Verdict, content: Occasion) -> Occasion:
+        """A message counts once, however often it is sent, echoed and received."""
+        is_of_the_message = duty in (
+            "valid-messages",
+            "valid-requests",
+            "signs",
+            "numbers-deliveries",
+        )
+        if verdict.message.is_envelope and is_of_the_message:
+            return content
+        if verdict.call and verdict.call.url:
+            return Occasion(("exchange", self._exchanges))
+        return Occasion(object())
+
+    def _of_the_client(self, verdict: Verdict, content: Occasion) -> Iterator[tuple[Record, str]]:
+        """The duties that this message shows to be kept, unless one of its faults breaks them."""
+        message, rules = verdict.message, {fault.rule for _, fault in verdict.faults}
+        if message.is_envelope and not (verdict.ucri_code or verdict.turned_away):
+            for address in filter(is_address, message.destinations.values()):
+                entry = self._registry.get(address)
+                if not (entry and entry.is_router) and (
+                    message.schema == RECEIVED or not is_from_a_router(message)
+                ):
+                    self.client(address)
+        if not (address := client_of(message)):
+            return
+        record = self.client(address)
+        if body_of(message) in CLIENT_BODIES:
+            yield record, "valid-requests"
+        if not message.is_envelope:
+            return
+        if schema := message.content_schema:
+            record.sent[schema].add(content)
+        if message.payload and message.payload.schema and rules.isdisjoint(HALTING):
+            yield record, "valid-messages"
+        entry = self._registry.get(address)
+        is_verified = entry and entry.key and type(message.value.get("signature")) is str
+        is_whole = message.destinations and type(message.value.get("payload")) is dict
+        if (
+            is_verified
+            and is_whole
+            and not message.faulty
+            and all(r.category != "signature" for r in rules)
+        ):
+            yield record, "signs"
+
+    def _of_the_router(
+        self, verdict: Verdict, content: Occasion, place: Location
+    ) -> Iterator[tuple[Record, str]]:
+        message, call, body = verdict.message, verdict.call, body_of(verdict.message)
+        if not call or not call.router or not body:
+            return
+        record, faults = self.router(call.router), [fault for _, fault in verdict.faults]
+        if body == call.endpoint.request:
+            is_seen = all(fault.rule not in HALTING for fault in faults)
+            is_faulty = any(fault.code or fault.tolerated for fault in faults)
+            code = member(call.response.value, "code") if call.response else None
+            is_foreseen = all(fault.rule is not REFUSED_BY_ROUTER for fault in faults)
+            if call.succeeded and is_seen and not is_faulty:
+                yield record, "accepts-valid"
+            elif (
+                not call.succeeded
+                and is_faulty
+                and is_foreseen
+                and type(code) is int
+                and call.status != 401
+            ):
+                yield record, "refuses-invalid"
+        elif body in ("registry", "participant"):
+            yield record, "valid-registry"
+        else:
+            yield record, "valid-replies"
+        if (
+            message.schema == RECEIVED
+            and type(message.value.get("sequenceId") if type(message.value) is dict else None)
+            is int
+        ):
+            # One number alone neither rises nor stays.
+            queue = call.router, str(message.value.get("destination"))
+            first = self._first_delivery.setdefault(queue, (content, place))
+            if first[1] is not place:
+                record.kept("numbers-deliveries", *first)
+                yield record, "numbers-deliveries"
+
+    def statement(self) -> Statement:
+        for host, records, occasion, place in self._plain_calls:
+            for record in records if host in self._plain_hosts else ():
+                record.broke("uses-tls", occasion, place)
+        # Clients come first, and each role stands in the order of the recording.
+        keys = sorted(self._records, key=lambda key: key[0])
+        return Statement(tuple(self._party(name, self._records[role, name]) for role, name in keys))
+
+    def _party(self, name: str, record: Record) -> Party:
+        entry = self._registry.get(name) if record.role == CLIENT else None
+        shown = self._names.party(name) or ""
+        title = entry.entry.get("systemName") if entry and shown == name else None
+        sent = {str(schema): distinct(record.sent[schema]) for schema in sorted(record.sent)}
+        used = {schema.partition("/")[0] for schema in sent} | {ROUTER_APP}
+        unused = sorted({app for app, _ in entry.apps} - used) if entry else []
+        return Party(
+            shown,
+            record.role,
+            title if type(title) is str else None,
+            record.counts(),
+            sent,
+            tuple(unused),
+        )
+
+
+def _content(message: Message) -> Occasion:
+    """What makes an envelope the same message wherever it is seen."""
+    value = message.value
+    if not message.is_envelope:
+        return Occasion(None)
+    payload, inner = member(value, "payload"), message.payload
+    # A router may write the JSON in "data" anew, with other white space.
+    data = inner.value if inner and not inner.document.problem else member(payload, "data")
+    parts = member(value, "source"), [*message.destinations.values()], message.named, data
+    name = member(value, "messageId")
+    digest = blake2b(ascii(parts).encode(), digest_size=12).digest()
+    return Occasion(digest, name[:100].lower() if type(name) is str else None)
+
+
+def _place(source: str, holder: Message, fault: Fault) -> Location:
+    if fault.outside:
+        return Location(source, fault.outside.span(fault.outside.all))
+    return Location(source, holder.document.text.span(stretch_of(fault, holder.document)))
