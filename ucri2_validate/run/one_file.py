@@ -38,7 +38,9 @@ class FileCheck:
         """`hosts` are those that the run has reported for plain HTTP."""
         self._on_exchange = on_exchange
         self._stages, self._reader, self._hosts = stages, reader, hosts
-        self._facts = FileFacts(is_log=source.is_named_as_log)
+        self._facts = FileFacts(
+            is_log=source.is_named_as_log and stages.options.input_format != "json"
+        )
         self._search = Search(stages.context, is_log=self._facts.is_log)
 
     def outcomes(self, items: Iterable["Item | Checked"]) -> Iterator[Outcome]:
