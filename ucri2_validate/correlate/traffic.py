@@ -92,6 +92,7 @@ class Traffic:
             must_be_refused_with=sent.ucri_code if sent and has_error else None,
             explained_codes={code for found in faults for code in _codes_for(*found)},
             is_new_host=is_new_host,
+            is_conformance_test=self._context.options.conformance,
             anomalies=list(self._sequences.anomalies(call, answer.items)) if answer else (),
         )
 

@@ -19,7 +19,8 @@ INVALID_REPLY = Rule(
     N_(
         "An error code does not fit the HTTP status or the API. Or a send is not answered with "
         "200 and its own envelope. Or a receive gives more items than were asked for, another "
-        "destination's, or an availability update, which stays among routers."
+        "destination's, or an availability update, which stays among routers. With "
+        "--conformance, also an HTTP 400 or 500 that has no error code."
     ),
     N_("Transport layer 2.0.0, the client API and the API between routers"),
     bad=Example(exchange(SENT, 200, echoed(SENT) | {"destinations": [ASKER]})),
@@ -51,6 +52,17 @@ def misfitting_code(trip: RoundTrip) -> Found:
     elif api and code.api and api != code.api:
         message = say(_ONLY_FOR[code.api], code=Public(number))
         yield trip.error, Fault(INVALID_REPLY, ("code",), message, hint)
+
+
+@on_exchange
+def error_without_a_code(trip: RoundTrip) -> Found:
+    """Other statuses may be a gateway's. In everyday traffic, even these two may be."""
+    call = trip.exchange
+    is_routers = trip.is_conformance_test and call.endpoint.name and call.status in (400, 500)
+    if is_routers and not trip.error and (call.response or call.reply_is_empty):
+        message = say("this HTTP {status} has no error code", status=Public(str(call.status)))
+        hint = say('a router answers every error with JSON that has "code" and "reason"')
+        yield None, Fault(INVALID_REPLY, (), message, hint, outside=call.status_place)
 
 
 @on_exchange

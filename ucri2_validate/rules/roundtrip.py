@@ -23,6 +23,7 @@ class RoundTrip(NamedTuple):
     """Every code that a router might give for what we have found in it."""
     is_new_host: bool
     anomalies: Sequence[Anomaly]
+    is_conformance_test: bool
 
     @property
     def error(self) -> Message | None:
