@@ -1,24 +1,23 @@
 """Counts, for each party, the duties that single messages and exchanges show."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from hashlib import blake2b
 
-from ..check.blame import CLIENT_BODIES, blame, body_of, client_of, is_from_a_router
+from ..check.blame import blame, client_of
 from ..check.checker import Verdict
 from ..check.results import ResultBuilder, message_span, stretch_of
 from ..core.duties import CLIENT, DUTIES, ROUTER
 from ..core.model import Location, Party, Severity, Statement
-from ..core.naming import Names, is_address
+from ..core.naming import Names
 from ..core.pointers import member
 from ..detect.context import ECHOED, RECEIVED
 from ..detect.messages import Message
 from ..read.http.exchanges import Exchange
 from ..registry.participants import Registry
 from ..rules.fault import Fault
-from ..rules.index import HALTING
-from ..rules.protocol import PLAIN_HTTP, REFUSED_BY_ROUTER
+from ..rules.protocol import PLAIN_HTTP
 from ..rules.transport import ROUTER_APP
+from .evidence import addressed_clients, shown_of_the_client, shown_of_the_router
 from .records import Occasion, Record, distinct
 
 _Faults = list[tuple[Message, Fault]]
@@ -77,35 +76,40 @@ class Tally:
         if builder.options.expect_invalid:
             return
         message, content = verdict.message, _content(verdict.message)
-        if message.schema == ECHOED and content.message_id:
-            self._sent_as[content.message_id].add(content.key)
-        known = self._sent_as.get(content.message_id or "")
-        # What a router has changed on the way is no longer the sender's work.
-        is_senders = message.schema != RECEIVED or not known or content.key in known
+        is_senders = self._is_as_sent(message, content)
         whole = verdict._replace(faults=[*verdict.faults, *recorded])
-        spoilt = set()
-        for index, (holder, fault) in enumerate(whole.faults):
-            is_error = builder.is_error(fault.rule)
-            # A fault that the options or the baseline hide breaks nothing, but shows nothing kept.
-            spoilt.add(
-                blame(whole, holder, fault, is_error=fault.rule.severity is Severity.ERROR).duty
-            )
-            if fault.rule in builder.ignored or index >= len(verdict.faults):
+        for holder, fault in verdict.faults:
+            if fault.rule in builder.ignored:
                 continue
-            party, duty, is_router = blame(whole, holder, fault, is_error=is_error)
+            party, duty, is_router = blame(
+                whole, holder, fault, is_error=builder.is_error(fault.rule)
+            )
             if fault.rule is PLAIN_HTTP and verdict.call:
                 self._plain_hosts.add(verdict.call.host)
             elif party and duty and (is_router or is_senders):
                 record = self.router(party) if is_router else self.client(party)
                 occasion = self._occasion(duty, verdict, content)
                 record.broke(duty, occasion, _place(source, holder, fault))
-        if message.schema and not message.document.problem:
-            place = Location(source, message_span(message.document))
-            shown = [*self._of_the_router(whole, content, place)]
-            shown += self._of_the_client(whole, content) if is_senders else ()
-            for record, duty in shown:
-                if duty not in spoilt:
-                    record.kept(duty, self._occasion(duty, verdict, content), place)
+        if not message.schema:
+            return
+        # A fault that the options or the baseline hide breaks no duty, but shows none kept either.
+        spoilt = {
+            blame(whole, holder, fault, is_error=fault.rule.severity is Severity.ERROR).duty
+            for holder, fault in whole.faults
+        }
+        place = Location(source, message_span(message.document))
+        shown = self._of_the_router(whole, content, place)
+        shown += self._of_the_client(whole, content) if is_senders else []
+        for record, duty in shown:
+            if duty not in spoilt:
+                record.kept(duty, self._occasion(duty, verdict, content), place)
+
+    def _is_as_sent(self, message: Message, content: Occasion) -> bool:
+        """What a router has changed on the way is no longer the sender's work."""
+        if message.schema == ECHOED and content.message_id:
+            self._sent_as[content.message_id].add(content.key)
+        known = self._sent_as.get(content.message_id or "")
+        return message.schema != RECEIVED or not known or content.key in known
 
     def _occasion(self, duty: str, verdict: Verdict, content: Occasion) -> Occasion:
         """A message counts once, however often it is sent, echoed and received."""
@@ -121,75 +125,32 @@ class Tally:
             return Occasion(("exchange", self._exchanges))
         return Occasion(object())
 
-    def _of_the_client(self, verdict: Verdict, content: Occasion) -> Iterator[tuple[Record, str]]:
-        """The duties that this message shows to be kept, unless one of its faults breaks them."""
-        message, rules = verdict.message, {fault.rule for _, fault in verdict.faults}
-        if message.is_envelope and not (verdict.ucri_code or verdict.turned_away):
-            for address in filter(is_address, message.destinations.values()):
-                entry = self._registry.get(address)
-                if not (entry and entry.is_router) and (
-                    message.schema == RECEIVED or not is_from_a_router(message)
-                ):
-                    self.client(address)
-        if not (address := client_of(message)):
-            return
-        record = self.client(address)
-        if body_of(message) in CLIENT_BODIES:
-            yield record, "valid-requests"
-        if not message.is_envelope:
-            return
-        if schema := message.content_schema:
+    def _of_the_client(self, verdict: Verdict, content: Occasion) -> list[tuple[Record, str]]:
+        sender = client_of(verdict.message)
+        for address in filter(None, (sender, *addressed_clients(verdict))):
+            self.client(address)
+        if not sender:
+            return []
+        record = self.client(sender)
+        if verdict.message.is_envelope and (schema := verdict.message.content_schema):
             record.sent[schema].add(content)
-        if message.payload and message.payload.schema and rules.isdisjoint(HALTING):
-            yield record, "valid-messages"
-        entry = self._registry.get(address)
-        is_verified = entry and entry.key and type(message.value.get("signature")) is str
-        is_whole = message.destinations and type(message.value.get("payload")) is dict
-        if (
-            is_verified
-            and is_whole
-            and not message.faulty
-            and all(r.category != "signature" for r in rules)
-        ):
-            yield record, "signs"
+        return [(record, duty) for duty in shown_of_the_client(verdict)]
 
     def _of_the_router(
         self, verdict: Verdict, content: Occasion, place: Location
-    ) -> Iterator[tuple[Record, str]]:
-        message, call, body = verdict.message, verdict.call, body_of(verdict.message)
-        if not call or not call.router or not body:
-            return
-        record, faults = self.router(call.router), [fault for _, fault in verdict.faults]
-        if body == call.endpoint.request:
-            is_seen = all(fault.rule not in HALTING for fault in faults)
-            is_faulty = any(fault.code or fault.tolerated for fault in faults)
-            code = member(call.response.value, "code") if call.response else None
-            is_foreseen = all(fault.rule is not REFUSED_BY_ROUTER for fault in faults)
-            if call.succeeded and is_seen and not is_faulty:
-                yield record, "accepts-valid"
-            elif (
-                not call.succeeded
-                and is_faulty
-                and is_foreseen
-                and type(code) is int
-                and call.status != 401
-            ):
-                yield record, "refuses-invalid"
-        elif body in ("registry", "participant"):
-            yield record, "valid-registry"
-        else:
-            yield record, "valid-replies"
-        if (
-            message.schema == RECEIVED
-            and type(message.value.get("sequenceId") if type(message.value) is dict else None)
-            is int
-        ):
+    ) -> list[tuple[Record, str]]:
+        message, call = verdict.message, verdict.call
+        if not call or not call.router:
+            return []
+        record, duties = self.router(call.router), [*shown_of_the_router(verdict, call)]
+        if message.schema == RECEIVED and type(member(message.value, "sequenceId")) is int:
             # One number alone neither rises nor stays.
-            queue = call.router, str(message.value.get("destination"))
+            queue = call.router, str(member(message.value, "destination"))
             first = self._first_delivery.setdefault(queue, (content, place))
             if first[1] is not place:
                 record.kept("numbers-deliveries", *first)
-                yield record, "numbers-deliveries"
+                duties.append("numbers-deliveries")
+        return [(record, duty) for duty in duties]
 
     def statement(self) -> Statement:
         for host, records, occasion, place in self._plain_calls:

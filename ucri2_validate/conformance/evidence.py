@@ -1,0 +1,52 @@
+"""Which duties one message shows to be kept, provided that none of its faults breaks them."""
+
+from collections.abc import Iterator
+
+from ..check.blame import CLIENT_BODIES, body_of, is_from_a_router
+from ..check.checker import Verdict
+from ..core.naming import is_address
+from ..core.pointers import member
+from ..detect.context import RECEIVED
+from ..read.http.exchanges import Exchange
+from ..rules.index import HALTING
+from ..rules.protocol import REFUSED_BY_ROUTER
+
+
+def addressed_clients(verdict: Verdict) -> Iterator[str]:
+    """The clients that a message goes to. The destination of a refused one may not exist."""
+    message, registry = verdict.message, verdict.message.context.registry or {}
+    if not message.is_envelope or verdict.ucri_code or verdict.turned_away:
+        return
+    if message.schema == RECEIVED or not is_from_a_router(message):
+        for address in filter(is_address, message.destinations.values()):
+            if not (address in registry and registry[address].is_router):
+                yield address
+
+
+def shown_of_the_client(verdict: Verdict) -> Iterator[str]:
+    message, rules = verdict.message, {fault.rule for _, fault in verdict.faults}
+    if body_of(message) in CLIENT_BODIES:
+        yield "valid-requests"
+    if message.payload and message.payload.schema and rules.isdisjoint(HALTING):
+        yield "valid-messages"
+    # With a registry, a signature in a sound envelope either holds or has a finding.
+    has_registry = message.context.registry is not None
+    is_signed = message.is_envelope and "signature" in message.value and not message.faulty
+    if has_registry and is_signed and all(rule.category != "signature" for rule in rules):
+        yield "signs"
+
+
+def shown_of_the_router(verdict: Verdict, call: Exchange) -> Iterator[str]:
+    body, faults = body_of(verdict.message), [fault for _, fault in verdict.faults]
+    if body in ("registry", "participant"):
+        yield "valid-registry"
+    elif body and body != call.endpoint.request:
+        yield "valid-replies"
+    elif body and any(f.code or f.tolerated for f in faults if f.rule is not REFUSED_BY_ROUTER):
+        # A code that the request's faults do not explain has a finding of its own.
+        has_code = call.response and type(member(call.response.value, "code")) is int
+        is_explained = has_code and all(fault.rule is not REFUSED_BY_ROUTER for fault in faults)
+        if is_explained and not call.succeeded and call.status != 401:
+            yield "refuses-invalid"
+    elif body and call.succeeded and all(fault.rule not in HALTING for fault in faults):
+        yield "accepts-valid"
