@@ -226,3 +226,16 @@ def test_an_example_takes_a_size_written_as_a_fraction(cli, write):
     members = {"a": {"type": "string", "minLength": 5.0}, "b": {"items": NUMBER, "minItems": 2.0}}
     apps = folder(write, {"properties": members, "required": ["a", "b"]})
     assert cli("--schema-dir", apps, "--example", START).json == {"a": "TESTx", "b": [1, 1]}
+
+
+@pytest.mark.parametrize("parts", ["building_blocks", "Common", "_own"])
+def test_a_folder_of_parts_is_no_app(cli, write, parts):
+    folder(write, DRILL, f"{parts}/1.0/base")
+    assert "only parts" in " ".join(cli("--schema-dir=apps", "--list-schemas").err.split())
+    apps = folder(write, {"$ref": f"../../{parts}/1.0/base.schema.json"}, "road_blocks/1.0/start")
+    assert parts not in cli("--schema-dir=apps", "--list-schemas").out
+    result = check({"sirenDrillId": 1}, schema_dir=apps)
+    assert (result.schema, found(result)) == (
+        "road_blocks/1.0/start",
+        [("wrong-type", "/sirenDrillId")],
+    )

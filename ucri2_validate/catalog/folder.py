@@ -1,6 +1,7 @@
 """Loads a user's ``--schema-dir``, refusing what an engine could not run."""
 
 import os
+import re
 from pathlib import Path
 
 import jsonschema_rs
@@ -13,13 +14,21 @@ from .linking import Linker, Schema, bundle, subschemas
 from .references import SchemaFiles
 from .shape import loops_in_place
 
+# A part looks like a message, and a bundled app does not even refer to it, so only its folder's
+# name can tell. A reference cannot, since one app may build on the messages of another.
+_HOLDS_PARTS = r"(?i)_.*|(?:building[_-]?)?blocks|parts|common|shared|components|def(?:inition)?s"
+
 
 def load_folder(folder: str | os.PathLike[str]) -> tuple[dict[SchemaId, Schema], list[str]]:
     """The schemas, and the files that they were read from."""
     folder = os.fspath(folder)
     if not os.path.isdir(folder):
         raise UsageError(f"--schema-dir: {folder} is not a folder")
-    names = schema_files(folder)
+    found = schema_files(folder)
+    names = {i: name for i, name in found.items() if not re.fullmatch(_HOLDS_PARTS, i.app)}
+    if found and not names:
+        parts = ", ".join(dict.fromkeys(i.app for i in found))
+        raise UsageError(f"--schema-dir: {folder} holds no app, only parts of schemas: {parts}")
     if not names:
         raise UsageError(f"--schema-dir: {folder} holds no app/version/message{SUFFIX}")
     files, schemas = SchemaFiles(Path(folder).resolve()), {}
