@@ -1,6 +1,5 @@
 """Turns outcomes into the events that reports and the API get, and keeps what files share."""
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -11,7 +10,6 @@ from ..core.model import CleanEnvelopes, CleanLines, Envelope, Event, Match, Res
 from ..core.naming import Names
 from ..core.sentences import Sentence
 from ..core.skipping import Unchecked
-from ..detect.context import transport_body
 from ..detect.messages import Message, identify
 from ..fast.lines import Clean, CleanBlock, CleanDocument
 from ..read.http.exchanges import Exchange
@@ -27,7 +25,6 @@ if TYPE_CHECKING:
     from ..conformance.tally import Tally
 
 AddTurn = Callable[[Turn, ResultBuilder], None]
-REGISTRY = transport_body("registry")
 
 
 class EventMaker:
@@ -45,11 +42,6 @@ class EventMaker:
 
             self._turn_of = turn_of
         self.ledger = ledger
-        self.registries: set[str] = set()
-        """The files that hold a registry."""
-
-    def has_read(self, registry: str | os.PathLike[str]) -> bool:
-        return os.path.realpath(registry) in map(os.path.realpath, self.registries)
 
     def note_file(self, name: str, stages: Stages) -> None:
         if self.ledger:
@@ -65,8 +57,6 @@ class EventMaker:
     ) -> Result:
         """`around` are the layers around the file, and `kept_because` why it was not repaired."""
         builder = stages.results
-        if verdict.message.schema == REGISTRY:
-            self.registries.add(name)
         self._note_turn(name, verdict, builder)
         recorded: list[tuple[Message, Fault]] = []
         if self.ledger and verdict.faults:
@@ -102,8 +92,6 @@ class EventMaker:
                 self._tally.add_message(name, verdict, [], stages.results)
         if not isinstance(clean, CleanDocument):
             return self._clean_lines(name, clean, stages.results.detail)
-        if clean.match.schema == REGISTRY:
-            self.registries.add(name)
         document, envelope = clean.document, self._envelope(clean.match, clean.document.value)
         read_as = around + document.layers
         return Result(name, document.line, *clean.match, read_as=read_as, envelope=envelope)

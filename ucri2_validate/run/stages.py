@@ -15,7 +15,7 @@ from ..read.files.reader import FileReader
 from ..read.files.sources import Expected
 from ..read.records.lines import Lines
 from ..read.text.document import Document
-from ..registry.participants import Registry, participants, read_registry
+from ..registry.participants import Registry
 
 if TYPE_CHECKING:
     from ..repair.planning import Planner
@@ -30,10 +30,12 @@ class Setup:
     def __init__(self, options: Options, detail: Detail = Detail.ENVELOPES) -> None:
         self.options, self.detail = options, detail
         self.catalog = catalog = Catalog(options.schema_dir)
-        self.registry_document = registry = None
+        self.registry_file = registry = None
         if options.registry is not None:
-            self.registry_document = read_registry(options.registry)
-            registry = participants(self.registry_document)
+            from .registry_file import RegistryFile
+
+            self.registry_file = RegistryFile(options.registry, catalog, options.max_size)
+            registry = self.registry_file.participants
         self.registry = registry
         self.stages = cache(lambda own: Stages(catalog, own, registry, detail))
         """Raises `UsageError` if the options name an unknown schema, version or rule."""

@@ -14,13 +14,14 @@ from ..core.skipping import Skip
 from ..detect.messages import Message
 from ..read.files.sources import Found
 from ..rules.registry import faulty_registry
-from .events import REGISTRY, EventMaker
+from .events import EventMaker
 from .files import BeforeRead, FileLoop, RepairMode, Task
 from .stages import Setup
 
 if TYPE_CHECKING:
     from ..baseline.file import Entries
     from ..baseline.ledger import Ledger
+    from .registry_file import RegistryFile
 
 OptionsFor = Callable[[str], Options | None]
 
@@ -64,9 +65,12 @@ class Runner:
             kind = SharedRun
         maker = EventMaker(names, tracker.add if tracker else None, ledger, tally)
         loop = kind(self.setup, maker, before_read)
-        yield from loop.events(_tasks(sources, options_for), repair)
-        if options.registry and loop.has_messages and not maker.has_read(options.registry):
-            yield from self._registry_findings(os.fspath(options.registry), maker)
+        tasks, inputs = _tasks(sources, options_for), set[str]()
+        yield from loop.events(_noting_paths(tasks, inputs) if options.registry else tasks, repair)
+        # A registry that is an input too has had its findings there.
+        registry = self.setup.registry_file
+        if registry and loop.has_messages and os.path.realpath(registry.path) not in inputs:
+            yield from self._registry_findings(registry, maker)
         if tracker:
             yield from tracker.conversations(ledger.covers_flow if ledger else None)
         if tally:
@@ -74,16 +78,27 @@ class Runner:
         if ledger:
             yield from ledger.mended()
 
-    def _registry_findings(self, path: str, maker: EventMaker) -> Iterator[Result]:
+    def _registry_findings(self, registry: "RegistryFile", maker: EventMaker) -> Iterator[Result]:
         """Only what is wrong with its entries: a registry that is given need not be complete."""
         stages = self.setup.stages(replace(self.options, expect_invalid=False))
-        assert self.setup.registry_document
-        message = Message(self.setup.registry_document, stages.context, REGISTRY)
-        faults = [(message, fault) for fault in faulty_registry(message)]
-        maker.note_file(path, stages)
-        result = maker.result(path, Verdict(message, faults), stages)
-        if result.findings or result.baselined:
-            yield result
+        for reply in registry.replies():
+            message = Message(reply.document, stages.context, reply.schema)
+            faults = [
+                (message, fault)
+                for fault in faulty_registry(message)
+                if not registry.is_replaced(reply, fault.path)
+            ]
+            maker.note_file(reply.source, stages)
+            result = maker.result(reply.source, Verdict(message, faults), stages, reply.around)
+            if result.findings or result.baselined:
+                yield result
+
+
+def _noting_paths(tasks: Iterable[Task | Event], paths: set[str]) -> Iterator[Task | Event]:
+    for task in tasks:
+        if isinstance(task, Task):
+            paths.add(os.path.realpath(task.source.name))
+        yield task
 
 
 def _tasks(sources: Iterable[Found], options_for: OptionsFor) -> Iterator[Task | Event]:

@@ -109,7 +109,6 @@ class SharedRun(FileLoop):
                 continue
             self.has_messages |= answer.has_messages
             self.hosts |= answer.hosts
-            self.maker.registries |= answer.registries
             yield from self.maker.taken_over(answer.checked, self.setup.stages(task.options))
         yield from super().events(batch[len(answers) :])
 

@@ -19,7 +19,7 @@ from ...read.records.buffer import Buffer
 from ...read.records.lines import whole_lines
 from ...read.text.document import Document
 from ...rules.turns import Turn
-from ..events import REGISTRY, EventMaker
+from ..events import EventMaker
 from ..files import FileLoop, Task
 from ..outcomes import Checked
 from ..stages import Setup, Stages
@@ -33,7 +33,6 @@ class FileAnswer(NamedTuple):
     checked: Checked
     has_messages: bool
     hosts: set[str]
-    registries: set[str]
 
 
 class Stretch(NamedTuple):
@@ -84,7 +83,7 @@ def check_files(tasks: list[Task]) -> bytes:
             checked.events.append(event)
             if (weight := weight + weight_of(event)) + len(checked.turns) > HEAVIEST_ANSWER:
                 return _packed(answers)
-        answers.append(FileAnswer(checked, run.has_messages, run.hosts, run.maker.registries))
+        answers.append(FileAnswer(checked, run.has_messages, run.hosts))
     return _packed(answers)
 
 
@@ -131,11 +130,7 @@ def _line_events(
                 clean = run.maker.clean(name, part, stages)
                 assert isinstance(clean, CleanLines)
                 yield clean.first_line, clean.first_line + len(clean.matches), clean
-            elif (
-                isinstance(part, Document)
-                and (message := search.alone(part))
-                and message.schema != REGISTRY
-            ):
+            elif isinstance(part, Document) and (message := search.alone(part)):
                 verdict = stages.checker.check(message)
                 yield part.line, part.line + 1, run.maker.result(name, verdict, stages)
         buffer.skip(min(buffer.end_of_line(buffer.start) + 1, len(buffer.data)))

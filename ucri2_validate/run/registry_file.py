@@ -1,0 +1,168 @@
+"""Finds a router's registry in the file that ``--registry`` names, which may be any capture."""
+
+import os
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from ..catalog.catalog import Catalog
+from ..core import layers
+from ..core.errors import UsageError
+from ..core.model import Path, SchemaId
+from ..core.options import MAX_SIZE, Options
+from ..core.pointers import member
+from ..core.sentences import Renderer
+from ..detect.context import Context, transport_body
+from ..detect.messages import Message
+from ..detect.resemblance import is_envelope
+from ..detect.search import Exchanged, Search, Sighting
+from ..read.files.reader import FileReader
+from ..read.files.sources import Source, unreadable
+from ..read.http.exchanges import Exchange
+from ..read.records.lines import Lines
+from ..read.text.document import Document, Place
+from ..read.text.problems import ReadProblem
+from ..registry.participants import Participant, Registry
+
+_REGISTRY, _PARTICIPANT = transport_body("registry"), transport_body("participant")
+_LIST = "commParticipants"
+
+
+class Reply(NamedTuple):
+    """A router's reply to GET /registry, or to GET /registry/{id}."""
+
+    source: str
+    document: Document
+    schema: SchemaId
+    around: tuple[str, ...]
+    """The layers around its file."""
+
+    def entries(self) -> dict[Path, Any]:
+        if self.schema == _PARTICIPANT:
+            return {(): self.document.value}
+        return {(_LIST, index): entry for index, entry in enumerate(self.document.value[_LIST])}
+
+
+class RegistryFile:
+    """Of several entries for one address, the one that stands last in the file counts."""
+
+    def __init__(self, path: str | os.PathLike[str], catalog: Catalog, max_size: int) -> None:
+        """Raises `UsageError`, with the reason, if the file holds no whole registry."""
+        self.path = os.fspath(path)
+        self.participants: Registry = {}
+        self._context = Context(catalog, Options(max_size=max(max_size, MAX_SIZE)), None)
+        self._latest: dict[str | None, Reply] = {}
+        """For each address, the reply that counts. Under None stands the last whole registry."""
+        self._failed_request: str | None = None
+        self._damage: str | None = None
+        try:
+            # An absolute path keeps a file that is named "-" from being taken for stdin.
+            self._read(Source(os.path.abspath(path) if self.path == "-" else self.path), ())
+        except OSError as error:
+            self._damage = unreadable(self.path, error).reason
+        if None not in self._latest:
+            raise UsageError(f"the registry {self.path} cannot be used: {self._why_not()}")
+
+    def replies(self) -> list[Reply]:
+        """Those with an entry that counts."""
+        return list({id(reply): reply for reply in self._latest.values()}.values())
+
+    def is_replaced(self, reply: Reply, path: Path) -> bool:
+        """Whether the path leads into an entry for which a later reply has another."""
+        if reply.schema == _PARTICIPANT:
+            return False
+        address = member(reply.document.value[_LIST][path[1]], "id")
+        return self._latest[address if type(address) is str else None] is not reply
+
+    def _why_not(self) -> str:
+        if reason := self._failed_request or self._damage:
+            return reason
+        if self._latest:
+            return (
+                "it holds only single participants, so every other address would count as "
+                "unknown; record the reply to GET /registry too"
+            )
+        return f'no "{_LIST}" list was found in it; record the router\'s reply to GET /registry'
+
+    def _read(self, source: Source, around: tuple[str, ...]) -> None:
+        with source.open() as file:
+            reader = FileReader(file, "auto", self._context.options.max_size, source.expected)
+            reader.layers = around
+            for document, schema in self._bodies(source, reader):
+                self._add(Reply(source.name, document, schema, reader.layers))
+
+    def _add(self, reply: Reply) -> None:
+        for entry in reply.entries().values():
+            if type(address := member(entry, "id")) is str:
+                self.participants[address], self._latest[address] = Participant(entry), reply
+        if reply.schema == _REGISTRY:
+            self._latest[None] = reply
+
+    def _bodies(self, source: Source, reader: FileReader) -> Iterator[tuple[Document, SchemaId]]:
+        search = Search(self._context, is_log=source.is_named_as_log)
+        for item in reader:
+            if isinstance(item, Lines):
+                for index, value in enumerate(item.values):
+                    if not is_envelope(value):
+                        yield from self._search(item.document(index), search)
+            elif isinstance(item, Document | Exchange):
+                yield from self._search(item, search)
+            else:
+                for packed in filter(None, (item, item.reply)):
+                    if isinstance(packed.content, bytes):
+                        self._read(Source(source.name + packed.name, packed.content), (layers.ZIP,))
+                    else:
+                        self._damage = self._damage or _words(packed.content)
+        yield from self._among(search.close())
+
+    def _search(
+        self, item: Document | Exchange, search: Search
+    ) -> Iterator[tuple[Document, SchemaId]]:
+        if isinstance(item, Exchange) and item.endpoint.request:
+            return  # Sends, receives and commits are most of a capture, and hold no registry.
+        body = item.response if isinstance(item, Exchange) else item
+        if body and _is_registry(body.value):
+            yield body, _REGISTRY
+            return
+        if isinstance(item, Document) and item.problem and item.place is Place.GIVEN:
+            self._damage = self._damage or _words(item.problem)
+        yield from self._among(search.find(item))
+
+    def _among(self, sightings: Iterable[Sighting]) -> Iterator[tuple[Document, SchemaId]]:
+        for found in sightings:
+            if isinstance(found, Exchanged):
+                if found.exchange.endpoint.name == "registry":
+                    self._failed_request = _what_went_wrong(found.exchange)
+                yield from self._among(found.answered)
+            elif isinstance(found, Message):
+                document = found.document
+                if _is_registry(found.value):
+                    yield document, _REGISTRY
+                elif found.schema == _PARTICIPANT and _is_entry(found.value):
+                    yield document, _PARTICIPANT
+                elif document.problem and _LIST.encode() in document.text.raw:
+                    self._damage = _words(document.problem)
+
+
+def _is_registry(value: Any) -> bool:
+    return type(member(value, _LIST)) is list
+
+
+def _is_entry(value: Any) -> bool:
+    return type(member(value, "id")) is str and type(member(value, "supportedApps")) is list
+
+
+def _what_went_wrong(call: Exchange) -> str:
+    """For a request for the registry, in case none is found."""
+    if call.status is None:
+        return "GET /registry has no reply in it"
+    if not call.succeeded:
+        return f"GET /registry was answered with HTTP {call.status}"
+    if not call.response:
+        return "the reply to GET /registry was recorded without its body"
+    if call.response.problem:
+        return f"the reply to GET /registry cannot be read: {_words(call.response.problem)}"
+    return f'the reply to GET /registry has no "{_LIST}" list'
+
+
+def _words(problem: ReadProblem) -> str:
+    return Renderer()(problem.message)
