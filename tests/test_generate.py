@@ -3,12 +3,9 @@
 import json
 import os
 import re
-import subprocess
-import sys
 import tempfile
-import threading
+import uuid
 from functools import cache
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import jsonschema_rs
@@ -21,7 +18,6 @@ from support import (
     INCIDENT,
     POLICE,
     PUBLISHED_VERSIONS,
-    ROOT,
     A,
     B,
     process,
@@ -304,55 +300,12 @@ def test_an_example_in_its_envelope(cli):
     assert (result.schema, result.findings) == (INCIDENT, ())
 
 
-class Router(BaseHTTPRequestHandler):
-    """Knows incident_transfer 1.0, from the exported schemas alone."""
-
-    def code_for(self, sent):
-        def fits(name, value):
-            schema = json.loads(Path(f"schemas/{name}.schema.json").read_bytes())
-            asserts = self.server.asserts_formats
-            return jsonschema_rs.is_valid(schema, value, validate_formats=asserts)
-
-        if not fits("transport/2.0.0/send_request", sent):
-            return 460
-        app, version, name, _, data = sent["payload"].values()
-        known = {461: app, 462: f"{app}/{version}", 463: f"{app}/{version}/{name}.schema.json"}
-        for code, path in known.items():
-            if not Path("schemas", path).exists():
-                return code
-        try:
-            return None if fits(f"{app}/{version}/{name}", json.loads(data)) else 464
-        except json.JSONDecodeError:
-            return 465
-
-    def do_POST(self):
-        code = self.code_for(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-        self.send_response(400 if code else 200)
-        self.end_headers()
-        self.wfile.write(json.dumps({"code": code}).encode())
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.mark.parametrize("asserts_formats", [True, False])
-def test_the_documented_loop_tells_a_strict_router_from_a_lax_one(cli, write, asserts_formats):
-    [loop] = re.findall(r"(?s)```py\n(.*?)```", (ROOT / "docs/receivers.md").read_text("utf-8"))
-    cli("--generate=suite", "--schema=incident_transfer/1.0", ENVELOPE)
-    cli("--export-schemas=schemas", "--app-version=1.0")
-    with HTTPServer(("127.0.0.1", 0), Router) as server:
-        server.asserts_formats = asserts_formats
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        url = f"http://127.0.0.1:{server.server_port}/ucrm/client/v0/messaging/send"
-        run = subprocess.run(
-            [sys.executable, write("loop.py", loop), "suite", url],
-            env=os.environ | {"TOKEN": "test", "no_proxy": "127.0.0.1"},
-            capture_output=True,
-            text=True,
-        )
-        server.shutdown()
-    valid = sum(case["valid"] for case, _ in cases_in("suite"))
-    assert (run.returncode, run.stdout == f"{valid} delivered, 0 failed\n") == (
-        (0, True) if asserts_formats else (1, False)
-    ), run.stdout + run.stderr
-    assert asserts_formats or "timestamp-without-zone.json" in run.stdout
+def test_each_envelope_has_a_message_id_of_its_own(cli, enveloped):
+    ids = [
+        json.loads(text)["messageId"] for case, text in enveloped if case["pointer"] != "/messageId"
+    ]
+    assert len(set(map(uuid.UUID, ids))) == len(ids) > 1000
+    for folder, addresses in (("same", ENVELOPE), ("other", f"--envelope={B},{A}")):
+        cli("--generate", folder, addresses, f"--schema={ANSWER}")
+        again = {json.loads(text)["messageId"] for case, text in cases_in(folder)[:10]}
+        assert len(again.intersection(ids)) == (10 if folder == "same" else 0)

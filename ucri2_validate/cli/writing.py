@@ -12,7 +12,7 @@ from ..core.errors import UsageError
 from ..core.model import TRANSPORT, SchemaId
 from ..core.sentences import Public, Renderer, Sentence, counted, say
 from ..generate.cases import Case
-from ..generate.envelopes import Addresses, envelope_cases
+from ..generate.envelopes import Addresses, envelope_cases, with_message_id
 from ..generate.folder import MANIFEST, write_suite
 from ..generate.maker import Maker
 from ..generate.suite import Suite
@@ -71,6 +71,7 @@ def _generate(
     if addresses:
         of_the_envelope = envelope_cases(catalog, maker, addresses, cases[0])
         cases = [*map(addresses.enveloped, cases), *of_the_envelope]
+        cases = [*map(with_message_id, cases)]
     write_suite(folder, cases, render)
     valid = sum(case.fault is None for case in cases)
     yield counted(

@@ -9,7 +9,7 @@ from ..catalog.catalog import Catalog, wire_version
 from ..core.errors import UsageError
 from ..core.model import Path, SchemaId
 from ..core.patterns import OID_PATTERN, ecma_search
-from ..core.pointers import value_at
+from ..core.pointers import member, value_at
 from ..core.sentences import Sentence, say
 from ..detect.context import SENT
 from ..detect.messages import DATA
@@ -17,7 +17,7 @@ from .cases import SMALLEST, Case, Change, Place, replaced
 from .faults import faults
 from .lawful import at_every_place
 from .maker import Maker
-from .stamping import stamped
+from .stamping import stamped, uuid_from
 from .suite import case_of
 
 _BREAKS_THE_ENVELOPE = 460
@@ -55,6 +55,15 @@ class Addresses(NamedTuple):
         return case._replace(message=envelope, fault=fault)
 
 
+def with_message_id(case: Case) -> Case:
+    """The id follows from all else in the case, so no suite gives it to another message.
+
+    A case that tests the id has one already, and keeps it.
+    """
+    own = uuid_from(case.schema, case.name, case.message)
+    return case._replace(message={"messageId": own} | case.message)
+
+
 def envelope_cases(
     catalog: Catalog, maker: Maker, addresses: Addresses, carried: Case
 ) -> Iterator[Case]:
@@ -64,7 +73,7 @@ def envelope_cases(
 
     def case(path: Path, change: Change, code: int | None, base: Any = usual) -> Case:
         envelope = replaced(base, path, change.value)
-        if code is None:
+        if member(envelope, "payload", "data") == value_at(usual, DATA):
             own = stamped(maker, catalog.shape(schema), carried.message, f"{path}{change.name}")
             envelope = replaced(envelope, DATA, json.dumps(own, ensure_ascii=False))
         made = case_of(schema, path, change, envelope, is_valid=code is None)

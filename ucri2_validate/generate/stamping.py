@@ -27,9 +27,9 @@ def stamped(maker: Maker, shape: Shape, message: Any, seed: str) -> Any:
 def _stamp(path: Path, text: str, shape: Shape, seed: str) -> str:
     name, indexes = last_name(path), [step for step in path if isinstance(step, int)]
     if shape.get("format") == "uuid":
-        return _digest(seed, name)
+        return uuid_from(seed, name)
     if name in _IDS:
-        return f"TEST-{_digest(seed, name, indexes)[:8]}"
+        return f"TEST-{uuid_from(seed, name, indexes)[:8]}"
     if name == "country":  # A pattern alone would let any two letters through.
         return "DE"
     if TEST_MARK in text:
@@ -39,5 +39,6 @@ def _stamp(path: Path, text: str, shape: Shape, seed: str) -> str:
     return f"{text} ({TEST_MARK})" if name == "street" or path == ("patient", "name") else text
 
 
-def _digest(*parts: object) -> str:
+def uuid_from(*parts: object) -> str:
+    """It looks random, but the same parts give the same UUID."""
     return str(uuid.UUID(bytes=hashlib.sha256(ascii(parts).encode()).digest()[:16], version=4))
