@@ -195,8 +195,9 @@ def test_the_statement_in_the_terminal_and_the_api(cli, write):
 def test_redacting_the_content_keeps_what_finds_the_message(cli, write, name):
     private = valid(INCIDENT, {"/Quappendorf": 1, "/sentByDispatcherAt": "Quappendorf"})
     odd = ASKED | {"source": "Quappendorf", "messageId": "Quappendorf", "sentDate": "Quappendorf"}
-    path = write("m.jsonl", lines(ASKED | envelope(INCIDENT, line(private)), odd))
-    kept = (B, ASKED["messageId"], ASKED["sentDate"][11:19])
+    # The rules' own examples, which some formats print, have other addresses.
+    path = write("m.jsonl", lines(ASKED | envelope(INCIDENT, line(private), "2.7.7", "2.8.8"), odd))
+    kept = ("2.7.7", "2.8.8", ASKED["messageId"], ASKED["sentDate"][11:19])
     content = cli("--conformance", "--redact-content", f"--format={name}", path).out
     assert "Quappendorf" not in content
     if name == "json":

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any, Unpack
@@ -11,7 +12,7 @@ from .core.errors import InputError, UsageError
 from .core.model import CleanLines, Conversation, Event, Result, Skipped, Unreadable
 from .core.options import MAX_DEPTH, OptionKeywords, Options
 from .core.skipping import Skip
-from .read.files.sources import Expected, Source, find_sources
+from .read.files.sources import Expected, Found, Source, find_sources
 from .run.files import BeforeRead, RepairMode
 from .run.whole_run import Runner
 
@@ -66,7 +67,7 @@ class Validator:
 
     def validate_paths(self, paths: Paths) -> list[Result]:
         """Check files, folders and globs. Raises `InputError` if one is unreadable or all empty."""
-        return self._collect(self.run(paths))
+        return self._collect(self._runner.run(self._sources(paths), lambda _: self.options))
 
     def run(
         self,
@@ -80,10 +81,16 @@ class Validator:
 
         `options_for` gives a file its own options, or None to exclude it.
         """
-        named = [paths] if isinstance(paths, str | os.PathLike) else paths
-        sources = find_sources(named, self.options.include)
         options_for = options_for or (lambda _: self.options)
-        return self._runner.run(sources, options_for, repair, before_read)
+        events = self._runner.run(self._sources(paths), options_for, repair, before_read)
+        with closing(events):
+            # Programs may tell events apart by their exact type.
+            for event in events:
+                yield CleanLines(*event) if isinstance(event, CleanLines) else event
+
+    def _sources(self, paths: Paths) -> Iterator[Found]:
+        named = [paths] if isinstance(paths, str | os.PathLike) else paths
+        return find_sources(named, self.options.include)
 
     def _collect(self, events: Iterable[Event]) -> list[Result]:
         results, skipped = [], False
