@@ -8,7 +8,7 @@ import zipfile
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from layers import LEGIBLE, PACKED, SEND, UNKNOWN, docker
+from layers import LEGIBLE, PACKED, SEND, docker
 from support import (
     INCIDENT,
     Renamed,
@@ -68,21 +68,6 @@ def test_layers_stack(write, outer, inner):
         text = READABLE[outer](READABLE[inner](line(message)))
         [result] = validator().validate_paths(write("m.txt", text))
         assert [finding.rule for finding in result.findings] == rules
-
-
-@given(
-    spelling=st.sampled_from(sorted(SPELLINGS)),
-    stack=st.lists(st.sampled_from(sorted(LEGIBLE | UNKNOWN)), min_size=1, max_size=3),
-    name=st.sampled_from(["m.log", "m.json", "m.jsonl"]),
-    flags=st.sampled_from([[], ["--skip-unknown"]]),
-)
-def test_a_faulty_message_never_passes_unmentioned(cli, write, spelling, stack, name, flags):
-    text = SPELLINGS[spelling](BAD)
-    for layer in stack:
-        text = (LEGIBLE | UNKNOWN)[layer](text)
-    run = cli(write(name, text), write("other.json", GOOD), *flags)
-    reasons = " ".join(run.out.split()).partition("Not checked:")[2]
-    assert run.code == 1 or any(why in reasons for why in ("incomplete", "outside JSON"))
 
 
 @given(

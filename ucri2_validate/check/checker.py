@@ -20,7 +20,7 @@ from ..rules.input import DUPLICATE_KEY, LIMIT_EXCEEDED, over_limit
 from ..rules.members import UNKNOWN_PROPERTY
 from .engines import Violation, engine_named
 from .intended import Intended, hides_a_value
-from .seams import may_come_of_joining
+from .seams import may_be_a_piece, may_come_of_joining
 from .values import node_at, value_faults
 
 Survey = Callable[[Message], tuple[bool, list[Path]] | None]
@@ -53,7 +53,7 @@ class Checker:
         faults = [(message, fault) for fault in self._faults(message)]
         if payload := message.payload:
             faults += [(payload, fault) for fault in self._payload_faults(message, payload)]
-        if faults and may_come_of_joining(faults):
+        if faults and (may_come_of_joining(faults) or may_be_a_piece(message)):
             faults = [(holder, fault._replace(code=None)) for holder, fault in faults]
         codes = [fault.code for _, fault in faults if fault.code]
         return Verdict(message, faults, min(codes, key=_ROUTER_ORDER.index) if codes else None)

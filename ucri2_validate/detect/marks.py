@@ -23,6 +23,8 @@ class Mark(NamedTuple):
     end: int
     is_message: bool
     """False if the name is only mentioned, as a log does with an id."""
+    is_packed: bool = False
+    """Whether it shows only after unpacking, so that it has no place of its own in the text."""
 
 
 class Marks:
@@ -35,12 +37,20 @@ class Marks:
     def find(self, raw: bytes) -> Mark | None:
         """The first name that shows a message, else the first that is mentioned."""
         mark = self._first(raw)
-        for text in () if mark and mark.is_message else _other_readings(raw):
+        if mark and mark.is_message:
+            return mark
+        from . import readings
+
+        for text in readings.respelt(raw):
             if (other := self._first(text)) and (other.is_message or not mark):
                 start = _place_of(text.lower()[other.start : other.end], raw)
-                return other._replace(
-                    start=start, end=min(len(raw), start + other.end - other.start)
-                )
+                end = min(len(raw), start + other.end - other.start)
+                mark = other._replace(start=start, end=end)
+                if mark.is_message:
+                    return mark
+        for text in readings.unpacked(raw):
+            if (other := self._first(text)) and other.is_message:
+                return Mark(*readings.place_of_packed(raw), is_message=True, is_packed=True)
         return mark
 
     def message_among(self, names: set[str]) -> frozenset[str]:
@@ -100,13 +110,3 @@ def _place_of(name: bytes, raw: bytes) -> int:
     letters = [re.escape(bytes([letter])) for letter in name]
     found = re.search((b"(?:%b)?" % _LINE_BREAK).join(letters), raw, re.IGNORECASE)
     return found.start() if found else 0
-
-
-def _other_readings(raw: bytes) -> Iterator[bytes]:
-    if raw.find(b"\n", 0, -1) >= 0:  # A wrap may have split a name.
-        yield b"".join([row.strip(b" \t\r>|=\\") for row in raw.split(b"\n")])
-    # PowerShell's >> appends UTF-16 to a file of UTF-8, and other programs do the reverse.
-    if b"\0" in raw:
-        yield raw.replace(b"\0", b"")
-    elif not raw.isascii() and re.search(rb"(?:[\xe2-\xe7][\x80-\xbf]{2}){8}", raw):
-        yield raw.decode("utf-8", "replace").encode("utf-16-le")

@@ -29,6 +29,11 @@ _DROPPED = ReadProblem(
     say("export it again with journalctl --all"),
     kind="missing",
 ).at(0, len("null"))
+_PACKED = ReadProblem(
+    say("this holds UCRI2 members, but packed in a way that we cannot undo"),
+    say("decode it, or save the attachment as a file, and check that"),
+    kind="unreadable",
+)
 
 
 class Exchanged(NamedTuple):
@@ -96,6 +101,7 @@ class Search:
                 yield from self._mention(self._context.marks.find(text.raw))
             yield _by_the_table(message)
         elif (mark := self._context.marks.find(text.raw)) and mark.is_message:
+            problem = _PACKED if mark.is_packed else problem
             problem = problem.at(text.widths.inner(mark.start), text.widths.inner(mark.end))
             yield Message(document._replace(problem=problem), self._context)
         else:

@@ -15,6 +15,8 @@ from .wrapping import open_braces
 SHORTEST_SPLIT = 900
 """No logger splits shorter lines into records."""
 _REST_OF_JSON = re.compile(rb'\w\\*+"+ ?:|"[}\]]')
+_START_OF_A_NAME = re.compile(rb'\s*+\\*+"\w*+\s*+\Z')
+_REST_OF_A_NAME = re.compile(rb'\s*+\w++\\*+"')
 _MOST_ROWS_OF_PROSE = 8
 _FIRST_MEMBER = re.compile(rb'\s*+(?:\\*+"|&quot;|//|$)')
 _JSON_LINE = re.compile(
@@ -49,7 +51,7 @@ class Block:
         start = self._prefix.end_in(line.raw)
         raw = line.raw[start:]
         fits = _FIRST_MEMBER.match(raw) if self.is_bare_brace else is_json_line(raw)
-        if not fits or self._starts_another(raw):
+        if not (fits or (not start and self._is_wrapped_into(raw))) or self._starts_another(raw):
             return False
         end, self._depth = closing(raw, 0, self._depth)
         if not self._depth and raw.startswith(b",", end) and self._closes_early(raw):
@@ -63,6 +65,11 @@ class Block:
         if not self._depth:
             self.rest = Slice(line, start + end)
         return True
+
+    def _is_wrapped_into(self, raw: bytes) -> bool:
+        """Whether a row without the prefix goes on with a name that the last line has begun."""
+        is_open = self.is_prefixed and _START_OF_A_NAME.match(self._parts[-1].raw)
+        return bool(is_open and _REST_OF_A_NAME.match(raw))
 
     def _starts_another(self, raw: bytes) -> bool:
         is_first_a_row = len(self._parts) == 1 and b":" in self._parts[0].raw

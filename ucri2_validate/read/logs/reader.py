@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from ...core import layers
 from ...core.options import MAX_DEPTH
+from ..files.archives import ZIP_STARTS
 from ..http.exchanges import Exchange
 from ..http.reader import HttpReader
 from ..records.buffer import Buffer, LineTooLongError
@@ -130,15 +131,21 @@ class LogReader:
             yield from self._beside_http(self._http.take(line))
         elif isinstance(rows, EncodedRows) and (content := rows.content(self._max_size)):
             yield from self._text(rows.lead)
-            inner = LogReader(self._max_size)
-            yield from inner.feed(content)
-            yield from inner.close()
+            yield from self._attached(content)
         else:
             # Only the last row may start anew, since trying each would take quadratic time.
             for row in rows.rows[:-1] or rows.rows:
                 yield from self._beside_http(self._http.take(row))
             if len(rows.rows) > 1:
                 yield from self._row(rows.rows[-1])
+
+    def _attached(self, content: Text) -> Iterator[Logged]:
+        if content.raw.startswith(ZIP_STARTS):  # It has no lines, and is looked at as a whole.
+            yield Document(content, problem=problems.LEFTOVER, place=Place.AMONG_OTHERS)
+            return
+        inner = LogReader(self._max_size)
+        yield from inner.feed(content)
+        yield from inner.close()
 
     def _on_the_wire(self, spelt: list[Bytes]) -> Iterator[Logged]:
         for name, text in spelt:

@@ -31,6 +31,8 @@ _OPENING = re.compile(rb'(?:\{|%%(?:25)?7[Bb]|\^\{)(?:%b){0,200}+(?:%b|"|//)' % 
 # The starts of JSON and of gzip. A token with dots is a JWT.
 _BASE64 = re.compile(rb"(?:eyJ|ewo|ew0K|W3si|H4sI)(?<![\w+/.]...)[\w+/-]{40,}+={0,2}(\.\w)?")
 _HEX = re.compile(rb"7[bB](?:22|0[aAdD]|20)(?:[0-9a-fA-F]{2}){30,}+")
+_WIDEST_ROW = 200
+"""Base64 up to this length at the end of a line may go on in the next."""
 _MEMBERS_GO_ON = re.compile(rb'\s*,\s*"\w+"\s*:')
 _AMBIGUOUS = ReadProblem(
     say("the logger's quoting does not show which backslashes are the message's own"),
@@ -82,25 +84,34 @@ def scan(text: Text, max_size: int) -> Scanned:
 
 def _between(text: Text, start: int, end: int, max_size: int) -> list[Document | Text]:
     """Text without an opening, which may still hold base64 or hexadecimal."""
-    if start >= end:
-        return []
-    found: list[Document | Text] = [
-        text if end - start == len(text.raw) else Slice(text, start, end)
-    ]
-    for decoded in _decoded(text, start, end):
+    found: list[Document | Text] = []
+    for match, decoded in _decoded(text, start, end):
         if decoded and isinstance(plain := unpacked(decoded, max_size), Text):
-            for entry in scan(plain, max_size).everything():
+            entries = scan(plain, max_size).everything()
+            is_whole = any(isinstance(entry, Document) and not entry.problem for entry in entries)
+            # What has been read is left out of the text between, or it would be found twice.
+            if (
+                is_whole
+                or len(match[0]) > _WIDEST_ROW
+                or text.raw[match.end() :][:1] not in b"\r\n"
+            ):
+                found += [Slice(text, start, match.start())] if start < match.start() else []
+                start = max(start, match.end())
+            for entry in entries:
                 found.append(
                     entry._replace(place=Place.NESTED) if isinstance(entry, Document) else entry
                 )
+    if start < end:
+        found.append(text if end - start == len(text.raw) else Slice(text, start, end))
     return found
 
 
-def _decoded(text: Text, start: int, end: int) -> Iterator[Text | None]:
+def _decoded(text: Text, start: int, end: int) -> Iterator[tuple[re.Match[bytes], Text | None]]:
     for match in _BASE64.finditer(text.raw, start, end):
-        yield None if match[1] else from_base64(match[0], Slice(text, *match.span()))
+        yield match, None if match[1] else from_base64(match[0], Slice(text, *match.span()))
     for match in _HEX.finditer(text.raw, start, end):
-        yield Packed(bytes.fromhex(match[0].decode()), Slice(text, *match.span()), layers.BYTES)
+        digits = Slice(text, *match.span())
+        yield match, Packed(bytes.fromhex(match[0].decode()), digits, layers.BYTES)
 
 
 def _plain(

@@ -149,9 +149,10 @@ class Wrapped:
 
 def _gap(content: bytes, shortfall: int, following: bytes) -> int:
     """How many blanks a row has lost at its end. Below zero, how many it has gained."""
+    begun = re.search(rb'"\w++ *+\Z', content)
+    is_in_a_name = begun and re.match(rb'\s*+\w*+\\*+"+:', following)
     if blanks := len(content) - len(content.rstrip(b" ")):
-        return max(min(shortfall, 0), -blanks)
-    is_in_a_name = re.search(rb'"\w++\Z', content) and re.match(rb'\s*+\w*+\\*+"+:', following)
+        return -blanks if is_in_a_name else max(min(shortfall, 0), -blanks)
     return shortfall if 0 < shortfall <= _MOST_TRIMMED and not is_in_a_name else 0
 
 
