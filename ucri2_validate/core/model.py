@@ -271,10 +271,16 @@ class Conversation:
     """Of the refused steps, those whose refusal the capture shows."""
     blamed: tuple[int | None, ...] = ()
     """For each finding, the index of the step that it is about."""
+    envelopes: tuple[Envelope | None, ...] = ()
+    """For each finding, the envelope of the message that it points to."""
 
     def results(self) -> list[Result]:
         """Each finding as a result of its own, at the message that it points to."""
-        return [Result(s, found.line, None, findings=(found,)) for s, found in self.findings]
+        envelopes = self.envelopes or (None,) * len(self.findings)
+        return [
+            Result(source, found.line, None, findings=(found,), envelope=envelope)
+            for (source, found), envelope in zip(self.findings, envelopes, strict=True)
+        ]
 
 
 class Repaired(NamedTuple):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from ..check.blame import Blame
 from ..check.results import ResultBuilder
-from ..core.model import Conversation, FlowFinding, Severity, Step
+from ..core.model import Conversation, Envelope, FlowFinding, Severity, Step
 from ..core.naming import Names
 from ..rules.fault import Fault
 from ..rules.hooks import CONVERSATION_CHECKS
@@ -36,7 +36,7 @@ class Tracker:
         """`is_recorded` is given a fault's file and schema too, and says if a baseline has it."""
         for thread in Grouping(self._steps.distinct()).threads:
             name, steps = self._names.id(thread.id), tuple(map(self._step, thread.steps))
-            findings, blamed, baselined = [], [], 0
+            findings, blamed, envelopes, baselined = [], [], [], 0
             for turn, fault in self._faults(thread):
                 source, span = turn.location
                 if fault.rule in (builder := self._builders[source]).ignored:
@@ -49,12 +49,14 @@ class Tracker:
                         FlowFinding(source, builder.finding(fault, "", span, blamed=blame))
                     )
                     blamed.append(_step_about(thread, turn, fault))
+                    envelopes.append(self._envelope(turn))
             yield Conversation(
                 *(name, thread.app, thread.state, steps, tuple(findings)),
                 refused=frozenset(i for i, turn in enumerate(thread.steps) if turn.refused),
                 turned_away=frozenset(i for i, turn in enumerate(thread.steps) if turn.turned_away),
                 baselined=baselined,
                 blamed=tuple(blamed),
+                envelopes=tuple(envelopes),
             )
 
     def _faults(self, thread: Thread) -> list[tuple[Turn, Fault]]:
@@ -74,6 +76,11 @@ class Tracker:
         first = self._blamed.setdefault(turn, fault)
         is_new = first is fault or (first.rule is fault.rule and first.message != fault.message)
         return is_new and not turn.refused
+
+    def _envelope(self, turn: Turn) -> Envelope | None:
+        members = {"source": turn.sender, "destination": turn.receiver}
+        members |= {"messageId": turn.message_id, "sentDate": turn.sent}
+        return self._names.envelope(members) if turn.enveloped else None
 
     def _step(self, turn: Turn) -> Step:
         hidden = (
