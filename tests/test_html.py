@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
-from support import ANSWER, FIXTURES, INCIDENT, WITH_PATIENT, A, B, envelope, line, lines, valid
+from recordings import SENT_AT, accepted, answer, faulty_incident, incident, message_id, refused
+from support import ANSWER, FIXTURES, INCIDENT, WITH_PATIENT, A, B, C, envelope, line, lines, valid
 
 COMPACT = valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "19480217"})
 LOCAL_TIME = valid(ANSWER, {"/acknowledgedByDispatcherAt": "2026-03-09T17:21:41+01:00"})
@@ -110,7 +111,7 @@ def test_filters(opened, three_files, choice, rules):
     for name, value in choice.items():
         (page.fill if name == "text" else page.select_option)(f"[name={name}]", value)
     assert (shown(page), page.locator("article:visible").count()) == (rules, len(rules))
-    assert page.inner_text("output") == f"Findings shown: {len(rules)} of 4"
+    assert page.inner_text("output") == f"Matching findings: {len(rules)} of 4"
     page.click("button")
     assert len(shown(page)) == 4
 
@@ -133,7 +134,7 @@ def test_it_reads_without_javascript(opened, three_files):
 @pytest.mark.parametrize("language", ["en", "de"])
 def test_it_fits_a_phone_and_follows_dark_mode(opened, language):
     phone = {"viewport": {"width": 360, "height": 700}, "color_scheme": "dark"}
-    page = opened("--flows", f"--lang={language}", FIXTURES / "faulty", **phone)
+    page = opened("--conformance", f"--lang={language}", FIXTURES / "faulty", **phone)
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     paper = "getComputedStyle(document.body).backgroundColor"
     assert max(map(int, re.findall(r"\d+", page.evaluate(paper)))) < 60
@@ -145,11 +146,12 @@ def test_planted_markup_stays_text(opened, write):
     message = valid(INCIDENT, {"/sharedIncidentId": MARKUP, "/issue": [MARKUP]}) | {MARKUP: MARKUP}
     name = "<img src=x onerror=window.ran=1>\"'.jsonl"
     write(name, lines(envelope(INCIDENT, message, source=MARKUP)) + f'{{"appId": {MARKUP}\n')
-    page = opened("--flows", name)
+    page = opened("--conformance", name)
     assert page.evaluate("[window.ran, document.images.length, document.scripts.length]") == [
         *(None, 0, 1)
     ]
     assert "<script>window.ran=1</script>" in page.inner_text("#conversations")
+    assert f"from {MARKUP}" in page.inner_text("#findings")
     assert all(link.get_attribute("href")[0] == "#" for link in page.locator("a").all())
 
 
@@ -186,10 +188,98 @@ def test_refused_and_undelivered_arrows_differ_by_more_than_colour(opened, write
 
 
 def test_messages_on_one_line_have_their_own_findings_at_their_arrows(opened, write):
-    answer = envelope(ANSWER, LOCAL_TIME, source=B, to=A)
-    page = opened("--flows", write("both.json", line([envelope(), answer])))
+    reply = envelope(ANSWER, LOCAL_TIME | {"status": "maybe"}, source=B, to=A)
+    page = opened("--flows", write("both.json", line([envelope(), reply])))
     rows = page.locator(".diagram tbody tr").all_inner_texts()
     assert ["non-utc-timestamp" in row for row in rows] == [False, True]
+
+
+@pytest.fixture
+def refusals(write):
+    """300 by one sender, and ten by another."""
+    return write("day.har", refused(faulty_incident(n, A if n < 300 else C) for n in range(310)))
+
+
+def test_many_refusals_make_a_short_page_on_screen_and_on_paper(opened, refusals):
+    page = opened("--conformance", refusals)
+    assert page.evaluate("document.documentElement.scrollHeight") < 5000
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) in range(2, 7)
+    assert page.locator(".party h3").all_inner_texts() == [f"{p} (control room)" for p in (A, C)]
+    assert page.locator(".number").all_inner_texts() == ["300 findings", "10 findings"]
+    assert (len(shown(page)), page.locator(".diagram:visible").count()) == (2, 2)
+    page.click("text=9 more findings like this >> nth=1")
+    assert len(shown(page)) == 11
+
+
+@pytest.mark.parametrize(("language", "broken"), [("en", "BROKEN"), ("de", "VERLETZT")])
+def test_the_statement_comes_first_and_links_to_the_partys_findings(
+    opened, refusals, language, broken
+):
+    page = opened("--conformance", f"--lang={language}", refusals)
+    assert page.locator("main > section").first.get_attribute("id") == "statement"
+    row = page.locator(".duties", has_text=C).locator("tr.failed")
+    assert (row.locator(".badge").inner_text(), row.locator("code").inner_text()) == (
+        *(broken, "valid-messages"),
+    )
+    row.locator("a").click()
+    assert message_id(300) in page.inner_text(":target")
+    assert not re.search("certif|zertif", page.inner_text("body"), re.IGNORECASE)
+
+
+def test_plain_http_links_both_parties_to_its_one_finding(opened, write):
+    page = opened("--conformance", write("a.har", accepted([incident(1)]).replace("https", "http")))
+    links = page.locator("tr.failed", has_text="uses-tls").locator("a")
+    assert links.count() == 2
+    links.first.click()
+    assert "plain-http" in page.inner_text(":target")
+
+
+def test_a_search_for_a_message_id_unfolds_its_finding_and_its_diagram(opened, refusals):
+    page = opened("--flows", refusals)
+    page.fill("[name=text]", message_id(42))
+    assert message_id(42) in page.inner_text(".finding:visible")
+    assert "000000000042" in page.inner_text(".conversation:visible h3")
+    assert page.locator(".party h3:visible").all_inner_texts() == [A]
+    page.click("button")
+    assert len(shown(page)) == 2
+
+
+def test_a_link_from_a_diagram_unfolds_its_finding(opened, refusals):
+    page = opened("--flows", refusals)
+    page.click("text=299 more conversations like this")
+    page.locator(".origin a").nth(5).click()
+    assert message_id(5) in page.inner_text(":target:visible")
+
+
+def test_conversations_without_a_fault_are_only_counted(opened, write):
+    sends = [incident(1), answer(1), incident(2), answer(2), incident(3)]
+    page = opened("--flows", write("a.har", accepted(sends)))
+    assert page.locator(".conversation .badge").first.inner_text() == "unanswered"
+    assert page.locator(".diagram").count() == 1
+    assert "2 conversations without a fault" in page.inner_text("#conversations")
+    assert message_id(3) in page.inner_text(".envelope")
+
+
+@pytest.mark.parametrize(
+    ("flag", "notice", "has_envelope", "has_content"),
+    [
+        ("--flows", "holds message contents", True, True),
+        ("--redact-content", "It does name the parties", True, False),
+        ("--redact", "holds no value from a message", False, False),
+    ],
+)
+def test_the_notice_says_what_the_page_holds(cli, flag, notice, has_envelope, has_content):
+    page = cli("--format=html", "--conformance", flag, stdin=refused([faulty_incident(1)])).out
+    parts = f"from {A}", f"to {B}", message_id(1), SENT_AT
+    assert [part in page for part in parts] == [has_envelope] * 4
+    assert (notice in page, "19480217" in page) == (True, has_content)
+
+
+def test_the_size_is_bounded_however_many_parties_there_are(cli, write):
+    sends = (faulty_incident(number, f"2.999.7.{number}") for number in range(400))
+    page = cli("--format=html", "--conformance", write("a.har", refused(sends))).out
+    for text in ("341 more parties", "lists 300 of 400 findings", "300 more conversations with a"):
+        assert text in page
 
 
 def test_credentials_beside_a_finding_are_masked(cli):
@@ -202,7 +292,7 @@ def test_credentials_beside_a_finding_are_masked(cli):
 def test_a_flood_is_counted_and_a_rare_fault_is_still_listed(cli, write):
     flood = write("flood.jsonl", lines(*[COMPACT] * 600, LOCAL_TIME))
     page = cli("--format=html", flood).out
-    assert (page.count('<article class="message">'), "non-utc-timestamp" in page) == (501, True)
+    assert (page.count('<div class="finding '), "non-utc-timestamp" in page) == (501, True)
     assert "This page lists 501 of 601 findings." in page
 
 

@@ -54,6 +54,20 @@ def draw_wrapped(
         draw(output, (line, style))
 
 
+def draw_list(output: Output, lead: list[Piece], items: list[str], style: str = "") -> None:
+    """Items with commas between them. A line breaks only between two items."""
+    indent, lines = sum(len(piece) for piece, _ in lead), items[:1]
+    for item in items[1:]:
+        lines[-1] += ","
+        if indent + len(lines[-1]) + len(item) + 2 <= output.width:
+            lines[-1] += f" {item}"
+        else:
+            lines.append(item)
+    for line in lines:
+        draw(output, *lead, (line, style))
+        lead = [(" " * indent, "")]
+
+
 def draw_pair(output: Output, first: list[Piece], second: str, indent: int = 2) -> None:
     """On one line if both fit. Paths are never broken, so that they can be clicked."""
     if not second or sum(len(text) for text, _ in first) + 2 + len(second) <= output.width:

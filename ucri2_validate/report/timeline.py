@@ -2,7 +2,7 @@
 
 from ..core.formats import SECONDS_PER_DAY, meant_instant
 from ..core.model import Conversation, Step
-from ..core.sentences import N_, Public, Renderer, say
+from ..core.sentences import N_, Public, Renderer, Sentence, counted, say
 from ..core.wording import visible
 from .output import Output
 from .terminal import draw, draw_wrapped
@@ -35,14 +35,21 @@ def delivery(conversation: Conversation, index: int, render: Renderer) -> str:
     return render(say("failed ({code})", code=Public(step.delivery)))
 
 
+def more_alike(number: int) -> Sentence:
+    return counted(
+        "{count} more conversation like this", "{count} more conversations like this", number
+    )
+
+
 def _arrow(step: Step, letters: dict[str, str]) -> str:
     if not letters:
         return ""
     return " -> ".join(letters.get(party or "", "?") for party in (step.sender, step.receiver))
 
 
-def draw_timeline(output: Output, conversation: Conversation) -> None:
-    steps, state = conversation.steps, conversation.state
+def draw_timeline(output: Output, conversation: Conversation, most_rows: int, alike: int) -> None:
+    """`alike` is the number of other conversations for which this one stands."""
+    steps, state = conversation.steps[:most_rows], conversation.state
     title = f"{conversation.app} {visible(conversation.id)}: "
     outcome = (
         output.render.translate(state),
@@ -79,4 +86,11 @@ def draw_timeline(output: Output, conversation: Conversation) -> None:
             continue
         cells = [text.ljust(width) for text, width in zip(row, widths, strict=True) if width]
         draw(output, ("  " + "  ".join(cells), ""))
+    if undrawn := len(conversation.steps) - len(steps):
+        more = counted(
+            "{count} more step; -v draws it", "{count} more steps; -v draws them", undrawn
+        )
+        draw(output, (f"  {output.render(more)}", "dim"))
+    if alike:
+        draw(output, (f"  {output.render(more_alike(alike))}", "bold"))
     draw(output)

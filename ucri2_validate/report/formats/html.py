@@ -1,63 +1,63 @@
 """One page that needs nothing else. It lists what fits a mail, and counts the rest."""
 
 from collections import Counter
-from itertools import count
+from collections.abc import Hashable
 
+from ...core.duties import DUTIES
 from ...core.model import CleanLines, Conversation, Finding, Result, Skipped, Unreadable
 from ...core.sentences import N_
 from ...core.skipping import Skip
+from ...core.wording import shortened
 from ...rules.causes import CAUSES
 from ...rules.index import EXPLAINED
 from ...version import __version__
+from .. import statement
+from ..alike import has_fault, likeness
 from ..base import Reporter
+from ..envelopes import envelope_parts
 from ..overview import Group, short_pointer
 from ..page.diagram import diagram
 from ..page.listing import listing
+from ..page.sections import Fold, Kind, Kinds, Room, duties_by_state, listed_parties
 from ..page.template import Templates
 from ..summary import is_expected
-from ..timeline import GOOD_STATES, clock, delivery
+from ..timeline import GOOD_STATES, clock, delivery, more_alike
 
 MOST_MESSAGES = 500
 MOST_CONVERSATIONS = 100
-"""With findings, and as many without."""
+"""That are the first of their kind, and as many that are folded."""
 _OF_EACH_KIND = 3
 _MOST_NAMED = 10
-_MESSAGE_BYTES, _KIND_BYTES, _CONVERSATION_BYTES = 2_000_000, 700_000, 500_000
+_MESSAGE_BYTES, _KIND_BYTES, _CONVERSATION_BYTES = 2_000_000, 700_000, 300_000
 _SEVERITIES = (N_("error"), N_("warning"), N_("note"))
 
 
-class _Room:
-    """A share of the page: so many entries, and so many bytes."""
-
-    def __init__(self, entries: int, size: int) -> None:
-        self._entries, self._size = entries, size
-
-    @property
-    def is_full(self) -> bool:
-        return self._entries <= 0 or self._size <= 0
-
-    def take(self, markup: str) -> str:
-        self._entries -= 1
-        self._size -= len(markup.encode())
-        return markup
+_Entry = tuple[str, Finding]
+"""A listed finding with its anchor."""
 
 
 class Report(Reporter):
     def start(self) -> None:
-        helpers = {"listing": listing, "clock": clock, "delivery": delivery}
-        self._templates = Templates(self.render, short_pointer=short_pointer, **helpers)
-        self._messages: list[str] = []
-        self._conversations: list[str] = []
-        self._for_messages = _Room(MOST_MESSAGES, _MESSAGE_BYTES)
-        self._for_new_kinds = _Room(MOST_MESSAGES, _KIND_BYTES)
-        self._for_conversations = {
-            has_findings: _Room(MOST_CONVERSATIONS, _CONVERSATION_BYTES)
-            for has_findings in (True, False)
-        }
-        self._numbers = count(1)
-        self._listed: Counter[Group] = Counter()
+        self._templates = Templates(
+            self.render,
+            listing=listing,
+            clock=clock,
+            delivery=delivery,
+            short_pointer=short_pointer,
+            shortened=shortened,
+            envelope_parts=envelope_parts,
+            more_alike=more_alike,
+        )
+        self._kinds = Kinds(self.summary.overview)
+        self._conversations: dict[Hashable, Fold] = {}
+        self._with_a_fault = 0
+        self._for_messages = Room(MOST_MESSAGES, _MESSAGE_BYTES)
+        self._for_new_kinds = Room(MOST_MESSAGES, _KIND_BYTES)
+        self._for_new_conversations = Room(MOST_CONVERSATIONS, _CONVERSATION_BYTES)
+        self._for_like_conversations = Room(MOST_CONVERSATIONS, _CONVERSATION_BYTES)
+        self._listed = 0
         self._first_of: dict[Group, str] = {}
-        self._at_step: dict[tuple[str, int, str], list[tuple[str, Finding]]] = {}
+        self._at_step: dict[tuple[str, int, str], list[_Entry]] = {}
         """The listed findings of each message that its file, line and name single out."""
         self._on_this_line: set[tuple[str, int, str]] = set()
         self._rules: set[str] = set()
@@ -71,48 +71,73 @@ class Report(Reporter):
 
     def result(self, result: Result) -> None:
         self._files[result.source] = None
+        entries = self._list(result)
+        if not result.is_message:
+            return
         step = result.source, result.line, result.schema.message if result.schema else ""
         self._on_this_line = {seen for seen in self._on_this_line if seen[:2] == step[:2]}
-        if is_ambiguous := step in self._on_this_line:
+        if step in self._on_this_line:
             self._at_step.pop(step, None)
-        self._on_this_line.add(step)
-        findings, room = (
-            [f for f in result.findings if not is_expected(result, f)],
-            self._for_messages,
-        )
-        if room.is_full:  # A rare fault must not drown in a frequent one.
-            group_of, room = self.summary.overview.group_of, self._for_new_kinds
-            findings = [f for f in findings if self._listed[group_of(f)] < _OF_EACH_KIND]
-        if not findings or room.is_full:
-            return
-        entries = [(self._enter(result.source, finding), finding) for finding in findings]
-        more = len(result.findings) - len(findings) + sum(rest.number for rest in result.omitted)
-        markup = self._templates.part("message", result=result, entries=entries, more=more)
-        self._messages.append(room.take(markup))
-        if not is_ambiguous:
+        elif entries:
             self._at_step[step] = entries
+        self._on_this_line.add(step)
 
-    def _enter(self, source: str, finding: Finding) -> str:
+    def _list(self, result: Result) -> list[_Entry]:
+        """Counts the findings, and lists those for which there is room."""
+        # A rare fault must not drown in a frequent one.
+        only_rare = self._for_messages.is_full
+        room = self._for_new_kinds if only_rare else self._for_messages
+        more = sum(rest.number for rest in result.omitted)
+        entries, parts = [], []
+        for finding in result.findings:
+            kind = None if is_expected(result, finding) else self._kinds.count(finding)
+            if not kind or room.is_full or (only_rare and len(kind.examples) >= _OF_EACH_KIND):
+                continue
+            anchor = self._enter(result.source, finding, kind)
+            entries.append((anchor, finding))
+            parts.append(
+                self._templates.part(
+                    "finding", anchor=anchor, result=result, found=finding, more=more
+                )
+            )
+            kind.examples.append(parts[-1])
+        if parts:
+            room.take(*parts)
+        return entries
+
+    def _enter(self, source: str, finding: Finding, kind: Kind) -> str:
         """Notes that the finding is listed, and gives its anchor."""
-        anchor, group = f"f{next(self._numbers)}", self.summary.overview.group_of(finding)
-        self._listed[group] += 1
-        self._first_of.setdefault(group, anchor)
+        self._listed += 1
+        anchor = f"f{self._listed}"
+        self._first_of.setdefault(kind.group, anchor)
         self._rules.add(finding.rule)
         self._listed_files[source] = None
         return anchor
 
     def conversation(self, conversation: Conversation) -> None:
-        if (room := self._for_conversations[bool(conversation.findings)]).is_full:
+        if not has_fault(conversation):
+            return
+        self._with_a_fault += 1
+        entries = [entry for result in conversation.results() for entry in self._list(result)]
+        key = likeness(conversation)
+        is_new = key not in self._conversations
+        room = self._for_new_conversations if is_new else self._for_like_conversations
+        if is_new and room.is_full:
+            return
+        fold = self._conversations.setdefault(key, Fold())
+        fold.number += 1
+        if room.is_full:
             return
         markup = self._templates.part(
             "conversation",
             talk=conversation,
             diagram=diagram(conversation),
             is_good=conversation.state in GOOD_STATES,
-            enter=self._enter,
+            anchors={finding: anchor for anchor, finding in entries},
             at_step=self._at_step,
         )
-        self._conversations.append(room.take(markup))
+        fold.examples.append(markup)
+        room.take(markup)
 
     def skipped(self, skipped: Skipped) -> None:
         has_room = skipped in self._skipped or len(self._skipped) < _MOST_NAMED
@@ -137,11 +162,16 @@ class Report(Reporter):
             groups=groups,
             causes=CAUSES,
             first_of=self._first_of,
-            listed=self._listed.total(),
+            listed=self._listed,
             listed_files=list(self._listed_files),
             listed_rules=sorted(self._rules),
-            messages=self._messages,
-            conversations=self._conversations,
+            kinds=self._kinds,
+            wording=statement,
+            duties=DUTIES,
+            parties=listed_parties(self.summary.statement),
+            duties_by_state=duties_by_state,
+            conversations=sorted(self._conversations.values(), key=lambda fold: -fold.number),
+            with_a_fault=self._with_a_fault,
             rules={name: EXPLAINED[name] for name in sorted(named)},
         )
         # Not even a page that is printed into a job's log holds a CI runner's command.

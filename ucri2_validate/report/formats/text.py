@@ -1,17 +1,19 @@
 """The report for people: each finding with its source line, and a summary."""
 
-from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Hashable
 
-from ...core.model import Conversation, Finding, Result, Severity, Skipped
-from ...core.sentences import N_, Public, Sentence, say
+from ...core.model import Conversation, Envelope, Finding, Result, Severity, Skipped
+from ...core.sentences import N_, Public, Sentence, counted, say
 from ...core.wording import visible
+from ..alike import has_fault, likeness
 from ..base import Reporter
 from ..digest import draw_cause, draw_overview
-from ..overview import ELSEWHERE, Group, short_pointer
+from ..envelopes import envelope_parts
+from ..folding import Folding
+from ..overview import Group, short_pointer
 from ..statement import draw_statement
 from ..summary import is_expected
-from ..terminal import COLOURS, FRAME, draw, draw_pair, draw_wrapped, window
+from ..terminal import COLOURS, FRAME, draw, draw_list, draw_pair, draw_wrapped, window
 from ..timeline import draw_timeline
 
 _CHOSEN_BY = {
@@ -20,20 +22,22 @@ _CHOSEN_BY = {
     "envelope": N_("{schema} (named by the envelope)"),
 }
 _SHOWN_OF_A_KIND = 5
+_SHOWN_WITH_FLOWS = 2
+"""Fewer, to leave room for the timelines and the statement."""
 _FEW_MESSAGES = 5
-
-
-@dataclass(slots=True)
-class _Folded:
-    source: str
-    number: int = 0
-    files: int = 1
+_FEW_CONVERSATIONS = 10
+_ROWS_FOR_A_FEW = 30
+"""They share these rows, but none gets fewer than an example."""
+_ROWS_FOR_AN_EXAMPLE = 8
+_EXAMPLES_WITHOUT_A_FINDING = 3
 
 
 class Report(Reporter):
     def start(self) -> None:
-        self._shown: Counter[Group] = Counter()
-        self._folded: dict[Group, _Folded] = {}
+        self._folding = Folding(self.summary.overview)
+        self._of_a_kind = _SHOWN_WITH_FLOWS if self.summary.options.flows else _SHOWN_OF_A_KIND
+        self._conversations: list[Conversation] = []
+        """They wait for the end, because their number decides which of them are drawn."""
         self._explained: dict[Group, int] = {}
         """Each cause's count when it was last drawn."""
 
@@ -56,16 +60,7 @@ class Report(Reporter):
     def _is_shown(self, result: Result, finding: Finding) -> bool:
         if self.verbosity > 0 or is_expected(result, finding):
             return self.verbosity > 0
-        group = self.summary.overview.group_of(finding)
-        if self._shown[group] < (1 if group.cause else _SHOWN_OF_A_KIND):
-            self._shown[group] += 1
-            return True
-        if not (folded := self._folded.get(group)):
-            folded = self._folded[group] = _Folded(result.source)
-        folded.number += 1
-        if folded.source != result.source:
-            folded.source, folded.files = result.source, folded.files + 1
-        return False
+        return self._folding.admits(result.source, finding, self._of_a_kind)
 
     def _unlisted(self, result: Result) -> None:
         for rule, _, severity, number in result.omitted:
@@ -89,13 +84,18 @@ class Report(Reporter):
             else ""
         )
         draw_pair(self.output, [(name, "bold")], about)
+        if result.findings:
+            draw_list(self.output, [("  ", "")], self._words(result.envelope), "dim")
         if self.verbosity > 0 and result.alternatives:
             others = ", ".join(result.alternatives)
             draw_wrapped(
                 self.output, [(f"  {self.render(say('fits as well:'))} ", "dim")], others, "dim", 4
             )
 
-    def finding(self, result: Result, finding: Finding) -> None:
+    def _words(self, envelope: Envelope | None) -> list[str]:
+        return [*map(self.render, envelope_parts(envelope))]
+
+    def finding(self, result: Result, finding: Finding, *, has_heading: bool = True) -> None:
         output, colour = self.output, COLOURS[finding.severity]
         label = [
             (f"{self.render.translate(finding.severity)}[{finding.rule}]", colour),
@@ -117,7 +117,14 @@ class Report(Reporter):
             draw(output, (f"{margin} |", FRAME))
             draw(output, (f"{number} | ", FRAME), (line, ""))
             draw(output, (f"{margin} | ", FRAME), (" " * offset + "^" * carets, colour))
-        remarks = [(N_("help"), finding.hint), (N_("note"), finding.note)]
+        if not has_heading:
+            lead = [(f"{margin} = ", FRAME), (f"{self.render(say('message'))}: ", "bold")]
+            draw_list(output, lead, self._words(result.envelope))
+        remarks = [
+            (N_("party"), finding.party and visible(finding.party)),
+            (N_("help"), finding.hint),
+            (N_("note"), finding.note),
+        ]
         if finding.not_repaired:
             left = say("--fix leaves this alone: {reason}", reason=Public(finding.not_repaired))
             remarks.append((N_("note"), self.render(left)))
@@ -130,10 +137,46 @@ class Report(Reporter):
     def conversation(self, conversation: Conversation) -> None:
         if self.summary.states.total() == 1:
             self.idle()
+        if self.verbosity > 0:
+            self._draw_conversation(conversation, conversation.results(), len(conversation.steps))
+        elif self.summary.states.total() <= _FEW_CONVERSATIONS or has_fault(conversation):
+            self._conversations.append(conversation)
+
+    def _draw_conversation(
+        self, conversation: Conversation, shown: list[Result], most_rows: int, alike: int = 0
+    ) -> None:
         if self.verbosity >= 0:
-            draw_timeline(self.output, conversation)
-        for result in conversation.results():
-            self.finding(result, result.findings[0])
+            draw_timeline(self.output, conversation, most_rows, alike)
+        for result in shown:
+            self.finding(result, result.findings[0], has_heading=False)
+
+    def _admitted(self, conversation: Conversation, most: int) -> list[Result]:
+        results = conversation.results()
+        return [r for r in results if self._folding.admits(r.source, r.findings[0], most)]
+
+    def _draw_each_conversation(self) -> None:
+        for conversation in self._conversations:
+            shown = self._admitted(conversation, _SHOWN_OF_A_KIND)
+            rows = max(_ROWS_FOR_A_FEW // len(self._conversations), _ROWS_FOR_AN_EXAMPLE)
+            self._draw_conversation(conversation, shown, rows)
+
+    def _draw_examples(self) -> None:
+        """Of many conversations, one stands for all that have the same fault."""
+        kinds: dict[Hashable, list[Conversation]] = {}
+        for conversation in filter(has_fault, self._conversations):
+            kinds.setdefault(likeness(conversation), []).append(conversation)
+        drawn = 0
+        for alike in sorted(kinds.values(), key=len, reverse=True):
+            shown = [result for each in alike for result in self._admitted(each, 1)]
+            if shown or drawn < _EXAMPLES_WITHOUT_A_FINDING:
+                drawn += 1
+                self._draw_conversation(alike[0], shown, _ROWS_FOR_AN_EXAMPLE, len(alike) - 1)
+        if self.verbosity >= 0:
+            note = _how_many_have_a_fault(
+                sum(map(len, kinds.values())), self.summary.states.total()
+            )
+            draw_wrapped(self.output, [], self.render(note), "dim")
+            draw(self.output)
 
     def skipped(self, skipped: Skipped) -> None:
         if self.verbosity > 0:
@@ -145,16 +188,19 @@ class Report(Reporter):
             if group.cause and self._explained.get(group) != group.number:
                 self._explained[group] = group.number
                 draw_cause(self.output, group)
-        if not self._folded:
+        if not (folded := self._folding.take_folded()):
             return
-        for group, folded in self._folded.items():
+        for group, more in folded:
             if not group.cause:
-                self._rest(group.severity, group.rule, _more(group, folded))
+                self._rest(group.severity, group.rule, more)
         draw(self.output, (self.render(say("-v shows repeated findings one by one.")), "dim"))
         draw(self.output)
-        self._folded.clear()
 
     def finish(self) -> None:
+        if self.summary.states.total() <= _FEW_CONVERSATIONS:
+            self._draw_each_conversation()
+        elif self.verbosity <= 0:
+            self._draw_examples()
         self.idle()
         summary, output = self.summary, self.output
         if self.verbosity < 0:
@@ -172,13 +218,12 @@ class Report(Reporter):
                 draw(output, (line, style))
 
 
-def _more(group: Group, folded: _Folded) -> Sentence:
-    where: Public | Sentence = Public(folded.source)
-    if folded.files > 1:
-        where = say("{number} files", number=Public(folded.files))
-    template = N_("{number} more in {source} at {pointer}")
-    if group.member == ELSEWHERE:
-        template = N_("{number} more in {source} elsewhere")
-    elif not group.member:
-        template = N_("{number} more in {source}")
-    return say(template, number=Public(folded.number), source=where, pointer=Public(group.member))
+def _how_many_have_a_fault(faulty: int, total: int) -> Sentence:
+    if not faulty:
+        return say("No conversation has a fault; -v draws every conversation.")
+    return counted(
+        "{count} of {total} conversations has a fault; -v draws every conversation.",
+        "{count} of {total} conversations have a fault; -v draws every conversation.",
+        faulty,
+        total=Public(total),
+    )

@@ -7,9 +7,19 @@ function matches(finding, words) {
     const wanted = form.elements[name].value;
     if (wanted && finding.dataset[name] !== wanted) return false;
   }
-  const heading = finding.closest("article").querySelector("header");
-  const text = `${heading.textContent} ${finding.textContent}`.toLowerCase();
+  const party = finding.closest(".party").querySelector("h3");
+  const kind = finding.closest("article").querySelector("header");
+  return holds([party, kind, finding], words);
+}
+
+function holds(elements, words) {
+  const text = elements.map((element) => element?.textContent).join(" ").toLowerCase();
   return words.every((word) => text.includes(word));
+}
+
+function linksToAMatch(conversation) {
+  const links = [...conversation.querySelectorAll("a")];
+  return links.some((link) => !document.getElementById(link.hash.slice(1)).hidden);
 }
 
 function filter() {
@@ -20,10 +30,18 @@ function filter() {
     finding.hidden = !matches(finding, words);
     if (!finding.hidden) shown += 1;
   }
-  for (const article of document.querySelectorAll("article")) {
-    const text = article.querySelector(".finding") ? "" : article.textContent.toLowerCase();
-    const fitsWithoutFindings = !isChosen && words.every((word) => text.includes(word));
-    article.hidden = !article.querySelector(".finding:not([hidden])") && !fitsWithoutFindings;
+  for (const conversation of document.querySelectorAll(".conversation")) {
+    const fitsItself = !isChosen && holds([conversation], words);
+    conversation.hidden = !fitsItself && !linksToAMatch(conversation);
+  }
+  const isFiltered = isChosen || words.length > 0;
+  for (const holder of document.querySelectorAll("details, article, .party, #conversations")) {
+    const match = holder.querySelector(":is(.finding, .conversation):not([hidden])");
+    holder.hidden = isFiltered && !match;
+  }
+  // If the filter hides the open example, the folded ones that match take its place.
+  for (const fold of document.querySelectorAll("details")) {
+    fold.open = fold.previousElementSibling.hidden && !fold.hidden;
   }
   const status = form.querySelector("output");
   const number = shown.toLocaleString(document.documentElement.lang);
@@ -38,13 +56,16 @@ function showAll() {
 if (form) {
   form.hidden = false;
   form.addEventListener("input", filter);
-  form.addEventListener("change", filter);
+  for (const list of form.querySelectorAll("select")) list.addEventListener("change", filter);
   form.addEventListener("submit", (event) => event.preventDefault());
   form.querySelector("button").addEventListener("click", showAll);
-  // A link must not lead to a finding that the filter hides.
+  // A link must not lead to a finding that is filtered out or folded.
   document.addEventListener("click", (event) => {
-    const target = event.target.closest("a")?.hash.slice(1);
-    if (target && document.getElementById(target)?.closest("[hidden]")) showAll();
+    const anchor = event.target.closest("a")?.hash.slice(1);
+    const target = anchor && document.getElementById(anchor);
+    if (!target) return;
+    if (target.closest("[hidden]")) showAll();
+    target.closest("details")?.setAttribute("open", "");
   });
   filter();
 }

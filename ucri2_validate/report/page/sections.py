@@ -1,0 +1,106 @@
+"""Sorts the page's findings by party and cause, and keeps each section within its room."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ...core.duties import DUTIES
+from ...core.model import DutyCount, Finding, Party, Severity, Statement
+from ..overview import Group, Overview
+
+_MOST_KINDS = 300
+_MOST_PARTIES = 60
+_STATES = ("broken", "met", "not shown")
+
+
+class Room:
+    """A share of the page: so many entries, and so many bytes."""
+
+    def __init__(self, entries: int, size: int) -> None:
+        self._entries, self._size = entries, size
+
+    @property
+    def is_full(self) -> bool:
+        return self._entries <= 0 or self._size <= 0
+
+    def take(self, *markup: str) -> None:
+        """Takes the room for one entry."""
+        self._entries -= 1
+        self._size -= sum(len(part.encode()) for part in markup)
+
+
+@dataclass(slots=True)
+class Fold:
+    """Things that are alike. The page shows the first example, and folds the others."""
+
+    number: int = 0
+    examples: list[str] = field(default_factory=list)
+
+
+@dataclass(slots=True, kw_only=True)
+class Kind(Fold):
+    """The findings of one party that have one cause, or else one rule and member."""
+
+    anchor: str
+    party: str | None
+    duty: str | None
+    group: Group
+    severity: Severity
+
+
+class PartySection(NamedTuple):
+    party: str | None
+    kinds: list[Kind]
+
+
+class Kinds:
+    def __init__(self, overview: Overview) -> None:
+        self._overview = overview
+        self._kinds: dict[tuple[str | None, str | None, Group], Kind] = {}
+
+    def count(self, finding: Finding) -> Kind | None:
+        """Gives the finding's kind, or None if the page has no room for another kind."""
+        party, duty, group = key = finding.party, finding.duty, self._overview.group_of(finding)
+        if not (kind := self._kinds.get(key)):
+            if len(self._kinds) >= _MOST_KINDS:
+                return None
+            anchor = f"k{len(self._kinds) + 1}"
+            kind = Kind(
+                anchor=anchor, party=party, duty=duty, group=group, severity=finding.severity
+            )
+            self._kinds[key] = kind
+        kind.number += 1
+        if finding.severity is Severity.ERROR:
+            kind.severity = finding.severity
+        return kind
+
+    def _in_order(self) -> list[Kind]:
+        """The gravest first, and among those the most frequent."""
+        gravity = list(Severity).index
+        return sorted(self._kinds.values(), key=lambda kind: (gravity(kind.severity), -kind.number))
+
+    def by_party(self) -> list[PartySection]:
+        """The findings whose party is unknown come last."""
+        sections: dict[str | None, list[Kind]] = {}
+        for kind in sorted(self._in_order(), key=lambda kind: kind.party is None):
+            sections.setdefault(kind.party, []).append(kind)
+        return [PartySection(*section) for section in sections.items()]
+
+    def breaking(self, party: Party, duty: str) -> list[Kind]:
+        # A duty of both roles is broken by client and router together, and has one finding.
+        is_shared = len(DUTIES[duty].roles) > 1
+        of_the_duty = [kind for kind in self._in_order() if kind.duty == duty]
+        own = [kind for kind in of_the_duty if kind.party == party.id]
+        return own or (of_the_duty if is_shared else [])
+
+
+def listed_parties(statement: Statement | None) -> list[Party]:
+    """Those that have something to mend come first."""
+    parties = statement.parties if statement else ()
+    return sorted(parties, key=lambda p: not any(d.broken for d in p.duties))[:_MOST_PARTIES]
+
+
+def duties_by_state(party: Party) -> Iterator[tuple[str, list[DutyCount]]]:
+    for state in _STATES:
+        if counts := [count for count in party.duties if count.state == state]:
+            yield state, counts
