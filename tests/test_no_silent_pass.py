@@ -129,3 +129,8 @@ def test_a_blank_after_half_a_name_is_not_part_of_it(cli, write):
 def test_a_wrap_between_prefixed_lines_hides_no_name(cli, write):
     text = recorded(ANSWER, valid(ANSWER), "pretty", ["prefixed lines"], "wrapped", 46)
     assert cli("--format=json", write("m.log", text)).json["summary"]["unchecked"]
+
+
+def test_base64_is_noticed_although_its_rows_start_inside_a_group(cli, write):
+    text = recorded(ANSWER, valid(ANSWER), "envelope", ["dated line", "base64"], "wrapped", 87)
+    assert cli("--format=json", write("m.log", text)).rules == ["unreadable-capture"]

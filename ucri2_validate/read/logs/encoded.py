@@ -3,6 +3,7 @@
 import re
 
 from ...core import layers
+from ..files.archives import ZIP_STARTS
 from ..text.derived import Joined, Packed, Slice
 from ..text.packing import from_base64, unpacked
 from ..text.text import Text
@@ -55,4 +56,9 @@ class EncodedRows:
         else:  # One digit too many, as a cut leaves it, would make all of them unreadable.
             decoded = from_base64(joined.raw[: -1 if self.size % 4 == 1 else None], joined)
         plain = decoded and unpacked(decoded, max_size)
-        return plain if isinstance(plain, Text) else None
+        return plain if isinstance(plain, Text) and _makes_sense(plain.raw) else None
+
+
+def _makes_sense(raw: bytes) -> bool:
+    """Rows from the middle of a longer value decode to noise, and are better left as text."""
+    return raw.startswith(ZIP_STARTS) or not re.search(rb"[\x00-\x08\x0e-\x1a]", raw[:200])
