@@ -88,21 +88,20 @@ class Report(Reporter):
         only_rare = self._for_messages.is_full
         room = self._for_new_kinds if only_rare else self._for_messages
         more = sum(rest.number for rest in result.omitted)
-        entries, parts = [], []
+        entries = []
         for finding in result.findings:
             kind = None if is_expected(result, finding) else self._kinds.count(finding)
             if not kind or room.is_full or (only_rare and len(kind.examples) >= _OF_EACH_KIND):
                 continue
             anchor = self._enter(result.source, finding, kind)
             entries.append((anchor, finding))
-            parts.append(
-                self._templates.part(
-                    "finding", anchor=anchor, result=result, found=finding, more=more
-                )
+            markup = self._templates.part(
+                "finding", anchor=anchor, result=result, found=finding, more=more
             )
-            kind.examples.append(parts[-1])
-        if parts:
-            room.take(*parts)
+            kind.examples.append(markup)
+            room.take_bytes(markup)
+        if entries:
+            room.take_entry()
         return entries
 
     def _enter(self, source: str, finding: Finding, kind: Kind) -> str:
@@ -137,7 +136,8 @@ class Report(Reporter):
             at_step=self._at_step,
         )
         fold.examples.append(markup)
-        room.take(markup)
+        room.take_entry()
+        room.take_bytes(markup)
 
     def skipped(self, skipped: Skipped) -> None:
         has_room = skipped in self._skipped or len(self._skipped) < _MOST_NAMED

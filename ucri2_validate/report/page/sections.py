@@ -23,10 +23,11 @@ class Room:
     def is_full(self) -> bool:
         return self._entries <= 0 or self._size <= 0
 
-    def take(self, *markup: str) -> None:
-        """Takes the room for one entry."""
+    def take_entry(self) -> None:
         self._entries -= 1
-        self._size -= sum(len(part.encode()) for part in markup)
+
+    def take_bytes(self, markup: str) -> None:
+        self._size -= len(markup.encode())
 
 
 @dataclass(slots=True)
