@@ -176,6 +176,11 @@ class Summary:
         return self.account.coverage is Coverage.ALL and not (self.failed or self.unwritable)
 
     @property
+    def judged(self) -> int:
+        """The messages alone. `messages` also counts results that only hold a finding."""
+        return self._standings.total()
+
+    @property
     def expected(self) -> int:
         return self._standings[_Standing.EXPECTED]
 
