@@ -9,7 +9,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).resolve().parent.parent
-ARGUMENTS = ("--flows", "fixtures/captures/traffic.har")
+ARGUMENTS = ("--conformance", "fixtures/captures/traffic.har")
 
 with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
     report = Path(folder, "report.html")
@@ -18,6 +18,6 @@ with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
     browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
     page = browser.new_page(viewport={"width": 960, "height": 600})
     page.goto(report.as_uri())
-    above_the_rules = {"x": 0, "y": 0, "width": 960}
-    above_the_rules["height"] = page.locator("#rules").bounding_box()["y"] - 16
-    page.screenshot(path=ROOT / "docs/page.png", full_page=True, clip=above_the_rules)
+    first_party = page.locator(".duties").first.bounding_box()
+    top = {"x": 0, "y": 0, "width": 960, "height": first_party["y"] + first_party["height"] + 12}
+    page.screenshot(path=ROOT / "docs/page.png", full_page=True, clip=top)
