@@ -10,7 +10,6 @@ from ..core.similar import suggestion
 from ..core.skipping import Unchecked
 from . import (
     advice,
-    delivery,
     detection,
     flows,
     formats,
@@ -22,6 +21,7 @@ from . import (
     replies,
     serialisers,
     signatures,
+    statuses,
     structure,
     transport,
     types,
@@ -31,7 +31,7 @@ from .samples import incident
 
 _MODULES = (
     *(input_rules, detection, members, types, structure, formats, serialisers, quirks, advice),
-    *(plausibility, transport, registry, signatures, protocol, replies, flows, delivery),
+    *(plausibility, transport, registry, signatures, protocol, replies, flows, statuses),
 )
 _DEFINED = [rule for module in _MODULES for rule in vars(module).values() if type(rule) is Rule]
 CATEGORIES = (
