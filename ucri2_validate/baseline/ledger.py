@@ -122,7 +122,8 @@ class Ledger:
         if kind.file not in self._checked:
             return False
         builder, rule = self._checked[kind.file][1], RULES.get(kind.rule)
-        is_idle = rule and rule.category == "flow" and not builder.options.flows
+        runs = {"flow": builder.options.flows, "delivery": builder.options.conformance}
+        is_idle = rule and not runs.get(rule.category, True)
         return not is_idle and rule not in builder.ignored
 
 

@@ -80,3 +80,9 @@ def _merge(kept: Turn, copy: Turn) -> None:
     kept.refused &= copy.refused
     kept.turned_away = kept.refused and (kept.turned_away or copy.turned_away)
     kept.is_blamed |= copy.is_blamed
+    kept.has_passed |= copy.has_passed
+    kept.has_own_id |= copy.has_own_id
+    kept.is_seen_sent |= copy.is_seen_sent
+    kept.routers += tuple(host for host in copy.routers if host not in kept.routers)
+    if copy.failure is not None:
+        kept.failure = copy.failure

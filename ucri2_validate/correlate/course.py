@@ -8,7 +8,10 @@ _CONFLICTING, _UNDELIVERED = "conflicting", "undelivered"
 
 def add_request(thread: Thread, request: Turn) -> None:
     thread.steps.append(request)
+    thread.unanswered.append(request)
     if request.refused and thread.request and not thread.request.refused:
+        return
+    if _is_a_failed_copy(thread, request):
         return
     if thread.request and not thread.request.refused and not request.resends:
         thread.parallel += thread.waiting
@@ -20,12 +23,23 @@ def add_request(thread: Thread, request: Turn) -> None:
     thread.state = "refused" if request.refused else "unanswered"
 
 
+def _is_a_failed_copy(thread: Thread, request: Turn) -> bool:
+    """Such a copy changes nothing about the request that did get through."""
+    first = thread.request
+    if not first or first.has_failed or not request.has_failed or thread.stance == REJECTED:
+        return False
+    is_still_open = thread.waiting and (first.delivery == 200 or request.is_stuck)
+    return first.content == request.content or is_still_open
+
+
 def add_reply(thread: Thread, turn: Turn) -> None:
     assert turn.part
     thread.steps.append(turn)
     reply = Reply(turn, thread.request)
     if turn.turned_away:
-        thread.is_owed_an_answer &= turn.role is Role.NOTIFICATION or not turn.is_blamed
+        thread.is_owed_an_answer &= turn.role is Role.NOTIFICATION or not (
+            turn.is_blamed or (turn.is_stuck and not turn.is_repeated)
+        )
     elif turn.role is not Role.NOTIFICATION:
         from_asker = bool(thread.request and turn.sender) and (
             turn.sender == thread.asker != thread.answerer
@@ -35,15 +49,16 @@ def add_reply(thread: Thread, turn: Turn) -> None:
             _lose_track(thread, UNCLEAR)
         elif turn.role is Role.FOLLOW_UP:
             reply = _follow_up(thread, reply)
-        elif turn.delivery not in (None, 200):
+        elif turn.has_failed:
             _lose_track(thread, _UNDELIVERED)
         elif turn.role is Role.ANSWER:
             reply = _answer(thread, reply)
         else:
             thread.state = turn.part.state or thread.state
-        if thread.waiting and not from_asker:
-            for step in thread.steps:
-                step.is_answered |= step.role is Role.REQUEST
+        if not from_asker:
+            for request in thread.unanswered:
+                request.is_answered = True
+            thread.unanswered.clear()
         thread.waiting = False
     thread.replies.append(reply)
 
@@ -80,18 +95,24 @@ def _answer(thread: Thread, reply: Reply) -> Reply:
 def _follow_up(thread: Thread, reply: Reply) -> Reply:
     turn, part = reply.turn, reply.turn.part
     assert part
+    if thread.stance is None and thread.request and not thread.request.takes_an_answer:
+        # The sender takes no acknowledgement, so the follow-up is the first sign of acceptance.
+        thread.stance = thread.state = ACCEPTED
     before = thread.answer if thread.stance == REJECTED and not thread.waiting else thread.request
     if before and thread.stance in (None, REJECTED):
         thread.state = UNCLEAR if thread.waiting else thread.state
         thread.stance, thread.named = UNCLEAR, None
         return reply._replace(lacks_acceptance_by=before)
+    if turn.is_stuck:
+        thread.named = None
+        return reply
     if thread.state not in (REJECTED, _CONFLICTING):
         thread.state = part.state or thread.state
     if part.outcome:
         return _completion(thread, reply)
     if thread.named is not None and thread.request:
         if part.names:
-            thread.named += turn.resources
+            thread.named.update(turn.resources)
         elif part.uses and turn.resources and turn.resources[0] not in thread.named:
             return reply._replace(unnamed_resource=turn.resources[0])
     return reply
@@ -113,7 +134,7 @@ def close(thread: Thread, *, answer_may_be_hidden: bool) -> None:
     request = thread.request
     if not request or not thread.waiting or request.refused:
         return
-    if request.delivery not in (None, 200):
+    if request.has_failed:
         thread.state = _UNDELIVERED
     elif answer_may_be_hidden:
         thread.state = UNCLEAR

@@ -5,6 +5,8 @@ from collections import defaultdict
 from ..catalog.flows import Role
 from ..rules.turns import Thread, Turn
 from .course import add_reply, add_request, close
+from .failures import note_failures, note_resends
+from .namesakes import Namesakes
 from .order import in_order, same
 from .statuses import Status, note_deliveries, note_message_ids
 
@@ -12,20 +14,22 @@ _Key = tuple[str, str]
 
 
 class Grouping:
-    def __init__(self, turns: list[Turn]) -> None:
+    def __init__(self, turns: list[Turn], *, is_complete: bool) -> None:
         self.threads: list[Thread] = []
-        self._by_id: defaultdict[_Key, list[Thread]] = defaultdict(list)
+        self._by_id: defaultdict[_Key, Namesakes] = defaultdict(Namesakes)
         self._holding: dict[Turn, Thread] = {}
         ordered = in_order(turns)
         statuses = note_deliveries(ordered, note_message_ids(ordered))
+        note_failures(ordered)
+        note_resends(ordered, is_complete=is_complete)
         for turn in ordered:
             if turn.part and turn.role is not Role.STATUS:
                 self._place(turn, turn.part.tie.rpartition("/")[2])
         self._attach(statuses)
         for turn in ordered:
-            if turn.same_id_as or turn.resends:
+            if turn.same_id_as or turn.resends or (turn.is_stuck and not turn.is_repeated):
                 thread = self._thread_of(turn)
-                if turn.role is Role.STATUS and turn not in thread.steps:
+                if turn.role is Role.STATUS and turn is not thread.steps[0]:
                     thread.steps.append(turn)
         unreadable = {(t.sender, t.receiver) for t in ordered if t.part and not t.ids and t.sender}
         for thread in self.threads:
@@ -35,22 +39,24 @@ class Grouping:
         assert turn.part
         is_request = turn.part.role is Role.REQUEST
         for shared_id in turn.ids or filter(None, [turn.other_id]):
-            threads = self._by_id[tie, shared_id]
+            namesakes = self._by_id[tie, shared_id]
+            threads = namesakes.near(turn)
             thread = _asked_again(threads, turn) if is_request else _replied_to(threads, turn)
             if not thread and turn.part.role is Role.NOTIFICATION:
                 others = self._by_id[f"also {tie}", shared_id]
                 # A remark needs only some hand-over of its incident, also between other parties.
-                asked = (other for other in (*threads, *others) if other.request)
-                thread = _replied_to(others, turn) or next(asked, None)
+                asked = namesakes.first_asked or others.first_asked
+                thread = _replied_to(others.near(turn), turn) or asked
             if not thread:
                 parties = (
                     (turn.sender, turn.receiver) if is_request else (turn.receiver, turn.sender)
                 )
                 thread = self._open(shared_id, turn, *parties)
-                thread.same_id_as = _of_another_incident(threads, turn) if is_request else None
-                threads.append(thread)
+                if is_request:
+                    thread.same_id_as = _of_another_incident(namesakes.earliest(), turn)
+                namesakes.add(thread, is_asked=is_request)
                 if turn.part.also and turn.other_id:
-                    self._by_id[f"also {turn.part.also}", turn.other_id].append(thread)
+                    self._by_id[f"also {turn.part.also}", turn.other_id].add(thread, is_asked=True)
             self._holding.setdefault(turn, thread)
             (add_request if is_request else add_reply)(thread, turn)
 

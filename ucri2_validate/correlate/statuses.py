@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from ..catalog.flows import Role
 from ..rules.turns import Turn
-from .copies import route
 from .order import same
 
 
@@ -31,14 +30,10 @@ def note_deliveries(turns: list[Turn], holders: dict[str, list[Turn]]) -> list[S
     """Marks how each message was delivered, and gives the statuses that have something to say."""
     statuses = list(_distinct(turns, holders))
     delivered = {status.turn.ids for status in statuses if status.turn.outcome == 200}
-    failed = set()
     for turn, original, is_valid in statuses:
         if original and is_valid and isinstance(turn.outcome, int):
             original.delivery = 200 if original.delivery == 200 else turn.outcome
-            if turn.outcome != 200:
-                failed.add(original)
-    if failed:
-        _note_resends(turns, failed)
+            original.was_reported_failed |= turn.outcome != 200
     # A 504 and a 200 may cross, also where the message itself is not in the input.
     return [
         s for s in statuses if s.original or s.turn.outcome == 200 or s.turn.ids not in delivered
@@ -61,12 +56,3 @@ def _distinct(turns: list[Turn], holders: dict[str, list[Turn]]) -> Iterator[Sta
             yield Status(turn, original, True)
         else:
             yield Status(turn, named[0] if named else None, not named)
-
-
-def _note_resends(turns: list[Turn], failed: set[Turn]) -> None:
-    first: dict[object, Turn] = {}
-    for turn in turns:
-        if turn.message_id and not turn.refused:
-            turn.resends = first.get(route(turn))
-            if turn in failed:
-                first.setdefault(route(turn), turn)

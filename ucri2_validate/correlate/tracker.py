@@ -1,6 +1,6 @@
 """Collects a run's messages, and gives its conversations at the end."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ..check.blame import Blame
@@ -9,11 +9,14 @@ from ..core.model import Conversation, Envelope, FlowFinding, Severity, Step
 from ..core.naming import Names
 from ..rules.fault import Fault
 from ..rules.hooks import CONVERSATION_CHECKS
+from ..rules.statuses import FAILED_SEND, RESENT_WITH_NEW_ID
 from ..rules.turns import Thread, Turn
 from .copies import Steps
+from .duties import count_duties
 from .grouping import Grouping
 
 if TYPE_CHECKING:
+    from ..conformance.deliveries import Evidence, IsRecorded
     from ..conformance.tally import Tally
 
 _SCHEMA_WORDS = ("accepted", "rejected", "completed_sucessfully", "aborted", 200, 500, 502, 504)
@@ -24,44 +27,53 @@ class Tracker:
         self._names, self._tally = names, tally
         self._steps = Steps()
         self._builders: dict[str, ResultBuilder] = {}
-        self._blamed: dict[Turn, Fault] = {}
+        self._blamed: dict[tuple[Turn, bool], Fault] = {}
 
     def add(self, turn: Turn, builder: ResultBuilder) -> None:
         self._steps.add(turn)
         self._builders[turn.location.source] = builder
 
     def conversations(
-        self, is_recorded: Callable[[str, str, Fault], bool] | None = None
+        self, is_recorded: "IsRecorded | None" = None, evidence: "Evidence | None" = None
     ) -> Iterator[Conversation]:
-        """`is_recorded` is given a fault's file and schema too, and says if a baseline has it."""
-        for thread in Grouping(self._steps.distinct()).threads:
-            name, steps = self._names.id(thread.id), tuple(map(self._step, thread.steps))
-            findings, blamed, envelopes, baselined = [], [], [], 0
-            for turn, fault in self._faults(thread):
-                source, span = turn.location
-                if fault.rule in (builder := self._builders[source]).ignored:
-                    continue
-                if is_recorded and is_recorded(source, turn.schema, fault):
-                    baselined += 1
-                else:
-                    blame = Blame(self._names.party(fault.party), fault.rule.duty)
-                    findings.append(
-                        FlowFinding(source, builder.finding(fault, "", span, blamed=blame))
-                    )
-                    blamed.append(_step_about(thread, turn, fault))
-                    envelopes.append(self._envelope(turn))
-            yield Conversation(
-                *(name, thread.app, thread.state, steps, tuple(findings)),
-                refused=frozenset(i for i, turn in enumerate(thread.steps) if turn.refused),
-                turned_away=frozenset(i for i, turn in enumerate(thread.steps) if turn.turned_away),
-                baselined=baselined,
-                blamed=tuple(blamed),
-                envelopes=tuple(envelopes),
-            )
+        turns = self._steps.distinct()
+        if evidence:
+            turns = [turn for turn in turns if turn.location not in evidence.altered]
+            for turn in turns:
+                turn.is_answerable = (turn.message_id, turn.receiver) in evidence.answerable
+        for thread in Grouping(turns, is_complete=evidence is not None).threads:
+            yield self._conversation(thread, is_recorded)
+
+    def _conversation(self, thread: Thread, is_recorded: "IsRecorded | None") -> Conversation:
+        name, steps = self._names.id(thread.id), tuple(map(self._step, thread.steps))
+        faults, listed, baselined = self._faults(thread), [], 0
+        for turn, fault in faults:
+            if fault.rule in self._builders[turn.location.source].ignored:
+                continue
+            if is_recorded and is_recorded(turn.location.source, turn.schema, fault):
+                baselined += 1
+            else:
+                listed.append((turn, fault))
+        if self._tally:
+            count_duties(self._tally, thread, faults, listed)
+        return Conversation(
+            *(name, thread.app, thread.state, steps),
+            findings=tuple(self._finding(turn, fault) for turn, fault in listed),
+            refused=frozenset(i for i, turn in enumerate(thread.steps) if turn.refused),
+            turned_away=frozenset(i for i, turn in enumerate(thread.steps) if turn.turned_away),
+            baselined=baselined,
+            blamed=_steps_about(thread, listed) if listed else (),
+            envelopes=tuple(self._envelope(turn) for turn, _ in listed),
+        )
+
+    def _finding(self, turn: Turn, fault: Fault) -> FlowFinding:
+        source, span = turn.location
+        blame = Blame(self._names.party(fault.party), fault.rule.duty if fault.party else None)
+        return FlowFinding(source, self._builders[source].finding(fault, "", span, blamed=blame))
 
     def _faults(self, thread: Thread) -> list[tuple[Turn, Fault]]:
         found = [pair for check in CONVERSATION_CHECKS for pair in check(thread)]
-        found.sort(key=lambda pair: pair[1].rule.severity is not Severity.ERROR)
+        found.sort(key=lambda pair: _precedence(*pair))
         found = [(turn, fault) for turn, fault in found if self._blames(turn, fault)]
         if len(found) > 1:
             order = {turn: index for index, turn in enumerate(thread.steps)}
@@ -69,13 +81,14 @@ class Tracker:
         return found
 
     def _blames(self, turn: Turn, fault: Fault) -> bool:
-        """One rule for one message, and none for a message that never arrived.
+        """One rule for one message, and only failed-send for one that was refused.
 
         A request for several resources stands in several conversations, and may fail in each.
+        A new id on a repeat is a fault apart from what becomes of the message.
         """
-        first = self._blamed.setdefault(turn, fault)
+        first = self._blamed.setdefault((turn, fault.rule is RESENT_WITH_NEW_ID), fault)
         is_new = first is fault or (first.rule is fault.rule and first.message != fault.message)
-        return is_new and not turn.refused
+        return is_new and (not turn.refused or fault.rule is FAILED_SEND)
 
     def _envelope(self, turn: Turn) -> Envelope | None:
         members = {"source": turn.sender, "destination": turn.receiver}
@@ -99,9 +112,15 @@ class Tracker:
         )
 
 
-def _step_about(thread: Thread, turn: Turn, fault: Fault) -> int | None:
+def _precedence(turn: Turn, fault: Fault) -> tuple[bool, bool]:
+    is_error = fault.rule.severity is Severity.ERROR and not turn.refused
+    return not is_error, fault.rule is not FAILED_SEND
+
+
+def _steps_about(thread: Thread, faults: list[tuple[Turn, Fault]]) -> tuple[int | None, ...]:
     """A delivery status is no step: it is about the message that it names."""
-    if turn in thread.steps:
-        return thread.steps.index(turn)
-    places = [step.location for step in thread.steps]
-    return places.index(fault.related) if fault.related in places else None
+    indexes: dict[object, int] = {}
+    for index, step in enumerate(thread.steps):
+        indexes.setdefault(step, index)
+        indexes.setdefault(step.location, index)
+    return tuple(indexes.get(turn, indexes.get(fault.related)) for turn, fault in faults)

@@ -8,12 +8,17 @@ from typing import Any
 
 from ..catalog.catalog import wire_version
 from ..catalog.flows import FLOWS, Role
+from ..check.blame import client_of
 from ..check.checker import Verdict
 from ..check.results import ResultBuilder, message_span
+from ..core import layers
 from ..core.formats import is_uuid, meant_instant
 from ..core.model import TRANSPORT, Location, SchemaId
 from ..core.pointers import member
+from ..detect.context import ECHOED, FORWARDED, RECEIVED, SENT
+from ..read.http.exchanges import Exchange
 from ..registry.participants import Participant
+from ..rules.protocol import REFUSED_BY_ROUTER
 from ..rules.turns import Turn
 
 _LONGEST_ID = 200
@@ -72,6 +77,8 @@ def turn_of(source: str, verdict: Verdict, builder: ResultBuilder) -> Turn | Non
         is_blamed=has_error,
         sent=_latest([member(envelope, "sentDate")]),
     )
+    if envelope is not None:
+        _note_transport(turn, verdict)
     if part := turn.part:
         outcome = member(message, part.outcome) if part.outcome else None
         turn.own_time = _latest(_values(message, part.time))
@@ -85,6 +92,35 @@ def turn_of(source: str, verdict: Verdict, builder: ResultBuilder) -> Turn | Non
         if sender and part.role is Role.REQUEST:
             turn.takes_an_answer = _takes_an_answer(sender, schema)
     return turn
+
+
+def _note_transport(turn: Turn, verdict: Verdict) -> None:
+    kind, call = verdict.message.schema, verdict.call
+    turn.client = turn.sender if client_of(verdict.message) else None
+    turn.has_passed = kind in (ECHOED, RECEIVED)
+    turn.has_own_id = kind == SENT and bool(turn.message_id)
+    if not call or not call.endpoint.name:
+        return
+    turn.routers = (sys.intern(call.router or ""),)
+    if kind not in (SENT, FORWARDED):
+        return
+    turn.is_seen_sent = kind == SENT
+    turn.has_passed = call.succeeded
+    is_explained = (
+        verdict.ucri_code is not None
+        or (turn.turned_away and turn.is_blamed)
+        or any(fault.rule is REFUSED_BY_ROUTER for _, fault in verdict.faults)
+    )
+    if _has_failed(call) and not is_explained:
+        turn.failure = call.status or 0
+
+
+def _has_failed(call: Exchange) -> bool:
+    """A log may leave out replies, and a saved collection has requests that took no time."""
+    if call.status is not None:
+        return call.status >= 300
+    is_in_a_har = call.status_place is not None and layers.HAR in call.status_place.layers
+    return is_in_a_har and not (call.period and call.period[0] == call.period[1])
 
 
 def _takes_an_answer(sender: Participant, request: SchemaId) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ..catalog.flows import Role
 from ..core.model import Example, Rule, Severity
+from ..core.naming import is_address
 from ..core.sentences import N_, Public, Sentence, say
 from .fault import Fault
 from .hooks import on_conversation
@@ -29,8 +30,15 @@ def talk(*messages: Json) -> Example:
     return Example(list(messages), "--flows")
 
 
-def flow_fault(rule: Rule, message: Sentence, hint: Sentence, related: Turn | None = None) -> Fault:
-    return Fault(rule, (), message, hint, related=related.location if related else None)
+def flow_fault(
+    rule: Rule,
+    message: Sentence,
+    hint: Sentence,
+    related: Turn | None = None,
+    party: str | None = None,
+) -> Fault:
+    place = related.location if related else None
+    return Fault(rule, (), message, hint, related=place, party=party)
 
 
 REUSED_MESSAGE_ID = Rule(
@@ -60,7 +68,15 @@ def reused_message_id(thread: Thread) -> Found:
                 place=first.place,
             )
             hint = say("give each message a new id; only a resent message keeps its own")
-            yield turn, flow_fault(REUSED_MESSAGE_ID, message, hint, first)
+            yield turn, flow_fault(REUSED_MESSAGE_ID, message, hint, first, _reuser(turn, first))
+
+
+def _reuser(turn: Turn, first: Turn) -> str | None:
+    """A router may have given the id or changed the message, and clocks may swap the two."""
+    if (turn.routers or first.routers) and not turn.has_own_id:
+        return None
+    is_a_reply = first.role is Role.REQUEST and turn.role is not Role.REQUEST
+    return turn.client if turn.sender == first.sender or is_a_reply else None
 
 
 COMPLETION_WITHOUT_ACCEPTANCE = Rule(
@@ -70,7 +86,9 @@ COMPLETION_WITHOUT_ACCEPTANCE = Rule(
     N_("An incident is completed that was not accepted"),
     N_(
         "Only the control room that accepted an incident may report it as completed. Likewise, "
-        "resources are named and deployed only for a request that was accepted. Needs --flows."
+        "resources are named and deployed only for a request that was accepted. A sender "
+        "whose registry entry takes no acknowledgements may get a completion without one. Needs "
+        "--flows."
     ),
     N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=talk(incident(), _REJECTED, completion()),
@@ -92,7 +110,13 @@ def completion_without_acceptance(thread: Thread) -> Found:
                 )
             message = say(template, kind=reply.turn.kind, other=before.kind, place=before.place)
             hint = say("send it only after an acknowledgement that accepts the request")
-            yield reply.turn, flow_fault(COMPLETION_WITHOUT_ACCEPTANCE, message, hint, before)
+            # If only the asking side was recorded, a router may have lost the acceptance.
+            is_sure = (
+                before.role is Role.ANSWER or reply.turn.is_seen_sent or not reply.turn.routers
+            )
+            party = reply.turn.client if is_sure else None
+            fault = flow_fault(COMPLETION_WITHOUT_ACCEPTANCE, message, hint, before, party)
+            yield reply.turn, fault
 
 
 CONFLICTING_ANSWER = Rule(
@@ -118,7 +142,10 @@ def conflicting_answer(thread: Thread) -> Found:
         if (earlier := reply.contradicts) and reply.turn.role is Role.FOLLOW_UP:
             message = say("the completion at {place} has ended this incident", place=earlier.place)
             hint = say("complete an incident once; a resent completion is the same message")
-            yield reply.turn, flow_fault(CONFLICTING_ANSWER, message, hint, earlier)
+            yield (
+                reply.turn,
+                flow_fault(CONFLICTING_ANSWER, message, hint, earlier, reply.turn.client),
+            )
         elif earlier:
             message = say(
                 "this answer says {outcome}, but the {other} at {place} said {earlier}",
@@ -128,7 +155,10 @@ def conflicting_answer(thread: Thread) -> Found:
                 earlier=Public(str(earlier.outcome)),
             )
             hint = say("answer each request once; another answer needs a new request")
-            yield reply.turn, flow_fault(CONFLICTING_ANSWER, message, hint, earlier)
+            yield (
+                reply.turn,
+                flow_fault(CONFLICTING_ANSWER, message, hint, earlier, reply.turn.client),
+            )
 
 
 WRONG_DIRECTION = Rule(
@@ -158,7 +188,7 @@ def wrong_direction(thread: Thread) -> Found:
                 place=request.place,
             )
             hint = say("only the control room that was asked replies; swap source and destination")
-            yield reply.turn, flow_fault(WRONG_DIRECTION, message, hint, request)
+            yield reply.turn, flow_fault(WRONG_DIRECTION, message, hint, request, reply.turn.client)
 
 
 ORPHAN_REPLY = Rule(
@@ -230,7 +260,9 @@ def unanswered_request(thread: Thread) -> Found:
     if thread.state == "unanswered" and request and request.ids and thread.is_owed_an_answer:
         message = say("this {kind} gets no answer for {id}", kind=request.kind, id=thread.id)
         hint = say("the other side has to answer; or the capture ends too early")
-        yield request, flow_fault(UNANSWERED_REQUEST, message, hint)
+        is_sure = is_address(request.receiver) and (request.is_answerable or not request.routers)
+        party = request.receiver if is_sure else None
+        yield request, flow_fault(UNANSWERED_REQUEST, message, hint, party=party)
 
 
 APP_MISMATCH = Rule(
@@ -264,4 +296,4 @@ def app_mismatch(thread: Thread) -> Found:
                 app=Public(thread.app),
             )
             hint = say('reply with "appId": "{app}"', app=Public(thread.app))
-            yield turn, flow_fault(APP_MISMATCH, message, hint, request)
+            yield turn, flow_fault(APP_MISMATCH, message, hint, request, turn.client)

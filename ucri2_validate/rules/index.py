@@ -10,6 +10,7 @@ from ..core.similar import suggestion
 from ..core.skipping import Unchecked
 from . import (
     advice,
+    delivery,
     detection,
     flows,
     formats,
@@ -32,11 +33,12 @@ from .samples import incident
 _MODULES = (
     *(input_rules, detection, members, types, structure, formats, serialisers, quirks, advice),
     *(plausibility, transport, registry, signatures, protocol, replies, flows, statuses),
+    delivery,
 )
 _DEFINED = [rule for module in _MODULES for rule in vars(module).values() if type(rule) is Rule]
 CATEGORIES = (
     *("input", "detection", "structure", "property", "format"),
-    *("quirk", "advice", "transport", "signature", "protocol", "flow"),
+    *("quirk", "advice", "transport", "signature", "protocol", "flow", "delivery"),
 )
 RULES = {rule.id: rule for rule in sorted(_DEFINED, key=lambda r: CATEGORIES.index(r.category))}
 NO_VERDICT = {

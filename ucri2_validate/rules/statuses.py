@@ -1,17 +1,54 @@
-"""Rules about the delivery statuses in a conversation."""
+"""Rules about the failed sends and the delivery statuses in a conversation."""
 
 from ..catalog.flows import Role
-from ..core.model import Rule, Severity
-from ..core.sentences import N_, say
+from ..core.model import Example, Rule, Severity
+from ..core.sentences import N_, Public, say
 from .flows import ANSWERED, ASKED, Found, flow_fault, talk
 from .hooks import on_conversation
-from .samples import ASKER, INCIDENT_ID, SIGNER, Json, delivery_status, envelope
+from .samples import ASKER, INCIDENT_ID, SIGNER, Json, delivery_status, envelope, exchange
 from .turns import Thread, Turn
 
 
 def _status(code: int, **changes: str) -> Json:
     schema = "transport_layer_messages/1.0/message_delivery_status"
     return envelope(delivery_status(code) | changes, schema, "2.999.1.1", ASKER)
+
+
+_BAD_GATEWAY = exchange(ASKED, 502, None)
+
+FAILED_SEND = Rule(
+    "failed-send",
+    "flow",
+    Severity.WARNING,
+    N_("A send fails and is never repeated"),
+    N_(
+        "The send got an error status, or in a HAR no reply, and no finding on the message "
+        "explains that. It is not reported if the message was sent again with success, or if a "
+        "delivery, a status or an answer shows that it arrived. Needs --flows."
+    ),
+    N_("Transport layer 2.0.0, error codes"),
+    bad=Example(_BAD_GATEWAY, "--flows"),
+    good=Example(
+        "\n\n".join([_BAD_GATEWAY, exchange(ASKED, 200, None), exchange(ANSWERED, 200, None)]),
+        "--flows",
+    ),
+    no_duty=N_("the recording does not say whose fault the failure was"),
+)
+
+
+@on_conversation
+def failed_send(thread: Thread) -> Found:
+    for turn in thread.steps:
+        if turn.is_stuck and not turn.is_repeated and not turn.is_answered:
+            template = N_("sending this {kind} got no reply, and was not repeated with success")
+            if turn.failure:
+                template = N_(
+                    "sending this {kind} failed with HTTP {status}, and was not repeated with "
+                    "success"
+                )
+            message = say(template, kind=turn.kind, status=Public(turn.failure or 0))
+            hint = say("send it again with the same messageId, until the router accepts it")
+            yield turn, flow_fault(FAILED_SEND, message, hint)
 
 
 DELIVERY_FAILED = Rule(
@@ -34,7 +71,7 @@ DELIVERY_FAILED = Rule(
 @on_conversation
 def delivery_failed(thread: Thread) -> Found:
     for status, original in thread.statuses:
-        if status.outcome == 200 or (original and _has_arrived(original, thread)):
+        if status.outcome == 200 or (original and _has_arrived(original)):
             continue
         code = status.outcome
         message = say(
@@ -51,12 +88,9 @@ def delivery_failed(thread: Thread) -> Found:
         yield status, flow_fault(DELIVERY_FAILED, message, hint, original)
 
 
-def _has_arrived(original: Turn, thread: Thread) -> bool:
+def _has_arrived(original: Turn) -> bool:
     """After all, or when it was sent again."""
-    if original.delivery == 200 or original.is_answered:
-        return True
-    again = (turn for turn in thread.steps if turn.resends is original)
-    return any(turn.delivery == 200 for turn in again)
+    return original.delivery == 200 or original.is_answered or original.is_repeated
 
 
 INVALID_STATUS = Rule(
@@ -90,7 +124,10 @@ def invalid_status(thread: Thread) -> Found:
                 receiver=original.receiver,
             )
             hint = say('put the message\'s own destination into "destination"')
-        yield status, flow_fault(INVALID_STATUS, message, hint, original)
+        # Of two routers, either may have written the status.
+        hosts = {*status.routers, *original.routers}
+        party = status.routers[0] if status.routers and len(hosts) == 1 else None
+        yield status, flow_fault(INVALID_STATUS, message, hint, original, party or None)
 
 
 RESENT_WITH_NEW_ID = Rule(
@@ -99,9 +136,10 @@ RESENT_WITH_NEW_ID = Rule(
     Severity.WARNING,
     N_("A message is sent again under a new messageId"),
     N_(
-        "After a failed delivery a message is sent again with its old id. The first one may "
-        "still arrive, and only the id tells the receiver that the two are one. Needs --flows "
-        "and envelopes."
+        "After a failed send or delivery, a message is sent again with its old id. The first one "
+        "may still arrive, and only the id tells the receiver that the two are one. With "
+        "--conformance this holds for any repeat that the other side has not prompted. Needs "
+        "--flows and envelopes."
     ),
     N_("Transport layer 2.0.0, messageId"),
     bad=talk(ASKED, _status(504), ASKED | {"messageId": INCIDENT_ID}, ANSWERED),
@@ -120,4 +158,4 @@ def resent_with_new_id(thread: Thread) -> Found:
                 place=first.place,
             )
             hint = say("keep the messageId when a message is sent again")
-            yield turn, flow_fault(RESENT_WITH_NEW_ID, message, hint, first)
+            yield turn, flow_fault(RESENT_WITH_NEW_ID, message, hint, first, turn.client)

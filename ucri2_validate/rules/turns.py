@@ -40,9 +40,32 @@ class Turn:
     delivery: int | None = None
     is_answered: bool = False
     resends: "Turn | None" = None
-    """The same message under another id, whose delivery failed."""
+    """The same message under another id, which came first."""
     same_id_as: "Turn | None" = None
     """Another message that had its messageId first."""
+    client: str | None = None
+    """The sender, if that is a well-formed address and no router's."""
+    routers: tuple[str, ...] = ()
+    """The hosts at which the capture shows it. Empty outside a recording of HTTP."""
+    is_seen_sent: bool = False
+    """Whether the capture shows its sender's own request."""
+    has_own_id: bool = False
+    """Whether its sender is seen to choose the messageId, which else the router does."""
+    failure: int | None = None
+    """The HTTP status of a failed send that no other finding explains, or 0 for no reply."""
+    has_passed: bool = False
+    """Whether a router is seen to accept it or to hand it out."""
+    is_stuck: bool = False
+    """Whether its send failed, and nothing shows that a router has it."""
+    is_repeated: bool = False
+    """Whether another message has made up for its failure."""
+    was_reported_failed: bool = False
+    is_answerable: bool = False
+    """Whether a recording of HTTP shows that it arrived, and goes on long enough for an answer."""
+
+    @property
+    def has_failed(self) -> bool:
+        return self.is_stuck or self.delivery not in (None, 200)
 
     @property
     def role(self) -> Role | None:
@@ -89,6 +112,8 @@ class Thread:
     """Each delivery status, with the message that it is about if the input has that."""
     invalid_statuses: list[tuple[Turn, Turn]] = field(default_factory=list)
     request: Turn | None = None
+    unanswered: list[Turn] = field(default_factory=list)
+    """The requests since the last reply."""
     same_id_as: Turn | None = None
     """The request of another incident that had this id first."""
     is_owed_an_answer: bool = True
@@ -98,7 +123,7 @@ class Thread:
     stance: str | None = None
     """The last answer. After a faulty one it is unclear, and nothing more is held against it."""
     answer: Turn | None = None
-    named: tuple[str, ...] | None = ()
+    named: set[str] | None = field(default_factory=set)
     """The resources that may be deployed; None if that is not known."""
     parallel: int = 0
     """Further requests that wait. Each bare one may have gone to another control room."""

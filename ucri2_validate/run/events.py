@@ -22,6 +22,7 @@ from .stages import Stages
 
 if TYPE_CHECKING:
     from ..baseline.ledger import Ledger
+    from ..conformance.deliveries import Deliveries
     from ..conformance.tally import Tally
 
 AddTurn = Callable[[Turn, ResultBuilder], None]
@@ -34,9 +35,11 @@ class EventMaker:
         add_turn: AddTurn | None = None,
         ledger: "Ledger | None" = None,
         tally: "Tally | None" = None,
+        deliveries: "Deliveries | None" = None,
     ) -> None:
         """With `add_turn`, each message is also passed on to its conversation."""
         self._names, self._add_turn, self._tally = names, add_turn, tally
+        self._deliveries = deliveries
         if add_turn:
             from ..correlate.turns import turn_of
 
@@ -119,6 +122,8 @@ class EventMaker:
         """Is told of each exchange before its messages, even of one that has no body."""
         if self._tally:
             self._tally.add_exchange(name, call, sent, stages.results)
+        if self._deliveries:
+            self._deliveries.add(name, call, sent, answered, stages.results)
 
     def taken_over(self, checked: Checked, stages: Stages) -> list[Event]:
         if self._add_turn:

@@ -50,11 +50,13 @@ class Runner:
             from ..baseline.ledger import Ledger
 
             ledger = Ledger(options.baseline, self._baseline)
-        names, tally = Names(options), None
+        names, tally, deliveries = Names(options), None, None
         if options.conformance:
+            from ..conformance.deliveries import Deliveries
             from ..conformance.tally import Tally
 
             tally = Tally(self.setup.registry or {}, names)
+            deliveries = Deliveries(names, tally)
         if options.flows:
             from ..correlate.tracker import Tracker
 
@@ -63,7 +65,7 @@ class Runner:
             from .workers.sharing import SharedRun
 
             kind = SharedRun
-        maker = EventMaker(names, tracker.add if tracker else None, ledger, tally)
+        maker = EventMaker(names, tracker.add if tracker else None, ledger, tally, deliveries)
         loop = kind(self.setup, maker, before_read)
         tasks, inputs = _tasks(sources, options_for), set[str]()
         yield from loop.events(_noting_paths(tasks, inputs) if options.registry else tasks, repair)
@@ -71,8 +73,12 @@ class Runner:
         registry = self.setup.registry_file
         if registry and loop.has_messages and os.path.realpath(registry.path) not in inputs:
             yield from self._registry_findings(registry, maker)
+        is_recorded = ledger.covers_flow if ledger else None
+        if deliveries:
+            yield from deliveries.results(is_recorded)
         if tracker:
-            yield from tracker.conversations(ledger.covers_flow if ledger else None)
+            evidence = deliveries.evidence if deliveries else None
+            yield from tracker.conversations(is_recorded, evidence)
         if tally:
             yield tally.statement()
         if ledger:

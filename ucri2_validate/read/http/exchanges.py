@@ -71,6 +71,8 @@ class Exchange(NamedTuple):
     """When it began and ended, in seconds."""
     reply_file: str = ""
     """Set if the reply stands in another file than the request."""
+    waited: float | None = None
+    """The seconds between the end of the request and the start of the reply."""
 
     @property
     def succeeded(self) -> bool:

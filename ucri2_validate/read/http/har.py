@@ -72,6 +72,7 @@ def _exchange(entry: Document, max_size: int) -> Exchange:
             url_place=_Place(entry, "request", "url"),
             status_place=_Place(entry, "response", "status"),
             period=_period(value),
+            waited=_waited(value),
         )
     request = _body(entry, "request", "postData", is_ucri2=bool(endpoint.name))
     response = _body(entry, "response", "content", is_ucri2=bool(endpoint.name))
@@ -107,6 +108,11 @@ def _period(entry: Any) -> tuple[float, float] | None:
     if start is None or type(took) not in (int, float) or not 0 <= took < 1e12:
         return None
     return start, start + took / 1000
+
+
+def _waited(entry: Any) -> float | None:
+    wait = member(entry, "timings", "wait")
+    return wait / 1000 if type(wait) in (int, float) and 0 < wait < 1e12 else None
 
 
 def _body(entry: Document, side: str, name: str, *, is_ucri2: bool) -> Body | None:

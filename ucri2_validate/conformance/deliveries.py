@@ -1,0 +1,134 @@
+"""Follows each message from send to commit, and gives the findings when the recording ends."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ..check.blame import Blame
+from ..check.checker import Verdict
+from ..check.results import ResultBuilder
+from ..core.duties import CLIENT, DUTIES
+from ..core.model import Location, Result
+from ..core.naming import Names
+from ..read.http.exchanges import Exchange
+from ..rules.fault import Fault
+from .calls import Broken, Calls, Copy, Kept
+from .clocks import Clocks
+from .commits import Commits
+from .journeys import Journey, Journeys
+from .polling import long_polls, pauses
+from .recorder import Recorder
+from .tally import Tally
+from .transit import Transit
+from .waiting import Waiting
+
+IsRecorded = Callable[[str, str, Fault], bool]
+"""Is given a fault's file and schema too, and says whether a baseline has it."""
+
+
+class Evidence(NamedTuple):
+    """What conversations need to know of the transport in order to blame the right party."""
+
+    altered: set[Location]
+    """The copies that a router has changed, which are not their sender's work."""
+    answerable: set[tuple[str | None, str | None]]
+    """The id and destination of each message that arrived in time for an answer to be recorded."""
+
+
+class Deliveries:
+    def __init__(self, names: Names, tally: Tally) -> None:
+        self._names, self._tally = names, tally
+        self._recorder = Recorder()
+        self._builders: dict[str, ResultBuilder] = {}
+        self.evidence = Evidence(set(), set())
+        """It is complete once `results` has run."""
+
+    def add(
+        self,
+        source: str,
+        call: Exchange,
+        sent: list[Verdict],
+        answered: list[Verdict],
+        builder: ResultBuilder,
+    ) -> None:
+        if not builder.options.expect_invalid:
+            self._builders[source] = builder
+            self._recorder.add(source, call, sent, answered)
+
+    def results(self, is_recorded: IsRecorded | None = None) -> Iterator[Result]:
+        calls, self._recorder = self._recorder.calls, Recorder()
+        outcomes = list(self._outcomes(calls))
+        # Two files may show the same fault.
+        broken: dict[object, Broken] = {}
+        for found in outcomes:
+            if isinstance(found, Broken):
+                broken.setdefault((found.fault.party, found.fault.rule.duty, found.occasion), found)
+        files = {source: index for index, source in enumerate(self._builders)}
+
+        def position(outcome: Kept | Broken) -> tuple[int, int, int]:
+            source, span = outcome.place
+            return files[source], span.line, span.column
+
+        for kept in sorted((o for o in outcomes if isinstance(o, Kept)), key=position):
+            # A fault that the options or the baseline hide shows nothing kept either.
+            if kept.party and (kept.party, kept.duty, kept.occasion) not in broken:
+                is_clients = CLIENT in DUTIES[kept.duty].roles
+                record = (self._tally.client if is_clients else self._tally.router)(kept.party)
+                record.kept(kept.duty, kept.occasion, kept.place)
+        for found in sorted(broken.values(), key=position):
+            if found.fault.rule not in self._builders[found.place.source].ignored:
+                yield self._result(found, is_recorded)
+
+    def _outcomes(self, calls: Calls) -> Iterator[Kept | Broken]:
+        journeys, commits = Journeys(calls).all, Commits(calls)
+        transit = Transit(Waiting(calls, Clocks(journeys), commits.of_unseen_items), commits)
+        for journey in journeys:
+            yield from transit.outcomes(journey)
+        yield from commits.outcomes
+        yield from long_polls(calls)
+        yield from pauses(calls)
+        self._note_evidence(calls, journeys, transit)
+
+    def _note_evidence(self, calls: Calls, journeys: list[Journey], transit: Transit) -> None:
+        altered, answerable = self.evidence
+        altered.update(copy.place for journey in journeys for copy, _ in journey.changes)
+        items = (item for poll in calls.polls for item in poll.items if item.place not in altered)
+        arrivals = [(item.id, item.destination, item.source, item.call) for item in items]
+        arrivals += [
+            (journey.id, journey.first.destination, journey.first.source, status.call)
+            for journey in journeys
+            for status in journey.statuses
+            if status.reports and status.reports[1] == 200 and not journey.changes
+        ]
+        for name, receiver, sender, call in arrivals:
+            if transit.had_time_to_answer(receiver, sender, call):
+                answerable.add((name, receiver))
+
+    def _result(self, found: Broken, is_recorded: IsRecorded | None) -> Result:
+        fault, (source, span), about = found.fault, found.place, found.about
+        builder, duty = self._builders[source], fault.rule.duty
+        if is_recorded and is_recorded(source, about.schema if about else "", fault):
+            errors = int(builder.is_error(fault.rule))
+            return Result(
+                source, span.line, None, baselined=1, baselined_errors=errors, is_message=False
+            )
+        blame = Blame()
+        if fault.party and duty:
+            self._tally.broke(fault.party, duty, found.occasion, found.place)
+            blame = Blame(self._names.party(fault.party), duty)
+        return Result(
+            source,
+            span.line,
+            None,
+            findings=(builder.finding(fault, "", span, blamed=blame),),
+            envelope=self._names.envelope(_addressing(about)) if about else None,
+            is_message=False,
+        )
+
+
+def _addressing(copy: Copy) -> dict[str, str | None]:
+    return {
+        "source": copy.source,
+        "destination": copy.destination,
+        "messageId": copy.id,
+        "sentDate": copy.date,
+    }
