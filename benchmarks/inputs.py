@@ -3,7 +3,7 @@
 import json
 import random
 import uuid
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from itertools import count, islice
 from pathlib import Path
@@ -22,14 +22,11 @@ TEMPLATES = {
 }
 NAMES = ("Ottersberg", "Brachwitz", "Wendelborn", "Küstermann", "Özdemir", "Großlohe", "Pahl")
 WORDS = ("Tür", "offen", "Hof", "links", "Schlüssel", "beim", "Nachbarn", "Hund", "im", "Garten")
-OPTIONAL = ("internalId", "startTimestamp", "flashingLights", "additionalInformation")
-FAULTS: tuple[Callable[[Message], object], ...] = (
-    lambda message: message["patients"][0].update(dateOfBirth="19480217"),
-    lambda message: message["missionLocation"]["address"].update(postalCode="D-04998"),
-    lambda message: message["patients"][0].update(age="78"),
-    lambda message: message["informers"][0].update(fone=message["informers"][0].pop("phone")),
-    lambda message: message.pop("sentByDispatcherAt"),
-    lambda message: message["patients"][0].update(gender="female"),
+CHATTER = (
+    "polling the router, {} waiting",
+    "the router answered 200 after {} ms",
+    "connection {} returned to the pool",
+    "vehicle RTW-{} reports status 3",
 )
 dice = random.Random(2)
 
@@ -47,7 +44,7 @@ def words(most: int) -> str:
 
 
 def incident(number: int) -> Message:
-    """About 1.7 kB. Ids, times, names, numbers, texts, list lengths and optional members vary."""
+    """It has every member. Ids, times, names, numbers, texts and list lengths vary."""
     message = json.loads(TEMPLATES[INCIDENT])
     message |= {"sharedIncidentId": new_id(), "internalId": f"TFD-2026-{number:07}"}
     message |= {"sentByDispatcherAt": moment(number * 10), "issue": words(12)}
@@ -64,15 +61,22 @@ def incident(number: int) -> Message:
         {"timestamp": moment(number * 10 - ago), "message": words(14), "category": "Abfrage"}
         for ago in range(dice.randint(2, 6), 0, -1)
     ]
-    for name in dice.sample(OPTIONAL, dice.randint(0, 2)):
-        del message[name]
     return message
 
 
-def faulty_incident(number: int) -> Message:
+def with_compact_date(number: int) -> Message:
     message = incident(number)
-    FAULTS[number % len(FAULTS)](message)
+    patient = message["patients"][0]
+    patient["dateOfBirth"] = patient["dateOfBirth"].replace("-", "")
     return message
+
+
+def with_six_findings(number: int) -> Message:
+    """What a serialiser with its default settings makes of every message."""
+    message = with_compact_date(number)
+    for name in ("sentByDispatcherAt", "startTimestamp"):
+        message[name] = message[name].replace("Z", "+01:00")
+    return message | dict.fromkeys(("internalId", "flashingLights", "additionalInformation"))
 
 
 def envelope(schema: str, message: Message, number: int, *, reply: bool = False) -> Message:
@@ -84,11 +88,8 @@ def envelope(schema: str, message: Message, number: int, *, reply: bool = False)
     return head | {"source": source, "destinations": [destination], "payload": payload}
 
 
-def mixed_envelope(number: int, schemas: Sequence[str] = (*TEMPLATES,)) -> Message:
-    schema = dice.choice(schemas)
-    message = incident(number) if schema == INCIDENT else json.loads(TEMPLATES[schema])
-    ids = {name: new_id() for name in ("sharedIncidentId", "requestId") if name in message}
-    return envelope(schema, message | ids, number)
+def sent_incident(number: int) -> Message:
+    return envelope(INCIDENT, incident(number), number)
 
 
 def conversations() -> Iterator[Message]:
@@ -107,23 +108,32 @@ def faulty_catalogue(entries: int) -> Message:
     return message | {"catalogue": [first | {"abbreviation": number} for number in range(entries)]}
 
 
-def dated_log(messages: int) -> Iterator[str]:
-    """Three other lines for each envelope."""
+def other_line(number: int, *, with_json: bool) -> str:
+    if with_json:
+        return f"pool {compact({'name': 'db', 'idle': number % 7, 'busy': number % 3})}"
+    return dice.choice(CHATTER).format(number % 90)
+
+
+def dated_log(messages: int, others: int, json_in_every: int = 0) -> Iterator[str]:
     for number in range(messages):
-        lead = f"{moment(number)} INFO  [gateway-{number % 8}]"
-        yield f"{lead} polling the router, {number % 5} waiting\n"
-        yield f"{lead} sending {compact(mixed_envelope(number))}\n"
-        yield f"{lead} the router answered 200 after {dice.randint(8, 90)} ms\n"
-        yield f"{lead} pool {compact({'idle': number % 7, 'busy': number % 3})}\n"
+        lead = f"{moment(number)} INFO  [gateway-{number % 8}] d.e.gateway.RouterClient -"
+        for index in range(1, others + 1):
+            with_json = bool(json_in_every) and index % json_in_every == 0
+            yield f"{lead} {other_line(number + index, with_json=with_json)}\n"
+        yield f"{lead} sending {compact(sent_incident(number))}\n"
+
+
+def log_record(number: int) -> Message:
+    head = {"@timestamp": moment(number), "level": "INFO", "logger_name": "d.e.RouterClient"}
+    return head | {"thread_name": "gateway-1", "message": compact(sent_incident(number))}
 
 
 def har(sends: int) -> Iterator[str]:
     """Each send with the router's echo, so two messages an entry."""
     yield '{"log": {"version": "1.2", "entries": [\n'
-    of_clients = [name for name in TEMPLATES if not name.startswith("transport_layer")]
     headers = [{"name": "Content-Type", "value": "application/json"}]
     for number in range(sends):
-        body = {"mimeType": "application/json", "text": compact(mixed_envelope(number, of_clients))}
+        body = {"mimeType": "application/json", "text": compact(sent_incident(number))}
         url = "https://router.example/ucrm/client/v0/messaging/send"
         entry = {
             "startedDateTime": moment(number),
@@ -152,17 +162,19 @@ def main() -> None:
         write(f"schemas/{schema_id}.json", [dialect | bundle(schema)])
     for number in range(1000):
         write(f"files/{number}.json", [incident(number)])
-    write("bad-format.json", [faulty_incident(0)])
-    write("envelopes.jsonl", map(mixed_envelope, range(100_000)))
-    write("valid-100000.jsonl", map(incident, range(100_000)))
-    with open("valid-1000000.jsonl", "wb") as file:
-        file.writelines([Path("valid-100000.jsonl").read_bytes()] * 10)
-    for size in (10_000, 100_000):
-        write(f"faulty-{size}.jsonl", map(faulty_incident, range(size)))
-    write("catalogue-100000.json", [faulty_catalogue(100_000)])
-    for size in (30_000, 300_000):
-        write(f"flows-{size}.jsonl", islice(conversations(), size))
-    for name, parts in (("dated.log", dated_log(218_000)), ("traffic.har", har(90_000))):
+    write("bad-format.json", [with_compact_date(0)])
+    write("valid.jsonl", map(incident, range(100_000)))
+    write("envelopes.jsonl", map(sent_incident, range(50_000)))
+    write("one-finding.jsonl", map(with_compact_date, range(50_000)))
+    write("six-findings.jsonl", map(with_six_findings, range(30_000)))
+    write("records.jsonl", map(log_record, range(20_000)))
+    write("flows.jsonl", islice(conversations(), 50_001))
+    write("catalogue.json", [faulty_catalogue(100_000)])
+    for name, parts in (
+        ("dense.log", dated_log(30_000, 3)),
+        ("sparse.log", dated_log(10_000, 100, json_in_every=10)),
+        ("traffic.har", har(15_000)),
+    ):
         with open(name, "w", encoding="utf-8") as file:
             file.writelines(parts)
 

@@ -14,6 +14,18 @@ FILES = [f"files/{number}.json" for number in range(1000)]
 _MACHINE = platform.machine().replace("aarch64", "arm64")
 # The program itself: its Python launcher would add a start-up that is not its own.
 [SOURCEMETA] = glob(f"venv/lib/*/*/sourcemeta_*/jsonschema-{platform.system().lower()}-{_MACHINE}")
+STREAMS = (
+    ("100,000 valid lines", "valid.jsonl", "bare", 100_000, 0),
+    ("50,000 valid envelopes", "envelopes.jsonl", "envelopes", 50_000, 0),
+    ("50,000 lines with one finding each", "one-finding.jsonl", "bare", 0, 50_000),
+    ("30,000 lines with six findings each", "six-findings.jsonl", "bare", 0, 30_000),
+    ("a dense log with 30,000 envelopes", "dense.log", "log", 30_000, 0),
+    ("a sparse log with 10,000 envelopes", "sparse.log", "log", 10_000, 0),
+    ("20,000 envelopes in JSON records", "records.jsonl", "records", 20_000, 0),
+    ("a HAR of 15,000 sends", "traffic.har", "har", 30_000, 0),
+    ("50,001 envelopes with --flows", "flows.jsonl", "envelopes", 50_001, 0),
+)
+"""Each has its name, its file, the mode of ajv_loop.js, and its valid and invalid messages."""
 
 
 class Work(NamedTuple):
@@ -57,34 +69,15 @@ def both_ways(*arguments: str, messages: int, failing: bool = False) -> list[Job
 def works() -> Iterator[Work]:
     """The first peer of a work is the one that its ratios are taken against."""
     one = FILES[0]
-    peers = [*file_peers([one], one), ajv_loop("bare", one, 1)]
-    yield Work("one valid file", 21, [ours(one, messages=1), *peers])
+    yield Work("one file", 21, [ours(one, messages=1), *file_peers([one], one)])
     peers = file_peers(FILES, "files/*.json")
-    yield Work("1,000 files", 11, [*both_ways(*FILES, messages=1000), *peers])
-    path = "valid-100000.jsonl"
-    as_json = ours(path, "--format=json", messages=100_000, variant="JSON report")
-    peers = [ajv_loop("bare", path, 100_000), sourcemeta(path)]
-    yield Work("100,000 valid lines", 9, [*both_ways(path, messages=100_000), as_json, *peers])
-    yield Work("1,000,000 valid lines", 1, [ours("valid-1000000.jsonl", messages=1_000_000)])
-    path = "envelopes.jsonl"
-    jobs = [*both_ways(path, messages=100_000), ajv_loop("envelopes", path, 100_000)]
-    yield Work("100,000 envelopes", 9, jobs)
-    path = "faulty-100000.jsonl"
-    jobs = [*both_ways(path, messages=100_000, failing=True), ajv_loop("bare", path, 0, 100_000)]
-    yield Work("100,000 faulty lines", 3, jobs)
-    yield Work(
-        "10,000 faulty lines", 1, [ours("faulty-10000.jsonl", messages=10_000, failing=True)]
-    )
-    path = "flows-30000.jsonl"
-    jobs = [*both_ways("--flows", path, messages=30_000), ajv_loop("envelopes", path, 30_000)]
-    yield Work("30,000 envelopes with --flows", 5, jobs)
-    path = "flows-300000.jsonl"
-    jobs = [ours("--flows", path, messages=300_000), ajv_loop("envelopes", path, 300_000)]
-    yield Work("300,000 envelopes with --flows", 1, jobs)
-    yield Work("a dated log of 200 MB", 1, [ours("dated.log", messages=218_000)])
-    yield Work("a HAR of 200 MB", 1, [ours("traffic.har", messages=180_000)])
-    job = ours("catalogue-100000.json", messages=1, failing=True)
-    yield Work("a catalogue of 100,000 faulty entries", 1, [job])
+    yield Work("1,000 files", 7, [*both_ways(*FILES, messages=1000), *peers])
+    for name, path, mode, valid, invalid in STREAMS:
+        arguments = ["--flows", path] if "--flows" in name else [path]
+        jobs = both_ways(*arguments, messages=valid + invalid, failing=invalid > 0)
+        yield Work(name, 3, [*jobs, ajv_loop(mode, path, valid, invalid)])
+    job = ours("catalogue.json", messages=1, failing=True)
+    yield Work("one message with 100,000 findings", 1, [job])
 
 
 def rows(work: Work, times: dict[str, Timing]) -> Iterator[str]:
