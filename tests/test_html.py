@@ -218,7 +218,7 @@ def test_the_statement_comes_first_and_links_to_the_partys_findings(
     page = opened("--conformance", f"--lang={language}", refusals)
     assert page.locator("main > section").first.get_attribute("id") == "statement"
     row = page.locator(".duties", has_text=C).locator("tr.failed")
-    assert (row.locator(".badge").inner_text(), row.locator("code").inner_text()) == (
+    assert (row.locator(".badge").inner_text(), row.locator("th code").inner_text()) == (
         *(broken, "valid-messages"),
     )
     row.locator("a").click()
