@@ -68,7 +68,9 @@ def test_a_strict_router_meets_its_duties(cli, made, send):
     assert router.queue == []
     parties = statement(cli)
     assert parties["router"]["refuses-invalid"] == parties["router"]["accepts-valid"] == "met"
+    assert parties["router"]["delivers"] == parties["router"]["long-polls"] == "met"
     assert broken(parties["router"]) == set()
+    assert parties[B]["commits"] == parties[B]["keeps-polling"] == "met"
     assert broken(parties[B]) <= {"answers"}
     assert {"valid-messages", "valid-requests"} <= broken(parties[A])
     assert broken(parties[A]) <= {"valid-messages", "valid-requests", "follows-flow"}
@@ -86,9 +88,10 @@ def test_a_lax_router_breaks_refuses_invalid(cli, made, send):
     assert broken(parties[B]) <= {"answers"}
 
 
-def test_a_message_that_never_arrives_fails_the_run(made, send):
+def test_a_message_that_never_arrives_fails_the_run(cli, made, send):
     run = send(Router(made / "schemas", loses=1))
     assert (run.returncode, run.stdout.count("accepted, but not received")) == (1, 1)
+    assert broken(statement(cli)["router"]) == {"delivers"}
 
 
 def test_someone_elses_message_is_not_committed(made, send):
