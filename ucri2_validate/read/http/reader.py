@@ -71,6 +71,13 @@ class HttpReader:
         return self._current is not None
 
     @property
+    def is_at_rest(self) -> bool:
+        """Whether nothing that it has seen bears on the next lines. Only a router's URL does."""
+        url = self._mentioned_url
+        names_a_router = url and ("/messaging/" in url or endpoint_of("", url).name)
+        return not (self._current or self._request or names_a_router)
+
+    @property
     def is_in_bytes(self) -> bool:
         """Whether the next line must reach it unchanged."""
         return self._current is not None and self._current.form in ("chunks", "packed")

@@ -28,6 +28,14 @@ class NestedReader:
     def is_waiting(self) -> bool:
         return any(log.is_waiting for log in self._logs.values())
 
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether a new reader would make the same of the following records as this one.
+
+        Once a member is read as a log, all its later strings are, so any log is a difference.
+        """
+        return not self._logs
+
     def read(self, value: str | list[Any], outer: Text, path: Path) -> Iterator[Logged]:
         key: Path = (outer.depth, *[step for step in path if type(step) is str][-4:])
         if isinstance(value, str):

@@ -55,6 +55,13 @@ class LogReader:
         is_gathering = self._open or self._rows or self._partial
         return bool(is_gathering or self._http.is_reading or self._connections)
 
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether a new reader would make the same of the following whole lines as this one."""
+        remembers = self._leftovers or self._width
+        is_busy = self.is_waiting or not (self._wire.is_at_rest and self._http.is_at_rest)
+        return not (remembers or is_busy)
+
     def feed(self, text: Text) -> Iterator[Logged]:
         if text.depth > MAX_DEPTH:
             yield Document(text, problem=problems.TOO_DEEP, place=Place.AMONG_OTHERS)
@@ -237,6 +244,8 @@ class LogReader:
     def _found(self, found: Iterable[Document | Text]) -> Iterator[Document]:
         for entry in found:
             if isinstance(entry, Text):
+                if not (self._leftovers or entry.raw.strip()):
+                    continue  # The line break after JSON begins no text of its own.
                 self._leftovers.append(entry)
                 self._leftover_size += len(entry.raw)
                 if len(self._leftovers) >= _MOST_LEFTOVERS or self._leftover_size > 2**16:

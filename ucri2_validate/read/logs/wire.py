@@ -33,6 +33,10 @@ class WireReader:
         self._rows: list[tuple[int, Text]] = []
         self._is_tls = self._is_followed = False
 
+    @property
+    def is_at_rest(self) -> bool:
+        return not (self._size or self._rows or self._is_tls or self._is_followed)
+
     def take(self, line: Text) -> list[Bytes] | None:
         """None if this is no such line."""
         raw = line.raw
