@@ -155,8 +155,10 @@ class Report(Reporter):
         return [r for r in results if self._folding.admits(r.source, r.findings[0], most)]
 
     def _draw_each_conversation(self) -> None:
+        # Each of a few conversations may show a fault that they share.
+        most = max(_SHOWN_WITH_FLOWS, min(len(self._conversations), _SHOWN_OF_A_KIND))
         for conversation in self._conversations:
-            shown = self._admitted(conversation, _SHOWN_OF_A_KIND)
+            shown = self._admitted(conversation, most)
             rows = max(_ROWS_FOR_A_FEW // len(self._conversations), _ROWS_FOR_AN_EXAMPLE)
             self._draw_conversation(conversation, shown, rows)
 
