@@ -377,3 +377,31 @@ def test_a_timeline_fits_sixty_columns(cli, monkeypatch):
     run = cli("--flows", stdin=lines(ask(1), answer(2), complete(3), status(4, 3, 200, A)))
     assert max(map(len, run.out.splitlines())) <= 60
     assert "completion, completed_sucessfully, delivered" in " ".join(run.out.split())
+
+
+def test_a_copy_that_fails_does_not_undo_a_delivery(cli, write):
+    again = ask(1) | {"messageId": message_id(5), "sentDate": at(5)}
+    for answers, state in (([], "unanswered"), ([answer(3)], "accepted")):
+        messages = [ask(1), status(2, 1, 200), *answers, again, status(6, 5, 504)]
+        report = cli("--flows", "--format=json", write("day.jsonl", lines(*messages))).json
+        assert [conversation["state"] for conversation in report["conversations"]] == [state]
+
+
+def test_each_of_many_destinations_has_its_own_conversation(cli, write):
+    rooms = [f"2.999.2.{number}" for number in range(25)]
+    messages = [ask(minute, room) for minute, room in enumerate(rooms)]
+    messages += [answer(minute, source=room) for minute, room in enumerate(rooms, 30)]
+    report = cli("--flows", "--format=json", write("day.jsonl", lines(*messages))).json
+    assert [conversation["state"] for conversation in report["conversations"]] == ["accepted"] * 25
+
+
+def test_a_sender_that_takes_no_acknowledgement_may_get_a_completion(cli, write):
+    entries = registry()
+    [own] = [entry for entry in entries["commParticipants"] if entry["id"] == A]
+    [app] = [app for app in own["supportedApps"] if app["appId"] == "incident_transfer"]
+    app["unsupportedMessages"] = ["acknowledgement"]
+    path, known = write("day.jsonl", lines(ask(1), complete(2))), write("registry.json", entries)
+    [conversation] = cli("--flows", "--format=json", "--registry", known, path).json[
+        "conversations"
+    ]
+    assert (conversation["state"], conversation["findings"]) == ("completed", [])

@@ -115,7 +115,7 @@ class Calls:
     """Calls that may explain any client's pause: an unknown client's poll, or a token that the
     router did not give."""
     began: dict[str, float] = field(default_factory=dict)
-    """The earliest time in each file."""
+    """When each file's first call ended. From then on the file surely has all calls."""
 
 
 class Kept(NamedTuple):

@@ -47,6 +47,7 @@ class Commits:
         queues: defaultdict[str, _Queue] = defaultdict(_Queue)
         steps: list[Poll | Commit] = [*mailbox.polls, *mailbox.commits, *unreadable]
         steps.sort(key=lambda s: (s.call.start, s.call.place.span.line, s.call.place.span.column))
+        doubtful = []
         for step in steps:
             queue = queues[step.call.router]
             if isinstance(step, Commit):
@@ -56,7 +57,13 @@ class Commits:
                 entry = queue.fetch(item) if item.destination == client else None
                 if entry and entry.fetches == too_many:
                     fault = delivery.missing_commit(client, too_many, entry.first.place)
-                    yield Broken(fault, occasion_of(item), item.place, item)
+                    found = Broken(fault, occasion_of(item), item.place, item)
+                    if item.call.is_timed:
+                        yield found
+                    else:
+                        doubtful.append(found)
+        # Without times, the polls may have been those of several connections at once.
+        yield from (found for found in doubtful if found.occasion not in self.tried)
 
     def _commit(self, client: str, queue: "_Queue", commit: Commit) -> Iterator[Kept]:
         if commit.number not in queue.seen and not commit.call.was_refused:

@@ -1,20 +1,20 @@
 """Follows each message from send to commit, and gives the findings when the recording ends."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 from ..check.blame import Blame
 from ..check.checker import Verdict
 from ..check.results import ResultBuilder
 from ..core.duties import CLIENT, DUTIES
-from ..core.model import Location, Result
+from ..core.model import Result
 from ..core.naming import Names
 from ..read.http.exchanges import Exchange
 from ..rules.fault import Fault
+from .arrivals import Arrivals, arrivals_of
 from .calls import Broken, Calls, Copy, Kept
 from .clocks import Clocks
 from .commits import Commits
-from .journeys import Journey, Journeys
+from .journeys import Journeys
 from .polling import long_polls, pauses
 from .recorder import Recorder
 from .tally import Tally
@@ -25,21 +25,12 @@ IsRecorded = Callable[[str, str, Fault], bool]
 """Is given a fault's file and schema too, and says whether a baseline has it."""
 
 
-class Evidence(NamedTuple):
-    """What conversations need to know of the transport in order to blame the right party."""
-
-    altered: set[Location]
-    """The copies that a router has changed, which are not their sender's work."""
-    answerable: set[tuple[str | None, str | None]]
-    """The id and destination of each message that arrived in time for an answer to be recorded."""
-
-
 class Deliveries:
     def __init__(self, names: Names, tally: Tally) -> None:
         self._names, self._tally = names, tally
         self._recorder = Recorder()
         self._builders: dict[str, ResultBuilder] = {}
-        self.evidence = Evidence(set(), set())
+        self.arrivals = Arrivals(set(), set())
         """It is complete once `results` has run."""
 
     def add(
@@ -80,28 +71,14 @@ class Deliveries:
 
     def _outcomes(self, calls: Calls) -> Iterator[Kept | Broken]:
         journeys, commits = Journeys(calls).all, Commits(calls)
-        transit = Transit(Waiting(calls, Clocks(journeys), commits.of_unseen_items), commits)
+        waiting = Waiting(calls, Clocks(journeys), commits.of_unseen_items)
+        transit = Transit(waiting, commits)
         for journey in journeys:
             yield from transit.outcomes(journey)
         yield from commits.outcomes
         yield from long_polls(calls)
         yield from pauses(calls)
-        self._note_evidence(calls, journeys, transit)
-
-    def _note_evidence(self, calls: Calls, journeys: list[Journey], transit: Transit) -> None:
-        altered, answerable = self.evidence
-        altered.update(copy.place for journey in journeys for copy, _ in journey.changes)
-        items = (item for poll in calls.polls for item in poll.items if item.place not in altered)
-        arrivals = [(item.id, item.destination, item.source, item.call) for item in items]
-        arrivals += [
-            (journey.id, journey.first.destination, journey.first.source, status.call)
-            for journey in journeys
-            for status in journey.statuses
-            if status.reports and status.reports[1] == 200 and not journey.changes
-        ]
-        for name, receiver, sender, call in arrivals:
-            if transit.had_time_to_answer(receiver, sender, call):
-                answerable.add((name, receiver))
+        self.arrivals = arrivals_of(calls, journeys, commits, waiting)
 
     def _result(self, found: Broken, is_recorded: IsRecorded | None) -> Result:
         fault, (source, span), about = found.fault, found.place, found.about

@@ -41,7 +41,7 @@ class Recorder:
         call = Call(place, router, exchange.status, start, end, bool(exchange.period))
         self._last_start[source] = start
         if call.is_timed:
-            self.calls.began[source] = min(start, self.calls.began.get(source, start))
+            self.calls.began[source] = min(end, self.calls.began.get(source, end))
         request = sent[0].message if sent else None
         replies = [verdict.message for verdict in answered]
         if name == "send":

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ..core.formats import meant_instant
 from ..rules import delivery
 from ..rules.transport import ROUTER_APP
-from .calls import Broken, Call, Kept, Send
+from .calls import Broken, Kept, Send
 from .commits import Commits, occasion_of
 from .journeys import Journey
 from .records import Occasion
@@ -16,8 +16,6 @@ _AT_ONE_ROUTER = 5.0
 """The seconds that a router may take to offer what it has accepted."""
 _BY_TIMER = 30.0
 """The same for what needs a timer or a second router."""
-_TO_ANSWER = 60.0
-"""An answer is missed only if the recording goes on for so long after the request has arrived."""
 
 
 class Transit:
@@ -70,11 +68,10 @@ class Transit:
             return
         sent = Moment(journey.first.call.file, journey.first.call.start)
         for due, grace, reason in self._statuses_due(journey, send):
-            # A status expires too, perhaps as soon as its message would have.
-            listening = self._waiting.next_poll(sender, due)
-            if not listening or listening[1] > send.request.timeout:
-                continue
-            if poll := self._waiting.in_vain(Wait(sender, sent, due, grace)):
+            poll = self._waiting.in_vain(Wait(sender, sent, due, grace))
+            # A status expires too, perhaps after the same timeout as its message.
+            since = _earliest_expiry(journey) if reason == "expired" else due
+            if poll and self._waiting.has_listened(sender, since, poll, send.request.timeout):
                 is_alone = journey.routers == {poll.router} or reason == "refused"
                 party = send.call.router if is_alone else None
                 fault = delivery.missing_status(party, reason, poll.place)
@@ -107,19 +104,8 @@ class Transit:
     def _was_watched(self, send: Send, until: Moment) -> bool:
         destination, sent = send.request.destination, Moment(send.call.file, send.call.start)
         later = self._waiting.next_poll(destination, until)
-        is_recorded = later is not None and later[0].file == sent.file
+        is_recorded = later is not None and later.file == sent.file
         return is_recorded and not self._waiting.is_blind(destination, sent, until)
-
-    def had_time_to_answer(self, receiver: str, sender: str | None, arrival: Call) -> bool:
-        """Whether the recording would show an answer to a message that arrived with this call."""
-        start = Moment(arrival.file, arrival.end)
-        end = Moment(arrival.file, arrival.end + _TO_ANSWER)
-        for client in filter(None, (receiver, sender)) if arrival.is_timed else ():
-            if later := self._waiting.next_poll(client, end):
-                until = Moment(later[0].file, later[0].end)
-                if not self._waiting.is_blind(client, start, until):
-                    return True
-        return False
 
 
 def _is_among_routers(journey: Journey) -> bool:

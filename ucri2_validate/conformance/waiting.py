@@ -51,7 +51,7 @@ class Waiting:
         for file, polls in self._empty[wait.client].items():
             due = clocks.latest(wait.due.time, wait.due.file, file)
             sent = clocks.earliest(wait.sent.time, wait.sent.file, file)
-            if due == inf or sent < self._began.get(file, inf):
+            if due == inf or (file != wait.sent.file and sent < self._began.get(file, inf)):
                 continue  # The client may have got it before this file begins.
             index = bisect_left(polls, due + wait.grace, key=lambda call: call.end)
             while index < len(polls) and polls[index].start < due:
@@ -65,6 +65,17 @@ class Waiting:
                 return poll
         return None
 
+    def has_listened(self, client: str, since: Moment, until: Call, lifetime: float) -> bool:
+        """Whether empty polls follow each other so closely that nothing can expire unseen."""
+        polls = self._empty[client][until.file]
+        reach = self._clocks.earliest(since.time, since.file, until.file)
+        index = bisect_left(polls, reach, key=lambda call: call.end)
+        while reach < until.end:
+            if polls[index].start + ROUNDING > reach + lifetime:
+                return False
+            reach, index = polls[index].end, index + 1
+        return True
+
     def is_blind(self, client: str, start: Moment, end: Moment) -> bool:
         return any(
             has_between(
@@ -76,12 +87,11 @@ class Waiting:
             for file, moments in self._blind[who].items()
         )
 
-    def next_poll(self, client: str, moment: Moment) -> tuple[Call, float] | None:
-        """The first poll that was answered after a moment, and how long after that it began."""
+    def next_poll(self, client: str, moment: Moment) -> Call | None:
+        """The first poll that was answered after a moment."""
         for file, polls in self._answered[client].items():
             latest = self._clocks.latest(moment.time, moment.file, file)
             index = bisect_left(polls, latest, key=lambda call: call.end)
             if index < len(polls):
-                earliest = self._clocks.earliest(moment.time, moment.file, file)
-                return polls[index], polls[index].start - earliest
+                return polls[index]
         return None

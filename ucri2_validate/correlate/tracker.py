@@ -16,7 +16,8 @@ from .duties import count_duties
 from .grouping import Grouping
 
 if TYPE_CHECKING:
-    from ..conformance.deliveries import Evidence, IsRecorded
+    from ..conformance.arrivals import Arrivals
+    from ..conformance.deliveries import IsRecorded
     from ..conformance.tally import Tally
 
 _SCHEMA_WORDS = ("accepted", "rejected", "completed_sucessfully", "aborted", 200, 500, 502, 504)
@@ -34,14 +35,14 @@ class Tracker:
         self._builders[turn.location.source] = builder
 
     def conversations(
-        self, is_recorded: "IsRecorded | None" = None, evidence: "Evidence | None" = None
+        self, is_recorded: "IsRecorded | None" = None, arrivals: "Arrivals | None" = None
     ) -> Iterator[Conversation]:
         turns = self._steps.distinct()
-        if evidence:
-            turns = [turn for turn in turns if turn.location not in evidence.altered]
+        if arrivals:
+            turns = [turn for turn in turns if turn.location not in arrivals.altered]
             for turn in turns:
-                turn.is_answerable = (turn.message_id, turn.receiver) in evidence.answerable
-        for thread in Grouping(turns, is_complete=evidence is not None).threads:
+                turn.is_answerable = (turn.message_id, turn.receiver) in arrivals.answerable
+        for thread in Grouping(turns, is_complete=arrivals is not None).threads:
             yield self._conversation(thread, is_recorded)
 
     def _conversation(self, thread: Thread, is_recorded: "IsRecorded | None") -> Conversation:

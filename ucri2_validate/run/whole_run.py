@@ -77,8 +77,8 @@ class Runner:
         if deliveries:
             yield from deliveries.results(is_recorded)
         if tracker:
-            evidence = deliveries.evidence if deliveries else None
-            yield from tracker.conversations(is_recorded, evidence)
+            arrivals = deliveries.arrivals if deliveries else None
+            yield from tracker.conversations(is_recorded, arrivals)
         if tally:
             yield tally.statement()
         if ledger:

@@ -1,0 +1,247 @@
+"""The delivery rules, and the duties of conversations, on whole recordings."""
+
+import json
+
+import pytest
+from simulation import FAR, NEAR, D, Day
+from support import ROUTER, A, B, C, all_findings
+
+from ucri2_validate.rules.flows import ANSWERED, ASKED
+from ucri2_validate.rules.recordings import (
+    commit,
+    empty_poll,
+    message,
+    receive,
+    recording,
+    send,
+    status,
+)
+
+HOST = "router.example"
+OTHER_ID = "00000000-0000-4000-8000-000000000001"
+
+
+def findings(report, *categories):
+    return [(f["rule"], f["party"]) for f in all_findings(report) if f["category"] in categories]
+
+
+def counts(report, party, duty):
+    [duties] = [entry["duties"] for entry in report["parties"] if entry["id"] == party]
+    return next((entry["met"], entry["broken"]) for entry in duties if entry["id"] == duty)
+
+
+@pytest.fixture
+def judge(cli, write):
+    def run(*files, flags=()):
+        paths = [write(f"{index}.har", content) for index, content in enumerate(files)]
+        return cli("--conformance", "--format=json", *flags, *paths).json
+
+    return run
+
+
+def har(*entries):
+    return recording(*entries).content
+
+
+def recordings_of(day):
+    """The ways in which one day may have been recorded."""
+    cut, skew = day.random.uniform(40, 250), day.random.choice((-7200, -40, -3, 3, 40, 7200))
+    yield [day.har()]
+    yield [day.har(is_shuffled=True)]
+    yield [day.har(is_timed=False)]
+    yield [day.har(of=[A])]
+    yield [day.har(of=[B, C])]
+    yield [day.har(of=[A, B, C], until=cut)]
+    yield [day.har(since=cut)]
+    yield [day.har(since=cut - 30, skew=skew), day.har(until=cut + 30)]
+    yield [day.har(since=cut + 90), day.har(until=cut)]
+    yield [day.har(of=[B, C], since=cut, skew=skew), day.har(of=[A, ROUTER])]
+    yield [day.har(of=[A], since=cut, skew=skew), day.har(of=[B, C], until=cut + 90)]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_nobody_is_accused_on_a_lawful_day(judge, seed):
+    day = Day(seed, two_routers=seed % 2)
+    for index, files in enumerate(recordings_of(day)):
+        report = judge(*files)
+        assert findings(report, "delivery") == [], index
+        assert [found for found in findings(report, "flow") if found[1]] == [], index
+
+
+def test_a_lawful_day_shows_the_duties_as_met(judge):
+    day = Day(1)
+    timed, untimed = judge(day.har()), judge(day.har(is_timed=False))
+    duties = dict.fromkeys(("delivers", "reports-delivery", "long-polls"), NEAR)
+    duties |= dict.fromkeys(("commits", "keeps-polling", "answers", "follows-flow"), B)
+    for duty, party in (duties | {"resends-same-id": A}).items():
+        assert counts(timed, party, duty)[0] > 0, duty
+        needs_times = duty in ("long-polls", "keeps-polling")
+        assert counts(untimed, party, duty) == (
+            (0, 0) if needs_times else counts(timed, party, duty)
+        )
+    assert counts(timed, D, "keeps-polling") == counts(timed, C, "keeps-polling")
+
+
+FAULTS = {
+    "lost-message": NEAR,
+    "changed-in-transit": NEAR,
+    "unwanted-status": NEAR,
+    "missing-status": NEAR,
+    "long-poll-violation": NEAR,
+    "missing-commit": B,
+    "polling-gap": B,
+}
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("fault", FAULTS)
+def test_one_fault_gives_one_finding_with_its_party(judge, fault, seed):
+    day = Day(seed, fault)
+    sides = [day.har(of=[B, C], skew=-600), day.har(of=[A])]
+    for files in ([day.har(is_shuffled=True)], [day.har(), day.har()], sides):
+        report = judge(*files)
+        assert findings(report, "delivery") == [(fault, FAULTS[fault])]
+        assert [found for found in findings(report, "flow") if found[1]] == []
+        assert sum(duty["broken"] for duty in duties_of_delivery(report)) == 1
+
+
+def duties_of_delivery(report):
+    names = ("delivers", "reports-delivery", "long-polls", "commits", "keeps-polling")
+    return [duty for party in report["parties"] for duty in party["duties"] if duty["id"] in names]
+
+
+@pytest.mark.parametrize("fault", ["lost-message", "changed-in-transit"])
+def test_of_two_routers_one_is_blamed_only_if_the_forwarding_was_recorded(judge, fault):
+    day = Day(0, fault, two_routers=True)
+    assert findings(judge(day.har()), "delivery") == [(fault, FAR)]
+    assert findings(judge(day.har(of=[A, B, C])), "delivery") == [(fault, None)]
+
+
+def answered(entry, code, text=None):
+    return entry | {"response": {"status": code, "content": {"text": text}}}
+
+
+def forward(sent, code=200):
+    entry = send(sent)
+    entry["request"]["url"] = f"https://{FAR}/ucrm/p2p/v0/messaging/send"
+    return entry if code == 200 else answered(entry, code)
+
+
+SENT, ALL, NACK = message(), message("ALL", timeout=60), message("NACK", timeout=60)
+RESPACED = message()
+RESPACED["payload"]["data"] = json.dumps(json.loads(SENT["payload"]["data"]), indent=1)
+LOST, NO_STATUS = [("lost-message", HOST)], [("missing-status", HOST)]
+WAITS = [empty_poll(second, A) for second in (1, 32, 63, 94)]
+CASES = {
+    "expired": ([send(message(timeout=20)), empty_poll(1)], []),
+    "the poll began first": ([empty_poll(0), send(SENT)], []),
+    "polled at once": ([send(SENT), empty_poll(1, took=1), answered(empty_poll(3), 0)], []),
+    "delivered late": ([send(SENT), empty_poll(1), receive(32, SENT)], []),
+    "a reply is missing": ([send(SENT), answered(empty_poll(1, took=1), 200), empty_poll(3)], []),
+    "committed unseen": ([send(SENT), commit(2), empty_poll(3)], []),
+    "dropped uncommitted": ([send(SENT), receive(1, SENT), empty_poll(2)], LOST),
+    "not forwarded yet": ([send(SENT), forward(SENT, 503), empty_poll(1)], []),
+    "other white space": ([send(SENT), receive(1, RESPACED)], []),
+    "sent before the recording too": (
+        [send(message(sentDate="2026-05-14T07:00:01Z")), receive(1, message(messageId=OTHER_ID))],
+        [],
+    ),
+    "silent at the timeout": ([send(ALL), *WAITS], NO_STATUS),
+    "before the timeout": ([send(ALL), *WAITS[:2]], []),
+    "the status may have expired": ([send(ALL), empty_poll(200, A)], []),
+    "NACK, one side": ([send(NACK), *WAITS], []),
+    "NACK, never fetched": ([send(NACK), *WAITS, empty_poll(80)], NO_STATUS),
+    "NACK, committed": ([send(NACK), receive(1, NACK), commit(2), empty_poll(50), *WAITS], []),
+    "refused by the next router": ([send(NACK), forward(NACK, 400), WAITS[0]], NO_STATUS),
+    "commits fail": (
+        [receive(1, SENT), answered(commit(2), 503), receive(3, SENT), receive(4, SENT)],
+        [],
+    ),
+    "a restart gives the number again": (
+        [receive(1, SENT), receive(2, SENT), receive(3, message(messageId=OTHER_ID))],
+        [],
+    ),
+    "three connections at once": ([receive(1, SENT)] * 3, []),
+    "the router was down": ([answered(empty_poll(0), 503), empty_poll(150)], []),
+    "the router shuts down": ([empty_poll(0, took=3), answered(empty_poll(4), 0)], []),
+    "the recorder does not measure": ([empty_poll(0, took=0)], []),
+    "slow to connect": ([empty_poll(0, took=45) | {"timings": {"wait": 30000}}], []),
+}
+
+
+@pytest.mark.parametrize(("entries", "expected"), CASES.values(), ids=CASES)
+def test_borderline_cases(judge, entries, expected):
+    assert findings(judge(har(*entries)), "delivery") == expected
+
+
+@pytest.mark.parametrize(
+    ("entries", "party"),
+    [
+        ([send(SENT), receive(1, SENT), commit(2), empty_poll(3), empty_poll(34)], B),
+        ([send(ALL), receive(3, status()), empty_poll(4, A), empty_poll(35, A)], B),
+        ([send(SENT), receive(1, SENT), commit(2), empty_poll(3)], None),
+        ([send(SENT), *WAITS], None),
+        ([send(SENT), empty_poll(1), empty_poll(32), empty_poll(63)], None),
+    ],
+)
+def test_an_answer_is_owed_only_for_what_arrived_in_time(judge, entries, party):
+    report = judge(har(*entries))
+    assert findings(report, "flow") == [("unanswered-request", party)]
+    assert counts(report, B, "answers") == (0, 1 if party else 0)
+
+
+def test_a_repeat_under_a_new_id_is_the_senders_fault(judge):
+    report = judge(har(send(SENT), send(message(messageId=OTHER_ID))))
+    assert findings(report, "flow") == [("unanswered-request", None), ("resent-with-new-id", A)]
+
+
+@pytest.mark.parametrize(
+    ("entries", "rules", "state"),
+    [
+        ([answered(send(SENT), 502)], ["failed-send"], "undelivered"),
+        ([answered(send(SENT), 0)], ["failed-send"], "undelivered"),
+        ([answered(send(SENT), 413)], ["failed-send"], "refused"),
+        ([answered(send(SENT), 0) | {"time": 0}], ["unanswered-request"], "unanswered"),
+        ([answered(send(SENT), 502), send(SENT)], ["unanswered-request"], "unanswered"),
+        ([answered(send(SENT), 502), receive(1, SENT)], ["unanswered-request"], "unanswered"),
+        ([answered(send(ALL), 502), receive(3, status())], ["unanswered-request"], "unanswered"),
+        ([answered(send(SENT), 400, '{"code": 478, "reason": "nein"}')], [], "refused"),
+    ],
+)
+def test_a_failed_send(cli, write, entries, rules, state):
+    report = cli("--flows", "--format=json", write("day.har", har(*entries))).json
+    assert [rule for rule, _ in findings(report, "flow")] == rules
+    assert [conversation["state"] for conversation in report["conversations"]] == [state]
+
+
+def test_an_acceptance_that_never_arrived_accepts_nothing(cli, write):
+    entries = [send(ASKED), answered(send(ANSWERED), 502)]
+    [found] = cli("--flows", "--format=json", write("a.har", har(*entries))).json["conversations"]
+    assert (found["state"], [f["rule"] for f in found["findings"]]) == (
+        "undelivered",
+        ["failed-send"],
+    )
+
+
+def test_the_rules_need_conformance_and_can_be_ignored(cli, write, judge):
+    content = har(send(SENT), empty_poll(1))
+    assert findings(cli("--flows", "--format=json", write("a.har", content)).json, "delivery") == []
+    report = judge(content, flags=["--ignore=delivery"])
+    assert (findings(report, "delivery"), counts(report, HOST, "delivers")) == ([], (0, 0))
+
+
+def test_a_baseline_holds_them_also_through_a_run_without_conformance(cli, write):
+    path = write("a.har", har(send(SENT), empty_poll(1)))
+    assert cli("--conformance", path).code == 1
+    cli("--conformance", "--write-baseline=known.json", path)
+    cli("--write-baseline=known.json", path)
+    assert cli("--conformance", "--baseline=known.json", path).code == 0
+
+
+def test_redaction(judge):
+    content = har(send(SENT), empty_poll(1))
+    hidden = json.dumps(judge(content, flags=["--redact"]))
+    assert "lost-message" in hidden
+    assert [word for word in (HOST, A, B, SENT["messageId"]) if word in hidden] == []
+    [holder] = [m for m in judge(content, flags=["--redact-content"])["messages"] if m["findings"]]
+    assert holder["envelope"]["message_id"] == SENT["messageId"]
