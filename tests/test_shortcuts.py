@@ -83,7 +83,25 @@ def test_the_screen_lets_no_single_change_through(schema):
 
 
 @pytest.mark.parametrize("spell", [line, json.dumps])
-@pytest.mark.parametrize("text", ["\ufffd", "ï¿½", "Â°", "Ã¤", "Å¡", "â€ž", "ÃŸ", "â\x80\x93"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "\ufffd",
+        "ï¿½",
+        "Â°",
+        "Ã¤",
+        "Å¡",
+        "â€ž",
+        "ÃŸ",
+        "â\x80\x93",
+        "T├╝r",
+        "ÔÇô",
+        "ΓÇô",
+        "┼ƒ",
+        "─ç",
+        "2┬░",
+    ],
+)
 def test_the_look_at_the_bytes_misses_no_garbled_text(spell, text):
     message = spell(valid(INCIDENT, {"/issue": text}))
     stream = f"{message}\n{line(envelope(INCIDENT, message))}\n"

@@ -8,10 +8,11 @@ from ..catalog.shape import Shape
 from ..core.countries import COUNTRIES
 from ..rules import advice, detection, plausibility, quirks, signatures, transport
 from ..rules import input as input_rules
+from ..rules.garbling import MAY_BE_GARBLED
 from ..rules.hooks import MessageCheck, ValueCheck
 
 FOR_VALUES: dict[ValueCheck, Callable[[Shape], Schema]] = {
-    input_rules.garbled_text: lambda _: {"not": {"type": "string", "pattern": input_rules.GARBLED}},
+    input_rules.garbled_text: lambda _: {"not": {"type": "string", "pattern": MAY_BE_GARBLED}},
     quirks.incomplete_insurance: lambda _: {"required": [*quirks.INSURANCE]},
     quirks.loose_pattern: lambda shape: {"pattern": quirks.MEANT_PATTERNS[shape.get("pattern")]},
     quirks.no_requested_resources: lambda _: {"required": ["requestedResources"]},
@@ -82,4 +83,6 @@ NEED_A_REGISTRY: set[MessageCheck] = {
 
 def may_be_garbled(raw: bytes) -> bool:
     """Each garbled character has one of these bytes in its UTF-8, unless it is escaped."""
-    return 0x82 in raw or 0x83 in raw or 0x85 in raw or 0xA2 in raw or 0xBD in raw or 0x5C in raw
+    if 0x82 in raw or 0x83 in raw or 0x85 in raw or 0xA2 in raw or 0xBD in raw:  # Windows-1252
+        return True
+    return 0x94 in raw or 0xCE in raw or 0x5C in raw  # A console's code page, or a backslash

@@ -13,6 +13,7 @@ from ..read.http.exchanges import REQUEST_BODIES
 from ..read.text.locating import Range
 from ..read.text.problems import TOO_DEEP, TOO_LARGE_NUMBER
 from .fault import Fault, Node
+from .garbling import garbling_in
 from .hooks import on_message, on_undeclared, on_value
 from .samples import INCIDENT_ID, incident, location
 
@@ -191,16 +192,14 @@ GARBLED_TEXT = Rule(
     N_("A text was damaged by a wrong encoding"),
     N_(
         "The text holds the replacement character U+FFFD, or UTF-8 that was once read as "
-        "Windows-1252. The message is delivered, but a crew may not find a street of that name."
+        "Windows-1252 or as a Windows console's code page 850 or 437. The message is delivered, "
+        "but a crew may not find a street of that name."
     ),
     N_("RFC 8259, section 8.1"),
     bad=Example(incident(missionLocation=location(street="Lange StraÃŸe"))),
     good=Example(incident(missionLocation=location(street="Lange Straße"))),
     no_duty=ONLY_ERRORS_COUNT,
 )
-# How Windows-1252 and Latin-1 show the bytes that continue a UTF-8 character.
-_CONTINUATION = "\x80-\xbf" + bytes(range(0x80, 0xA0)).decode("cp1252", "ignore")
-GARBLED = f"\ufffd|ï¿½|[ÂÃÅ][{_CONTINUATION}]|â[\x80€\x82\u201a][{_CONTINUATION}]"
 
 
 @on_undeclared
@@ -210,20 +209,14 @@ GARBLED = f"\ufffd|ï¿½|[ÂÃÅ][{_CONTINUATION}]|â[\x80€\x82\u201a][{_CONT
 )
 def garbled_text(node: Node) -> Iterator[Fault]:
     text = node.value
-    if isinstance(text, str) and not text.isascii() and (found := re.search(GARBLED, text)):
+    if isinstance(text, str) and not text.isascii() and (found := garbling_in(text)):
         hint = say("a character was lost when the text was decoded; take it from its origin again")
-        if meant := _ungarbled(found[0]):
+        if found.meant:
+            cause = say("somewhere UTF-8 is read as {encoding}", encoding=found.read_as)
             hint = say(
-                "{garbled} was {meant}: somewhere UTF-8 is read as Windows-1252",
-                garbled=found[0],
-                meant=meant,
-            ).or_redacted(say("a character is damaged: somewhere UTF-8 is read as Windows-1252"))
+                "{garbled} was {meant}: {cause}",
+                garbled=found.written,
+                meant=found.meant,
+                cause=cause,
+            ).or_redacted(say("a character is damaged: {cause}", cause=cause))
         yield node.fault(GARBLED_TEXT, say("{label} holds garbled text", label=node.label), hint)
-
-
-def _ungarbled(characters: str) -> str | None:
-    try:
-        raw = b"".join(c.encode("cp1252" if c > "\xff" else "latin-1") for c in characters)
-        return raw.decode().strip("\ufffd")
-    except UnicodeError:
-        return None
