@@ -19,8 +19,10 @@ class Code(NamedTuple):
 
 
 _BY_SCHEMA = ("structure", "property", "format")
-_COMPARE = N_("compare the router's version of the schema with ours; its reason may name the place")
-_ASK = N_("look the destination's entry up in the registry, and check with --registry")
+_COMPARE = N_(
+    "the router may have another version of the schema; see which member its reason names"
+)
+_ASK = N_("look up the destination in the router's registry, or check the message with --registry")
 _TEACH = N_("correct the name, or have the router's operator add this schema")
 _DATA: Path = ("payload", "data")
 

@@ -10,6 +10,7 @@ from ..detect.messages import Message
 from .codes import CODES
 from .fault import Fault
 from .hooks import on_exchange
+from .remedies import NOT_ABOUT_THE_CONTENT, remedy_for
 from .roundtrip import RoundTrip
 from .samples import (
     ANSWERER,
@@ -35,7 +36,8 @@ REFUSED_BY_ROUTER = Rule(
     N_(
         "The recorded reply to a send, a receive, a commit or another request is an error, and no "
         "other finding explains that code. The finding has the router's own code and reason, also "
-        "if only the reply was recorded. Not reported are HTTP 401 if the same request succeeds "
+        "if only the reply was recorded. The hint weighs the HTTP status and the reason too, since "
+        "a code alone can mislead. Not reported are HTTP 401 if the same request succeeds "
         "later, HTTP 404 from a look-up in the registry, and a gateway's error page."
     ),
     N_("Transport layer 2.0.0, error codes"),
@@ -64,10 +66,11 @@ def is_refused(trip: RoundTrip) -> bool:
 def refusal(trip: RoundTrip) -> Found:
     status, code = trip.exchange.status, trip.recorded_code
     is_explained = code in trip.explained_codes or (code is None and trip.explained_codes)
-    if not is_refused(trip) or (is_explained and status != 401):
+    if not is_refused(trip) or (is_explained and status not in (401, *NOT_ABOUT_THE_CONTENT)):
         return
-    known = CODES.get(code or (475 if status == 401 else 0))
     said = Public(str(code) if code else f"HTTP {status}")
+    if status and code in CODES and status != CODES[code].status:
+        said = Public(f"{code} (HTTP {status})")
     if trip.is_send:
         message = say("the router refused this message with {code}", code=said)
     else:
@@ -76,12 +79,12 @@ def refusal(trip: RoundTrip) -> Found:
     may_quote = trip.error and not trip.error.document.text.is_token_reply
     if trip.error and may_quote and type(reason := member(trip.error.value, "reason")) is str:
         message = say("{refusal}: {reason}", refusal=message, reason=Prose(reason))
-    hint = say(known.remedy) if known else say("ask the router's operator for the reason")
+    hint, path = remedy_for(trip)
     fault = Fault(REFUSED_BY_ROUTER, (), message, hint, code=code)
     if not trip.sent or trip.sent.document.problem:
         yield trip.sent or trip.error, fault._replace(outside=trip.exchange.status_place)
     else:
-        path = known.path if known and has_path(trip.sent.value, known.path) else ()
+        path = path if has_path(trip.sent.value, path) else ()
         yield trip.sent, fault._replace(path=path, related=trip.exchange.status_place)
 
 
@@ -108,7 +111,10 @@ def router_accepted_invalid(trip: RoundTrip) -> Found:
     if trip.exchange.succeeded and trip.exchange.endpoint.name and trip.must_be_refused_with:
         code, status = Public(trip.must_be_refused_with), trip.exchange.status_place
         message = say("the router accepted this, but must refuse it with {code}", code=code)
-        hint = say("do not rely on it; tell the router's maker, or give us its --schema-dir")
+        hint = say(
+            "correct the message anyway, and tell the router's maker; "
+            "if the router has schemas of its own, pass them with --schema-dir"
+        )
         yield trip.sent, Fault(ROUTER_ACCEPTED_INVALID, (), message, hint, outside=status)
 
 
@@ -139,7 +145,7 @@ SEQUENCE_VIOLATION = Rule(
     duty="numbers-deliveries",
 )
 
-_RISING = say("a router counts up for each destination; or it was restarted here")
+_RISING = say("a router must count up for each destination; check whether it was restarted here")
 _ANOMALIES: dict[str, tuple[Sentence, Sentence]] = {
     "repeats": (say('this "sequenceId" was given before'), _RISING),
     "falls": (say('this "sequenceId" is lower than an earlier one'), _RISING),
