@@ -55,8 +55,7 @@ class Checker:
             faults += [(payload, fault) for fault in self._payload_faults(message, payload)]
         if faults and (may_come_of_joining(faults) or may_be_a_piece(message)):
             faults = [(holder, fault._replace(code=None)) for holder, fault in faults]
-        codes = [fault.code for _, fault in faults if fault.code]
-        return Verdict(message, faults, min(codes, key=_ROUTER_ORDER.index) if codes else None)
+        return Verdict(message, faults, first_code(faults))
 
     def _faults(self, message: Message) -> list[Fault]:
         if message.document.problem:
@@ -143,6 +142,12 @@ class Checker:
         ):
             return None
         return say('the data looks like {schema}: is "schemaId" right?', schema=found.schema)
+
+
+def first_code(faults: list[tuple[Message, Fault]]) -> int | None:
+    """Of the codes that these faults call for, the one that the reference router gives."""
+    codes = {fault.code for _, fault in faults}
+    return next((code for code in _ROUTER_ORDER if code in codes), None)
 
 
 def message_faults(message: Message, scope: Scope) -> list[Fault]:

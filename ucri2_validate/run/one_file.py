@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from ..check.checker import Verdict
+from ..check.replies import with_replies_marked
 from ..core.lazy import lazy
 from ..core.skipping import Skip
 from ..detect.messages import Message
@@ -100,6 +101,8 @@ class FileCheck:
                 yield from self._exchanged(Exchanged(_SAVED_ALONE, [], [sighting]))
             else:
                 outcome = self._verdict(sighting, None)
+                if isinstance(outcome, Verdict):
+                    outcome = with_replies_marked(outcome)
                 is_logged = sighting.document.place is not Place.GIVEN
                 if is_logged and isinstance(outcome, Verdict) and outcome.ucri_code:
                     self._traffic.note_alone(outcome)
@@ -135,6 +138,7 @@ class FileCheck:
         requests = [verdict._replace(call=call) for verdict in judged[: len(sent)]]
         request = requests[0] if requests else None
         replies = [verdict._replace(call=call, request=request) for verdict in judged[len(sent) :]]
+        replies = [*map(with_replies_marked, replies)]
         if self._on_exchange:
             self._on_exchange(call, requests, replies)
         yield from (v for v in (*requests, *replies) if v.faults or not v.message.is_frame)
