@@ -15,6 +15,7 @@ from ..rules.hooks import REFUSAL_CHECKS, UNDECLARED_CHECKS, VALUE_CHECKS, Value
 from ..rules.input import over_limit
 from ..rules.members import Gap, member_faults, take_gaps, undeclared_names
 from ..rules.structure import BOUNDS, SIZES, schema_violation
+from ..rules.unknowns import unless_unknown
 from .engines import Violation
 
 _KEYWORDS = ("type", "enum", "const", "format", "pattern", *SIZES, *BOUNDS)
@@ -68,7 +69,7 @@ def _is_error(fault: Fault) -> bool:
 
 
 def _refusal_code(message: Message) -> int | None:
-    """What a router answers to a body that breaks its schema. It does not answer replies."""
+    """What a router answers to a body that breaks its schema, if that body is sent to it."""
     if message.is_envelope:
         return 480 if message.schema == FORWARDED else 460
     if not message.is_transport:
@@ -109,7 +110,7 @@ def _schema_faults(
                 too_many[path] = names | unevaluated
             gaps += take_gaps(node, broken)
         if broken:
-            faults.append(_explain(node, broken))
+            faults.append(unless_unknown(node, _explain(node, broken)))
     return faults, gaps, too_many
 
 

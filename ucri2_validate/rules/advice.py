@@ -15,7 +15,7 @@ from .fault import Fault, Node
 from .formats import with_hyphens
 from .hooks import on_conversation, on_message, on_value
 from .samples import answer, incident, location, resource_request, transport
-from .structure import write
+from .structure import or_leave_out, write
 from .turns import Thread, Turn
 
 NON_UTC_TIMESTAMP = Rule(
@@ -73,7 +73,9 @@ def long_text(node: Node) -> Iterator[Fault]:
     if isinstance(node.value, str) and len(node.value) > LONGEST_TEXT:
         length, limit = Public(len(node.value)), Public(LONGEST_TEXT)
         message = say("{label} has {length} characters", label=node.label, length=length)
-        hint = say("shorten or split it: a receiver may cut it after {limit}", limit=limit)
+        hint = say(
+            "shorten or split the text: a receiver may cut it after {limit} characters", limit=limit
+        )
         yield node.fault(LONG_TEXT, message, hint)
 
 
@@ -129,7 +131,7 @@ def birth_after_sending(message: Message) -> Iterator[Fault]:
                 TIME_ORDER,
                 (*path, "dateOfBirth"),
                 say('"dateOfBirth" is after "sentByDispatcherAt"'),
-                say("check the year and its century"),
+                say("check the year of birth, and whether it is in the right century"),
             )
 
 
@@ -146,7 +148,7 @@ UNKNOWN_COUNTRY = Rule(
     "unknown-country",
     "advice",
     Severity.WARNING,
-    N_("Two capital letters are no country's code"),
+    N_("A country code does not exist"),
     N_(
         "The schema takes any two capitals, but the text asks for a code of ISO 3166-1. The "
         "United Kingdom is GB, and Greece is GR."
@@ -164,10 +166,12 @@ _MEANT_COUNTRIES = {"UK": "GB", "EN": "GB", "EL": "GR", "DD": "DE", "DA": "DK", 
 def unknown_country(node: Node) -> Iterator[Fault]:
     code = node.value
     if type(code) is str and code not in COUNTRIES and re.fullmatch("[A-Z]{2}", code):
-        hint = say("use the country's code from ISO 3166-1")
+        hint = or_leave_out(node, say("use the country's code from ISO 3166-1"))
         if code in _MEANT_COUNTRIES:
             hint = write(_MEANT_COUNTRIES[code], hint)
-        yield node.fault(UNKNOWN_COUNTRY, say("{code} is no country's code", code=code), hint)
+        yield node.fault(
+            UNKNOWN_COUNTRY, say("{code} is not the code of any country", code=code), hint
+        )
 
 
 _PROPOSAL = {"alternativeProposal": "2026-05-15T08:00:00Z"}
@@ -193,7 +197,10 @@ def proposal_without_rejection(message: Message) -> Iterator[Fault]:
     path = ("alternativeProposal",)
     is_declared = message.shape.at(path) and path not in message.faulty
     if is_declared and message.value.get("status") == "accepted":
-        hint = say('reject the transport, or accept it with a "plannedPickupTime"')
+        hint = say(
+            "if the transport is accepted, remove this member and give the agreed time as "
+            '"plannedPickupTime"; otherwise set "status" to "rejected"'
+        )
         text = say('an acceptance has an "alternativeProposal"')
         yield Fault(PROPOSAL_WITHOUT_REJECTION, path, text, hint, on_key=True)
 

@@ -92,7 +92,12 @@ def schema_mismatch(message: Message) -> Iterator[Fault]:
     if message.named:
         template = N_("the envelope names {found}, but {asked} was asked for")
     text = say(template, found=message.named or message.release or message.schema, asked=asked)
-    yield Fault(SCHEMA_MISMATCH, path, text, say("correct the message, or widen the option"))
+    yield Fault(
+        SCHEMA_MISMATCH,
+        path,
+        text,
+        say("check whether this is the right message; if it is, change or drop the option"),
+    )
 
 
 def _first_id_ruled_out(envelope: Message) -> Path:

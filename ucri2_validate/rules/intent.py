@@ -14,6 +14,7 @@ from ..core.similar import TYPOS_SOUGHT, is_recased, mistyped, nearest, plain
 from . import causes
 from .causes import OLD_NAMES, Cause
 from .fault import REMOVE, Node, Reshape
+from .names import FAMILY, GIVEN, Person, is_person, is_whole_name, member_meant_by, with_meaning
 
 _SYNONYMS = {
     "lat": ("latitude", "breite"),
@@ -22,8 +23,6 @@ _SYNONYMS = {
     "street": ("strasse", "straße"),
     "houseNumber": ("number", "hausnummer"),
     "city": ("town", "ort", "stadt"),
-    "name": ("lastname", "familyname", "nachname"),
-    "surname": ("firstname", "givenname", "forename", "vorname"),
     "phone": ("telephone", "tel", "telefon"),
     "dateOfBirth": ("birthdate", "birthday", "dob", "geburtsdatum"),
     "gender": ("sex", "geschlecht"),
@@ -73,10 +72,36 @@ def intent_of(node: Node, name: str, missing: frozenset[Path]) -> Intent:
     if intent := _metadata(node, name):
         return intent
     intent = _intent(catalog, schema, node.shape, here, name[:100], absent, missing)
+    intent = _of_a_name(node, name, intent) or intent
     if name == "sharedIncidentId" and intent.cause is OLD_NAMES:
         own, shared = node.value[name], member(message.value, name)
         intent = intent._replace(repair=REMOVE if str(own).lower() == str(shared).lower() else None)
     return intent
+
+
+def _of_a_name(node: Node, name: str, by_spelling: Intent) -> Intent | None:
+    """For a person's name. Its spelling misleads: "zuname" is close to "surname", but is "name"."""
+    meant = member_meant_by(name)
+    if not is_person(node.shape):
+        is_astray = meant and len(name) > len("family") and not by_spelling.home
+        if is_astray and any(map(is_person, node.message.shape.by_path.values())):
+            return Intent(with_meaning(say("move it into the object of the person whom it names")))
+        return None
+    if is_whole_name(name):
+        return Intent(with_meaning(say("split it into its two parts")))
+    if not meant and by_spelling.meant not in (FAMILY, GIVEN):
+        return None
+    person = Person(dict(islice(node.value.items(), TYPOS_SOUGHT)))
+    if meant:
+        hint = person.hint_for_synonym(meant, node.value[name])
+        if meant in person.own or meant in node.value:
+            return Intent(hint)
+        return Intent(hint, (*any_entry(node.path), meant), meant)
+    if by_spelling.meant and person.is_probably_misused(by_spelling.meant):
+        return Intent(person.hint_for_misused(by_spelling.meant), cause=by_spelling.cause)
+    spelling = say("the schema spells it {name}", name=literal(by_spelling.meant))
+    guess = say("perhaps {name} is meant", name=literal(by_spelling.meant))
+    return by_spelling._replace(hint=with_meaning(spelling if by_spelling.repair else guess))
 
 
 def _metadata(node: Node, name: str) -> Intent | None:
@@ -115,7 +140,9 @@ def _intent(
 ) -> Intent:
     def rename(meant: str, hint: Sentence, cause: Cause | None, *, certain: bool) -> Intent:
         if meant not in absent:
-            hint = say("{name} is there already: keep only that", name=literal(meant))
+            hint = say(
+                "{name} is there already: keep one value, under that name", name=literal(meant)
+            )
             return Intent(hint, cause=cause)
         return Intent(hint, (*here, meant), meant, meant if certain else None, cause)
 

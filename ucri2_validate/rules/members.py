@@ -12,8 +12,9 @@ from ..core.similar import TYPOS_SOUGHT
 from .fault import Broken, Fault, Node
 from .hooks import MISSING_CHECKS
 from .intent import Intent, intent_of, removal_hint
+from .names import FAMILY, GIVEN, is_person, with_meaning
 from .samples import incident
-from .structure import TYPE_WORDS
+from .structure import form_in_words
 
 _ANSWER = {
     "resourceRequestId": "WLB-1",
@@ -198,12 +199,13 @@ def _addition(node: Node, name: str) -> Sentence:
     shown = literal(name)
     if member and (options := member.get("enum")):
         return say("add {name}: {choices}", name=shown, choices=any_of(map(literal, options)))
-    if member and (examples := member.get("examples")):
-        example = literal(examples[0])
-        return say("add {name}, with a value like {example}", name=shown, example=example)
+    if name == FAMILY and is_person(node.shape):
+        if node.value.get(GIVEN):
+            return with_meaning(say('add "name", and check that "surname" does not hold its value'))
+        return with_meaning(say("add {name}", name=shown))
     if member and (needs := [*member.required] or member.alternatives):
         joined = (all_of if member.required else any_of)(map(literal, needs))
         return say("add {name}, an object with {names}", name=shown, names=joined)
-    if member and member.types:
-        return say("add {name}, {type}", name=shown, type=TYPE_WORDS[member.types[0]])
+    if member and (form := form_in_words(member)):
+        return say("add {name} with its real value, as {form}", name=shown, form=form)
     return say("add {name}", name=shown)

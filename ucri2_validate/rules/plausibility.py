@@ -14,6 +14,7 @@ from .formats import NEVER_SET, NIL_UUID
 from .hooks import on_message, on_value
 from .samples import incident, with_patient
 from .structure import is_optional
+from .unknowns import needs_a_real_value
 
 UNSET_VALUE = Rule(
     "unset-value",
@@ -75,14 +76,14 @@ def odd_coordinate(node: Node) -> Iterator[Fault]:
     if lat == lon == 0:
         yield Fault(UNSET_VALUE, path, say("the coordinate is 0/0"), NEVER_SET)
     elif 5 <= lat < NORTH_OF_ANY_SWAP - 1 and 47 <= lon <= 56:
-        hint = say('in Germany "lat" is about 47 to 55, and "lon" about 6 to 15')
+        hint = say('check their order: in Germany "lat" is about 47 to 55, and "lon" about 6 to 15')
         yield Fault(IMPLAUSIBLE_VALUE, path, say('"lat" and "lon" seem to be swapped'), hint)
 
 
 @on_value("numberOfPassengers")
 def negative_count(node: Node) -> Iterator[Fault]:
     if type(node.value) in (int, float) and node.value < 0:
-        hint = say("leave the member out if it has no value")
+        hint = say("leave the member out if the value is not known; do not guess one")
         yield node.fault(IMPLAUSIBLE_VALUE, say("{label} is negative", label=node.label), hint)
 
 
@@ -94,7 +95,7 @@ def negative_count(node: Node) -> Iterator[Fault]:
 def empty_required_text(node: Node) -> Iterator[Fault]:
     is_member = type(node.path[-1]) is str
     if is_member and type(node.value) is str and not node.value.strip() and not is_optional(node):
-        hint = say("it is required, so it needs a real value")
+        hint = needs_a_real_value(node)
         yield node.fault(IMPLAUSIBLE_VALUE, say("{label} is empty", label=node.label), hint)
 
 
@@ -126,7 +127,7 @@ def age_against_birth(message: Message) -> Iterator[Fault]:
             continue
         years = (sent / SECONDS_PER_DAY - day) / 365.2425
         if years >= 0 and not -1 <= years - age < 2:
-            hint = say('check both; "age" counts years')
+            hint = say('check both values; "age" is counted in years')
             yield Fault(
                 IMPLAUSIBLE_VALUE, (*path, "age"), say('"age" does not fit "dateOfBirth"'), hint
             )

@@ -86,7 +86,9 @@ def _entry_faults(path: Path, entry: dict[str, Any], catalog: Catalog) -> Iterat
             yield from _left_out(place, supported, catalog, is_router=entry.get("type") == "ucrm")
     if not has_router_app:
         message = say("this participant does not support transport_layer_messages 1.0")
-        hint = say("add it: every participant must take delivery statuses")
+        hint = say(
+            "support this app and list it here: every participant must accept delivery statuses"
+        )
         yield _fault((*path, "supportedApps"), message, hint, on_key=True)
     yield from _key_faults(path, entry)
 
@@ -97,14 +99,14 @@ def _slip(path: Path, app: str, version: str, catalog: Catalog) -> Fault | None:
         versions = dict.fromkeys(i.version for i in catalog.app_ids if i.app == app)
         if version in versions or re.fullmatch(r"[0-9]+\.[0-9]+", version):
             return None
-        message = say("{name} is no version of this app", name=version)
+        message = say("this app has no version {name}", name=version)
         hint = use_one_of([known for known in versions if "draft" not in known])
         return _fault((*path, "appVersion"), message, hint)
     meant = mistyped(app, apps)
     if not meant or re.fullmatch(rf".+[_.-]{meant}|{meant}[_.-].+|{meant}[0-9]+", app):
         return None  # A vendor's own, perhaps built on one of the standard's.
     hint = say("write {value}", value=literal(meant))
-    return _fault((*path, "appId"), say("{name} is no app", name=app), hint)
+    return _fault((*path, "appId"), say("there is no app called {name}", name=app), hint)
 
 
 def _left_out(
@@ -124,7 +126,7 @@ def _left_out(
         if name not in known:
             meant = nearest(name, known)
             hint = say("use {choices}", choices=any_of(map(literal, [meant] if meant else known)))
-            yield _fault(place, say("{name} is no message of this app", name=name), hint)
+            yield _fault(place, say("this app has no message called {name}", name=name), hint)
             continue
         role = flow[name].role if name in flow else None
         if role in (Role.NOTIFICATION, Role.STATUS) or (app == ROUTER_APP and is_router):

@@ -144,5 +144,5 @@ def wrong_items(trip: RoundTrip) -> Found:
             yield item, Fault(INVALID_REPLY, ("destination",), message, hint)
         if item.named and item.named.message == "participant_availability_update":
             message = say("an availability update is handed to a client")
-            hint = say("a router keeps it, and shows the state in its registry")
+            hint = say("a router keeps such updates to itself, and shows the state in its registry")
             yield item, Fault(INVALID_REPLY, ("payload", "schemaId"), message, hint)

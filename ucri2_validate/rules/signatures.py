@@ -94,7 +94,7 @@ _WORDS = {
     ),
     "altered": (
         say("the content was altered after it was signed"),
-        say("sign last, and pass source, destinations and payload on unchanged"),
+        say("sign the finished envelope, then leave source, destinations and payload unchanged"),
     ),
     "other key": (
         say("the signature was made with another key than the registry has for the source"),
@@ -109,7 +109,7 @@ _WORDS = {
         say("sign with the header {header}", header=_HEADER),
     ),
     "malformed": (
-        say("the signature is no compact JWS"),
+        say("the signature is not a compact JWS"),
         say("give header, payload and signature in base64url, joined by dots"),
     ),
 }

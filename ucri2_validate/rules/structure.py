@@ -54,6 +54,13 @@ def or_another_app(node: Node, remedy: Sentence) -> Sentence:
     return remedy
 
 
+def or_leave_out(node: Node, remedy: Sentence) -> Sentence:
+    """For a remedy that asks for a fact which the sender may not have."""
+    if is_optional(node) and not node.message.is_transport:
+        return say("{remedy}; if the value is not known, leave the member out", remedy=remedy)
+    return remedy
+
+
 def leave_out_if_empty(node: Node) -> Sentence | None:
     if node.value in ("", [], {}) and is_optional(node):
         return say("leave the member out if there is nothing to say")
@@ -87,7 +94,7 @@ _TRANSLATIONS = {
 
 def use_one_of(options: list[Any]) -> Sentence:
     if not options:
-        return say("use no value at all")
+        return say("the schema allows no value here")
     return say("use {choices}", choices=any_of(map(literal, options)))
 
 
@@ -103,7 +110,7 @@ def _negates(written: str, meant: str) -> bool:
 @on_refusal("enum", "const", general=True)
 def invalid_value(node: Node, broken: Broken) -> Fault:
     options = broken["enum"] if "enum" in broken else [broken["const"]]
-    hint, repair = use_one_of(options), None
+    hint, repair = or_leave_out(node, use_one_of(options)), None
     if isinstance(node.value, str):
         words, written = [o for o in options if isinstance(o, str)], node.value[:200].lower()
         same = [w for w in words if w.lower() == written or is_recased(node.value, w)]
@@ -160,20 +167,38 @@ def must_be(node: Node, form: Sentence) -> Sentence:
     )
 
 
-def _exact_length(node: Node) -> int | None:
-    length: int | None = node.keyword("minLength")
-    return length if length == node.keyword("maxLength") else None
+def _exact_length(shape: Shape | None) -> int | None:
+    length: int | None = shape.get("minLength") if shape else None
+    return length if shape and length == shape.get("maxLength") else None
+
+
+_FORMAT_WORDS = {
+    "date": say("a date in the form YYYY-MM-DD"),
+    "date-time": say("a timestamp in the form YYYY-MM-DDThh:mm:ssZ, in UTC"),
+    "uuid": say("a UUID"),
+}
+
+
+def form_in_words(shape: Shape) -> Sentence | None:
+    """What a value must look like. A hint shows no sample value, since somebody would send it."""
+    if shape.get("format") in _FORMAT_WORDS:
+        return _FORMAT_WORDS[shape.get("format")]
+    if pattern := shape.get("pattern"):
+        return say("a string ({form})", form=pattern_in_words(pattern, _exact_length(shape)))
+    return TYPE_WORDS[shape.types[0]] if shape.types else None
 
 
 @on_refusal("pattern", general=True)
 def pattern_mismatch(node: Node, broken: Broken) -> Fault:
     pattern, text = broken["pattern"], node.value
-    form = pattern_in_words(pattern, _exact_length(node))
-    hint, repair = say("use {form}", form=form), None
-    if examples := node.keyword("examples"):
-        hint = say("use {form}, such as {example}", form=form, example=literal(examples[0]))
+    form = pattern_in_words(pattern, _exact_length(node.shape))
+    hint, repair = or_leave_out(node, say("write the real value as {form}", form=form)), None
+    if pattern == OID_PATTERN:
+        hint = say("use the participant's address from the registry: {form}", form=form)
+    elif pattern in _CAPITALS and node.name == "country":
+        hint = or_leave_out(node, say("use the country's code from ISO 3166-1: {form}", form=form))
     if text != text.strip():
-        hint = say("remove the white space around it: it takes {form}", form=form)
+        hint = say("remove the white space around the value, which must be {form}", form=form)
     elif pattern in _CAPITALS and (text.lower() in _COUNTRIES or re.fullmatch("[a-zA-Z]{2}", text)):
         code = _COUNTRIES.get(text.lower(), text.upper())
         close = say("write {code}: a country is two capital letters (ISO 3166-1)", code=code)
@@ -214,9 +239,11 @@ def out_of_range(node: Node, broken: Broken) -> Fault:
         least, most = literal(limits["minimum"]), literal(limits["maximum"])
         allowed = say("{least} to {most}", least=least, most=most)
     if node.name in ("lat", "lon"):
-        hint = say("give decimal degrees (WGS 84): {range}", range=allowed)
+        hint = say("convert the position to decimal degrees (WGS 84): {range}", range=allowed)
     else:
-        hint = say("give a number: {range}", range=allowed)
+        hint = or_leave_out(
+            node, say("correct the number; the allowed range is {range}", range=allowed)
+        )
     keyword = next(keyword for keyword in BOUNDS if keyword in broken)
     return node.fault(OUT_OF_RANGE, must_be(node, bounds[keyword]), hint)
 
@@ -254,13 +281,17 @@ def wrong_size(node: Node, broken: Broken) -> Fault:
     wanted = say(BOUNDS["minimum" if too_short else "maximum"], limit=_size(unit, limit))
     if exact:
         wanted = say("exactly {limit}", limit=_size(unit, limit))
-    hint = say("give {expected}", expected=wanted)
+    hint = say("correct the content so that it has {size}", size=wanted)
     if node.keyword("pattern") in _DIGITS and exact:
-        hint = say("give exactly {length} digits, with any leading zeros", length=Public(limit))
+        hint = say(
+            "write the real code, which has exactly {length} digits including any leading zeros",
+            length=Public(limit),
+        )
+        hint = or_leave_out(node, hint)
     elif node.name == "destinations" and not too_short:
         hint = say("send one envelope to each destination")
     elif node.value == [] and not node.message.is_transport:
-        hint = or_another_app(node, say("give {expected} from real data", expected=wanted))
+        hint = or_another_app(node, say("the list is required: fill it with real data"))
     message = say(
         "{label} must have {size}, but has {actual}",
         label=node.label,
@@ -316,15 +347,15 @@ def _forms_hint(node: Node, keyword: str) -> Sentence | None:
     every_form = [shape.required or tuple(shape.members) for shape in shapes]
     if not (forms := [*dict.fromkeys(filter(None, every_form))]):
         return None
-    described = any_of(map(_form_in_words, forms))
+    described = any_of(map(_members_in_words, forms))
     complete = [form for form in forms if node.value.keys() >= set(form)]
     if keyword == "oneOf" and len(complete) > 1:
-        return say("give {forms}, but only one of these", forms=described)
+        return say("keep only one of these: {forms}", forms=described)
     if complete:
         return say("give {forms}, with the values that the schema allows for them", forms=described)
-    return say("give {expected}", expected=described)
+    return say("add {names}", names=described)
 
 
-def _form_in_words(names: tuple[str, ...]) -> Any:
+def _members_in_words(names: tuple[str, ...]) -> Any:
     *others, last = map(literal, names)
     return say("{others} with {last}", others=tuple(others), last=last) if others else last

@@ -70,9 +70,9 @@ UNKNOWN_SCHEMA_ID = Rule(
     duty="valid-requests",
 )
 _NAMING = (
-    (UNKNOWN_APP, 461, N_("{name} is no app")),
-    (UNKNOWN_VERSION, 462, N_("{name} is no version of this app")),
-    (UNKNOWN_SCHEMA_ID, 463, N_("{name} is no message of this app")),
+    (UNKNOWN_APP, 461, N_("there is no app called {name}")),
+    (UNKNOWN_VERSION, 462, N_("this app has no version {name}")),
+    (UNKNOWN_SCHEMA_ID, 463, N_("this app has no message called {name}")),
 )
 
 
@@ -162,7 +162,13 @@ def _unsupported(address: str, receiver: Participant, schema: SchemaId) -> Itera
             "{address} does not support {app} {version}", address=address, app=app, version=version
         )
         if versions := [literal(known) for other, known in receiver.apps if other == schema.app]:
-            at, hint = "appVersion", say("use version {versions}", versions=any_of(versions))
+            at, hint = (
+                "appVersion",
+                say(
+                    "write the message for version {versions}, which the destination supports",
+                    versions=any_of(versions),
+                ),
+            )
         else:
             at, hint = "appId", say("use an app that the destination's registry entry lists")
         yield Fault(UNSUPPORTED_APP, ("payload", at), message, hint, code=466)

@@ -9,8 +9,17 @@ from ..core.sentences import N_, Sentence, all_of, any_of, literal, say
 from .causes import OLD_NAMES
 from .fault import Broken, Fault, Node, Reshape
 from .hooks import on_refusal
+from .names import FAMILY, GIVEN, is_person, with_meaning
 from .samples import incident
-from .structure import TYPE_WORDS, is_optional, leave_out_if_empty, or_another_app, use_one_of
+from .structure import (
+    TYPE_WORDS,
+    form_in_words,
+    is_optional,
+    leave_out_if_empty,
+    or_leave_out,
+    use_one_of,
+)
+from .unknowns import needs_a_real_value
 
 WRONG_TYPE = Rule(
     "wrong-type",
@@ -55,8 +64,9 @@ def wrong_type(node: Node, broken: Broken) -> Fault:
     message = say(
         "{label} must be {expected}, not {found}", label=node.label, expected=expected, found=found
     )
-    hint = _type_hint(node, actual, wanted[0]) or _by_example(node)
-    hint = hint or say("give {expected}", expected=expected)
+    hint = _type_hint(node, actual, wanted[0]) or or_leave_out(node, _by_schema(node, expected))
+    if node.name in (FAMILY, GIVEN) and is_person(node.message.shape.at(node.path[:-1])):
+        hint = with_meaning(hint)
     repair = _repair(node, wanted[0]) if len(wanted) == 1 else None
     cause = OLD_NAMES if type(node.value) is int and node.name in _CODES else None
     return node.fault(WRONG_TYPE, message, hint, repair=repair, cause=cause)
@@ -93,11 +103,13 @@ def _type_hint(node: Node, actual: str, wanted: str) -> Sentence | None:
             return say("leave the member out; null is never allowed")
         if node.path and isinstance(node.path[-1], int):
             return say("leave the entry out")
-        return or_another_app(node, say("it is required, so it needs a real value"))
+        return needs_a_real_value(node)
     if wanted == "boolean" and actual != "array":
-        return leave_out_if_empty(node) or _truth_hint(value)
+        return leave_out_if_empty(node) or _truth_hint(node)
     if wanted == "array":
-        return leave_out_if_empty(node) or say("put it in a list, [...], also if there is only one")
+        return leave_out_if_empty(node) or say(
+            "put it in a list, [...], even if there is only one entry"
+        )
     if actual == "array" and len(value) == 1 and node.shape and node.shape.allows_type(value[0]):
         return say("give the entry itself, without the list around it")
     if wanted == "string":
@@ -105,9 +117,9 @@ def _type_hint(node: Node, actual: str, wanted: str) -> Sentence | None:
     return _unquoting_hint(node, wanted) if actual == "string" else None
 
 
-def _truth_hint(value: object) -> Sentence:
-    either = say("write true or false, without quotes")
-    if (meant := _TRUTH.get(str(value)[:10].strip().lower())) is None:
+def _truth_hint(node: Node) -> Sentence:
+    either = or_leave_out(node, say("write true or false, without quotes"))
+    if (meant := _TRUTH.get(str(node.value)[:10].strip().lower())) is None:
         return either
     return say("write {value}, without quotes", value=meant).or_redacted(either)
 
@@ -121,7 +133,7 @@ def _string_hint(node: Node, actual: str) -> Sentence | None:
         return say("put it in quotes, and restore a leading zero if it has lost one")
     if node.name in _CODES:
         return say("put the digits in quotes; only the drafts of 0.1 had a number here")
-    if node.name == "postalCode" and len(str(node.value)) < 5:
+    if node.name == "phone" or (node.name == "postalCode" and len(str(node.value)) < 5):
         return say("put it in quotes, and restore a leading zero if it has lost one")
     return say("put it in quotes")
 
@@ -137,11 +149,10 @@ def _unquoting_hint(node: Node, wanted: str) -> Sentence | None:
     return leave_out_if_empty(node)
 
 
-def _by_example(node: Node) -> Sentence | None:
+def _by_schema(node: Node, expected: Sentence) -> Sentence:
     if options := node.keyword("enum"):
         return use_one_of(options)
-    if examples := node.keyword("examples"):
-        return say("give the real value, in a form like {example}", example=literal(examples[0]))
     if node.shape and node.shape.required:
-        return say("give an object with {names}", names=all_of(map(literal, node.shape.required)))
-    return None
+        return say("write an object with {names}", names=all_of(map(literal, node.shape.required)))
+    form = form_in_words(node.shape) if node.shape and len(node.shape.types) == 1 else None
+    return say("write the real value as {form}", form=form or expected)

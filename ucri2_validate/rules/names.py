@@ -1,0 +1,86 @@
+"""Hints for a person's names. In UCRI2, "name" is the family name and "surname" the given name.
+
+English speakers expect the opposite. No check can see that the two are swapped, so each hint says
+which is which, and --fix never moves a name to another member.
+"""
+
+import re
+from typing import Any
+
+from ..catalog.shape import Shape
+from ..core.sentences import Sentence, literal, say
+from ..core.similar import mistyped, plain
+
+FAMILY, GIVEN = "name", "surname"
+WHICH_IS_WHICH = say('in UCRI2, "name" is the family name and "surname" is the given name')
+
+_OTHER = {FAMILY: GIVEN, GIVEN: FAMILY}
+_SYNONYMS = {
+    **dict.fromkeys(("firstname", "givenname", "forename", "christianname", "prename"), GIVEN),
+    **dict.fromkeys(("vorname", "rufname"), GIVEN),
+    **dict.fromkeys(("lastname", "familyname", "nachname", "familienname", "zuname"), FAMILY),
+}
+_ABBREVIATIONS = {
+    **dict.fromkeys(("first", "given", "fname", "vname", "namefirst", "namegiven"), GIVEN),
+    **dict.fromkeys(("last", "family", "lname", "nname", "namelast", "namefamily"), FAMILY),
+}
+_WHOLE_NAMES = ("fullname", "displayname", "completename", "vollername", "vollständigername")
+_OTHER_NAMES = ("nickname", "username", "hostname", "listname", "filename", "firmname")
+"""These are only a slip away from a synonym."""
+_OWNER = "^(?:patient(?:en)?|pat|person(?:en)?|caller|informer|anrufer|melder)"
+
+
+def is_person(shape: Shape | None) -> bool:
+    return bool(shape and FAMILY in shape.members and GIVEN in shape.members)
+
+
+def member_meant_by(written: str) -> str | None:
+    """The member that a name such as firstName or nachname stands for."""
+    word = re.sub(_OWNER, "", plain(written[:100]))
+    closest = mistyped(word, [*_SYNONYMS, *_OTHER, *_OTHER_NAMES])
+    return _ABBREVIATIONS.get(word) or _SYNONYMS.get(closest or "")
+
+
+def is_whole_name(written: str) -> bool:
+    return re.sub(_OWNER, "", plain(written[:100])) in _WHOLE_NAMES
+
+
+def with_meaning(remedy: Sentence) -> Sentence:
+    return say("{remedy}; {meaning}", remedy=remedy, meaning=WHICH_IS_WHICH)
+
+
+class Person:
+    """The members in which one person's names were written, by the member that each is for."""
+
+    def __init__(self, members: dict[str, Any]) -> None:
+        self.own = {plain(key): members[key] for key in members if plain(key) in _OTHER}
+        """The values of "name" and "surname", in any letter case."""
+        self.synonyms = {member_meant_by(key): members[key] for key in members if members[key]}
+
+    def is_probably_misused(self, member: str) -> bool:
+        """Whether a synonym has another value for this member, and the other name is nowhere."""
+        held, offered, other = self.own.get(member), self.synonyms.get(member), _OTHER[member]
+        has_other = self.own.get(other) or self.synonyms.get(other)
+        return bool(held and offered and held != offered and not has_other)
+
+    def hint_for_synonym(self, member: str, value: Any) -> Sentence:
+        names = {"member": literal(member), "other": literal(_OTHER[member])}
+        if member not in self.own:
+            return with_meaning(say("rename it to {member}", **names))
+        if not value:
+            return with_meaning(say("remove it"))
+        if self.is_probably_misused(member):
+            remedy = say(
+                "{member} probably holds the wrong name: move its value to {other}, "
+                "then rename this member to {member}",
+                **names,
+            )
+            return with_meaning(remedy)
+        return with_meaning(
+            say("make sure that {member} has this value, then remove this member", **names)
+        )
+
+    def hint_for_misused(self, member: str) -> Sentence:
+        return with_meaning(
+            say("this value probably belongs in {other}", other=literal(_OTHER[member]))
+        )

@@ -1,0 +1,77 @@
+"""Hints for a refused value that only says "not known". They must not make anybody invent one."""
+
+import re
+from typing import Any
+
+from ..core.sentences import Sentence, any_of, literal, say
+from ..core.similar import plain
+from .fault import Fault, Node
+from .structure import is_optional, or_another_app
+
+_UNKNOWN = (
+    "unknown|unk|unspecified|undetermined|unclear|unsure|tbd|na|nodata|noinformation"
+    "|not(?:known|available|applicable|specified|set|given|provided|stated)"
+    "|unbekannt|unbek|unklar|ungekl(?:ä|ae)rt|unbestimmt|ka|nb|nv|(?:keine|ohne)angaben?"
+    "|nicht(?:bekannt|angegeben|vorhanden|erfasst|ermittelt|verf(?:ü|ue)gbar)"
+)
+_NO_VALUE = "|null|nil|none|nan|undefined|unset|empty|leer|u|xx+"
+"""The first choice is a text without letters or digits, such as "?" or "-"."""
+_ZERO_DATE = r"(?:0000-00-00|00\.00\.0000|00000000)(?:[T ]00:00:00Z?)?"
+_LONGEST = 40
+
+
+def _says_unknown(value: Any) -> bool:
+    return (
+        type(value) is str and len(value) < _LONGEST and bool(re.fullmatch(_UNKNOWN, plain(value)))
+    )
+
+
+def _stands_for_no_value(node: Node) -> bool:
+    value = node.value
+    if type(value) is list and len(value) == 1 and node.keyword("type") != "array":
+        value = value[0]
+    if type(value) in (int, float):
+        # For a boolean, -1 is how Visual Basic writes true.
+        return value == -1 and not node.message.is_transport and node.keyword("type") != "boolean"
+    if type(value) is not str or not 0 < len(value) < _LONGEST or value in ("[]", "{}"):
+        return False
+    is_zero_date = node.keyword("format") in ("date", "date-time") and re.fullmatch(
+        _ZERO_DATE, value
+    )
+    return bool(_says_unknown(value) or re.fullmatch(_NO_VALUE, plain(value)) or is_zero_date)
+
+
+def needs_a_real_value(node: Node) -> Sentence:
+    """For a required member without content. Its object may be optional as a whole."""
+    hint = say("it is required, so it needs a real value")
+    if options := node.keyword("enum"):
+        hint = say("{remedy}: {choices}", remedy=hint, choices=any_of(map(literal, options)))
+    around = node._replace(path=node.path[:-1])
+    if is_optional(around) and not node.message.is_transport:
+        return say(
+            "{remedy}; if that is not known, leave {name} out",
+            remedy=hint,
+            name=literal(around.name),
+        )
+    return or_another_app(node, hint)
+
+
+def unless_unknown(node: Node, fault: Fault) -> Fault:
+    """Replaces the remedy if the value means "not known". No repair may turn that into data."""
+    options = node.keyword("enum", ())
+    is_misspelt_option = type(fault.repair) is str and fault.repair in options
+    if not node.path or is_misspelt_option or not _stands_for_no_value(node):
+        return fault
+    if own := next(filter(_says_unknown, options), None):
+        hint = say(
+            "write {value}, the schema's word for a value that is not known", value=literal(own)
+        )
+    elif is_optional(node):
+        hint = say("leave the member out if the value is not known; do not guess one")
+    elif node.message.is_transport:
+        return fault._replace(repair=None)
+    elif isinstance(node.path[-1], int):
+        hint = say("leave the entry out")
+    else:
+        hint = needs_a_real_value(node)
+    return fault._replace(hint=hint, repair=None, cause=None)
