@@ -1,10 +1,35 @@
 import json
+import re
 from pathlib import Path
 
 import pytest
 from jsonschema import Draft202012Validator
 from support import FIXTURES, INCIDENT, check, valid
 from test_published_schemas import IDS, constraints, ours
+
+
+def as_exported(schema):
+    """Constraints without the spellings in which the export differs from the standard."""
+    if not isinstance(schema, dict):
+        return schema
+    plain = {keyword: as_exported(held) for keyword, held in schema.items()}
+    if "anyOf" in plain:
+        plain["anyOf"] = [{"required": branch["required"]} for branch in plain["anyOf"]]
+    if plain.get("format") in ("binary", "base64url") and plain.pop("format") == "base64url":
+        plain["pattern"] = "^[A-Za-z0-9_-]+$"
+    return plain
+
+
+def parts(schema):
+    yield schema
+    for held in (*schema.get("properties", {}).values(), *schema.get("$defs", {}).values()):
+        yield from parts(held)
+    if "items" in schema:
+        yield from parts(schema["items"])
+
+
+def exported(name):
+    return json.loads(Path(f"out/{name}.schema.json").read_bytes())
 
 
 def test_each_file_stands_alone_and_has_the_same_constraints(cli):
@@ -14,14 +39,57 @@ def test_each_file_stands_alone_and_has_the_same_constraints(cli):
         text = file.read_text("utf-8")
         Draft202012Validator.check_schema(schema := json.loads(text))
         assert text.count('"$ref"') == text.count('"$ref": "#/$defs/')
-        assert (constraints(schema, file), bool(schema["title"])) == (ours(name), True)
+        assert as_exported(constraints(schema, file)) == as_exported(ours(name))
+        assert schema["title"]
+
+
+@pytest.mark.parametrize("language", ["en", "de"])
+def test_every_part_suits_code_generators_and_strict_validators(cli, language):
+    cli("--export-schemas=out", "--lang", language)
+    for part in (part for name in IDS for part in parts(exported(name))):
+        assert re.fullmatch("[A-Z][A-Za-z0-9]*", part.get("title", "Untitled"))
+        assert part.get("format") in (None, "date", "date-time", "uuid", "int64")
+        assert "type" in part or part.keys() <= {"$ref", "description", "examples"}
+        for branch in part.get("anyOf", ()):
+            assert list(branch["properties"]) == branch["required"]
+
+
+def test_a_gloss_moves_into_the_description(cli):
+    cli("--export-schemas=out")
+    member = exported(INCIDENT)["properties"]["sharedIncidentId"]
+    assert member["title"] == "IncidentId"
+    assert member["description"].startswith("Incident id (Einsatz): The UUID")
+
+
+@pytest.mark.parametrize(("exponent", "is_valid"), [("AQ-_", True), ("AQ+/", False), ("A=", False)])
+def test_base64url_is_a_pattern(cli, exponent, is_valid):
+    cli("--export-schemas=out")
+    schema = exported("transport/2.0.0/participant")["properties"]["key"]["properties"]["e"]
+    assert Draft202012Validator(schema).is_valid(exponent) == is_valid
+
+
+def test_a_users_closed_or_recursive_object_keeps_its_meaning(cli, write):
+    closed = {"properties": {"a": {}}, "additionalProperties": False}
+    node = {"properties": {"next": {"$ref": "#/$defs/node", "required": ["id"]}}}
+    members = {
+        "wider": {"$ref": "#/$defs/closed", "properties": {"b": {}}},
+        "chain": {"$ref": "#/$defs/node"},
+    }
+    own = {"title": "3 Prüfer", "properties": members, "$defs": {"closed": closed, "node": node}}
+    write("own/drill/1.0/call.schema.json", own)
+    cli("--export-schemas=out", "--schema-dir=own", "--schema=drill")
+    schema = exported("drill/1.0/call")
+    values = [{"wider": {"a": 1}}, {"wider": {"b": 1}}, {"chain": {"next": {"id": 1, "next": {}}}}]
+    assert [*map(Draft202012Validator(schema).is_valid, values)] == [True, False, False]
+    assert schema["title"] == "Part3Pruefer"
 
 
 def test_definitions_are_named_for_code_generators_and_described_in_german(cli):
     cli("--export-schemas=out", f"--schema={INCIDENT}", "--lang=de")
     [file] = Path("out").rglob("*.json")
     definitions = json.loads(file.read_bytes())["$defs"]
-    assert definitions["Address"]["properties"]["street"]["title"] == "Straße"
+    street = definitions["Address"]["properties"]["street"]
+    assert (street["title"], street["description"].partition(":")[0]) == ("Street", "Straße")
 
 
 def test_the_export_serves_as_a_schema_dir(cli):
