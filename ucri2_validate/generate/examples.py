@@ -6,6 +6,7 @@ from typing import Any
 from ..catalog.catalog import Catalog
 from ..catalog.shape import Shape
 from ..core.model import SchemaId
+from .cases import SMALLEST
 from .maker import Maker, Wish, nothing_more
 
 
@@ -18,6 +19,16 @@ def candidate_examples(catalog: Catalog, schema_id: SchemaId) -> Iterator[Any]:
     if not shape.unbounded:
         yield maker.build(shape, Wish(_belongs_in_an_example))
     yield maker.build(shape, Wish(nothing_more))
+
+
+def minimal_examples(catalog: Catalog, schema_id: SchemaId) -> Iterator[Any]:
+    """Like `candidate_examples`, with only what the schema or the standard's text requires."""
+    shape = catalog.shape(schema_id)
+    smallest = Maker().build(shape, SMALLEST)
+    if schema_id.message == "message_delivery_status" and catalog.is_built_in(schema_id):
+        smallest["statusCode"] = 200  # The text wants a "cause" beside the usual example, 502.
+    yield smallest
+    yield from shape.get("examples", ())
 
 
 def _belongs_in_an_example(name: str, shape: Shape) -> bool:
