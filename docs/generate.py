@@ -13,7 +13,7 @@ from rich.text import Text
 
 from ucri2_validate.cli.flags import GROUPS
 from ucri2_validate.core.sentences import Renderer
-from ucri2_validate.report.pages import rule_markdown
+from ucri2_validate.report.pages import duties_markdown, rule_markdown
 from ucri2_validate.rules.causes import CAUSES
 from ucri2_validate.rules.index import CATEGORIES, RULES
 
@@ -45,6 +45,7 @@ def rules_page() -> str:
             f"## {category}",
             *(f"### {r.id}\n\n{rule_markdown(r, Renderer())}" for r in rules),
         ]
+    sections += ["## Duties", "`--conformance` states these for each party.", duties_markdown()]
     return "\n\n".join([*parts, "\n".join(table), *sections]) + "\n"
 
 

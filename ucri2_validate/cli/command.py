@@ -79,6 +79,8 @@ def _run(flags: dict[str, Any]) -> int:
     folders = _folders_to_write(flags, settings, is_lookup)
     if flags["envelope"] is not None and flags["example"] is None and "generate" not in folders:
         raise UsageError("--envelope goes with --generate or --example")
+    if flags["minimal"] and flags["example"] is None:
+        raise UsageError("--minimal goes with --example")
     if folders:
         from .writing import write_files
 

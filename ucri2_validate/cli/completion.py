@@ -7,9 +7,10 @@ from click.shell_completion import CompletionItem
 
 from ..catalog.catalog import Catalog
 from ..core.errors import UsageError
+from ..core.sentences import Renderer
 from ..report.base import FORMATS
-from ..rules.codes import CODES
-from ..rules.index import CATEGORIES, EXPLAINED, RULES
+from ..report.explaining import Explainer
+from ..rules.index import CATEGORIES, RULES
 
 
 def _catalog(context: click.Context) -> Catalog:
@@ -23,13 +24,7 @@ _WORDS: dict[str, Callable[[click.Context], Iterable[str]]] = {
     "schema": lambda context: _catalog(context).ids,
     "example": lambda context: _catalog(context).ids,
     "app_version": lambda context: (schema.version for schema in _catalog(context).app_ids),
-    "explain": lambda context: [
-        *EXPLAINED,
-        *CATEGORIES,
-        *map(str, CODES),
-        *_catalog(context).ids,
-        *sorted(_catalog(context).member_names),
-    ],
+    "explain": lambda context: Explainer(_catalog(context), Renderer()).names(),
     "ignore": lambda _: [*RULES, *CATEGORIES],
     "report": lambda _: (f"{name}:" for name in FORMATS),
 }

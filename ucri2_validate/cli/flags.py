@@ -102,6 +102,7 @@ SETTINGS = {
     "Testing a receiver": [
         _value("--generate", "DIR", "Write valid and invalid test messages, and a manifest."),
         _value("--envelope", "SOURCE,DESTINATION", "Make send requests of these and of --example."),
+        _switch("--minimal", text="With --example: only the required members."),
         _value("--export-schemas", "DIR", "Write each schema as one self-contained file."),
     ],
 }
@@ -109,7 +110,7 @@ GROUPS = SETTINGS | {
     "Looking things up": [
         _action("--list-schemas", "List the schemas; with -v, the transport's too."),
         _action("--list-rules", "List the rules."),
-        _value("--explain", "NAME", "Explain a rule, a schema, a member or a router code."),
+        _value("--explain", "NAME", "Explain a name from a report: a rule, app, member, code, ..."),
         _value("--example", "SCHEMA", "Print a valid message to start from."),
         _action("--version", "Show the version."),
         click.Option(["-h", "--help"], is_flag=True, help="Show this help."),

@@ -19,6 +19,7 @@ _EXAMPLES = (
     "ucri2-validate --flows --registry registry.json --redact capture.har",
     "tail -f capture.jsonl | ucri2-validate",
     "ucri2-validate --explain compact-date",
+    "ucri2-validate --example incident_transfer/1.0/incident --minimal",
 )
 
 

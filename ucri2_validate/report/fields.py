@@ -28,12 +28,12 @@ def schema_text(schema_id: SchemaId, shape: Shape, width: int, render: Renderer)
     for path, member, required in _fields(shape, (), (shape,)):
         name = "  " * (len(path) - 1) + str(path[-1])
         name += ("[]" if member.items else "") + (" *" if required else "")
-        text = f"{render(_constraints(member))}. {_meaning(member, render)}".strip()
+        text = f"{render(_constraints(member))}. {meaning(member, render)}".strip()
         first, *others = textwrap.wrap(visible(text), max(width - 36, 30), break_long_words=False)
         yield from (f"{visible(name):35} {first}", *(" " * 36 + line for line in others))
 
 
-def _meaning(shape: Shape, render: Renderer) -> str:
+def meaning(shape: Shape, render: Renderer) -> str:
     words = (render.translate(shape.get(key, "")) for key in ("title", "description"))
     return ": ".join(filter(None, words))
 
@@ -52,7 +52,7 @@ def member_text(
                     facts.append(say("Members: {names}.", names=tuple(map(Public, member.members))))
                 for example in member.get("examples", ())[:1]:
                     facts.append(say("Example: {value}", value=literal(example)))
-                paragraphs = f"{name}  {_meaning(member, render)}", *map(render, facts)
+                paragraphs = f"{name}  {meaning(member, render)}", *map(render, facts)
                 places = sections.setdefault(paragraphs, {}).setdefault(schema_id, [])
                 place = pointer(tuple("*" if step == 0 else step for step in path))
                 if name in shapes[path[:-1]].required:

@@ -1,16 +1,42 @@
-"""The pages of rules and router codes, as text and in Markdown."""
+"""The pages of rules, router codes, causes and duties, as text and in Markdown."""
 
 import json
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
+from ..core.duties import DUTIES, Duty
 from ..core.model import Rule
-from ..core.sentences import Public, Renderer, Sentence, say
+from ..core.sentences import Public, Renderer, Sentence, all_of, say
+from ..rules.causes import Cause
 from ..rules.codes import CODES
 from ..rules.index import RULES
+from .statement import ROLES
 
 _LONGEST_STRING = 1000
+_OUTSIDE_APP_MESSAGES = ("valid-requests", "valid-replies", "valid-registry")
+
+
+def paragraph(text: str, width: int) -> list[str]:
+    """The wrapped lines, after an empty one."""
+    return ["", *textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)]
+
+
+def page(heading: str, paragraphs: Iterable[str], width: int) -> Iterator[str]:
+    yield heading
+    for text in paragraphs:
+        yield from paragraph(text, width)
+
+
+def table(rows: list[tuple[str, str]], width: int) -> Iterator[str]:
+    """Two columns, of which the second is wrapped."""
+    indent = max(len(name) for name, _ in rows) + 4
+    for name, text in rows:
+        first, *others = textwrap.wrap(
+            text, max(width - indent, 30), break_long_words=False, break_on_hyphens=False
+        ) or [""]
+        yield f"  {name}".ljust(indent) + first
+        yield from (" " * indent + line for line in others)
 
 
 def _compact(value: Any, indent: int, room: int) -> str:
@@ -68,16 +94,15 @@ def _duty(rule: Rule) -> Iterator[Sentence]:
 
 
 def rule_text(rule: Rule, width: int, render: Renderer) -> Iterator[str]:
-    yield f"{rule.id} ({rule.category}; {_level(rule, render)})"
-    for paragraph in (f"{render.translate(rule.summary)}.", *_prose(rule, render)):
-        yield from ("", *textwrap.wrap(paragraph, width, break_on_hyphens=False))
+    prose = f"{render.translate(rule.summary)}.", *_prose(rule, render)
+    yield from page(f"{rule.id} ({rule.category}; {_level(rule, render)})", prose, width)
     for heading, text in _examples(rule, render):
         yield from ("", f"{heading}:", "", *textwrap.indent(text, "    ").splitlines())
 
 
 def rule_markdown(rule: Rule, render: Renderer) -> str:
     prose = [f"{render.translate(rule.summary)} ({_level(rule, render)}).", *_prose(rule, render)]
-    parts = [textwrap.fill(paragraph, 100, break_on_hyphens=False) for paragraph in prose]
+    parts = [textwrap.fill(text, 100, break_on_hyphens=False) for text in prose]
     for heading, text in _examples(rule, render):
         language = "json" if text[0] in "{[" else "text"
         parts.append(f"{heading}:\n\n```{language}\n{text}\n```")
@@ -108,6 +133,44 @@ def code_text(number: int, width: int, render: Renderer) -> Iterator[str]:
             ),
             say("If these find nothing: {remedy}.", remedy=say(code.remedy)),
         ]
-    yield f"{number}: {render.translate(code.meaning)}"
-    for paragraph in paragraphs:
-        yield from ("", *textwrap.wrap(render(paragraph), width, break_on_hyphens=False))
+    yield from page(f"{number}: {render.translate(code.meaning)}", map(render, paragraphs), width)
+
+
+def cause_text(cause: Cause, width: int, render: Renderer) -> Iterator[str]:
+    paragraphs = (
+        say("Many findings have this one cause: {summary}.", summary=say(cause.summary)),
+        say("Remedy: {remedy}.", remedy=say(cause.remedy)),
+    )
+    yield from page(f"{cause.id} ({render(say('cause'))})", map(render, paragraphs), width)
+    if rows := [(library, render.translate(text)) for library, text in cause.settings.items()]:
+        yield from ("", *table(rows, width))
+
+
+def _rules_that_break(duty: Duty) -> list[str]:
+    return [rule.id for rule in RULES.values() if rule.duty == duty.id]
+
+
+def duty_text(duty: Duty, width: int, render: Renderer) -> Iterator[str]:
+    roles = all_of(say(ROLES[role]) for role in duty.roles)
+    paragraphs = [
+        say("Who has it: {roles}.", roles=roles),
+        say("How it is kept: {sentence}.", sentence=say(duty.kept_by)),
+    ]
+    if rules := _rules_that_break(duty):
+        paragraphs.append(say("Rules that break it: {rules}.", rules=tuple(map(Public, rules))))
+    if duty.id in _OUTSIDE_APP_MESSAGES:
+        paragraphs.append(say("The rules of valid-messages break it too, outside an app message."))
+    paragraphs.append(say("For --conformance to show it: {advice}.", advice=say(duty.to_show)))
+    return page(f"{duty.id} ({render(say('duty'))})", map(render, paragraphs), width)
+
+
+def duties_markdown() -> str:
+    rows = ["| Duty | Of | How it is kept | Broken by | To show it |", "|---|---|---|---|---|"]
+    for duty in DUTIES.values():
+        links = [f"[{rule}](#{rule})" for rule in _rules_that_break(duty)]
+        if duty.id in _OUTSIDE_APP_MESSAGES:
+            links.append("the rules of `valid-messages`, outside an app message")
+        roles = ", ".join(ROLES[role] for role in duty.roles)
+        cells = f"`{duty.id}`", roles, duty.kept_by, ", ".join(links), duty.to_show
+        rows.append(f"| {' | '.join(cells)} |")
+    return "\n".join(rows)

@@ -1,0 +1,164 @@
+"""Finds the pages for any name that a report can print. A name may have several meanings."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from ..catalog.catalog import Catalog, app_name
+from ..core.duties import DUTIES
+from ..core.errors import UsageError
+from ..core.lazy import lazy
+from ..core.model import TRANSPORT, SchemaId
+from ..core.sentences import LANGUAGES, Public, Renderer, say
+from ..core.similar import suggestion
+from ..rules.causes import CAUSES
+from ..rules.codes import CODES
+from ..rules.index import CATEGORIES, EXPLAINED
+from . import apps, fields, pages
+from .terms import Term, all_terms
+
+Page = Iterable[str]
+
+
+class Explainer:
+    def __init__(
+        self,
+        catalog: Catalog,
+        render: Renderer,
+        width: int = 100,
+        schema: str | None = None,
+        version: str | None = None,
+    ) -> None:
+        """`schema` and `version` narrow the pages of apps, messages and members."""
+        self._catalog, self._render, self._width = catalog, render, width
+        self._schema, self._version = schema, version
+        self._apps = dict.fromkeys(schema_id.app for schema_id in catalog.ids)
+
+    def names(self) -> list[str]:
+        """For completion and suggestions."""
+        ids = self._catalog.ids
+        return [
+            *(*EXPLAINED, *CATEGORIES, *CAUSES, *DUTIES, *map(str, CODES)),
+            *(term.name for term in all_terms()),
+            *(*self._apps, *ids, *(i.message for i in ids), *(i.version for i in ids)),
+            *(*sorted(self._catalog.member_names), *self._enum_values),
+        ]
+
+    def lines(self, name: str) -> list[str]:
+        found = [list(page) for page in self._pages(name)]
+        if not found:
+            raise UsageError(self._complaint(name))
+        lines = found[0]
+        for page in found[1:]:
+            lines += [*([""] if lines[-1] else []), "-" * min(self._width, 40), "", *page]
+        return lines
+
+    def _complaint(self, name: str) -> str:
+        if name.isdecimal():
+            numbers = ", ".join(sorted(set(filter(str.isdecimal, self.names()))))
+            return f"{name} is no router code and no status; choose from {numbers}"
+        if name in self.names():
+            return f'"{name}" is in none of the schemas that the options leave'
+        # A schema's id is so much longer than the other names that it is never the one meant.
+        known = [other for other in (*self.names(), *self._terms) if "/" not in other]
+        close = suggestion(name, known, "see --list-rules and --list-schemas")
+        return f'unknown name "{name}"; {close}'
+
+    def _pages(self, name: str) -> Iterator[Page]:
+        if name.startswith("/") and name.split("/")[1] not in self._apps:  # A finding's pointer.
+            member = re.sub(r"(?:/(?:[0-9]+|\*))+$", "", name).rpartition("/")[2]
+            yield from self._member_pages(member)
+        elif "/" in name and name not in self._enum_values:
+            yield self._schemas_page(self._catalog.select(name), is_app=name.count("/") < 2)
+        else:
+            yield from self._own_pages(name)
+            yield from self._catalog_pages(name)
+
+    def _own_pages(self, name: str) -> Iterator[Page]:
+        width, render = self._width, self._render
+        if name in EXPLAINED:
+            yield pages.rule_text(EXPLAINED[name], width, render)
+        if name in CATEGORIES:
+            yield pages.rule_list(render, name)
+        if name in CAUSES:
+            yield pages.cause_text(CAUSES[name], width, render)
+        if name in DUTIES:
+            yield pages.duty_text(DUTIES[name], width, render)
+        if name in map(str, CODES):
+            yield pages.code_text(int(name), width, render)
+        for term in self._terms.get(name.casefold(), ()):
+            heading = f"{name} ({render.translate(term.kind)})"
+            yield pages.page(heading, [render(term.meaning)], width)
+            if term.name == "envelope":
+                yield from self._catalog_pages("send_request")
+
+    def _catalog_pages(self, name: str) -> Iterator[Page]:
+        catalog = self._catalog
+        if app_name(name, None) in self._apps:
+            yield self._schemas_page(catalog.select(name, self._version), is_app=True)
+        if any(schema_id.message == name for schema_id in catalog.ids):
+            named = _newest(i for i in self._chosen if i.message == name)
+            if named:
+                yield apps.message_text(named, catalog, self._width, self._render)
+        if of_version := [schema_id for schema_id in catalog.ids if schema_id.version == name]:
+            yield fields.schema_list(catalog, of_version, self._render)
+        yield from self._member_pages(name)
+        if members := self._enum_values.get(name):
+            text = say("A value of {members}.", members=tuple(map(Public, members)))
+            see = say("--explain {member} shows all its values.", member=Public(members[0]))
+            heading = self._render(say("{name} (value)", name=Public(name)))
+            yield pages.page(heading, [f"{self._render(text)} {self._render(see)}"], self._width)
+
+    def _schemas_page(self, found: list[SchemaId], *, is_app: bool) -> Page:
+        newest = [schema_id for schema_id in found if schema_id.version == found[0].version]
+        if is_app or len(newest) > 1:
+            return apps.app_text(newest, self._catalog, self._width, self._render)
+        shape = self._catalog.shape(newest[0])
+        return fields.schema_text(newest[0], shape, self._width, self._render)
+
+    def _member_pages(self, name: str) -> Iterator[Page]:
+        catalog = self._catalog
+        if name in catalog.member_names:
+            having = _newest(
+                schema_id
+                for schema_id in self._chosen
+                if any(path[-1:] == (name,) for path in catalog.shape(schema_id).by_path)
+            )
+            if having:
+                yield fields.member_text(name, catalog, having, self._width, self._render)
+
+    @lazy
+    def _chosen(self) -> list[SchemaId]:
+        """The transport's bodies belong to every app, so no option leaves them out."""
+        bodies = [schema_id for schema_id in self._catalog.ids if schema_id.app == TRANSPORT]
+        return [*self._catalog.select(self._schema, self._version), *bodies]
+
+    @lazy
+    def _terms(self) -> dict[str, list[Term]]:
+        """By each spelling in any language, since the report may have come from someone else."""
+        renderers = [Renderer(language) for language in LANGUAGES]
+        terms: dict[str, list[Term]] = {}
+        for term in all_terms():
+            printed = [render.translate(term.printed_as or "") for render in renderers]
+            for word in dict.fromkeys(word.casefold() for word in (term.name, *printed) if word):
+                terms.setdefault(word, []).append(term)
+        return terms
+
+    @lazy
+    def _enum_values(self) -> dict[str, list[str]]:
+        """Each word of an enum, with the members that take it."""
+        members: dict[str, dict[str, None]] = {}
+        for schema_id in self._catalog.ids:
+            for path, shape in self._catalog.shape(schema_id).by_path.items():
+                names = [step for step in path if isinstance(step, str)]
+                for value in shape.get("enum", ()):
+                    if isinstance(value, str) and names:
+                        members.setdefault(value, {})[names[-1]] = None
+        return {value: list(names) for value, names in members.items()}
+
+
+def _newest(schemas: Iterable[SchemaId]) -> list[SchemaId]:
+    """Of each message, only the first of its versions."""
+    newest: dict[tuple[str, str], SchemaId] = {}
+    for schema_id in schemas:
+        newest.setdefault((schema_id.app, schema_id.message), schema_id)
+    return list(newest.values())
