@@ -35,7 +35,9 @@ ENCRYPTED = changed(ASKED, {"/payload/contentType": "application/jose", "/payloa
 def report(cli, write):
     def report(*entries, flags=()):
         recording = write("day.har", {"log": {"version": "1.2", "entries": [*entries]}})
-        return cli("--conformance", "--ignore=flow", "--format=json", *flags, recording).json
+        return cli(
+            "--conformance", "--ignore=flow,delivery", "--format=json", *flags, recording
+        ).json
 
     return report
 
@@ -205,3 +207,8 @@ def test_redacting_the_content_keeps_what_finds_the_message(cli, write, name):
     for flags in (["--redact"], ["--redact", "--redact-content"]):
         everything = cli("--conformance", *flags, f"--format={name}", path).out
         assert not any(value in everything for value in (*kept, "Quappendorf"))
+
+
+def test_a_refusal_after_a_new_token_is_one_finding(report):
+    made = report(refused(FAULTY, 475, 401), refused(FAULTY, 464))
+    assert {finding["rule"] for finding in all_findings(made)} == {"missing-property"}

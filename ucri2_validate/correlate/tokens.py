@@ -29,7 +29,8 @@ class Unauthorised:
     def note(self, trip: RoundTrip) -> None:
         if trip.exchange.status == 401 and len(self.waiting) < _MOST_WAITING:
             self.waiting.append((_request(trip), trip))
-        elif self.waiting and trip.exchange.succeeded:
+        elif self.waiting and (trip.exchange.succeeded or trip.exchange.status == 400):
+            # A 400 shows that the new token was taken, and is a finding of its own.
             request = _request(trip)
             # A new token alone does not show that the refused request went through.
             is_token = request.endpoint == "token"
