@@ -12,6 +12,7 @@ from pathlib import Path
 from random import Random
 
 import pytest
+from layers import docker
 from support import (
     ANSWER,
     COMMAND,
@@ -30,12 +31,12 @@ from support import (
 from ucri2_validate import UsageError, Validator
 from ucri2_validate.read.records import lines as read_lines
 from ucri2_validate.rules.index import RULES
-from ucri2_validate.run.events import EventMaker
-from ucri2_validate.run.workers import pool, sharing, stretches, work
+from ucri2_validate.run.workers import cores, jobs, parts, pool, sharing
 
 COMPACT = valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "19480217"})
 USUAL = [line(m) for m in (valid(INCIDENT), valid(ANSWER), envelope(), COMPACT)]
-USUAL += (FIXTURES / "captures/conversation.jsonl").read_text("utf-8").splitlines()
+CONVERSATION = (FIXTURES / "captures/conversation.jsonl").read_text("utf-8").splitlines()
+USUAL += [row for row in CONVERSATION if not row.startswith('{"messages"')]
 ODD = [
     *("", "   ", "plain text", "[]", '{"name": "ui"}', line(COMPACT)[:300], pretty(COMPACT)),
     *(line(COMPACT) + "\r", "\ufeff" + line(COMPACT), line(COMPACT) * 2, f"[\n{line(COMPACT)}\n]"),
@@ -54,26 +55,37 @@ def taken_over(monkeypatch):
         (sharing, "_MIB", 1024),
         (sharing, "_LARGE_FILE", 50_000),
         (sharing, "_BATCH", 20_000),
-        (stretches, "_SHORTEST", 3000),
-        (stretches, "_LONGEST", 30_000),
+        (parts, "FIRST_SIZE", 6000),
+        (parts, "SIZE", 50_000),
         (read_lines, "_BLOCK_SIZE", 3000),
-        (work, "HEAVIEST_ANSWER", 30),
+        (jobs, "HEAVIEST_ANSWER", 300),
     ):
         monkeypatch.setattr(module, name, value)
-    events, take = [], EventMaker.taken_over
+    events, answers = [], pool.Pool.answers
 
-    def noting(run, checked, stages):
-        events.extend(checked.events)
-        return take(run, checked, stages)
+    def noting(workers, asked):
+        for job, answer in answers(workers, asked):
+            for one in answer if isinstance(answer, list) else filter(None, [answer]):
+                events.extend(one.events)
+            yield job, answer
 
-    monkeypatch.setattr(EventMaker, "taken_over", noting)
+    monkeypatch.setattr(pool.Pool, "answers", noting)
     return events
 
 
 def capture(seed, length=400):
     dice = Random(seed)
-    rows = [dice.choice(ODD if dice.random() < 0.03 else USUAL) for _ in range(length)]
+    # A part that does not stand alone ends the sharing, so the odd lines come late.
+    rows = [dice.choice(ODD if n > 250 and dice.random() < 0.1 else USUAL) for n in range(length)]
     return "\n".join([USUAL[0], *rows]).encode() + b"\n" * (seed % 2)
+
+
+def log(seed, length=1500, pretty_from=0):
+    dice = Random(seed)
+    texts = [*USUAL, *["polling, sharedIncidentId=7", "pool " + line({"idle": 3}), "waiting"] * 9]
+    odd = [*texts, pretty(COMPACT).rstrip(), line(COMPACT)[:300] + "... [truncated]"]
+    rows = (dice.choice(odd if number >= pretty_from else texts) for number in range(length))
+    return "".join(f"16:21:09 INFO {row}\n" for row in rows)
 
 
 def all_reports(cli, *arguments):
@@ -99,6 +111,24 @@ def test_a_large_file_gives_the_same_bytes(cli, write, taken_over, seed, flags):
     assert not taken_over
     assert all_reports(cli, "--jobs=3", *flags.split(), path) == alone
     assert len(taken_over) > 20
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("kind", ["lines", "log", "records", "late exchange", "lines, then a log"])
+def test_parts_give_what_the_whole_file_gives(cli, write, taken_over, monkeypatch, kind, seed):
+    content = {
+        "lines": capture(seed).decode(),
+        "log": log(seed),
+        "records": docker(log(seed, pretty_from=1000), 9000),
+        "late exchange": log(seed) + RULES["refused-by-router"].bad.content + "\n" + log(9, 300),
+        "lines, then a log": lines(*[COMPACT] * 200) + log(seed, 300),
+    }[kind]
+    flags = "--format=json", "--flows", write("m.txt", content)
+    shared = cli("--jobs=2", *flags)
+    assert len(taken_over) > 20
+    assert cli("--jobs=1", *flags) == shared
+    monkeypatch.setattr(sharing, "_LARGE_FILE", 10**9)
+    assert cli("--jobs=1", *flags) == shared
 
 
 @pytest.mark.parametrize("flags", ["-v", "--flows --skip-unknown"])
@@ -133,13 +163,45 @@ def test_the_library_ends_its_workers_when_it_is_left(write, taken_over):
     assert multiprocessing.active_children() == []
 
 
-def test_without_semaphores_one_process_does_it_all(cli, write, taken_over, monkeypatch):
-    def refuse(*_, **__):
-        raise OSError(38, "Function not implemented")
+@pytest.mark.parametrize("allowed", [0, 1])
+def test_if_workers_cannot_start_one_process_does_it_all(
+    cli, write, taken_over, monkeypatch, allowed
+):
+    start = multiprocessing.Process.start
 
-    monkeypatch.setattr(pool, "ProcessPoolExecutor", refuse)
-    path = write("a.jsonl", capture(1))
-    assert cli("--jobs=2", path) == cli("--jobs=1", path)
+    def start_within_a_limit(process):
+        if len(multiprocessing.active_children()) >= allowed:
+            raise BlockingIOError(11, "Resource temporarily unavailable")
+        start(process)
+
+    monkeypatch.setattr(multiprocessing.Process, "start", start_within_a_limit)
+    paths = write("a.jsonl", capture(1)), FIXTURES / "faulty"
+    assert cli("--jobs=2", *paths) == cli("--jobs=1", *paths)
+    assert (taken_over, multiprocessing.active_children()) == ([], [])
+
+
+@pytest.mark.parametrize(
+    ("own", "files", "expected"),
+    [
+        ("0::/\n", {"cpu.max": "150000 100000\n"}, 2),
+        ("0::/a/b\n", {"a/b/cpu.max": "max 100000\n", "a/cpu.max": "50000 100000\n"}, 1),
+        ("0::/\n", {"cpu.max": "max 100000\n"}, 16),
+        (
+            "3:cpu,cpuacct:/docker/7\n",
+            {"cpu/cpu.cfs_quota_us": "300000\n", "cpu/cpu.cfs_period_us": "100000\n"},
+            3,
+        ),
+        ("3:cpu:/\n", {"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, 16),
+        ("", {}, 16),
+    ],
+)
+def test_a_quota_limits_the_cores(write, monkeypatch, own, files, expected):
+    for name, content in files.items():
+        write(f"groups/{name}", content)
+    monkeypatch.setattr(cores, "_CGROUPS", "groups")
+    monkeypatch.setattr(cores, "_OWN_CGROUPS", str(write("own", own)))
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(16), raising=False)
+    assert cores.usable_cores() == expected
 
 
 @pytest.mark.parametrize("jobs", [0, -1, 1.5, "2", True])

@@ -76,20 +76,15 @@ class Search:
         else:
             yield from self._value(item)
 
+    @property
+    def is_waiting(self) -> bool:
+        """Whether the last record has begun something that the next may go on with."""
+        return "_nested" in vars(self) and self._nested.is_waiting
+
     def close(self) -> Iterator[Sighting]:
         """Gives what the file's last records have begun and not ended."""
         if "_nested" in vars(self):
             yield from self._in_strings(self._nested.close())
-
-    def alone(self, document: Document) -> Message | None:
-        """The message of a line for which `find` needs nothing else of the file."""
-        message = self._identify(document)
-        is_plain = message.likeness is Likeness.CLEAR and message.document.place is Place.GIVEN
-        if is_har(document.value) or message.is_frame or may_be_wrapper(message):
-            return None
-        if self._extracted_fields(message):
-            return None
-        return message if is_plain else None
 
     def _broken(self, document: Document, problem: ReadProblem) -> Iterator[Sighting]:
         text = document.text

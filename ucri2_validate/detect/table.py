@@ -95,10 +95,17 @@ _APIS = b"openapi|swagger|asyncapi"
 
 @dataclass
 class FileFacts:
-    """What a file has shown of itself so far. Neither fact ever becomes false again."""
+    """What a file has shown of itself so far. No fact ever becomes false again."""
 
     is_log: bool = False
     has_messages: bool = False
+    hangs_together: bool = False
+    """Whether what comes of some lines may depend on lines far before or after them."""
+
+    def add(self, other: "FileFacts") -> None:
+        """Takes in what other lines of the file have shown."""
+        self.is_log |= other.is_log
+        self.has_messages |= other.has_messages
 
     def note(self, document: Document) -> None:
         """Is given the document of each message that counts."""

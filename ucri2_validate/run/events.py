@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..check.checker import Verdict
 from ..check.results import Detail, ResultBuilder
-from ..core.model import CleanEnvelopes, CleanLines, Envelope, Event, Match, Result
+from ..core.model import CleanEnvelopes, CleanLines, Envelope, Match, Result
 from ..core.naming import Names
 from ..core.sentences import Sentence
 from ..core.skipping import Unchecked
@@ -17,7 +17,6 @@ from ..rules.fault import Fault
 from ..rules.index import HALTING
 from ..rules.transport import ENCRYPTED_PAYLOAD
 from ..rules.turns import Turn
-from .outcomes import Checked
 from .stages import Stages
 
 if TYPE_CHECKING:
@@ -125,11 +124,11 @@ class EventMaker:
         if self._deliveries:
             self._deliveries.add(name, call, sent, answered, stages.results)
 
-    def taken_over(self, checked: Checked, stages: Stages) -> list[Event]:
+    def add_turns(self, turns: list[Turn], stages: Stages) -> None:
+        """For the messages that another maker has seen."""
         if self._add_turn:
-            for turn in checked.turns:
+            for turn in turns:
                 self._add_turn(turn, stages.results)
-        return checked.events
 
     def _note_turn(self, name: str, verdict: Verdict, builder: ResultBuilder) -> None:
         if self._add_turn and (turn := self._turn_of(name, verdict, builder)):

@@ -1,7 +1,7 @@
 """The loop over files: opens each, repairs it if asked, checks it, and gives the events."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple
 
@@ -12,16 +12,15 @@ from ..core.options import Options
 from ..core.sentences import Sentence
 from ..core.skipping import Skip, Unchecked
 from ..detect.messages import Message
-from ..detect.table import reason_to_skip_file
+from ..detect.table import FileFacts, reason_to_skip_file
 from ..fast.lines import Clean
-from ..read.files.reader import FileReader, Item
+from ..read.files.reader import Start
 from ..read.files.sources import STDIN, Source, unreadable
 from ..read.text.document import Document
 from ..read.text.problems import EMPTY
 from ..read.text.text import FileText
 from .events import EventMaker
 from .one_file import FileCheck
-from .outcomes import Checked
 from .stages import Setup, Stages
 
 if TYPE_CHECKING:
@@ -35,6 +34,23 @@ _HEAD_SIZE = 2048
 class Task(NamedTuple):
     source: Source
     options: Options
+
+
+@dataclass
+class Reading:
+    """One file, and how far it has been read."""
+
+    source: Source
+    stages: Stages
+    kept_because: Sentence | None = None
+    """Why it was not repaired."""
+    around: tuple[str, ...] = ()
+    """The layers around the whole file."""
+    start: Start | None = None
+    """How to go on after the lines that have been read, if one can."""
+    facts: FileFacts = field(default_factory=FileFacts)
+    is_empty_pipe: bool = False
+    """That is no input at all, and is not even counted as skipped."""
 
 
 class FileLoop:
@@ -64,12 +80,6 @@ class FileLoop:
         except OSError as error:
             yield unreadable(source.name, error)
 
-    def _items(
-        self, reader: FileReader, source: Source, file: BinaryIO, stages: Stages
-    ) -> Iterable["Item | Checked"]:
-        """The workers' loop replaces some of the reader's items by what they have checked."""
-        return reader
-
     def _check(
         self,
         source: Source,
@@ -77,46 +87,56 @@ class FileLoop:
         kept_because: Sentence | None = None,
         around: tuple[str, ...] = (),
     ) -> Iterator[Event]:
-        name, maker, is_silent = source.name, self.maker, True
+        is_silent = True
         with source.open() as file:
             if skip := reason_to_skip_file(source, partial(_head, file)):
-                yield Skipped(name, skip.value)
+                yield Skipped(source.name, skip.value)
                 return
-            maker.note_file(name, stages)
-            before_read = self._before_read
-            announce = partial(before_read, name, file) if before_read and not around else None
-            reader = stages.read(file, source.expected, announce)
-            reader.layers = around
-            items = self._items(reader, source, file, stages)
-            on_exchange = partial(maker.exchange, name, stages)
-            pairs = FileCheck(stages, source, reader, self.hosts, on_exchange)  # For a zip.
-            for outcome in FileCheck(stages, source, reader, self.hosts, on_exchange).outcomes(
-                items
-            ):
+            self.maker.note_file(source.name, stages)
+            reading = Reading(source, stages, kept_because, around)
+            for event in self._content(reading, file):
                 is_silent = False
-                if isinstance(outcome, Verdict):
-                    if name == STDIN and outcome.message.document.problem is EMPTY:
-                        return  # An empty pipe is no input at all.
-                    result = maker.result(name, outcome, stages, reader.layers, kept_because)
-                    is_seen = result.unchecked_reason in (None, Unchecked.ENCRYPTED)
-                    self.has_messages |= is_seen and not source.promise
-                    yield result
-                elif isinstance(outcome, Clean):
-                    yield maker.clean(name, outcome, stages, reader.layers)
-                elif isinstance(outcome, Skip):
-                    yield Skipped(name, outcome.value)
-                elif isinstance(outcome, Checked):
-                    yield from maker.taken_over(outcome, stages)
-                elif outcome.reply:
-                    yield from self._check_pair(name, outcome, stages, pairs)
-                else:
-                    yield from self._check_member(name, outcome, stages)
-                if not source.promise and isinstance(outcome, Clean | Checked):
-                    self.has_messages = True
-            for call, verdict in pairs.late_verdicts():
-                yield maker.result(call.reply_file, verdict, stages, (layers.ZIP,))
-        if is_silent:
-            yield Skipped(name, Skip.NO_JSON.value)
+                yield event
+        if is_silent and not reading.is_empty_pipe:
+            yield Skipped(source.name, Skip.NO_JSON.value)
+
+    def _content(self, reading: Reading, file: BinaryIO) -> Iterator[Event]:
+        """The loop that has workers overrides this, and takes a large file part by part."""
+        return self.read(reading, file)
+
+    def read(self, reading: Reading, file: BinaryIO) -> Iterator[Event]:
+        """The events of all that follows the file's position."""
+        source, stages, maker = reading.source, reading.stages, self.maker
+        name, before_read = source.name, None if reading.around else self._before_read
+        reader = stages.read(
+            file, source.expected, before_read and partial(before_read, name, file)
+        )
+        reader.layers, reader.start = reading.around, reading.start
+        on_exchange = partial(maker.exchange, name, stages)
+        check = FileCheck(stages, source, reader, self.hosts, on_exchange)
+        check.facts.add(reading.facts)
+        pairs = FileCheck(stages, source, reader, self.hosts, on_exchange)  # For those in a zip.
+        for outcome in check.outcomes():
+            if isinstance(outcome, Verdict):
+                if name == STDIN and outcome.message.document.problem is EMPTY:
+                    reading.is_empty_pipe = True
+                    return
+                result = maker.result(name, outcome, stages, reader.layers, reading.kept_because)
+                is_seen = result.unchecked_reason in (None, Unchecked.ENCRYPTED)
+                self.has_messages |= is_seen and not source.promise
+                yield result
+            elif isinstance(outcome, Clean):
+                self.has_messages |= not source.promise
+                yield maker.clean(name, outcome, stages, reader.layers)
+            elif isinstance(outcome, Skip):
+                yield Skipped(name, outcome.value)
+            elif outcome.reply:
+                yield from self._check_pair(name, outcome, stages, pairs)
+            else:
+                yield from self._check_member(name, outcome, stages)
+        for call, verdict in pairs.late_verdicts():
+            yield maker.result(call.reply_file, verdict, stages, (layers.ZIP,))
+        reading.facts, reading.start = check.facts, reader.next_start
 
     def _check_pair(
         self, archive: str, request: "Member", stages: Stages, pairs: FileCheck

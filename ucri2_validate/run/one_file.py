@@ -14,7 +14,7 @@ from ..read.files.reader import FileReader, Item
 from ..read.files.sources import Source
 from ..read.http.exchanges import Endpoint, Exchange
 from ..read.text.document import Document, Place
-from .outcomes import Checked, Outcome
+from .outcomes import Outcome
 from .stages import Stages
 from .waiting import settled
 
@@ -39,27 +39,27 @@ class FileCheck:
         """`hosts` are those that the run has reported for plain HTTP."""
         self._on_exchange = on_exchange
         self._stages, self._reader, self._hosts = stages, reader, hosts
-        self._facts = FileFacts(
-            is_log=source.is_named_as_log and stages.options.input_format != "json"
-        )
-        self._search = Search(stages.context, is_log=self._facts.is_log)
+        is_named_as_log = source.is_named_as_log and stages.options.input_format != "json"
+        self.facts = FileFacts(is_log=is_named_as_log)
+        self._search = Search(stages.context, is_log=is_named_as_log)
 
-    def outcomes(self, items: Iterable["Item | Checked"]) -> Iterator[Outcome]:
-        """`items` are those of the reader."""
+    def outcomes(self) -> Iterator[Outcome]:
         is_silent = True
-        for outcome in settled(self._loop(items), self._facts, self._reader):
+        for outcome in settled(self._loop(self._reader), self.facts, self._reader):
             is_silent = False
             yield outcome
         if is_silent and (text := self._reader.if_nothing_is_found):
-            yield from settled(self._loop([text]), self._facts, self._reader)
+            self.facts.hangs_together = True
+            yield from settled(self._loop([text]), self.facts, self._reader)
 
-    def _loop(self, items: Iterable["Item | Checked"]) -> Iterator[Outcome]:
+    def _loop(self, items: Iterable[Item]) -> Iterator[Outcome]:
         for item in items:
             for part in self._stages.sift(item):
                 if isinstance(part, Document | Exchange):
                     yield from self._verdicts(self._search.find(part))
                 else:
                     yield part
+        self.facts.hangs_together |= self._search.is_waiting
         yield from self._verdicts(self._search.close())
         yield from (verdict for _, verdict in self.late_verdicts())
 
@@ -121,6 +121,7 @@ class FileCheck:
         return Skip.TEMPLATE if is_stored and not was_answered and is_template(faulty) else verdict
 
     def _exchanged(self, exchanged: Exchanged) -> Iterator[Verdict | Skip]:
+        self.facts.hangs_together = True  # An exchange is compared with earlier ones.
         call, bodies = exchanged.exchange, (exchanged.sent, exchanged.answered)
         sent: list[Verdict] = []
         answered: list[Verdict] = []

@@ -64,7 +64,7 @@ def _verdicts(
 ) -> Iterator[tuple[Verdict, tuple[str, ...]]]:
     """A verdict on each message, the clean ones too, with the layers around the file."""
     reader = stages.read(io.BytesIO(content), source.expected)
-    for outcome in FileCheck(stages, source, reader, set()).outcomes(reader):
+    for outcome in FileCheck(stages, source, reader, set()).outcomes():
         if isinstance(outcome, Verdict):
             yield outcome, reader.layers
         elif isinstance(outcome, Clean):

@@ -9,7 +9,7 @@ from ..detect.likeness import Likeness
 from ..detect.table import FileFacts, counts_in, reason_to_skip
 from ..fast.lines import CleanBlock, CleanDocument
 from ..read.files.reader import FileReader
-from .outcomes import Checked, Outcome
+from .outcomes import Outcome
 
 _MOST_DOUBTFUL = 1000
 """Further doubtful values are skipped. Whether the run fails is decided by those that wait."""
@@ -36,6 +36,7 @@ def settled(outcomes: Iterable[Outcome], facts: FileFacts, reader: FileReader) -
             doubtful += _is_doubtful(outcome)
         else:
             yield decided
+    facts.hangs_together |= any(_decided(outcome, facts) is None for outcome in queue)
     yield from _at_the_end(queue, facts)
 
 
@@ -76,5 +77,5 @@ def _note(outcome: Outcome, facts: FileFacts) -> None:
         facts.note(outcome.message.document)
     elif isinstance(outcome, CleanDocument):
         facts.note(outcome.document)
-    elif isinstance(outcome, CleanBlock | Checked):
+    elif isinstance(outcome, CleanBlock):
         facts.has_messages = True

@@ -17,6 +17,7 @@ from ..rules.registry import faulty_registry
 from .events import EventMaker
 from .files import BeforeRead, FileLoop, RepairMode, Task
 from .stages import Setup
+from .workers.sharing import SharingLoop
 
 if TYPE_CHECKING:
     from ..baseline.file import Entries
@@ -61,10 +62,8 @@ class Runner:
             from ..correlate.tracker import Tracker
 
             tracker = Tracker(names, tally)
-        if options.jobs != 1 and not (repair or ledger or tally):  # Those need one process.
-            from .workers.sharing import SharedRun
-
-            kind = SharedRun
+        if not (repair or ledger or tally):  # Those need to see each message in one process.
+            kind = SharingLoop
         maker = EventMaker(names, tracker.add if tracker else None, ledger, tally, deliveries)
         loop = kind(self.setup, maker, before_read)
         tasks, inputs = _tasks(sources, options_for), set[str]()

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import chain
-from typing import TYPE_CHECKING, BinaryIO, TypeAlias
+from typing import TYPE_CHECKING, BinaryIO, NamedTuple, TypeAlias
 
 from ...core import layers
 from ..http.exchanges import Exchange
@@ -20,7 +20,7 @@ from ..text.characters import is_binary
 from ..text.document import Document, parse
 from ..text.text import FileText
 from .sources import Expected
-from .streams import Stream, open_stream
+from .streams import Stream, open_stream, read_chunks
 
 if TYPE_CHECKING:
     from .archives import Member
@@ -28,6 +28,15 @@ if TYPE_CHECKING:
 Item: TypeAlias = "Document | Lines | Exchange | Member"
 _SMALL_FILE = 1024 * 1024
 _FARTHEST_ENTRIES = 16 * 1024 * 1024
+
+
+class Start(NamedTuple):
+    """What a reader must know in order to start at a line in the middle of a file."""
+
+    is_log: bool
+    may_be_log: bool
+    line: int = 1
+    offset: int = 0
 
 
 class FileReader:
@@ -58,6 +67,10 @@ class FileReader:
         """What lies around the whole file."""
         self.if_nothing_is_found: Document | None = None
         """Text that was searched as a log, but rather stands where JSON should."""
+        self.start: Start | None = None
+        """Set this if the file's position is a line in the middle of it."""
+        self.next_start: Start | None = None
+        """Once all is read: how more lines would be read. None if it has ended inside something."""
 
     @property
     def is_small(self) -> bool:
@@ -70,6 +83,9 @@ class FileReader:
         return self.is_live or self._file is getattr(sys.stdin, "buffer", None)
 
     def __iter__(self) -> Iterator[Item]:
+        if self.start:
+            yield from self._from_the_middle(self.start)
+            return
         try:
             stream = open_stream(self._file, self._before_read)
             self.layers += (layers.GZIP,) if stream.gzipped else ()
@@ -77,6 +93,20 @@ class FileReader:
         except BrokenArchiveError as error:
             text = FileText(b"", self.buffer.line if self.buffer else 1)
             yield Document(text, problem=problems.broken_archive(cut_off=error.cut_off))
+
+    def _from_the_middle(self, start: Start) -> Iterator[Item]:
+        chunks = read_chunks(self._file, self._before_read)
+        buffer = self.buffer = Buffer(chunks, self._max_size, start.line)
+        buffer.dropped = start.offset
+        if start.is_log:
+            return self._log(buffer)
+        return self._json(b"{", buffer, may_be_log=start.may_be_log)
+
+    def _log(self, buffer: Buffer) -> Iterator[Item]:
+        from ..logs.reader import read_log
+
+        if (yield from read_log(buffer)):
+            self.next_start = Start(is_log=True, may_be_log=True)
 
     def _documents(self, stream: Stream) -> Iterator[Item]:
         head = stream.head
@@ -123,13 +153,15 @@ class FileReader:
     def _streamed(self, head: bytes, chunks: Iterator[bytes]) -> Iterator[Item]:
         buffer = self.buffer = Buffer(chunks, self._max_size)
         if self._format == "log":
-            yield from _log(buffer)
+            yield from self._log(buffer)
         else:
-            yield from self._json(head, buffer)
+            may_be_log = self._format == "http" or (
+                self._format == "auto" and self._may_be_log(head)
+            )
+            yield from self._json(head, buffer, may_be_log=may_be_log)
         buffer.raise_failure()
 
-    def _json(self, head: bytes, buffer: Buffer) -> Iterator[Item]:
-        may_be_log = self._format == "http" or (self._format == "auto" and self._may_be_log(head))
+    def _json(self, head: bytes, buffer: Buffer, *, may_be_log: bool) -> Iterator[Item]:
         splitter = Splitter(
             buffer,
             live=self.is_live,
@@ -137,24 +169,27 @@ class FileReader:
             unpack=self._unpack and self._format != "har",
             ends_at_text=may_be_log,
             ends_at_cut=self._expected == "anything" and not self._is_stdin,
+            in_lines=self.start is not None,
         )
         found: Iterator[Item] = iter(splitter)
         if b'"log"' in head[:80] and self._unpack and self._format != "jsonl":
             found = chain(_streamed_har(head, buffer, splitter), found)
         elif self._unpack and self._format in ("auto", "http"):
             buffer.cuts_lines = re.match(rb"\s*\[\s*\{", head) is not None
-        is_empty = True
+        is_empty = not self.start
         for entry in found:
             is_empty = False
             yield from self._asked_for(entry)
         if splitter.met_text:
             first = buffer.peek(buffer.end_of_line(buffer.start))
-            yield from _log(buffer)
+            yield from self._log(buffer)
             is_one_line = buffer.line - first.line <= 1
             if is_empty and (self._expected == "messages" or (self.is_live and is_one_line)):
                 self.if_nothing_is_found = parse(first)
         elif is_empty and not head.strip():
             yield Document(FileText(b""), problem=problems.EMPTY)
+        elif splitter.is_at_rest and not buffer.has_run_dry:
+            self.next_start = Start(is_log=False, may_be_log=may_be_log)
 
     def _may_be_log(self, head: bytes) -> bool:
         if self._expected != "messages":
@@ -191,12 +226,6 @@ def _size_of(file: BinaryIO) -> int:
         return os.fstat(file.fileno()).st_size
     except (OSError, ValueError):  # A program has put an object of its own in the place of stdin.
         return 0
-
-
-def _log(buffer: Buffer) -> Iterator[Item]:
-    from ..logs.reader import read_log
-
-    return read_log(buffer)
 
 
 def _streamed_har(head: bytes, buffer: Buffer, splitter: Splitter) -> Iterator[Item]:

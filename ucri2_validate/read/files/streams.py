@@ -18,19 +18,19 @@ class Stream(NamedTuple):
     gzipped: bool
 
 
-def open_stream(file: BinaryIO, before_read: Callable[[], None] | None = None) -> Stream:
+def read_chunks(file: BinaryIO, before_read: Callable[[], None] | None) -> Iterator[bytes]:
     # read1 returns what a pipe has, where read would wait for a full chunk.
     read = partial(getattr(file, "read1", file.read), CHUNK_SIZE)
+    while True:
+        if before_read:
+            before_read()
+        if not (chunk := read()):
+            return
+        yield chunk
 
-    def read_chunks() -> Iterator[bytes]:
-        while True:
-            if before_read:
-                before_read()
-            if not (chunk := read()):
-                return
-            yield chunk
 
-    head, chunks = _peek(read_chunks())
+def open_stream(file: BinaryIO, before_read: Callable[[], None] | None = None) -> Stream:
+    head, chunks = _peek(read_chunks(file, before_read))
     gzipped = head.startswith(b"\x1f\x8b")
     if gzipped:
         head, chunks = _peek(_gunzip(chain([head], chunks)))

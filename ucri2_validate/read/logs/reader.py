@@ -1,7 +1,7 @@
 """Reads any text as a log: stacks the layers of lines, and gives the JSON and exchanges in it."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 
 from ...core import layers
 from ...core.options import MAX_DEPTH
@@ -267,7 +267,8 @@ def _only_interrupts(line: Text, block: Block) -> bool:
     return block.is_prefixed and not may_open and block.interruptions < _MOST_INTERRUPTIONS
 
 
-def read_log(buffer: Buffer) -> Iterator[Logged]:
+def read_log(buffer: Buffer) -> Generator[Logged, None, bool]:
+    """Returns whether the log has ended with nothing left open."""
     reader = LogReader(buffer.max_size)
     while True:
         try:
@@ -284,4 +285,6 @@ def read_log(buffer: Buffer) -> Iterator[Logged]:
             yield Document(Slice(line, 0, 512), problem=problems.too_large(buffer.max_size))
         else:
             yield from reader.feed(line)
+    is_at_rest = not reader.is_waiting
     yield from reader.close()
+    return is_at_rest

@@ -45,6 +45,8 @@ class Buffer:
         """Bytes of the stream that came before `data`."""
         self.cuts_lines = False
         """Whether a long line may come in parts, each of which ends outside a JSON string."""
+        self.has_run_dry = False
+        """Whether a reader has looked for more while it had not taken all that is here."""
         self._chunks = chunks
         self._unfinished = bytearray()
         self._fresh = 0
@@ -73,6 +75,7 @@ class Buffer:
             self._fresh = len(chunk)
         self.data += memoryview(unfinished)[:end]
         del unfinished[:end]
+        self.has_run_dry |= not end and self.start < len(self.data)
         return end > 0
 
     def _next_chunk(self) -> bytes:
@@ -142,19 +145,6 @@ class Buffer:
         if end > self.start:
             self.column += len(decode(bytes(self.data[self.start : end]))[0])
         self.start = end
-
-    def pass_over(self, size: int, lines: int) -> None:
-        """Like `skip` for whole lines whose number is known, however far they reach."""
-        self.line += lines
-        self.start += size
-        if (beyond := self.start - len(self.data)) <= 0:
-            return
-        self.forget()
-        rest = bytes(self._unfinished)
-        while len(rest) <= beyond and (chunk := self._next_chunk()):
-            beyond, rest = beyond - len(rest), chunk
-        self._unfinished[:] = rest[beyond:]
-        self._fresh = len(self._unfinished)
 
     def end_of_line(self, position: int) -> int:
         end = self.data.find(b"\n", position)

@@ -37,6 +37,7 @@ class Splitter:
         unpack: bool = True,
         ends_at_text: bool = False,
         ends_at_cut: bool = False,
+        in_lines: bool = False,
     ) -> None:
         """With `ends_at_text` it leaves the buffer at the first record that looks like a log's.
 
@@ -48,9 +49,11 @@ class Splitter:
         self._by_line = by_line
         self._ends_at_text = ends_at_text
         self._ends_at_cut = ends_at_cut
-        self._in_lines = by_line
+        self._in_lines = by_line or in_lines
         """Whether the last document had a line to itself, as in JSON Lines."""
         self.met_text = False
+        self.is_at_rest = False
+        """Whether the last thing read was an object on a line of its own."""
 
     def __iter__(self) -> Iterator[Document | Lines]:
         buffer = self._buffer
@@ -60,12 +63,13 @@ class Splitter:
                     return
                 if buffer.column == 1 and not buffer.cuts_lines:
                     for found in whole_lines(buffer):
-                        self._in_lines = True
+                        self._in_lines = self.is_at_rest = True
                         yield found
                 if self._next_byte() is not None:
+                    self.is_at_rest = False
                     yield from self._record()
             except (TooLargeError, LineTooLongError) as error:
-                buffer.cuts_lines = False
+                buffer.cuts_lines = self.is_at_rest = False
                 yield oversized(buffer, error)
 
     def _next_byte(self) -> int | None:

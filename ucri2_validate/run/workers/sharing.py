@@ -1,27 +1,20 @@
-"""A run that hands small files, and the lines of large ones, to workers."""
+"""The loop over files that hands small files, and the parts of large ones, to workers."""
 
 import io
 import os
 import stat
-from collections import deque
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from functools import partial
-from itertools import islice
+from itertools import groupby
 from typing import TYPE_CHECKING, BinaryIO
 
-from ...core.model import Event
-from ...read.files.reader import FileReader, Item
-from ...read.files.sources import STDIN, Source, unreadable
-from ...read.records.lines import Lines
-from ...read.text.characters import encoding_of
-from ..files import FileLoop, RepairMode, Task
-from ..outcomes import Checked
-from ..stages import Stages
+from ...core.model import Event, Skipped
+from ...core.skipping import Skip
+from ...read.files.sources import STDIN, unreadable
+from ..files import FileLoop, Reading, RepairMode, Task
 
 if TYPE_CHECKING:
-    from concurrent.futures import Future
-
+    from .jobs import Answer
     from .pool import Pool
 
 _MIB = 1024 * 1024
@@ -33,19 +26,25 @@ _BATCH = _MIB // 2
 _MOST_BY_DEFAULT, _MOST = 8, 61  # Windows takes no more.
 
 
-class SharedRun(FileLoop):
+class SharingLoop(FileLoop):
+    """A large file is cut into the same parts even without workers, so the events never differ."""
+
     _pool: "Pool | None" = None
-    _size = 0
-    """Of the pool, which is started when it is first needed."""
+    _workers = 0
+    """How many are still to be started, which happens when they are first needed."""
 
     def events(self, tasks: Iterable[Task | Event], repair: RepairMode = None) -> Iterator[Event]:
+        if self.setup.options.jobs == 1:
+            yield from super().events(tasks)
+            return
         costs = [(task, _cost(task)) for task in tasks]
-        self._size = self._workers_for(sum(cost for _, cost in costs))
+        self._workers = self._workers_for(sum(cost for _, cost in costs))
         try:
-            if self._size > 1:
-                yield from self._shared(_batches(costs))
-            else:
-                yield from super().events(task for task, _ in costs)
+            for are_small, group in groupby(costs, lambda entry: 0 < entry[1] <= _LARGE_FILE):
+                if are_small:
+                    yield from self._small_files(list(_batches(group)))
+                else:
+                    yield from super().events(task for task, _ in group)
         finally:
             if self._pool:
                 self._pool.close()
@@ -54,89 +53,94 @@ class SharedRun(FileLoop):
         options = self.setup.options
         if options.registry is not None and not os.path.isfile(options.registry):
             return 1  # A pipe can be read only once.
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         if options.jobs:
             return min(options.jobs, _MOST, work // _MIB)
-        return min(cores or 1, _MOST_BY_DEFAULT, work // _WORK_THAT_PAYS_A_WORKER)
+        if (that_pay := work // _WORK_THAT_PAYS_A_WORKER) < 2:
+            return 1
+        from .cores import usable_cores
+
+        return min(usable_cores(), _MOST_BY_DEFAULT, that_pay)
 
     def _open_pool(self) -> "Pool | None":
-        if self._size > 1 and not self._pool:
+        """None if this process has to do it all."""
+        if self._workers > 1:
+            from .jobs import prepare
             from .pool import Pool
-            from .work import prepare
 
-            options, detail = self.setup.options, self.setup.detail
-            # Some containers have no /dev/shm, so no pool can start. Then one process does it all.
-            with suppress(OSError, NotImplementedError, ImportError):
-                self._pool = Pool(self._size, partial(prepare, options, detail))
-            self._size = 0
+            size, self._workers = self._workers, 0
+            self._pool = Pool(size, partial(prepare, self.setup.options, self.setup.detail))
         return self._pool if self._pool and self._pool.is_open else None
 
-    def _shared(self, batches: Iterator[list[Task] | Task | Event]) -> Iterator[Event]:
-        ahead = self._size + 2
-        asked = deque(map(self._ask, islice(batches, ahead)))
-        while asked:
-            batch, future = asked.popleft()
-            asked += map(self._ask, islice(batches, 1))
-            if isinstance(batch, list):
-                yield from self._answered(batch, future)
-            else:
-                yield from super().events([batch])
+    def _small_files(self, batches: list[list[Task]]) -> Iterator[Event]:
+        done = 0
+        if pool := self._open_pool():
+            from .pool import WorkerDiedError
 
-    def _ask(
-        self, batch: list[Task] | Task | Event
-    ) -> tuple[list[Task] | Task | Event, "Future[bytes] | None"]:
-        if isinstance(batch, list) and (pool := self._open_pool()):
-            from .work import check_files
-
-            return batch, pool.submit(check_files, batch)
-        return batch, None
-
-    def _answered(self, batch: list[Task], future: "Future[bytes] | None") -> Iterator[Event]:
-        import pickle
-
-        answers = []
-        if future and (pool := self._open_pool()):
-            if self._before_read:
-                self._before_read(batch[0].source.name, io.BytesIO())
             try:
-                answers = pickle.loads(pool.result(future))
-            except OSError as error:
-                yield unreadable(batch[0].source.name, error)
-                batch = batch[1:]
+                for batch, answers in pool.answers(batches):
+                    yield from self._answered(batch, answers)
+                    done += 1
+            except WorkerDiedError as error:
+                yield unreadable(batches[done].pop(0).source.name, error)
+        yield from super().events(task for batch in batches[done:] for task in batch)
+
+    def _answered(self, batch: list[Task], answers: list["Answer"]) -> Iterator[Event]:
+        if self._before_read:
+            self._before_read(batch[0].source.name, io.BytesIO())
         for task, answer in zip(batch, answers, strict=False):
-            if not self.hosts.isdisjoint(answer.hosts):  # It would be reported a second time.
+            if self.hosts.isdisjoint(answer.hosts):
+                yield from self._taken_over(task, answer)
+            else:  # A host without TLS would be reported a second time.
                 yield from self.file(task)
-                continue
-            self.has_messages |= answer.has_messages
-            self.hosts |= answer.hosts
-            yield from self.maker.taken_over(answer.checked, self.setup.stages(task.options))
         yield from super().events(batch[len(answers) :])
 
-    def _items(
-        self, reader: FileReader, source: Source, file: BinaryIO, stages: Stages
-    ) -> Iterator["Item | Checked"]:
-        found, task = iter(reader), Task(source, stages.options)
-        is_large = (self._size > 1 or self._pool) and _cost(task) > _LARGE_FILE
-        for entry in found:
-            yield entry
-            if is_large and isinstance(entry, Lines) and not reader.layers:
-                break
-        else:
-            return
-        with open(source.name, "rb") as again:
-            head = again.read(4)
-            is_same = os.path.sameopenfile(file.fileno(), again.fileno())
-            is_utf8 = encoding_of(head)[0] == "utf-8"
-            if is_same and is_utf8 and reader.buffer and (pool := self._open_pool()):
-                from .stretches import Stretches
+    def _taken_over(self, task: Task, answer: "Answer") -> list[Event]:
+        self.has_messages |= answer.has_messages
+        self.hosts |= answer.hosts
+        self.maker.add_turns(answer.turns, self.setup.stages(task.options))
+        return answer.events
 
-                stretches = Stretches(pool, task, again, len(encoding_of(head)[1]))
-                yield from stretches.take(reader.buffer)
-                for entry in found:
-                    yield entry
-                    if isinstance(entry, Lines):
-                        yield from stretches.take(reader.buffer)
-        yield from found
+    def _content(self, reading: Reading, file: BinaryIO) -> Iterator[Event]:
+        task = Task(reading.source, reading.stages.options)
+        if _cost(task) <= _LARGE_FILE:
+            return self.read(reading, file)
+        return _with_one_mention(self._part_by_part(task, reading, file))
+
+    def _part_by_part(self, task: Task, reading: Reading, file: BinaryIO) -> Iterator[Event]:
+        """From the first part that does not stand alone, the rest is read in one piece."""
+        from .jobs import check_part
+        from .parts import LaterParts, first_part
+
+        first = first_part(task, file)
+        answer = first and check_part(self.setup, first)
+        if first and answer and answer.next_start:
+            parts = LaterParts(first, file, answer.next_start)
+            reading.facts.add(answer.facts)
+            yield from self._taken_over(task, answer)
+            pool = self._open_pool()
+            alone = ((part, check_part(self.setup, part)) for part in parts)
+            for part, answer in pool.answers(parts) if pool else alone:
+                if not answer:
+                    reading.start = part.start
+                    break
+                if self._before_read:
+                    self._before_read(task.source.name, file)
+                reading.facts.add(answer.facts)
+                yield from self._taken_over(task, answer)
+            else:
+                reading.start = parts.rest
+        file.seek(reading.start.offset if reading.start else 0)
+        yield from self.read(reading, file)
+
+
+def _with_one_mention(events: Iterable[Event]) -> Iterator[Event]:
+    """Each part notes its own first mention of a member, but a file counts only one."""
+    has_mentioned = False
+    for event in events:
+        is_mention = type(event) is Skipped and event.reason == Skip.MENTION
+        if not (is_mention and has_mentioned):
+            yield event
+        has_mentioned |= is_mention
 
 
 def _cost(task: Task | Event) -> int:
@@ -147,24 +151,19 @@ def _cost(task: Task | Event) -> int:
         status = os.stat(task.source.name)
     except (OSError, ValueError):
         return 0
-    is_shared = stat.S_ISREG(status.st_mode) and not task.source.name.startswith(
-        ("/dev/", "/proc/")
+    is_special = task.source.name.startswith(("/dev/", "/proc/"))
+    return (
+        status.st_size + _COST_OF_A_FILE if stat.S_ISREG(status.st_mode) and not is_special else 0
     )
-    return status.st_size + _COST_OF_A_FILE if is_shared else 0
 
 
-def _batches(costs: list[tuple[Task | Event, int]]) -> Iterator[list[Task] | Task | Event]:
-    """Small files come in lists, and all else singly."""
+def _batches(costs: Iterable[tuple[Task | Event, int]]) -> Iterator[list[Task]]:
     batch, size = list[Task](), 0
     for task, cost in costs:
-        is_small = isinstance(task, Task) and 0 < cost <= _LARGE_FILE
-        if batch and (size > _BATCH or not is_small):
+        assert isinstance(task, Task)
+        batch.append(task)
+        if (size := size + cost) > _BATCH:
             yield batch
             batch, size = [], 0
-        if isinstance(task, Task) and is_small:
-            batch.append(task)
-            size += cost
-        else:
-            yield task
     if batch:
         yield batch
