@@ -187,7 +187,7 @@ def test_a_routers_bad_signature_has_a_code_between_routers(write):
     ("entries", "state", "rules"),
     [
         ([send(ask(1)), refused(answer(2), 468)], "unanswered", []),
-        ([send(ask(1)), refused(answer(2), 475, 401)], "unanswered", ["unanswered-request"]),
+        ([send(ask(1)), refused(answer(2), 475, 401)], "unanswered", ["failed-send"]),
         ([send(ask(1)), refused(answer(2), 475, 401), send(answer(2))], "accepted", []),
         ([send(ask(1)), send(answer(2)), refused(answer(3, "rejected"), 468)], "accepted", []),
         ([refused(ask(1, C), 470), send(ask(1)), send(answer(2))], "accepted", []),
