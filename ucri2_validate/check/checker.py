@@ -83,7 +83,7 @@ class Checker:
             return [*hiding, *map(intended.as_written, self._faults_as_meant(meant))]
         if faults:
             message.faulty = {fault.path for fault in faults}
-            faults = _noted(faults, self._better_rival(message, len(faults)))
+            faults = _noted(faults, self._better_rival(message, faults))
         faults += message_faults(message, "envelope" if message.is_envelope else "content")
         if message.is_frame:
             faults = [f for f in faults if f.path[:1] != ("messages",) or _is_repeated_list(f)]
@@ -119,13 +119,14 @@ class Checker:
         engine = engine_named(self._context.options.engine)
         return engine(bundle(self._context.catalog.schemas[schema]))
 
-    def _better_rival(self, message: Message, faults: int) -> Sentence | None:
+    def _better_rival(self, message: Message, faults: list[Fault]) -> Sentence | None:
         """Values never choose the schema, but they may show that a tie went the wrong way."""
-        if faults < 2:
+        if len(faults) < 2:
             return None
         for rival in message.alternatives:
-            is_other = rival.message != message.known_schema.message
-            if is_other and len(self._value_faults(replace(message, schema=rival))) < faults:
+            if rival.message == message.known_schema.message or _agrees(message, rival, faults):
+                continue
+            if len(self._value_faults(replace(message, schema=rival))) < len(faults):
                 return say(
                     "the values fit a {kind} better: try --schema {schema}",
                     kind=Public(rival.message),
@@ -157,6 +158,12 @@ def message_faults(message: Message, scope: Scope) -> list[Fault]:
         if not having or not having.isdisjoint(names):
             faults += check(message)
     return faults
+
+
+def _agrees(message: Message, rival: SchemaId, faults: list[Fault]) -> bool:
+    """Whether a rival schema says just the same about each faulty value, and so fits no better."""
+    own, other = message.shape, message.context.catalog.shape(rival)
+    return all((shape := own.at(f.path)) and shape is other.at(f.path) for f in faults)
 
 
 def _noted(faults: list[Fault], note: Sentence | None) -> list[Fault]:
