@@ -36,9 +36,9 @@ SENT_AT = "/sentByDispatcherAt"
 def fix(cli, write):
     """What the file holds after --fix, and why each remaining finding was not repaired."""
 
-    def fix(message, *flags):
+    def fix(message, *flags, counted_with=()):
         path = write("m.json", message)
-        fixable = cli("--format=json", *flags, path).json["summary"]["fixable"]
+        fixable = cli("--format=json", *counted_with, *flags, path).json["summary"]["fixable"]
         report = cli("--fix", "--format=json", *flags, path).json
         assert (report["summary"]["repaired"], report["summary"]["fixable"]) == (fixable, 0)
         return json.loads(path.read_bytes()), [f["not_repaired"] for f in all_findings(report)]
@@ -89,7 +89,7 @@ def test_a_faulty_edit_is_never_written(fix, monkeypatch, wrap, spoil, reason):
         trial, "changes_for", lambda *given: [(at, spoil(new)) for at, new in right(*given)]
     )
     message = wrap(valid(ANSWER, {"/status": "ACCEPTED"}))
-    after, [said] = fix(message)
+    after, [said] = fix(message, counted_with=["--diff"])
     assert (after, reason in said) == (message, True)
 
 
@@ -99,7 +99,8 @@ def test_an_edit_that_breaks_an_envelopes_data_member_is_never_written(fix, monk
         trial, "with_changes", lambda *given: right(*given).replace('"data"', '"date"')
     )
     message = envelope(ANSWER, valid(ANSWER, {"/status": "ACCEPTED"}))
-    assert fix(message) == (message, ["the repaired text would not say what was meant"])
+    after, reasons = fix(message, counted_with=["--diff"])
+    assert (after, reasons) == (message, ["the repaired text would not say what was meant"])
 
 
 def test_new_quotes_are_escaped_inside_an_envelopes_data(fix):

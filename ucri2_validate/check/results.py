@@ -2,7 +2,7 @@
 
 import heapq
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from enum import IntEnum, auto
 from typing import Any
 
@@ -36,6 +36,7 @@ from ..rules.input import LIMIT_EXCEEDED
 from .blame import Blame, blame
 from .checker import Verdict
 from .excerpts import excerpt_of
+from .repeats import Repeats
 
 _Found = tuple[Message, Fault]
 _RANKS = {severity: rank for rank, severity in enumerate(Severity)}
@@ -62,6 +63,8 @@ def message_span(document: Document) -> Span:
 class Detail(IntEnum):
     """How much the reports of a run show. Each level costs more than the one before."""
 
+    EXAMPLES = auto()
+    """The first findings of each kind are whole. The others are stand-ins, fit for counting."""
     FINDINGS = auto()
     ENVELOPES = auto()
     """Even a message without findings has its `envelope`."""
@@ -77,8 +80,14 @@ class ResultBuilder:
         self._render = Renderer(options.lang, redact=options.redact)
 
     def result(
-        self, source: str, verdict: Verdict, names: Names, around: tuple[str, ...] = ()
+        self,
+        source: str,
+        verdict: Verdict,
+        names: Names,
+        around: tuple[str, ...] = (),
+        repeats: Repeats | None = None,
     ) -> Result:
+        """With `repeats`, a finding of a kind that has been built often enough is a stand-in."""
         message, faults, code = verdict.message, verdict.faults, verdict.ucri_code
         expect_invalid = self.options.expect_invalid
         about = message.content_schema, message.alternatives, message.chosen_by
@@ -90,12 +99,7 @@ class ResultBuilder:
         if expect_invalid and all(self._severity(f.rule) != Severity.ERROR for _, f in heeded):
             heeded.append((message, _NO_ERROR))
         listed, rest = self._cap(heeded)
-        findings = [
-            self._locate(source, message, holder, fault, self._blame(verdict, holder, fault, names))
-            for holder, fault in listed
-        ]
-        if len(findings) > 1:
-            findings.sort(key=lambda f: (f.line, f.column, f.pointer, f.rule, f.message))
+        findings = self._findings(source, verdict, listed, names, repeats)
         reason = self._why_unchecked(verdict)
         return Result(
             source,
@@ -114,9 +118,40 @@ class ResultBuilder:
             or not all(f.outside for _, f in faults),
         )
 
+    def _findings(
+        self,
+        source: str,
+        verdict: Verdict,
+        faults: list[_Found],
+        names: Names,
+        repeats: Repeats | None,
+    ) -> list[Finding]:
+        """Those that are built in full come first, in the order of the file."""
+        message = verdict.message
+        # A bare message does not say who wrote it.
+        has_a_writer = verdict.call or (message.schema and message.is_transport)
+        built, stand_ins = [], []
+        for holder, fault in faults:
+            blamed = self._blame(verdict, holder, fault, names) if has_a_writer else _NOBODY
+            kind = repeats and self._kind(holder, fault, blamed)
+            if repeats and (stand_in := repeats.stand_ins.get(kind)):
+                stand_ins.append(stand_in)
+            else:
+                built.append((kind, self._locate(source, message, holder, fault, blamed)))
+        if not built:
+            return stand_ins
+        if repeats:
+            for kind, finding in built:
+                repeats.note(kind, finding)
+        return sorted((finding for _, finding in built), key=_place_in_the_file) + stand_ins
+
+    def _kind(self, holder: Message, fault: Fault, blamed: Blame) -> Hashable:
+        """All that decides what a stand-in has. The builder stands for its options."""
+        pointer_from = holder.prefix, fault.path, holder.schema, holder.document.text.is_token_reply
+        is_fixable = fault.repair is not None and not fault.withheld
+        return self, fault.rule, fault.cause and fault.cause.id, pointer_from, is_fixable, blamed
+
     def _blame(self, verdict: Verdict, holder: Message, fault: Fault, names: Names) -> Blame:
-        if not (verdict.call or (verdict.message.schema and verdict.message.is_transport)):
-            return _NOBODY  # A bare message does not say who wrote it.
         found = blame(verdict, holder, fault, is_error=self.is_error(fault.rule))
         return found._replace(party=names.party(found.party))
 
@@ -216,6 +251,10 @@ class ResultBuilder:
             )
         surroundings = _surroundings(message, holder, fault) if self._keeps_messages else None
         return self.finding(fault, at, text.span(stretch), excerpt, surroundings, blamed=blamed)
+
+
+def _place_in_the_file(finding: Finding) -> tuple[int, int, str, str, str]:
+    return finding.line, finding.column, finding.pointer, finding.rule, finding.message
 
 
 def _surroundings(message: Message, holder: Message, fault: Fault) -> Surroundings | None:

@@ -44,8 +44,9 @@ class Session:
     def __init__(self, settings: RunSettings, stdout: Output, stderr: Output) -> None:
         self._settings = settings
         self._stdout, self._stderr = stdout, stderr
-        formats = [settings.get("format"), *(name for name, _ in settings.reports)]
-        self._runner = Runner(Options.of(settings.keywords), _detail(formats))
+        formats = [settings.get("format", "text"), *(name for name, _ in settings.reports)]
+        detail = _detail(formats, is_verbose=bool(settings.get("verbose")))
+        self._runner = Runner(Options.of(settings.keywords), detail)
         for index in range(len(settings.config.overrides)):
             try:
                 self._runner.setup.stages(settings.with_overrides((index,)))
@@ -199,7 +200,9 @@ class Session:
         self._stderr.flush()
 
 
-def _detail(formats: list[str]) -> Detail:
+def _detail(formats: list[str], *, is_verbose: bool) -> Detail:
+    if set(formats) == {"text"} and not is_verbose:
+        return Detail.EXAMPLES
     if "html" in formats:
         return Detail.SURROUNDINGS
     return Detail.ENVELOPES if "json" in formats else Detail.FINDINGS

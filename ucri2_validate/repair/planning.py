@@ -7,6 +7,7 @@ from ..check.checker import Checker, Verdict
 from ..core.model import Rule
 from ..core.sentences import Sentence, say
 from .changes import Change
+from .forecast import would_pass
 from .policy import withhold_repairs
 from .times import settle_times
 from .trial import Found, Passed, try_repairs
@@ -44,13 +45,32 @@ class Planner:
         if all(fault.repair is None for _, fault in verdict.faults):
             return Plan(verdict, verdict.message.value)
         verdict = withhold_repairs(settle_times(verdict), around, recorded, kept_because)
-        wanted = [
+        return self._tried(verdict, recorded)
+
+    def forecast(
+        self,
+        verdict: Verdict,
+        around: tuple[str, ...],
+        recorded: Sequence[Found],
+        kept_because: Sentence | None,
+    ) -> Verdict:
+        """The verdict that `plan` gives, at less cost, for a report that needs no changes."""
+        verdict = withhold_repairs(settle_times(verdict), around, recorded, kept_because)
+        wanted = self._wanted(verdict)
+        if not wanted or would_pass(_with(verdict, recorded), wanted, self._checker):
+            return verdict
+        return self._tried(verdict, recorded).verdict
+
+    def _wanted(self, verdict: Verdict) -> list[Found]:
+        return [
             (holder, fault)
             for holder, fault in verdict.faults
             if fault.repair is not None and not fault.withheld and fault.rule not in self._ignored
         ]
-        trials = _Trials(verdict._replace(faults=[*verdict.faults, *recorded]), self._checker)
-        trials.take_as_many_as_pass(wanted)
+
+    def _tried(self, verdict: Verdict, recorded: Sequence[Found]) -> Plan:
+        trials = _Trials(_with(verdict, recorded), self._checker)
+        trials.take_as_many_as_pass(self._wanted(verdict))
         if reasons := trials.reasons:
             faults = [
                 (holder, fault._replace(withheld=reasons.get(id(fault), fault.withheld)))
@@ -58,6 +78,10 @@ class Planner:
             ]
             verdict = verdict._replace(faults=faults)
         return Plan(verdict, trials.passed.value, trials.passed.changes, trials.taken)
+
+
+def _with(verdict: Verdict, recorded: Sequence[Found]) -> Verdict:
+    return verdict._replace(faults=[*verdict.faults, *recorded]) if recorded else verdict
 
 
 class _Trials:

@@ -41,29 +41,35 @@ def try_repairs(verdict: Verdict, repairs: Sequence[Found], checker: Checker) ->
     repaired = identify_again(message, document)
     if document.problem or not _is_as_intended(message, repairs, repaired):
         return DAMAGED
-    reason = _another_message(message, repaired)
-    reason = reason or _unforeseen_fault(verdict, repairs, checker.check(repaired))
-    return reason or Passed(changes, repaired.value)
+    return objection(verdict, repairs, repaired, checker) or Passed(changes, repaired.value)
+
+
+def objection(
+    verdict: Verdict, repairs: Sequence[Found], repaired: Message, checker: Checker
+) -> Sentence | None:
+    """Why the message that these repairs are meant to give must not take the old one's place."""
+    reason = _another_message(verdict.message, repaired)
+    return reason or _unforeseen_fault(verdict, repairs, checker.check(repaired))
 
 
 def _changes_in_file(message: Message, repairs: Sequence[Found]) -> Iterator[Change]:
     for holder in filter(None, (message, message.payload)):
         text = holder.document.text
-        for stretch, new in changes_for(holder.document, _faults_of(holder, repairs)):
+        for stretch, new in changes_for(holder.document, faults_of(holder, repairs)):
             if text is not message.document.text:  # An envelope's data is a JSON string.
                 new = json.dumps(new, ensure_ascii=False)[1:-1]
             yield text.in_file(stretch)[1], new
 
 
-def _faults_of(holder: Message, found: Sequence[Found]) -> list[Fault]:
+def faults_of(holder: Message, found: Sequence[Found]) -> list[Fault]:
     return [fault for own_holder, fault in found if own_holder is holder]
 
 
 def _is_as_intended(message: Message, repairs: Sequence[Found], repaired: Message) -> bool:
     """Whether the repaired text has the old value, with exactly the intended changes."""
     try:
-        intended = repaired_value(message.value, _faults_of(message, repairs))
-        if message.payload and (of_payload := _faults_of(message.payload, repairs)):
+        intended = repaired_value(message.value, faults_of(message, repairs))
+        if message.payload and (of_payload := faults_of(message.payload, repairs)):
             content = repaired_value(message.payload.value, of_payload)
             if not repaired.payload or not _are_equal(content, repaired.payload.value):
                 return False
@@ -100,7 +106,9 @@ def _another_message(message: Message, repaired: Message) -> Sentence | None:
 
 def _unforeseen_fault(before: Verdict, repairs: Sequence[Found], after: Verdict) -> Sentence | None:
     """A repaired finding must be gone, and each error must have been reported before."""
-    if not after.faults:
+    repaired_rules = {fault.rule for _, fault in repairs}
+    rules = (fault.rule for _, fault in after.faults)
+    if not any(rule in repaired_rules or rule.severity is Severity.ERROR for rule in rules):
         return None
     chosen = {id(fault) for _, fault in repairs}
     removed = {holder.prefix + path for holder, f in repairs if (path := removed_path(f))}

@@ -4,7 +4,6 @@
 """
 
 import json
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,17 +27,18 @@ def repaired_value(value: Any, faults: Sequence[Fault]) -> Any:
 class _Repairs:
     def __init__(self, faults: Sequence[Fault]) -> None:
         self._removed = set(map(removed_path, faults))
-        self._ways = {fault.path[:n] for fault in faults for n in range(len(fault.path) + 1)}
-        self._at: defaultdict[Path, list[Fault]] = defaultdict(list)
+        self._at: dict[Path, list[Fault]] = {}
+        self._onward: dict[Path, set[str | int]] = {}
+        """For each value that has a fault inside, the steps that lead towards one."""
         for fault in faults:
-            self._at[fault.path].append(fault)
+            self._at.setdefault(fault.path, []).append(fault)
+            for length, step in enumerate(fault.path):
+                self._onward.setdefault(fault.path[:length], set()).add(step)
 
     def applied(self, value: Any, path: Path) -> Any:
-        if path not in self._ways:
-            return value
-        if type(value) is dict:
+        if path in self._onward and type(value) is dict:
             value = self._members(value, path)
-        elif type(value) is list:
+        elif path in self._onward and type(value) is list:
             value = [self.applied(entry, (*path, index)) for index, entry in enumerate(value)]
         for fault in self._at.get(path, ()):
             if not fault.on_key:
@@ -47,7 +47,11 @@ class _Repairs:
 
     def _members(self, value: dict[str, Any], path: Path) -> dict[str, Any]:
         members: dict[str, Any] = {}
+        onward = self._onward[path]
         for name, inner in value.items():
+            if name not in onward and name not in members:
+                members[name] = inner
+                continue
             if (place := (*path, name)) in self._removed:
                 continue
             holder = members

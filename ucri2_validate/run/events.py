@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..check.checker import Verdict
+from ..check.repeats import Repeats
 from ..check.results import Detail, ResultBuilder
 from ..core.model import CleanEnvelopes, CleanLines, Envelope, Match, Result
 from ..core.naming import Names
@@ -44,6 +45,9 @@ class EventMaker:
 
             self._turn_of = turn_of
         self.ledger = ledger
+        self.is_repairing = False
+        """With --fix or --diff, a result says what the trial of the repaired text has shown."""
+        self._repeats = Repeats()
 
     def note_file(self, name: str, stages: Stages) -> None:
         if self.ledger:
@@ -66,8 +70,12 @@ class EventMaker:
         if self._tally:
             self._tally.add_message(name, verdict, recorded, builder)
         if any(fault.repair is not None for _, fault in verdict.faults):
-            verdict = stages.planner.plan(verdict, around, recorded, kept_because).verdict
-        result = builder.result(name, verdict, self._names, around)
+            if self.is_repairing or not stages.fast:
+                verdict = stages.planner.plan(verdict, around, recorded, kept_because).verdict
+            else:
+                verdict = stages.planner.forecast(verdict, around, recorded, kept_because)
+        repeats = self._repeats if builder.detail is Detail.EXAMPLES else None
+        result = builder.result(name, verdict, self._names, around, repeats)
         if not recorded:
             return result
         rules = [fault.rule for _, fault in recorded]
@@ -100,7 +108,7 @@ class EventMaker:
 
     def _clean_lines(self, name: str, block: CleanBlock, detail: Detail) -> CleanLines:
         lines = CleanLines(block.lines.first_line + block.start, block.matches, name)
-        if detail is Detail.FINDINGS or all(m.chosen_by != "envelope" for m in block.matches):
+        if detail < Detail.ENVELOPES or all(m.chosen_by != "envelope" for m in block.matches):
             return lines
         values = block.lines.values[block.start : block.start + len(block.matches)]
         lines = CleanEnvelopes(*lines)

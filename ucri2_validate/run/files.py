@@ -74,6 +74,7 @@ class FileLoop:
             if repair:
                 from .repairing import repaired
 
+                self.maker.is_repairing = True
                 ledger, write = self.maker.ledger, repair == "fix"
                 source, kept_because = yield from repaired(source, stages, ledger, write=write)
             yield from self._check(source, stages, kept_because)

@@ -1,0 +1,62 @@
+"""Tells from the parsed value alone that repairs would pass their trial, where none is written.
+
+A run without --fix only counts the repairs, and editing the text costs most of a trial. The
+forecast may only say "would pass". All else gets the trial in `trial.py`, as does every repair
+that is written or shown.
+"""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from ..check.checker import Checker, Verdict
+from ..core.pointers import value_at
+from ..detect.messages import Message, identify_again
+from ..read.text.document import Document
+from ..rules.fault import REMOVE, Fault
+from .trial import Found, faults_of, objection
+from .values import repaired_value
+
+
+def would_pass(verdict: Verdict, repairs: Sequence[Found], checker: Checker) -> bool:
+    message = verdict.message
+    own, payload = faults_of(message, repairs), message.payload
+    of_payload = faults_of(payload, repairs) if payload else []
+    if not _edits_as_meant(message, own) or (payload and not _edits_as_meant(payload, of_payload)):
+        return False
+    try:
+        value = message.value
+        if payload and of_payload:
+            if any(fault.path == payload.prefix[: len(fault.path)] for fault in own):
+                return False
+            value = _with_content(value, payload, repaired_value(payload.value, of_payload))
+        value = repaired_value(value, own)
+    except (ValueError, LookupError):  # The repairs contradict each other.
+        return False
+    document = Document(message.document.text, value, message.document.path)
+    return not objection(verdict, repairs, identify_again(message, document), checker)
+
+
+def _edits_as_meant(holder: Message, faults: list[Fault]) -> bool:
+    """Whether editing the text is sure to give the value that these repairs are meant to give."""
+    text = holder.document.text
+    if text.has_duplicates or text.legacy:
+        return False
+    is_one_each = len({(fault.path, fault.on_key) for fault in faults}) == len(faults)
+    return is_one_each and all(_stays_in_its_place(holder, fault) for fault in faults)
+
+
+def _stays_in_its_place(holder: Message, fault: Fault) -> bool:
+    """Whether the repair only respells a name or a string, or removes a member."""
+    if not fault.path or fault.stretch:
+        return False
+    if isinstance(fault.repair, str):
+        return fault.on_key or type(value_at(holder.value, fault.path)) is str
+    return fault.repair == REMOVE and type(fault.path[-1]) is str
+
+
+def _with_content(envelope: Any, payload: Message, content: Any) -> Any:
+    outer, data = payload.prefix
+    if type(envelope[outer][data]) is str:
+        content = json.dumps(content, ensure_ascii=False)
+    return envelope | {outer: envelope[outer] | {data: content}}
