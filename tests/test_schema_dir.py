@@ -211,8 +211,8 @@ def test_the_schema_asked_for_wins_over_what_a_message_looks_like(write, schema,
 @pytest.mark.parametrize(
     ("keyword", "message", "hint"),
     [
-        ("oneOf", {"kind": 1, "sign": 1, "band": 1}, "but only one of these"),
-        ("anyOf", {}, 'give "kind" or "sign" with "band"'),
+        ("oneOf", {"kind": 1, "sign": 1, "band": 1}, "keep only one of these"),
+        ("anyOf", {}, 'add "kind" or "sign" with "band"'),
     ],
 )
 def test_a_failed_choice_names_its_members(write, keyword, message, hint):

@@ -65,7 +65,8 @@ def wrong_type(node: Node, broken: Broken) -> Fault:
         "{label} must be {expected}, not {found}", label=node.label, expected=expected, found=found
     )
     hint = _type_hint(node, actual, wanted[0]) or or_leave_out(node, _by_schema(node, expected))
-    if node.name in (FAMILY, GIVEN) and is_person(node.message.shape.at(node.path[:-1])):
+    is_name = node.name in (FAMILY, GIVEN) and is_person(node.message.shape.at(node.path[:-1]))
+    if is_name and node.value is not None:
         hint = with_meaning(hint)
     repair = _repair(node, wanted[0]) if len(wanted) == 1 else None
     cause = OLD_NAMES if type(node.value) is int and node.name in _CODES else None
