@@ -27,6 +27,7 @@ LIBRARY_USERS = {
     "click": ("cli/",),
     "rich": ("report/terminal.py", "report/progress.py"),
     "jiter": ("read/text/document.py", "catalog/"),
+    "ahocorasick_rs": ("read/text/signs.py",),
     "jsonschema_rs": ("check/engines/native.py", "catalog/folder.py"),
     "jsonschema": ("check/engines/reference.py", "catalog/references.py"),
     "referencing": ("check/engines/reference.py", "catalog/references.py"),

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from ..catalog.catalog import Catalog, app_name, is_draft, wire_version
 from ..core.lazy import lazy
 from ..core.model import TRANSPORT, SchemaId
-from ..core.options import Options
+from ..core.options import ENGINES, Options
 from ..core.similar import plain
 from ..registry.participants import Registry
 from .detector import Detector
@@ -34,6 +34,8 @@ class Context:
         self.catalog = catalog
         self.options = options
         self.registry = registry
+        self.takes_shortcuts = options.engine == ENGINES[0]
+        """The reference engine takes none, so that it can vouch for them."""
         self.selected = catalog.select(options.schema, options.app_version)
         parts = options.schema.strip("/").split("/") if options.schema is not None else []
         self._version_was_asked = len(parts) > 1 or options.app_version is not None
@@ -66,7 +68,7 @@ class Context:
     def marks(self) -> "Marks":
         from .marks import Marks
 
-        return Marks(self.catalog)
+        return Marks(self.catalog, takes_shortcuts=self.takes_shortcuts)
 
     @lazy
     def telling_names(self) -> set[str]:

@@ -1,11 +1,12 @@
 """The backstop: finds UCRI2's member names in text that no reader could make JSON of."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
 from ..catalog.catalog import Catalog
+from ..core.lazy import lazy
 from .resemblance import is_telling
 
 _ENVELOPE = frozenset({"payload", "appid", "appversion", "schemaid", "contenttype"})
@@ -14,6 +15,7 @@ _AS_IN_JSON = re.compile(rb"(?:%b) ?(?::|%%3a|=>) ?(?:%b|\{|\[)" % (_QUOTE, _QUO
 _A_VALUE = re.compile(rb"(?s).{0,40}?(?:[0-9a-f]{8}-[0-9a-f]{4}-|[0-9]{4}-[0-9]{2}-[0-9]{2})")
 _AN_ADDRESS = re.compile(rb"\b[0-2]\.[0-9]+\.[0-9]+")
 _REACH = 2000
+_TEXTS_TO_PAY_OFF = 10
 _LINE_BREAK = rb"[ \t|=\\]{0,3}+\r?\n[ \t>|]*+"
 """With the signs that a table, a mail or a shell puts around it."""
 
@@ -28,7 +30,8 @@ class Mark(NamedTuple):
 
 
 class Marks:
-    def __init__(self, catalog: Catalog) -> None:
+    def __init__(self, catalog: Catalog, *, takes_shortcuts: bool = False) -> None:
+        self._takes_shortcuts, self._texts_seen = takes_shortcuts, 0
         required = {catalog.shape(schema).required_set for schema in catalog.app_ids}
         self._groups = [{name.lower() for name in names} for names in required] + [{*_ENVELOPE}]
         telling = {name.lower() for names in required for name in names if is_telling(name)}
@@ -36,6 +39,9 @@ class Marks:
 
     def find(self, raw: bytes) -> Mark | None:
         """The first name that shows a message, else the first that is mentioned."""
+        self._texts_seen += 1
+        if self._takes_shortcuts and self._texts_seen > _TEXTS_TO_PAY_OFF and self._is_free(raw):
+            return None
         mark = self._first(raw)
         if mark and mark.is_message:
             return mark
@@ -52,6 +58,15 @@ class Marks:
             if (other := self._first(text)) and other.is_message:
                 return Mark(*readings.place_of_packed(raw), is_message=True, is_packed=True)
         return mark
+
+    @lazy
+    def _is_free(self) -> Callable[[bytes], bool]:
+        """A quick test that only text without any mark passes."""
+        from ..read.text.signs import finder
+        from .readings import only_reading
+
+        names_in = finder(self._telling)
+        return lambda raw: (text := only_reading(raw)) is not None and not names_in(text.lower())
 
     def message_among(self, names: set[str]) -> frozenset[str]:
         """Those of some lower-case names that make up a whole message, or none."""

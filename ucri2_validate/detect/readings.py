@@ -26,6 +26,9 @@ class _Runs:
         self._table = bytes(bool(re.match(member, bytes([byte]))) for byte in range(256))
         self._start = b"\1" * shortest
 
+    def occur_in(self, raw: bytes) -> bool:
+        return self._start in raw.translate(self._table)
+
     def within(self, raw: bytes) -> Iterator[bytes]:
         flags, end = raw.translate(self._table) + b"\0", 0
         while (start := flags.find(self._start, end)) >= 0:
@@ -38,6 +41,15 @@ _NUMBERS = _Runs(rb"[0-9, -]", 80)
 _PRINTABLE = _Runs(rb"[\s!-~]", 16)
 
 
+def only_reading(raw: bytes) -> bytes | None:
+    """The text without its line breaks, if `respelt` and `unpacked` can make no more of it."""
+    # These are a percent sign, a backslash, a zero byte, and a byte of the heads of gzip and zip.
+    if 0x25 in raw or 0x5C in raw or 0 in raw or 0x1F in raw or 3 in raw or _is_utf16(raw):
+        return None
+    text = _joined(raw)
+    return None if _BASE64.occur_in(text) or _NUMBERS.occur_in(text) else text
+
+
 def respelt(raw: bytes) -> Iterator[bytes]:
     """The text without its line breaks, without its escapes, and in another encoding."""
     if raw.find(b"\n", 0, -1) >= 0:  # A wrap may have split a name.
@@ -47,7 +59,7 @@ def respelt(raw: bytes) -> Iterator[bytes]:
     # PowerShell's >> appends UTF-16 to a file of UTF-8, and other programs do the reverse.
     if b"\0" in raw:
         yield raw.replace(b"\0", b"")
-    elif not raw.isascii() and re.search(rb"(?:[\xe2-\xe7][\x80-\xbf]{2}){8}", raw):
+    elif _is_utf16(raw):
         yield raw.decode("utf-8", "replace").encode("utf-16-le")
 
 
@@ -67,6 +79,11 @@ def place_of_packed(raw: bytes) -> tuple[int, int]:
     run = max([*_BASE64.within(raw), *_NUMBERS.within(raw)], key=len, default=raw)
     start = raw.find(run)
     return start, start + min(len(run), 40)
+
+
+def _is_utf16(raw: bytes) -> bool:
+    """Whether ASCII has been read as UTF-16, which makes Chinese characters of it."""
+    return not raw.isascii() and bool(re.search(rb"(?:[\xe2-\xe7][\x80-\xbf]{2}){8}", raw))
 
 
 def _joined(raw: bytes) -> bytes:

@@ -22,8 +22,11 @@ from .table import Treatment, place_of, reason_to_skip, treatment
 
 if TYPE_CHECKING:
     from ..read.logs.nesting import NestedReader
+    from .dismissal import Dismissal
     from .marks import Mark
 
+_HOLDERS = (dict, list, str)
+"""The values in which a message may stand."""
 _DROPPED = ReadProblem(
     say("the journal has left out this entry's text, which was too long"),
     say("export it again with journalctl --all"),
@@ -60,13 +63,21 @@ class Search:
     def _nested(self) -> "NestedReader":
         from ..read.logs.nesting import NestedReader
 
-        return NestedReader(self._max_size)
+        return NestedReader(self._max_size, skims=self._context.takes_shortcuts)
+
+    @lazy
+    def _dismissal(self) -> "Dismissal":
+        from .dismissal import Dismissal
+
+        return Dismissal(self._context, self._nested)
 
     def find(self, item: Document | Exchange) -> Iterator[Sighting]:
         if isinstance(item, Exchange):
             yield self._exchange(item)
         elif item.problem:
             yield from self._broken(item, item.problem)
+        elif self._is_certainly_foreign(item):
+            yield Skip.NOT_UCRI2
         elif is_list_of_messages(item, self._context):
             for index in range(len(item.value)):
                 yield from self.find(item.child(index))
@@ -85,6 +96,12 @@ class Search:
         """Gives what the file's last records have begun and not ended."""
         if "_nested" in vars(self):
             yield from self._in_strings(self._nested.close())
+
+    def _is_certainly_foreign(self, document: Document) -> bool:
+        # With --schema, even JSON that resembles nothing may be checked.
+        may_dismiss = self._context.takes_shortcuts and not self._context.options.schema
+        is_among_others = document.place is not Place.GIVEN and not document.role
+        return may_dismiss and is_among_others and self._dismissal.is_foreign(document)
 
     def _broken(self, document: Document, problem: ReadProblem) -> Iterator[Sighting]:
         text = document.text
@@ -177,10 +194,13 @@ class Search:
         """The object in which the last message stood."""
         while pending:
             path, value, in_record = pending.pop()
-            if type(value) is str or (type(value) is list and value and type(value[0]) is int):
+            is_text = type(value) is str or (
+                type(value) is list and value and type(value[0]) is int
+            )
+            if is_text and self._nested.wants(value, text, path):
                 yield from self._in_strings(self._nested.read(value, text, path))
             if type(value) is list:
-                steps = [i for i, entry in enumerate(value) if type(entry) in (dict, list, str)]
+                steps = [i for i, entry in enumerate(value) if type(entry) in _HOLDERS]
                 pending += [((*path, index), value[index], in_record) for index in reversed(steps)]
             elif type(value) is dict and not foreign.is_description(value):
                 in_record = in_record or foreign.is_log_record(value)
@@ -194,7 +214,8 @@ class Search:
                         yield from found
                         holder = path[:-1]
                 else:
-                    pending += [((*path, name), value[name], in_record) for name in reversed(value)]
+                    names = [name for name in reversed(value) if type(value[name]) in _HOLDERS]
+                    pending += [((*path, name), value[name], in_record) for name in names]
 
     def _is_view_in_record(self, part: Document) -> bool:
         fields = views.fields_of_a_message(part.value, self._context.marks)

@@ -8,7 +8,7 @@ from ..catalog.catalog import Catalog
 from ..check.checker import Checker
 from ..check.results import Detail, ResultBuilder
 from ..core.lazy import lazy
-from ..core.options import ENGINES, Options
+from ..core.options import Options
 from ..detect.context import Context
 from ..fast.lines import Clean, FastPath
 from ..read.files.reader import FileReader
@@ -54,8 +54,7 @@ class Stages:
         self.options = options
         self.context = Context(catalog, options, registry)
         self.results = ResultBuilder(options, detail)
-        # The reference engine takes no shortcut, so that it can vouch for them.
-        self.fast = FastPath(self.context) if options.engine == ENGINES[0] else None
+        self.fast = FastPath(self.context) if self.context.takes_shortcuts else None
         self.checker = Checker(self.context, self.fast.survey if self.fast else None)
 
     @lazy
@@ -67,9 +66,15 @@ class Stages:
     def read(
         self, file: BinaryIO, expected: Expected, before_read: Callable[[], None] | None = None
     ) -> FileReader:
-        options, unpack = self.options, self.context.unpacks
+        options, context = self.options, self.context
         return FileReader(
-            file, options.input_format, options.max_size, expected, before_read, unpack=unpack
+            file,
+            options.input_format,
+            options.max_size,
+            expected,
+            before_read,
+            unpack=context.unpacks,
+            skims=context.takes_shortcuts,
         )
 
     def sift(self, item: Lines | _Item) -> Iterable[Clean | Document | _Item]:

@@ -51,8 +51,13 @@ class FileReader:
         before_read: Callable[[], None] | None = None,
         *,
         unpack: bool = True,
+        skims: bool = False,
     ) -> None:
-        """Without `unpack`, a list is one document, and so is what looks like a HAR."""
+        """Without `unpack`, a list is one document, and so is what looks like a HAR.
+
+        With `skims`, a log's plain lines go past the layers.
+        """
+        self._skims = skims
         self._unpack = unpack
         self._file = file
         self._format = input_format
@@ -105,7 +110,7 @@ class FileReader:
     def _log(self, buffer: Buffer) -> Iterator[Item]:
         from ..logs.reader import read_log
 
-        if (yield from read_log(buffer)):
+        if (yield from read_log(buffer, skims=self._skims)):
             self.next_start = Start(is_log=True, may_be_log=True)
 
     def _documents(self, stream: Stream) -> Iterator[Item]:

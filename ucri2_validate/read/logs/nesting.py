@@ -8,7 +8,7 @@ from ...core import layers
 from ...core.model import Path
 from ...core.options import MAX_DEPTH
 from ..text.document import Place, parse
-from ..text.packing import from_byte_values, unpacked
+from ..text.packing import FEWEST_BYTES, from_byte_values, unpacked
 from ..text.text import QuotedText, Text
 from .reader import Logged, LogReader
 
@@ -20,13 +20,13 @@ _MOST_MEMBERS = 64
 class NestedReader:
     """The same member of one record after another is one log, so a message may go on in it."""
 
-    def __init__(self, max_size: int) -> None:
-        self._max_size = max_size
+    def __init__(self, max_size: int, *, skims: bool = False) -> None:
+        self._max_size, self._skims = max_size, skims
         self._logs: dict[Path, LogReader] = {}
 
     @property
     def is_waiting(self) -> bool:
-        return any(log.is_waiting for log in self._logs.values())
+        return bool(self._logs) and any(log.is_waiting for log in self._logs.values())
 
     @property
     def is_at_rest(self) -> bool:
@@ -36,18 +36,24 @@ class NestedReader:
         """
         return not self._logs
 
+    def wants(self, value: str | list[Any], outer: Text, path: Path) -> bool:
+        """False if `read` would do nothing with this value."""
+        if not isinstance(value, str):
+            return len(value) >= FEWEST_BYTES
+        is_of_a_log = bool(self._logs) and _key(outer, path) in self._logs
+        return is_of_a_log or _WORTH_READING.search(value) is not None
+
     def read(self, value: str | list[Any], outer: Text, path: Path) -> Iterator[Logged]:
-        key: Path = (outer.depth, *[step for step in path if type(step) is str][-4:])
+        if not self.wants(value, outer, path):
+            return
         if isinstance(value, str):
-            if key not in self._logs and not _WORTH_READING.search(value):
-                return
             text: Text = QuotedText(value.encode(), outer, path, layers.WRAPPER)
         else:
             packed = from_byte_values(value, outer, path)
             if not packed or not isinstance(plain := unpacked(packed, self._max_size), Text):
                 return
             text = plain
-        log = self._logs.get(key)
+        log = self._logs.get(key := _key(outer, path))
         if text.raw.startswith((b"{", b"[")) and not (log and log.is_waiting):
             whole = parse(text)
             if not whole.problem and text.depth <= MAX_DEPTH:
@@ -58,10 +64,15 @@ class NestedReader:
             if len(self._logs) >= _MOST_MEMBERS:
                 idle = (other for other, log in self._logs.items() if not log.is_waiting)
                 yield from self._logs.pop(next(idle, next(iter(self._logs)))).close()
-            log = self._logs[key] = LogReader(self._max_size, is_stream=is_a_part)
+            log = LogReader(self._max_size, is_stream=is_a_part, skims=self._skims)
+            self._logs[key] = log
         yield from log.feed(text)
 
     def close(self) -> Iterator[Logged]:
         """What is found at the end may hold strings in its turn."""
         while self._logs:
             yield from self._logs.pop(min(self._logs, key=lambda key: int(key[0]))).close()
+
+
+def _key(outer: Text, path: Path) -> Path:
+    return (outer.depth, *[step for step in path if type(step) is str][-4:])

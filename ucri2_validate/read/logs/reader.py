@@ -11,11 +11,12 @@ from ..http.reader import HttpReader
 from ..records.buffer import Buffer, LineTooLongError
 from ..records.splitting import oversized
 from ..text import problems
-from ..text.derived import Joined, Slice, lines_of
+from ..text.derived import FileLines, Joined, Slice, lines_of
 from ..text.document import Document, Place
 from ..text.text import FileText, Text
 from .continuation import SHORTEST_SPLIT, Block, Split, Torn
 from .encoded import EncodedRows, first_row
+from .plain import SignsAhead, parts_of, signs_in
 from .prefixes import uncoloured, without_escaped_return
 from .scanning import Scanned, has_opening, scan
 from .wire import Bytes, WireReader
@@ -26,16 +27,24 @@ _CONTAINER_LINE = re.compile(rb"\S{20,40} std(?:out|err) ([PF]) ")
 """Kubernetes marks each line as partial or full."""
 _MOST_INTERRUPTIONS = 20
 _MOST_LEFTOVERS = 200
+_LARGEST_LEFTOVER = 2**16
 _LEFTOVER_OF_NOTE = 160
 _MOST_CONNECTIONS = 64
+_LINES_TO_PAY_OFF = 50
+"""Setting up the search for signs costs more than reading a few lines through all layers."""
 
 
 class LogReader:
     """Is fed text as it comes, and holds back only what has not ended yet."""
 
-    def __init__(self, max_size: int, *, is_stream: bool = False) -> None:
-        """In a stream, text without a line break goes on in the next; else it may be a line."""
+    def __init__(self, max_size: int, *, is_stream: bool = False, skims: bool = False) -> None:
+        """In a stream, text without a line break goes on in the next; else it may be a line.
+
+        With `skims`, plain lines go past the layers. That changes nothing but the time.
+        """
         self._max_size = max_size
+        self._skims = skims
+        self._lines_read = 0
         self._is_stream = is_stream
         self._partial: list[Text] = []
         self._partial_size = 0
@@ -47,7 +56,7 @@ class LogReader:
         """That of the last wrapped line, which the next one probably has too."""
         self._open: Block | Split | Torn | None = None
         self._leftovers: list[Text] = []
-        self._leftover_size = 0
+        self._leftover_count = self._leftover_size = 0
 
     @property
     def is_waiting(self) -> bool:
@@ -61,6 +70,46 @@ class LogReader:
         remembers = self._leftovers or self._width
         is_busy = self.is_waiting or not (self._wire.is_at_rest and self._http.is_at_rest)
         return not (remembers or is_busy)
+
+    @property
+    def can_skim(self) -> bool:
+        """Whether no layer has anything open, so that none would take a plain line."""
+        is_worth_it = self._skims and self._lines_read >= _LINES_TO_PAY_OFF
+        is_open = self._open or self._rows or self._partial or self._http.is_reading
+        return is_worth_it and not is_open and self._wire.is_at_rest
+
+    def skim(self, buffer: Buffer, end: int) -> Iterator[Document]:
+        """Takes the buffer's lines up to `end`, which have no signs, as long as they are plain."""
+        data = buffer.data
+        while buffer.start < end:
+            brace = data.find(b"{", buffer.start, end)
+            prose_end = data.rfind(b"\n", buffer.start, end if brace < 0 else brace) + 1
+            if prose_end:
+                self._take_prose(buffer, prose_end)
+            if buffer.start == end:
+                return
+            line_end = data.find(b"\n", buffer.start) + 1
+            if (parts := parts_of(_next_line(buffer, line_end))) is None:
+                return
+            buffer.pass_over(line_end - buffer.start, 1)
+            yield from self._found(parts)
+
+    def _take_prose(self, buffer: Buffer, end: int) -> None:
+        """Adds lines to the leftovers in one piece, but none that would fill them up."""
+        if not self._leftovers and buffer.data[buffer.start : buffer.start + 1].isspace():
+            return  # It may be a blank line, with which no leftover begins.
+        room = _LARGEST_LEFTOVER - self._leftover_size
+        raw = bytes(buffer.data[buffer.start : min(end, buffer.start + room)])
+        count, most = raw.count(b"\n"), _MOST_LEFTOVERS - self._leftover_count - 1
+        if count > most or not raw.endswith(b"\n"):
+            count = min(count, most)
+            raw = raw[: len(raw) - len(raw.split(b"\n", count)[-1])]
+        if count:
+            offset = buffer.dropped + buffer.start
+            self._leftovers.append(FileLines(raw, buffer.line, offset, (layers.LOG,)))
+            self._leftover_count += count
+            self._leftover_size += len(raw)
+            buffer.pass_over(len(raw), count)
 
     def feed(self, text: Text) -> Iterator[Logged]:
         if text.depth > MAX_DEPTH:
@@ -105,6 +154,11 @@ class LogReader:
             yield from self._line(Joined(parts, layer) if len(parts) > 1 else parts[0])
 
     def _line(self, line: Text) -> Iterator[Logged]:
+        self._lines_read += 1
+        is_plain = self.can_skim and line.depth <= MAX_DEPTH and not signs_in(line.raw)
+        if is_plain and (parts := parts_of(line)) is not None:
+            yield from self._found(parts)
+            return
         if self._http.is_in_bytes:
             yield from self._beside_http(self._http.take(line))
             return
@@ -248,7 +302,9 @@ class LogReader:
                     continue  # The line break after JSON begins no text of its own.
                 self._leftovers.append(entry)
                 self._leftover_size += len(entry.raw)
-                if len(self._leftovers) >= _MOST_LEFTOVERS or self._leftover_size > 2**16:
+                self._leftover_count += 1
+                is_large = self._leftover_size > _LARGEST_LEFTOVER
+                if is_large or self._leftover_count >= _MOST_LEFTOVERS:
                     yield from self._end_leftovers()
             else:
                 if self._leftover_size > _LEFTOVER_OF_NOTE:
@@ -256,7 +312,8 @@ class LogReader:
                 yield entry
 
     def _end_leftovers(self) -> Iterator[Document]:
-        parts, self._leftovers, self._leftover_size = self._leftovers, [], 0
+        parts, self._leftovers = self._leftovers, []
+        self._leftover_count = self._leftover_size = 0
         if parts:
             yield Document(Joined(parts), problem=problems.LEFTOVER, place=Place.AMONG_OTHERS)
 
@@ -267,9 +324,9 @@ def _only_interrupts(line: Text, block: Block) -> bool:
     return block.is_prefixed and not may_open and block.interruptions < _MOST_INTERRUPTIONS
 
 
-def read_log(buffer: Buffer) -> Generator[Logged, None, bool]:
+def read_log(buffer: Buffer, *, skims: bool = False) -> Generator[Logged, None, bool]:
     """Returns whether the log has ended with nothing left open."""
-    reader = LogReader(buffer.max_size)
+    reader, signs = LogReader(buffer.max_size, skims=skims), SignsAhead(buffer)
     while True:
         try:
             if buffer.start == len(buffer.data) and not buffer.refill():
@@ -277,9 +334,12 @@ def read_log(buffer: Buffer) -> Generator[Logged, None, bool]:
         except LineTooLongError as error:
             yield oversized(buffer, error, resync=False)
             continue
+        if reader.can_skim:
+            yield from reader.skim(buffer, signs.end_of_plain_lines())
+            if buffer.start == len(buffer.data):
+                continue
         end = min(buffer.end_of_line(buffer.start) + 1, len(buffer.data))
-        line = buffer.peek(end)
-        line.layers = (layers.LOG,)
+        line = _next_line(buffer, end)
         buffer.skip(end)
         if len(line.raw.rstrip(b"\r\n")) > buffer.max_size:
             yield Document(Slice(line, 0, 512), problem=problems.too_large(buffer.max_size))
@@ -288,3 +348,9 @@ def read_log(buffer: Buffer) -> Generator[Logged, None, bool]:
     is_at_rest = not reader.is_waiting
     yield from reader.close()
     return is_at_rest
+
+
+def _next_line(buffer: Buffer, end: int) -> FileText:
+    line = buffer.peek(end)
+    line.layers = (layers.LOG,)
+    return line

@@ -1,5 +1,6 @@
 """The four ways in which a layer makes text from text without losing its place in the file."""
 
+import io
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
@@ -9,7 +10,7 @@ from ...core.layers import WRAPPED
 from ...core.lazy import lazy
 from ...core.model import Path
 from ...core.shifts import Shifts
-from .text import Point, Text
+from .text import FileText, Point, Text
 
 Meaning = Callable[[re.Match[bytes]], bytes]
 
@@ -31,12 +32,13 @@ class Slice(Text):
 class Joined(Text):
     def __init__(self, parts: Sequence[Text], layer: str | None = None) -> None:
         self._lies_in(parts[0], layer)
-        if WRAPPED not in self.layers and any(WRAPPED in part.layers for part in parts):
-            self.layers += (WRAPPED,)  # One guessed part makes a guess of the whole.
+        for part in parts:
+            self.legacy |= part.legacy
+            if WRAPPED in part.layers and WRAPPED not in self.layers:
+                self.layers += (WRAPPED,)  # One guessed part makes a guess of the whole.
         self.raw = b"".join([part.raw for part in parts])
         self.only_line = None
         self.depth += 1
-        self.legacy = any(part.legacy for part in parts)
         self._parts = parts
 
     @lazy
@@ -46,6 +48,26 @@ class Joined(Text):
     def byte_point(self, offset: int, *, is_end: bool = False) -> Point:
         index = max((bisect_left if is_end else bisect_right)(self._starts, offset) - 1, 0)
         return self._parts[index].byte_point(offset - self._starts[index], is_end=is_end)
+
+
+class FileLines(Text):
+    """Whole lines of the file, which are only taken apart if a finding points into one."""
+
+    def __init__(self, raw: bytes, line: int, offset: int, layers: tuple[str, ...]) -> None:
+        self.raw, self.layers = raw, layers
+        self._line, self._offset = line, offset
+
+    @lazy
+    def _joined(self) -> Joined:
+        lines, offset = [], self._offset
+        for number, raw in enumerate(io.BytesIO(self.raw), self._line):
+            lines.append(FileText(raw, number, 1, offset))
+            lines[-1].layers = self.layers
+            offset += len(raw)
+        return Joined(lines)
+
+    def byte_point(self, offset: int, *, is_end: bool = False) -> Point:
+        return self._joined.byte_point(offset, is_end=is_end)
 
 
 class Unescaped(Text):
