@@ -146,6 +146,11 @@ class Buffer:
             self.column += len(decode(bytes(self.data[self.start : end]))[0])
         self.start = end
 
+    def pass_over(self, size: int, lines: int) -> None:
+        """Like `skip`, for whole lines that have been counted already."""
+        self.line += lines
+        self.start += size
+
     def end_of_line(self, position: int) -> int:
         end = self.data.find(b"\n", position)
         return len(self.data) if end < 0 else end
