@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test docs screenshot translations bench
+.PHONY: demo test docs screenshot translations serialisers bench
 
 $(BIN)/ucri2-validate: pyproject.toml requirements-dev.txt
 	$(PYTHON) -m venv .venv
@@ -31,6 +31,20 @@ screenshot: $(BIN)/pytest
 
 translations: $(BIN)/pytest
 	$(BIN)/python tools/translations.py
+
+# Runs the advice of docs/serialisers.md with the real libraries. That page names what it needs.
+JARS ?= /usr/share/java
+DOTNET ?= dotnet
+WRITERS := tests/serialisers
+
+serialisers: $(BIN)/ucri2-validate
+	javac -cp '$(JARS)/*' -d $(WRITERS)/.work/java $(WRITERS)/Write.java
+	DOTNET_CLI_TELEMETRY_OPTOUT=1 DOTNET_GENERATE_ASPNET_CERTIFICATE=false \
+		$(DOTNET) build $(WRITERS) --disable-build-servers --nologo \
+		--artifacts-path $(WRITERS)/.work/build --output $(WRITERS)/.work/dotnet \
+		$(if $(NEWTONSOFT_DLL),-p:NewtonsoftDll='$(NEWTONSOFT_DLL)')
+	$(BIN)/python $(WRITERS)/run.py '$(JARS)/*' '$(DOTNET)'
+	$(BIN)/python docs/generate.py
 
 BENCH := benchmarks/.work
 

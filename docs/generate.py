@@ -1,6 +1,7 @@
 """Writes what the docs take from the product: the rules, the options and the report's picture."""
 
 import io
+import json
 import os
 import re
 import subprocess
@@ -51,27 +52,82 @@ def rules_page() -> str:
 
 def _setting(text: str) -> str:
     is_prose = re.match(r"[a-z]+ |.*, ", text)
-    return text.replace("[", "\\[") if is_prose else f"`{text}`"
+    return re.sub(r"[\[$]", r"\\\g<0>", text) if is_prose else f"`{text}`"
+
+
+def _table(*rows: tuple[str, ...]) -> str:
+    head, *body = (f"| {' | '.join(row)} |" for row in rows)
+    return "\n".join([head, "|---" * len(rows[0]) + "|", *body])
+
+
+def _what_was_run(run: dict) -> list[str]:
+    versions = [(name, ran["version"], str(len(ran["set_ups"]))) for name, ran in run.items()]
+    return [
+        "## What was run",
+        "Small programs in `tests/serialisers/` write an incident with each library, in several\n"
+        "usual set-ups. Then they apply the advice of the report, and write it again. Each\n"
+        "set-up ends with a valid message after that one round. The column Run in the tables\n"
+        "above says which settings took part. Jackson 3 and PowerShell were not run.",
+        _table(("Library", "Version", "Set-ups"), *versions),
+        "A local `DateTime` or a `DateTimeOffset` is written with its offset. That is valid, but\n"
+        "gets the warning [non-utc-timestamp](rules.md#non-utc-timestamp). `ToUniversalTime()`\n"
+        "ends it.",
+        "`make serialisers` repeats the run and updates this page. It needs JDK 17 and the .NET 9\n"
+        "SDK, or later ones, and takes these variables:",
+        _table(
+            ("Variable", "Names", "Default"),
+            (
+                "`JARS`",
+                "A folder with the jars of gson, jackson-core, jackson-annotations, "
+                "jackson-databind and jackson-datatype-jsr310. Debian 12 lacks the last.",
+                "`/usr/share/java`",
+            ),
+            ("`DOTNET`", "The command `dotnet`", "the one on the `PATH`"),
+            ("`NEWTONSOFT_DLL`", "`Newtonsoft.Json.dll`", "the SDK's own copy"),
+        ),
+    ]
 
 
 def serialisers_page() -> str:
+    run = json.loads((DOCS.parent / "tests/serialisers/last_run.json").read_text("utf-8"))
+    applied = {
+        (library, cause)
+        for library, ran in run.items()
+        for set_up in ran["set_ups"].values()
+        for cause in set_up["advice"]
+    }
     parts = [
         "# Serialiser settings",
         "<!-- Generated from ucri2_validate/rules/causes.py by `make docs`. -->",
-        "One default of a serialiser can give dozens of findings. The text report says such a\n"
-        "cause once, with these settings. For stored messages, [`--fix`](repairs.md)\n"
-        "repairs what has only one reading.",
+        "One default of a serialiser, or one field of the wrong type, can give many findings.\n"
+        "A report says such a cause once, with these settings. Where a setting has `...`, the\n"
+        "report fills in the name or value that your message needs. For stored messages,\n"
+        "[`--fix`](repairs.md) repairs what has only one reading.",
+        "Most faults with dates come from the field's type. Use these:",
+        _table(
+            ("Member", "Java", "C#"),
+            ("A timestamp", "`Instant`", "`DateTime` of `DateTimeKind.Utc`"),
+            ("A date, such as `dateOfBirth`", "`LocalDate`", "`DateOnly`"),
+        ),
         "Jackson's methods are those of `JsonMapper.builder()`. Version 3 has moved the features\n"
-        "for dates to `DateTimeFeature`, and those for enums to `EnumFeature`.",
+        "for dates to `DateTimeFeature`, and those for enums to `EnumFeature`. The settings were\n"
+        "[run with the real libraries](#what-was-run).",
     ]
     for cause in CAUSES.values():
         parts += [
             f"## {cause.id}",
-            f"{cause.summary[0].upper()}{cause.summary[1:]}: {cause.remedy}.",
+            f"{cause.summary[0].upper()}{cause.summary[1:]}. Remedy: {cause.remedy}.",
         ]
-        rows = [f"| {library} | {_setting(text)} |" for library, text in cause.settings.items()]
-        parts += ["\n".join(["| Library | Setting |", "|---|---|", *rows])] if rows else []
-    return "\n\n".join(parts) + "\n"
+        rows = [
+            (library, _setting(text), "yes" if (library, cause.id) in applied else "no")
+            for library, text in cause.settings.items()
+        ]
+        parts += [_table(("Library", "Setting", "Run"), *rows)] if rows else []
+        parts += [
+            f"With {library}, this setting takes the place of the one for [{other}](#{other})."
+            for other, library in cause.covers
+        ]
+    return "\n\n".join([*parts, *_what_was_run(run)]) + "\n"
 
 
 def command_page() -> str:

@@ -117,7 +117,7 @@ def test_an_unknown_language_is_a_usage_error(cli, monkeypatch):
 
 def test_validators_of_two_languages_side_by_side():
     hints = [check(COMPACT, lang=lang, redact=True).findings[0].hint for lang in ("de", "en")]
-    assert hints == ["JJJJ-MM-TT schreiben", "write YYYY-MM-DD"]
+    assert hints == ["das Datum im Format JJJJ-MM-TT angeben", "write the date as YYYY-MM-DD"]
 
 
 @pytest.mark.parametrize(

@@ -166,7 +166,7 @@ def test_a_z_is_not_appended_beside_local_time(cli, write, zoneless, offset, cer
     wrapped = envelope(INCIDENT, valid(INCIDENT, {"/sentByDispatcherAt": zoneless}), sentDate=other)
     for message in (bare, wrapped):
         [finding] = [f for f in check(message).findings if "sentBy" in f.pointer]
-        assert (finding.fixable, "local time must be converted" in finding.hint) == (certain, True)
+        assert (finding.fixable, "local time, convert it to UTC" in finding.hint) == (certain, True)
         path = write("m.json", line(message).replace("+", "\\u002B"))
         cli("--fix", path)
         assert ("16:21:08Z" in path.read_text()) == certain

@@ -33,6 +33,7 @@ from ..rules.detection import UNKNOWN_MESSAGE
 from ..rules.fault import Fault
 from ..rules.index import HALTING, NO_VERDICT, UNEXPECTEDLY_VALID, rules_named
 from ..rules.input import LIMIT_EXCEEDED
+from ..rules.serialisers import example_for_settings
 from .blame import Blame, blame
 from .checker import Verdict
 from .excerpts import excerpt_of
@@ -196,6 +197,7 @@ class ResultBuilder:
             surroundings=surroundings,
             party=blamed.party,
             duty=blamed.duty,
+            cause_example=example_for_settings(fault, redact=self.options.redact),
         )
 
     def is_error(self, rule: Rule) -> bool:

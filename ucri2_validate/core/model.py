@@ -130,6 +130,8 @@ class Finding:
     """Who made the fault: a client's address or a router's host. None if that is unknown."""
     duty: str | None = None
     """The id of the party's duty that this breaks, if it breaks one."""
+    cause_example: str | None = field(default=None, repr=False, compare=False)
+    """The schema's name or value that the settings of the cause show for this finding."""
 
     @property
     def line(self) -> int:

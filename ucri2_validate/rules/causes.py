@@ -1,8 +1,15 @@
-"""What many findings have in common, and the setting of each serialiser that ends them."""
+"""What many findings have in common, and the type or setting in each serialiser that ends them.
 
+The programs in tests/serialisers/ apply this advice with the real libraries.
+"""
+
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..core.sentences import N_
+from ..core.sentences import N_, Public, Renderer, say
+
+BLANK = "..."
+"""Where a setting takes a name or a value. A report fills in the one that a finding needs."""
 
 
 class Cause(NamedTuple):
@@ -10,7 +17,9 @@ class Cause(NamedTuple):
     summary: str
     remedy: str
     settings: dict[str, str]
-    """By library."""
+    """By library. Each is complete, so that nobody has to fix and check in several rounds."""
+    covers: tuple[tuple[str, str], ...] = ()
+    """Pairs of another cause and a library, where this setting must be used instead of that one."""
 
 
 JACKSON, GSON, DOTNET, NEWTONSOFT = "Jackson", "Gson", "System.Text.Json", "Newtonsoft"
@@ -32,10 +41,16 @@ EMPTY_LISTS = Cause(
     N_("leave them out"),
     {
         JACKSON: "@JsonInclude(JsonInclude.Include.NON_EMPTY)",
-        GSON: N_("keep an empty list null"),
-        DOTNET: N_("keep an empty list null, with JsonIgnoreCondition.WhenWritingNull"),
-        NEWTONSOFT: N_("add a method such as public bool ShouldSerializeInformers()"),
+        GSON: N_("set the field to null when the list is empty"),
+        DOTNET: N_(
+            "set the property to null when the list is empty, "
+            "with DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull"
+        ),
+        NEWTONSOFT: N_(
+            "add a method public bool ShouldSerialize...() that is false for an empty list"
+        ),
     },
+    covers=((NULLS.id, JACKSON),),  # A class can have only one @JsonInclude.
 )
 _CAMEL_CASE = {
     JACKSON: "propertyNamingStrategy(PropertyNamingStrategies.LOWER_CAMEL_CASE)",
@@ -43,7 +58,9 @@ _CAMEL_CASE = {
     DOTNET: "PropertyNamingPolicy = JsonNamingPolicy.CamelCase",
     NEWTONSOFT: "ContractResolver = new CamelCasePropertyNamesContractResolver()",
 }
-_USE_CAMEL_CASE = N_("write them in camelCase; rename the fields that are declared otherwise")
+_USE_CAMEL_CASE = N_(
+    "write them in camelCase, and rename any field that the setting does not convert"
+)
 PASCAL_CASE = Cause("pascal-case", N_("names are in PascalCase"), _USE_CAMEL_CASE, _CAMEL_CASE)
 SNAKE_CASE = Cause(
     "snake-case", N_("names are in snake_case or kebab-case"), _USE_CAMEL_CASE, _CAMEL_CASE
@@ -51,22 +68,27 @@ SNAKE_CASE = Cause(
 UPPER_CASE = Cause(
     "upper-case",
     N_("names are in capitals"),
-    N_("write them in camelCase, which no naming policy can make of capitals"),
+    N_(
+        "give each field the schema's name, since a naming policy cannot tell where its words begin"
+    ),
     {
-        JACKSON: '@JsonProperty("sharedIncidentId")',
-        GSON: '@SerializedName("sharedIncidentId")',
-        DOTNET: '[JsonPropertyName("sharedIncidentId")]',
-        NEWTONSOFT: '[JsonProperty("sharedIncidentId")]',
+        JACKSON: '@JsonProperty("...")',
+        GSON: '@SerializedName("...")',
+        DOTNET: '[JsonPropertyName("...")]',
+        NEWTONSOFT: '[JsonProperty("...")]',
     },
 )
 ENUM_NUMBERS = Cause(
     "enum-numbers",
     N_("enums are written as numbers"),
-    N_("write the schema's words, in its spelling"),
+    N_("write each constant as the word that the schema has for it"),
     {
-        JACKSON: "disable(SerializationFeature.WRITE_ENUMS_USING_INDEX)",
+        JACKSON: N_(
+            "disable(SerializationFeature.WRITE_ENUMS_USING_INDEX), "
+            "and @JsonProperty on each constant"
+        ),
         DOTNET: N_("a JsonStringEnumConverter, and [JsonStringEnumMemberName] on each constant"),
-        NEWTONSOFT: N_("a StringEnumConverter, and [EnumMember(Value = ...)] on each constant"),
+        NEWTONSOFT: N_("a StringEnumConverter, and [EnumMember] on each constant"),
     },
 )
 ENUM_NAMES = Cause(
@@ -74,37 +96,102 @@ ENUM_NAMES = Cause(
     N_("enums are written in capitals, as their constants are named"),
     N_("give each constant the schema's spelling"),
     {
-        JACKSON: '@JsonProperty("accepted")',
-        GSON: '@SerializedName("accepted")',
-        DOTNET: N_('[JsonStringEnumMemberName("accepted")], since .NET 9'),
-        NEWTONSOFT: '[EnumMember(Value = "accepted")]',
+        JACKSON: '@JsonProperty("...")',
+        GSON: '@SerializedName("...")',
+        DOTNET: N_('[JsonStringEnumMemberName("...")], since .NET 9'),
+        NEWTONSOFT: '[EnumMember(Value = "...")]',
     },
+)
+_RIGHT_TYPES = N_("use one type for timestamps and another for dates, and write both as text")
+_GSON_TYPES = N_(
+    "use Instant for timestamps and LocalDate for dates, "
+    "each with a registerTypeAdapter() that writes toString()"
 )
 DATE_NUMBERS = Cause(
     "date-numbers",
     N_("dates are written as numbers, lists or objects"),
-    N_("write them as RFC 3339 text"),
+    _RIGHT_TYPES,
     {
-        JACKSON: "disable(SerializationFeature.WRITE_DATES_AS_TIMESTAMPS)",
-        GSON: N_("registerTypeAdapter() for Instant and LocalDate, writing toString()"),
+        JACKSON: N_(
+            "use Instant for timestamps and LocalDate for dates, with the JavaTimeModule "
+            "and disable(SerializationFeature.WRITE_DATES_AS_TIMESTAMPS)"
+        ),
+        GSON: _GSON_TYPES,
     },
+)
+GSON_DATES = Cause(
+    "gson-dates",
+    N_("dates are written as English text, which is Gson's default for java.util.Date"),
+    _RIGHT_TYPES,
+    {GSON: _GSON_TYPES},
 )
 MICROSOFT_DATES = Cause(
     "microsoft-dates",
     N_("dates are written as /Date(...)/"),
-    N_("write them as RFC 3339 text"),
+    _RIGHT_TYPES,
     {
-        NEWTONSOFT: "DateFormatHandling = DateFormatHandling.IsoDateFormat",
-        "PowerShell": "$time.ToUniversalTime().ToString('o')",
+        NEWTONSOFT: N_(
+            "use a DateTime of DateTimeKind.Utc for timestamps and DateOnly for dates, "
+            "with DateFormatHandling = DateFormatHandling.IsoDateFormat"
+        ),
+        "PowerShell": N_(
+            "$time.ToUniversalTime().ToString('o') for timestamps, "
+            "and $day.ToString('yyyy-MM-dd') for dates"
+        ),
     },
+)
+_INSTANT = {
+    JACKSON: N_(
+        "use Instant, with the JavaTimeModule "
+        "and disable(SerializationFeature.WRITE_DATES_AS_TIMESTAMPS)"
+    ),
+    GSON: N_("use Instant, with a registerTypeAdapter() that writes toString()"),
+}
+# A setting that merely appends the Z, such as DateTimeZoneHandling.Utc, would move a local time.
+_UTC_DATE_TIME = N_(
+    "use a DateTime of DateTimeKind.Utc: convert a local time with ToUniversalTime(), "
+    "and mark one that is UTC already with DateTime.SpecifyKind()"
+)
+ZONELESS_TIMES = Cause(
+    "zoneless-times",
+    N_("timestamps have no zone, as from a LocalDateTime or an unspecified DateTime"),
+    N_("use a type that holds UTC, and convert local time to it; a Z alone would shift the time"),
+    {**_INSTANT, DOTNET: _UTC_DATE_TIME, NEWTONSOFT: _UTC_DATE_TIME},
 )
 ZONE_NAMES = Cause(
     "zone-names",
     N_("timestamps end with a zone's name in brackets"),
-    N_("write an Instant rather than a ZonedDateTime"),
+    N_("convert each ZonedDateTime with toInstant()"),
+    _INSTANT,
+)
+_DATE_ONLY = N_("use DateOnly instead of DateTime or DateTimeOffset")
+DATES_WITH_TIME = Cause(
+    "dates-with-time",
+    N_("dates are written with a time of day"),
+    N_("use a type that holds only a day; take the local day, as in UTC it may be the day before"),
     {
-        JACKSON: "disable(SerializationFeature.WRITE_DATES_WITH_ZONE_ID)",
-        GSON: N_("write toInstant().toString() in the type adapter"),
+        JACKSON: N_(
+            "use LocalDate, with the JavaTimeModule "
+            "and disable(SerializationFeature.WRITE_DATES_AS_TIMESTAMPS)"
+        ),
+        GSON: N_("use LocalDate, with a registerTypeAdapter() that writes toString()"),
+        DOTNET: _DATE_ONLY,
+        NEWTONSOFT: _DATE_ONLY,
+    },
+)
+UNSET_TIMES = Cause(
+    "unset-times",
+    N_("dates are in the year 1, as from a DateTime that was never set"),
+    N_("set the required ones, and give the optional ones a type that can be null"),
+    {
+        DOTNET: N_(
+            "use DateTime? for timestamps and DateOnly? for dates, "
+            "with DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull"
+        ),
+        NEWTONSOFT: N_(
+            "use DateTime? for timestamps and DateOnly? for dates, "
+            "with NullValueHandling = NullValueHandling.Ignore"
+        ),
     },
 )
 TYPE_METADATA = Cause(
@@ -130,14 +217,33 @@ REFERENCE_METADATA = Cause(
 POWERSHELL_DEPTH = Cause(
     "powershell-depth",
     N_("nested objects are written as text, since PowerShell stops at depth 2"),
-    N_("raise the depth"),
+    N_("allow a greater depth"),
     {"PowerShell": "ConvertTo-Json -Depth 10"},
 )
 OLD_NAMES = Cause(
     "version-0.1",
     N_("members are written as in version 0.1"),
-    N_("generate the classes from 1.0; --fix --app-version 1.0 carries stored messages over"),
+    N_("generate the classes from 1.0; --fix --app-version 1.0 converts stored messages"),
     {},
 )
 
 CAUSES = {cause.id: cause for cause in list(globals().values()) if isinstance(cause, Cause)}
+
+
+def covering(cause: Cause, library: str, shown: Iterable[Cause]) -> Cause | None:
+    """The cause among those shown whose setting takes the place of this cause's."""
+    return next((other for other in shown if (cause.id, library) in other.covers), None)
+
+
+def settings_among(
+    cause: Cause, shown: list[Cause], example: str | None, render: Renderer
+) -> dict[str, str]:
+    """A cause's settings by library, worded so that all in one report can be applied together."""
+    settings = {}
+    for library, text in cause.settings.items():
+        if other := covering(cause, library, shown):
+            reference = say("the setting for {cause} covers this too", cause=Public(other.id))
+            settings[library] = render(reference)
+        else:
+            settings[library] = render.translate(text).replace(BLANK, example or BLANK)
+    return settings

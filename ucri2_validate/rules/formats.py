@@ -13,12 +13,12 @@ from ..core.formats import (
     is_uuid,
 )
 from ..core.model import Example, Rule, Severity
-from ..core.sentences import N_, literal, say
-from .causes import ZONE_NAMES
+from ..core.sentences import N_, Sentence, literal, say
+from . import causes
 from .fault import Broken, Fault, Node
 from .hooks import on_refusal
 from .samples import incident
-from .structure import leave_out_if_empty, must_be, write
+from .structure import is_optional, leave_out_if_empty, must_be, write
 
 INVALID_FORMAT = Rule(
     "invalid-format",
@@ -45,7 +45,11 @@ _LOOSE_TIMESTAMP = (
 
 
 NIL_UUID = "00000000-0000-0000-0000-000000000000"
-NEVER_SET = say("this is the default of a value that was never set: give the real one, or none")
+NEVER_SET = say(
+    "this is the default of a field that was never set: "
+    "write the real value, or leave an optional member out"
+)
+_GSON_DATE = r"[A-Z][a-z]{2} [0-9]{1,2}, [0-9]{4}(?:,? [0-9]{1,2}:[0-9]{2}:[0-9]{2}\s[AP]M)?"
 
 
 class _Correction(NamedTuple):
@@ -108,15 +112,15 @@ def _correct_uuid(text: str) -> _Correction | None:
 
 
 _FORMATS = {
-    "date": (say("a date"), say("write a day that exists, as YYYY-MM-DD"), _correct_date),
+    "date": (say("a date"), say("write a valid date as YYYY-MM-DD"), _correct_date),
     "date-time": (
         say("a timestamp"),
-        say("write a moment that exists, as YYYY-MM-DDThh:mm:ssZ; convert local time to UTC first"),
+        say("write a valid date and time in UTC, as YYYY-MM-DDThh:mm:ssZ"),
         _correct_timestamp,
     ),
     "uuid": (
         say("a UUID"),
-        say("write 32 hexadecimal digits in groups of 8-4-4-4-12"),
+        say("write the id as a UUID, which has 32 hexadecimal digits in groups of 8-4-4-4-12"),
         _correct_uuid,
     ),
 }
@@ -126,14 +130,37 @@ _ENDS_WITH_ZONE = r"(?i)(z|utc|:\d\d[0-9.,]*[+-][0-9:]+|\])\s*$"
 def appending_z(fault: Fault, utc: str, *, certain: bool = True) -> Fault:
     """The fault of a timestamp without a zone, with its remedy."""
     if is_placeholder_time(utc):
-        hint = say(
-            "this is the default of a value that was never set: give the real time, with a Z"
-        )
-        return fault._replace(hint=hint)
+        return fault._replace(hint=NEVER_SET, cause=_unset(utc))
     hint = say(
-        "write {value} if this is UTC; local time must be converted to UTC first", value=utc
-    ).or_redacted(say("add a Z if this is UTC; local time must be converted to UTC first"))
-    return fault._replace(hint=hint, repair=utc if certain else None, assumes_utc=True)
+        "if this is local time, convert it to UTC; only if it is UTC already, write {value}",
+        value=utc,
+    ).or_redacted(say("if this is local time, convert it to UTC; then end it with Z"))
+    repair = utc if certain else None
+    return fault._replace(hint=hint, repair=repair, assumes_utc=True, cause=causes.ZONELESS_TIMES)
+
+
+def _unset(text: str) -> causes.Cause | None:
+    return causes.UNSET_TIMES if text.startswith("0001-01-01") else None
+
+
+def _cause_in_type(name: str, text: str) -> causes.Cause | None:
+    """Recognises the text that a serialiser makes of a field with the wrong type."""
+    if name == "uuid":
+        return None
+    if re.fullmatch(_GSON_DATE, text):
+        return causes.GSON_DATES
+    if name == "date" and re.fullmatch(_LOOSE_TIMESTAMP, text):
+        return _unset(text) or causes.DATES_WITH_TIME
+    if name == "date-time" and re.search(r"[0-9Zz]\[[^\]]+\]$", text):
+        return causes.ZONE_NAMES
+    return None
+
+
+def _unless_unknown(node: Node, hint: Sentence) -> Sentence:
+    """Nobody is to invent a value for a member that may be left out."""
+    if not is_optional(node):
+        return hint
+    return say("{remedy}; if it is not known, leave the member out", remedy=hint)
 
 
 @on_refusal("format", general=True)
@@ -141,18 +168,18 @@ def invalid_format(node: Node, broken: Broken) -> Fault:
     name = broken["format"]
     if name not in _FORMATS:
         message = must_be(node, say("in the format {name}", name=literal(name)))
-        hint = leave_out_if_empty(node) or say("see that format in JSON Schema")
+        hint = leave_out_if_empty(node) or say("write it as JSON Schema defines that format")
         return node.fault(INVALID_FORMAT, message, hint)
     noun, hint, correct = _FORMATS[name]
-    fault = node.fault(INVALID_FORMAT, must_be(node, noun), leave_out_if_empty(node) or hint)
-    if name == "date-time" and re.search(r"[0-9Zz]\[[^\]]+\]$", node.value[:100]):
-        fault = fault._replace(cause=ZONE_NAMES)
+    cause = _cause_in_type(name, node.value[:100])
+    remedy = hint if cause else leave_out_if_empty(node) or _unless_unknown(node, hint)
+    fault = node.fault(INVALID_FORMAT, must_be(node, noun), remedy, cause=cause)
     correction = correct(node.value) if len(node.value) < 100 else None
     if not correction:
         return fault
     if name == "date-time" and not re.search(_ENDS_WITH_ZONE, node.value):
         return appending_z(fault, correction.text, certain=correction.certain)
-    if correction.text.startswith("0001-") or correction.text == NIL_UUID:
+    if correction.text.startswith(("0001-", "9999-")) or correction.text == NIL_UUID:
         return fault._replace(hint=NEVER_SET)
     hint = write(correction.text, hint)
     if correction.tolerated:

@@ -50,8 +50,12 @@ def compact_date(node: Node, broken: Broken) -> Fault | None:
         return None
     message = say("{label} is written without hyphens", label=node.label)
     if not "1800" <= date < "2200":  # Then the year may as well be the last four digits.
-        return node.fault(COMPACT_DATE, message, say("write YYYY-MM-DD, and check the year"))
-    return node.fault(COMPACT_DATE, message, write(date, say("write YYYY-MM-DD")), repair=date)
+        return node.fault(
+            COMPACT_DATE, message, say("write the date as YYYY-MM-DD, with the year first")
+        )
+    return node.fault(
+        COMPACT_DATE, message, write(date, say("write the date as YYYY-MM-DD")), repair=date
+    )
 
 
 TIMESTAMP_WITHOUT_ZONE = Rule(
@@ -103,7 +107,9 @@ def single_transport_time(node: Node, name: str, missing: list[str]) -> Fault | 
     only_one = {"pickupTime", "arrivalTime"}.intersection(missing) == {name}
     if node.path or node.message.known_schema.app != "patient_transport" or not only_one:
         return None
-    hint = say('give both "pickupTime" and "arrivalTime"; estimate the one that is open')
+    hint = say(
+        'give both "pickupTime" and "arrivalTime"; work out the missing one from the travel time'
+    )
     return node.fault(SINGLE_TRANSPORT_TIME, lacks(node, name), hint, missing=(name,))
 
 
@@ -129,7 +135,9 @@ REQUEST_WITHOUT_PATIENTS = Rule(
 def request_without_patients(node: Node, name: str, _: list[str]) -> Fault | None:
     if node.path or node.message.known_schema.message != "resource_request" or name != "patients":
         return None
-    hint = say("add the patient; if there is none, agree with the receiver on what to send")
+    hint = say(
+        "add the patient; if there is none, do not invent one, but ask the receiver what to send"
+    )
     return node.fault(REQUEST_WITHOUT_PATIENTS, lacks(node, name), hint, missing=(name,))
 
 
@@ -172,7 +180,7 @@ def propulsion_list(node: Node, broken: Broken) -> Fault | None:
     parts = [part.strip() for part in node.value.split(",", 20)]
     if len(parts) < 2 or not all(part in broken.get("enum", ()) for part in parts):
         return None
-    hint = say("give one value, and name the others in the incident's free text")
+    hint = say("keep one of the values, and name the others in the incident's free text")
     return node.fault(PROPULSION_LIST, say("{label} lists several values", label=node.label), hint)
 
 
@@ -258,7 +266,7 @@ def unsatisfiable_format(node: Node, broken: Broken) -> Fault | None:
     message = say(
         "the schema wants {label} to be a UUID as well, which no allowed value is", label=node.label
     )
-    hint = say("the message is right; move to a later version, whose schema is mended")
+    hint = say("the message is right; later versions of the schema do not have this mistake")
     return node.fault(UNSATISFIABLE_FORMAT, message, hint, tolerated=True)
 
 
@@ -287,7 +295,7 @@ INCOMPLETE_INSURANCE = Rule(
 @on_value("healthInsuranceInformation")
 def incomplete_insurance(node: Node) -> Iterator[Fault]:
     if lacking := absent_members(node, INSURANCE):
-        hint = say("give all three members, or leave the insurance data out")
+        hint = say("add what is missing; if it is not known, leave all the insurance data out")
         yield node.fault(INCOMPLETE_INSURANCE, lacks(node, *lacking), hint, missing=(*lacking,))
 
 
@@ -323,7 +331,7 @@ def loose_pattern(node: Node) -> Iterator[Fault]:
             form=form,
             value=node.shown,
         )
-        hint = say("use {form}, as later versions demand", form=form)
+        hint = say("use {form}, since later versions accept nothing else", form=form)
         yield node.fault(LOOSE_PATTERN, message, hint)
 
 

@@ -1,4 +1,4 @@
-"""Knows a serialiser's hand in a refused value, and gives the fault its cause and remedy."""
+"""Recognises refused values that a serialiser produced, and gives each its cause and remedy."""
 
 import re
 from datetime import datetime, timedelta
@@ -18,11 +18,25 @@ _AMONG_MEMBERS = {"dependentRequired", "dependentSchemas", "oneOf", "if", "not"}
 _POWERSHELL = r"@\{.*\}|System\.(?:Collections|Object|Management|String\[)[\w.`\[\], ]*"
 _JAVA_CLASS = r"java\.util\.[\w$]+"
 _MICROSOFT_DATE = r"\\?/Date\((-?[0-9]{1,15})([+-][0-9]{4})?\)\\?/"
+_JAVA_TIME_FIELDS = ("year", "seconds", "date", "dateTime")
 _TIMES = ("date", "date-time")
 
 
+def example_for_settings(fault: Fault, *, redact: bool) -> str | None:
+    """The schema's name or value that fills the blank in the settings of the fault's cause."""
+    if fault.cause is causes.UPPER_CASE:
+        return fault.meant
+    if fault.cause is causes.EMPTY_LISTS:
+        name = str(fault.path[-1])
+        return name[:1].upper() + name[1:]
+    # The value is the schema's own, but naming it would reveal which one the message holds.
+    if fault.cause is causes.ENUM_NAMES and isinstance(fault.repair, str) and not redact:
+        return fault.repair
+    return None
+
+
 def _left_out(node: Node, fault: Fault, cause: causes.Cause) -> Fault:
-    """A schema may need an optional member for the sake of another."""
+    """The repair removes the member, unless the schema may need it because of another member."""
     parent = node.message.shape.at(node.path[:-1])
     assert parent
     is_entangled = any(not _AMONG_MEMBERS.isdisjoint(part) for part in parent.possible_parts)
@@ -73,7 +87,10 @@ def class_name(node: Node, broken: Broken) -> Fault | None:
     if broken["type"] not in ("object", "array"):
         return None
     if re.fullmatch(_POWERSHELL, text, re.DOTALL):
-        hint, cause = say("the content is lost: serialise it again"), causes.POWERSHELL_DEPTH
+        hint, cause = (
+            say("the content was lost when this was written, so write the message again"),
+            causes.POWERSHELL_DEPTH,
+        )
     elif re.fullmatch(_JAVA_CLASS, text):
         hint, cause = say("write the list itself, without its class"), causes.TYPE_METADATA
     else:
@@ -97,7 +114,7 @@ def date_in_numbers(node: Node, broken: Broken) -> Fault | None:
     elif type(value) is list and len(value) >= 3 and all(type(part) is int for part in value):
         meant = "{:04}-{:02}-{:02}".format(*value)
         meant = meant if node.keyword("format") == "date" and is_date(meant) else None
-    elif type(value) is dict and not value.keys().isdisjoint(("year", "seconds", "dateTime")):
+    elif type(value) is dict and not value.keys().isdisjoint(_JAVA_TIME_FIELDS):
         meant = None
     else:
         return None
@@ -121,9 +138,9 @@ def _since_1970(node: Node, seconds: float) -> str | None:
 
 
 def _as_text(node: Node, meant: str | None) -> Sentence:
-    form = say("write it as text, YYYY-MM-DDThh:mm:ssZ, in UTC")
+    form = say("write the time in UTC as a string of the form YYYY-MM-DDThh:mm:ssZ")
     if node.keyword("format") == "date":
-        form = say("write it as text, YYYY-MM-DD")
+        form = say("write the date as a string of the form YYYY-MM-DD")
     return write(meant, form) if meant else form
 
 
