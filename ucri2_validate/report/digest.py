@@ -3,13 +3,13 @@
 from ..core.sentences import Public, counted, say
 from ..rules.causes import CAUSES
 from .output import Output
-from .overview import Group, short_pointer
+from .overview import Group, Overview, short_pointer
 from .terminal import COLOURS, FRAME, draw, draw_pair, draw_wrapped
 
 _MOST_ROWS = 20
 
 
-def draw_cause(output: Output, group: Group) -> None:
+def draw_cause(output: Output, group: Group, overview: Overview) -> None:
     cause, render = CAUSES[str(group.cause)], output.render
     often = counted("{count} finding", "{count} findings", group.number)
     if group.files > 1:
@@ -18,9 +18,10 @@ def draw_cause(output: Output, group: Group) -> None:
     draw_wrapped(output, label, f"{group.title(render)} ({render(often)})", "bold", 4)
     for place in group.places if group.number > 1 else ():
         draw_pair(output, [("  --> ", FRAME), (place.label, "")], short_pointer(place.pointer), 6)
-    for word, text in {render(say("help")): cause.remedy, **cause.settings}.items():
+    remedy = {render(say("help")): render.translate(cause.remedy)}
+    for word, text in (remedy | overview.settings(group, render)).items():
         lead = [("   = ", FRAME), (f"{word}: ", "bold")]
-        draw_wrapped(output, lead, render.translate(text), indent=7)
+        draw_wrapped(output, lead, text, indent=7)
     draw(output)
 
 

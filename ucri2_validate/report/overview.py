@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..core.model import Finding, Result, Severity
 from ..core.sentences import Public, Renderer, say
 from ..core.wording import shortened, visible
-from ..rules.causes import CAUSES
+from ..rules.causes import CAUSES, settings_among
 
 _MOST_GROUPS = 200
 _PLACES_KEPT = 3
@@ -39,6 +39,8 @@ class Group:
     files: int = 0
     places: list[Place] = field(default_factory=list)
     last_source: str | None = None
+    example: str | None = None
+    """The name or value that the cause's settings show. It is that of the first finding."""
 
     def title(self, render: Renderer) -> str:
         if self.cause:
@@ -70,6 +72,7 @@ class Overview:
     def add(self, source: str, finding: Finding) -> None:
         group = self.group_of(finding)
         group.number += 1
+        group.example = group.example or finding.cause_example
         if finding.severity is Severity.ERROR:
             group.severity = finding.severity
         if source != group.last_source:
@@ -95,6 +98,11 @@ class Overview:
     def groups(self) -> list[Group]:
         """The most frequent first."""
         return sorted(self._groups.values(), key=lambda group: -group.number)
+
+    def settings(self, group: Group, render: Renderer) -> dict[str, str]:
+        """The settings for a group's cause, by library, as they fit the run's other causes."""
+        shown = [CAUSES[other.cause] for other in self._groups.values() if other.cause]
+        return settings_among(CAUSES[str(group.cause)], shown, group.example, render)
 
     def _group(self, cause: str | None, rule: str, member: str, severity: Severity) -> Group:
         key = cause or (rule, member)

@@ -162,7 +162,7 @@ class Report(Reporter):
             "id": cause.id,
             "message": translate(cause.summary),
             "hint": translate(cause.remedy),
-            "settings": {library: translate(text) for library, text in cause.settings.items()},
+            "settings": self.summary.overview.settings(group, self.render),
             "count": group.number,
             "places": [place._asdict() for place in group.places],
         }

@@ -189,7 +189,7 @@ class Report(Reporter):
         for group in self.summary.overview.groups():
             if group.cause and self._explained.get(group) != group.number:
                 self._explained[group] = group.number
-                draw_cause(self.output, group)
+                draw_cause(self.output, group, self.summary.overview)
         if not (folded := self._folding.take_folded()):
             return
         for group, more in folded:
