@@ -13,12 +13,12 @@ from ..core.formats import (
     is_uuid,
 )
 from ..core.model import Example, Rule, Severity
-from ..core.sentences import N_, Sentence, literal, say
+from ..core.sentences import N_, literal, say
 from . import causes
 from .fault import Broken, Fault, Node
 from .hooks import on_refusal
 from .samples import incident
-from .structure import is_optional, leave_out_if_empty, must_be, write
+from .structure import leave_out_if_empty, must_be, or_leave_out, write
 
 INVALID_FORMAT = Rule(
     "invalid-format",
@@ -156,13 +156,6 @@ def _cause_in_type(name: str, text: str) -> causes.Cause | None:
     return None
 
 
-def _unless_unknown(node: Node, hint: Sentence) -> Sentence:
-    """Nobody is to invent a value for a member that may be left out."""
-    if not is_optional(node):
-        return hint
-    return say("{remedy}; if it is not known, leave the member out", remedy=hint)
-
-
 @on_refusal("format", general=True)
 def invalid_format(node: Node, broken: Broken) -> Fault:
     name = broken["format"]
@@ -172,7 +165,7 @@ def invalid_format(node: Node, broken: Broken) -> Fault:
         return node.fault(INVALID_FORMAT, message, hint)
     noun, hint, correct = _FORMATS[name]
     cause = _cause_in_type(name, node.value[:100])
-    remedy = hint if cause else leave_out_if_empty(node) or _unless_unknown(node, hint)
+    remedy = hint if cause else leave_out_if_empty(node) or or_leave_out(node, hint)
     fault = node.fault(INVALID_FORMAT, must_be(node, noun), remedy, cause=cause)
     correction = correct(node.value) if len(node.value) < 100 else None
     if not correction:
