@@ -49,69 +49,151 @@ def _action(name: str, text: str) -> click.Option:
 
 SETTINGS = {
     "Choosing the schema": [
-        _value("--schema", "APP[/VERSION[/MESSAGE]]", "Fix the schema, or narrow detection."),
-        _value("--app-version", "VERSION", "Check every app in this version. Pin it in CI."),
-        _value("--schema-dir", "DIR", "Add or replace schemas: DIR/app/version/*.schema.json."),
+        _value(
+            "--schema",
+            "APP[/VERSION[/MESSAGE]]",
+            "Check against this schema, or only against this app's schemas. --list-schemas"
+            " has the names.",
+        ),
+        _value(
+            "--app-version",
+            "VERSION",
+            "Accept only this version of the apps, such as 1.0. Set it in CI.",
+        ),
+        _value(
+            "--schema-dir",
+            "DIR",
+            "Also use your own schemas, from DIR/APP/VERSION/MESSAGE.schema.json.",
+        ),
     ],
     "What fails": [
-        _switch("--allow-quirks", text="Only warn about what the standard's own text allows."),
-        _switch("--strict", text="Fail on warnings too."),
-        _value("--ignore", "RULE", "Drop a rule or a category. Repeatable.", multiple=True),
-        _switch("--skip-unknown", text="Pass over JSON that is not UCRI2 at all."),
-        _switch("--expect-invalid", text="Fail on a message that has no error."),
-        _value("--baseline", "FILE", "Pass over the findings that this file records."),
+        _switch(
+            "--allow-quirks",
+            text="Only warn where the standard's text allows what its schema refuses.",
+        ),
+        _switch(
+            "--strict", text="Also fail on warnings, and on messages that could not be checked."
+        ),
+        _value(
+            "--ignore",
+            "RULE",
+            "Do not report this rule, or this category of rules. Repeatable.",
+            multiple=True,
+        ),
+        _switch(
+            "--skip-unknown",
+            text="Skip JSON that is not UCRI2, such as package.json, rather than fail.",
+        ),
+        _switch(
+            "--expect-invalid",
+            text="For messages that are faulty on purpose: fail on each that has no error.",
+        ),
+        _value("--baseline", "FILE", "Fail only on findings that are not recorded in this file."),
         _action("--no-baseline", "Do not use the configuration's baseline."),
-        _value("--write-baseline", "FILE", "Record today's findings, and pass."),
+        _value(
+            "--write-baseline", "FILE", "Record the current findings in this file, for --baseline."
+        ),
     ],
-    "Captures": [
-        _choice("--input-format", "KIND", INPUT_FORMATS, "How to read the input"),
+    "Logs and recorded traffic": [
+        _choice("--input-format", "KIND", INPUT_FORMATS, "Read the input as this kind"),
         _value(
             "--include",
             "PATTERN",
-            "A folder search also takes these files. Repeatable.",
+            'In folders, also check the files that match, such as "*.log". Repeatable.',
             multiple=True,
         ),
-        _switch("--flows", text="Check conversations across all inputs."),
-        _switch("--conformance", text="State which duties each party met, in a whole recording."),
-        _value("--registry", "FILE", "Check addresses and signatures against this registry."),
-        _value("--max-size", "SIZE", "The largest document or line (64MiB).", type=Size()),
-        _value(
-            "--jobs", "N", "Processes for large input (as many as pay off).", type=click.IntRange(1)
+        _switch(
+            "--flows",
+            text="Also check that each request is answered, by the right party and in the right"
+            " order.",
         ),
-        _choice("--engine", "NAME", ENGINES, "The schema library"),
+        _switch(
+            "--conformance",
+            text="State which duties each control room and router met. Needs a complete"
+            " recording, and implies --flows.",
+        ),
+        _value(
+            "--registry",
+            "FILE",
+            "Check destinations and signatures against a router's reply to GET /registry,"
+            " or a capture that holds it.",
+        ),
+        _value(
+            "--max-size",
+            "SIZE",
+            "The size of the largest message or line to read (default: 64MiB).",
+            type=Size(),
+        ),
+        _value(
+            "--jobs",
+            "N",
+            "Use at most so many processes (default: one for each core, if the input is large).",
+            type=click.IntRange(1),
+        ),
+        _choice("--engine", "NAME", ENGINES, "The library that checks the schema"),
     ],
     "Output": [
-        _choice("--format", "FORMAT", FORMATS, "What goes to stdout"),
-        _value("--report", "FORMAT:PATH", "Also write a report file. Repeatable.", multiple=True),
-        _switch("--redact", text="Print no value and no undeclared name from a message."),
+        _choice("--format", "FORMAT", FORMATS, "The format of the report on stdout"),
+        _value(
+            "--report",
+            "FORMAT:PATH",
+            "Also write a report to a file, as in junit:ucri2.xml. Repeatable.",
+            multiple=True,
+        ),
+        _switch("--redact", text="Print nothing that a message holds, such as patient data."),
         _switch("--redact-content", text="Like --redact, but keep addresses, ids and times."),
         _choice("--lang", "LANG", LANGUAGES, "The language of findings and reports"),
-        _choice("--color", "WHEN", ("auto", "always", "never"), "Colour"),
-        _switch("--quiet", "-q", text="Print findings only."),
-        _switch("--verbose", "-v", text="Name every message, and fold no finding."),
+        _choice("--color", "WHEN", ("auto", "always", "never"), "When to use colour"),
+        _switch("--quiet", "-q", text="Print only the findings, without the summary."),
+        _switch(
+            "--verbose", "-v", text="Also list valid messages, and show each repeated finding."
+        ),
     ],
     "Repairs": [
-        _switch("--fix", text="Apply the safe repairs in place; stdin goes to stdout."),
-        _switch("--diff", text="Show the safe repairs, and change nothing."),
+        _switch(
+            "--fix", text="Make the safe repairs in the files. Piped input is repaired to stdout."
+        ),
+        _switch("--diff", text="Show the safe repairs as a patch, and change nothing."),
         _value(
             "--assume-zone",
             "ZONE",
-            "Convert timestamps without a zone from this one, such as Europe/Berlin, to UTC.",
+            "With --fix or --diff: times without a zone are in this one, such as"
+            " Europe/Berlin, and become UTC.",
         ),
     ],
-    "Testing a receiver": [
-        _value("--generate", "DIR", "Write valid and invalid test messages, and a manifest."),
-        _value("--envelope", "SOURCE,DESTINATION", "Make send requests of these and of --example."),
+    "Writing messages and schemas": [
+        _value(
+            "--generate",
+            "DIR",
+            "Write valid and invalid messages to test a receiver, and a list of them.",
+        ),
+        _value(
+            "--envelope",
+            "SOURCE,DESTINATION",
+            "With --generate or --example: wrap each message for sending between these two"
+            " addresses.",
+        ),
         _switch("--minimal", text="With --example: only the required members."),
-        _value("--export-schemas", "DIR", "Write each schema as one self-contained file."),
+        _value(
+            "--export-schemas",
+            "DIR",
+            "Write each schema as one file, for editors and code generators.",
+        ),
     ],
 }
 GROUPS = SETTINGS | {
     "Looking things up": [
-        _action("--list-schemas", "List the schemas; with -v, the transport's too."),
+        _action(
+            "--list-schemas",
+            "List the messages of each app. With -v, also the transport layer's bodies.",
+        ),
         _action("--list-rules", "List the rules."),
-        _value("--explain", "NAME", "Explain a name from a report: a rule, app, member, code, ..."),
-        _value("--example", "SCHEMA", "Print a valid message to start from."),
+        _value(
+            "--explain",
+            "NAME",
+            "Explain any name from a report: a rule, app, member, code or duty.",
+        ),
+        _value("--example", "SCHEMA", "Print a valid message of this schema, to start from."),
         _action("--version", "Show the version."),
         click.Option(["-h", "--help"], is_flag=True, help="Show this help."),
     ],

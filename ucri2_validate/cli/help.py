@@ -6,17 +6,18 @@ from .flags import GROUPS
 
 USAGE = "ucri2-validate [OPTIONS] [PATH]..."
 _ABOUT = (
-    "Check UCRI2 messages and captures. A PATH is a file, a folder, a glob, or - for stdin. "
-    "With no PATH, piped input is read."
+    "Check UCRI2 messages, also inside logs and recorded traffic. A PATH is a file, a folder, a "
+    "pattern such as *.json, or - for stdin. With no PATH, piped input is read."
 )
 _CLOSING = (
-    "A switch has an opposite, such as --no-strict, to overrule the configuration. Exit codes: "
-    "0 passed, 1 findings, 2 wrong usage, an unreadable path or no message."
+    "Each switch has an opposite, such as --no-strict, which overrules the configuration file. "
+    "The exit code is 0 if the check passed, and 1 if it failed. It is 2 for wrong usage, for a "
+    "file that cannot be read, and if no message could be checked."
 )
 _EXAMPLES = (
     "ucri2-validate incident.json",
     "ucri2-validate --app-version 1.0 --report junit:ucri2.xml messages/",
-    "ucri2-validate --flows --registry registry.json --redact capture.har",
+    "ucri2-validate --conformance --redact-content --report html:a.html day.har",
     "tail -f capture.jsonl | ucri2-validate",
     "ucri2-validate --explain compact-date",
     "ucri2-validate --example incident_transfer/1.0/incident --minimal",
