@@ -184,7 +184,7 @@ def test_the_statement_in_the_terminal_and_the_api(cli, write):
     path = write("m.jsonl", lines(ASKED, FAULTY | {"messageId": message_id(9)}))
     text = " ".join(cli("--conformance", path).out.split())
     assert "BROKEN valid-messages 1 of 2 messages, first at m.jsonl:2" in text
-    assert "not shown signs record a signed message, and give --registry" in text
+    assert "not shown signs record a signed message; checking it needs --registry" in text
     assert "VERLETZT valid-messages" in " ".join(
         cli("--conformance", "--lang=de", path).out.split()
     )

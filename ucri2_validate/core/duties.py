@@ -47,7 +47,7 @@ _DUTIES = (
         "signs",
         (CLIENT,),
         N_("Its signatures hold, where the registry asks for them"),
-        N_("record a signed message, and give --registry"),
+        N_("record a signed message; checking it needs --registry"),
         _MESSAGES,
     ),
     Duty(
