@@ -18,12 +18,14 @@ from ucri2_validate.core.options import Options
 
 PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("*/*.md"))}
 PAGES = {path: text for path, text in PAGES.items() if not path.parent.name.startswith(".")}
+TUTORIALS = [ROOT / "docs/tutorial.md", ROOT / "docs/schnellstart.md"]
 GENERATED = runpy.run_path(ROOT / "docs" / "generate.py")["PAGES"]
 
 
 def blocks(*languages):
     pattern = rf"(?ms)^```(?:{'|'.join(languages)})\n(.*?)^```"
-    return sorted(block for text in PAGES.values() for block in re.findall(pattern, text))
+    texts = (text for path, text in PAGES.items() if path not in TUTORIALS)
+    return sorted(block for text in texts for block in re.findall(pattern, text))
 
 
 def commands():
@@ -52,8 +54,24 @@ def test_a_generated_page_is_fresh(name):
 
 @pytest.mark.parametrize("block", blocks("console"), ids=lambda block: block.split("\n")[0])
 def test_shown_output_is_real(block):
+    """A line of three dots stands for any lines."""
     command, _, output = block.removeprefix("$ ").partition("\n")
-    assert shell(command).stdout == output
+    real, parts = shell(command).stdout, re.split(r"(?m)^\.\.\.\n", output)
+    assert real == output or re.fullmatch("(?s:.*)".join(map(re.escape, parts)), real), real
+
+
+@pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.name)
+def test_a_tutorial_works_from_top_to_bottom(write, page):
+    steps = re.findall(r"(?ms)(?:`([\w.-]+)`:\n\n)?^```(\w+)\n(.*?)^```", PAGES[page])
+    assert {language for _, language, _ in steps} == {"sh", "console", "json", "toml"}
+    for name, language, block in steps:
+        if language == "console":
+            test_shown_output_is_real(block)
+        elif language == "sh":
+            for command in block.splitlines():
+                test_a_command_runs_as_written(command)
+        else:
+            write(name, block)
 
 
 @pytest.mark.parametrize("command", list(commands()))
