@@ -97,3 +97,16 @@ def test_a_baseline(cli, path):
     assert (run.code, run.json["summary"]["baselined"]) == (0, recorded)
     cli("--flows", "--write-baseline=baseline.json", *without_newer_notes(path), "messages")
     assert json.loads(Path("baseline.json").read_bytes()) == json.loads(path.read_bytes())
+
+
+@stored("suite")
+def test_a_generated_suite(cli, path):
+    shutil.copytree(path, "suite")
+    cases = json.loads(Path("suite/manifest.json").read_bytes())["cases"]
+    for case in cases:
+        run = cli("--format=json", "--schema", case["schema"], Path("suite", case["file"]))
+        [message] = run.json["messages"]
+        assert (message["valid"], message["ucri_code"]) == (case["valid"], case["ucri_code"])
+    # The folder is known as an earlier suite, so its files give way to those of a new one.
+    assert cli("--generate=suite", "--schema=notification_text/1.0").code == 0
+    assert [case["file"] for case in cases if Path("suite", case["file"]).exists()] == []
