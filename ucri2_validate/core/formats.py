@@ -32,8 +32,10 @@ def day_number(text: str) -> int | None:
 def instant(text: str) -> float | None:
     """The timestamp as UTC seconds on the scale of `day_number`, or None if it is no timestamp."""
     match = _TIMESTAMP.fullmatch(text)
-    if match and len(text) == len("2026-05-14T07:42:10Z") and text[11:13] != "24":
-        try:  # The usual form, at several times the speed.
+    # Python reads the usual forms at several times the speed. But it cuts a fraction short, and
+    # takes the hour 24 and an offset of 60 minutes, which RFC 3339 does not.
+    if match and not match[5] and match[2] != "24" and (match[8] or "") < "60":
+        try:
             return EPOCH + datetime.fromisoformat(text).timestamp()
         except ValueError:
             pass

@@ -9,6 +9,7 @@ import copy
 import gettext
 import os
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from .model import SchemaId
@@ -57,7 +58,12 @@ def N_(text: str) -> str:
 
 def literal(value: Any) -> Public:
     """A schema's name or value, as JSON."""
-    return Public(as_json(value))
+    return _literal_text(value) if type(value) is str else Public(as_json(value))
+
+
+@lru_cache(maxsize=1024)
+def _literal_text(text: str) -> Public:
+    return Public(as_json(text))
 
 
 def all_of(arguments: Iterable[Any]) -> Any:

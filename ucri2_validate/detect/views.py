@@ -36,9 +36,14 @@ def _steps(name: str) -> list[str]:
     return re.findall(r"\w+", name)
 
 
+@lru_cache(maxsize=256)
+def _among(names: tuple[str, ...], fields: frozenset[str]) -> list[str]:
+    return [name for name in names if fields & {*_steps(name.lower())}]
+
+
 def is_view(value: dict[str, Any], fields: frozenset[str]) -> bool:
     """Whether each of the message's values is in a list, or its objects are spelt with dots."""
-    ours = {name: inner for name, inner in value.items() if fields & {*_steps(name.lower())}}
+    ours = {name: value[name] for name in _among(tuple(value), fields)}
     if all(type(inner) is list for inner in ours.values()):
         return True
     is_flat = not any(type(inner) is dict for inner in ours.values())
