@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..catalog.linking import bundle
 from ..core.model import Path, SchemaId
@@ -18,8 +18,9 @@ from ..rules.hooks import MESSAGE_CHECKS, Scope
 from ..rules.index import rules_named
 from ..rules.input import DUPLICATE_KEY, LIMIT_EXCEEDED, over_limit
 from ..rules.members import UNKNOWN_PROPERTY
-from .engines import Violation, engine_named
+from .engines import Violation, Violations, engine_named
 from .intended import Intended, hides_a_value
+from .pieces import is_large, violations_by_piece
 from .seams import may_be_a_piece, may_come_of_joining
 from .values import node_at, value_faults
 
@@ -112,10 +113,14 @@ class Checker:
         else:
             satisfied = False
             nodes = [Node(message, *found) for found in message.shape.visit(value)]
-        violations = None if satisfied else self._violations(schema)
+        violations: Iterable[Iterable[Violation]] = ()
+        if not satisfied and surveyed and is_large(message):
+            violations = violations_by_piece(message, self._violations(schema))
+        elif not satisfied:
+            violations = map(self._violations(schema), [value])
         return value_faults(message, nodes, violations, merge_typos=self._merge_typos)
 
-    def _compile(self, schema: SchemaId) -> Callable[[Any], Iterable[Violation]]:
+    def _compile(self, schema: SchemaId) -> Violations:
         engine = engine_named(self._context.options.engine)
         return engine(bundle(self._context.catalog.schemas[schema]))
 

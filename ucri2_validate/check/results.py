@@ -41,6 +41,8 @@ from .repeats import Repeats
 
 _Found = tuple[Message, Fault]
 _RANKS = {severity: rank for rank, severity in enumerate(Severity)}
+_FEW_MEMBERS = 50
+"""So few are searched anew each time, since an index for each small object costs much memory."""
 _NOBODY = Blame()
 _NO_ERROR = Fault(
     UNEXPECTEDLY_VALID,
@@ -310,9 +312,14 @@ def _document_order() -> Callable[[Any, Path], list[int]]:
     def position(value: Any, path: Path) -> list[int]:
         found = []
         for step in path:
-            if isinstance(step, str) and id(value) not in positions:
-                positions[id(value)] = {name: index for index, name in enumerate(value)}
-            found.append(positions[id(value)][step] if isinstance(step, str) else step)
+            if isinstance(step, int):
+                found.append(step)
+            elif len(value) <= _FEW_MEMBERS:
+                found.append(list(value).index(step))
+            else:
+                if id(value) not in positions:
+                    positions[id(value)] = {name: index for index, name in enumerate(value)}
+                found.append(positions[id(value)][step])
             value = value[step]
         return found
 

@@ -1,12 +1,13 @@
 """Finds the faults of a message's values: what the schema refuses, and what it lets through."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from typing import Any
+from itertools import chain
 
 from ..catalog.linking import CLOSING_KEYWORDS
 from ..catalog.shape import Shape
 from ..core.model import Path, SchemaId, Severity
+from ..core.options import MAX_FINDINGS
 from ..core.pointers import value_at, walk
 from ..detect.context import FORWARDED
 from ..detect.messages import Message
@@ -17,6 +18,7 @@ from ..rules.members import Gap, member_faults, take_gaps, undeclared_names
 from ..rules.structure import BOUNDS, SIZES, schema_violation
 from ..rules.unknowns import unless_unknown
 from .engines import Violation
+from .repeats import sharing_words
 
 _KEYWORDS = ("type", "enum", "const", "format", "pattern", *SIZES, *BOUNDS)
 """In the order in which they say the most about a value that breaks several."""
@@ -25,34 +27,77 @@ _KEYWORDS = ("type", "enum", "const", "format", "pattern", *SIZES, *BOUNDS)
 def value_faults(
     message: Message,
     nodes: list[Node],
-    violations: Callable[[Any], Iterable[Violation]] | None,
+    violations: Iterable[Iterable[Violation]],
     *,
     merge_typos: bool,
 ) -> list[Fault]:
-    """`nodes` are the declared values to look at. Without `violations` the schema is satisfied."""
-    undeclared = [below for node in nodes for below in _undeclared_below(node)]
-    for node in nodes + undeclared:
-        if limit := over_limit(node.path, node.value):
+    """`nodes` are the declared values to look at.
+
+    `violations` has an entry for each piece of the message. It is read only if the message is
+    within the limits, since an engine may not survive one that is not.
+    """
+    containers = [node for node in nodes if type(node.value) in (dict, list)]
+    undeclared = [below for node in containers for below in _undeclared_below(node)]
+    for node in chain(nodes, undeclared):
+        if type(node.value) is not str and (limit := over_limit(node.path, node.value)):
             return [limit]
-    by_path = _broken_keywords(violations(message.value)) if violations else {}
-    faults, gaps, too_many = _schema_faults(message, by_path)
+    refusals = _Refusals(message)
+    for of_a_piece in violations:
+        refusals.add(_broken_keywords(of_a_piece))
+    faults, schema = refusals.faults, message.known_schema
     settled = {fault.path for fault in faults}
-    objects = {node.path: node for node in nodes if type(node.value) is dict}
-    objects |= {path: node_at(message, path) for path in too_many.keys() - objects.keys()}
-    faults += member_faults([*objects.values()], gaps, too_many, merge=merge_typos)
-    if by_path and not any(_is_error(fault) or fault.tolerated for fault in faults):
-        # What the engine refuses is never valid, however badly it was explained.
-        faults += [schema_violation(node_at(message, path), by_path[path]) for path in by_path]
-    if by_path and (code := _refusal_code(message)):
-        faults = [f._replace(code=code) if _is_error(f) and not f.tolerated else f for f in faults]
+    if containers or refusals.gaps or refusals.too_many:
+        objects = {node.path: node for node in containers if type(node.value) is dict}
+        too_many = refusals.too_many
+        objects |= {path: node_at(message, path) for path in too_many.keys() - objects.keys()}
+        faults += member_faults([*objects.values()], refusals.gaps, too_many, merge=merge_typos)
+    if refusals.has_any:
+        if not any(map(_explains_a_refusal, faults)):
+            # What the engine refuses is never valid, however badly it was explained.
+            unexplained = refusals.unexplained.items()
+            faults += [schema_violation(node_at(message, at), broken) for at, broken in unexplained]
+        _give_code(faults, _refusal_code(message))
     for node in nodes:
         if node.path not in settled and node.shape:
-            for check in checks_for(message.known_schema, node.name, node.shape):
+            for check in checks_for(schema, node.name, node.shape):
                 faults += check(node)
     for node in undeclared:
         for check in UNDECLARED_CHECKS:
             faults += check(node)
     return faults
+
+
+class _Refusals:
+    """What the schema refuses, gathered piece by piece."""
+
+    def __init__(self, message: Message) -> None:
+        self._message = message
+        self.has_any = False
+        self.faults: list[Fault] = []
+        self.gaps: list[Gap] = []
+        self.too_many: dict[Path, set[str]] = {}
+        self.unexplained: dict[Path, Broken] = {}
+        """What is broken in the pieces in which no value got an error."""
+
+    def add(self, by_path: dict[Path, Broken]) -> None:
+        faults, gaps, too_many = _schema_faults(self._message, by_path)
+        self.has_any |= bool(by_path)
+        self.faults += sharing_words(faults) if len(faults) > MAX_FINDINGS else faults
+        self.gaps += gaps
+        self.too_many |= too_many
+        if not any(map(_explains_a_refusal, faults)):
+            self.unexplained |= by_path
+
+
+def _explains_a_refusal(fault: Fault) -> bool:
+    return _is_error(fault) or fault.tolerated
+
+
+def _give_code(faults: list[Fault], code: int | None) -> None:
+    """In place, since a second copy of a flood of faults would double their memory."""
+    for index, fault in enumerate(faults) if code else ():
+        if _is_error(fault) and not fault.tolerated:
+            faults[index] = fault._replace(code=code)
 
 
 def node_at(message: Message, path: Path) -> Node:
@@ -97,12 +142,13 @@ def _schema_faults(
 ) -> tuple[list[Fault], list[Gap], dict[Path, set[str]]]:
     """The faulty values, the missing members, and each object's members that are too many."""
     faults, gaps, too_many = [], [], {}
-    above_a_violation = {path[:length] for path in by_path for length in range(len(path))}
+    above_a_violation: set[Path] | None = None
     for path, keywords in by_path.items():
         node, broken = node_at(message, path), dict(keywords)
         if "type" not in broken and type(node.value) is dict:
             names = set(broken.pop("additionalProperties", ()))
             unevaluated = set(broken.pop("unevaluatedProperties", ()))
+            above_a_violation = above_a_violation or _above(by_path)
             if broken or path in above_a_violation:
                 # A part that fails evaluates nothing, so its declared members are only echoes.
                 unevaluated &= set(undeclared_names(node))
@@ -114,8 +160,13 @@ def _schema_faults(
     return faults, gaps, too_many
 
 
+def _above(paths: Iterable[Path]) -> set[Path]:
+    return {path[:length] for path in paths for length in range(len(path))}
+
+
 def _explain(node: Node, broken: Broken) -> Fault:
-    for keyword in [*filter(broken.__contains__, _KEYWORDS), *broken]:
+    keywords = [*filter(broken.__contains__, _KEYWORDS), *broken] if len(broken) > 1 else [*broken]
+    for keyword in keywords:
         for check in REFUSAL_CHECKS.get(keyword, ()):
             if fault := check(node, broken):
                 return fault

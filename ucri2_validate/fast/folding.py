@@ -7,6 +7,7 @@ from typing import Any
 from ..catalog.linking import ANNOTATIONS, CLOSING_KEYWORDS, Schema
 from ..catalog.shape import Shape
 from ..check.engines.native import NativeSchema
+from ..check.pieces import pieces_of
 from ..check.values import checks_for
 from ..core.model import Path, SchemaId
 from ..core.patterns import portable
@@ -51,11 +52,17 @@ class FoldedSchema:
         """The schema, the limits and all prefilters; quicker if no text can be garbled."""
         self._prefilters_alone = cache(partial(self._compile, keywords=False))
 
-    def survey(self, value: Any, *, garbled: bool) -> tuple[bool, list[Path]]:
+    def survey(self, value: Any, *, garbled: bool, is_large: bool) -> tuple[bool, list[Path]]:
         paths = self.unfolded_paths(value) if self.unfolded else []
         if self.strict(garbled).accepts(value):
             return True, paths
-        failing = self._prefilters_alone(garbled).failing_paths(value)
+        failing_paths = self._prefilters_alone(garbled).failing_paths
+        if is_large:
+            pieces = pieces_of(value, self._shape)
+            found = (each.in_whole(path) for each in pieces for path in failing_paths(each.value))
+            failing = [path for path in found if path is not None]
+        else:
+            failing = failing_paths(value)
         return False, [*dict.fromkeys(failing + paths)]
 
     def _compile(self, garbled: bool, *, keywords: bool) -> NativeSchema:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from ..catalog.linking import Schema
 from ..catalog.shape import Shape
 from ..check.engines.native import NativeSchema
+from ..check.pieces import is_large
 from ..check.values import checks_for, node_at
 from ..core.model import Match, Path, SchemaId
 from ..detect.context import PAYLOAD_IDS, Context
@@ -66,7 +67,9 @@ class FastPath:
         folded, text = self._folded(message.known_schema), message.document.text
         # The bytes tell only of UTF-8, and are too many if the message is one of several in them.
         is_plain = not text.legacy and not message.document.path and not may_be_garbled(text.raw)
-        return folded.survey(message.value, garbled=not is_plain) if folded else None
+        if not folded:
+            return None
+        return folded.survey(message.value, garbled=not is_plain, is_large=is_large(message))
 
     def match(self, value: dict[str, Any], raw: bytes) -> Match | None:
         """What a message without any finding is; `raw` is its UTF-8, which repeats no name."""

@@ -1,6 +1,6 @@
 """The seam behind which a library evaluates a schema. Its error objects go no further."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from ...catalog.linking import Schema
@@ -14,7 +14,11 @@ class Violation(NamedTuple):
     """The keyword's value in the schema; for one that closes an object, the members refused."""
 
 
-def engine_named(name: str) -> Callable[[Schema], Callable[[Any], Iterator[Violation]]]:
+Violations = Callable[[Any], Iterable[Violation]]
+"""Finds all violations of one schema in a value."""
+
+
+def engine_named(name: str) -> Callable[[Schema], Violations]:
     """What compiles a bundled schema into the function that finds a value's violations."""
     if name == "jsonschema":
         from .reference import compile_reference
