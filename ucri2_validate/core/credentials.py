@@ -25,6 +25,8 @@ _CLUES = (
     *("cookie", "apikey", "api_key", "api-key", "private", "bearer ", "basic ", "kty"),
     *("eyj", "ewog", "ew0k", "://", "\\/\\", "%2f", "%252f", "~1~1", "\\u006", "\\u007"),
 )
+_LONGEST_CLUE = max(map(len, _CLUES))
+_SLICE = 65_536
 _KEY_PART = rf'"(?:{"|".join(PRIVATE_KEY_PARTS)}|r|t)\\*+"\s*+:\s*+\\*+"(?=[^"]{{12}})'
 _QUOTES = "\"'\u201c\u201d\u201e\u2018\u2019"
 _URL_CHARACTER = r'(?:[^\s"\\]|\\++(?!"))'
@@ -130,10 +132,18 @@ def starred(text: str, stretches: Iterable[Stretch]) -> str:
 
 def find_credentials(text: str) -> list[Stretch]:
     """Where they stand, in no order. The stretches may overlap."""
-    lowered = text.lower()
-    if any(map(lowered.__contains__, _CLUES)) or re.search(_KEY_PART, text):
+    if _has_a_clue(text) or re.search(_KEY_PART, text):
         return _under_quotings(text, _MOST_QUOTINGS)
     return _queries(text)
+
+
+def _has_a_clue(text: str) -> bool:
+    """Looks at overlapping slices, since `lower` needs five bytes for each character."""
+    for start in range(0, len(text), _SLICE):
+        lowered = text[start : start + _SLICE + _LONGEST_CLUE].lower()
+        if any(map(lowered.__contains__, _CLUES)):
+            return True
+    return False
 
 
 def find_in_token_reply(text: str) -> list[Stretch]:
