@@ -22,6 +22,7 @@ class Grouping:
         statuses = note_deliveries(ordered, note_message_ids(ordered))
         note_failures(ordered)
         note_resends(ordered, is_complete=is_complete)
+        _note_answerable(ordered)
         for turn in ordered:
             if turn.part and turn.role is not Role.STATUS:
                 self._place(turn, turn.part.tie.rpartition("/")[2])
@@ -119,3 +120,12 @@ def _replied_to(threads: list[Thread], reply: Turn) -> Thread | None:
 
     best = max(reversed(threads), key=fit, default=None)
     return best if best and fit(best)[0] else None
+
+
+def _note_answerable(ordered: list[Turn]) -> None:
+    """For the turns outside a recording of HTTP, where no delivery can be seen."""
+    later_senders: set[str | None] = set()
+    for turn in reversed(ordered):
+        if not turn.routers:
+            turn.is_answerable = turn.receiver in later_senders
+        later_senders.add(turn.client)

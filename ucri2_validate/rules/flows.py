@@ -258,9 +258,11 @@ UNANSWERED_REQUEST = Rule(
 def unanswered_request(thread: Thread) -> Found:
     request = thread.request
     if thread.state == "unanswered" and request and request.ids and thread.is_owed_an_answer:
-        message = say("this {kind} gets no answer for {id}", kind=request.kind, id=thread.id)
+        message = say(
+            "this {kind} gets no answer for {id}", kind=request.kind, id=thread.id
+        ).or_redacted(say("this {kind} gets no answer", kind=request.kind))
         hint = say("the other side has to answer; or the capture ends too early")
-        is_sure = is_address(request.receiver) and (request.is_answerable or not request.routers)
+        is_sure = is_address(request.receiver) and request.is_answerable
         party = request.receiver if is_sure else None
         yield request, flow_fault(UNANSWERED_REQUEST, message, hint, party=party)
 

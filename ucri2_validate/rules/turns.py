@@ -61,7 +61,11 @@ class Turn:
     """Whether another message has made up for its failure."""
     was_reported_failed: bool = False
     is_answerable: bool = False
-    """Whether a recording of HTTP shows that it arrived, and goes on long enough for an answer."""
+    """Whether an answer to it would be in the input, so that a missing one is its receiver's fault.
+
+    A recording of HTTP must show that it arrived, and go on long enough. Any other input must hold
+    a later message from the receiver, since many logs have only what one side has sent.
+    """
 
     @property
     def has_failed(self) -> bool:
