@@ -253,3 +253,13 @@ def test_the_frames_of_a_web_socket_are_searched():
     socket = entry("wss://ui.example/live", {}, 101, "")
     socket["_webSocketMessages"] = [{"type": "receive", "data": line(FAULTY)}]
     assert rules_in(archive(socket)) == ["missing-property"]
+
+
+@pytest.mark.parametrize("report", ["text", "html"])
+def test_a_recorded_refusal_is_named_with_its_time(cli, write, report):
+    undated = {name: value for name, value in FAULTY.items() if name != "sentDate"}
+    path = write("day.har", archive(entry(f"{CLIENT}/messaging/send", undated, 400, error(464), 7)))
+    shown = cli(f"--format={report}", "--redact-content", path).out
+    assert "recorded 2026-03-09T16:00:07Z" in shown and "refused by the router with 464" in shown
+    assert "16:00:07" not in cli(f"--format={report}", "--redact", path).out
+    assert "by the router with" not in cli(f"--format={report}", write("m.json", undated)).out

@@ -409,7 +409,12 @@ def test_a_sender_that_takes_no_acknowledgement_may_get_a_completion(cli, write)
 
 @pytest.mark.parametrize(
     ("others", "party"),
-    [([], None), ([notify(0, B, A, message_id(7))], None), ([notify(9)], None), ([notify(9, B, A)], B)],
+    [
+        ([], None),
+        ([notify(0, B, A, message_id(7))], None),
+        ([notify(9)], None),
+        ([notify(9, B, A)], B),
+    ],
 )
 def test_a_log_blames_a_missing_answer_only_on_a_party_that_it_shows_later(cli, others, party):
     report = cli("--conformance", "--format=json", stdin=lines(ask(1), *others)).json

@@ -40,6 +40,8 @@ class Verdict(NamedTuple):
     """The exchange in which it was sent or answered."""
     request: "Verdict | None" = None
     """For a reply, the verdict on what it answers."""
+    refused_with: int | None = None
+    """The code in the router's recorded reply to it."""
 
 
 class Checker:

@@ -7,6 +7,7 @@ from enum import IntEnum, auto
 from typing import Any
 
 from ..core.credentials import is_secret_name, is_usual_in_token_reply, scrub
+from ..core.formats import utc_timestamp
 from ..core.model import (
     Excerpt,
     Finding,
@@ -104,6 +105,7 @@ class ResultBuilder:
         listed, rest = self._cap(heeded)
         findings = self._findings(source, verdict, listed, names, repeats)
         reason = self._why_unchecked(verdict)
+        period = verdict.call.period if verdict.call else None
         return Result(
             source,
             message.document.line,
@@ -119,6 +121,8 @@ class ResultBuilder:
             envelope=envelope,
             is_message=bool(message.schema or message.document.problem)
             or not all(f.outside for _, f in faults),
+            refused_with=verdict.refused_with,
+            recorded_at=names.time(utc_timestamp(period[0])) if period else None,
         )
 
     def _findings(

@@ -1,7 +1,7 @@
 """The three formats that UCRI2 uses, as RFC 3339 and RFC 4122 define them."""
 
 import re
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 _DATE = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
@@ -57,6 +57,15 @@ def meant_instant(value: object) -> float | None:
         return None
     exact = instant(value)
     return instant(value + "Z") if exact is None else exact
+
+
+def utc_timestamp(moment: float) -> str | None:
+    """An `instant` as text, to the second. None outside the years that Python can write."""
+    try:
+        time = datetime(1970, 1, 1) + timedelta(seconds=moment - EPOCH)
+    except OverflowError:
+        return None
+    return f"{time.isoformat(timespec='seconds')}Z"
 
 
 def german_day(moment: float) -> str | None:

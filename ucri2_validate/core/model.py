@@ -197,6 +197,10 @@ class Result:
     envelope: Envelope | None = None
     is_message: bool = True
     """False if this only holds a finding about the traffic, such as a poll that came too late."""
+    refused_with: int | None = None
+    """For a message with findings: the code with which the recorded router refused it."""
+    recorded_at: str | None = None
+    """For a message with findings: when a HAR recorded its exchange, in UTC."""
 
     @property
     def valid(self) -> bool:

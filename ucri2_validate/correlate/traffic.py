@@ -50,7 +50,7 @@ class Traffic:
             trip = self._with_earlier_fault(trip)
         verdicts = {id(verdict.message): verdict for verdict in (*sent, *answered)}
         if trip.is_send and trip.sent and _is_turned_away(trip):
-            verdict = sent[0]._replace(turned_away=True)
+            verdict = sent[0]._replace(turned_away=True, refused_with=trip.recorded_code)
             if trip.recorded_code in trip.explained_codes:
                 verdict = verdict._replace(ucri_code=trip.recorded_code)
             verdicts[id(trip.sent)] = verdict

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..core.model import Envelope
+from ..core.model import Envelope, Result
 from ..core.sentences import Public, Sentence, say
 
 
@@ -19,3 +19,12 @@ def envelope_parts(envelope: Envelope | None) -> Iterator[Sentence]:
         yield say("sent {time}", time=Public(sent_date))
     if message_id:
         yield say("messageId {id}", id=Public(message_id))
+
+
+def message_parts(result: Result) -> Iterator[Sentence]:
+    """A send that was refused often has neither id nor date, since the router would add them."""
+    yield from envelope_parts(result.envelope)
+    if result.envelope and not result.envelope.sent_date and result.recorded_at:
+        yield say("recorded {time}", time=Public(result.recorded_at))
+    if result.refused_with:
+        yield say("refused by the router with {code}", code=Public(result.refused_with))

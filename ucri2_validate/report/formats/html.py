@@ -14,7 +14,7 @@ from ...version import __version__
 from .. import statement
 from ..alike import has_fault, likeness
 from ..base import Reporter
-from ..envelopes import envelope_parts
+from ..envelopes import message_parts
 from ..overview import Group, short_pointer
 from ..page.diagram import diagram
 from ..page.listing import listing
@@ -45,7 +45,7 @@ class Report(Reporter):
             delivery=delivery,
             short_pointer=short_pointer,
             shortened=shortened,
-            envelope_parts=envelope_parts,
+            message_parts=message_parts,
             more_alike=more_alike,
         )
         self._kinds = Kinds(self.summary.overview)

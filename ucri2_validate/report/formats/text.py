@@ -8,7 +8,7 @@ from ...core.wording import visible
 from ..alike import has_fault, likeness
 from ..base import Reporter
 from ..digest import draw_cause, draw_overview
-from ..envelopes import envelope_parts
+from ..envelopes import envelope_parts, message_parts
 from ..folding import Folding
 from ..overview import Group, short_pointer
 from ..statement import draw_statement
@@ -85,7 +85,7 @@ class Report(Reporter):
         )
         draw_pair(self.output, [(name, "bold")], about)
         if result.findings:
-            draw_list(self.output, [("  ", "")], self._words(result.envelope), "dim")
+            draw_list(self.output, [("  ", "")], [*map(self.render, message_parts(result))], "dim")
         if self.verbosity > 0 and result.alternatives:
             others = ", ".join(result.alternatives)
             draw_wrapped(
