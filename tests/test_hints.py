@@ -244,3 +244,12 @@ def test_a_fault_in_a_reply_says_so_and_has_no_code(text, codes, in_the_reply):
     notes = [finding.note or "" for result in results for finding in result.findings]
     assert [result.ucri_code for result in results if result.ucri_code] == codes
     assert sorted("router's reply" in note for note in notes) == in_the_reply
+
+
+@pytest.mark.parametrize("written", ["name", "Name", "NAME"])
+def test_a_misplaced_member_is_led_home_in_any_spelling(written):
+    message = valid(
+        INCIDENT, {"/missionLocation/object": ..., f"/missionLocation/{written}": "Hof"}
+    )
+    hint = finding_at(f"/missionLocation/{written}", message).hint
+    assert hint == "it belongs in /missionLocation/object"

@@ -213,7 +213,10 @@ def _home(root: Shape, here: Path, name: str, missing: Collection[Path]) -> Path
         steps = len(here) + len(path) - 2 * shared
         return path not in missing, shared < len(here), not _explains(path, missing), steps
 
-    return min((path for path in root.by_path if path[-1:] == (name,)), key=distance, default=None)
+    def is_named_so(path: Path) -> bool:
+        return bool(path) and (path[-1] == name or is_recased(name, str(path[-1])))
+
+    return min(filter(is_named_so, root.by_path), key=distance, default=None)
 
 
 def _belongs(home: Path) -> Sentence:
