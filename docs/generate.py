@@ -44,6 +44,7 @@ def rules_page() -> str:
         table.append(f"| `{category}` | {', '.join(f'[{r.id}](#{r.id})' for r in rules)} |")
         sections += [
             f"## {category}",
+            CATEGORIES[category],
             *(f"### {r.id}\n\n{rule_markdown(r, Renderer())}" for r in rules),
         ]
     sections += ["## Duties", "`--conformance` states these for each party.", duties_markdown()]

@@ -30,7 +30,15 @@ def defined_names(render):
     translated += statement.ROLES.values()
     return {
         *(*EXPLAINED, *CATEGORIES, *CAUSES, *DUTIES, *Unchecked, *map(str, CODES)),
-        *("envelope", "200", "502", "504", *statement.ROLES, *map(render.translate, translated)),
+        *(
+            "envelope",
+            "party",
+            "200",
+            "502",
+            "504",
+            *statement.ROLES,
+            *map(render.translate, translated),
+        ),
         *(*catalog.ids, *(part for name in catalog.ids for part in name.split("/"))),
         *(name.rpartition("/")[0] for name in catalog.ids),
         *catalog.member_names,
@@ -123,3 +131,12 @@ def test_completion_offers_the_names(cli, monkeypatch):
 def test_the_rules_page_lists_the_duties():
     page = (ROOT / "docs/rules.md").read_text("utf-8")
     assert [duty for duty in DUTIES if f"| `{duty}` |" not in page] == []
+
+
+def test_a_category_is_explained_before_its_rules(cli):
+    meaning, _, rules = cli("--explain", "quirk").out.partition("compact-date")
+    assert "contradicts itself" in meaning and "misspelt-enum" in rules
+
+
+def test_an_optional_fact_may_be_left_out(cli):
+    assert "not known, leave the member out" in cli("--explain", "infectionStatus").out

@@ -69,7 +69,7 @@ SETTINGS = {
     "What fails": [
         _switch(
             "--allow-quirks",
-            text="Only warn where the standard's text allows what its schema refuses.",
+            text="Only warn about quirks: what the standard's text allows, but its schema refuses.",
         ),
         _switch(
             "--strict", text="Also fail on warnings, and on messages that could not be checked."
@@ -141,7 +141,10 @@ SETTINGS = {
             multiple=True,
         ),
         _switch("--redact", text="Print nothing that a message holds, such as patient data."),
-        _switch("--redact-content", text="Like --redact, but keep addresses, ids and times."),
+        _switch(
+            "--redact-content",
+            text="Like --redact, but keep each message's sender, destination, id and time.",
+        ),
         _choice("--lang", "LANG", LANGUAGES, "The language of findings and reports"),
         _choice("--color", "WHEN", ("auto", "always", "never"), "When to use colour"),
         _switch("--quiet", "-q", text="Print only the findings, without the summary."),

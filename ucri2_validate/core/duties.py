@@ -74,7 +74,7 @@ _DUTIES = (
     Duty(
         "commits",
         (CLIENT,),
-        N_("It commits what it has received"),
+        N_("It confirms each received message to the router, with a request called commit"),
         N_("record it receiving a message, and its next requests"),
         _MESSAGES,
     ),
@@ -82,7 +82,7 @@ _DUTIES = (
         "keeps-polling",
         (CLIENT,),
         N_("It never pauses for more than 60 seconds between two polls"),
-        N_("record two of its polls in a HAR, which has times"),
+        N_("record two of its requests for new messages, with their times"),
         _POLLS,
     ),
     Duty(
@@ -131,7 +131,7 @@ _DUTIES = (
         "long-polls",
         (ROUTER,),
         N_('It holds a poll until a message arrives or "maxDelay" has passed'),
-        N_("record a poll that has to wait in a HAR, which has times"),
+        N_("record a client that waits for messages while none comes, with the times"),
         _POLLS,
     ),
     Duty(

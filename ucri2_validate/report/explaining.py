@@ -78,7 +78,7 @@ class Explainer:
         if name in EXPLAINED:
             yield pages.rule_text(EXPLAINED[name], width, render)
         if name in CATEGORIES:
-            yield pages.rule_list(render, name)
+            yield pages.category_text(name, width, render)
         if name in CAUSES:
             yield pages.cause_text(CAUSES[name], width, render)
         if name in DUTIES:

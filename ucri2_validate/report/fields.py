@@ -50,6 +50,8 @@ def member_text(
                 facts = [say("Value: {value}.", value=_constraints(member))]
                 if member.members:
                     facts.append(say("Members: {names}.", names=tuple(map(Public, member.members))))
+                if member.get("type") == "boolean" and name not in shapes[path[:-1]].required:
+                    facts.append(say("If the value is not known, leave the member out."))
                 for example in member.get("examples", ())[:1]:
                     facts.append(say("Example: {value}", value=literal(example)))
                 paragraphs = f"{name}  {meaning(member, render)}", *map(render, facts)

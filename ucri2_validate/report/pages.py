@@ -10,7 +10,7 @@ from ..core.model import Rule
 from ..core.sentences import Public, Renderer, Sentence, all_of, say
 from ..rules.causes import Cause
 from ..rules.codes import CODES
-from ..rules.index import RULES
+from ..rules.index import CATEGORIES, RULES
 from .statement import ROLES
 
 _LONGEST_STRING = 1000
@@ -117,6 +117,12 @@ def rule_list(render: Renderer, category: str | None = None) -> Iterator[str]:
             yield f"{rule.id:{width}}  {severity:7}  {rule.category:9}  {summary}"
 
 
+def category_text(name: str, width: int, render: Renderer) -> Iterator[str]:
+    heading = f"{name} ({render(say('category of rules'))})"
+    yield from page(heading, [render.translate(CATEGORIES[name])], width)
+    yield from ("", *rule_list(render, name))
+
+
 def code_text(number: int, width: int, render: Renderer) -> Iterator[str]:
     code = CODES[number]
     apis = {"client": say("the client API"), "p2p": say("the API between routers")}
@@ -129,7 +135,9 @@ def code_text(number: int, width: int, render: Renderer) -> Iterator[str]:
     if code.rules:
         paragraphs[1:] = [
             say(
-                "Foreseen by: {rules}. --explain shows each.", rules=tuple(map(Public, code.rules))
+                "These rules, or categories of rules, find the cause in a message: {rules}. "
+                "--explain shows each.",
+                rules=tuple(map(Public, code.rules)),
             ),
             say("If these find nothing: {remedy}.", remedy=say(code.remedy)),
         ]

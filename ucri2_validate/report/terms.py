@@ -93,6 +93,10 @@ _ROLES = {
         "The UCRM, which checks messages and passes them on. Its id is its URL's host and port."
     ),
 }
+_PARTY = say(
+    "A control room or a router. A finding names the party that made the fault, if the input shows"
+    " it. A control room is named by its address, such as 2.999.1.10, and a router by its host."
+)
 _ENVELOPE = say(
     'An envelope carries one app message, as a JSON string in "data" of its "payload". A client'
     " sends it as a send_request, gets it back as a send_response, and receives it as a"
@@ -130,4 +134,5 @@ def all_terms() -> Iterator[Term]:
     for constant, name in vars(layers).items():
         if constant.isupper() and isinstance(name, str):
             yield Term(name, N_("layer of the input"), _LAYER, name)
+    yield Term("party", N_("word of the report"), _PARTY, "party")
     yield Term("envelope", N_("transport layer"), _ENVELOPE, "Envelope")

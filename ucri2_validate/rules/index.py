@@ -36,11 +36,25 @@ _MODULES = (
     delivery,
 )
 _DEFINED = [rule for module in _MODULES for rule in vars(module).values() if type(rule) is Rule]
-CATEGORIES = (
-    *("input", "detection", "structure", "property", "format"),
-    *("quirk", "advice", "transport", "signature", "protocol", "flow", "delivery"),
-)
-RULES = {rule.id: rule for rule in sorted(_DEFINED, key=lambda r: CATEGORIES.index(r.category))}
+CATEGORIES = {
+    "input": N_("The text is not sound JSON in UTF-8, or could not be read."),
+    "detection": N_("The JSON is no known message, or not of the schema or version asked for."),
+    "structure": N_("A member is missing, or its value is not what the schema allows."),
+    "property": N_("An object has a member that its schema does not declare."),
+    "format": N_("A date, a timestamp or a UUID is malformed."),
+    "quirk": N_(
+        "The standard contradicts itself here: its text or examples say one thing, and its schema "
+        "another. A router goes by the schema, so it refuses a message whose quirk is an error."
+    ),
+    "advice": N_("The schema allows this, but the standard's text does not, or it is unlikely."),
+    "transport": N_("The envelope names an app, a message or a destination that cannot be used."),
+    "signature": N_("A signature is missing, malformed or does not hold."),
+    "protocol": N_("A recorded request was refused, or a router's reply is wrong."),
+    "flow": N_("The messages of one conversation do not fit together. Needs --flows."),
+    "delivery": N_("Something went wrong between send and commit. Needs --conformance."),
+}
+"""Each with what its rules are about."""
+RULES = {rule.id: rule for rule in sorted(_DEFINED, key=lambda r: [*CATEGORIES].index(r.category))}
 NO_VERDICT = {
     input_rules.UNREADABLE_CAPTURE: Unchecked.UNREADABLE,
     input_rules.INCOMPLETE_CAPTURE: Unchecked.INCOMPLETE,
