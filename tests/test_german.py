@@ -1,6 +1,7 @@
 import re
 import runpy
 import shutil
+import tomllib
 from string import Formatter
 
 import pytest
@@ -14,6 +15,7 @@ from ucri2_validate.rules.index import EXPLAINED
 TOOL = runpy.run_path(ROOT / "tools/translations.py")
 PO_FILE = ROOT / "ucri2_validate/locale/de/LC_MESSAGES/messages.po"
 CATALOGUE = TOOL["read"](PO_FILE)
+GLOSSARY = tomllib.loads((PO_FILE.parents[1] / "glossary.toml").read_text("utf-8"))
 COMPACT = valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "19480217"})
 
 
@@ -23,6 +25,18 @@ def forms(text):
 
 def arguments(template):
     return {name for _, name, _, _ in Formatter().parse(template) if name is not None}
+
+
+def replaced_words(text):
+    """Each word of the text that the glossary replaces. Arguments and options are not German."""
+    prose = " ".join(re.sub(r"\{\w+\}|--[a-z-]+", "", text).lower().split())
+    found = []
+    for term in GLOSSARY.values():
+        rest = prose
+        for allowed in term.get("except", []):
+            rest = rest.replace(allowed.lower(), "")
+        found += [word for word in term.get("replaces", []) if word.lower() in rest]
+    return found
 
 
 def test_the_catalogue_has_the_sentences_of_the_source():
@@ -39,6 +53,34 @@ def test_every_sentence_is_translated_with_the_same_arguments():
     ]
     remedy = f"write the German into {PO_FILE.relative_to(ROOT)}, then run `make translations`"
     assert faulty == [], remedy
+
+
+def test_the_german_keeps_to_the_glossary():
+    texts = [german for message in CATALOGUE if message.id for german in forms(message.string)]
+    texts += (ROOT / "docs/schnellstart.md").read_text("utf-8").split("\n\n")
+    faulty = {text: words for text in texts if (words := replaced_words(text))}
+    assert faulty == {}, "use the words of ucri2_validate/locale/de/glossary.toml"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("zwischen Routern", ["Router"]),
+        ("des Referenzrouters", ["Router"]),
+        ("Vorgänge mit Mängeln", ["Mängel"]),
+        ("die Client-API des Clients", ["Client"]),
+        ("ein Kommunikationsteilnehmer im KT-Register", []),
+        ("{router} mit --registry prüfen", []),
+    ],
+)
+def test_a_replaced_word_is_found_in_any_form(text, words):
+    assert replaced_words(text) == words
+
+
+def test_the_glossary_has_no_misspelt_key():
+    """The words under a misspelt "replaces" would not be looked for."""
+    keys = {key for term in GLOSSARY.values() for key in term}
+    assert keys == {"german", "replaces", "except", "note"}
 
 
 def test_the_compiled_catalogue_is_fresh():
