@@ -2,15 +2,18 @@
 
 import json
 import re
+import sys
 
 import pytest
 from faults import damaged_messages
 from hypothesis import given
 from hypothesis import strategies as st
-from support import INCIDENT, WITH_PATIENT, Renamed, envelope, line, lines, valid
+from support import INCIDENT, RESOURCES, WITH_PATIENT, Renamed, envelope, line, lines, valid
 
 from ucri2_validate.check.results import Detail
+from ucri2_validate.core.model import Rule, Severity
 from ucri2_validate.core.options import Options
+from ucri2_validate.fast.prefilters import GIVE_ONLY_ADVICE
 from ucri2_validate.read.files.sources import find_sources
 from ucri2_validate.run.whole_run import Runner
 
@@ -92,6 +95,31 @@ def promised_and_repaired(cli, write, content):
 )
 def test_the_count_of_repairs_is_what_fix_repairs(cli, write, text, number):
     assert promised_and_repaired(cli, write, text + "\n") == (number, number)
+
+
+@pytest.mark.parametrize(
+    "message",
+    [
+        valid(WITH_PATIENT, SLOPPY),
+        valid(WITH_PATIENT, SLOPPY | {"/issue": 5}),
+        valid(RESOURCES, {"/requestedResources": []}),
+        valid(INCIDENT, {"/missionLocation": {"address": None}}),
+        valid(WITH_PATIENT, {"/patients": Renamed("Patients")}),
+        envelope(WITH_PATIENT, valid(WITH_PATIENT, SLOPPY)),
+    ],
+    ids=["advice stays", "an error stays", "another app", "a new error", "renamed", "envelope"],
+)
+def test_the_forecast_holds_once_the_fast_path_pays_off(cli, message):
+    stream = lines(*[message] * 25)
+    assert cli(stdin=stream) == cli("--engine=jsonschema", stdin=stream)
+
+
+def test_the_checks_that_the_forecast_leaves_out_can_find_no_error():
+    modules = {sys.modules[check.__module__] for check in GIVE_ONLY_ADVICE}
+    rules = [value for module in modules for value in vars(module).values() if type(value) is Rule]
+    assert {(rule.category, rule.severity is Severity.ERROR) for rule in rules} == {
+        ("advice", False)
+    }
 
 
 _VALUES = st.sampled_from([None, [], "19480217", "2026-03-09T16:21:08", "de", "true", " 7 "])

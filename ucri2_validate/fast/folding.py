@@ -1,6 +1,6 @@
 """Folds the rules on values into a stricter schema, so that native code finds where to look."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from functools import cache, partial
 from typing import Any
 
@@ -12,6 +12,7 @@ from ..check.values import checks_for
 from ..core.model import Path, SchemaId
 from ..core.patterns import portable
 from ..core.pointers import last_name
+from ..rules.hooks import ValueCheck
 from ..rules.input import garbled_text
 from .prefilters import FOR_VALUES
 
@@ -39,13 +40,15 @@ Accepts = Callable[[Any], bool]
 class FoldedSchema:
     """Compiles each of its schemas when it is first needed."""
 
-    def __init__(self, schema: SchemaId, shape: Shape) -> None:
+    def __init__(self, schema: SchemaId, shape: Shape, without: Set[object]) -> None:
+        """`without` are the checks to leave out."""
         self._id = schema
         self._shape = shape
+        self._without = without
         self.unfolded = [
             path
             for path, inner in shape.by_path.items()
-            if not FOR_VALUES.keys() >= set(checks_for(schema, last_name(path), inner))
+            if not FOR_VALUES.keys() >= set(self._checks(last_name(path), inner))
         ]
         """Where a check applies that has no prefilter."""
         self.strict = cache(partial(self._compile, keywords=True))
@@ -65,6 +68,9 @@ class FoldedSchema:
             failing = failing_paths(value)
         return False, [*dict.fromkeys(failing + paths)]
 
+    def _checks(self, name: str | None, shape: Shape) -> list[ValueCheck]:
+        return [check for check in checks_for(self._id, name, shape) if check not in self._without]
+
     def _compile(self, garbled: bool, *, keywords: bool) -> NativeSchema:
         return NativeSchema(self._fold(None, self._shape, keywords=keywords, garbled=garbled))
 
@@ -82,7 +88,7 @@ class FoldedSchema:
         own |= {"minimum": -_ORDINARY_NUMBER, "maximum": _ORDINARY_NUMBER}
         own |= {"items": inner(name, shape.items)} if shape.items else {"maxItems": 0}
         demands = [own]
-        for check in checks_for(self._id, name, shape):
+        for check in self._checks(name, shape):
             if check in FOR_VALUES and (garbled or check is not garbled_text):
                 demands.append(FOR_VALUES[check](shape))
         if keywords:

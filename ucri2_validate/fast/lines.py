@@ -1,6 +1,6 @@
 """The way of a clean line: one look-up and one native call. All else gets the full check."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Set
 from functools import cache, lru_cache
 from typing import Any, NamedTuple, TypeVar
 
@@ -55,8 +55,9 @@ Clean = CleanBlock | CleanDocument
 class FastPath:
     """Keeps a route for each set of top-level names, and for an envelope's ids."""
 
-    def __init__(self, context: Context) -> None:
-        self._context = context
+    def __init__(self, context: Context, without: Set[object] = frozenset()) -> None:
+        """A message counts as clean whatever the checks in `without` may find in it."""
+        self._context, self._without = context, without
         self._documents_seen = 0
         self._folded = cache(self._fold)
         self._names_fit = cache(self._compile_names)
@@ -80,7 +81,7 @@ class FastPath:
         """What is certainly clean of a reader's item, and the rest of it, in their order."""
         if isinstance(item, Lines):
             return self._sift_lines(item)
-        if isinstance(item, Document) and (match := self._match_document(item)):
+        if isinstance(item, Document) and (match := self.match_document(item)):
             return (CleanDocument(item, match),)
         return (item,)
 
@@ -97,7 +98,7 @@ class FastPath:
         if clean:
             yield CleanBlock(lines, len(lines.raws) - len(clean), clean)
 
-    def _match_document(self, document: Document) -> Match | None:
+    def match_document(self, document: Document) -> Match | None:
         self._documents_seen += 1
         text, value = document.text, document.value
         if self._documents_seen <= _DOCUMENTS_TO_PAY_OFF or type(value) is not dict:
@@ -109,7 +110,7 @@ class FastPath:
 
     def _fold(self, schema: SchemaId) -> FoldedSchema | None:
         shape = self._context.catalog.shape(schema)
-        return FoldedSchema(schema, shape) if can_fold(shape) else None
+        return FoldedSchema(schema, shape, self._without) if can_fold(shape) else None
 
     def _identify(self, value: Any, raw: bytes = b"") -> Message | None:
         message = identify(Document(FileText(raw), value), self._context)
@@ -217,7 +218,7 @@ class FastPath:
         checks = []
         for check, having in MESSAGE_CHECKS["envelope" if sample.is_envelope else "content"]:
             is_idle = check in NEED_A_REGISTRY and self._context.registry is None
-            if is_idle or (having and having.isdisjoint(possible)):
+            if is_idle or check in self._without or (having and having.isdisjoint(possible)):
                 continue
             if check not in SETTLED_BY_NAMES:
                 checks.append((check, having))

@@ -74,6 +74,18 @@ SETTLED_BY_NAMES: set[MessageCheck] = {
 }
 """These say the same of all valid UTF-8 lines with the same top-level names and payload ids."""
 
+GIVE_ONLY_ADVICE: frozenset[ValueCheck | MessageCheck] = frozenset(
+    {
+        *(advice.non_utc_timestamp, advice.long_text, advice.unknown_country),
+        *(advice.arrival_before_pickup, advice.birth_after_sending),
+        *(advice.proposal_without_rejection, advice.request_id_twice),
+        *(plausibility.nil_uuid, plausibility.unset_time, plausibility.odd_coordinate),
+        *(plausibility.negative_count, plausibility.empty_required_text),
+        *(plausibility.start_after_dispatch, plausibility.age_against_birth),
+    }
+)
+"""Their rules are all of the category "advice", in which none is an error."""
+
 NEED_A_REGISTRY: set[MessageCheck] = {
     transport.destination,
     transport.forbidden_app,

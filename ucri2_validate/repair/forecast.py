@@ -6,10 +6,11 @@ that is written or shown.
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..check.checker import Checker, Verdict
+from ..core.model import Match
 from ..core.pointers import value_at
 from ..detect.messages import Message, identify_again
 from ..read.text.document import Document
@@ -17,8 +18,11 @@ from ..rules.fault import REMOVE, Fault
 from .trial import Found, faults_of, objection
 from .values import repaired_value
 
+Vouch = Callable[[Document], Match | None]
+"""Tells quickly what a document is, if it certainly has no finding other than advice."""
 
-def would_pass(verdict: Verdict, repairs: Sequence[Found], checker: Checker) -> bool:
+
+def would_pass(verdict: Verdict, repairs: Sequence[Found], checker: Checker, vouch: Vouch) -> bool:
     message = verdict.message
     own, payload = faults_of(message, repairs), message.payload
     of_payload = faults_of(payload, repairs) if payload else []
@@ -34,7 +38,23 @@ def would_pass(verdict: Verdict, repairs: Sequence[Found], checker: Checker) -> 
     except (ValueError, LookupError):  # The repairs contradict each other.
         return False
     document = Document(message.document.text, value, message.document.path)
+    if _needs_no_check(message, repairs, document, vouch):
+        return True
     return not objection(verdict, repairs, identify_again(message, document), checker)
+
+
+def _needs_no_check(
+    message: Message, repairs: Sequence[Found], repaired: Document, vouch: Vouch
+) -> bool:
+    """Only an error, a repaired rule's finding or another schema can speak against a repair."""
+    # A match does not tell the kind of an envelope. And the bytes that `vouch` looks at are too
+    # many if the message is one of several in them.
+    if message.is_envelope or repaired.path:
+        return False
+    if any(fault.rule.category == "advice" for _, fault in repairs):
+        return False
+    match = vouch(repaired)
+    return match is not None and match.chosen_by != "envelope" and match.schema == message.schema
 
 
 def _edits_as_meant(holder: Message, faults: list[Fault]) -> bool:

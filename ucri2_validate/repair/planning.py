@@ -7,7 +7,7 @@ from ..check.checker import Checker, Verdict
 from ..core.model import Rule
 from ..core.sentences import Sentence, say
 from .changes import Change
-from .forecast import would_pass
+from .forecast import Vouch, would_pass
 from .policy import withhold_repairs
 from .times import settle_times
 from .trial import Found, Passed, try_repairs
@@ -27,9 +27,10 @@ class Plan(NamedTuple):
 
 
 class Planner:
-    def __init__(self, checker: Checker, ignored: frozenset[Rule]) -> None:
+    def __init__(self, checker: Checker, ignored: frozenset[Rule], vouch: Vouch) -> None:
         self._checker = checker
         self._ignored = ignored
+        self._vouch = vouch
 
     def plan(
         self,
@@ -57,7 +58,7 @@ class Planner:
         """The verdict that `plan` gives, at less cost, for a report that needs no changes."""
         verdict = withhold_repairs(settle_times(verdict), around, recorded, kept_because)
         wanted = self._wanted(verdict)
-        if not wanted or would_pass(_with(verdict, recorded), wanted, self._checker):
+        if not wanted or would_pass(_with(verdict, recorded), wanted, self._checker, self._vouch):
             return verdict
         return self._tried(verdict, recorded).verdict
 

@@ -11,6 +11,7 @@ from ..core.lazy import lazy
 from ..core.options import Options
 from ..detect.context import Context
 from ..fast.lines import Clean, FastPath
+from ..fast.prefilters import GIVE_ONLY_ADVICE
 from ..read.files.reader import FileReader
 from ..read.files.sources import Expected
 from ..read.records.lines import Lines
@@ -61,7 +62,8 @@ class Stages:
     def planner(self) -> "Planner":
         from ..repair.planning import Planner
 
-        return Planner(self.checker, self.results.ignored)
+        but_for_advice = FastPath(self.context, without=GIVE_ONLY_ADVICE)
+        return Planner(self.checker, self.results.ignored, but_for_advice.match_document)
 
     def read(
         self, file: BinaryIO, expected: Expected, before_read: Callable[[], None] | None = None
