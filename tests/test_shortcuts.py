@@ -131,3 +131,13 @@ def test_many_documents_get_what_each_gets_alone():
     seasoned = Validator()
     for path in documents:
         assert seasoned.validate_paths(path) == validator(engine="jsonschema").validate_paths(path)
+
+
+@pytest.mark.parametrize("value", ["null", "true", "1.5", "1e999", "1" + "0" * 400])
+@pytest.mark.parametrize(
+    "pointer", ["/issue", "/patients", "/patients/0/age", "/patients/0/healthInsuranceInformation"]
+)
+def test_a_plain_value_of_a_wrong_type_has_one_finding_by_both_ways(pointer, value):
+    text = line(valid(WITH_PATIENT, {pointer: "HERE"})).replace('"HERE"', value)
+    [result] = check_all(text)
+    assert len(result.findings) == 1

@@ -26,6 +26,7 @@ _KEYWORDS_OF = {
 _TYPED_KEYWORDS = set().union(*_KEYWORDS_OF.values())
 _SAID_BY_THE_SHAPE = {"$ref", "allOf", "properties", "items", *CLOSING_KEYWORDS, *ANNOTATIONS}
 _FOLDABLE = (_SAID_BY_THE_SHAPE | _TYPED_KEYWORDS | {"type", "enum", "anyOf"}) - {"not"}
+_PLAIN_TYPES = ("null", "boolean", "number")
 _ORDINARY_NUMBER = 2**53
 """Far below the limit on numbers, with which the library compares slowly."""
 _TIGHTER: dict[str, Callable[[Any, Any], Any]] = {
@@ -93,7 +94,9 @@ class FoldedSchema:
                 demands.append(FOR_VALUES[check](shape))
         if keywords:
             demands += [{k: p[k] for k in p.keys() - _SAID_BY_THE_SHAPE} for p in shape.parts]
-        return _joined(demands, shape.types)
+            return _joined(demands, shape.types)
+        # A plain value of a wrong type gets the engine's error, and then no rule looks at it.
+        return _joined(demands, shape.types and [*dict.fromkeys((*shape.types, *_PLAIN_TYPES))])
 
 
 def _matches(value: Any, pattern: Path, path: Path) -> Iterator[Path]:
