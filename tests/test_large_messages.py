@@ -51,7 +51,7 @@ def test_a_flood_of_like_faults_keeps_the_words_of_each(cli):
     assert findings(cli, catalogue(faulty))[:50] == findings(cli, catalogue(few))
 
 
-@pytest.mark.parametrize("before_the_border", [0, 3, 20])
+@pytest.mark.parametrize("before_the_border", [0, 1, 2, 3])
 def test_a_credential_is_masked_where_two_slices_of_a_long_text_meet(cli, before_the_border):
     head = line(valid(CATALOGUE))[:-1] + ","
     text = head.ljust(65_536 - before_the_border - 1) + f'"pwd": {json.dumps("hunter2")}}}'

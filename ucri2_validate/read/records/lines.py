@@ -33,14 +33,14 @@ class Lines(NamedTuple):
 
 def whole_lines(buffer: Buffer) -> Iterator[Lines]:
     """Ends before the first line of any other kind."""
-    while block := _next_block(buffer):
-        raws = io.BytesIO(block).readlines()
+    while raws := io.BytesIO(_next_block(buffer)).readlines():
         values = _objects(raws)
         complete = len(values) == len(raws)
         if values:
             lines = Lines(buffer.line, buffer.dropped + buffer.start, raws[: len(values)], values)
             buffer.line += len(values)
-            buffer.start += len(block) if complete else sum(map(len, lines.raws))
+            buffer.start += sum(map(len, lines.raws))
+            buffer.forget()  # Else a huge line would stay there too while it is checked.
             yield lines
         if not complete or (buffer.start == len(buffer.data) and not buffer.refill()):
             return
