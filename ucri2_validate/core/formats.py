@@ -19,13 +19,13 @@ def day_number(text: str) -> int | None:
     match = _DATE.fullmatch(text)
     if not match:
         return None
-    year, month, day = map(int, match.groups())
     try:
+        if match[1] != "0000":
+            return date.fromisoformat(text).toordinal()
         # Python has no year 0, but the calendar repeats every 400 years.
-        ordinal = date(year or 400, month, day).toordinal()
+        return date(400, int(match[2]), int(match[3])).toordinal() - _DAYS_IN_400_YEARS
     except ValueError:
         return None
-    return ordinal if year else ordinal - _DAYS_IN_400_YEARS
 
 
 @lru_cache(maxsize=16)  # Several rules ask about the same few times of a message.

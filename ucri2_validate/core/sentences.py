@@ -40,7 +40,7 @@ class Sentence(NamedTuple):
 
     def or_redacted(self, other: "Sentence") -> "Sentence":
         """For a sentence that gives a value away by its very choice, or is useless without it."""
-        return self._replace(redacted=other)
+        return Sentence(self.template, self.arguments, self.plural, other)
 
 
 def say(template: str, /, **arguments: Any) -> Sentence:

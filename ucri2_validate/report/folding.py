@@ -32,7 +32,9 @@ class Folding:
         if is_new_party or shown.total() < (1 if group.cause else most):
             shown[finding.party] += 1
             return True
-        folded = self._folded.setdefault(group, _Folded(source))
+        if group not in self._folded:
+            self._folded[group] = _Folded(source)
+        folded = self._folded[group]
         folded.by_party[finding.party] += 1
         if folded.source != source:
             folded.source, folded.files = source, folded.files + 1

@@ -1,6 +1,7 @@
 """The default engine, jsonschema-rs."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import jsonschema_rs
@@ -9,6 +10,8 @@ from ...catalog.linking import CLOSING_KEYWORDS, Schema
 from ...core.model import Path
 from ...core.pointers import walk
 from . import Violation, violation
+
+_ROUTES_REMEMBERED = 1024
 
 
 class NativeSchema:
@@ -20,24 +23,27 @@ class NativeSchema:
         )
         self._errors = validator.iter_errors
         self.accepts = validator.is_valid
+        self._broken_at = lru_cache(_ROUTES_REMEMBERED)(self._find_broken)
 
     def violations(self, value: Any) -> Iterator[Violation]:
         for error in self._errors(value):
-            route = error.schema_path
-            closing = route[-1] in CLOSING_KEYWORDS and hasattr(error.kind, "unexpected")
-            expected = error.kind.as_dict()["unexpected"] if closing else self._keyword(route)
-            yield violation(_path(value, error), route, expected)
+            route, path = error.schema_path, _path(value, error)
+            if route[-1] in CLOSING_KEYWORDS and hasattr(error.kind, "unexpected"):
+                yield violation(path, route, error.kind.as_dict()["unexpected"])
+            else:
+                yield Violation(path, *self._broken_at(*route))
 
     def failing_paths(self, value: Any) -> list[Path]:
         if self.accepts(value):  # Several times quicker than asking for no errors.
             return []
         return list(dict.fromkeys(_path(value, error) for error in self._errors(value)))
 
-    def _keyword(self, route: list[str | int]) -> Any:
+    def _find_broken(self, *route: str | int) -> tuple[str, Any]:
+        """The keyword at the end of a way through the schema, and its value."""
         found: Any = self._schema
         for step in route:
             found = found[int(step)] if isinstance(found, list) else found.get(str(step), {})
-        return found
+        return violation((), list(route), found)[1:]
 
 
 def _path(root: Any, error: jsonschema_rs.ValidationError) -> Path:
