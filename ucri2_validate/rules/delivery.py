@@ -155,7 +155,9 @@ def missing_commit(client: str, fetches: int, first: Location) -> Fault:
         number=Public(fetches),
         place=_place(first),
     )
-    hint = say('commit the highest "sequenceId" that was received before polling again')
+    hint = say(
+        'store the received messages, then commit their highest "sequenceId" before polling again'
+    )
     return _fault(MISSING_COMMIT, client, text, hint, first)
 
 

@@ -109,7 +109,10 @@ def completion_without_acceptance(thread: Thread) -> Found:
                     "this {kind} is sent although the {other} at {place} has not been accepted"
                 )
             message = say(template, kind=reply.turn.kind, other=before.kind, place=before.place)
-            hint = say("send it only after an acknowledgement that accepts the request")
+            hint = say(
+                "send it only if the request was really accepted, and after the acknowledgement "
+                "that says so"
+            )
             # If only the asking side was recorded, a router may have lost the acceptance.
             is_sure = (
                 before.role is Role.ANSWER or reply.turn.is_seen_sent or not reply.turn.routers
@@ -187,7 +190,10 @@ def wrong_direction(thread: Thread) -> Found:
                 other=request.kind,
                 place=request.place,
             )
-            hint = say("only the control room that was asked replies; swap source and destination")
+            hint = say(
+                "only the control room that was asked may reply; if this is its reply, swap source "
+                "and destination"
+            )
             yield reply.turn, flow_fault(WRONG_DIRECTION, message, hint, request, reply.turn.client)
 
 

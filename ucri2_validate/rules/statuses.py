@@ -47,7 +47,10 @@ def failed_send(thread: Thread) -> Found:
                     "success"
                 )
             message = say(template, kind=turn.kind, status=Public(turn.failure or 0))
-            hint = say("send it again with the same messageId, until the router accepts it")
+            hint = say(
+                "find the cause and send it again with the same messageId, or reach the other "
+                "control room in another way"
+            )
             yield turn, flow_fault(FAILED_SEND, message, hint)
 
 
@@ -84,7 +87,9 @@ def delivery_failed(thread: Thread) -> Found:
                 place=original.place,
                 code=code,
             )
-        hint = say("send it again, or reach the other control room in another way")
+        hint = say(
+            "send it again with the same messageId, or reach the other control room in another way"
+        )
         yield status, flow_fault(DELIVERY_FAILED, message, hint, original)
 
 
@@ -123,7 +128,10 @@ def invalid_status(thread: Thread) -> Found:
                 place=original.place,
                 receiver=original.receiver,
             )
-            hint = say('put the message\'s own destination into "destination"')
+            hint = say(
+                'check "refMessageId"; if it is right, set "destination" to that message\'s '
+                "destination"
+            )
         # Of two routers, either may have written the status.
         hosts = {*status.routers, *original.routers}
         party = status.routers[0] if status.routers and len(hosts) == 1 else None
@@ -157,5 +165,5 @@ def resent_with_new_id(thread: Thread) -> Found:
                 other=first.kind,
                 place=first.place,
             )
-            hint = say("keep the messageId when a message is sent again")
+            hint = say("keep the messageId when the same message is sent again")
             yield turn, flow_fault(RESENT_WITH_NEW_ID, message, hint, first, turn.client)
