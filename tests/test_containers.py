@@ -232,7 +232,7 @@ def test_a_damaged_capture_has_no_router_code():
 
 
 def test_a_bracket_too_many_is_named():
-    assert "closes nothing" in check_all(pretty(GOOD) + "}\n")[-1].findings[0].message
+    assert "has no opening one" in check_all(pretty(GOOD) + "}\n")[-1].findings[0].message
 
 
 def test_strings_within_strings_end_at_the_depth_limit():

@@ -77,8 +77,8 @@ def test_an_error_that_was_reported_may_stay_in_a_renamed_member(fix):
 @pytest.mark.parametrize(
     ("spoil", "reason"),
     [
-        (lambda new: new + '"', "not say what was meant"),
-        (lambda new: new + "x", "not say what was meant"),
+        (lambda new: new + '"', "change the meaning"),
+        (lambda new: new + "x", "change the meaning"),
     ],
     ids=["no JSON", "another value"],
 )
@@ -100,7 +100,7 @@ def test_an_edit_that_breaks_an_envelopes_data_member_is_never_written(fix, monk
     )
     message = envelope(ANSWER, valid(ANSWER, {"/status": "ACCEPTED"}))
     after, reasons = fix(message, counted_with=["--diff"])
-    assert (after, reasons) == (message, ["the repaired text would not say what was meant"])
+    assert (after, reasons) == (message, ["the repair would change the meaning of the message"])
 
 
 def test_new_quotes_are_escaped_inside_an_envelopes_data(fix):
@@ -180,7 +180,7 @@ def test_a_repair_that_leaves_its_finding_is_not_made(fix, monkeypatch):
     monkeypatch.setattr("ucri2_validate.rules.quirks.with_hyphens", lambda _: "1948-02-17 ")
     monkeypatch.setattr("ucri2_validate.rules.quirks.is_date", lambda _: True)
     message = valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "19480217"})
-    assert fix(message) == (message, ["the repair would not end this finding"])
+    assert fix(message) == (message, ["the repair would not remove this finding"])
 
 
 def test_the_whole_file_is_read_again_before_it_is_written(cli, write, monkeypatch):
@@ -189,7 +189,7 @@ def test_the_whole_file_is_read_again_before_it_is_written(cli, write, monkeypat
     before = write("m.jsonl", f"{line(SMALL)}\n{line(SMALL | {'issue': None})}\n").read_bytes()
     run = cli("--fix", "m.jsonl")
     assert (run.code, Path("m.jsonl").read_bytes()) == (1, before)
-    assert "would not say what was meant" in " ".join(run.out.split())
+    assert "would change the meaning" in " ".join(run.out.split())
 
 
 @pytest.mark.parametrize(

@@ -137,7 +137,7 @@ _DUTIES = (
     Duty(
         "valid-registry",
         (ROUTER,),
-        N_("The entries of its registry are lawful"),
+        N_("The entries of its registry follow the standard"),
         N_("record its reply to GET /registry"),
         plural("{count} reply", "{count} replies"),
     ),

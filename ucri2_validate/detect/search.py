@@ -33,7 +33,7 @@ _DROPPED = ReadProblem(
     kind="missing",
 ).at(0, len("null"))
 _PACKED = ReadProblem(
-    say("this holds UCRI2 members, but packed in a way that we cannot undo"),
+    say("this holds UCRI2 members, but in an encoding that we cannot decode"),
     say("decode it, or save the attachment as a file, and check that"),
     kind="unreadable",
 )

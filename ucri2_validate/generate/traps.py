@@ -40,7 +40,7 @@ def _of_an_object(place: Place) -> Iterator[Change]:
     old, new = "additionalInfo", "additionalInformation"
     if shape.closed and new in shape.members and not shape.declares(old):
         text = place.maker.build(shape.members[new], SMALLEST)
-        purpose_here = say("the name of version 0.1 for the free text")
+        purpose_here = say("the free text under the name that it had in version 0.1")
         yield Change("old-name", purpose_here, without(value, new) | {old: text}, (old,))
 
 

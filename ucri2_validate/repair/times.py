@@ -63,7 +63,9 @@ def _converted(fault: Fault, zone: "ZoneInfo") -> Fault:
         reason = say("the clocks change in {zone}, so this time exists twice or never", zone=name)
         return fault._replace(withheld=reason)
     repair = utc.isoformat()[:_SECONDS] + written[_SECONDS:]
-    hint = say("write {value}, which is this time of {zone} in UTC", value=repair, zone=name)
+    hint = say(
+        "write {value}, which is this time converted from {zone} to UTC", value=repair, zone=name
+    )
     hint = hint.or_redacted(say("convert it from {zone} to UTC", zone=name))
     return fault._replace(repair=repair, hint=hint, assumes_utc=False)
 

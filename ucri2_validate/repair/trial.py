@@ -18,8 +18,8 @@ from .values import removed_path, repaired_value
 
 Found = tuple[Message, Fault]
 
-DAMAGED = say("the repaired text would not say what was meant")
-_STILL_THERE = say("the repair would not end this finding")
+DAMAGED = say("the repair would change the meaning of the message")
+_STILL_THERE = say("the repair would not remove this finding")
 
 
 class Passed(NamedTuple):

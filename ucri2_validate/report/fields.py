@@ -63,7 +63,7 @@ def member_text(
     for paragraphs, by_schema in sections.items():
         for paragraph in paragraphs:
             yield from textwrap.wrap(visible(paragraph), width, subsequent_indent="    ")
-        yield render(say("It stands in:"))
+        yield render(say("It occurs in:"))
         for schema_id, places in by_schema.items():
             text = visible(f"{schema_id}  {', '.join(places)}")
             yield from textwrap.wrap(

@@ -129,7 +129,7 @@ def code_text(number: int, width: int, render: Renderer) -> Iterator[str]:
     api = apis.get(code.api or "", say("both APIs"))
     paragraphs = [
         say("A router gives it with HTTP {status}, on {api}.", status=Public(code.status), api=api),
-        say("No message shows it beforehand; a recorded reply does."),
+        say("This code cannot be predicted from a message. Only a recorded reply shows it."),
         say("Remedy: {remedy}.", remedy=say(code.remedy)),
     ]
     if code.rules:

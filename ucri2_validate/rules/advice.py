@@ -182,8 +182,8 @@ PROPOSAL_WITHOUT_REJECTION = Rule(
     Severity.WARNING,
     N_("An acceptance proposes an alternative"),
     N_(
-        "alternativeProposal belongs to a rejection, after which the other side may ask again. "
-        "Beside an acceptance it leaves open which of the two holds."
+        "alternativeProposal belongs to a rejection, after which the other side may ask again. In "
+        "an acceptance, it is unclear whether the requested or the proposed time applies."
     ),
     N_("patient_transport, description of the acknowledgement"),
     bad=Example(answer("accepted", **_PROPOSAL)),

@@ -29,9 +29,9 @@ LOST_MESSAGE = Rule(
     Severity.ERROR,
     N_("The destination polls in vain for a message that a router accepted"),
     N_(
-        "A router offers a message until it is committed or expires. Here a poll that began after "
-        "the send came back empty at least 5 seconds after it, and the message never came, or "
-        "came no more before it was committed. If it has to pass a second router, and the "
+        "A router offers a message until it is committed or expires. This is reported when a poll "
+        "begins after the send and comes back empty at least 5 seconds after the send, and no "
+        "later poll gets the message either. If the message has to pass a second router, and the "
         "forwarding was not recorded, the limit is 60 seconds and neither router is blamed. Needs "
         "--conformance and a HAR."
     ),
@@ -46,7 +46,7 @@ def lost_message(router: str | None, poll: Location, *, was_offered: bool) -> Fa
     template = N_("this message was accepted, but its destination polls in vain at {place}")
     if was_offered:
         template = N_("this message was not committed, but the poll at {place} no longer gets it")
-    hint = say("a router offers each message until it is committed or expires")
+    hint = say("a router must offer each message until it is committed or expires")
     return _fault(LOST_MESSAGE, router, say(template, place=_place(poll)), hint, poll)
 
 
@@ -73,7 +73,7 @@ def changed_in_transit(router: str | None, name: str, sent: Location) -> Fault:
         name=Public(name),
         place=_place(sent),
     )
-    hint = say("a router passes on messageId, source and payload unchanged")
+    hint = say("a router must pass on messageId, source and payload unchanged")
     return _fault(CHANGED_IN_TRANSIT, router, text, hint, sent)
 
 
@@ -99,7 +99,7 @@ def unwanted_status(router: str | None, ack: str, sent: Location) -> Fault:
         place=_place(sent),
         ack=Public(ack),
     )
-    hint = say('a router reports a successful delivery only for "ack": "ALL"')
+    hint = say('a router may report a successful delivery only for "ack": "ALL"')
     return _fault(UNWANTED_STATUS, router, text, hint, sent)
 
 
@@ -128,7 +128,7 @@ _STATUS_IS_DUE = {
 
 def missing_status(router: str | None, reason: str, poll: Location) -> Fault:
     text = say(_STATUS_IS_DUE[reason], place=_place(poll))
-    hint = say('a router sends the message_delivery_status that "ack" asks for')
+    hint = say('a router must send the message_delivery_status that "ack" asks for')
     return _fault(MISSING_STATUS, router, text, hint, poll)
 
 
@@ -185,7 +185,7 @@ def early_reply(router: str, seconds: float, delay: int) -> Fault:
         seconds=Public(int(seconds)),
         delay=Public(delay),
     )
-    hint = say('a router holds a poll until a message arrives or "maxDelay" has passed')
+    hint = say('a router must hold a poll until a message arrives or "maxDelay" has passed')
     return _fault(LONG_POLL_VIOLATION, router, text, hint)
 
 
@@ -195,7 +195,7 @@ def late_reply(router: str, seconds: float, delay: int) -> Fault:
         seconds=Public(int(seconds)),
         delay=Public(delay),
     )
-    hint = say('a router answers with HTTP 204 once "maxDelay" has passed')
+    hint = say('a router must answer with HTTP 204 once "maxDelay" has passed')
     return _fault(LONG_POLL_VIOLATION, router, text, hint)
 
 

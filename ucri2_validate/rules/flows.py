@@ -128,9 +128,9 @@ CONFLICTING_ANSWER = Rule(
     Severity.ERROR,
     N_("One request is both accepted and rejected, or an incident ends twice"),
     N_(
-        "The asking side cannot tell who is in charge. A new request between the two answers "
-        "makes them lawful, and so does a second acceptance. The acceptance of a resource request "
-        "may be withdrawn until resources are named. Needs --flows."
+        "The asking side cannot tell who is in charge. Two different answers are allowed if a new "
+        "request lies between them. A second acceptance is allowed too. The acceptance of a "
+        "resource request may be withdrawn until resources are named. Needs --flows."
     ),
     N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=talk(incident(), _REJECTED, answer()),
@@ -143,8 +143,13 @@ CONFLICTING_ANSWER = Rule(
 def conflicting_answer(thread: Thread) -> Found:
     for reply in thread.replies:
         if (earlier := reply.contradicts) and reply.turn.role is Role.FOLLOW_UP:
-            message = say("the completion at {place} has ended this incident", place=earlier.place)
-            hint = say("complete an incident once; a resent completion is the same message")
+            message = say(
+                "this incident has already been ended by the completion at {place}",
+                place=earlier.place,
+            )
+            hint = say(
+                "send one completion for an incident; if it has to be resent, leave it unchanged"
+            )
             yield (
                 reply.turn,
                 flow_fault(CONFLICTING_ANSWER, message, hint, earlier, reply.turn.client),
@@ -222,7 +227,9 @@ def orphan_reply(thread: Thread) -> Found:
             id=thread.id,
             kind=first.kind,
         )
-        hint = say("check the id and the addresses; or the capture starts too late")
+        hint = say(
+            "check the id and the addresses; the capture may also have started after the request"
+        )
         yield first, flow_fault(ORPHAN_REPLY, message, hint)
     for reply in thread.replies:
         if reply.unnamed_resource and (request := reply.request):
@@ -232,14 +239,20 @@ def orphan_reply(thread: Thread) -> Found:
                 other=request.kind,
                 place=request.place,
             )
-            hint = say("name it in a resource_acknowledgement first; or the capture lacks that")
+            hint = say(
+                "name the resource in a resource_acknowledgement first; the capture may also just "
+                "lack that message"
+            )
             yield reply.turn, flow_fault(ORPHAN_REPLY, message, hint, request)
     for status, original in thread.statuses:
         if status.outcome == 200 and not original:
             message = say(
                 "this status is about the message {id}, which is not in the input", id=status.ids[0]
             )
-            hint = say('check "refMessageId"; or the capture lacks the router\'s echo')
+            hint = say(
+                'check "refMessageId"; the capture may also lack the reply in which the router '
+                "gave the messageId"
+            )
             yield status, flow_fault(ORPHAN_REPLY, message, hint)
 
 
@@ -267,7 +280,9 @@ def unanswered_request(thread: Thread) -> Found:
         message = say(
             "this {kind} gets no answer for {id}", kind=request.kind, id=thread.id
         ).or_redacted(say("this {kind} gets no answer", kind=request.kind))
-        hint = say("the other side has to answer; or the capture ends too early")
+        hint = say(
+            "the other side has to answer; the capture may also have ended before the answer"
+        )
         is_sure = is_address(request.receiver) and request.is_answerable
         party = request.receiver if is_sure else None
         yield request, flow_fault(UNANSWERED_REQUEST, message, hint, party=party)

@@ -58,8 +58,9 @@ INCOMPLETE_CAPTURE = Rule(
     Severity.WARNING,
     N_("The recorder left out or cut what may be a message"),
     N_(
-        "A log line ends in the middle of a message, or a capture names a body that it does not "
-        "hold. What was sent may have been right or wrong: it is counted as not checked."
+        "A log line ends in the middle of a message, or a capture lacks the body of a request or a "
+        "reply. Nobody can tell whether the message that was sent was valid, so it is counted as "
+        "not checked."
     ),
     N_("The capture itself; no rule of the standard"),
     bad=Example(f"07:42:10 sending {_NOTE[:70]}", "--input-format log"),
@@ -92,7 +93,10 @@ _RULE_OF = {
 _NOTATIONS = {
     r": ?['\[{]": (N_("JavaScript's object notation"), "JSON.stringify(message)"),
     r"': ": (N_("Python's object notation"), "json.dumps(message)"),
-    r" ?= ?": (N_("an object's own text form"), "writeValueAsString(message), Serialize(message)"),
+    r" ?= ?": (
+        N_("an object's text representation"),
+        "writeValueAsString(message), Serialize(message)",
+    ),
 }
 
 
@@ -102,7 +106,7 @@ def unreadable_text(broken: Message) -> Iterator[Fault]:
     assert problem
     message, hint, stretch, kind = problem
     if broken.prefix and kind == "text":
-        hint = say('"data" holds the message as JSON text, neither base64 nor another format')
+        hint = say('"data" must hold the message as JSON text, not in base64 or another format')
     for follows, (form, call) in _NOTATIONS.items() if kind == "leftover" else ():
         if re.compile(follows).match(text.characters, stretch.end):
             message = say("this is {form}, which we cannot read", form=say(form))
@@ -145,7 +149,7 @@ def duplicate_keys(message: Message) -> Iterator[Fault]:
     for path, first, again in text.duplicates(start):
         earlier = text.span(first)
         said = say(
-            "{name} stands twice in one object, first at line {line}, column {column}",
+            "{name} occurs twice in one object, first at line {line}, column {column}",
             name=path[-1],
             line=Public(str(earlier.line)),
             column=Public(str(earlier.column)),

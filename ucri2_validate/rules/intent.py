@@ -88,7 +88,7 @@ def _of_a_name(node: Node, name: str, by_spelling: Intent) -> Intent | None:
             return Intent(with_meaning(say("move it into the object of the person whom it names")))
         return None
     if is_whole_name(name):
-        return Intent(with_meaning(say("split it into its two parts")))
+        return Intent(with_meaning(say("split it into the family name and the given name")))
     if not meant and by_spelling.meant not in (FAMILY, GIVEN):
         return None
     person = Person(dict(islice(node.value.items(), TYPOS_SOUGHT)))

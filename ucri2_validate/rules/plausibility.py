@@ -26,7 +26,7 @@ UNSET_VALUE = Rule(
         "field holds that was never set. A router delivers them. A date of birth of 1970-01-01 "
         "is real, and is not reported."
     ),
-    N_("No rule of the standard: a certain bug in the sender"),
+    N_("No rule of the standard, but clearly a bug in the sender"),
     bad=Example(incident(sentByDispatcherAt="0001-01-01T00:00:00Z")),
     good=Example(with_patient(dateOfBirth="1970-01-01")),
     no_duty=ONLY_ERRORS_COUNT,

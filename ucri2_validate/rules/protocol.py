@@ -151,11 +151,11 @@ _ANOMALIES: dict[str, tuple[Sentence, Sentence]] = {
     "falls": (say('this "sequenceId" is lower than an earlier one'), _RISING),
     "changes": (
         say('this message came before with another "sequenceId"'),
-        say("a router keeps a message's number until it is committed"),
+        say("a router must keep a message's number until it is committed"),
     ),
     "returns": (
         say("this message was committed, and is delivered again"),
-        say("a router drops all messages up to the committed number"),
+        say("a router must drop all messages up to the committed number"),
     ),
 }
 

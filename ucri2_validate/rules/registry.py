@@ -33,10 +33,10 @@ FAULTY_REGISTRY_ENTRY = Rule(
     Severity.WARNING,
     N_("A registry entry satisfies its schema, but not the standard's text"),
     N_(
-        "Every participant has an id of its own and supports transport_layer_messages. It may "
-        "list only optional messages as unsupported. One that signs has a public key in "
-        "base64url, without private parts. An app id that is nearly a standard one is taken for "
-        "a slip; a vendor's own ids are lawful. The file given to --registry is checked too."
+        "Every participant has an id of its own and supports transport_layer_messages. It may list "
+        "only optional messages as unsupported. One that signs has a public key in base64url, "
+        "without private parts. An app id that is nearly a standard one is taken for a typo; a "
+        "vendor's own ids are allowed. The file given to --registry is checked too."
     ),
     N_("Transport layer 2.0.0, registry; the app documents, on optional messages"),
     bad=_entry("incident_transfer"),

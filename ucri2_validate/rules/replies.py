@@ -28,7 +28,7 @@ INVALID_REPLY = Rule(
     duty="valid-replies",
 )
 
-_ECHO = say("a router answers a send with 200 and the envelope that it took")
+_ECHO = say("a router must answer a send with 200 and the envelope that it accepted")
 _ONLY_FOR = {
     "client": N_("the code {code} belongs to the client API, not to that between routers"),
     "p2p": N_("the code {code} belongs to the API between routers, not to the client API"),
@@ -61,7 +61,7 @@ def error_without_a_code(trip: RoundTrip) -> Found:
     is_routers = trip.is_conformance_test and call.endpoint.name and call.status in (400, 500)
     if is_routers and not trip.error and (call.response or call.reply_is_empty):
         message = say("this HTTP {status} has no error code", status=Public(str(call.status)))
-        hint = say('a router answers every error with JSON that has "code" and "reason"')
+        hint = say('a router must answer every error with JSON that has "code" and "reason"')
         yield None, Fault(INVALID_REPLY, (), message, hint, outside=call.status_place)
 
 
@@ -126,7 +126,7 @@ def wrong_items(trip: RoundTrip) -> Found:
             most,
             items=Public(len(items)),
         )
-        hint = say('a router gives no more than "maxMessages" of the request')
+        hint = say('a router may return at most as many messages as the request\'s "maxMessages"')
         yield trip.answer, Fault(INVALID_REPLY, ("messages",), message, hint, on_key=True)
     elif type(stated) is int and 0 < stated < len(items):
         message = say(
@@ -134,15 +134,20 @@ def wrong_items(trip: RoundTrip) -> Found:
             items=Public(len(items)),
             most=Public(stated),
         )
-        hint = say('a router gives no more than "maxMessages" of the request')
+        hint = say('a router may return at most as many messages as the request\'s "maxMessages"')
         yield trip.answer, Fault(INVALID_REPLY, ("maxMessages",), message, hint)
     for item in items:
         address = member(item.value, "destination")
         if type(wanted) is list and type(address) is str and address not in wanted:
             message = say("this item is for {address}, which was not asked for", address=address)
-            hint = say("a router gives only the messages for the request's destinations")
+            hint = say(
+                "a router may return only messages for the destinations that the request names"
+            )
             yield item, Fault(INVALID_REPLY, ("destination",), message, hint)
         if item.named and item.named.message == "participant_availability_update":
             message = say("an availability update is handed to a client")
-            hint = say("a router keeps such updates to itself, and shows the state in its registry")
+            hint = say(
+                "a router must not deliver such updates to a client; it shows availability in its "
+                "registry"
+            )
             yield item, Fault(INVALID_REPLY, ("payload", "schemaId"), message, hint)

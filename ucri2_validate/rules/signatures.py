@@ -25,7 +25,7 @@ BAD_SIGNATURE = Rule(
     "bad-signature",
     "signature",
     Severity.ERROR,
-    N_("The signature does not hold"),
+    N_("The signature is not valid"),
     N_(
         "Either source, destinations or payload were altered after signing, or the signature "
         "was not made with the source's key from the registry; the finding says which. Only "
@@ -166,7 +166,7 @@ MALFORMED_SIGNATURE = Rule(
     "malformed-signature",
     "signature",
     Severity.WARNING,
-    N_("The signature does not have the form of one"),
+    N_("The signature is malformed"),
     N_(
         "A signature is a compact JWS whose header names the type UCRI_PLAIN and the algorithm "
         "RS256. This needs no registry. Where one shows that the signature does not hold, the "

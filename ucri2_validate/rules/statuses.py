@@ -104,8 +104,8 @@ INVALID_STATUS = Rule(
     Severity.ERROR,
     N_("A delivery status is about a status, or names another destination"),
     N_(
-        "A status is never confirmed in its turn, or two routers would confirm each other "
-        "forever. Its destination is that of the message that it is about. Needs --flows."
+        "No status may be sent for a status, or two routers would confirm each other forever. A "
+        "status must name the destination of the message that it is about. Needs --flows."
     ),
     N_("transport_layer_messages, message_delivery_status"),
     bad=talk(ASKED, _status(200, destination=SIGNER), ANSWERED),
@@ -119,7 +119,7 @@ def invalid_status(thread: Thread) -> Found:
     for status, original in thread.invalid_statuses:
         if original.role is Role.STATUS:
             message = say("this status is about the status at {place}", place=original.place)
-            hint = say("send no status for a status")
+            hint = say("do not send a delivery status for a delivery status")
         else:
             message = say(
                 "this status names {named}, but the {other} at {place} went to {receiver}",

@@ -35,7 +35,7 @@ _WIDEST_ROW = 200
 """Base64 up to this length at the end of a line may go on in the next."""
 _MEMBERS_GO_ON = re.compile(rb'\s*,\s*"\w+"\s*:')
 _AMBIGUOUS = ReadProblem(
-    say("the logger's quoting does not show which backslashes are the message's own"),
+    say("the logger's quoting hides which backslashes belong to the message"),
     say("log the text unquoted, as Serilog's {{Body:l}} does, or write the log as JSON"),
     kind="unreadable",
 )

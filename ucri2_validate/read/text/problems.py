@@ -51,7 +51,7 @@ MISSING_COMMA = ReadProblem(
 )
 TOO_DEEP = ReadProblem(
     say("the JSON is nested more than {levels} levels deep", levels=Public(MAX_DEPTH)),
-    say("no message needs that; look for a loop in the sender"),
+    say("no message is that deep; look for a circular reference in the sender"),
     kind="limit",
 )
 TOO_LARGE_NUMBER = ReadProblem(
@@ -68,7 +68,7 @@ CUT_LINE = ReadProblem(
 SHORTENED_LINE = CUT_LINE._replace(hint=_RECORD_ALL)
 """For a cut that the recorder has marked as its own."""
 TORN = ReadProblem(
-    say("this JSON is broken over several lines in a way that we cannot undo"),
+    say("this JSON is wrapped over several lines, and we cannot join them again"),
     say("record or export it without wrapping, with each message on one line"),
     kind="unreadable",
 )
@@ -88,7 +88,7 @@ DAMAGED_BODY = ReadProblem(
 )
 LEFTOVER = ReadProblem(
     say("this holds UCRI2 members, but not as JSON that we can read"),
-    say("record the JSON text that is sent, or convert this to it"),
+    say("record the JSON text that is sent, or convert this text to JSON"),
     kind="leftover",
 )
 _SHORTENED = re.compile(rb"(?i)\.\.\.|\xe2\x80\xa6|truncat|\bmore (?:char|byte)")
@@ -143,7 +143,7 @@ _FOREIGN_WORDS = {
     r"[-+]?(?:Infinity|inf)\b": (say("Infinity is not a JSON number"), _LEAVE_OUT),
     r"undefined\b": (say("undefined is not JSON"), _LEAVE_OUT),
     r"(?:True|False|None|TRUE|FALSE|NULL)\b": (
-        say("JSON's words are true, false and null"),
+        say("the only unquoted words in JSON are true, false and null"),
         _SERIALISE,
     ),
 }
@@ -155,12 +155,12 @@ _BY_TEXT = {
     f"[{_TYPOGRAPHIC}]": _TYPOGRAPHIC_QUOTES[:2],
     **_FOREIGN_WORDS,
     r'\\+"': (say("the quotes are escaped, as if inside a string"), say("unescape the text once")),
-    "\ufeff": (say("a byte-order mark stands inside the JSON"), _REMOVE),
+    "\ufeff": (say("there is a byte-order mark inside the JSON"), _REMOVE),
     "[\u00a0\u2000-\u200f\u202f]": (
-        say("a special space stands between values"),
+        say("there is a Unicode space between values, which JSON does not allow"),
         say("use a plain space"),
     ),
-    r"[\x00-\x08\x0e-\x1f]": (say("binary data stands where JSON should be"), _REMOVE),
+    r"[\x00-\x08\x0e-\x1f]": (say("there is binary data where JSON should be"), _REMOVE),
 }
 # By the parser's own reason.
 _BY_REASON = {
@@ -168,10 +168,16 @@ _BY_REASON = {
         say("a string holds a raw line break, tab or control character"),
         say("close the string, or write the character as \\n, \\t or \\u00XX"),
     ),
-    "escape": (say("a backslash starts no valid escape"), say("write a backslash as \\\\")),
+    "escape": (
+        say("this backslash is not followed by a valid escape"),
+        say("write a backslash as \\\\"),
+    ),
     "invalid number": (
         say("this is not a JSON number"),
-        say("write no leading zero and no bare point; a code such as a postal code is a string"),
+        say(
+            "write it without a leading zero, and with digits on both sides of a decimal point; "
+            "put a code such as a postal code in quotes"
+        ),
     ),
     "key must be a string": (
         say("a member name in double quotes must come here"),
@@ -249,7 +255,7 @@ def _unexpected(text: str, here: Range, before: str, reason: str) -> ReadProblem
     if not re.sub(r"[\s\[0-9]", "", before) and here.start == len(before):
         if character in ("]", "}"):
             hint = say("remove it, or look for an opening bracket that is missing before it")
-            return ReadProblem(say("this bracket closes nothing"), hint, here)
+            return ReadProblem(say("this closing bracket has no opening one"), hint, here)
         hint = say("leave only the JSON; or, if this is a log, say so with --input-format log")
         if character == "<":
             return ReadProblem(say("this is HTML or XML, not JSON"), hint, here, "text")
@@ -261,7 +267,9 @@ def _unexpected(text: str, here: Range, before: str, reason: str) -> ReadProblem
         message = say("this bracket does not match the one that is open")
         return ReadProblem(message, say("pair the brackets"), here)
     if before.endswith('"') and character != '"':
-        hint = say('write a quote inside a string as \\"; or a closing quote is missing before it')
+        hint = say(
+            'write a quote inside a string as \\", or look for a missing closing quote before it'
+        )
         return ReadProblem(say("this quote ends the string early"), hint).at(
             here.start - 1, here.start
         )

@@ -65,7 +65,7 @@ class Report(Reporter):
     def _unlisted(self, result: Result) -> None:
         for rule, _, severity, number in result.omitted:
             text = say(
-                "{number} more in {source} past the 100 that one message lists",
+                "{number} more in {source}; a message lists at most 100 findings",
                 number=Public(number),
                 source=Public(result.source),
             )
