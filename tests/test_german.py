@@ -168,3 +168,21 @@ def test_validators_of_two_languages_side_by_side():
 )
 def test_pages(cli, name, text):
     assert text in cli("--lang=de", "--explain", name).out
+
+
+@pytest.mark.parametrize(
+    "report",
+    [
+        "36 Nachrichten: 36 gültig. 13 Warnungen.\n",
+        'Fehler[compact-date]: "dateOfBirth" ist ohne Bindestriche geschrieben\n'
+        "  --> a.json:45:22  /patients/0/dateOfBirth\n"
+        "   |\n"
+        '45 |       "dateOfBirth": "19480217",\n',
+    ],
+)
+def test_a_report_in_the_words_of_0_2_0_is_known_as_ours(cli, write, report):
+    """A report may replace a file in the checked folder only if that file is a report too."""
+    write("m.jsonl", lines(valid(WITH_PATIENT)))
+    path = write("r.json", report)
+    assert cli("--report=json:r.json", ".").code == 0
+    assert path.read_text("utf-8") != report
