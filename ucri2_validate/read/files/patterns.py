@@ -1,4 +1,8 @@
-"""Patterns of paths, which work as in ``.gitignore``."""
+"""Patterns of paths, which work as in ``.gitignore``.
+
+A backslash counts as a slash on every system, so that one configuration serves a whole team.
+Letter case counts except on Windows, whose file names ignore it too.
+"""
 
 import os
 import re
@@ -13,7 +17,7 @@ class Patterns:
         for pattern in filter(None, patterns):
             from pathspec import PathSpec
 
-            start, line = _as_gitignore(pattern, os.path.realpath(folder or "."))
+            start, line = _as_gitignore(with_slashes(pattern), folder)
             try:
                 self._specs.append((start, PathSpec.from_lines("gitignore", [line])))
             except (ValueError, re.error):
@@ -23,23 +27,33 @@ class Patterns:
         if not self._specs:
             return False
         folder, name = os.path.split(path)
-        path = os.path.join(os.path.realpath(folder), name)
+        path = _comparable(os.path.join(os.path.realpath(folder), name))
         return any(
             path.startswith(start) and spec.match_file(path.removeprefix(start))
             for start, spec in self._specs
         )
 
 
+def with_slashes(pattern: str) -> str:
+    return pattern.replace("\\", "/")
+
+
+def _comparable(path: str) -> str:
+    return with_slashes(os.path.normcase(path))
+
+
 def _as_gitignore(pattern: str, folder: str) -> tuple[str, str]:
     """The folder that a pattern starts from, and the pattern as a line of ``.gitignore``.
 
-    Unlike there, ``./`` and ``../`` may lead it, and ``!``, ``#`` and ``\\`` are plain characters.
+    Unlike there, ``./``, ``../`` or a drive may lead it, and ``!`` and ``#`` are plain characters.
     """
+    drive, pattern = os.path.splitdrive(pattern)
+    folder = os.path.realpath(drive + os.sep if drive else folder or os.curdir)
     steps = [step for step in pattern.split("/") if step not in ("", ".")]
     while steps[:1] == [".."]:
         folder, steps = os.path.dirname(folder), steps[1:]
     if "/" not in pattern.rstrip("/") and pattern.rstrip("/") != "..":
         steps.insert(0, "**")
-    line = "/".join(steps).replace("\\", "\\\\")
+    line = _comparable("/".join(steps))
     line = re.sub(r"\[(?![^/]+?\])| $", r"\\\g<0>", line)
-    return os.path.join(folder, ""), f"/{line or '**'}"
+    return _comparable(os.path.join(folder, "")), f"/{line or '**'}"
