@@ -2,6 +2,8 @@
 
 import re
 
+from ..text.characters import encoding_of
+
 _LOOKED_AT = 2048
 _SEVERITIES = b"error|warning|note|Fehler|Warnung|Hinweis"
 _FOR_PROGRAMS = (
@@ -47,7 +49,7 @@ def is_own_report(path: str) -> bool:
 
 
 def begins_like_a_report(head: bytes) -> bool:
-    return re.match(b"|".join(_BEGINNINGS), head[:_LOOKED_AT]) is not None
+    return re.match(b"|".join(_BEGINNINGS), _as_we_wrote_it(head[:_LOOKED_AT])) is not None
 
 
 def is_report_for_programs(path: str) -> bool:
@@ -67,7 +69,16 @@ def text_beside_findings(path: str) -> bytes | None:
 
 def _head(path: str) -> bytes:
     with open(path, "rb") as file:
-        return file.read(_LOOKED_AT)
+        return _as_we_wrote_it(file.read(_LOOKED_AT))
+
+
+def _as_we_wrote_it(content: bytes) -> bytes:
+    """PowerShell's ``>`` may turn a report into UTF-16, and it or Git may end lines with CRLF."""
+    encoding, mark = encoding_of(content)
+    content = content[len(mark) :]
+    if encoding != "utf-8":
+        content = content.decode(encoding, "replace").encode()
+    return content.replace(b"\r\n", b"\n")
 
 
 def _plain_text(path: str) -> bytes:
@@ -76,7 +87,7 @@ def _plain_text(path: str) -> bytes:
     if b"\0" in head or re.match(_JSON, head):
         return b""
     with open(path, "rb") as file:
-        return re.sub(_COLOUR, b"", file.read()).replace(b"\r\n", b"\n")
+        return re.sub(_COLOUR, b"", _as_we_wrote_it(file.read()))
 
 
 def _without_quotations(text: bytes) -> bytes:
