@@ -8,6 +8,7 @@ from ..check.checker import Verdict
 from ..check.results import ResultBuilder, masked, without_credentials
 from ..core.credentials import scrub
 from ..core.model import Mended, Path, Severity
+from ..core.paths import relative_path
 from ..core.pointers import pointer
 from ..core.wording import REDACTED
 from ..detect.messages import Message
@@ -33,10 +34,8 @@ class Ledger:
         file = source
         if source != STDIN:
             folder, name = os.path.split(source)
-            file = os.path.join(os.path.realpath(folder), name)
-            if os.path.splitdrive(file)[0] == os.path.splitdrive(self._folder)[0]:
-                file = os.path.relpath(file, self._folder)
-        self._files[source] = file = file.replace(os.sep, "/")
+            file = relative_path(os.path.join(os.path.realpath(folder), name), self._folder)
+        self._files[source] = file
         self._checked[file] = source, builder
 
     def rehearsal(self, source: str, builder: ResultBuilder) -> "Ledger":

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import click
 
 from ..core.errors import UsageError
+from ..core.paths import relative_path
 from ..core.similar import suggestion
-from ..read.files.patterns import Patterns
+from ..read.files.patterns import Patterns, with_slashes
 from ..read.files.sources import unreadable
 from ..read.text.characters import decode, encoding_of
 from ..rules.index import rules_named
@@ -132,9 +133,9 @@ def _settings(table: dict[str, Any], folder: str) -> Settings:
 
 def _from_folder(pattern: str, folder: str) -> str:
     """A pattern without a slash inside matches at any depth, so it needs no start."""
-    if "/" not in pattern.rstrip("/"):
+    if "/" not in with_slashes(pattern).rstrip("/") or os.path.splitdrive(pattern)[0]:
         return pattern
-    return f"{os.path.relpath(folder or os.curdir).replace(os.sep, '/')}/{pattern}"
+    return f"{relative_path(os.path.abspath(folder), os.curdir)}/{pattern}"
 
 
 def _value(key: str, value: Any) -> Any:

@@ -1,5 +1,7 @@
 """The exceptions that the API raises. A faulty message is a result, never an exception."""
 
+import sys
+
 
 class UsageError(ValueError):
     """An option, a configuration, a schema folder or a registry cannot be used."""
@@ -7,3 +9,11 @@ class UsageError(ValueError):
 
 class InputError(OSError):
     """A path cannot be read, or the input holds no message."""
+
+
+def reason_for(error: OSError) -> str:
+    """Why a file cannot be read or written, as the end of a sentence."""
+    if sys.platform == "win32" and isinstance(error, PermissionError):
+        # Windows gives the same error for both, and the second is the more common.
+        return "permission denied, or another program has the file open"
+    return (error.strerror or str(error)).lower()

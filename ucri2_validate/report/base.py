@@ -5,6 +5,7 @@ from functools import lru_cache
 from importlib import import_module
 
 from ..core.model import CleanLines, Conversation, Finding, Result, Skipped, Unreadable
+from ..core.paths import relative_path
 from ..core.sentences import Public, Renderer, say
 from ..core.wording import visible
 from ..read.files.sources import STDIN
@@ -95,7 +96,7 @@ def concise_line(source: str, finding: Finding, render: Renderer) -> str:
 
 def working_path(source: str) -> str:
     """The path from the working folder, with forward slashes."""
-    return _relative(source, os.curdir)
+    return relative_path(source, os.curdir)
 
 
 def repository_path(source: str) -> str:
@@ -110,19 +111,13 @@ def repository_path(source: str) -> str:
 def _from_root(source: str, working: str, workspaces: tuple[str, ...]) -> str:
     from pathlib import Path
 
+    working = os.path.realpath(working)  # Windows gives it as it was typed, in any letter case.
     upwards = [Path(working), *Path(working).parents]
     roots = [folder for folder in upwards if os.path.exists(folder / ".git")]
     # A runner that has no git unpacks the repository without it.
     roots += [Path(name).resolve() for name in workspaces if name]
     root = next((folder for folder in roots if folder in upwards), upwards[0])
-    path = os.path.abspath(source)
+    path = os.path.abspath(os.path.join(working, source))
     if not Path(path).is_relative_to(root):  # It may be named through a link.
         path = os.path.join(os.path.realpath(os.path.dirname(path)), os.path.basename(path))
-    return _relative(path, str(root))
-
-
-def _relative(path: str, start: str) -> str:
-    try:
-        return os.path.relpath(path, start).replace(os.sep, "/")
-    except ValueError:  # On another drive.
-        return path.replace(os.sep, "/")
+    return relative_path(path, str(root))

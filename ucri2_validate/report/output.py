@@ -1,9 +1,12 @@
 """Where a report goes. No text that passes here can become a CI runner's command."""
 
+import errno
 import re
+import sys
 from collections.abc import Callable
 from typing import TextIO
 
+from ..core.errors import reason_for
 from ..core.sentences import Renderer
 
 _FLUSH_AT = 512
@@ -13,7 +16,7 @@ class OutputError(Exception):
     """Not an OSError, so that it is never taken for a fault of the input being read."""
 
     def __init__(self, name: str, cause: OSError) -> None:
-        super().__init__(f"{name} cannot be written: {(cause.strerror or str(cause)).lower()}")
+        super().__init__(f"{name} cannot be written: {reason_for(cause)}")
         self.closed_pipe = isinstance(cause, BrokenPipeError)
 
 
@@ -64,4 +67,6 @@ class Output:
                 self.stream.buffer.write(raw)
                 self.stream.buffer.flush()
         except OSError as error:
-            raise OutputError(self._name, error) from None
+            # Windows calls it an invalid argument when the reader of a pipe has gone.
+            is_closed = sys.platform == "win32" and error.errno == errno.EINVAL
+            raise OutputError(self._name, BrokenPipeError() if is_closed else error) from None

@@ -9,7 +9,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import BinaryIO, Literal, NamedTuple
 
+from ...core.errors import reason_for
 from ...core.model import Skipped, Unreadable
+from ...core.paths import in_stored_case
 from ...core.skipping import Skip
 from .patterns import Patterns
 
@@ -77,15 +79,20 @@ def find_sources(
     seen = set()
     left_out: dict[str, Skipped] = {}
     for path in paths:
-        for found in _expand(os.fspath(path), include):
+        for found in _expand(in_stored_case(os.fspath(path)), include):
             if isinstance(found, Skipped):
-                left_out[os.path.abspath(found.source)] = found
+                left_out[_key(found.source)] = found
                 continue
-            key = os.path.abspath(found.name) if isinstance(found, Source) else found
+            key = _key(found.name) if isinstance(found, Source) else found
             if key not in seen:
                 seen.add(key)
                 yield found
     yield from (skipped for key, skipped in left_out.items() if key not in seen)
+
+
+def _key(path: str) -> str:
+    """The same for each way to spell one path."""
+    return os.path.normcase(os.path.abspath(path))
 
 
 def _expand(path: str, include: Sequence[str]) -> Iterator[Found]:
@@ -97,7 +104,7 @@ def _expand(path: str, include: Sequence[str]) -> Iterator[Found]:
     elif glob.escape(path) == path or os.path.lexists(path):
         yield Source(path)
     elif matches := sorted(glob.glob(path, recursive=True)):
-        for match in matches:
+        for match in map(in_stored_case, matches):
             is_folder = os.path.isdir(match)
             yield from _expand(match, include) if is_folder else [Source(match, searched=True)]
     else:
@@ -125,4 +132,4 @@ def _search(folder: str, included: list[Patterns]) -> Iterator[Found]:
 
 
 def unreadable(source: str, error: OSError) -> Unreadable:
-    return Unreadable(source, (error.strerror or str(error)).lower())
+    return Unreadable(source, reason_for(error))

@@ -2,6 +2,7 @@
 
 import json
 import os
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
@@ -44,7 +45,9 @@ def _location(source: str, span: Span) -> dict[str, Any]:
         "endLine": span.end_line,
         "endColumn": span.end_column,
     }
-    uri = quote(os.fsencode(repository_path(source)))
+    path = repository_path(source)
+    # A path is absolute only if it lies on another drive than the repository.
+    uri = Path(path).as_uri() if os.path.isabs(path) else quote(os.fsencode(path))
     return {"physicalLocation": {"artifactLocation": {"uri": uri}, "region": region}}
 
 
