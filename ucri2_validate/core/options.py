@@ -125,5 +125,7 @@ def _zone_named(name: str) -> "ZoneInfo":
         known = sorted(available_timezones())
     advice = "this machine has no list of zones; install the Python package tzdata"
     if known:
-        advice = suggestion(str(name), known, "give an IANA name, such as Europe/Berlin")
+        advice = "give an IANA name, such as Europe/Berlin"
+        if " " not in str(name):  # Windows' "W. Europe Standard Time" resembles the wrong zone.
+            advice = suggestion(str(name), known, advice)
     raise UsageError(f'unknown time zone "{name}"; {advice}')
