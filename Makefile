@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test docs screenshot translations serialisers bench
+.PHONY: demo test test-windows docs screenshot translations serialisers bench
 
 $(BIN)/ucri2-validate: pyproject.toml requirements-dev.txt
 	$(PYTHON) -m venv .venv
@@ -22,6 +22,11 @@ test: $(BIN)/pytest
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest --numprocesses auto
+
+# For example: make test-windows WINDOWS_PYTHON="wine python.exe". See docs/windows.md.
+test-windows:
+	$(if $(WINDOWS_PYTHON),,$(error set WINDOWS_PYTHON to a command that starts Windows' Python))
+	$(WINDOWS_PYTHON) -m pytest
 
 docs: $(BIN)/ucri2-validate
 	$(BIN)/python docs/generate.py

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import REFERENCE, pretty
+from support import REFERENCE, WINDOWS, pretty
 
 from ucri2_validate.cli.command import run_command
 
@@ -20,6 +20,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+if WINDOWS:
+    import _winapi
+
+    # Wine 8 ends the process when this is called. Without it, shutil copies files by itself.
+    vars(_winapi).pop("CopyFile2", None)
 
 
 @pytest.fixture(scope="session")

@@ -6,8 +6,12 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
+
+import pytest
 
 from ucri2_validate import Validator
 
@@ -28,6 +32,36 @@ POLICE = "incident_transfer_police/1.0/incident"
 TRANSPORT = "patient_transport/1.0/incident"
 RESOURCES = "resource_request/1.0/resource_request"
 STATUS = "transport_layer_messages/1.0/message_delivery_status"
+WINDOWS = sys.platform == "win32"
+
+
+def _can_make_symlinks():
+    """Windows allows it only in developer mode. Wine reports success and makes none."""
+    with tempfile.TemporaryDirectory() as folder, suppress(OSError):
+        os.symlink("target", link := os.path.join(folder, "link"))
+        return os.path.islink(link)
+    return False
+
+
+def windows_lacks(what):
+    return pytest.mark.skipif(WINDOWS, reason=f"Windows has no {what}")
+
+
+def needs_program(name):
+    return pytest.mark.skipif(not shutil.which(name), reason=f"{name} is not installed")
+
+
+SYMLINKS = _can_make_symlinks()
+needs_symlinks = pytest.mark.skipif(not SYMLINKS, reason="no symbolic link can be made here")
+needs_limits = windows_lacks("limits on a process's memory, open files and file size")
+needs_signals = windows_lacks("POSIX signals")
+needs_terminal = windows_lacks("pseudo-terminals")
+only_on_windows = pytest.mark.skipif(not WINDOWS, reason="it tests what only Windows does")
+
+
+def native(path):
+    """A path as a report spells one that a folder search has found."""
+    return path.replace("/", os.sep)
 
 
 class Renamed(NamedTuple):

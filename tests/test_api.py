@@ -1,7 +1,7 @@
 import dataclasses
 
 import pytest
-from support import ANSWER, FIXTURES, INCIDENT, line, lines, pretty, valid
+from support import ANSWER, FIXTURES, INCIDENT, line, lines, native, pretty, valid
 
 from ucri2_validate import InputError, UsageError, Validator, validate, validate_paths
 
@@ -40,7 +40,7 @@ def test_paths(write):
     )
     assert [(result.source, result.valid) for result in results] == [
         ("a.json", False),
-        ("d/b.jsonl", True),
+        (native("d/b.jsonl"), True),
     ]
     assert validate_paths("a.json") == results[:1]
 

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
-from support import ANSWER, INCIDENT, WITH_PATIENT, changed, line, lines, valid
+from support import ANSWER, INCIDENT, WITH_PATIENT, changed, line, lines, native, valid
 
 from ucri2_validate import Validator
 
@@ -64,7 +64,8 @@ def test_an_entry_that_no_longer_occurs_is_mentioned(cli, write):
     write("in/b.jsonl", lines(valid(ANSWER)))
     run = cli(WITH, ".")
     assert run.code == 0
-    assert "1 baseline entry no longer occurs" in run.out and "in/b.jsonl invalid-value" in run.out
+    assert "1 baseline entry no longer occurs" in run.out
+    assert native("in/b.jsonl invalid-value") in run.out
 
 
 def test_rewriting_keeps_reasons_and_the_other_files(cli, write):

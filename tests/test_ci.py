@@ -5,7 +5,7 @@ import os
 from xml.etree import ElementTree
 
 import pytest
-from support import ANSWER, INCIDENT, envelope, har, line, lines, valid
+from support import ANSWER, INCIDENT, SYMLINKS, WINDOWS, envelope, har, line, lines, native, valid
 
 BAD = valid(ANSWER, {"/status": "{0}"})
 QUIRK = valid(INCIDENT, {"/sentByDispatcherAt": "2026-03-09T16:21:08"})
@@ -23,13 +23,16 @@ def reported_paths(cli, *arguments):
 @pytest.mark.parametrize("mark", [".git/HEAD", ".git", "GITHUB_WORKSPACE", "CI_PROJECT_DIR"])
 def test_paths_start_at_the_repositorys_root(cli, write, monkeypatch, tmp_path, mark):
     write("repo/app/messages/m.json", BAD)
-    os.symlink("repo", "link")
+    paths = ["messages", "../app/messages/m.json", tmp_path / "repo/app/messages"]
+    if SYMLINKS:
+        os.symlink("repo", "link")
+        paths.append(tmp_path / "link/app/messages")
     if mark.startswith("."):
         write(f"repo/{mark}", "")
     else:
         monkeypatch.setenv(mark, str(tmp_path / "repo"))
     monkeypatch.chdir("repo/app")
-    for path in ("messages", "../app/messages/m.json", tmp_path / "link/app/messages"):
+    for path in paths:
         assert reported_paths(cli, path) == {"app/messages/m.json"}
 
 
@@ -89,6 +92,11 @@ def test_an_excerpt_shows_no_header_of_a_har(cli, monkeypatch):
         ("[a.json", ["[a.json"]),
         ("../beside", ["../beside/a.json"]),
         ("beside", []),
+        ("box\\a.json", ["box/a.json"]),
+        (".\\deep\\**\\*.json", ["deep/box/a.json"]),
+        ("box\\", ["box/a.json", "box/b.json", "deep/box/a.json"]),
+        ("..\\beside", ["../beside/a.json"]),
+        ("BOX/A.json", ["box/a.json"] if WINDOWS else []),
     ],
 )
 def test_patterns(cli, write, monkeypatch, pattern, excluded):
@@ -98,4 +106,4 @@ def test_patterns(cli, write, monkeypatch, pattern, excluded):
     monkeypatch.chdir("project")
     report = cli("--format=json", *(write(name, BAD) for name in names)).json
     checked = {message["source"] for message in report["messages"]}
-    assert sorted(set(names) - checked) == excluded
+    assert sorted(name for name in names if native(name) not in checked) == excluded

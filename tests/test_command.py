@@ -4,7 +4,7 @@ import gzip
 from pathlib import Path
 
 import pytest
-from support import ANSWER, INCIDENT, check, envelope, line, lines, pretty, valid
+from support import ANSWER, INCIDENT, SYMLINKS, check, envelope, line, lines, native, pretty, valid
 
 from ucri2_validate import __version__
 
@@ -72,15 +72,16 @@ def test_a_folder_is_searched(cli, write):
     wanted = ["d/Einsatz für März.JSON", "d/a.jsonl", "d/b.ndjson", "d/sub/c.json.gz"]
     for name in [*wanted, "d/.git/x.json", "d/node_modules/x.json", "d/notes.txt"]:
         write(name, gzip.compress(line(GOOD).encode()) if name.endswith(".gz") else GOOD)
-    Path("d/loop").symlink_to(".")
-    assert sources(cli("--format=json", "d")) == wanted
+    if SYMLINKS:
+        Path("d/loop").symlink_to(".")
+    assert sources(cli("--format=json", "d")) == [*map(native, wanted)]
 
 
 def test_globs_and_stdin(cli, write):
     for name in ("a.json", "s/b.json", "[x].json"):
         write(name, GOOD)
     run = cli("--format=json", "[x].json", "-", "**/?.json", "a.json", stdin=line(GOOD))
-    assert sources(run) == ["[x].json", "<stdin>", "a.json", "s/b.json"]
+    assert sources(run) == ["[x].json", "<stdin>", "a.json", native("s/b.json")]
 
 
 @pytest.mark.parametrize("missing", ["gone.json", "*.nope"])

@@ -8,7 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import ANSWER, line, lines, pretty, process, valid
+from support import ANSWER, line, lines, pretty, process, valid, windows_lacks
 
 TOOLS = {"patch": ["patch", "-p0", "--batch"], "git": ["git", "apply", "-p0"]}
 GOOD = valid(ANSWER)
@@ -53,6 +53,7 @@ def test_any_content(cli, write, tool, kind):
     assert os.listdir() == ["m.json"]
 
 
+@windows_lacks("quotes, tabs or line breaks in file names")
 @pytest.mark.parametrize("tool", TOOLS)
 def test_any_name(write, tool):
     names = ["a b.json", "d e/\u00fc.json", 'q"\\.json', "##[x.json", " t\tn\n.json", "\u00a0.json"]

@@ -6,7 +6,6 @@ import shutil
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
 from recordings import SENT_AT, accepted, answer, faulty_incident, incident, message_id, refused
 from support import ANSWER, FIXTURES, INCIDENT, WITH_PATIENT, A, B, C, envelope, line, lines, valid
 
@@ -26,6 +25,8 @@ def browser():
     if not path:
         stop = pytest.fail if os.environ.get("UCRI2_REQUIRE_BROWSER") else pytest.skip
         stop("no Chromium is on the PATH; install one, or name it in UCRI2_BROWSER")
+    from playwright.sync_api import sync_playwright
+
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=QUIET)
 

@@ -7,13 +7,25 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import ANSWER, FIXTURES, INCIDENT, ROOT, WITH_PATIENT, pretty, valid
+from support import (
+    ANSWER,
+    FIXTURES,
+    INCIDENT,
+    ROOT,
+    WINDOWS,
+    WITH_PATIENT,
+    needs_program,
+    pretty,
+    valid,
+)
 
 GIT = ["git", "-c", "user.name=Test", "-c", "user.email=test@example.org"]
+SCRIPTS = Path("venv", "Scripts" if WINDOWS else "bin")
+pytestmark = needs_program("git")
 
 
 def must(*command, **options):
-    run = subprocess.run([*map(str, command)], capture_output=True, text=True, **options)
+    run = subprocess.run([*map(str, command)], capture_output=True, encoding="utf-8", **options)
     assert run.returncode == 0, run.stdout + run.stderr
     return run.stdout
 
@@ -36,13 +48,14 @@ def test_the_installed_command_works_outside_the_checkout(repository, way):
         must(sys.executable, "-m", "build", "--outdir", Path("dist").resolve(), repository)
         [package] = Path("dist").glob("*.whl")
     must(sys.executable, "-m", "venv", "--without-pip", "venv")
-    must(sys.executable, "-m", "pip", "--python", "venv/bin/python", "install", package)
+    must(sys.executable, "-m", "pip", "--python", "venv", "install", package)
+    installed = SCRIPTS / "ucri2-validate"
 
-    assert "transport_layer_messages/1.0" in must("venv/bin/ucri2-validate", "--list-schemas")
+    assert "transport_layer_messages/1.0" in must(installed, "--list-schemas")
     envelopes = [f"--registry={FIXTURES}/registry.json", FIXTURES / "captures/conversation.jsonl"]
-    assert "11 valid" in must("venv/bin/ucri2-validate", "--engine=jsonschema", *envelopes)
-    assert "11 gültig" in must("venv/bin/ucri2-validate", "--lang=de", "--format=html", *envelopes)
-    assert list(Path("venv").glob("lib/*/site-packages/ucri2_validate/py.typed"))
+    assert "11 valid" in must(installed, "--engine=jsonschema", *envelopes)
+    assert "11 gültig" in must(installed, "--lang=de", "--format=html", *envelopes)
+    assert list(Path("venv").glob("**/site-packages/ucri2_validate/py.typed"))
 
 
 def test_the_hooks_under_pre_commit(repository, write, tmp_path):

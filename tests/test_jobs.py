@@ -249,10 +249,11 @@ def until(condition):
 @needs_proc
 @pytest.mark.parametrize("kind", ["lines", "files"])
 @pytest.mark.parametrize(
-    ("victim", "number", "code"),
-    [("group", signal.SIGINT, 130), ("worker", signal.SIGKILL, 2), ("parent", signal.SIGKILL, -9)],
+    ("victim", "name", "code"),
+    [("group", "SIGINT", 130), ("worker", "SIGKILL", 2), ("parent", "SIGKILL", -9)],
 )
-def test_a_death_leaves_nothing_running_and_never_passes(write, kind, victim, number, code):
+def test_a_death_leaves_nothing_running_and_never_passes(write, kind, victim, name, code):
+    number = getattr(signal, name)
     warned_of = lines(valid(ANSWER, {"/acknowledgedByDispatcherAt": "2026-03-09T17:21:41+01:00"}))
     for index in range(1 if kind == "lines" else 60):
         write(f"in/{index}.jsonl", warned_of * (30_000 if kind == "lines" else 500))

@@ -8,11 +8,22 @@ from pathlib import Path
 
 import pytest
 from signing import registry
-from support import ANSWER, COMMAND, FORMATS, INCIDENT, TRANSPORT, check, envelope, line, valid
+from support import (
+    ANSWER,
+    FORMATS,
+    INCIDENT,
+    TRANSPORT,
+    check,
+    envelope,
+    line,
+    needs_symlinks,
+    valid,
+)
 
 from ucri2_validate import UsageError, Validator
 from ucri2_validate.run import repairing
 
+IN_A_SHELL = f'"{sys.executable}" -m ucri2_validate'
 FIXABLE = valid(ANSWER, {"/status": "Accepted"})
 FOREIGN = [
     {"Token": "abc"},
@@ -39,9 +50,9 @@ def files():
         "--report json:box/a.json box",
         "--report text:box/a.json box/*.json",
         "--report json:./box/../box/a.json .",
-        "--report json:soft.txt box",
+        pytest.param("--report json:soft.txt box", marks=needs_symlinks),
         "--report json:hard.txt box",
-        "--report json:box/a.json soft.txt",
+        pytest.param("--report json:box/a.json soft.txt", marks=needs_symlinks),
         "--report json:new.json new.json",
         "--report json:registry.txt --registry registry.txt box",
         "--report json:own.toml --config own.toml box",
@@ -55,7 +66,8 @@ def test_no_report_replaces_what_is_read(cli, write, arguments):
     write("own.toml", "")
     write("apps/v/1.0/m.schema.json", {"$ref": "../../common.txt"})
     write("apps/common.txt", {"type": "object"})
-    os.symlink("box/a.json", "soft.txt")
+    if "soft.txt" in arguments:
+        os.symlink("box/a.json", "soft.txt")
     os.link("box/a.json", "hard.txt")
     before = files()
     run = cli("--fix", "--report=junit:first.xml", *arguments.split())
@@ -65,13 +77,13 @@ def test_no_report_replaces_what_is_read(cli, write, arguments):
 @pytest.mark.parametrize("redirection", ["--report json:a.json < a.json", "a.json >> a.json"])
 def test_nor_does_one_through_a_redirection(write, redirection):
     before = write("a.json", FIXABLE).read_bytes()
-    run = subprocess.run(f"{' '.join(COMMAND)} {redirection}", shell=True, capture_output=True)
+    run = subprocess.run(f"{IN_A_SHELL} {redirection}", shell=True, capture_output=True)
     assert (run.returncode, Path("a.json").read_bytes()) == (2, before)
 
 
 def test_a_search_passes_over_the_file_that_stdout_goes_to(write):
     write("a.json", valid(ANSWER))
-    run = subprocess.run(f"{' '.join(COMMAND)} --format json . > out.json", shell=True)
+    run = subprocess.run(f"{IN_A_SHELL} --format json . > out.json", shell=True)
     assert (run.returncode, len(json.loads(Path("out.json").read_bytes())["messages"])) == (0, 1)
 
 

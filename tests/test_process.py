@@ -4,8 +4,6 @@ import gzip
 import io
 import json
 import os
-import pty
-import resource
 import select
 import signal
 import subprocess
@@ -19,9 +17,13 @@ from support import (
     ENGINES,
     FORMATS,
     INCIDENT,
+    WINDOWS,
     envelope,
     line,
     lines,
+    needs_limits,
+    needs_signals,
+    needs_terminal,
     process,
     valid,
 )
@@ -48,7 +50,12 @@ HOSTILE = {
 
 
 def limited(kind, amount):
-    return lambda: resource.setrlimit(kind, (amount, amount))
+    """For `preexec_fn`. On Windows, which has no such limits, the process runs without one."""
+    if WINDOWS:
+        return None
+    import resource
+
+    return lambda: resource.setrlimit(getattr(resource, kind), (amount, amount))
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -60,7 +67,7 @@ def test_hostile_input_gets_a_finding_within_bounded_memory(write, name, engine)
         path,
         "--format=json",
         f"--engine={engine}",
-        preexec_fn=limited(resource.RLIMIT_AS, 1536 * MIB),
+        preexec_fn=limited("RLIMIT_AS", 1536 * MIB),
     )
     path.unlink()
     [message] = json.loads(run.stdout)["messages"]
@@ -79,10 +86,11 @@ def test_the_size_limit_is_for_a_line_not_for_the_stream(cli):
     ]
 
 
+@needs_limits
 def test_many_files_need_few_handles(write):
     for number in range(2000):
         write(f"d{number % 40}/{number}.json", valid(ANSWER))
-    run = process(".", preexec_fn=limited(resource.RLIMIT_NOFILE, 32))
+    run = process(".", preexec_fn=limited("RLIMIT_NOFILE", 32))
     assert run.stdout == b"2,000 messages: 2,000 valid.\n"
 
 
@@ -96,6 +104,7 @@ def read_until(descriptor, wanted):
     return seen
 
 
+@needs_signals
 def test_a_pipe_is_reported_as_it_arrives_and_ctrl_c_ends_quietly():
     def default_interrupt():
         signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -132,11 +141,12 @@ def test_a_full_disk_is_named(write):
     assert (run.returncode, run.stderr.count(b"\n"), b"no space" in run.stderr) == (2, 1, True)
 
 
+@needs_terminal
 @pytest.mark.parametrize("encoding", ["ascii", "cp850"])
 def test_a_console_that_is_not_utf8(write, encoding):
     path = write("Straße 救.json", valid(ANSWER, {"/status": "ä😀"}))
     environment = os.environ | {"PYTHONIOENCODING": encoding}
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     run = subprocess.run([*COMMAND, path], stdout=theirs, stderr=theirs, env=environment)
     shown = os.read(ours, 10_000)
     os.close(ours), os.close(theirs)
@@ -153,16 +163,18 @@ def test_redirected_output_is_utf8_with_plain_line_ends_on_windows_too(monkeypat
     assert validate(written).findings == ()
 
 
+@needs_terminal
 def test_on_a_terminal_no_path_prints_the_usage():
-    controller, terminal = pty.openpty()
+    controller, terminal = os.openpty()
     run = process(stdin=terminal)
     os.close(terminal)
     os.close(controller)
     assert (run.returncode, run.stderr.startswith(b"Usage: ucri2-validate")) == (2, True)
 
 
+@needs_terminal
 def test_a_long_run_shows_progress_on_a_terminal_only():
-    controller, terminal = pty.openpty()
+    controller, terminal = os.openpty()
     with subprocess.Popen(COMMAND, **PIPES | {"stderr": terminal}) as child:
         while not select.select([controller], [], [], 0.02)[0] and child.poll() is None:
             child.stdin.write(lines(GOOD).encode())

@@ -17,8 +17,10 @@ from support import (
     har,
     line,
     lines,
+    needs_program,
     pretty,
     valid,
+    windows_lacks,
 )
 
 GOOD = pretty(valid(WITH_PATIENT)).replace("51.3051", "5.13051e1").replace(": 78", ":78.0")
@@ -142,6 +144,7 @@ def test_negative_fixtures_and_ignored_rules_stay(cli, write):
     assert path.read_bytes().decode() == BAD
 
 
+@windows_lacks("POSIX permissions")
 def test_permissions_and_symlinks_stay(cli, write):
     target = write("real/m.json", BAD)
     target.chmod(0o640)
@@ -161,6 +164,7 @@ def test_a_failed_write_loses_nothing(cli, write, monkeypatch):
     assert (Path("m.json").read_bytes().decode(), os.listdir()) == (BAD, ["m.json"])
 
 
+@needs_program("git")
 @pytest.mark.parametrize("end", ["\n", ""])
 def test_the_diff_changes_nothing_and_applies(cli, write, end):
     path = write("m.json", BAD.rstrip() + end)

@@ -6,7 +6,6 @@ import io
 import os
 import signal
 import subprocess
-import sys
 import time
 import zipfile
 from pathlib import Path
@@ -21,6 +20,9 @@ from support import (
     har,
     line,
     lines,
+    needs_limits,
+    needs_signals,
+    needs_symlinks,
     pretty,
     process,
     valid,
@@ -29,7 +31,6 @@ from support import (
 MESSAGE = line(valid(ANSWER))
 BAD = valid(ANSWER, {"/status": "Accepted"})
 PCAP = b"\xd4\xc3\xb2\xa1\2\0\4\0" + bytes(200)
-posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and limits")
 
 
 def zipped(text):
@@ -84,9 +85,13 @@ def test_a_message_that_is_no_input_is_not_replaced(cli, write, kind, name):
 
 
 @pytest.mark.parametrize("flag", ["--report=text:", "--write-baseline="])
-@pytest.mark.parametrize("path", ["link", "missing/../kept.json", "kept.json/"])
+@pytest.mark.parametrize(
+    "path", [pytest.param("link", marks=needs_symlinks), "missing/../kept.json", "kept.json/"]
+)
 def test_nor_under_another_name(cli, write, flag, path):
-    os.symlink(write("kept.json", MESSAGE), "link")
+    write("kept.json", MESSAGE)
+    if path == "link":
+        os.symlink("kept.json", path)
     assert (cli(flag + path, stdin=MESSAGE).code, Path("kept.json").read_text()) == (2, MESSAGE)
 
 
@@ -120,7 +125,7 @@ def test_a_folder_is_made_for_a_baseline_but_not_for_a_refused_run(cli):
     assert (os.listdir(), os.listdir("c")) == (["c"], ["known.json"])
 
 
-@posix
+@needs_signals
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
 def test_a_terminated_run_leaves_the_old_report_and_nothing_else(write, name):
     number = getattr(signal, name)
@@ -136,7 +141,7 @@ def test_a_terminated_run_leaves_the_old_report_and_nothing_else(write, name):
         assert (child.wait(), files()) == (-number, {Path("r.json"): b"old"})
 
 
-@posix
+@needs_limits
 @pytest.mark.parametrize(
     "arguments",
     [
