@@ -10,7 +10,7 @@ from dataclasses import fields
 from pathlib import Path
 
 import pytest
-from support import FIXTURES, INCIDENT, ROOT, valid
+from support import FIXTURES, INCIDENT, ROOT, valid, windows_lacks
 
 import ucri2_validate
 from ucri2_validate.cli.flags import SETTINGS
@@ -20,6 +20,7 @@ PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.gl
 PAGES = {path: text for path, text in PAGES.items() if not path.parent.name.startswith(".")}
 TUTORIALS = [ROOT / "docs/tutorial.md", ROOT / "docs/schnellstart.md"]
 GENERATED = runpy.run_path(ROOT / "docs" / "generate.py")["PAGES"]
+needs_sh = windows_lacks("POSIX shell, for which the commands in the docs are written")
 
 
 def blocks(*languages):
@@ -52,6 +53,7 @@ def test_a_generated_page_is_fresh(name):
     assert (ROOT / "docs" / name).read_text("utf-8") == GENERATED[name](), "run `make docs`"
 
 
+@needs_sh
 @pytest.mark.parametrize("block", blocks("console"), ids=lambda block: block.split("\n")[0])
 def test_shown_output_is_real(block):
     """A line of three dots stands for any lines."""
@@ -60,6 +62,7 @@ def test_shown_output_is_real(block):
     assert real == output or re.fullmatch("(?s:.*)".join(map(re.escape, parts)), real), real
 
 
+@needs_sh
 @pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.name)
 def test_a_tutorial_works_from_top_to_bottom(write, page):
     steps = re.findall(r"(?ms)(?:`([\w.-]+)`:\n\n)?^```(\w+)\n(.*?)^```", PAGES[page])
@@ -74,6 +77,7 @@ def test_a_tutorial_works_from_top_to_bottom(write, page):
             write(name, block)
 
 
+@needs_sh
 @pytest.mark.parametrize("command", list(commands()))
 def test_a_command_runs_as_written(command):
     run = shell(command)

@@ -16,6 +16,7 @@ from support import (
     check,
     envelope,
     line,
+    native,
     needs_symlinks,
     valid,
 )
@@ -93,7 +94,7 @@ def test_our_own_report_is_replaced_and_passed_over(cli, write, name, message):
     write("box/a.json", message)
     first = cli(f"--report={name}:box/out.json", "box")
     assert cli(f"--report={name}:box/out.json", "box") == first
-    assert cli(f"--report={name}:box/out.json", "box/a.json", "box/out.json") == first
+    assert cli(f"--report={name}:box/out.json", native("box/a.json"), "box/out.json") == first
     if name in ("json", "sarif", "gitlab", "junit"):
         assert cli("box") == first
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from interface import interface
 from jsonschema import Draft202012Validator
-from support import ROOT
+from support import ROOT, native
 
 from ucri2_validate.rules.index import EXPLAINED
 
@@ -71,7 +71,8 @@ def test_a_loss_is_noticed():
 
 @stored("report.json")
 def test_a_json_report(cli, path):
-    report = json.loads(path.read_bytes())
+    folder = json.dumps(native("messages/"))[:-1]  # The report was stored on Linux.
+    report = json.loads(path.read_text("utf-8").replace('"messages/', folder))
     schema = json.loads((ROOT / "docs/report.schema.json").read_bytes())
     Draft202012Validator(schema).validate(report)
     shutil.copy(path, "messages/report.json")  # A folder search knows it for ours.
@@ -85,7 +86,7 @@ def test_a_configuration(cli, path):
     run = cli("messages")
     assert (run.code, run.json["summary"]["excluded"], Path("ucri2.xml").exists()) == (0, 1, True)
     assert [(m["source"], m["expect_invalid"]) for m in run.json["messages"] if m["findings"]] == [
-        ("messages/compact-date.json", True)
+        (native("messages/compact-date.json"), True)
     ]
 
 
