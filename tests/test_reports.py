@@ -12,6 +12,7 @@ from support import (
     FORMATS,
     INCIDENT,
     ROOT,
+    WINDOWS,
     WITH_PATIENT,
     envelope,
     har,
@@ -176,17 +177,19 @@ def test_gitlab_fingerprints_differ_and_survive_moving_lines(cli, write):
 def test_a_messages_text_stays_text(cli, write, name):
     message = BAD | {"status": HOSTILE, HOSTILE: 1, "sharedIncidentId": HOSTILE}
     fixable = valid(ANSWER, {"/status": "Accepted", "/cause": "##[x]"})
-    write(
-        "::m##[.jsonl",
+    colons = "" if WINDOWS else "::"  # Windows allows none in a file name.
+    path = write(
+        f"{colons}m##[.jsonl",
         line(message)
         + "\n  ::warning::x \x1b[2J\n"
         + lines(envelope(ANSWER, source=HOSTILE), fixable),
     )
-    run = cli(f"--format={name}", "--flows", "--diff", "-v", "::m##[.jsonl", "::gone\n::x")
+    run = cli(f"--format={name}", "--flows", "--diff", "-v", path, "::gone\n::x")
     output = run.out + run.err
     assert not re.search(r"##\[|[\x00\x1b\u202e]", output)
     commands = [row for row in output.splitlines() if row.lstrip().startswith("::")]
-    assert all(name == "github" and re.match(r"::\w+ file=%3A%3Am", row) for row in commands)
+    annotation = rf"::\w+ file={colons.replace(':', '%3A')}m"
+    assert all(name == "github" and re.match(annotation, row) for row in commands)
     if name == "junit":
         assert "::error::x" in ElementTree.fromstring(run.out).find(".//failure").text
     elif name == "json":
@@ -234,7 +237,7 @@ def test_report_files_equal_stdout_and_are_no_input(cli, write):
     [
         ("json", "FORMAT:PATH"),
         ("xml:r", "unknown format"),
-        ("json:m.json/r", "not a directory"),
+        ("json:m.json/r", "cannot be written" if WINDOWS else "not a directory"),
         ("json:m.json", "overwrite"),
     ],
 )
