@@ -55,7 +55,7 @@ class FileReader:
     ) -> None:
         """Without `unpack`, a list is one document, and so is what looks like a HAR.
 
-        With `skims`, a log's plain lines go past the layers.
+        With `skims`, a log's plain lines go past the layers, and an array's entries are guessed.
         """
         self._skims = skims
         self._unpack = unpack
@@ -175,6 +175,7 @@ class FileReader:
             ends_at_text=may_be_log,
             ends_at_cut=self._expected == "anything" and not self._is_stdin,
             in_lines=self.start is not None,
+            guesses_ends=self._skims,
         )
         found: Iterator[Item] = iter(splitter)
         if b'"log"' in head[:80] and self._unpack and self._format != "jsonl":

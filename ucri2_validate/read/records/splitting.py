@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from ..text import problems
-from ..text.document import Document, parse
+from ..text.document import Document, parse, strict_value
 from ..text.text import FileText
 from .buffer import CHUNK_SIZE, Buffer, LineTooLongError
 from .extent import Extent, TooLargeError, closing, find_extent
@@ -18,6 +18,8 @@ from .lines import Lines, whole_lines
 _SPACE = re.compile(rb"[ \t\r\n]*+")
 _NEXT_RECORD = re.compile(rb"\n(?=(?:\xef\xbb\xbf)?\{)")
 _BARE_ENTRY = re.compile(rb'(?:"(?:[^"\\\n]++|\\.)*+"|[^,\]\n])*+')
+_FIRST_NAME = re.compile(rb'\{\s*+"\w++"')
+_LARGEST_GUESS = 32 * 1024
 _OPENERS = b"{["
 _STARTS_LIKE_JSON = re.compile(
     rb'\{(?![{%])|\[\s*+(?:[{\[\]"]|$|[-0-9.,\s]++\]\s*+\Z)|"(?:[^"\\\n]++|\\.)*+"\s*+\Z'
@@ -38,12 +40,15 @@ class Splitter:
         ends_at_text: bool = False,
         ends_at_cut: bool = False,
         in_lines: bool = False,
+        guesses_ends: bool = False,
     ) -> None:
         """With `ends_at_text` it leaves the buffer at the first record that looks like a log's.
 
-        With `ends_at_cut`, a record that is cut off looks like that too.
+        With `ends_at_cut`, a record that is cut off looks like that too. With `guesses_ends`,
+        an array is split more quickly, into the same entries.
         """
         self._unpack = unpack
+        self._guesses_ends = guesses_ends
         self._buffer = buffer
         self._live = live
         self._by_line = by_line
@@ -172,12 +177,35 @@ class Splitter:
         if buffer.data[buffer.start] not in _OPENERS:
             end = _end_of(_BARE_ENTRY, buffer.data, buffer.start)
             return self._take(max(end, buffer.start + 1))
+        if self._guesses_ends and (document := self._entry_by_a_guess()):
+            return document
         try:
             return self._take_extent(find_extent(buffer))
         except (TooLargeError, LineTooLongError) as error:
             text = buffer.peek(buffer.start + 512)
             self.leave_containers(0, error.columns if isinstance(error, LineTooLongError) else 0)
             return Document(text, problem=problems.too_large(buffer.max_size))
+
+    def _entry_by_a_guess(self) -> Document | None:
+        """Guesses that the entry ends before the next object with the same first name.
+
+        The guess is right if the text up to there parses. That costs far less than to count the
+        brackets, and the entry has to be parsed anyway.
+        """
+        buffer = self._buffer
+        data, start = buffer.data, buffer.start
+        if not (head := _FIRST_NAME.match(data, start)):
+            return None
+        following = data.find(head[0], head.end(), start + min(_LARGEST_GUESS, buffer.max_size))
+        if following < 0 or not (end := data.rfind(b"}", start, following) + 1):
+            return None
+        text = buffer.peek(end)
+        try:
+            document = Document(text, strict_value(text.raw))
+        except ValueError:
+            return None
+        buffer.skip(end)
+        return document
 
     def leave_containers(self, depth: int, dropped_columns: int = 0) -> bool:
         """Read on, keeping nothing, until all brackets are closed. False if they never are."""
