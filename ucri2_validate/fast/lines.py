@@ -1,6 +1,6 @@
 """The way of a clean line: one look-up and one native call. All else gets the full check."""
 
-from collections.abc import Callable, Iterable, Iterator, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from functools import cache, lru_cache
 from typing import Any, NamedTuple, TypeVar
 
@@ -10,7 +10,7 @@ from ..check.engines.native import NativeSchema
 from ..check.pieces import is_large
 from ..check.values import checks_for, node_at
 from ..core.model import Match, Path, SchemaId
-from ..detect.context import PAYLOAD_IDS, Context
+from ..detect.context import ENVELOPES, PAYLOAD_IDS, Context
 from ..detect.detector import MOST_NAMES_REMEMBERED
 from ..detect.messages import WRAPPER_NAMES, Message, identify
 from ..read.records.lines import Lines
@@ -21,7 +21,12 @@ from .folding import Accepts, FoldedSchema, can_fold
 from .prefilters import FOR_MESSAGES, NEED_A_REGISTRY, SETTLED_BY_NAMES, may_be_garbled
 
 _Route = Callable[[Any, bytes], Match | None]
-_IsClean = Callable[[Any, bytes], bool]
+_AsMessage = Callable[[Any, bytes], Message | None]
+_IsClean = Callable[[Any, bytes, _AsMessage], bool]
+"""Is given a value, its UTF-8, and what makes a message of both if a check needs one."""
+_Checks = Sequence[tuple[MessageCheck, frozenset[str]]]
+_MAY_HOLD_ANYTHING = b"\\"
+"""Stands for bytes that we do not have. With an escape in them, any text may be garbled."""
 _ROUTES_REMEMBERED = 1024
 _DOCUMENTS_TO_PAY_OFF = 20
 """Finding a route costs more than checking a few documents."""
@@ -61,6 +66,7 @@ class FastPath:
         self._documents_seen = 0
         self._folded = cache(self._fold)
         self._names_fit = cache(self._compile_names)
+        self._whole_test = cache(self._find_whole_test)
         self._route = lru_cache(_ROUTES_REMEMBERED)(self._find_route)
         self._envelope_route = lru_cache(_ROUTES_REMEMBERED)(self._find_envelope_route)
 
@@ -85,6 +91,30 @@ class FastPath:
             return (CleanDocument(item, match),)
         return (item,)
 
+    def vouches_for(self, message: Message) -> bool:
+        """The same test for a message that the search has found in an exchange or in other JSON."""
+        if message.is_frame or not self._has_paid_off():
+            return False
+        return self._is_clean(message) and (not message.payload or self._is_clean(message.payload))
+
+    def _is_clean(self, message: Message) -> bool:
+        document = message.document
+        if not message.schema or type(document.value) is not dict:
+            return False
+        # The bytes tell only of UTF-8, and are too many if the message is one of several in them.
+        raw = _MAY_HOLD_ANYTHING if document.path or document.text.legacy else document.text.raw
+        is_clean = self._whole_test(message.schema)
+        return is_clean is not None and is_clean(document.value, raw, lambda *_: message)
+
+    def _find_whole_test(self, schema: SchemaId) -> _IsClean | None:
+        """No sample settles a check here, since a message's exchange may have a say in it."""
+        checks = MESSAGE_CHECKS["envelope" if schema in ENVELOPES else "content"]
+        return self._test(schema, checks)
+
+    def _has_paid_off(self) -> bool:
+        self._documents_seen += 1
+        return self._documents_seen > _DOCUMENTS_TO_PAY_OFF
+
     def _sift_lines(self, lines: Lines) -> Iterator[CleanBlock | Document]:
         clean: list[Match] = []
         for index, match in enumerate(map(self.match, lines.values, lines.raws)):
@@ -99,9 +129,8 @@ class FastPath:
             yield CleanBlock(lines, len(lines.raws) - len(clean), clean)
 
     def match_document(self, document: Document) -> Match | None:
-        self._documents_seen += 1
         text, value = document.text, document.value
-        if self._documents_seen <= _DOCUMENTS_TO_PAY_OFF or type(value) is not dict:
+        if not self._has_paid_off() or type(value) is not dict:
             return None
         # Of nested JSON, even a clean value counts only if it is clearly a message.
         if document.place is Place.NESTED or document.role or text.has_duplicates or text.legacy:
@@ -120,7 +149,7 @@ class FastPath:
         if "payload" in names:
             return lambda value, raw: self._match_envelope(names, value, raw)
         sample = self._identify(dict.fromkeys(names)) if WRAPPER_NAMES.isdisjoint(names) else None
-        if not sample or not (is_clean := self._cleanness(sample, self._identify)):
+        if not sample or not (is_clean := self._cleanness(sample)):
             return None
         schema, rivals, chosen_by = sample.known_schema, sample.alternatives, sample.chosen_by
         if self._context.detector.fitting(names) != [schema, *rivals]:
@@ -133,7 +162,7 @@ class FastPath:
         usual = Match(schema, tuple(i for i in rivals if i not in doubts), chosen_by)
 
         def route(value: Any, raw: bytes) -> Match | None:
-            if not is_clean(value, raw):
+            if not is_clean(value, raw, self._identify):
                 return None
             for fits in doubts.values():
                 if fits(value):
@@ -164,15 +193,15 @@ class FastPath:
             document = Document(FileText(raw), value)
             return Message(document, self._context, inner.schema, prefix=inner.prefix)
 
-        outer_is_clean = self._cleanness(sample, self._identify)
-        inner_is_clean = self._cleanness(inner, as_payload)
+        outer_is_clean = self._cleanness(sample)
+        inner_is_clean = self._cleanness(inner)
         if not outer_is_clean or not inner_is_clean:
             return None
         match = Match(inner.schema, (), sample.chosen_by)
 
         def route(envelope: Any, raw: bytes) -> Match | None:
             if (
-                not outer_is_clean(envelope, raw)
+                not outer_is_clean(envelope, raw, self._identify)
                 or type(text := envelope["payload"].get("data")) is not str
             ):
                 return None
@@ -180,39 +209,41 @@ class FastPath:
                 value = strict_value(data := text.encode())
             except ValueError:
                 return None
-            return match if type(value) is dict and inner_is_clean(value, data) else None
+            return (
+                match if type(value) is dict and inner_is_clean(value, data, as_payload) else None
+            )
 
         return route
 
-    def _cleanness(
-        self, sample: Message, as_message: Callable[[Any, bytes], Message | None]
-    ) -> _IsClean | None:
+    def _cleanness(self, sample: Message) -> _IsClean | None:
         """The test for messages like the sample; None if none of them can be vouched for."""
-        schema = sample.known_schema
-        if not (folded := self._folded(schema)) or (checks := self._open_checks(sample)) is None:
+        checks = self._open_checks(sample)
+        return None if checks is None else self._test(sample.known_schema, checks)
+
+    def _test(self, schema: SchemaId, checks: _Checks) -> _IsClean | None:
+        if not (folded := self._folded(schema)):
             return None
         prefilters = FOR_MESSAGES if self._context.catalog.is_built_in(schema) else {}
         pending = [(check, having, prefilters.get(check)) for check, having in checks]
 
-        def finds(check: MessageCheck, value: Any, raw: bytes) -> bool:
-            message = as_message(value, raw)
-            return not message or any(check(message))
-
-        def is_clean(value: Any, raw: bytes) -> bool:
+        def is_clean(value: Any, raw: bytes, as_message: _AsMessage) -> bool:
             if not folded.strict(may_be_garbled(raw)).accepts(value):
                 return False
+            message = None
             for check, having, prefilter in pending:
-                if (prefilter and prefilter(value)) or (having and having.isdisjoint(value)):
+                if (having and having.isdisjoint(value)) or (prefilter and prefilter(value)):
                     continue
-                if finds(check, value, raw):
+                message = message or as_message(value, raw)
+                if not message or any(check(message)):
                     return False
             if folded.unfolded and (paths := folded.unfolded_paths(value)):
-                return not finds(lambda message: _faults_at(message, paths), value, raw)
+                message = message or as_message(value, raw)
+                return message is not None and not _faults_at(message, paths)
             return True
 
         return is_clean
 
-    def _open_checks(self, sample: Message) -> list[tuple[MessageCheck, frozenset[str]]] | None:
+    def _open_checks(self, sample: Message) -> _Checks | None:
         """The checks on a whole message that the sample cannot settle; None if it fails one."""
         possible = sample.shape.members if sample.prefix else sample.value
         checks = []

@@ -55,7 +55,7 @@ class FileCheck:
     def _loop(self, items: Iterable[Item]) -> Iterator[Outcome]:
         for item in items:
             for part in self._stages.sift(item):
-                if isinstance(part, Document | Exchange):
+                if isinstance(part, (Document, Exchange)):
                     yield from self._verdicts(self._search.find(part))
                 else:
                     yield part
@@ -109,6 +109,9 @@ class FileCheck:
                 yield outcome
 
     def _verdict(self, message: Message, call: Exchange | None) -> Verdict | Skip:
+        is_sifted = call is None and message.document.place is not Place.NESTED
+        if not is_sifted and self._stages.vouches_for(message):
+            return Verdict(message, [])
         verdict = self._stages.checker.check(message)
         if not verdict.faults:
             return verdict

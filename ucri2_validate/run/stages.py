@@ -10,6 +10,7 @@ from ..check.results import Detail, ResultBuilder
 from ..core.lazy import lazy
 from ..core.options import Options
 from ..detect.context import Context
+from ..detect.messages import Message
 from ..fast.lines import Clean, FastPath
 from ..fast.prefilters import GIVE_ONLY_ADVICE
 from ..read.files.reader import FileReader
@@ -84,3 +85,7 @@ class Stages:
         if self.fast and not self.options.expect_invalid:
             return self.fast.sift(item)
         return item.documents() if isinstance(item, Lines) else (item,)
+
+    def vouches_for(self, message: Message) -> bool:
+        """Whether a message that only the search has brought to light is certainly clean."""
+        return self.fast is not None and self.fast.vouches_for(message)
