@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from ..check.checker import Verdict
 from ..check.repeats import Repeats
 from ..check.results import Detail, ResultBuilder
-from ..core.model import CleanEnvelopes, CleanLines, Envelope, Match, Result
+from ..core.model import CleanEnvelopes, CleanLines, Envelope, Match, Result, SchemaId
 from ..core.naming import Names
 from ..core.sentences import Sentence
 from ..core.skipping import Unchecked
@@ -69,6 +70,9 @@ class EventMaker:
             verdict, recorded = self.ledger.sift(name, verdict, builder)
         if self._tally:
             self._tally.add_message(name, verdict, recorded, builder)
+        if not verdict.faults and not recorded and _only_counts_clean(stages):
+            message = verdict.message
+            return _counted(name, message.content_schema, around + message.document.layers)
         if any(fault.repair is not None for _, fault in verdict.faults):
             if self.is_repairing or not stages.fast:
                 verdict = stages.planner.plan(verdict, around, recorded, kept_because).verdict
@@ -102,8 +106,10 @@ class EventMaker:
                 self._tally.add_message(name, verdict, [], stages.results)
         if not isinstance(clean, CleanDocument):
             return self._clean_lines(name, clean, stages.results.detail)
-        document, envelope = clean.document, self._envelope(clean.match, clean.document.value)
-        read_as = around + document.layers
+        document, read_as = clean.document, around + clean.document.layers
+        if _only_counts_clean(stages):
+            return _counted(name, clean.match.schema, read_as)
+        envelope = self._envelope(clean.match, document.value)
         return Result(name, document.line, *clean.match, read_as=read_as, envelope=envelope)
 
     def _clean_lines(self, name: str, block: CleanBlock, detail: Detail) -> CleanLines:
@@ -141,3 +147,13 @@ class EventMaker:
     def _note_turn(self, name: str, verdict: Verdict, builder: ResultBuilder) -> None:
         if self._add_turn and (turn := self._turn_of(name, verdict, builder)):
             self._add_turn(turn, builder)
+
+
+def _only_counts_clean(stages: Stages) -> bool:
+    return stages.results.detail is Detail.EXAMPLES and not stages.options.expect_invalid
+
+
+@lru_cache(maxsize=64)
+def _counted(name: str, schema: SchemaId | None, read_as: tuple[str, ...]) -> Result:
+    """Stands in for a clean message that no report shows, so its line is not looked for."""
+    return Result(name, 0, schema, read_as=read_as)
