@@ -335,7 +335,8 @@ def read_log(buffer: Buffer, *, skims: bool = False) -> Generator[Logged, None, 
             yield oversized(buffer, error, resync=False)
             continue
         if reader.can_skim:
-            yield from reader.skim(buffer, signs.end_of_plain_lines())
+            # To read all these lines first, and then check them, suits the processor's caches.
+            yield from list(reader.skim(buffer, signs.end_of_plain_lines()))
             if buffer.start == len(buffer.data):
                 continue
         end = min(buffer.end_of_line(buffer.start) + 1, len(buffer.data))
