@@ -89,6 +89,8 @@ def wrong_echo(trip: RoundTrip) -> Found:
 
 
 def _first_difference(sent: Message, echo: Message) -> Path | None:
+    if sent.value == echo.value:
+        return None
     inside = ("appId", "appVersion", "schemaId", "contentType", "data")
     for path in (
         *(("payload", name) for name in inside),

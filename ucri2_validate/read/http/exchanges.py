@@ -1,6 +1,7 @@
 """A request with its reply, and what their URL says about their bodies."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from ...core.credentials import scrub
@@ -97,7 +98,11 @@ class Exchange(NamedTuple):
 def endpoint_of(method: str, url: str) -> Endpoint:
     if method.upper() in ("OPTIONS", "HEAD", "CONNECT"):
         return Endpoint()
-    path = re.split("[?#]", url, maxsplit=1)[0][-500:].lower()
+    return _endpoint_at(url.partition("?")[0].partition("#")[0][-500:].lower())
+
+
+@lru_cache(maxsize=256)
+def _endpoint_at(path: str) -> Endpoint:
     api = "p2p" if "/p2p/" in path else "client" if "/client/" in path else None
     if match := _MESSAGING.search(path):
         request = "p2p_send_request" if (match[1], api) == ("send", "p2p") else _REQUESTS[match[1]]
@@ -170,7 +175,8 @@ def _read(body: Body, role: str | None, max_size: int, *, was_whole: bool) -> Do
             return Document(body.text, problem=text, role=role)
         return Document(body.text, problem=text, place=Place.AMONG_OTHERS)
     place = Place.GIVEN if role else Place.AMONG_OTHERS
-    document = parse(stripped(text))._replace(role=role, place=place)
+    parsed = parse(stripped(text))
+    document = Document(parsed.text, parsed.value, problem=parsed.problem, role=role, place=place)
     if document.problem and document.problem.kind != "limit":
         is_short = (body.size or 0) > len(body.text.raw) if body.size else was_whole
         is_marked = problems.ends_shortened(text.raw) and not text.raw.rstrip().endswith(b"}")

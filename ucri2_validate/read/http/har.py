@@ -24,6 +24,7 @@ NOT_HAR = ReadProblem(
     kind="capture",
 )
 _START = rb'\s*\{\s*"log"\s*:\s*\{\s*"(?:version|creator|browser|pages|entries|comment|_\w+)"'
+_JSON_IN_URL = re.compile(r"\{|%(?:25)?7[Bb]|eyJ")
 _PAGE_PARTS = re.compile("image/|font/|audio/|video/|script|css|wasm")
 
 
@@ -47,13 +48,13 @@ def read_entry(entry: Document, max_size: int) -> Iterator[Exchange | Document]:
     yield from _in_url(entry, max_size)
     yield _exchange(entry, max_size)
     for frames in ("_webSocketMessages", "_eventSourceMessages"):
-        if member(entry.value, frames):
+        if _object(entry.value).get(frames):
             yield entry.child(frames)._replace(place=Place.NESTED)
 
 
 def _in_url(entry: Document, max_size: int) -> Iterator[Document]:
     url = member(entry.value, "request", "url")
-    if isinstance(url, str) and re.search(r"\{|%(?:25)?7[Bb]|eyJ", url):
+    if isinstance(url, str) and _JSON_IN_URL.search(url):
         from ..logs.scanning import scan
 
         text = QuotedText(url.encode(), entry.text, (*entry.path, "request", "url"), layers.HAR)
@@ -61,26 +62,30 @@ def _in_url(entry: Document, max_size: int) -> Iterator[Document]:
 
 
 def _exchange(entry: Document, max_size: int) -> Exchange:
-    value = entry.value
-    url, status = str(member(value, "request", "url") or "?"), member(value, "response", "status")
-    endpoint = endpoint_of(str(member(value, "request", "method")), url)
-    exchange = Exchange(
-        url, endpoint, status if type(status) is int and status else None, None, None
-    )
-    if endpoint.name:
-        exchange = exchange._replace(
-            url_place=_Place(entry, "request", "url"),
-            status_place=_Place(entry, "response", "status"),
-            period=_period(value),
-            waited=_waited(value),
+    value = _object(entry.value)
+    asked, code = _object(value.get("request")), _object(value.get("response")).get("status")
+    url, status = str(asked.get("url") or "?"), code if type(code) is int and code else None
+    endpoint = endpoint_of(str(asked.get("method")), url)
+    at_url, at_status = _Place(entry, "request", "url"), _Place(entry, "response", "status")
+    if is_ucri2 := bool(endpoint.name):
+        period, waited = _period(value), _waited(value)
+        exchange = Exchange(
+            url, endpoint, status, None, None, at_url, at_status, period=period, waited=waited
         )
-    request = _body(entry, "request", "postData", is_ucri2=bool(endpoint.name))
-    response = _body(entry, "response", "content", is_ucri2=bool(endpoint.name))
+    else:
+        exchange = Exchange(url, endpoint, status, None, None)
+    request = _body(entry, "request", "postData", at_url, is_ucri2=is_ucri2)
+    response = _body(entry, "response", "content", at_status, is_ucri2=is_ucri2)
     exchange = with_bodies(exchange, request, response, max_size)
     answer = exchange.response
     if response and answer and answer.role and answer.problem and is_binary(answer.text.raw):
         return exchange._replace(response=answer._replace(problem=not_unpacked(response.encoding)))
     return exchange
+
+
+def _object(value: Any) -> dict[str, Any]:
+    """An empty one stands for whatever a damaged HAR has in the place of an object."""
+    return value if type(value) is dict else {}
 
 
 class _Place(Text):
@@ -103,8 +108,8 @@ class _Place(Text):
         return self._spelling.byte_point(offset, is_end=is_end)
 
 
-def _period(entry: Any) -> tuple[float, float] | None:
-    start, took = meant_instant(member(entry, "startedDateTime")), member(entry, "time")
+def _period(entry: dict[str, Any]) -> tuple[float, float] | None:
+    start, took = meant_instant(entry.get("startedDateTime")), entry.get("time", "")
     if start is None or type(took) not in (int, float) or not 0 <= took < 1e12:
         return None
     return start, start + took / 1000
@@ -115,12 +120,12 @@ def _waited(entry: Any) -> float | None:
     return wait / 1000 if type(wait) in (int, float) and 0 < wait < 1e12 else None
 
 
-def _body(entry: Document, side: str, name: str, *, is_ucri2: bool) -> Body | None:
-    content, path = member(entry.value, side, name), (*entry.path, side, name)
-    if not is_ucri2 and _PAGE_PARTS.search(str(member(content, "mimeType"))):
+def _body(entry: Document, side: str, name: str, place: Text, *, is_ucri2: bool) -> Body | None:
+    own = _object(_object(entry.value).get(side))
+    content, path = _object(own.get(name)), (*entry.path, side, name)
+    if not is_ucri2 and _PAGE_PARTS.search(str(content.get("mimeType"))):
         return None
-    place = _Place(entry, side, "url" if side == "request" else "status")
-    spelt = member(content, "text")
+    spelt = content.get("text")
     text: Text | None = None
     if isinstance(spelt, str) and spelt:
         text = QuotedText(spelt.encode(), entry.text, (*path, "text"), layers.HAR)
@@ -128,10 +133,10 @@ def _body(entry: Document, side: str, name: str, *, is_ucri2: bool) -> Body | No
             decoded = from_base64(text.raw, entry.text, (*path, "text"))
             text = decoded or Packed(b"\0", text, None)
             text.layers = (*place.layers, layers.BASE64)
-    elif isinstance(fields := member(content, "params"), list):
+    elif isinstance(fields := content.get("params"), list):
         text = _form(fields, entry.text, (*path, "params"))
-    own = member(entry.value, side)
-    return Body(text, _size(own, content), place, _header(own, "content-encoding"))
+    headers = _headers(own)
+    return Body(text, _size(own, content, headers), place, headers.get("content-encoding", ""))
 
 
 def _form(fields: list[Any], outer: Text, path: Path) -> Text | None:
@@ -152,20 +157,19 @@ def _form(fields: list[Any], outer: Text, path: Path) -> Text | None:
     return text
 
 
-def _header(side: Any, name: str) -> str:
-    headers = member(side, "headers")
-    for header in headers if isinstance(headers, list) else ():
-        if str(member(header, "name")).lower() == name:
-            return str(member(header, "value"))
-    return ""
+def _headers(side: dict[str, Any]) -> dict[str, str]:
+    """By their names in lower case. Of two with one name, the first counts."""
+    listed = side.get("headers")
+    headers = map(_object, reversed(listed)) if isinstance(listed, list) else ()
+    return {str(header.get("name")).lower(): str(header.get("value")) for header in headers}
 
 
-def _size(side: Any, content: Any) -> int | None:
-    length = _header(side, "content-length")
+def _size(side: dict[str, Any], content: dict[str, Any], headers: dict[str, str]) -> int | None:
+    length = headers.get("content-length", "")
     announced = int(length[:18]) if length.isdecimal() else None
-    sizes = [member(content, "size"), member(side, "bodySize"), announced]
-    if size := max((size for size in sizes if type(size) is int and size > 0), default=0):
-        return size
+    claimed = (content.get("size"), side.get("bodySize"), announced)
+    if sizes := [size for size in claimed if type(size) is int and size > 0]:
+        return max(sizes)
     # Recorders also write the size 0 for a body that they did not keep.
-    is_empty = member(content, "text") == "" and not _header(side, "transfer-encoding")
+    is_empty = content.get("text") == "" and not headers.get("transfer-encoding")
     return 0 if is_empty or announced == 0 else None

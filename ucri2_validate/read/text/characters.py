@@ -15,6 +15,8 @@ _ESCAPED_1252 = {0xDC00 + byte: character for byte, character in _WINDOWS_1252.i
 
 def encoding_of(head: bytes) -> tuple[str, bytes]:
     """The Unicode encoding of a file that starts like this, and its byte-order mark."""
+    if head.startswith(b'{"'):
+        return "utf-8", b""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding, mark
