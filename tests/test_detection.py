@@ -6,7 +6,9 @@ from support import (
     WITH_PATIENT,
     Renamed,
     check,
+    envelope,
     found,
+    received,
     rules_of,
     valid,
 )
@@ -150,3 +152,8 @@ def test_a_part_of_a_faulty_message_is_no_message_of_its_own():
     request = valid(RESOURCES, {"/sharedIncidentId": ..., "/sentByDispatcherAt": ...})
     result = check(request)
     assert (result.schema, found(result)) == (RESOURCES, [("missing-property", "")] * 2)
+
+
+def test_the_envelopes_in_a_list_named_messages_are_checked_as_envelopes():
+    item = received(envelope(timeout=1))
+    assert found(check({"messages": [item]})) == [("out-of-range", "/timeout")]

@@ -277,5 +277,7 @@ def _belongs_to(outer: Message, part: Document) -> bool:
     way = part.path[len(outer.document.path) :]
     if not way:
         return True
+    if outer.is_frame:  # The items of a receive reply are messages of their own.
+        return False
     shape = outer.shape.at(way) if outer.schema else None
     return shape is not None and part.value.keys() <= shape.members.keys()
