@@ -55,7 +55,7 @@ class FileReader:
     ) -> None:
         """Without `unpack`, a list is one document, and so is what looks like a HAR.
 
-        With `skims`, a log's plain lines go past the layers, and an array's entries are guessed.
+        With `skims`, a log's plain lines go past the layers, and an array is split more quickly.
         """
         self._skims = skims
         self._unpack = unpack
