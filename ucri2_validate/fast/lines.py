@@ -229,9 +229,9 @@ class FastPath:
         def is_clean(value: Any, raw: bytes, as_message: _AsMessage) -> bool:
             if not folded.strict(may_be_garbled(raw)).accepts(value):
                 return False
-            message = None
+            message, names = None, value.keys()
             for check, having, prefilter in pending:
-                if (having and having.isdisjoint(value)) or (prefilter and prefilter(value)):
+                if (having and names.isdisjoint(having)) or (prefilter and prefilter(value)):
                     continue
                 message = message or as_message(value, raw)
                 if not message or any(check(message)):

@@ -227,7 +227,7 @@ class FileReader:
 
 def _size_of(file: BinaryIO) -> int:
     if isinstance(file, io.BytesIO):
-        return file.getbuffer().nbytes
+        return len(file.getvalue())  # Unlike getbuffer(), this copies nothing.
     try:
         return os.fstat(file.fileno()).st_size
     except (OSError, ValueError):  # A program has put an object of its own in the place of stdin.
