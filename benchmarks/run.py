@@ -75,7 +75,7 @@ def works() -> Iterator[Work]:
     for name, path, mode, valid, invalid in STREAMS:
         arguments = ["--flows", path] if "--flows" in name else [path]
         jobs = both_ways(*arguments, messages=valid + invalid, failing=invalid > 0)
-        yield Work(name, 3, [*jobs, ajv_loop(mode, path, valid, invalid)])
+        yield Work(name, 5, [*jobs, ajv_loop(mode, path, valid, invalid)])
     job = ours("catalogue.json", messages=1, failing=True)
     yield Work("one message with 100,000 findings", 1, [job])
 
