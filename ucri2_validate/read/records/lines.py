@@ -20,11 +20,12 @@ class Lines(NamedTuple):
     first_line: int
     offset: int
     raws: list[bytes]
+    """Each without its line feed, so that its document needs no copy."""
     values: list[dict[str, Any]]
 
     def document(self, index: int) -> Document:
-        offset = self.offset + sum(map(len, self.raws[:index]))
-        text = FileText(self.raws[index][:-1], self.first_line + index, 1, offset)
+        offset = self.offset + sum(map(len, self.raws[:index])) + index
+        text = FileText(self.raws[index], self.first_line + index, 1, offset)
         return Document(text, self.values[index])
 
     def documents(self) -> Iterator[Document]:
@@ -33,13 +34,13 @@ class Lines(NamedTuple):
 
 def whole_lines(buffer: Buffer) -> Iterator[Lines]:
     """Ends before the first line of any other kind."""
-    while raws := io.BytesIO(_next_block(buffer)).readlines():
+    while raws := [line[:-1] for line in io.BytesIO(_next_block(buffer))]:
         values = _objects(raws)
         complete = len(values) == len(raws)
         if values:
             lines = Lines(buffer.line, buffer.dropped + buffer.start, raws[: len(values)], values)
             buffer.line += len(values)
-            buffer.start += sum(map(len, lines.raws))
+            buffer.start += sum(map(len, lines.raws)) + len(values)
             buffer.forget()  # Else a huge line would stay there too while it is checked.
             yield lines
         if not complete or (buffer.start == len(buffer.data) and not buffer.refill()):
@@ -61,7 +62,7 @@ def _objects(lines: list[bytes]) -> list[dict[str, Any]]:
     values = []
     try:
         for line in lines:
-            if line[0] != _OPENING_BRACE:
+            if not line or line[0] != _OPENING_BRACE:
                 break
             values.append(strict_value(line))
     except ValueError:
