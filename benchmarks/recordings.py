@@ -1,4 +1,4 @@
-"""Measures how --conformance and --flows grow with the size of a recording.
+"""Measures how --conformance, --flows and --diff grow with the size of their input.
 
 python benchmarks/recordings.py 10000 100000
 """
@@ -71,6 +71,11 @@ def one_incident(destination: Callable[[int], str]) -> Iterator[Json]:
             yield sent | {"messageId": _id(second), "sentDate": _at(second)}
 
 
+def repairable() -> Iterator[Json]:
+    for number in count():
+        yield incident(sharedIncidentId=_id(number), flashingLights="true")
+
+
 def write(path: Path, values: Iterable[Json]) -> None:
     is_har = path.suffix == ".har"
     with path.open("w", encoding="utf-8") as file:
@@ -82,10 +87,10 @@ def write(path: Path, values: Iterable[Json]) -> None:
 
 def measure(flag: str, path: Path) -> str:
     command = [sys.executable, "-m", "ucri2_validate", flag, "--jobs=1", str(path)]
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(child.pid, 0)
     child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode:
+    if child.returncode != (flag == "--diff"):  # The faults that a patch would mend still count.
         sys.exit(f"{path.name} ended with {child.returncode}")
     seconds, memory = usage.ru_utime + usage.ru_stime, usage.ru_maxrss / _MAXRSS_PER_MIB
     return f"{path.stat().st_size / 1e6:5.0f} MB {seconds:6.1f} CPU s {memory:6.0f} MiB"
@@ -97,6 +102,7 @@ def main() -> None:
             ("--conformance", "hand-overs.har", hand_overs()),
             ("--flows", "many-destinations.jsonl", one_incident(lambda n: f"2.999.2.{n}")),
             ("--flows", "many-updates.jsonl", one_incident(lambda _: ANSWERER)),
+            ("--diff", "repairable.jsonl", repairable()),
         )
         for flag, name, values in inputs:
             with tempfile.TemporaryDirectory() as folder:
