@@ -74,7 +74,7 @@ _DUTIES = (
     Duty(
         "commits",
         (CLIENT,),
-        N_("It confirms each received message to the router, with a request called commit"),
+        N_("It commits each message, which tells the router that it has arrived"),
         N_("record it receiving a message, and its next requests"),
         _MESSAGES,
     ),
