@@ -80,6 +80,13 @@ def test_a_json_report(cli, path):
     assert (run.code, list(losses(report, run.json))) == (1, [])
 
 
+@stored("conformance.json")
+def test_a_json_report_with_a_statement(cli, path):
+    shutil.copy(path.with_name("day.har"), ".")
+    run = cli("--conformance", "--format=json", *without_newer_notes(path), "day.har")
+    assert run.json["parties"] and list(losses(json.loads(path.read_bytes()), run.json)) == []
+
+
 @stored("ucri2-validate.toml")
 def test_a_configuration(cli, path):
     shutil.copy(path, ".")
@@ -93,6 +100,8 @@ def test_a_configuration(cli, path):
 @stored("baseline.json")
 def test_a_baseline(cli, path):
     shutil.copy(path, ".")
+    if b"invalid-json" not in path.read_bytes():  # Only 0.2.0 recorded what it could not check.
+        Path("messages/invalid-json.json").unlink()
     run = cli("--flows", "--strict", "--baseline=baseline.json", "--format=json", "messages")
     recorded = sum(entry["count"] for entry in json.loads(path.read_bytes())["findings"])
     assert (run.code, run.json["summary"]["baselined"]) == (0, recorded)
