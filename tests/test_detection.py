@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from support import (
     ANSWER,
@@ -156,4 +158,41 @@ def test_a_part_of_a_faulty_message_is_no_message_of_its_own():
 
 def test_the_envelopes_in_a_list_named_messages_are_checked_as_envelopes():
     item = received(envelope(timeout=1))
-    assert found(check({"messages": [item]})) == [("out-of-range", "/timeout")]
+    assert found(check({"test": 7, "messages": [item]})) == [("out-of-range", "/timeout")]
+
+
+ITEMS = [received(envelope())]
+
+
+@pytest.mark.parametrize("flags", [[], ["--skip-unknown"]])
+@pytest.mark.parametrize(
+    ("reply", "rules"),
+    [
+        ({"messages": ITEMS}, ["missing-property"]),
+        ({"messages": ITEMS, "max_messages": 5}, ["unknown-property"]),
+        ({"Messages": ITEMS, "MaxMessages": 5}, ["unknown-property"] * 2),
+        ({"messages": ITEMS * 2, "maxMessages": 1, "node": "a"}, ["invalid-reply"]),
+    ],
+)
+def test_a_faulty_receive_reply_is_not_taken_for_a_wrapper(cli, write, reply, rules, flags):
+    run = cli("--format=json", write("reply.json", reply), *flags)
+    assert (run.code, run.rules) == (1, rules)
+
+
+def test_a_misspelt_receive_reply_is_found_in_a_log(cli, write):
+    text = f"16:21:09 got {json.dumps({'messages': ITEMS, 'MaxMessages': 5})}\n"
+    assert cli("--format=json", write("a.log", text)).rules == ["unknown-property"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("sent.json", json.dumps({"messages": [envelope()]})),
+        ("mock.json", json.dumps({"messages": [envelope(), envelope()], "maxMessages": 1, "a": 1})),
+        ("inbox.json", json.dumps({"client": "a", "messages": ITEMS})),
+        ("a.log", f"16:21:09 got {json.dumps({'messages': ITEMS})}\n"),
+    ],
+    ids=["sent", "mock", "inbox", "log"],
+)
+def test_another_list_of_envelopes_is_not_taken_for_a_receive_reply(cli, write, name, text):
+    assert cli("--strict", write(name, text)).code == 0

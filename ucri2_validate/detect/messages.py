@@ -171,7 +171,18 @@ def may_be_wrapper(message: Message) -> bool:
     if members.keys() >= value.keys() >= message.shape.required_set:
         return False
     spelt = {plain(name) for name in value}
+    if _is_surely_receive_reply(message, spelt):
+        return False
     return not is_sure or distinctive_among(n for n in members if plain(n) in spelt) <= 1
+
+
+def _is_surely_receive_reply(message: Message, spelt: set[str]) -> bool:
+    """Test data may list envelopes under "messages" too, and so may a receiving client's log."""
+    items = (item.value for item in message.items if type(item.value) is dict)
+    if not any(envelope_kind(respelt(item)) == RECEIVED for item in items):
+        return False
+    stands_alone = len(spelt) == 1 and message.document.place is Place.GIVEN
+    return stands_alone or plain("maxMessages") in spelt
 
 
 def envelope_kind(names: Collection[str]) -> SchemaId:
