@@ -170,6 +170,9 @@ ITEMS = [received(envelope())]
     [
         ({"messages": ITEMS}, ["missing-property"]),
         ({"messages": ITEMS, "max_messages": 5}, ["unknown-property"]),
+        ({"messages": ITEMS, "maxMesages": 5}, ["unknown-property"]),
+        ({"messages": ITEMS[0], "maxMessages": 5}, ["wrong-type"]),
+        ({"messages": {"$id": "2", "$values": ITEMS}, "maxMessages": 5}, ["wrong-type"]),
         ({"Messages": ITEMS, "MaxMessages": 5}, ["unknown-property"] * 2),
         ({"messages": ITEMS * 2, "maxMessages": 1, "node": "a"}, ["invalid-reply"]),
     ],
@@ -190,9 +193,10 @@ def test_a_misspelt_receive_reply_is_found_in_a_log(cli, write):
         ("sent.json", json.dumps({"messages": [envelope()]})),
         ("mock.json", json.dumps({"messages": [envelope(), envelope()], "maxMessages": 1, "a": 1})),
         ("inbox.json", json.dumps({"client": "a", "messages": ITEMS})),
+        ("one.json", json.dumps({"messages": envelope()})),
         ("a.log", f"16:21:09 got {json.dumps({'messages': ITEMS})}\n"),
     ],
-    ids=["sent", "mock", "inbox", "log"],
+    ids=["sent", "mock", "inbox", "one", "log"],
 )
 def test_another_list_of_envelopes_is_not_taken_for_a_receive_reply(cli, write, name, text):
     assert cli("--strict", write(name, text)).code == 0

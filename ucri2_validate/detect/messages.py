@@ -13,7 +13,7 @@ from .blame import blamed
 from .context import ENVELOPES, PAYLOAD_IDS, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
 from .detector import Detection, better_draft
 from .likeness import Likeness, is_clear
-from .outline import Names
+from .outline import Names, respell
 from .predecessor import predecessor_marks
 from .resemblance import (
     distinctive_among,
@@ -170,19 +170,21 @@ def may_be_wrapper(message: Message) -> bool:
     members = message.shape.members
     if members.keys() >= value.keys() >= message.shape.required_set:
         return False
-    spelt = {plain(name) for name in value}
-    if _is_surely_receive_reply(message, spelt):
+    if _is_surely_receive_reply(message):
         return False
+    spelt = {plain(name) for name in value}
     return not is_sure or distinctive_among(n for n in members if plain(n) in spelt) <= 1
 
 
-def _is_surely_receive_reply(message: Message, spelt: set[str]) -> bool:
+def _is_surely_receive_reply(message: Message) -> bool:
     """Test data may list envelopes under "messages" too, and so may a receiving client's log."""
     items = (item.value for item in message.items if type(item.value) is dict)
     if not any(envelope_kind(respelt(item)) == RECEIVED for item in items):
         return False
-    stands_alone = len(spelt) == 1 and message.document.place is Place.GIVEN
-    return stands_alone or plain("maxMessages") in spelt
+    names = set(message.value)
+    stands_alone = len(names) == 1 and message.document.place is Place.GIVEN
+    meant = respell(names, set(message.shape.members)).values()
+    return stands_alone or "maxMessages" in {*names, *meant}
 
 
 def envelope_kind(names: Collection[str]) -> SchemaId:
@@ -203,10 +205,16 @@ def _identify_value(document: Document, context: Context) -> Message | None:
         envelope = _as_schema(document, context, envelope_kind(respelt(value)))
         envelope.likeness = Likeness.CLEAR if is_surely_envelope(value) else Likeness.COMMON_NAMES
         return envelope
-    items = respelt(value).get("messages")
-    if type(items) is list and any(is_envelope(i) and is_surely_envelope(i) for i in items):
+    if _lists_an_envelope(respelt(value).get("messages")):
         return _as_schema(document, context, RECEIVE_REPLY)
     return _by_names(document, context)
+
+
+def _lists_an_envelope(listed: Any) -> bool:
+    """A serialiser may write a list as its only entry, or wrap it in an object as "$values"."""
+    if type(listed) is dict:
+        listed = listed.get("$values", [listed])
+    return type(listed) is list and any(is_envelope(i) and is_surely_envelope(i) for i in listed)
 
 
 def _is_claimed(document: Document, context: Context) -> bool:
