@@ -173,6 +173,7 @@ ITEMS = [received(envelope())]
         ({"messages": ITEMS, "maxMesages": 5}, ["unknown-property"]),
         ({"messages": ITEMS[0], "maxMessages": 5}, ["wrong-type"]),
         ({"messages": {"$id": "2", "$values": ITEMS}, "maxMessages": 5}, ["wrong-type"]),
+        ({"messages": ["java.util.ArrayList", ITEMS], "maxMessages": 5}, ["wrong-type"] * 2),
         ({"Messages": ITEMS, "MaxMessages": 5}, ["unknown-property"] * 2),
         ({"messages": ITEMS * 2, "maxMessages": 1, "node": "a"}, ["invalid-reply"]),
     ],

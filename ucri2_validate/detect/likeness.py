@@ -142,12 +142,17 @@ def _text_fit(name: str, text: str, shape: Shape) -> _Fit:
 
 def _first_entry(value: Any) -> Any:
     """The value itself if it is no list."""
-    if type(value) is dict and "$values" in value:
-        value = value["$values"]
-    if type(value) is list and value:
-        # Jackson writes a date as a list of numbers, and can put a list's class before the list.
-        if len(value) >= 3 and all(type(part) is int for part in value[:3]):
-            return float(value[0])
-        is_typed = len(value) == 2 and type(value[0]) is str and type(value[1]) is list
-        return _first_entry(value[1]) if is_typed else value[0]
-    return value
+    value = without_list_wrapper(value)
+    if type(value) is not list or not value:
+        return value
+    # Jackson writes a date as a list of numbers.
+    is_date = len(value) >= 3 and all(type(part) is int for part in value[:3])
+    return float(value[0]) if is_date else value[0]
+
+
+def without_list_wrapper(value: Any) -> Any:
+    """.NET can put a list under "$values", and Jackson can put the list's class before the list."""
+    if type(value) is dict:
+        value = value.get("$values", value)
+    is_typed = type(value) is list and len(value) == 2 and [*map(type, value)] == [str, list]
+    return value[1] if is_typed else value

@@ -12,7 +12,7 @@ from ..read.text.document import Document, Place
 from .blame import blamed
 from .context import ENVELOPES, PAYLOAD_IDS, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
 from .detector import Detection, better_draft
-from .likeness import Likeness, is_clear
+from .likeness import Likeness, is_clear, without_list_wrapper
 from .outline import Names, respell
 from .predecessor import predecessor_marks
 from .resemblance import (
@@ -205,16 +205,16 @@ def _identify_value(document: Document, context: Context) -> Message | None:
         envelope = _as_schema(document, context, envelope_kind(respelt(value)))
         envelope.likeness = Likeness.CLEAR if is_surely_envelope(value) else Likeness.COMMON_NAMES
         return envelope
-    if _lists_an_envelope(respelt(value).get("messages")):
+    if (listed := respelt(value).get("messages")) and _lists_an_envelope(listed):
         return _as_schema(document, context, RECEIVE_REPLY)
     return _by_names(document, context)
 
 
-def _lists_an_envelope(listed: Any) -> bool:
-    """A serialiser may write a list as its only entry, or wrap it in an object as "$values"."""
-    if type(listed) is dict:
-        listed = listed.get("$values", [listed])
-    return type(listed) is list and any(is_envelope(i) and is_surely_envelope(i) for i in listed)
+def _lists_an_envelope(value: Any) -> bool:
+    """A single envelope counts too, since a serialiser may write a list of one as that entry."""
+    listed = without_list_wrapper(value)
+    entries = listed if type(listed) is list else [listed]
+    return any(is_envelope(entry) and is_surely_envelope(entry) for entry in entries)
 
 
 def _is_claimed(document: Document, context: Context) -> bool:
