@@ -177,7 +177,10 @@ def may_be_wrapper(message: Message) -> bool:
 
 
 def _is_surely_receive_reply(message: Message) -> bool:
-    """Test data may list envelopes under "messages" too, and so may a receiving client's log."""
+    """Whether delivered envelopes stand beside "maxMessages", or alone at the top of a file.
+
+    A list named "messages" is not enough, since test data and a client's log may have one too.
+    """
     items = (item.value for item in message.items if type(item.value) is dict)
     if not any(envelope_kind(respelt(item)) == RECEIVED for item in items):
         return False
