@@ -9,8 +9,8 @@ from support import FIXTURES, ROOT
 from ucri2_validate.catalog.catalog import Catalog
 from ucri2_validate.core.duties import DUTIES
 from ucri2_validate.core.model import Severity
+from ucri2_validate.core.reasons import Unchecked
 from ucri2_validate.core.sentences import LANGUAGES, Renderer
-from ucri2_validate.core.skipping import Unchecked
 from ucri2_validate.report import statement, timeline
 from ucri2_validate.report.explaining import Explainer
 from ucri2_validate.rules.causes import CAUSES

@@ -36,7 +36,7 @@ LIBRARY_USERS = {
     "markupsafe": ("report/page/template.py",),
     "rstr": ("generate/plain.py",),
     "pathspec": ("read/files/patterns.py",),
-    "regress": ("core/patterns.py",),
+    "regress": ("core/ecma_regex.py",),
     "joserfc": ("registry/",),
     "rfc8785": ("registry/",),
 }

@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 
-from .core.atomic import discard_unfinished
+from .core.files import discard_unfinished
 
 INTERRUPTED = 130
 

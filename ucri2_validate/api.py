@@ -11,7 +11,7 @@ from typing import Any, Unpack
 from .core.errors import InputError, UsageError
 from .core.model import CleanLines, Conversation, Event, Result, Skipped, Unreadable
 from .core.options import MAX_DEPTH, OptionKeywords, Options
-from .core.skipping import Skip
+from .core.reasons import Skip
 from .read.files.sources import Expected, Found, Source, find_sources
 from .run.files import BeforeRead, RepairMode
 from .run.whole_run import Runner

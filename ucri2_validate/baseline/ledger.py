@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from ..check.checker import Verdict
 from ..check.results import ResultBuilder, masked, without_credentials
 from ..core.credentials import scrub
+from ..core.files import relative_path
 from ..core.model import Mended, Path, Severity
-from ..core.paths import relative_path
 from ..core.pointers import pointer
-from ..core.wording import REDACTED
+from ..core.sentences import REDACTED
 from ..detect.messages import Message
 from ..read.files.sources import STDIN
 from ..rules.fault import Fault

@@ -9,7 +9,7 @@ from glob import glob
 from ..core.errors import UsageError
 from ..core.lazy import lazy
 from ..core.model import TRANSPORT, SchemaId
-from ..core.similar import suggestion
+from ..core.spelling import suggestion
 from .builtin import builtin_folder, load_builtin
 from .linking import Schema
 from .shape import Shape

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import jsonschema_rs
 
+from ..core.ecma_regex import ecma_search
 from ..core.errors import UsageError
 from ..core.model import SchemaId
-from ..core.patterns import ecma_search
 from .builtin import SUFFIX, schema_files
 from .linking import Linker, Schema, bundle, subschemas
 from .references import SchemaFiles

@@ -6,7 +6,7 @@ A *linked* schema is one in which each ``$ref`` holds its target instead of a UR
 from collections.abc import Callable, Iterator
 from typing import Any, Protocol, Self
 
-from ..core.patterns import portable
+from ..core.ecma_regex import portable
 
 Schema = dict[str, Any]
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
+from ..core.ecma_regex import ecma_search
 from ..core.lazy import lazy
 from ..core.model import Path
-from ..core.patterns import ecma_search
 from .linking import ANNOTATIONS, CLOSING_KEYWORDS, Schema
 
 _TYPE_NAMES = {dict: "object", list: "array", str: "string", bool: "boolean", int: "integer"}

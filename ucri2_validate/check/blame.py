@@ -5,8 +5,8 @@ A false accusation is worse than none, so the party stays unknown wherever there
 
 from typing import NamedTuple
 
-from ..core.naming import is_address
 from ..core.pointers import member
+from ..core.redaction import is_address
 from ..detect.context import ECHOED, FORWARDED, SENT
 from ..detect.messages import Message
 from ..rules.fault import Fault

@@ -7,7 +7,6 @@ from enum import IntEnum, auto
 from typing import Any
 
 from ..core.credentials import is_secret_name, is_usual_in_token_reply, scrub
-from ..core.formats import utc_timestamp
 from ..core.model import (
     Excerpt,
     Finding,
@@ -20,12 +19,12 @@ from ..core.model import (
     Span,
     Surroundings,
 )
-from ..core.naming import Names
 from ..core.options import MAX_FINDINGS, Options
 from ..core.pointers import pointer
-from ..core.sentences import Renderer, say
-from ..core.skipping import Unchecked
-from ..core.wording import REDACTED
+from ..core.reasons import Unchecked
+from ..core.redaction import Names
+from ..core.sentences import REDACTED, Renderer, say
+from ..core.timestamps import utc_timestamp
 from ..detect.messages import DATA, Message
 from ..read.text.document import Document
 from ..read.text.locating import Range

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import click
 
 from ..core.errors import UsageError
-from ..core.paths import relative_path
-from ..core.similar import suggestion
+from ..core.files import relative_path
+from ..core.spelling import suggestion
 from ..read.files.patterns import Patterns, with_slashes
 from ..read.files.sources import unreadable
 from ..read.text.characters import decode, encoding_of

@@ -4,7 +4,7 @@ import os
 
 from ..baseline.file import baseline_text, read_baseline
 from ..baseline.ledger import Ledger
-from ..core.atomic import folder_for, replacing
+from ..core.files import folder_for, replacing
 from ..report.output import OutputError
 
 

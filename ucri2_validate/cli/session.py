@@ -8,8 +8,8 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import BinaryIO
 
 from ..check.results import Detail
-from ..core.atomic import folder_for, replacing
 from ..core.errors import UsageError
+from ..core.files import folder_for, replacing
 from ..core.model import (
     CleanLines,
     Conversation,
@@ -23,8 +23,7 @@ from ..core.model import (
     Unwritable,
 )
 from ..core.options import Options
-from ..core.sentences import Public, say
-from ..core.wording import visible
+from ..core.sentences import Public, say, visible
 from ..read.files.sources import STDIN, find_sources
 from ..report.base import Reporter, reporter_class
 from ..report.output import Output, OutputError

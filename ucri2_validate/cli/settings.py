@@ -8,7 +8,7 @@ from typing import Any, cast
 from ..core.errors import UsageError
 from ..core.options import OptionKeywords, Options
 from ..core.sentences import LANGUAGES
-from ..core.similar import suggestion
+from ..core.spelling import suggestion
 from ..read.files.sources import STDIN
 from ..report.base import FORMATS
 from .config import Config, Settings

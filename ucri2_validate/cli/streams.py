@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 from typing import TextIO
 
-from ..core.wording import visible
+from ..core.sentences import visible
 from ..report.output import Output
 from ..report.terminal import draw
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ..catalog.catalog import Catalog, is_draft
 from ..catalog.export import EXPORTED, exported
-from ..core.atomic import replacing
 from ..core.errors import UsageError
+from ..core.files import replacing
 from ..core.model import TRANSPORT, SchemaId
 from ..core.sentences import Public, Renderer, Sentence, counted, say
 from ..generate.cases import Case

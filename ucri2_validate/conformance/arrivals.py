@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..core.formats import meant_instant
 from ..core.model import Location
+from ..core.timestamps import meant_instant
 from .calls import Call, Calls, Copy
 from .commits import Commits, occasion_of
 from .journeys import Journey

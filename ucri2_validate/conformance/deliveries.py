@@ -7,7 +7,7 @@ from ..check.checker import Verdict
 from ..check.results import ResultBuilder
 from ..core.duties import CLIENT, DUTIES
 from ..core.model import Result
-from ..core.naming import Names
+from ..core.redaction import Names
 from ..read.http.exchanges import Exchange
 from ..rules.fault import Fault
 from .arrivals import Arrivals, arrivals_of

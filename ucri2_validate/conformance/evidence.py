@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from ..check.blame import CLIENT_BODIES, body_of, is_from_a_router
 from ..check.checker import Verdict
-from ..core.naming import is_address
 from ..core.pointers import member
+from ..core.redaction import is_address
 from ..detect.context import RECEIVED
 from ..read.http.exchanges import Exchange
 from ..rules.index import HALTING

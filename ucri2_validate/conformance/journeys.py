@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
-from ..core.formats import meant_instant
+from ..core.timestamps import meant_instant
 from .calls import Calls, Copy, Send
 
 

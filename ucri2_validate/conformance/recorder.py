@@ -9,8 +9,8 @@ from typing import Any
 from ..check.checker import Verdict
 from ..check.results import message_span
 from ..core.model import Location
-from ..core.naming import is_address
 from ..core.pointers import member
+from ..core.redaction import is_address
 from ..detect.context import PAYLOAD_IDS, RECEIVED
 from ..detect.messages import Message
 from ..read.http.exchanges import Exchange

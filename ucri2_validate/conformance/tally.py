@@ -8,8 +8,8 @@ from ..check.checker import Verdict
 from ..check.results import ResultBuilder, message_span, stretch_of
 from ..core.duties import CLIENT, DUTIES, ROUTER
 from ..core.model import Location, Party, Severity, Statement
-from ..core.naming import Names
 from ..core.pointers import member
+from ..core.redaction import Names
 from ..detect.context import ECHOED, RECEIVED
 from ..detect.messages import Message
 from ..read.http.exchanges import Exchange

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ..core.formats import meant_instant
+from ..core.timestamps import meant_instant
 from ..rules import delivery
 from ..rules.transport import ROUTER_APP
 from .calls import Broken, Kept, Send

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from .shifts import Shifts
+from .offsets import Shifts
 
 Stretch = tuple[int, int]
 

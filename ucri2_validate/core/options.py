@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self, TypedDict
 
 from .errors import UsageError
 from .sentences import LANGUAGES
-from .similar import suggestion
+from .spelling import suggestion
 
 if TYPE_CHECKING:
     from zoneinfo import ZoneInfo

@@ -7,13 +7,14 @@ An argument is taken for a message's own value, to be quoted or redacted, unless
 
 import copy
 import gettext
+import json
 import os
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from .credentials import scrub
 from .model import SchemaId
-from .wording import REDACTED, as_json, brief, visible
 
 _THOUSANDS = {"en": ",", "de": "."}
 LANGUAGES = tuple(_THOUSANDS)
@@ -135,3 +136,35 @@ class Renderer:
         if kind is dict or kind is list:
             return self(say("an object") if kind is dict else say("a list"))
         return brief(argument)
+
+
+REDACTED = "<redacted>"
+_LONGEST_QUOTE = 60
+_encode = json.JSONEncoder(ensure_ascii=False).encode
+
+
+def visible(text: str) -> str:
+    """The text with control and other invisible characters written as JSON escapes."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else _escape(c) for c in text)
+
+
+def _escape(character: str) -> str:
+    return "\\u007f" if character == "\x7f" else json.dumps(character)[1:-1]
+
+
+def as_json(value: Any) -> str:
+    return visible(_encode(value))
+
+
+def shortened(text: str, longest: int) -> str:
+    return text if len(text) <= longest else text[:longest] + "..."
+
+
+def brief(value: str | float | None, longest: int = _LONGEST_QUOTE) -> str:
+    """A message's value as short JSON, without credentials."""
+    if isinstance(value, str):
+        # What shows a credential may come after the cut, as the "@" of a URL does.
+        return as_json(shortened(scrub(value), longest))
+    return shortened(json.dumps(value), longest)

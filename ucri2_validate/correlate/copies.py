@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..catalog.flows import Role
-from ..core.formats import meant_instant
+from ..core.timestamps import meant_instant
 from ..rules.turns import Turn
 
 _Asking = tuple[str, str | None]

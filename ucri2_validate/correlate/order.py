@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 
 from ..catalog.flows import Role
-from ..core.formats import meant_instant
+from ..core.timestamps import meant_instant
 from ..rules.turns import Turn
 
 _MOST_COMPARED = 50

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ..check.blame import Blame
 from ..check.results import ResultBuilder
 from ..core.model import Conversation, Envelope, FlowFinding, Severity, Step
-from ..core.naming import Names
+from ..core.redaction import Names
 from ..rules.fault import Fault
 from ..rules.hooks import CONVERSATION_CHECKS
 from ..rules.statuses import FAILED_SEND, RESENT_WITH_NEW_ID

@@ -12,9 +12,9 @@ from ..check.blame import client_of
 from ..check.checker import Verdict
 from ..check.results import ResultBuilder, message_span
 from ..core import layers
-from ..core.formats import is_uuid, meant_instant
 from ..core.model import TRANSPORT, Location, SchemaId
 from ..core.pointers import member
+from ..core.timestamps import is_uuid, meant_instant
 from ..detect.context import ECHOED, FORWARDED, RECEIVED, SENT
 from ..read.http.exchanges import Exchange
 from ..registry.participants import Participant

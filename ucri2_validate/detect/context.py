@@ -6,7 +6,7 @@ from ..catalog.catalog import Catalog, app_name, is_draft, wire_version
 from ..core.lazy import lazy
 from ..core.model import TRANSPORT, SchemaId
 from ..core.options import ENGINES, Options
-from ..core.similar import plain
+from ..core.spelling import plain
 from ..registry.participants import Registry
 from .detector import Detector
 from .resemblance import is_telling

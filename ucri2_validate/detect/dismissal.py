@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from ..core.model import Path
-from ..core.similar import plain
+from ..core.spelling import plain
 from ..read.text.document import Document
 from ..read.text.text import Text
 from . import foreign, views

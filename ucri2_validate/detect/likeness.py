@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from ..catalog.shape import Shape
-from ..core.similar import mistyped, plain
+from ..core.spelling import mistyped, plain
 from .foreign import has_placeholder
 from .resemblance import is_distinctive, is_telling
 

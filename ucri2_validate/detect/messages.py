@@ -7,7 +7,7 @@ from typing import Any
 from ..catalog.shape import Shape
 from ..core.model import TRANSPORT, Path, SchemaId
 from ..core.pointers import member
-from ..core.similar import plain
+from ..core.spelling import plain
 from ..read.text.document import Document, Place
 from .blame import blamed
 from .context import ENVELOPES, PAYLOAD_IDS, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from ..catalog.shape import Shape
-from ..core.similar import TYPOS_SOUGHT, mistyped
+from ..core.spelling import TYPOS_SOUGHT, mistyped
 
 Names = tuple[str, ...]
 ObjectNames = frozenset[tuple[Names, Names]]

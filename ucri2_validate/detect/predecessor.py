@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import Any
 
-from ..core.similar import plain
+from ..core.spelling import plain
 
 _OWN_NAMES = ("sentByElsAt", "appendices")
 _ADDRESSES = ("sender", "target")

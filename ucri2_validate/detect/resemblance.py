@@ -7,7 +7,7 @@ from typing import Any
 
 from ..catalog.catalog import Catalog
 from ..catalog.shape import Shape
-from ..core.similar import plain
+from ..core.spelling import plain
 from .outline import respell
 
 _PAYLOAD_IDS = ("appId", "appVersion", "schemaId")

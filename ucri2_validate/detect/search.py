@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..core.lazy import lazy
 from ..core.model import Path
+from ..core.reasons import Skip
 from ..core.sentences import say
-from ..core.similar import plain
-from ..core.skipping import Skip
+from ..core.spelling import plain
 from ..read.http.exchanges import Exchange
 from ..read.http.har import is_har, read_har
 from ..read.text.derived import value_text

@@ -9,8 +9,8 @@ from ..catalog.shape import Shape
 from ..check.engines.native import NativeSchema
 from ..check.pieces import pieces_of
 from ..check.values import checks_for
+from ..core.ecma_regex import portable
 from ..core.model import Path, SchemaId
-from ..core.patterns import portable
 from ..core.pointers import last_name
 from ..rules.hooks import ValueCheck
 from ..rules.input import garbled_text

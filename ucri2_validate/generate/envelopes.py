@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple, Self
 
 from ..catalog.catalog import Catalog, wire_version
+from ..core.ecma_regex import OID_PATTERN, ecma_search
 from ..core.errors import UsageError
 from ..core.model import Path, SchemaId
-from ..core.patterns import OID_PATTERN, ecma_search
 from ..core.pointers import member, value_at
 from ..core.sentences import Sentence, say
 from ..detect.context import SENT

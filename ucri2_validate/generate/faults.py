@@ -6,7 +6,7 @@ from typing import Any
 
 from ..catalog.linking import ANNOTATIONS, CLOSING_KEYWORDS
 from ..catalog.shape import Shape
-from ..core.patterns import ecma_search
+from ..core.ecma_regex import ecma_search
 from ..core.sentences import Public, Sentence, literal, say
 from . import plain
 from .cases import SMALLEST, Change, Place, without

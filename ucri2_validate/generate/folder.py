@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..core.atomic import is_temporary, replacing
 from ..core.errors import UsageError
+from ..core.files import is_temporary, replacing
 from ..core.pointers import pointer
 from ..core.sentences import Renderer
 from .cases import Case

@@ -7,7 +7,7 @@ import stat
 import sys
 from typing import BinaryIO
 
-from ..core.atomic import replacing
+from ..core.files import replacing
 from ..core.sentences import Sentence, say
 
 _IN_USE = say("another program has the file open for writing")

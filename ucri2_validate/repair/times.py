@@ -5,11 +5,11 @@ from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
 from ..check.checker import Verdict
-from ..core.formats import has_offset, instant, is_placeholder_time
 from ..core.model import Path
 from ..core.pointers import last_name, walk
 from ..core.sentences import Public, Sentence, say
-from ..core.similar import plain
+from ..core.spelling import plain
+from ..core.timestamps import has_offset, instant, is_placeholder_time
 from ..detect.messages import Message
 from ..rules.fault import Fault
 

@@ -8,8 +8,8 @@ from enum import Enum, auto
 
 from ..core.model import Result, Skipped
 from ..core.options import Options
+from ..core.reasons import Skip, Unchecked
 from ..core.sentences import N_, Public, Sentence, counted, say
-from ..core.skipping import Skip, Unchecked
 
 _UNCHECKED = {
     Unchecked.INCOMPLETE: N_("{number} incomplete"),

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from ..catalog.catalog import Catalog
 from ..catalog.flows import FLOWS, Part, Role
 from ..core.model import SchemaId
-from ..core.sentences import Public, Renderer, Sentence, say
-from ..core.wording import visible
+from ..core.sentences import Public, Renderer, Sentence, say, visible
 from .fields import meaning, schema_text
 from .pages import page, paragraph, table
 

@@ -4,10 +4,9 @@ import os
 from functools import lru_cache
 from importlib import import_module
 
+from ..core.files import relative_path
 from ..core.model import CleanLines, Conversation, Finding, Result, Skipped, Unreadable
-from ..core.paths import relative_path
-from ..core.sentences import Public, Renderer, say
-from ..core.wording import visible
+from ..core.sentences import Public, Renderer, say, visible
 from ..read.files.sources import STDIN
 from .output import Output
 from .overview import short_pointer

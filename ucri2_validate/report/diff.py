@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ..core.credentials import scrub
 from ..core.model import Repaired
-from ..core.wording import REDACTED, visible
+from ..core.sentences import REDACTED, visible
 from ..read.files.sources import STDIN
 from ..read.text.characters import decode, encoding_of
 from .output import Output, defuse

@@ -9,7 +9,7 @@ from ..core.errors import UsageError
 from ..core.lazy import lazy
 from ..core.model import TRANSPORT, SchemaId
 from ..core.sentences import LANGUAGES, Public, Renderer, say
-from ..core.similar import suggestion
+from ..core.spelling import suggestion
 from ..rules.causes import CAUSES
 from ..rules.codes import CODES
 from ..rules.index import CATEGORIES, EXPLAINED

@@ -8,8 +8,7 @@ from ..catalog.catalog import Catalog
 from ..catalog.shape import Shape
 from ..core.model import Path, SchemaId
 from ..core.pointers import pointer
-from ..core.sentences import Public, Renderer, Sentence, any_of, literal, say
-from ..core.wording import visible
+from ..core.sentences import Public, Renderer, Sentence, any_of, literal, say, visible
 from ..rules.structure import BOUNDS, pattern_in_words
 
 

@@ -7,8 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..core.model import Finding, Result, Severity
-from ..core.sentences import Public, Renderer, say
-from ..core.wording import shortened, visible
+from ..core.sentences import Public, Renderer, say, shortened, visible
 from ..rules.causes import CAUSES, settings_among
 
 _MOST_GROUPS = 200

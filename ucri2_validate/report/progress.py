@@ -5,8 +5,7 @@ import time
 from contextlib import suppress
 from typing import BinaryIO
 
-from ..core.sentences import counted
-from ..core.wording import visible
+from ..core.sentences import counted, visible
 from .output import Output
 from .summary import Summary
 

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from ..core.duties import DUTIES
 from ..core.model import DutyCount, Party, Statement
-from ..core.sentences import N_, Public, Sentence, counted, say
-from ..core.wording import visible
+from ..core.sentences import N_, Public, Sentence, counted, say, visible
 from .output import Output
 from .terminal import draw, draw_wrapped
 

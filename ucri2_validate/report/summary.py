@@ -17,8 +17,8 @@ from ..core.model import (
     Statement,
 )
 from ..core.options import Options
+from ..core.reasons import Unchecked
 from ..core.sentences import N_, Public, Renderer, Sentence, any_of, counted, say
-from ..core.skipping import Unchecked
 from ..rules.index import HALTING, NO_VERDICT, UNEXPECTEDLY_VALID
 from .account import Account, Coverage
 from .overview import Overview

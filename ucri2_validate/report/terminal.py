@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from ..core.model import Excerpt, Severity
-from ..core.wording import visible
+from ..core.sentences import visible
 from .output import Output, defuse
 
 Piece = tuple[str, str]

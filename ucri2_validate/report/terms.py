@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..core import layers
+from ..core.reasons import Unchecked
 from ..core.sentences import N_, Public, Sentence, say
-from ..core.skipping import Unchecked
 from ..rules.codes import CODES
 from . import statement
 

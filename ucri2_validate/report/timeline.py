@@ -1,9 +1,8 @@
 """A conversation as a short table of its steps."""
 
-from ..core.formats import SECONDS_PER_DAY, meant_instant
 from ..core.model import Conversation, Step
-from ..core.sentences import N_, Public, Renderer, Sentence, counted, say
-from ..core.wording import visible
+from ..core.sentences import N_, Public, Renderer, Sentence, counted, say, visible
+from ..core.timestamps import SECONDS_PER_DAY, meant_instant
 from .output import Output
 from .terminal import draw, draw_wrapped
 

@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 
 from ..core.countries import COUNTRIES
 from ..core.duties import ONLY_ERRORS_COUNT
-from ..core.formats import SECONDS_PER_DAY, day_number, instant, is_unset_time, meant_instant
 from ..core.model import Example, Path, Rule, Severity
 from ..core.pointers import member
 from ..core.sentences import N_, Public, say
+from ..core.timestamps import SECONDS_PER_DAY, day_number, instant, is_unset_time, meant_instant
 from ..detect.messages import Message
 from .fault import Fault, Node
 from .formats import with_hyphens

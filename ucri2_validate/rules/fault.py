@@ -6,8 +6,7 @@ from ..catalog.shape import Shape
 from ..core.credentials import is_secret_name
 from ..core.model import Location, Path, Rule
 from ..core.pointers import last_name
-from ..core.sentences import Public, Sentence, literal, say
-from ..core.wording import REDACTED
+from ..core.sentences import REDACTED, Public, Sentence, literal, say
 from ..detect.messages import Message
 from ..read.text.locating import Range
 from ..read.text.text import Text

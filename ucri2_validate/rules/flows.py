@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..catalog.flows import Role
 from ..core.model import Example, Rule, Severity
-from ..core.naming import is_address
+from ..core.redaction import is_address
 from ..core.sentences import N_, Public, Sentence, say
 from .fault import Fault
 from .hooks import on_conversation

@@ -3,7 +3,9 @@
 import re
 from typing import NamedTuple
 
-from ..core.formats import (
+from ..core.model import Example, Rule, Severity
+from ..core.sentences import N_, literal, say
+from ..core.timestamps import (
     UUID,
     german_day,
     instant,
@@ -12,8 +14,6 @@ from ..core.formats import (
     is_timestamp,
     is_uuid,
 )
-from ..core.model import Example, Rule, Severity
-from ..core.sentences import N_, literal, say
 from . import causes
 from .fault import Broken, Fault, Node
 from .hooks import on_refusal

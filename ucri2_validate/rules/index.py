@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from ..core.duties import OF_THE_OPTIONS
 from ..core.errors import UsageError
 from ..core.model import Example, Rule, Severity
+from ..core.reasons import Unchecked
 from ..core.sentences import N_
-from ..core.similar import suggestion
-from ..core.skipping import Unchecked
+from ..core.spelling import suggestion
 from . import (
     advice,
     delivery,

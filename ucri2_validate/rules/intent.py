@@ -10,7 +10,7 @@ from ..catalog.shape import Shape, any_entry
 from ..core.model import TRANSPORT, Path, SchemaId
 from ..core.pointers import member, pointer
 from ..core.sentences import Public, Sentence, all_of, any_of, literal, say
-from ..core.similar import TYPOS_SOUGHT, is_recased, mistyped, nearest, plain
+from ..core.spelling import TYPOS_SOUGHT, is_recased, mistyped, nearest, plain
 from . import causes
 from .causes import OLD_NAMES, Cause
 from .fault import REMOVE, Node, Reshape

@@ -8,7 +8,7 @@ from ..catalog.shape import any_entry
 from ..core.duties import ONLY_ERRORS_COUNT
 from ..core.model import Example, Path, Rule, Severity
 from ..core.sentences import N_, Public, Sentence, all_of, any_of, literal, say
-from ..core.similar import TYPOS_SOUGHT
+from ..core.spelling import TYPOS_SOUGHT
 from .fault import Broken, Fault, Node
 from .hooks import MISSING_CHECKS
 from .intent import Intent, intent_of, removal_hint

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..catalog.shape import Shape
 from ..core.sentences import Sentence, literal, say
-from ..core.similar import mistyped, plain
+from ..core.spelling import mistyped, plain
 
 FAMILY, GIVEN = "name", "surname"
 WHICH_IS_WHICH = say('in UCRI2, "name" is the family name and "surname" is the given name')

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from ..core.duties import ONLY_ERRORS_COUNT
-from ..core.formats import SECONDS_PER_DAY, day_number, is_unset_time, meant_instant
 from ..core.model import Example, Rule, Severity
 from ..core.pointers import member, value_at
 from ..core.sentences import N_, say
+from ..core.timestamps import SECONDS_PER_DAY, day_number, is_unset_time, meant_instant
 from ..detect.messages import Message
 from .advice import PEOPLE, people
 from .fault import Fault, Node

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 
 from ..core.duties import ONLY_ERRORS_COUNT
-from ..core.formats import is_date, is_timestamp
 from ..core.model import Example, Rule, Severity
 from ..core.sentences import N_, say
-from ..core.similar import plain
+from ..core.spelling import plain
+from ..core.timestamps import is_date, is_timestamp
 from .fault import Broken, Fault, Node
 from .formats import appending_z, with_hyphens
 from .hooks import on_missing, on_refusal, on_value

@@ -10,7 +10,7 @@ from ..core.credentials import PRIVATE_KEY_PARTS
 from ..core.model import Example, Path, Rule, Severity
 from ..core.pointers import member
 from ..core.sentences import N_, Public, Sentence, any_of, literal, say
-from ..core.similar import mistyped, nearest
+from ..core.spelling import mistyped, nearest
 from ..detect.messages import Message
 from .fault import Fault
 from .hooks import on_message

@@ -3,9 +3,9 @@
 import re
 from datetime import datetime, timedelta
 
-from ..core.formats import EPOCH, german_day, is_date
 from ..core.pointers import value_at
 from ..core.sentences import Sentence, say
+from ..core.timestamps import EPOCH, german_day, is_date
 from ..detect.foreign import has_placeholder
 from . import causes
 from .fault import REMOVE, Broken, Fault, Node, Reshape

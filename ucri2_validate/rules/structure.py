@@ -5,11 +5,11 @@ from typing import Any
 
 from ..catalog.shape import Shape
 from ..core.countries import COUNTRIES
+from ..core.ecma_regex import OID_PATTERN
 from ..core.model import Example, Rule, Severity
-from ..core.patterns import OID_PATTERN
 from ..core.pointers import value_at
 from ..core.sentences import N_, Public, Sentence, all_of, any_of, counted, literal, say
-from ..core.similar import is_recased, nearest
+from ..core.spelling import is_recased, nearest
 from .causes import ENUM_NAMES
 from .fault import Broken, Fault, Node
 from .hooks import on_refusal

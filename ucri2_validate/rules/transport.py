@@ -6,7 +6,7 @@ from ..catalog.catalog import app_name
 from ..core.model import Example, Rule, SchemaId, Severity
 from ..core.pointers import member
 from ..core.sentences import N_, Public, any_of, literal, say
-from ..core.similar import nearest
+from ..core.spelling import nearest
 from ..detect.context import PAYLOAD_IDS
 from ..detect.messages import DATA, Message
 from ..registry.participants import Participant

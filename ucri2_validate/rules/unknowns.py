@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from ..core.sentences import Sentence, any_of, literal, say
-from ..core.similar import plain
+from ..core.spelling import plain
 from .fault import Fault, Node
 from .structure import is_optional, or_another_app
 

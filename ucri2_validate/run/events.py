@@ -9,9 +9,9 @@ from ..check.checker import Verdict
 from ..check.repeats import Repeats
 from ..check.results import Detail, ResultBuilder
 from ..core.model import CleanEnvelopes, CleanLines, Envelope, Match, Result, SchemaId
-from ..core.naming import Names
+from ..core.reasons import Unchecked
+from ..core.redaction import Names
 from ..core.sentences import Sentence
-from ..core.skipping import Unchecked
 from ..detect.messages import Message, identify
 from ..fast.lines import Clean, CleanBlock, CleanDocument
 from ..read.http.exchanges import Exchange

@@ -9,8 +9,8 @@ from ..check.checker import Verdict
 from ..core import layers
 from ..core.model import Event, Skipped
 from ..core.options import Options
+from ..core.reasons import Skip, Unchecked
 from ..core.sentences import Sentence
-from ..core.skipping import Skip, Unchecked
 from ..detect.messages import Message
 from ..detect.table import FileFacts, reason_to_skip_file
 from ..fast.lines import Clean

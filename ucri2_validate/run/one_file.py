@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ..check.checker import Verdict
 from ..check.replies import with_replies_marked
 from ..core.lazy import lazy
-from ..core.skipping import Skip
+from ..core.reasons import Skip
 from ..detect.messages import Message
 from ..detect.search import Exchanged, Search, Sighting
 from ..detect.table import FileFacts, Treatment, is_template, treatment

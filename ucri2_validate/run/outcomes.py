@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, TypeAlias
 
 from ..check.checker import Verdict
-from ..core.skipping import Skip
+from ..core.reasons import Skip
 from ..fast.lines import Clean
 
 if TYPE_CHECKING:

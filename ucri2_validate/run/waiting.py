@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 
 from ..check.checker import Verdict
-from ..core.skipping import Skip
+from ..core.reasons import Skip
 from ..detect.likeness import Likeness
 from ..detect.table import FileFacts, counts_in, reason_to_skip
 from ..fast.lines import CleanBlock, CleanDocument

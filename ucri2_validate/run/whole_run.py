@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from ..check.checker import Verdict
 from ..check.results import Detail
 from ..core.model import Event, Result, Skipped, Unreadable
-from ..core.naming import Names
 from ..core.options import Options
-from ..core.skipping import Skip
+from ..core.reasons import Skip
+from ..core.redaction import Names
 from ..detect.messages import Message
 from ..read.files.sources import Found
 from ..rules.registry import faulty_registry

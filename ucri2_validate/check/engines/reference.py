@@ -12,9 +12,9 @@ from referencing import Registry
 from rfc3339_validator import validate_rfc3339
 
 from ...catalog.linking import CLOSING_KEYWORDS, Schema, convert_subschemas
-from ...core.formats import is_uuid
-from ...core.patterns import ecma_search
+from ...core.ecma_regex import ecma_search
 from ...core.pointers import walk
+from ...core.timestamps import is_uuid
 from . import Violation, violation
 from .native import NativeSchema
 

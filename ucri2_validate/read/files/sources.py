@@ -10,9 +10,9 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import BinaryIO, Literal, NamedTuple
 
 from ...core.errors import reason_for
+from ...core.files import in_stored_case
 from ...core.model import Skipped, Unreadable
-from ...core.paths import in_stored_case
-from ...core.skipping import Skip
+from ...core.reasons import Skip
 from .patterns import Patterns
 
 STDIN = "<stdin>"

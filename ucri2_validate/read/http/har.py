@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...core import layers
-from ...core.formats import meant_instant
 from ...core.lazy import lazy
 from ...core.model import Path
 from ...core.pointers import member
 from ...core.sentences import say
+from ...core.timestamps import meant_instant
 from ..text.characters import is_binary
 from ..text.derived import Joined, Packed, value_text
 from ..text.document import Document, Place

@@ -9,7 +9,7 @@ from itertools import accumulate
 from ...core.layers import WRAPPED
 from ...core.lazy import lazy
 from ...core.model import Path
-from ...core.shifts import Shifts
+from ...core.offsets import Shifts
 from .text import FileText, Point, Text
 
 Meaning = Callable[[re.Match[bytes]], bytes]

@@ -7,7 +7,7 @@ from bisect import bisect_left
 from ...core.credentials import find_credentials, find_in_token_reply, merged
 from ...core.lazy import lazy
 from ...core.model import Path, Span
-from ...core.shifts import Shifts
+from ...core.offsets import Shifts
 from .characters import decode, storage_codec
 from .locating import Duplicate, Locator, Range
 

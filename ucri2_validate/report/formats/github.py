@@ -1,7 +1,7 @@
 """Annotations for GitHub Actions, as workflow commands."""
 
 from ...core.model import Finding, Result, Severity
-from ...core.wording import visible
+from ...core.sentences import visible
 from ..base import Reporter, one_line, repository_path
 from ..output import defuse
 

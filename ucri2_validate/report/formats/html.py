@@ -5,9 +5,8 @@ from collections.abc import Hashable
 
 from ...core.duties import DUTIES
 from ...core.model import CleanLines, Conversation, Finding, Result, Skipped, Unreadable
-from ...core.sentences import N_
-from ...core.skipping import Skip
-from ...core.wording import shortened
+from ...core.reasons import Skip
+from ...core.sentences import N_, shortened
 from ...rules.causes import CAUSES
 from ...rules.index import EXPLAINED
 from ...version import __version__

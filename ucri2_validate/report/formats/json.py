@@ -15,7 +15,7 @@ from ...core.model import (
     Severity,
     Unreadable,
 )
-from ...core.skipping import Skip, Unchecked
+from ...core.reasons import Skip, Unchecked
 from ...rules.causes import CAUSES
 from ..base import Reporter
 from ..output import defuse_json

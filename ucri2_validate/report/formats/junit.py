@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from html import escape
 
 from ...core.model import Conversation, Result, Skipped, Unreadable
-from ...core.sentences import counted, say
-from ...core.skipping import Skip, Unchecked
-from ...core.wording import visible
+from ...core.reasons import Skip, Unchecked
+from ...core.sentences import counted, say, visible
 from ..account import reason_in_words
 from ..base import Reporter, concise_line, working_path
 from ..summary import failing

@@ -3,8 +3,7 @@
 from collections.abc import Hashable
 
 from ...core.model import Conversation, Envelope, Finding, Result, Severity, Skipped
-from ...core.sentences import N_, Public, Sentence, counted, say
-from ...core.wording import visible
+from ...core.sentences import N_, Public, Sentence, counted, say, visible
 from ..alike import has_fault, likeness
 from ..base import Reporter
 from ..digest import draw_cause, draw_overview

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ...core.credentials import is_secret_name, scrub
 from ...core.model import Excerpt, Finding, Path, Surroundings
-from ...core.wording import brief
+from ...core.sentences import brief
 
 _NEIGHBOURS = 2
 _MOST_INSIDE = 8

@@ -8,8 +8,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from ...core.sentences import Public, Renderer, Sentence, counted, say
-from ...core.wording import visible
+from ...core.sentences import Public, Renderer, Sentence, counted, say, visible
 
 _FOLDER = Path(__file__).parent
 

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from ...check.results import Detail
 from ...core.model import Event, Finding, Result, Span
-from ...core.naming import Names
 from ...core.options import Options
+from ...core.redaction import Names
 from ...detect.table import FileFacts
 from ...read.files.reader import Start
 from ...rules.turns import Turn

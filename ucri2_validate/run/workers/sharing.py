@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, BinaryIO
 
 from ...core.model import Event, Skipped
-from ...core.skipping import Skip
+from ...core.reasons import Skip
 from ...read.files.sources import STDIN, unreadable
 from ..files import FileLoop, Reading, RepairMode, Task
 

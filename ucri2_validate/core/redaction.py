@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import Any
 
 from .credentials import scrub
-from .formats import is_uuid, meant_instant
 from .model import Envelope
 from .options import Options
+from .timestamps import is_uuid, meant_instant
 
 _LONGEST = 200
 _scrubbed = lru_cache(maxsize=1024)(scrub)
