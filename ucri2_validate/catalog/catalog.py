@@ -47,7 +47,7 @@ class Catalog:
         self._users_files: list[str] = []
         self._built_in = dict(self.schemas)
         if schema_dir is not None:
-            from .folder import load_folder
+            from .schema_dir import load_folder
 
             schemas, self._users_files = load_folder(schema_dir)
             for found, schema in schemas.items():

@@ -10,9 +10,9 @@ import click
 from ..core.errors import UsageError
 from ..core.files import relative_path
 from ..core.spelling import suggestion
-from ..read.files.patterns import Patterns, with_slashes
+from ..read.files.globs import Patterns, with_slashes
 from ..read.files.sources import unreadable
-from ..read.text.characters import decode, encoding_of
+from ..read.text.encodings import decode, encoding_of
 from ..rules.index import rules_named
 from .flags import SETTINGS
 

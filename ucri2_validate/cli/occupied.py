@@ -11,7 +11,7 @@ from ..core.errors import InputError
 from ..core.model import CleanLines, Event, Result, Skipped, Unreadable
 from ..core.options import Options
 from ..core.reasons import Skip
-from ..read.files.reports import is_report_for_programs, text_beside_findings
+from ..read.files.own_reports import is_report_for_programs, text_beside_findings
 from ..read.files.streams import open_stream
 from ..read.records.buffer import BrokenArchiveError
 

@@ -9,7 +9,7 @@ from typing import IO
 from ..core.errors import UsageError
 from ..core.model import Skipped, Unreadable
 from ..core.options import Options
-from ..read.files.reports import is_own_report
+from ..read.files.own_reports import is_own_report
 from ..read.files.sources import STDIN, Found
 
 _Identity = tuple[int, int]

@@ -5,9 +5,9 @@ Only the sender's gets a router code. Every broken document passes through here.
 
 from ..core import layers
 from ..core.sentences import say
-from ..read.text import problems
+from ..read.text import syntax_errors
 from ..read.text.document import Document
-from ..read.text.problems import ReadProblem
+from ..read.text.syntax_errors import ReadProblem
 
 _RECORDED = frozenset({layers.LOG, layers.WRAPPER})
 _GUESSED = frozenset(
@@ -24,9 +24,9 @@ def blamed(document: Document, *, is_payload: bool = False, is_in_log: bool = Fa
     problem = document.problem
     if not problem or problem.kind not in ("syntax", "text"):
         return document
-    is_cut = problems.is_cut_off(problem) and problems.ends_shortened(document.text.raw)
+    is_cut = syntax_errors.is_cut_off(problem) and syntax_errors.ends_shortened(document.text.raw)
     if is_payload and is_cut and document.text.layers:
-        return document._replace(problem=problems.SHORTENED_LINE.at(*problem.stretch))
+        return document._replace(problem=syntax_errors.SHORTENED_LINE.at(*problem.stretch))
     is_recorded = is_in_log or not _RECORDED.isdisjoint(document.text.layers)
     # What is not recorded is a JSON file, or a body in a HAR.
     if not is_recorded or _is_as_sent(document, problem, is_payload):
@@ -45,7 +45,7 @@ def _is_as_sent(document: Document, problem: ReadProblem, is_payload: bool) -> b
     around = set(text.layers)
     if layers.WRAPPED in around:
         return False
-    is_slip = problems.is_slip_of_a_sender(problem)
+    is_slip = syntax_errors.is_slip_of_a_sender(problem)
     if is_payload:  # The envelope around it has parsed.
         return is_slip or not around & _GUESSED
     if around & {layers.HTTP, layers.HAR} and not around & {*_GUESSED, layers.WIRE}:

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from ..core.pointers import member
-from ..read.text.problems import PLACEHOLDER
+from ..read.text.syntax_errors import PLACEHOLDER
 
 _LEVEL_NAMES = frozenset({"level", "severity", "loglevel", "levelname", "log.level", "lvl", "@l"})
 _OWN_NAMES = frozenset(

@@ -62,7 +62,7 @@ class Marks:
     @lazy
     def _is_free(self) -> Callable[[bytes], bool]:
         """A quick test that only text without any mark passes."""
-        from ..read.text.signs import finder
+        from ..read.text.word_search import finder
         from .readings import only_reading
 
         names_in = finder(self._telling)

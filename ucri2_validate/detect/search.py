@@ -12,7 +12,7 @@ from ..read.http.exchanges import Exchange
 from ..read.http.har import is_har, read_har
 from ..read.text.derived import value_text
 from ..read.text.document import Document, Place
-from ..read.text.problems import ReadProblem
+from ..read.text.syntax_errors import ReadProblem
 from . import foreign, views
 from .blame import blamed
 from .context import Context

@@ -11,7 +11,7 @@ from enum import Enum, auto
 from ..core.model import Path
 from ..core.pointers import value_at
 from ..core.reasons import Skip
-from ..read.files.reports import begins_like_a_report
+from ..read.files.own_reports import begins_like_a_report
 from ..read.files.sources import Source
 from ..read.text.document import Document, Place
 from .foreign import has_placeholder, is_log_record

@@ -9,7 +9,7 @@ from ..core.model import Path
 from ..core.sentences import say
 from ..read.text.derived import value_text
 from ..read.text.document import Document
-from ..read.text.problems import ReadProblem
+from ..read.text.syntax_errors import ReadProblem
 from .marks import Marks
 
 _VIEW = ReadProblem(

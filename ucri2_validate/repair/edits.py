@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from ..core.sentences import Sentence
-from ..read.text.characters import encoding_of, storage_codec
+from ..read.text.encodings import encoding_of, storage_codec
 from ..read.text.locating import Range
 from ..read.text.text import FileText
 from .changes import Change, with_changes

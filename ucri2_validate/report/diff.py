@@ -15,7 +15,7 @@ from ..core.credentials import scrub
 from ..core.model import Repaired
 from ..core.sentences import REDACTED, visible
 from ..read.files.sources import STDIN
-from ..read.text.characters import decode, encoding_of
+from ..read.text.encodings import decode, encoding_of
 from .output import Output, defuse
 from .terminal import draw
 

@@ -11,7 +11,7 @@ from ..core.sentences import N_, Public, say
 from ..detect.messages import Message
 from ..read.http.exchanges import REQUEST_BODIES
 from ..read.text.locating import Range
-from ..read.text.problems import TOO_DEEP, TOO_LARGE_NUMBER
+from ..read.text.syntax_errors import TOO_DEEP, TOO_LARGE_NUMBER
 from .fault import Fault, Node
 from .garbling import garbling_in
 from .hooks import on_message, on_undeclared, on_value

@@ -17,7 +17,7 @@ from ..fast.lines import Clean
 from ..read.files.reader import Start
 from ..read.files.sources import STDIN, Source, unreadable
 from ..read.text.document import Document
-from ..read.text.problems import EMPTY
+from ..read.text.syntax_errors import EMPTY
 from ..read.text.text import FileText
 from .events import EventMaker
 from .one_file import FileCheck

@@ -20,7 +20,7 @@ from ..read.files.sources import Source, unreadable
 from ..read.http.exchanges import Exchange
 from ..read.records.lines import Lines
 from ..read.text.document import Document, Place
-from ..read.text.problems import ReadProblem
+from ..read.text.syntax_errors import ReadProblem
 from ..registry.participants import Participant, Registry
 
 _REGISTRY, _PARTICIPANT = transport_body("registry"), transport_body("participant")

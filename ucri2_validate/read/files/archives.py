@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
 from ...core.sentences import Public, say
-from ..text.problems import NOWHERE, ReadProblem, too_large
+from ..text.syntax_errors import NOWHERE, ReadProblem, too_large
 
 ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
 MOST_MEMBERS, DEEPEST, SIZES_IN_ALL = 10_000, 3, 16

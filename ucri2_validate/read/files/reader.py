@@ -15,9 +15,9 @@ from ..http.exchanges import Exchange
 from ..records.buffer import BrokenArchiveError, Buffer, LineTooLongError
 from ..records.lines import Lines, one_by_one
 from ..records.splitting import Splitter
-from ..text import problems
-from ..text.characters import is_binary
+from ..text import syntax_errors
 from ..text.document import Document, parse
+from ..text.encodings import is_binary
 from ..text.text import FileText
 from .sources import Expected
 from .streams import Stream, open_stream, read_chunks
@@ -97,7 +97,7 @@ class FileReader:
             yield from self._documents(stream)
         except BrokenArchiveError as error:
             text = FileText(b"", self.buffer.line if self.buffer else 1)
-            yield Document(text, problem=problems.broken_archive(cut_off=error.cut_off))
+            yield Document(text, problem=syntax_errors.broken_archive(cut_off=error.cut_off))
 
     def _from_the_middle(self, start: Start) -> Iterator[Item]:
         chunks = read_chunks(self._file, self._before_read)
@@ -126,7 +126,7 @@ class FileReader:
     def _no_text(self, stream: Stream) -> Iterator[Item] | None:
         from ..http.reader import starts_with_http
         from .archives import TOO_MUCH, ZIP_STARTS, read_zip
-        from .forms import unreadable_form
+        from .file_types import unreadable_form
 
         head = stream.head
         if head.startswith(ZIP_STARTS) and layers.ZIP in self.layers:
@@ -140,7 +140,7 @@ class FileReader:
         if self._format in ("auto", "http") and starts_with_http(head):
             self._format = "log"
         elif self._format != "log" and is_binary(head):
-            binary = Document(FileText(b""), problem=problems.BINARY)
+            binary = Document(FileText(b""), problem=syntax_errors.BINARY)
             if self._format != "auto" or self._expected == "message":
                 return iter([binary])
             self._format, self.if_nothing_is_found = "log", binary
@@ -193,7 +193,7 @@ class FileReader:
             if is_empty and (self._expected == "messages" or (self.is_live and is_one_line)):
                 self.if_nothing_is_found = parse(first)
         elif is_empty and not head.strip():
-            yield Document(FileText(b""), problem=problems.EMPTY)
+            yield Document(FileText(b""), problem=syntax_errors.EMPTY)
         elif splitter.is_at_rest and not buffer.has_run_dry:
             self.next_start = Start(is_log=False, may_be_log=may_be_log)
 
@@ -221,7 +221,7 @@ class FileReader:
             content += chunk
             if len(content) > self._max_size:
                 text = FileText(bytes(content[:512]))
-                return iter([Document(text, problem=problems.too_large(self._max_size))])
+                return iter([Document(text, problem=syntax_errors.too_large(self._max_size))])
         return read(bytes(content))
 
 
@@ -250,7 +250,7 @@ def _streamed_har(head: bytes, buffer: Buffer, splitter: Splitter) -> Iterator[I
             is_damaged = True
             yield entry._replace(problem=problem._replace(kind="capture"))
     if not splitter.leave_containers(2) and not is_damaged:
-        cut_off = problems.CUT_OFF._replace(stretch=problems.NOWHERE, kind="capture")
+        cut_off = syntax_errors.CUT_OFF._replace(stretch=syntax_errors.NOWHERE, kind="capture")
         yield Document(buffer.peek(buffer.start), problem=cut_off)
     buffer.stop_cutting()
 

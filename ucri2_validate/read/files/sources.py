@@ -13,7 +13,7 @@ from ...core.errors import reason_for
 from ...core.files import in_stored_case
 from ...core.model import Skipped, Unreadable
 from ...core.reasons import Skip
-from .patterns import Patterns
+from .globs import Patterns
 
 STDIN = "<stdin>"
 _EXTENSIONS = (".json", ".jsonl", ".ndjson", ".har")

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import BinaryIO, NamedTuple
 
 from ..records.buffer import CHUNK_SIZE, BrokenArchiveError
-from ..text.characters import encoding_of
+from ..text.encodings import encoding_of
 
 
 class Stream(NamedTuple):

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from ...core.credentials import scrub
 from ...core.sentences import Public, say
-from ..text import problems
-from ..text.characters import is_binary
+from ..text import syntax_errors
 from ..text.derived import stripped
 from ..text.document import Document, Place, parse
-from ..text.packing import unpacked
-from ..text.problems import ReadProblem
+from ..text.encodings import is_binary
+from ..text.syntax_errors import ReadProblem
 from ..text.text import Text
+from ..text.unpacking import unpacked
 
 _MESSAGING = re.compile(r"/messaging/(send|receive|commit)/?$")
 # Other services have paths of these names too, so they count only below a router's base path.
@@ -147,7 +147,7 @@ def not_unpacked(encoding: str) -> ReadProblem:
                 say("have the recorder unpack bodies, or send Accept-Encoding: gzip"),
                 kind="unreadable",
             )
-    return problems.DAMAGED_BODY
+    return syntax_errors.DAMAGED_BODY
 
 
 def _has_router_code(body: Document) -> bool:
@@ -166,7 +166,7 @@ def _is_routers_error(body: Document, status: int) -> bool:
 def _read(body: Body, role: str | None, max_size: int, *, was_whole: bool) -> Document | None:
     if not body.text or not body.text.raw.strip():
         if (role and body.size) or role in _CARRY_MESSAGES:
-            whole = problems.NO_BODY.at(*body.place.all)
+            whole = syntax_errors.NO_BODY.at(*body.place.all)
             return Document(body.place, problem=whole, role=role)
         return None
     text = unpacked(body.text, max_size)
@@ -179,10 +179,10 @@ def _read(body: Body, role: str | None, max_size: int, *, was_whole: bool) -> Do
     document = Document(parsed.text, parsed.value, problem=parsed.problem, role=role, place=place)
     if document.problem and document.problem.kind != "limit":
         is_short = (body.size or 0) > len(body.text.raw) if body.size else was_whole
-        is_marked = problems.ends_shortened(text.raw) and not text.raw.rstrip().endswith(b"}")
-        if is_marked or (is_short and problems.is_cut_off(document.problem)):
+        is_marked = syntax_errors.ends_shortened(text.raw) and not text.raw.rstrip().endswith(b"}")
+        if is_marked or (is_short and syntax_errors.is_cut_off(document.problem)):
             last = len(document.text.characters)
-            problem = problems.CUT_BODY._replace(kind="missing" if role else "cut")
+            problem = syntax_errors.CUT_BODY._replace(kind="missing" if role else "cut")
             return document._replace(problem=problem.at(last - 1, last))
         if body.encoding and is_binary(text.raw):
             return document._replace(problem=not_unpacked(body.encoding))

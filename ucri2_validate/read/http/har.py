@@ -10,12 +10,12 @@ from ...core.model import Path
 from ...core.pointers import member
 from ...core.sentences import say
 from ...core.timestamps import meant_instant
-from ..text.characters import is_binary
 from ..text.derived import Joined, Packed, value_text
 from ..text.document import Document, Place
-from ..text.packing import from_base64
-from ..text.problems import ReadProblem
+from ..text.encodings import is_binary
+from ..text.syntax_errors import ReadProblem
 from ..text.text import QuotedText, Text
+from ..text.unpacking import from_base64
 from .exchanges import Body, Exchange, endpoint_of, not_unpacked, with_bodies
 
 NOT_HAR = ReadProblem(

@@ -6,11 +6,11 @@ from ...core import layers
 from ..logs.prefixes import Prefix
 from ..logs.wire import with_spaces_for_dots
 from ..records.extent import closing
-from ..text.characters import is_binary
 from ..text.derived import Joined, Slice, Unescaped
 from ..text.document import parse
-from ..text.packing import is_compressed
+from ..text.encodings import is_binary
 from ..text.text import Text
+from ..text.unpacking import is_compressed
 from .exchanges import Body
 
 _CHUNK_SIZE = re.compile(rb"([0-9a-fA-F]{1,8})(?:;[^\r\n]*)?(?:\r?\n|$)")

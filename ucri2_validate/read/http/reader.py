@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ..logs.continuation import is_json_line
 from ..logs.scanning import has_opening
 from ..records.extent import closing
-from ..text import problems
+from ..text import syntax_errors
 from ..text.derived import Slice
 from ..text.document import Document, Place
 from ..text.text import Text
@@ -198,7 +198,7 @@ class HttpReader:
         }
         if message.size > self._max_size:
             self._current = None
-            yield Document(message.place, problem=problems.too_large(self._max_size))
+            yield Document(message.place, problem=syntax_errors.too_large(self._max_size))
         elif has_ended[str(message.form)]:
             yield from self._finish()
             yield Slice(part, end)
@@ -251,7 +251,9 @@ def _damage(exchange: Exchange, reply: HttpMessage) -> Document | None:
     whole = reply.place.all
     if not answer:
         is_missing = reply.length and not reply.is_elsewhere
-        return Document(reply.place, problem=problems.NO_BODY.at(*whole)) if is_missing else None
+        return (
+            Document(reply.place, problem=syntax_errors.NO_BODY.at(*whole)) if is_missing else None
+        )
     problem, raw = answer.problem, answer.text.raw
     if problem and problem.kind in ("missing", "limit"):
         return answer._replace(place=Place.GIVEN)

@@ -4,7 +4,7 @@ import re
 
 from ...core import layers
 from ..records.extent import closing
-from ..text import problems
+from ..text import syntax_errors
 from ..text.derived import Joined, Slice
 from ..text.document import Document
 from ..text.text import Text
@@ -165,7 +165,7 @@ class Torn:
     def document(self) -> Document:
         if len(self._parts) == 1 or not self._cut.problem:
             return self._cut
-        torn = problems.TORN.at(*self._cut.problem.stretch)
+        torn = syntax_errors.TORN.at(*self._cut.problem.stretch)
         return self._cut._replace(text=self.text(), problem=torn)
 
 

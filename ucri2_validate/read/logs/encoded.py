@@ -5,8 +5,8 @@ import re
 from ...core import layers
 from ..files.archives import ZIP_STARTS
 from ..text.derived import Joined, Packed, Slice
-from ..text.packing import from_base64, unpacked
 from ..text.text import Text
+from ..text.unpacking import from_base64, unpacked
 
 _FULL_ROW = re.compile(rb"[ \t]*+([\w+/-]{40,}+)\r?\n")
 _ROW = re.compile(rb"""[ \t]*+([\w+/-]*+=?=?)(?:\s*+\Z|(?=["'<]))""")

@@ -8,8 +8,8 @@ from ...core import layers
 from ...core.model import Path
 from ...core.options import MAX_DEPTH
 from ..text.document import Place, parse
-from ..text.packing import FEWEST_BYTES, from_byte_values, unpacked
 from ..text.text import QuotedText, Text
+from ..text.unpacking import FEWEST_BYTES, from_byte_values, unpacked
 from .reader import Logged, LogReader
 
 _WORTH_READING = re.compile(r"\{|[a-z][A-Z]|%7[Bb]|HTTP/|H4sI|7b(?:22|0a)| bytes|\n\Z")

@@ -10,15 +10,15 @@ from ..http.exchanges import Exchange
 from ..http.reader import HttpReader
 from ..records.buffer import Buffer, LineTooLongError
 from ..records.splitting import oversized
-from ..text import problems
+from ..text import syntax_errors
 from ..text.derived import FileLines, Joined, Slice, lines_of
 from ..text.document import Document, Place
 from ..text.text import FileText, Text
 from .continuation import SHORTEST_SPLIT, Block, Split, Torn
 from .encoded import EncodedRows, first_row
-from .plain import SignsAhead, parts_of, signs_in
 from .prefixes import uncoloured, without_escaped_return
 from .scanning import Scanned, has_opening, scan
+from .skim import SignsAhead, parts_of, signs_in
 from .wire import Bytes, WireReader
 from .wrapping import Wrapped, may_be_wrapped
 
@@ -113,7 +113,7 @@ class LogReader:
 
     def feed(self, text: Text) -> Iterator[Logged]:
         if text.depth > MAX_DEPTH:
-            yield Document(text, problem=problems.TOO_DEEP, place=Place.AMONG_OTHERS)
+            yield Document(text, problem=syntax_errors.TOO_DEEP, place=Place.AMONG_OTHERS)
             return
         for line in lines_of(text):
             if marked := _CONTAINER_LINE.match(line.raw):
@@ -147,7 +147,7 @@ class LogReader:
         self._partial, self._partial_size = [], 0
         if size > self._max_size:
             yield Document(
-                parts[0], problem=problems.too_large(self._max_size), place=Place.AMONG_OTHERS
+                parts[0], problem=syntax_errors.too_large(self._max_size), place=Place.AMONG_OTHERS
             )
         elif parts:
             layer = None if layers.WIRE in parts[0].layers else layers.SPLIT
@@ -202,7 +202,7 @@ class LogReader:
 
     def _attached(self, content: Text) -> Iterator[Logged]:
         if content.raw.startswith(ZIP_STARTS):  # It has no lines, and is looked at as a whole.
-            yield Document(content, problem=problems.LEFTOVER, place=Place.AMONG_OTHERS)
+            yield Document(content, problem=syntax_errors.LEFTOVER, place=Place.AMONG_OTHERS)
             return
         inner = LogReader(self._max_size)
         yield from inner.feed(content)
@@ -229,7 +229,7 @@ class LogReader:
                 self._open = None
                 text = Slice(gathered.text(), 0, 512)
                 yield Document(
-                    text, problem=problems.too_large(self._max_size), place=Place.AMONG_OTHERS
+                    text, problem=syntax_errors.too_large(self._max_size), place=Place.AMONG_OTHERS
                 )
             elif gathered.add(line):
                 yield from self._go_on(gathered)
@@ -315,7 +315,7 @@ class LogReader:
         parts, self._leftovers = self._leftovers, []
         self._leftover_count = self._leftover_size = 0
         if parts:
-            yield Document(Joined(parts), problem=problems.LEFTOVER, place=Place.AMONG_OTHERS)
+            yield Document(Joined(parts), problem=syntax_errors.LEFTOVER, place=Place.AMONG_OTHERS)
 
 
 def _only_interrupts(line: Text, block: Block) -> bool:
@@ -343,7 +343,7 @@ def read_log(buffer: Buffer, *, skims: bool = False) -> Generator[Logged, None, 
         line = _next_line(buffer, end)
         buffer.skip(end)
         if len(line.raw.rstrip(b"\r\n")) > buffer.max_size:
-            yield Document(Slice(line, 0, 512), problem=problems.too_large(buffer.max_size))
+            yield Document(Slice(line, 0, 512), problem=syntax_errors.too_large(buffer.max_size))
         else:
             yield from reader.feed(line)
     is_at_rest = not reader.is_waiting

@@ -8,12 +8,12 @@ from ...core import layers
 from ...core.options import MAX_DEPTH
 from ...core.sentences import say
 from ..records.extent import closing
-from ..text import problems
+from ..text import syntax_errors
 from ..text.derived import Packed, Slice
 from ..text.document import Document, Place, parse, strict_value
-from ..text.packing import from_base64, unpacked
-from ..text.problems import ReadProblem
+from ..text.syntax_errors import ReadProblem
 from ..text.text import Text
+from ..text.unpacking import from_base64, unpacked
 from .quoting import (
     LINE_BREAKS_ALONE,
     QUOTES_ALONE,
@@ -63,7 +63,7 @@ def before_opening(raw: bytes) -> bytes:
 
 def scan(text: Text, max_size: int) -> Scanned:
     if text.depth > MAX_DEPTH:
-        return Scanned([Document(text, problem=problems.TOO_DEEP, place=Place.AMONG_OTHERS)])
+        return Scanned([Document(text, problem=syntax_errors.TOO_DEEP, place=Place.AMONG_OTHERS)])
     raw, position = text.raw, 0
     found: list[Document | Text] = []
     while opening := _OPENING.search(raw, position):
@@ -157,10 +157,10 @@ def _read(text: Text, start: int) -> tuple[Document, int]:
         end = raw.rfind(b"}") + 1 if b"}" in raw[end:] else len(raw)
     document = parse(Slice(text, start, end))._replace(place=Place.AMONG_OTHERS)
     problem, own = document.problem, document.text
-    is_shortened = bool(still_open) and problems.ends_shortened(own.raw)
-    if is_shortened or problems.is_cut_off(problem):
+    is_shortened = bool(still_open) and syntax_errors.ends_shortened(own.raw)
+    if is_shortened or syntax_errors.is_cut_off(problem):
         last = len(own.characters.rstrip())
-        cut = problems.SHORTENED_LINE if is_shortened else problems.CUT_LINE
+        cut = syntax_errors.SHORTENED_LINE if is_shortened else syntax_errors.CUT_LINE
         document = document._replace(problem=cut.at(last - 1, last))
     return document, end
 

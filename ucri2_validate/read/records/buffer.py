@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ..text.characters import decode
+from ..text.encodings import decode
 from ..text.text import FileText
 
 CHUNK_SIZE = 64 * 1024

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ..text import problems
+from ..text import syntax_errors
 from ..text.document import Document, parse, strict_value
 from ..text.text import FileText
 from .buffer import CHUNK_SIZE, Buffer, LineTooLongError
@@ -161,7 +161,7 @@ class Splitter:
                 continue
             if after_entry and not complained:
                 complained = True
-                yield Document(buffer.peek(buffer.start + 1), problem=problems.MISSING_COMMA)
+                yield Document(buffer.peek(buffer.start + 1), problem=syntax_errors.MISSING_COMMA)
             document = self._entry()
             complained |= document.problem is not None
             last_comma, after_entry = None, True
@@ -169,7 +169,7 @@ class Splitter:
         if byte is not None:
             self._step()
         if not complained and (byte is None or last_comma):
-            problem = problems.CUT_OFF if byte is None else problems.TRAILING_COMMA
+            problem = syntax_errors.CUT_OFF if byte is None else syntax_errors.TRAILING_COMMA
             yield Document(last_comma or opener, problem=problem)
 
     def _entry(self) -> Document:
@@ -184,7 +184,7 @@ class Splitter:
         except (TooLargeError, LineTooLongError) as error:
             text = buffer.peek(buffer.start + 512)
             self.leave_containers(0, error.columns if isinstance(error, LineTooLongError) else 0)
-            return Document(text, problem=problems.too_large(buffer.max_size))
+            return Document(text, problem=syntax_errors.too_large(buffer.max_size))
 
     def _entry_by_a_guess(self) -> Document | None:
         """Guesses that the entry ends before the next object with the same first name.
@@ -312,4 +312,4 @@ def oversized(buffer: Buffer, error: Exception, *, resync: bool = True) -> Docum
         except LineTooLongError:
             continue
         resync = not match
-    return Document(text, problem=problems.too_large(buffer.max_size))
+    return Document(text, problem=syntax_errors.too_large(buffer.max_size))

@@ -10,7 +10,7 @@ from ...core.layers import HTTP, LOG, WRAPPER
 from ...core.model import Path
 from ...core.options import MAX_DEPTH
 from .locating import Range
-from .problems import TOO_DEEP, TOO_LARGE_NUMBER, ReadProblem, diagnose
+from .syntax_errors import TOO_DEEP, TOO_LARGE_NUMBER, ReadProblem, diagnose
 from .text import SURROGATE_PAIR, QuotedText, Text
 
 _ESCAPE = rf"\\(?:{SURROGATE_PAIR}|(u[dD][89a-fA-F][0-9a-fA-F]{{2}})|.)".encode()

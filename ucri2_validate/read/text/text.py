@@ -8,7 +8,7 @@ from ...core.credentials import find_credentials, find_in_token_reply, merged
 from ...core.lazy import lazy
 from ...core.model import Path, Span
 from ...core.offsets import Shifts
-from .characters import decode, storage_codec
+from .encodings import decode, storage_codec
 from .locating import Duplicate, Locator, Range
 
 SURROGATE_PAIR = r"u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}"

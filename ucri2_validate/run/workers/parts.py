@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from ...read.files.reader import Start
-from ...read.text.characters import encoding_of
+from ...read.text.encodings import encoding_of
 from ..files import Task
 from .jobs import Part
 

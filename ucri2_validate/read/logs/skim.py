@@ -12,8 +12,8 @@ from functools import cache
 from ..records.buffer import Buffer
 from ..text.derived import Slice
 from ..text.document import Document, Place, strict_value
-from ..text.signs import finder
 from ..text.text import Text
+from ..text.word_search import finder
 from .wrapping import open_braces
 
 _ANYWHERE = (

@@ -2,7 +2,7 @@
 
 import re
 
-from ..text.characters import encoding_of
+from ..text.encodings import encoding_of
 
 _LOOKED_AT = 2048
 _SEVERITIES = b"error|warning|note|Fehler|Warnung|Hinweis"

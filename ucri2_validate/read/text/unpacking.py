@@ -5,10 +5,10 @@ from typing import Any
 
 from ...core import layers
 from ...core.model import Path
-from . import problems
-from .characters import encoding_of
+from . import syntax_errors
 from .derived import Packed, Slice
-from .problems import ReadProblem
+from .encodings import encoding_of
+from .syntax_errors import ReadProblem
 from .text import Text
 
 _ZLIB_OR_GZIP = 47
@@ -29,11 +29,11 @@ def unpacked(text: Text, max_size: int) -> Text | ReadProblem:
         try:
             raw = unpacker.decompress(text.raw, max_size + 1)
         except zlib.error:
-            return problems.DAMAGED_BODY
+            return syntax_errors.DAMAGED_BODY
         if len(raw) > max_size:
-            return problems.too_large(max_size)
+            return syntax_errors.too_large(max_size)
         if not unpacker.eof:
-            return problems.CUT_BODY
+            return syntax_errors.CUT_BODY
         text = Packed(raw, text, layers.GZIP)
     encoding, mark = encoding_of(text.raw)
     if encoding != "utf-8":

@@ -3,7 +3,7 @@
 import re
 
 from ...core.sentences import N_, Public, say
-from ..text.problems import NOWHERE, ReadProblem
+from ..text.syntax_errors import NOWHERE, ReadProblem
 
 _FORMS = (
     (
