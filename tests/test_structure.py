@@ -12,6 +12,7 @@ LAYERS = (
     {"catalog", "read"},
     {"registry"},
     {"detect"},
+    {"search"},
     {"rules"},
     {"check"},
     {"conformance"},

@@ -11,7 +11,7 @@ from ..core.files import relative_path
 from ..core.model import Mended, Path, Severity
 from ..core.pointers import pointer
 from ..core.sentences import REDACTED
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..read.files.sources import STDIN
 from ..rules.fault import Fault
 from ..rules.index import HALTING, RULES

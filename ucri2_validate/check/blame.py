@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..core.pointers import member
 from ..core.redaction import is_address
 from ..detect.context import ECHOED, FORWARDED, SENT
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..rules.fault import Fault
 from ..rules.index import NO_VERDICT
 from ..rules.protocol import REFUSED_BY_ROUTER

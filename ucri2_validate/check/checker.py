@@ -10,7 +10,7 @@ from ..core.model import Path, SchemaId
 from ..core.pointers import walk
 from ..core.sentences import Public, Sentence, say
 from ..detect.context import Context
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..read.http.exchanges import Exchange
 from ..rules.detection import of_the_predecessor
 from ..rules.fault import Fault, Node, Reshape

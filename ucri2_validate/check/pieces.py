@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ..catalog.shape import Shape
 from ..core.model import Path
-from ..detect.messages import Message
+from ..detect.identify import Message
 from .engines import Violation, Violations
 
 _ENTRIES = 1000

@@ -2,7 +2,7 @@
 
 from ..core.sentences import say
 from ..detect.context import RECEIVED
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..rules.fault import Fault
 from ..rules.protocol import REFUSED_BY_ROUTER
 from .blame import CLIENT_BODIES, blame, body_of

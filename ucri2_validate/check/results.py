@@ -25,7 +25,7 @@ from ..core.reasons import Unchecked
 from ..core.redaction import Names
 from ..core.sentences import REDACTED, Renderer, say
 from ..core.timestamps import utc_timestamp
-from ..detect.messages import DATA, Message
+from ..detect.identify import DATA, Message
 from ..read.text.document import Document
 from ..read.text.locating import Range
 from ..read.text.text import Text

@@ -1,7 +1,7 @@
 """Keeps the router's code from faults that our own reading of a log may have made."""
 
 from ..core import layers
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..rules.fault import Fault
 
 

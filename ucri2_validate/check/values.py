@@ -10,7 +10,7 @@ from ..core.model import Path, SchemaId, Severity
 from ..core.options import MAX_FINDINGS
 from ..core.pointers import value_at, walk
 from ..detect.context import FORWARDED
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..rules.fault import Broken, Fault, Node
 from ..rules.hooks import REFUSAL_CHECKS, UNDECLARED_CHECKS, VALUE_CHECKS, ValueCheck
 from ..rules.input import over_limit

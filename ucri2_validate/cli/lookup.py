@@ -9,7 +9,7 @@ from ..core.errors import UsageError
 from ..core.model import TRANSPORT, SchemaId, Severity
 from ..core.options import Options
 from ..core.sentences import Renderer
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..generate.envelopes import Addresses
 from ..generate.examples import candidate_examples, minimal_examples
 from ..read.text.document import Document

@@ -12,7 +12,7 @@ from ..core.model import Location
 from ..core.pointers import member
 from ..core.redaction import is_address
 from ..detect.context import PAYLOAD_IDS, RECEIVED
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..read.http.exchanges import Exchange
 from ..rules.transport import ROUTER_APP
 from .calls import Call, Calls, Commit, Copy, Poll, Send

@@ -11,7 +11,7 @@ from ..core.model import Location, Party, Severity, Statement
 from ..core.pointers import member
 from ..core.redaction import Names
 from ..detect.context import ECHOED, RECEIVED
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..read.http.exchanges import Exchange
 from ..registry.participants import Registry
 from ..rules.fault import Fault

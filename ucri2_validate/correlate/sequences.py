@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..core.pointers import member
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..read.http.exchanges import Exchange
 from ..rules.roundtrip import Anomaly
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from ..check.checker import Verdict
 from ..core.model import Rule, Severity
 from ..detect.context import Context
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..read.http.exchanges import Exchange
 from ..read.text.document import Document
 from ..rules.fault import Fault

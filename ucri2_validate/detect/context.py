@@ -9,10 +9,10 @@ from ..core.options import ENGINES, Options
 from ..core.spelling import plain
 from ..registry.participants import Registry
 from .detector import Detector
-from .resemblance import is_telling
+from .names import is_telling
 
 if TYPE_CHECKING:
-    from .marks import Marks
+    from .unparsed.name_scan import Marks
 
 PAYLOAD_IDS = ("appId", "appVersion", "schemaId")
 
@@ -66,7 +66,7 @@ class Context:
 
     @lazy
     def marks(self) -> "Marks":
-        from .marks import Marks
+        from .unparsed.name_scan import Marks
 
         return Marks(self.catalog, takes_shortcuts=self.takes_shortcuts)
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from ..catalog.catalog import Catalog, is_draft
 from ..catalog.shape import Shape
 from ..core.model import SchemaId
-from .outline import NameDistance, Names, ObjectNames, Outline, fits, measure, object_names
-from .resemblance import resembles
+from .distance import NameDistance, Names, ObjectNames, Outline, fits, measure, object_names
+from .names import resembles
 
 _REMEMBERED = 1024
 MOST_NAMES_REMEMBERED = 64

@@ -12,7 +12,7 @@ from ..check.values import checks_for, node_at
 from ..core.model import Match, Path, SchemaId
 from ..detect.context import ENVELOPES, PAYLOAD_IDS, Context
 from ..detect.detector import MOST_NAMES_REMEMBERED
-from ..detect.messages import WRAPPER_NAMES, Message, identify
+from ..detect.identify import WRAPPER_NAMES, Message, identify
 from ..read.records.lines import Lines
 from ..read.text.document import Document, Place, strict_value
 from ..read.text.text import FileText

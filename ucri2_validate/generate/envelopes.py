@@ -12,7 +12,7 @@ from ..core.model import Path, SchemaId
 from ..core.pointers import member, value_at
 from ..core.sentences import Sentence, say
 from ..detect.context import SENT
-from ..detect.messages import DATA
+from ..detect.identify import DATA
 from .cases import SMALLEST, Case, Change, Place, replaced
 from .faults import faults
 from .lawful import at_every_place

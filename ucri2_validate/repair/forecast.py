@@ -12,7 +12,7 @@ from typing import Any
 from ..check.checker import Checker, Verdict
 from ..core.model import Match
 from ..core.pointers import value_at
-from ..detect.messages import Message, identify_again
+from ..detect.identify import Message, identify_again
 from ..read.text.document import Document
 from ..rules.fault import REMOVE, Fault
 from .trial import Found, faults_of, objection

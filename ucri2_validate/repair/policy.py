@@ -6,9 +6,9 @@ from ..check.checker import Verdict
 from ..core import layers
 from ..core.pointers import member, value_at, walk
 from ..core.sentences import Sentence, say
-from ..detect.likeness import Likeness
-from ..detect.messages import Message
-from ..detect.resemblance import respelt
+from ..detect.confidence import Likeness
+from ..detect.identify import Message
+from ..detect.names import respelt
 from ..rules.causes import REFERENCE_METADATA
 from ..rules.fault import Fault
 from ..rules.types import WRONG_TYPE

@@ -10,7 +10,7 @@ from ..core.pointers import last_name, walk
 from ..core.sentences import Public, Sentence, say
 from ..core.spelling import plain
 from ..core.timestamps import has_offset, instant, is_placeholder_time
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..rules.fault import Fault
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from ..check.checker import Checker, Verdict
 from ..core.model import Path, Severity
 from ..core.pointers import last_name
 from ..core.sentences import Public, Sentence, say
-from ..detect.messages import Message, identify_again
+from ..detect.identify import Message, identify_again
 from ..read.text.document import parse
 from ..read.text.text import FileText
 from ..rules.fault import Fault

@@ -10,7 +10,7 @@ from ..core.model import Example, Path, Rule, Severity
 from ..core.pointers import member
 from ..core.sentences import N_, Public, say
 from ..core.timestamps import SECONDS_PER_DAY, day_number, instant, is_unset_time, meant_instant
-from ..detect.messages import Message
+from ..detect.identify import Message
 from .fault import Fault, Node
 from .formats import with_hyphens
 from .hooks import on_conversation, on_message, on_value

@@ -10,8 +10,8 @@ from ..core.model import Example, Path, Rule, Severity
 from ..core.pointers import walk
 from ..core.sentences import N_, Public, all_of, literal, say
 from ..detect.context import PAYLOAD_IDS
-from ..detect.messages import Message
-from ..detect.predecessor import predecessor_marks
+from ..detect.identify import Message
+from ..detect.ucri1 import predecessor_marks
 from .fault import Fault
 from .hooks import on_message
 from .samples import answer, envelope, incident, with_patient

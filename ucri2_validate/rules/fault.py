@@ -7,7 +7,7 @@ from ..core.credentials import is_secret_name
 from ..core.model import Location, Path, Rule
 from ..core.pointers import last_name
 from ..core.sentences import REDACTED, Public, Sentence, literal, say
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..read.text.locating import Range
 from ..read.text.text import Text
 from .causes import Cause

@@ -7,7 +7,7 @@ from ..core.model import Example, Rule, Severity
 from ..core.pointers import member, value_at
 from ..core.sentences import N_, say
 from ..core.timestamps import SECONDS_PER_DAY, day_number, is_unset_time, meant_instant
-from ..detect.messages import Message
+from ..detect.identify import Message
 from .advice import PEOPLE, people
 from .fault import Fault, Node
 from .formats import NEVER_SET, NIL_UUID

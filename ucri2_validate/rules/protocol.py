@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ..core.model import Example, Rule, Severity
 from ..core.pointers import has_path, member
 from ..core.sentences import N_, Prose, Public, Sentence, say
-from ..detect.messages import Message
+from ..detect.identify import Message
 from .codes import CODES
 from .fault import Fault
 from .hooks import on_exchange

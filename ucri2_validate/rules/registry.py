@@ -11,7 +11,7 @@ from ..core.model import Example, Path, Rule, Severity
 from ..core.pointers import member
 from ..core.sentences import N_, Public, Sentence, any_of, literal, say
 from ..core.spelling import mistyped, nearest
-from ..detect.messages import Message
+from ..detect.identify import Message
 from .fault import Fault
 from .hooks import on_message
 from .samples import ASKER

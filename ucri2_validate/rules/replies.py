@@ -3,7 +3,7 @@
 from ..core.model import Example, Path, Rule, Severity
 from ..core.pointers import member
 from ..core.sentences import N_, Public, counted, literal, say
-from ..detect.messages import Message
+from ..detect.identify import Message
 from .codes import CODES
 from .fault import Fault
 from .hooks import on_exchange

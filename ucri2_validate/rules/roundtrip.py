@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..core.pointers import member
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..read.http.exchanges import Exchange
 
 Anomaly = tuple[Message, str]

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from ..core.pointers import value_at
 from ..core.sentences import Sentence, say
 from ..core.timestamps import EPOCH, german_day, is_date
-from ..detect.foreign import has_placeholder
+from ..detect.confidence import has_placeholder
 from . import causes
 from .fault import REMOVE, Broken, Fault, Node, Reshape
 from .formats import invalid_format, with_hyphens

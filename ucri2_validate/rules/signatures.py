@@ -6,7 +6,7 @@ from ..core.model import Example, Rule, Severity
 from ..core.pointers import member
 from ..core.sentences import N_, Public, Sentence, say
 from ..detect.context import FORWARDED
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..registry.jws import split_jws
 from ..registry.participants import Participant
 from .fault import Fault

@@ -8,7 +8,7 @@ from ..core.pointers import member
 from ..core.sentences import N_, Public, any_of, literal, say
 from ..core.spelling import nearest
 from ..detect.context import PAYLOAD_IDS
-from ..detect.messages import DATA, Message
+from ..detect.identify import DATA, Message
 from ..registry.participants import Participant
 from .fault import Fault
 from .hooks import on_message

@@ -12,7 +12,7 @@ from ..core.model import CleanEnvelopes, CleanLines, Envelope, Match, Result, Sc
 from ..core.reasons import Unchecked
 from ..core.redaction import Names
 from ..core.sentences import Sentence
-from ..detect.messages import Message, identify
+from ..detect.identify import Message, identify
 from ..fast.lines import Clean, CleanBlock, CleanDocument
 from ..read.http.exchanges import Exchange
 from ..rules.fault import Fault

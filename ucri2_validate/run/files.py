@@ -11,14 +11,14 @@ from ..core.model import Event, Skipped
 from ..core.options import Options
 from ..core.reasons import Skip, Unchecked
 from ..core.sentences import Sentence
-from ..detect.messages import Message
-from ..detect.table import FileFacts, reason_to_skip_file
+from ..detect.identify import Message
 from ..fast.lines import Clean
 from ..read.files.reader import Start
 from ..read.files.sources import STDIN, Source, unreadable
 from ..read.text.document import Document
 from ..read.text.syntax_errors import EMPTY
 from ..read.text.text import FileText
+from ..search.policy import FileFacts, reason_to_skip_file
 from .events import EventMaker
 from .one_file import FileCheck
 from .stages import Setup, Stages

@@ -7,13 +7,13 @@ from ..check.checker import Verdict
 from ..check.replies import with_replies_marked
 from ..core.lazy import lazy
 from ..core.reasons import Skip
-from ..detect.messages import Message
-from ..detect.search import Exchanged, Search, Sighting
-from ..detect.table import FileFacts, Treatment, is_template, treatment
+from ..detect.identify import Message
 from ..read.files.reader import FileReader, Item
 from ..read.files.sources import Source
 from ..read.http.exchanges import Endpoint, Exchange
 from ..read.text.document import Document, Place
+from ..search.policy import FileFacts, Treatment, is_template, treatment
+from ..search.search import Exchanged, Search, Sighting
 from .outcomes import Outcome
 from .stages import Stages
 from .waiting import settled

@@ -12,9 +12,8 @@ from ..core.options import MAX_SIZE, Options
 from ..core.pointers import member
 from ..core.sentences import Renderer
 from ..detect.context import Context, transport_body
-from ..detect.messages import Message
-from ..detect.resemblance import is_envelope
-from ..detect.search import Exchanged, Search, Sighting
+from ..detect.identify import Message
+from ..detect.names import is_envelope
 from ..read.files.reader import FileReader
 from ..read.files.sources import Source, unreadable
 from ..read.http.exchanges import Exchange
@@ -22,6 +21,7 @@ from ..read.records.lines import Lines
 from ..read.text.document import Document, Place
 from ..read.text.syntax_errors import ReadProblem
 from ..registry.participants import Participant, Registry
+from ..search.search import Exchanged, Search, Sighting
 
 _REGISTRY, _PARTICIPANT = transport_body("registry"), transport_body("participant")
 _LIST = "commParticipants"

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..check.checker import Verdict
 from ..core.model import Event, Repaired, RepairedAssumingUtc, Unwritable
 from ..core.sentences import Sentence, say
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..fast.lines import Clean
 from ..read.files.sources import STDIN, Source, unreadable
 from ..repair.edits import repair

@@ -10,7 +10,7 @@ from ..check.results import Detail, ResultBuilder
 from ..core.lazy import lazy
 from ..core.options import Options
 from ..detect.context import Context
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..fast.lines import Clean, FastPath
 from ..fast.prefilters import GIVE_ONLY_ADVICE
 from ..read.files.reader import FileReader

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 
 from ..check.checker import Verdict
 from ..core.reasons import Skip
-from ..detect.likeness import Likeness
-from ..detect.table import FileFacts, counts_in, reason_to_skip
+from ..detect.confidence import Likeness
 from ..fast.lines import CleanBlock, CleanDocument
 from ..read.files.reader import FileReader
+from ..search.policy import FileFacts, counts_in, reason_to_skip
 from .outcomes import Outcome
 
 _MOST_DOUBTFUL = 1000

@@ -11,7 +11,7 @@ from ..core.model import Event, Result, Skipped, Unreadable
 from ..core.options import Options
 from ..core.reasons import Skip
 from ..core.redaction import Names
-from ..detect.messages import Message
+from ..detect.identify import Message
 from ..read.files.sources import Found
 from ..rules.registry import faulty_registry
 from .events import EventMaker

@@ -17,7 +17,7 @@ _ESCAPE = rf"\\(?:{SURROGATE_PAIR}|(u[dD][89a-fA-F][0-9a-fA-F]{{2}})|.)".encode(
 
 
 class Place(Enum):
-    """Where a value stood. `detect/table.py` says what follows from that."""
+    """Where a value stood. `search/policy.py` says what follows from that."""
 
     GIVEN = auto()
     """At the top of a JSON file, or as the body on a UCRI2 endpoint."""

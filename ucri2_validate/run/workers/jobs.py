@@ -14,9 +14,9 @@ from ...check.results import Detail
 from ...core.model import Event, Finding, Result, Span
 from ...core.options import Options
 from ...core.redaction import Names
-from ...detect.table import FileFacts
 from ...read.files.reader import Start
 from ...rules.turns import Turn
+from ...search.policy import FileFacts
 from ..events import EventMaker
 from ..files import FileLoop, Reading, Task
 from ..stages import Setup

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.model import Path
 from ..core.spelling import plain
+from ..detect.context import Context
+from ..detect.detector import MOST_NAMES_REMEMBERED
 from ..read.text.document import Document
 from ..read.text.text import Text
-from . import foreign, views
-from .context import Context
-from .detector import MOST_NAMES_REMEMBERED
+from . import log_records
 
 if TYPE_CHECKING:
     from ..read.logs.nesting import NestedReader
@@ -52,8 +52,8 @@ class Dismissal:
         spelt = {*names, *map(plain, names)}
         if spelt & (context.telling_names | _NEED_A_LOOK):
             return False
-        if views.fields_of_a_message(sample, context.marks):
+        if log_records.fields_of_a_message(sample, context.marks):
             return False
-        own = dict.fromkeys(sample.keys() - foreign.logger_fields(sample, is_nested=True))
+        own = dict.fromkeys(sample.keys() - log_records.logger_fields(sample, is_nested=True))
         detectors = (context.detector, context.any_detector)
         return not any(each.detect(value) for each in detectors for value in (sample, own))

@@ -9,13 +9,11 @@ from ..core.model import TRANSPORT, Path, SchemaId
 from ..core.pointers import member
 from ..core.spelling import plain
 from ..read.text.document import Document, Place
-from .blame import blamed
+from .confidence import Likeness, is_clear, without_list_wrapper
 from .context import ENVELOPES, PAYLOAD_IDS, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
 from .detector import Detection, better_draft
-from .likeness import Likeness, is_clear, without_list_wrapper
-from .outline import Names, respell
-from .predecessor import predecessor_marks
-from .resemblance import (
+from .distance import Names, respell
+from .names import (
     distinctive_among,
     is_envelope,
     is_surely_envelope,
@@ -23,6 +21,8 @@ from .resemblance import (
     spelling,
     text_resembles,
 )
+from .ucri1 import predecessor_marks
+from .unparsed.recorder_damage import blamed
 
 DATA: Path = ("payload", "data")
 _PAYLOAD_NAMES = {*PAYLOAD_IDS, "contentType", "data"}

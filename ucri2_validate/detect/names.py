@@ -8,7 +8,7 @@ from typing import Any
 from ..catalog.catalog import Catalog
 from ..catalog.shape import Shape
 from ..core.spelling import plain
-from .outline import respell
+from .distance import respell
 
 _PAYLOAD_IDS = ("appId", "appVersion", "schemaId")
 _WIDESPREAD = {

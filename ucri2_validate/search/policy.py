@@ -11,12 +11,12 @@ from enum import Enum, auto
 from ..core.model import Path
 from ..core.pointers import value_at
 from ..core.reasons import Skip
+from ..detect.confidence import Likeness, has_placeholder
+from ..detect.identify import Message, is_predecessor
 from ..read.files.own_reports import begins_like_a_report
 from ..read.files.sources import Source
 from ..read.text.document import Document, Place
-from .foreign import has_placeholder, is_log_record
-from .likeness import Likeness
-from .messages import Message, is_predecessor
+from .log_records import is_log_record
 
 
 class Treatment(Enum):

@@ -3,11 +3,11 @@
 Only the sender's gets a router code. Every broken document passes through here.
 """
 
-from ..core import layers
-from ..core.sentences import say
-from ..read.text import syntax_errors
-from ..read.text.document import Document
-from ..read.text.syntax_errors import ReadProblem
+from ...core import layers
+from ...core.sentences import say
+from ...read.text import syntax_errors
+from ...read.text.document import Document
+from ...read.text.syntax_errors import ReadProblem
 
 _RECORDED = frozenset({layers.LOG, layers.WRAPPER})
 _GUESSED = frozenset(

@@ -8,22 +8,22 @@ from ..core.model import Path
 from ..core.reasons import Skip
 from ..core.sentences import say
 from ..core.spelling import plain
+from ..detect.confidence import Likeness
+from ..detect.context import Context
+from ..detect.identify import Message, as_asked, identify, is_list_of_messages, may_be_wrapper
+from ..detect.unparsed.recorder_damage import blamed
 from ..read.http.exchanges import Exchange
 from ..read.http.har import is_har, read_har
 from ..read.text.derived import value_text
 from ..read.text.document import Document, Place
 from ..read.text.syntax_errors import ReadProblem
-from . import foreign, views
-from .blame import blamed
-from .context import Context
-from .likeness import Likeness
-from .messages import Message, as_asked, identify, is_list_of_messages, may_be_wrapper
-from .table import Treatment, place_of, reason_to_skip, treatment
+from . import log_records
+from .policy import Treatment, place_of, reason_to_skip, treatment
 
 if TYPE_CHECKING:
+    from ..detect.unparsed.name_scan import Mark
     from ..read.logs.nesting import NestedReader
-    from .dismissal import Dismissal
-    from .marks import Mark
+    from .prefilter import Dismissal
 
 _HOLDERS = (dict, list, str)
 """The values in which a message may stand."""
@@ -67,7 +67,7 @@ class Search:
 
     @lazy
     def _dismissal(self) -> "Dismissal":
-        from .dismissal import Dismissal
+        from .prefilter import Dismissal
 
         return Dismissal(self._context, self._nested)
 
@@ -137,7 +137,7 @@ class Search:
         yield from inside
         if is_a_part or not all(isinstance(sighting, Skip) for sighting in inside):
             return
-        if not foreign.is_log_record(document.value):
+        if not log_records.is_log_record(document.value):
             yield _by_the_table(message)
         elif not self._nested.is_waiting:
             # A log record that merely carries an id such as sharedIncidentId is not a message.
@@ -149,36 +149,36 @@ class Search:
         is_asked_for = document.place is Place.GIVEN and self._context.fixed and not self._is_log
         if document.role or is_asked_for:
             return frozenset()
-        return views.fields_of_a_message(document.value, self._context.marks)
+        return log_records.fields_of_a_message(document.value, self._context.marks)
 
     def _stored(self, message: Message) -> list[Sighting] | None:
         """What a log store's record of a message comes to. None if this is no such record."""
         if not (fields := self._extracted_fields(message)):
             return None
         document, value = message.document, message.value
-        is_view = views.is_view(value, fields)
-        if is_view or document.place is not Place.GIVEN or foreign.is_log_record(value):
+        is_view = log_records.is_view(value, fields)
+        if is_view or document.place is not Place.GIVEN or log_records.is_log_record(value):
             declared = message.shape.members if message.schema else ()
-            if original := views.original_text(value, fields, declared):
+            if original := log_records.original_text(value, fields, declared):
                 way, text = original
                 items = self._nested.read(text, document.text, document.path + way)
                 if found := list(self._in_strings(items)):
                     return found
-        return [Message(views.not_checked(document), self._context)] if is_view else None
+        return [Message(log_records.not_checked(document), self._context)] if is_view else None
 
     def _is_judged_as_it_is(self, message: Message) -> bool:
         """A router would not look inside a string, nor inside a value that has its schema."""
         if place_of(message) is not Place.GIVEN:
             return False
-        is_logged = self._is_log or foreign.is_log_record(message.value)
+        is_logged = self._is_log or log_records.is_log_record(message.value)
         return type(message.value) is str or (bool(self._context.options.schema) and not is_logged)
 
     def _identify(self, document: Document) -> Message:
         """Like `identify`, without what a logger has added to a message."""
         is_given = document.place is Place.GIVEN
         if not is_given and any(tag in document.text.raw for tag in (b"$type", b"_typeTag")):
-            document = document._replace(value=foreign.without_type_tags(document.value))
-        added = foreign.logger_fields(document.value, is_nested=document.place is Place.NESTED)
+            document = document._replace(value=log_records.without_type_tags(document.value))
+        added = log_records.logger_fields(document.value, is_nested=document.place is Place.NESTED)
         if added and not self._context.fixed:
             own = {name: value for name, value in document.value.items() if name not in added}
             message = identify(document._replace(value=own, place=Place.NESTED), self._context)
@@ -202,10 +202,10 @@ class Search:
             if type(value) is list:
                 steps = [i for i, entry in enumerate(value) if type(entry) in _HOLDERS]
                 pending += [((*path, index), value[index], in_record) for index in reversed(steps)]
-            elif type(value) is dict and not foreign.is_description(value):
-                in_record = in_record or foreign.is_log_record(value)
+            elif type(value) is dict and not log_records.is_description(value):
+                in_record = in_record or log_records.is_log_record(value)
                 part = Document(text, value, path, place=Place.NESTED)
-                if foreign.is_dropped_by_journal(value):
+                if log_records.is_dropped_by_journal(value):
                     null = value_text(text, (*path, "MESSAGE"))
                     yield Message(Document(null, problem=_DROPPED), self._context)
                 elif not _belongs_to(outer, part) and (found := self._object(part, in_record)):
@@ -218,15 +218,17 @@ class Search:
                     pending += [((*path, name), value[name], in_record) for name in names]
 
     def _is_view_in_record(self, part: Document) -> bool:
-        fields = views.fields_of_a_message(part.value, self._context.marks)
-        return part.path[-1] == "fields" and bool(fields) and views.is_view(part.value, fields)
+        fields = log_records.fields_of_a_message(part.value, self._context.marks)
+        return (
+            part.path[-1] == "fields" and bool(fields) and log_records.is_view(part.value, fields)
+        )
 
     def _object(self, part: Document, in_record: bool) -> list[Sighting]:
         """The messages that a nested object is or holds. Empty if the search must go on in it."""
         if is_har(part.value):
             return list(self.find(part))
         is_foreign = self._context.telling_names.isdisjoint(map(plain, part.value))
-        if is_foreign and not views.fields_of_a_message(part.value, self._context.marks):
+        if is_foreign and not log_records.fields_of_a_message(part.value, self._context.marks):
             return []
         message = self._identify(part)
         if (stored := self._stored(message)) is not None:

@@ -9,8 +9,8 @@ from typing import Any
 
 from ..catalog.shape import Shape
 from ..core.spelling import mistyped, plain
-from .foreign import has_placeholder
-from .resemblance import is_distinctive, is_telling
+from ..read.text.syntax_errors import PLACEHOLDER
+from .names import is_distinctive, is_telling
 
 _SERIALISERS_OWN = ("$", "@", "_")
 """Names such as $type and @class start like this. They speak neither for nor against UCRI2."""
@@ -156,3 +156,7 @@ def without_list_wrapper(value: Any) -> Any:
         value = value.get("$values", value)
     is_typed = type(value) is list and len(value) == 2 and [*map(type, value)] == [str, list]
     return value[1] if is_typed else value
+
+
+def has_placeholder(text: Any) -> bool:
+    return type(text) is str and re.search(PLACEHOLDER, text) is not None

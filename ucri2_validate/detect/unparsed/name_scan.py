@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
-from ..catalog.catalog import Catalog
-from ..core.lazy import lazy
-from .resemblance import is_telling
+from ...catalog.catalog import Catalog
+from ...core.lazy import lazy
+from ..names import is_telling
 
 _ENVELOPE = frozenset({"payload", "appid", "appversion", "schemaid", "contenttype"})
 _QUOTE = rb"""\\*+["']++|\\++(?:x22|u0022)|%22|&quot;|&#\w{2,4};|\xe2\x80[\x98-\x9e]"""
@@ -45,25 +45,25 @@ class Marks:
         mark = self._first(raw)
         if mark and mark.is_message:
             return mark
-        from . import readings
+        from . import decodings
 
-        for text in readings.respelt(raw):
+        for text in decodings.respelt(raw):
             if (other := self._first(text)) and (other.is_message or not mark):
                 start = _place_of(text.lower()[other.start : other.end], raw)
                 end = min(len(raw), start + other.end - other.start)
                 mark = other._replace(start=start, end=end)
                 if mark.is_message:
                     return mark
-        for text in readings.unpacked(raw):
+        for text in decodings.unpacked(raw):
             if (other := self._first(text)) and other.is_message:
-                return Mark(*readings.place_of_packed(raw), is_message=True, is_packed=True)
+                return Mark(*decodings.place_of_packed(raw), is_message=True, is_packed=True)
         return mark
 
     @lazy
     def _is_free(self) -> Callable[[bytes], bool]:
         """A quick test that only text without any mark passes."""
-        from ..read.text.word_search import finder
-        from .readings import only_reading
+        from ...read.text.word_search import finder
+        from .decodings import only_reading
 
         names_in = finder(self._telling)
         return lambda raw: (text := only_reading(raw)) is not None and not names_in(text.lower())

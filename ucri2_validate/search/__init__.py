@@ -1,0 +1,1 @@
+"""Finds messages in logs and other JSON, and decides what counts as UCRI2."""
