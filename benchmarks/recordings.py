@@ -15,7 +15,7 @@ from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
-from ucri2_validate.rules.samples import ANSWERER, ASKER, answer, envelope, incident
+from ucri2_validate.rules.examples import ANSWERER, ASKER, answer, envelope, incident
 
 Json = dict[str, Any]
 

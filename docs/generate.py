@@ -15,7 +15,7 @@ from rich.text import Text
 from ucri2_validate.cli.flags import GROUPS
 from ucri2_validate.core.sentences import Renderer
 from ucri2_validate.report.pages import duties_markdown, rule_markdown
-from ucri2_validate.rules.causes import CAUSES
+from ucri2_validate.rules.hints.causes import CAUSES
 from ucri2_validate.rules.index import CATEGORIES, RULES
 
 DOCS = Path(__file__).parent
@@ -99,7 +99,7 @@ def serialisers_page() -> str:
     }
     parts = [
         "# Serialiser settings",
-        "<!-- Generated from ucri2_validate/rules/causes.py by `make docs`. -->",
+        "<!-- Generated from ucri2_validate/rules/hints/causes.py by `make docs`. -->",
         "One default of a serialiser, or one field of the wrong type, can give many findings.\n"
         "A report says such a cause once, with these settings. Where a setting has `...`, the\n"
         "report fills in the name or value that your message needs. For stored messages,\n"

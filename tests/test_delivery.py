@@ -6,8 +6,8 @@ import pytest
 from simulation import FAR, NEAR, D, Day
 from support import ROUTER, A, B, C, all_findings
 
-from ucri2_validate.rules.flows import ANSWERED, ASKED
-from ucri2_validate.rules.recordings import (
+from ucri2_validate.rules.conversation.flows import ANSWERED, ASKED
+from ucri2_validate.rules.examples import (
     commit,
     empty_poll,
     message,

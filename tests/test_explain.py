@@ -7,15 +7,15 @@ import pytest
 from support import FIXTURES, ROOT
 
 from ucri2_validate.catalog.catalog import Catalog
-from ucri2_validate.core.duties import DUTIES
 from ucri2_validate.core.model import Severity
 from ucri2_validate.core.reasons import Unchecked
 from ucri2_validate.core.sentences import LANGUAGES, Renderer
 from ucri2_validate.report import statement, timeline
 from ucri2_validate.report.explaining import Explainer
-from ucri2_validate.rules.causes import CAUSES
-from ucri2_validate.rules.codes import CODES
+from ucri2_validate.rules.duties import DUTIES
+from ucri2_validate.rules.hints.causes import CAUSES
 from ucri2_validate.rules.index import CATEGORIES, EXPLAINED
+from ucri2_validate.rules.router_codes import CODES
 
 NAMING_MEMBERS = {
     *("rule", "category", "severity", "cause", "duty", "schema", "ucri_code"),

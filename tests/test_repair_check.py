@@ -177,8 +177,8 @@ def test_ids_go_although_the_baseline_records_another_finding(fix, cli, write):
 
 
 def test_a_repair_that_leaves_its_finding_is_not_made(fix, monkeypatch):
-    monkeypatch.setattr("ucri2_validate.rules.quirks.with_hyphens", lambda _: "1948-02-17 ")
-    monkeypatch.setattr("ucri2_validate.rules.quirks.is_date", lambda _: True)
+    monkeypatch.setattr("ucri2_validate.rules.message.quirks.with_hyphens", lambda _: "1948-02-17 ")
+    monkeypatch.setattr("ucri2_validate.rules.message.quirks.is_date", lambda _: True)
     message = valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "19480217"})
     assert fix(message) == (message, ["the repair would not remove this finding"])
 

@@ -81,7 +81,7 @@ def test_a_new_rule_is_one_edit_and_leaves_other_messages_on_the_fast_path(write
     manual = (ROOT / "docs/architecture.md").read_text("utf-8")
     [worked_rule] = re.findall(r"(?ms)^```py\n(.*?)^```", manual)
     copy_the_package()
-    with open("ucri2_validate/rules/advice.py", "a", encoding="utf-8") as module:
+    with open("ucri2_validate/rules/message/advice.py", "a", encoding="utf-8") as module:
         # A reader who follows the manual has added its rule already.
         module.write(CAUSE_RULE if "check-digit" in EXPLAINED else f"\n\n{worked_rule}{CAUSE_RULE}")
     number = "/patients/0/healthInsuranceInformation/healthInsuranceCompanyNumber"

@@ -8,7 +8,7 @@ import runpy
 import pytest
 from support import ANSWER, ROOT, WITH_PATIENT, line, valid
 
-from ucri2_validate.rules.causes import CAUSES, DOTNET, GSON, JACKSON, NEWTONSOFT
+from ucri2_validate.rules.hints.causes import CAUSES, DOTNET, GSON, JACKSON, NEWTONSOFT
 
 FOLDER = ROOT / "tests/serialisers"
 RUNNER = runpy.run_path(FOLDER / "run.py")

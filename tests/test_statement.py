@@ -24,7 +24,7 @@ from test_exchanges import ASKED, CLIENT, FAULTY, PEER, entry, error, item, rece
 from test_flows import message_id
 
 from ucri2_validate import Severity, Statement, Validator
-from ucri2_validate.core.duties import DUTIES
+from ucri2_validate.rules.duties import DUTIES
 from ucri2_validate.rules.index import EXPLAINED
 
 HOST = "router.example"

@@ -13,7 +13,7 @@ from datetime import datetime
 from pathlib import Path
 
 from ucri2_validate import Validator
-from ucri2_validate.rules.causes import CAUSES, DOTNET, GSON, JACKSON, NEWTONSOFT, covering
+from ucri2_validate.rules.hints.causes import CAUSES, DOTNET, GSON, JACKSON, NEWTONSOFT, covering
 
 HERE = Path(__file__).parent
 SENT = datetime.fromisoformat("2026-07-14T08:15:30Z")

@@ -13,7 +13,7 @@ from ..core.pointers import pointer
 from ..core.sentences import REDACTED
 from ..detect.identify import Message
 from ..read.files.sources import STDIN
-from ..rules.fault import Fault
+from ..rules.base import Fault
 from ..rules.index import HALTING, RULES
 from .file import Entries, Entry, Kind
 

@@ -9,10 +9,10 @@ from ..core.pointers import member
 from ..core.redaction import is_address
 from ..detect.context import ECHOED, FORWARDED, SENT
 from ..detect.identify import Message
-from ..rules.fault import Fault
+from ..rules.base import Fault
+from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from ..rules.index import NO_VERDICT
-from ..rules.protocol import REFUSED_BY_ROUTER
-from ..rules.transport import ROUTER_APP
+from ..rules.message.transport import ROUTER_APP
 from .checker import Verdict
 
 CLIENT_BODIES = ("send_request", "receive_request", "commit")

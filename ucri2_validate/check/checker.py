@@ -12,12 +12,12 @@ from ..core.sentences import Public, Sentence, say
 from ..detect.context import Context
 from ..detect.identify import Message
 from ..read.http.exchanges import Exchange
-from ..rules.detection import of_the_predecessor
-from ..rules.fault import Fault, Node, Reshape
+from ..rules.base import Fault, Node, Reshape
 from ..rules.hooks import MESSAGE_CHECKS, Scope
 from ..rules.index import rules_named
-from ..rules.input import DUPLICATE_KEY, LIMIT_EXCEEDED, over_limit
-from ..rules.members import UNKNOWN_PROPERTY
+from ..rules.message.detection import of_the_predecessor
+from ..rules.message.input import DUPLICATE_KEY, LIMIT_EXCEEDED, over_limit
+from ..rules.message.members import UNKNOWN_PROPERTY
 from .engines import Violation, Violations, engine_named
 from .intended import Intended, hides_a_value
 from .pieces import is_large, violations_by_piece

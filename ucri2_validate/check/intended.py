@@ -5,7 +5,7 @@ from typing import Any
 
 from ..core.model import Path
 from ..core.pointers import value_at
-from ..rules.fault import REMOVE, Fault, Reshape
+from ..rules.base import REMOVE, Fault, Reshape
 
 
 def hides_a_value(fault: Fault) -> bool:

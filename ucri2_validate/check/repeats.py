@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from ..core.model import Finding, Rule, Span
 from ..core.sentences import Sentence
-from ..rules.fault import Fault
+from ..rules.base import Fault
 
 _BUILT_OF_A_KIND = 6
 """One more than the text report shows, since the first that it folds orders its last lines."""

@@ -3,8 +3,8 @@
 from ..core.sentences import say
 from ..detect.context import RECEIVED
 from ..detect.identify import Message
-from ..rules.fault import Fault
-from ..rules.protocol import REFUSED_BY_ROUTER
+from ..rules.base import Fault
+from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from .blame import CLIENT_BODIES, blame, body_of
 from .checker import Verdict, first_code
 

@@ -29,11 +29,11 @@ from ..detect.identify import DATA, Message
 from ..read.text.document import Document
 from ..read.text.locating import Range
 from ..read.text.text import Text
-from ..rules.detection import UNKNOWN_MESSAGE
-from ..rules.fault import Fault
+from ..rules.base import Fault
 from ..rules.index import HALTING, NO_VERDICT, UNEXPECTEDLY_VALID, rules_named
-from ..rules.input import LIMIT_EXCEEDED
-from ..rules.serialisers import example_for_settings
+from ..rules.message.detection import UNKNOWN_MESSAGE
+from ..rules.message.input import LIMIT_EXCEEDED
+from ..rules.message.serialisers import example_for_settings
 from .blame import Blame, blame
 from .checker import Verdict
 from .excerpts import excerpt_of

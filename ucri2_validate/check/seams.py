@@ -2,7 +2,7 @@
 
 from ..core import layers
 from ..detect.identify import Message
-from ..rules.fault import Fault
+from ..rules.base import Fault
 
 
 def may_come_of_joining(faults: list[tuple[Message, Fault]]) -> bool:

@@ -11,12 +11,12 @@ from ..core.options import MAX_FINDINGS
 from ..core.pointers import value_at, walk
 from ..detect.context import FORWARDED
 from ..detect.identify import Message
-from ..rules.fault import Broken, Fault, Node
+from ..rules.base import Broken, Fault, Node
+from ..rules.hints.unknown_values import unless_unknown
 from ..rules.hooks import REFUSAL_CHECKS, UNDECLARED_CHECKS, VALUE_CHECKS, ValueCheck
-from ..rules.input import over_limit
-from ..rules.members import Gap, member_faults, take_gaps, undeclared_names
-from ..rules.structure import BOUNDS, SIZES, schema_violation
-from ..rules.unknowns import unless_unknown
+from ..rules.message.input import over_limit
+from ..rules.message.members import Gap, member_faults, take_gaps, undeclared_names
+from ..rules.message.structure import BOUNDS, SIZES, schema_violation
 from .engines import Violation
 from .repeats import sharing_words
 

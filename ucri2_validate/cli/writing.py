@@ -18,7 +18,7 @@ from ..generate.maker import Maker
 from ..generate.suite import Suite
 from ..report.output import Output, OutputError
 from ..report.terminal import draw_wrapped
-from ..rules.transport import ROUTER_APP
+from ..rules.message.transport import ROUTER_APP
 from .settings import RunSettings
 
 _MOST_NAMED = 5

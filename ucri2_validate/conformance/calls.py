@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..core.model import Location
-from ..rules.fault import Fault
+from ..rules.base import Fault
 from .records import Occasion
 
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from ..check.blame import Blame
 from ..check.checker import Verdict
 from ..check.results import ResultBuilder
-from ..core.duties import CLIENT, DUTIES
 from ..core.model import Result
 from ..core.redaction import Names
 from ..read.http.exchanges import Exchange
-from ..rules.fault import Fault
+from ..rules.base import Fault
+from ..rules.duties import CLIENT, DUTIES
 from .arrivals import Arrivals, arrivals_of
 from .calls import Broken, Calls, Copy, Kept
 from .clocks import Clocks

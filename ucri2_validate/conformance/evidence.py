@@ -8,8 +8,8 @@ from ..core.pointers import member
 from ..core.redaction import is_address
 from ..detect.context import RECEIVED
 from ..read.http.exchanges import Exchange
+from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from ..rules.index import HALTING
-from ..rules.protocol import REFUSED_BY_ROUTER
 
 
 def addressed_clients(verdict: Verdict) -> Iterator[str]:

@@ -14,7 +14,7 @@ from ..core.redaction import is_address
 from ..detect.context import PAYLOAD_IDS, RECEIVED
 from ..detect.identify import Message
 from ..read.http.exchanges import Exchange
-from ..rules.transport import ROUTER_APP
+from ..rules.message.transport import ROUTER_APP
 from .calls import Call, Calls, Commit, Copy, Poll, Send
 
 _LONGEST = 200

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable
 from typing import NamedTuple
 
-from ..core.duties import DUTIES
 from ..core.model import DutyCount, Location
+from ..rules.duties import DUTIES
 
 
 class Occasion(NamedTuple):

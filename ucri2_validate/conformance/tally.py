@@ -6,7 +6,6 @@ from hashlib import blake2b
 from ..check.blame import blame, client_of
 from ..check.checker import Verdict
 from ..check.results import ResultBuilder, message_span, stretch_of
-from ..core.duties import CLIENT, DUTIES, ROUTER
 from ..core.model import Location, Party, Severity, Statement
 from ..core.pointers import member
 from ..core.redaction import Names
@@ -14,9 +13,10 @@ from ..detect.context import ECHOED, RECEIVED
 from ..detect.identify import Message
 from ..read.http.exchanges import Exchange
 from ..registry.participants import Registry
-from ..rules.fault import Fault
-from ..rules.protocol import PLAIN_HTTP
-from ..rules.transport import ROUTER_APP
+from ..rules.base import Fault
+from ..rules.duties import CLIENT, DUTIES, ROUTER
+from ..rules.exchange.refusals import PLAIN_HTTP
+from ..rules.message.transport import ROUTER_APP
 from .evidence import addressed_clients, shown_of_the_client, shown_of_the_router
 from .records import Occasion, Record, distinct
 

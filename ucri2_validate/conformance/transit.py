@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ..core.timestamps import meant_instant
 from ..rules import delivery
-from ..rules.transport import ROUTER_APP
+from ..rules.message.transport import ROUTER_APP
 from .calls import Broken, Kept, Send
 from .commits import Commits, occasion_of
 from .journeys import Journey

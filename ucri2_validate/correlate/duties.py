@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from ..catalog.flows import Role
 from ..conformance.records import Occasion
-from ..rules.fault import Fault
+from ..rules.base import Fault
 from ..rules.turns import Thread, Turn
 
 if TYPE_CHECKING:

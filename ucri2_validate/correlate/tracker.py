@@ -7,9 +7,9 @@ from ..check.blame import Blame
 from ..check.results import ResultBuilder
 from ..core.model import Conversation, Envelope, FlowFinding, Severity, Step
 from ..core.redaction import Names
-from ..rules.fault import Fault
+from ..rules.base import Fault
+from ..rules.conversation.statuses import FAILED_SEND, RESENT_WITH_NEW_ID
 from ..rules.hooks import CONVERSATION_CHECKS
-from ..rules.statuses import FAILED_SEND, RESENT_WITH_NEW_ID
 from ..rules.turns import Thread, Turn
 from .copies import Steps
 from .duties import count_duties

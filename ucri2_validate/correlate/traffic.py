@@ -9,9 +9,9 @@ from ..detect.context import Context
 from ..detect.identify import Message
 from ..read.http.exchanges import Exchange
 from ..read.text.document import Document
-from ..rules.fault import Fault
+from ..rules.base import Fault
+from ..rules.exchange.refusals import REFUSED_BY_ROUTER, is_refused, refusal
 from ..rules.hooks import EXCHANGE_CHECKS
-from ..rules.protocol import REFUSED_BY_ROUTER, is_refused, refusal
 from ..rules.roundtrip import RoundTrip
 from .sequences import Sequences
 from .tokens import Unauthorised

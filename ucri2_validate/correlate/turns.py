@@ -18,7 +18,7 @@ from ..core.timestamps import is_uuid, meant_instant
 from ..detect.context import ECHOED, FORWARDED, RECEIVED, SENT
 from ..read.http.exchanges import Exchange
 from ..registry.participants import Participant
-from ..rules.protocol import REFUSED_BY_ROUTER
+from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from ..rules.turns import Turn
 
 _LONGEST_ID = 200

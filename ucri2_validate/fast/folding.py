@@ -13,7 +13,7 @@ from ..core.ecma_regex import portable
 from ..core.model import Path, SchemaId
 from ..core.pointers import last_name
 from ..rules.hooks import ValueCheck
-from ..rules.input import garbled_text
+from ..rules.message.input import garbled_text
 from .prefilters import FOR_VALUES
 
 _KEYWORDS_OF = {

@@ -5,11 +5,11 @@ from typing import Any
 
 from ..catalog.linking import Schema
 from ..catalog.shape import Shape
-from ..core.countries import COUNTRIES
-from ..rules import advice, detection, plausibility, quirks, signatures, transport
-from ..rules import input as input_rules
-from ..rules.garbling import MAY_BE_GARBLED
+from ..rules.hints.countries import COUNTRIES
+from ..rules.hints.mojibake import MAY_BE_GARBLED
 from ..rules.hooks import MessageCheck, ValueCheck
+from ..rules.message import advice, detection, plausibility, quirks, signatures, transport
+from ..rules.message import input as input_rules
 
 FOR_VALUES: dict[ValueCheck, Callable[[Shape], Schema]] = {
     input_rules.garbled_text: lambda _: {"not": {"type": "string", "pattern": MAY_BE_GARBLED}},

@@ -11,7 +11,7 @@ from ..core.pointers import value_at
 from ..read.text.document import Document
 from ..read.text.locating import Range
 from ..read.text.text import string_shifts
-from ..rules.fault import Fault, Reshape
+from ..rules.base import Fault, Reshape
 from .values import removed_path
 
 Change = tuple[Range, str]

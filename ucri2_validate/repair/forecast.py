@@ -14,7 +14,7 @@ from ..core.model import Match
 from ..core.pointers import value_at
 from ..detect.identify import Message, identify_again
 from ..read.text.document import Document
-from ..rules.fault import REMOVE, Fault
+from ..rules.base import REMOVE, Fault
 from .trial import Found, faults_of, objection
 from .values import repaired_value
 

@@ -9,9 +9,9 @@ from ..core.sentences import Sentence, say
 from ..detect.confidence import Likeness
 from ..detect.identify import Message
 from ..detect.names import respelt
-from ..rules.causes import REFERENCE_METADATA
-from ..rules.fault import Fault
-from ..rules.types import WRONG_TYPE
+from ..rules.base import Fault
+from ..rules.hints.causes import REFERENCE_METADATA
+from ..rules.message.types import WRONG_TYPE
 from .trial import Found
 from .values import removed_path
 

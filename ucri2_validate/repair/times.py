@@ -11,7 +11,7 @@ from ..core.sentences import Public, Sentence, say
 from ..core.spelling import plain
 from ..core.timestamps import has_offset, instant, is_placeholder_time
 from ..detect.identify import Message
-from ..rules.fault import Fault
+from ..rules.base import Fault
 
 if TYPE_CHECKING:
     from zoneinfo import ZoneInfo

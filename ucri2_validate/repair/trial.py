@@ -12,7 +12,7 @@ from ..core.sentences import Public, Sentence, say
 from ..detect.identify import Message, identify_again
 from ..read.text.document import parse
 from ..read.text.text import FileText
-from ..rules.fault import Fault
+from ..rules.base import Fault
 from .changes import Change, changes_for, lies_in, with_changes
 from .values import removed_path, repaired_value
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..core.model import Path
-from ..rules.fault import Fault, Reshape
+from ..rules.base import Fault, Reshape
 
 
 def removed_path(fault: Fault) -> Path | None:

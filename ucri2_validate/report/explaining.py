@@ -4,15 +4,15 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ..catalog.catalog import Catalog, app_name
-from ..core.duties import DUTIES
 from ..core.errors import UsageError
 from ..core.lazy import lazy
 from ..core.model import TRANSPORT, SchemaId
 from ..core.sentences import LANGUAGES, Public, Renderer, say
 from ..core.spelling import suggestion
-from ..rules.causes import CAUSES
-from ..rules.codes import CODES
+from ..rules.duties import DUTIES
+from ..rules.hints.causes import CAUSES
 from ..rules.index import CATEGORIES, EXPLAINED
+from ..rules.router_codes import CODES
 from . import apps, fields, pages
 from .terms import Term, all_terms
 

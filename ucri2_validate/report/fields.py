@@ -9,7 +9,7 @@ from ..catalog.shape import Shape
 from ..core.model import Path, SchemaId
 from ..core.pointers import pointer
 from ..core.sentences import Public, Renderer, Sentence, any_of, literal, say, visible
-from ..rules.structure import BOUNDS, pattern_in_words
+from ..rules.message.structure import BOUNDS, pattern_in_words
 
 
 def schema_list(catalog: Catalog, ids: list[SchemaId], render: Renderer) -> Iterator[str]:

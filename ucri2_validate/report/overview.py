@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..core.model import Finding, Result, Severity
 from ..core.sentences import Public, Renderer, say, shortened, visible
-from ..rules.causes import CAUSES, settings_among
+from ..rules.hints.causes import CAUSES, settings_among
 
 _MOST_GROUPS = 200
 _PLACES_KEPT = 3

@@ -5,12 +5,12 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ..core.duties import DUTIES, Duty
 from ..core.model import Rule
 from ..core.sentences import Public, Renderer, Sentence, all_of, say
-from ..rules.causes import Cause
-from ..rules.codes import CODES
+from ..rules.duties import DUTIES, Duty
+from ..rules.hints.causes import Cause
 from ..rules.index import CATEGORIES, RULES
+from ..rules.router_codes import CODES
 from .statement import ROLES
 
 _LONGEST_STRING = 1000

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ..core.duties import DUTIES
 from ..core.model import DutyCount, Party, Statement
 from ..core.sentences import N_, Public, Sentence, counted, say, visible
+from ..rules.duties import DUTIES
 from .output import Output
 from .terminal import draw, draw_wrapped
 

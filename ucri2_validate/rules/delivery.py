@@ -5,12 +5,25 @@ They need a complete recording, so they run only with --conformance.
 
 from ..core.model import Location, Rule, Severity
 from ..core.sentences import N_, Public, Sentence, say
-from .fault import Fault
-from .recordings import commit, empty_poll, message, receive, recording, send, status
-from .samples import ASKER, INCIDENT_ID
+from .base import Fault
+from .examples import (
+    ASKER,
+    INCIDENT_ID,
+    commit_entry,
+    empty_poll_entry,
+    har_example,
+    receive_entry,
+    send_entry,
+    timed_message,
+    timed_status,
+)
 
-_DELIVERED = (send(message()), receive(1, message()), commit(2))
-_DELIVERED_WITH_ACK = (send(message("ALL")), receive(1, message("ALL")), commit(2))
+_DELIVERED = (send_entry(timed_message()), receive_entry(1, timed_message()), commit_entry(2))
+_DELIVERED_WITH_ACK = (
+    send_entry(timed_message("ALL")),
+    receive_entry(1, timed_message("ALL")),
+    commit_entry(2),
+)
 
 
 def _fault(
@@ -36,8 +49,8 @@ LOST_MESSAGE = Rule(
         "--conformance and a HAR."
     ),
     N_("Transport layer 2.0.0, receiving and committing"),
-    bad=recording(send(message()), empty_poll(1)),
-    good=recording(*_DELIVERED, empty_poll(3)),
+    bad=har_example(send_entry(timed_message()), empty_poll_entry(1)),
+    good=har_example(*_DELIVERED, empty_poll_entry(3)),
     duty="delivers",
 )
 
@@ -61,8 +74,10 @@ CHANGED_IN_TRANSIT = Rule(
         "--conformance."
     ),
     N_("Transport layer 2.0.0, messageId"),
-    bad=recording(send(message()), receive(1, message(messageId=INCIDENT_ID))),
-    good=recording(*_DELIVERED),
+    bad=har_example(
+        send_entry(timed_message()), receive_entry(1, timed_message(messageId=INCIDENT_ID))
+    ),
+    good=har_example(*_DELIVERED),
     duty="delivers",
 )
 
@@ -87,8 +102,8 @@ UNWANTED_STATUS = Rule(
         "reports a failure is never held against a router. Needs --conformance."
     ),
     N_("Transport layer 2.0.0, ack"),
-    bad=recording(*_DELIVERED, receive(3, status())),
-    good=recording(*_DELIVERED_WITH_ACK, receive(3, status())),
+    bad=har_example(*_DELIVERED, receive_entry(3, timed_status())),
+    good=har_example(*_DELIVERED_WITH_ACK, receive_entry(3, timed_status())),
     duty="reports-delivery",
 )
 
@@ -114,8 +129,8 @@ MISSING_STATUS = Rule(
         "seconds after a commit of its own client, and otherwise 30. Needs --conformance and a HAR."
     ),
     N_("Transport layer 2.0.0, ack"),
-    bad=recording(*_DELIVERED_WITH_ACK, empty_poll(3, ASKER)),
-    good=recording(*_DELIVERED_WITH_ACK, receive(3, status())),
+    bad=har_example(*_DELIVERED_WITH_ACK, empty_poll_entry(3, ASKER)),
+    good=har_example(*_DELIVERED_WITH_ACK, receive_entry(3, timed_status())),
     duty="reports-delivery",
 )
 
@@ -143,8 +158,10 @@ MISSING_COMMIT = Rule(
         "attempt, and one commit covers all lower numbers. Needs --conformance."
     ),
     N_("Transport layer 2.0.0, receiving and committing"),
-    bad=recording(*(receive(second, message()) for second in (1, 2, 3))),
-    good=recording(receive(1, message()), receive(2, message()), commit(3)),
+    bad=har_example(*(receive_entry(second, timed_message()) for second in (1, 2, 3))),
+    good=har_example(
+        receive_entry(1, timed_message()), receive_entry(2, timed_message()), commit_entry(3)
+    ),
     duty="commits",
 )
 
@@ -173,8 +190,8 @@ LONG_POLL_VIOLATION = Rule(
         "poll open, or if the router is down at the next one. Needs --conformance and a HAR."
     ),
     N_("Transport layer 2.0.0, long polling"),
-    bad=recording(empty_poll(0, took=0.02)),
-    good=recording(empty_poll(0)),
+    bad=har_example(empty_poll_entry(0, took=0.02)),
+    good=har_example(empty_poll_entry(0)),
     duty="long-polls",
 )
 
@@ -210,8 +227,8 @@ POLLING_GAP = Rule(
         "poll at which the router was down. Needs --conformance and a HAR."
     ),
     N_("Transport layer 2.0.0, long polling"),
-    bad=recording(empty_poll(0), empty_poll(150)),
-    good=recording(empty_poll(0), empty_poll(31)),
+    bad=har_example(empty_poll_entry(0), empty_poll_entry(150)),
+    good=har_example(empty_poll_entry(0), empty_poll_entry(31)),
     duty="keeps-polling",
 )
 

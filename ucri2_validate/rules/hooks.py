@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypeVar
 from ..catalog.shape import Shape
 from ..core.model import TRANSPORT, SchemaId
 from ..detect.identify import Message
-from .fault import Broken, Fault, Node
+from .base import Broken, Fault, Node
 from .roundtrip import RoundTrip
 from .turns import Thread, Turn
 

@@ -2,37 +2,35 @@
 
 from collections.abc import Iterable
 
-from ..core.duties import OF_THE_OPTIONS
 from ..core.errors import UsageError
 from ..core.model import Example, Rule, Severity
 from ..core.reasons import Unchecked
 from ..core.sentences import N_
 from ..core.spelling import suggestion
-from . import (
+from . import delivery
+from .conversation import flows, statuses
+from .duties import OF_THE_OPTIONS
+from .examples import incident
+from .exchange import refusals, replies
+from .message import (
     advice,
-    delivery,
     detection,
-    flows,
     formats,
     members,
     plausibility,
-    protocol,
     quirks,
-    registry,
-    replies,
+    registry_entries,
     serialisers,
     signatures,
-    statuses,
     structure,
     transport,
     types,
 )
-from . import input as input_rules
-from .samples import incident
+from .message import input as input_rules
 
 _MODULES = (
     *(input_rules, detection, members, types, structure, formats, serialisers, quirks, advice),
-    *(plausibility, transport, registry, signatures, protocol, replies, flows, statuses),
+    *(plausibility, transport, registry_entries, signatures, refusals, replies, flows, statuses),
     delivery,
 )
 _DEFINED = [rule for module in _MODULES for rule in vars(module).values() if type(rule) is Rule]

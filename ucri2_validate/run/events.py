@@ -15,9 +15,9 @@ from ..core.sentences import Sentence
 from ..detect.identify import Message, identify
 from ..fast.lines import Clean, CleanBlock, CleanDocument
 from ..read.http.exchanges import Exchange
-from ..rules.fault import Fault
+from ..rules.base import Fault
 from ..rules.index import HALTING
-from ..rules.transport import ENCRYPTED_PAYLOAD
+from ..rules.message.transport import ENCRYPTED_PAYLOAD
 from ..rules.turns import Turn
 from .stages import Stages
 

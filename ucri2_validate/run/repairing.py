@@ -14,7 +14,7 @@ from ..read.files.sources import STDIN, Source, unreadable
 from ..repair.edits import repair
 from ..repair.planning import Plan
 from ..repair.rewriting import LeftAloneError, rewrite
-from ..rules.fault import Fault
+from ..rules.base import Fault
 from .one_file import FileCheck
 from .stages import Stages
 

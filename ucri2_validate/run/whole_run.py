@@ -13,7 +13,7 @@ from ..core.reasons import Skip
 from ..core.redaction import Names
 from ..detect.identify import Message
 from ..read.files.sources import Found
-from ..rules.registry import faulty_registry
+from ..rules.message.registry_entries import faulty_registry
 from .events import EventMaker
 from .files import BeforeRead, FileLoop, RepairMode, Task
 from .stages import Setup

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Hashable
 
-from ...core.duties import DUTIES
 from ...core.model import CleanLines, Conversation, Finding, Result, Skipped, Unreadable
 from ...core.reasons import Skip
 from ...core.sentences import N_, shortened
-from ...rules.causes import CAUSES
+from ...rules.duties import DUTIES
+from ...rules.hints.causes import CAUSES
 from ...rules.index import EXPLAINED
 from ...version import __version__
 from .. import statement

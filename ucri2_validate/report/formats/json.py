@@ -16,7 +16,7 @@ from ...core.model import (
     Unreadable,
 )
 from ...core.reasons import Skip, Unchecked
-from ...rules.causes import CAUSES
+from ...rules.hints.causes import CAUSES
 from ..base import Reporter
 from ..output import defuse_json
 from ..overview import Group

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...core.duties import DUTIES
 from ...core.model import DutyCount, Finding, Party, Severity, Statement
+from ...rules.duties import DUTIES
 from ..overview import Group, Overview
 
 _MOST_KINDS = 300

@@ -1,15 +1,15 @@
 """The rule for replies that the API forbids."""
 
-from ..core.model import Example, Path, Rule, Severity
-from ..core.pointers import member
-from ..core.sentences import N_, Public, counted, literal, say
-from ..detect.identify import Message
-from .codes import CODES
-from .fault import Fault
-from .hooks import on_exchange
-from .protocol import ACCEPTED, SENT, Found
-from .roundtrip import RoundTrip
-from .samples import ASKER, echoed, exchange
+from ...core.model import Example, Path, Rule, Severity
+from ...core.pointers import member
+from ...core.sentences import N_, Public, counted, literal, say
+from ...detect.identify import Message
+from ..base import Fault
+from ..examples import ASKER, echoed, exchange
+from ..hooks import on_exchange
+from ..roundtrip import RoundTrip
+from ..router_codes import CODES
+from .refusals import ACCEPTED, SENT, Found
 
 INVALID_REPLY = Rule(
     "invalid-reply",

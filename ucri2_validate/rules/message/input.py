@@ -3,19 +3,19 @@
 import re
 from collections.abc import Iterator
 
-from ..core.duties import OF_THE_OPTIONS, OF_THE_RECORDER, ONLY_ERRORS_COUNT
-from ..core.model import Example, Path, Rule, Severity
-from ..core.options import MAX_DEPTH
-from ..core.pointers import walk
-from ..core.sentences import N_, Public, say
-from ..detect.identify import Message
-from ..read.http.exchanges import REQUEST_BODIES
-from ..read.text.locating import Range
-from ..read.text.syntax_errors import TOO_DEEP, TOO_LARGE_NUMBER
-from .fault import Fault, Node
-from .garbling import garbling_in
-from .hooks import on_message, on_undeclared, on_value
-from .samples import INCIDENT_ID, incident, location
+from ...core.model import Example, Path, Rule, Severity
+from ...core.options import MAX_DEPTH
+from ...core.pointers import walk
+from ...core.sentences import N_, Public, say
+from ...detect.identify import Message
+from ...read.http.exchanges import REQUEST_BODIES
+from ...read.text.locating import Range
+from ...read.text.syntax_errors import TOO_DEEP, TOO_LARGE_NUMBER
+from ..base import Fault, Node
+from ..duties import OF_THE_OPTIONS, OF_THE_RECORDER, ONLY_ERRORS_COUNT
+from ..examples import INCIDENT_ID, incident, location
+from ..hints.mojibake import garbling_in
+from ..hooks import on_message, on_undeclared, on_value
 
 _REQUEST = f'{{"requestId": "{INCIDENT_ID}"}}'
 _NOTE = f'{{"sharedIncidentId": "{INCIDENT_ID}", "notifications": [{{"message": "Tür ist offen", '

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from itertools import repeat
 from typing import NamedTuple
 
-from ..catalog.shape import any_entry
-from ..core.duties import ONLY_ERRORS_COUNT
-from ..core.model import Example, Path, Rule, Severity
-from ..core.sentences import N_, Public, Sentence, all_of, any_of, literal, say
-from ..core.spelling import TYPOS_SOUGHT
-from .fault import Broken, Fault, Node
-from .hooks import MISSING_CHECKS
-from .intent import Intent, intent_of, removal_hint
-from .names import FAMILY, GIVEN, is_person, with_meaning
-from .samples import incident
+from ...catalog.shape import any_entry
+from ...core.model import Example, Path, Rule, Severity
+from ...core.sentences import N_, Public, Sentence, all_of, any_of, literal, say
+from ...core.spelling import TYPOS_SOUGHT
+from ..base import Broken, Fault, Node
+from ..duties import ONLY_ERRORS_COUNT
+from ..examples import incident
+from ..hints.did_you_mean import Intent, intent_of, removal_hint
+from ..hints.person_names import FAMILY, GIVEN, is_person, with_meaning
+from ..hooks import MISSING_CHECKS
 from .structure import form_in_words
 
 _ANSWER = {

@@ -3,10 +3,10 @@
 import re
 from typing import Any
 
-from ..core.sentences import Sentence, any_of, literal, say
-from ..core.spelling import plain
-from .fault import Fault, Node
-from .structure import is_optional, or_another_app
+from ...core.sentences import Sentence, any_of, literal, say
+from ...core.spelling import plain
+from ..base import Fault, Node
+from ..message.structure import is_optional, or_another_app
 
 _UNKNOWN = (
     "unknown|unk|unspecified|undetermined|unclear|unsure|tbd|na|nodata|noinformation"

@@ -4,17 +4,17 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..catalog.catalog import Catalog, app_name
-from ..catalog.flows import FLOWS, Role
-from ..core.credentials import PRIVATE_KEY_PARTS
-from ..core.model import Example, Path, Rule, Severity
-from ..core.pointers import member
-from ..core.sentences import N_, Public, Sentence, any_of, literal, say
-from ..core.spelling import mistyped, nearest
-from ..detect.identify import Message
-from .fault import Fault
-from .hooks import on_message
-from .samples import ASKER
+from ...catalog.catalog import Catalog, app_name
+from ...catalog.flows import FLOWS, Role
+from ...core.credentials import PRIVATE_KEY_PARTS
+from ...core.model import Example, Path, Rule, Severity
+from ...core.pointers import member
+from ...core.sentences import N_, Public, Sentence, any_of, literal, say
+from ...core.spelling import mistyped, nearest
+from ...detect.identify import Message
+from ..base import Fault
+from ..examples import ASKER
+from ..hooks import on_message
 from .structure import use_one_of
 from .transport import ROUTER_APP
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .sentences import N_
+from ..core.sentences import N_
 
 CLIENT, ROUTER = "client", "router"
 

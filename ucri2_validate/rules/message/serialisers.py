@@ -3,14 +3,14 @@
 import re
 from datetime import datetime, timedelta
 
-from ..core.pointers import value_at
-from ..core.sentences import Sentence, say
-from ..core.timestamps import EPOCH, german_day, is_date
-from ..detect.confidence import has_placeholder
-from . import causes
-from .fault import REMOVE, Broken, Fault, Node, Reshape
+from ...core.pointers import value_at
+from ...core.sentences import Sentence, say
+from ...core.timestamps import EPOCH, german_day, is_date
+from ...detect.confidence import has_placeholder
+from ..base import REMOVE, Broken, Fault, Node, Reshape
+from ..hints import causes
+from ..hooks import on_refusal
 from .formats import invalid_format, with_hyphens
-from .hooks import on_refusal
 from .structure import invalid_value, is_optional, pattern_mismatch, write, wrong_size
 from .types import wrong_type
 

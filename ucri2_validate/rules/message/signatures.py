@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from ..core.model import Example, Rule, Severity
-from ..core.pointers import member
-from ..core.sentences import N_, Public, Sentence, say
-from ..detect.context import FORWARDED
-from ..detect.identify import Message
-from ..registry.jws import split_jws
-from ..registry.participants import Participant
-from .fault import Fault
-from .hooks import on_message
-from .samples import SIGNER, WITH_REGISTRY, answer, envelope
+from ...core.model import Example, Rule, Severity
+from ...core.pointers import member
+from ...core.sentences import N_, Public, Sentence, say
+from ...detect.context import FORWARDED
+from ...detect.identify import Message
+from ...registry.jws import split_jws
+from ...registry.participants import Participant
+from ..base import Fault
+from ..examples import SIGNER, WITH_REGISTRY, answer, envelope
+from ..hooks import on_message
 from .transport import ROUTER_APP
 
 
@@ -132,7 +132,7 @@ def signature(envelope: Message) -> Iterator[Fault]:
             hint = say('sign it, or register the source with "transmitsUnsignedMessages": true')
             yield Fault(MISSING_SIGNATURE, (), message, hint, code=code)
     elif signer.key:
-        from ..registry.signatures import verify
+        from ...registry.signatures import verify
 
         destinations = [*envelope.destinations.values()]
         signed = {"source": source, "destinations": destinations, "payload": value["payload"]}

@@ -7,11 +7,11 @@ request that its web framework turns away, and 470 to an unknown source too.
 import re
 from typing import NamedTuple
 
-from ..core.model import Path
-from ..core.pointers import member
-from ..core.sentences import Sentence, say
-from .codes import CODES
-from .roundtrip import RoundTrip
+from ...core.model import Path
+from ...core.pointers import member
+from ...core.sentences import Sentence, say
+from ..roundtrip import RoundTrip
+from ..router_codes import CODES
 
 
 class Remedy(NamedTuple):

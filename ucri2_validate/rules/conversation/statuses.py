@@ -1,12 +1,12 @@
 """Rules about the failed sends and the delivery statuses in a conversation."""
 
-from ..catalog.flows import Role
-from ..core.model import Example, Rule, Severity
-from ..core.sentences import N_, Public, say
+from ...catalog.flows import Role
+from ...core.model import Example, Rule, Severity
+from ...core.sentences import N_, Public, say
+from ..examples import ASKER, INCIDENT_ID, SIGNER, Json, delivery_status, envelope, exchange
+from ..hooks import on_conversation
+from ..turns import Thread, Turn
 from .flows import ANSWERED, ASKED, Found, flow_fault, talk
-from .hooks import on_conversation
-from .samples import ASKER, INCIDENT_ID, SIGNER, Json, delivery_status, envelope, exchange
-from .turns import Thread, Turn
 
 
 def _status(code: int, **changes: str) -> Json:

@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
-from ..core.model import Example, Rule, Severity
-from ..core.sentences import N_, literal, say
-from ..core.timestamps import (
+from ...core.model import Example, Rule, Severity
+from ...core.sentences import N_, literal, say
+from ...core.timestamps import (
     UUID,
     german_day,
     instant,
@@ -14,10 +14,10 @@ from ..core.timestamps import (
     is_timestamp,
     is_uuid,
 )
-from . import causes
-from .fault import Broken, Fault, Node
-from .hooks import on_refusal
-from .samples import incident
+from ..base import Broken, Fault, Node
+from ..examples import incident
+from ..hints import causes
+from ..hooks import on_refusal
 from .structure import leave_out_if_empty, must_be, or_leave_out, write
 
 INVALID_FORMAT = Rule(

@@ -4,7 +4,7 @@ import re
 from functools import cache
 from typing import NamedTuple
 
-from ..core.sentences import Public, Sentence, say
+from ...core.sentences import Public, Sentence, say
 
 # How Windows-1252 and Latin-1 show the bytes that continue a UTF-8 character.
 _CONTINUATION = "\x80-\xbf" + bytes(range(0x80, 0xA0)).decode("cp1252", "ignore")

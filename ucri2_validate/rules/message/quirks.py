@@ -3,17 +3,13 @@
 import re
 from collections.abc import Iterator
 
-from ..core.duties import ONLY_ERRORS_COUNT
-from ..core.model import Example, Rule, Severity
-from ..core.sentences import N_, say
-from ..core.spelling import plain
-from ..core.timestamps import is_date, is_timestamp
-from .fault import Broken, Fault, Node
-from .formats import appending_z, with_hyphens
-from .hooks import on_missing, on_refusal, on_value
-from .intent import absent_members
-from .members import lacks
-from .samples import (
+from ...core.model import Example, Rule, Severity
+from ...core.sentences import N_, say
+from ...core.spelling import plain
+from ...core.timestamps import is_date, is_timestamp
+from ..base import Broken, Fault, Node
+from ..duties import ONLY_ERRORS_COUNT
+from ..examples import (
     answer,
     completion,
     delivery_status,
@@ -23,6 +19,10 @@ from .samples import (
     transport,
     with_patient,
 )
+from ..hints.did_you_mean import absent_members
+from ..hooks import on_missing, on_refusal, on_value
+from .formats import appending_z, with_hyphens
+from .members import lacks
 from .structure import cannot_be, pattern_in_words, write
 
 COMPACT_DATE = Rule(

@@ -2,24 +2,17 @@
 
 from collections.abc import Iterator
 
-from ..catalog.catalog import app_name
-from ..core.model import Example, Rule, SchemaId, Severity
-from ..core.pointers import member
-from ..core.sentences import N_, Public, any_of, literal, say
-from ..core.spelling import nearest
-from ..detect.context import PAYLOAD_IDS
-from ..detect.identify import DATA, Message
-from ..registry.participants import Participant
-from .fault import Fault
-from .hooks import on_message
-from .samples import (
-    ANSWERER,
-    WITH_REGISTRY,
-    answer,
-    completion,
-    delivery_status,
-    envelope,
-)
+from ...catalog.catalog import app_name
+from ...core.model import Example, Rule, SchemaId, Severity
+from ...core.pointers import member
+from ...core.sentences import N_, Public, any_of, literal, say
+from ...core.spelling import nearest
+from ...detect.context import PAYLOAD_IDS
+from ...detect.identify import DATA, Message
+from ...registry.participants import Participant
+from ..base import Fault
+from ..examples import ANSWERER, WITH_REGISTRY, answer, completion, delivery_status, envelope
+from ..hooks import on_message
 from .structure import use_one_of
 
 ROUTER_APP = "transport_layer_messages"

@@ -3,17 +3,17 @@
 import re
 from typing import Any
 
-from ..catalog.shape import Shape
-from ..core.countries import COUNTRIES
-from ..core.ecma_regex import OID_PATTERN
-from ..core.model import Example, Rule, Severity
-from ..core.pointers import value_at
-from ..core.sentences import N_, Public, Sentence, all_of, any_of, counted, literal, say
-from ..core.spelling import is_recased, nearest
-from .causes import ENUM_NAMES
-from .fault import Broken, Fault, Node
-from .hooks import on_refusal
-from .samples import answer, incident, location
+from ...catalog.shape import Shape
+from ...core.ecma_regex import OID_PATTERN
+from ...core.model import Example, Rule, Severity
+from ...core.pointers import value_at
+from ...core.sentences import N_, Public, Sentence, all_of, any_of, counted, literal, say
+from ...core.spelling import is_recased, nearest
+from ..base import Broken, Fault, Node
+from ..examples import answer, incident, location
+from ..hints.causes import ENUM_NAMES
+from ..hints.countries import COUNTRIES
+from ..hooks import on_refusal
 
 TYPE_WORDS = {
     "string": say("a string"),

@@ -6,7 +6,7 @@ The programs in tests/serialisers/ apply this advice with the real libraries.
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..core.sentences import N_, Public, Renderer, say
+from ...core.sentences import N_, Public, Renderer, say
 
 BLANK = "..."
 """Where a setting takes a name or a value. A report fills in the one that a finding needs."""

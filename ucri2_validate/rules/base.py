@@ -10,7 +10,7 @@ from ..core.sentences import REDACTED, Public, Sentence, literal, say
 from ..detect.identify import Message
 from ..read.text.locating import Range
 from ..read.text.text import Text
-from .causes import Cause
+from .hints.causes import Cause
 
 
 class Reshape(NamedTuple):

@@ -4,19 +4,19 @@ import re
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from ..core.countries import COUNTRIES
-from ..core.duties import ONLY_ERRORS_COUNT
-from ..core.model import Example, Path, Rule, Severity
-from ..core.pointers import member
-from ..core.sentences import N_, Public, say
-from ..core.timestamps import SECONDS_PER_DAY, day_number, instant, is_unset_time, meant_instant
-from ..detect.identify import Message
-from .fault import Fault, Node
+from ...core.model import Example, Path, Rule, Severity
+from ...core.pointers import member
+from ...core.sentences import N_, Public, say
+from ...core.timestamps import SECONDS_PER_DAY, day_number, instant, is_unset_time, meant_instant
+from ...detect.identify import Message
+from ..base import Fault, Node
+from ..duties import ONLY_ERRORS_COUNT
+from ..examples import answer, incident, location, resource_request, transport
+from ..hints.countries import COUNTRIES
+from ..hooks import on_conversation, on_message, on_value
+from ..turns import Thread, Turn
 from .formats import with_hyphens
-from .hooks import on_conversation, on_message, on_value
-from .samples import answer, incident, location, resource_request, transport
 from .structure import or_leave_out, write
-from .turns import Thread, Turn
 
 NON_UTC_TIMESTAMP = Rule(
     "non-utc-timestamp",

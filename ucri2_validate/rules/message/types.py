@@ -3,14 +3,15 @@
 import json
 import re
 
-from ..catalog.shape import json_type
-from ..core.model import Example, Rule, Severity
-from ..core.sentences import N_, Sentence, all_of, any_of, literal, say
-from .causes import OLD_NAMES
-from .fault import Broken, Fault, Node, Reshape
-from .hooks import on_refusal
-from .names import FAMILY, GIVEN, is_person, with_meaning
-from .samples import incident
+from ...catalog.shape import json_type
+from ...core.model import Example, Rule, Severity
+from ...core.sentences import N_, Sentence, all_of, any_of, literal, say
+from ..base import Broken, Fault, Node, Reshape
+from ..examples import incident
+from ..hints.causes import OLD_NAMES
+from ..hints.person_names import FAMILY, GIVEN, is_person, with_meaning
+from ..hints.unknown_values import needs_a_real_value
+from ..hooks import on_refusal
 from .structure import (
     TYPE_WORDS,
     form_in_words,
@@ -19,7 +20,6 @@ from .structure import (
     or_leave_out,
     use_one_of,
 )
-from .unknowns import needs_a_real_value
 
 WRONG_TYPE = Rule(
     "wrong-type",

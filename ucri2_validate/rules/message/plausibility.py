@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator
 
-from ..core.duties import ONLY_ERRORS_COUNT
-from ..core.model import Example, Rule, Severity
-from ..core.pointers import member, value_at
-from ..core.sentences import N_, say
-from ..core.timestamps import SECONDS_PER_DAY, day_number, is_unset_time, meant_instant
-from ..detect.identify import Message
+from ...core.model import Example, Rule, Severity
+from ...core.pointers import member, value_at
+from ...core.sentences import N_, say
+from ...core.timestamps import SECONDS_PER_DAY, day_number, is_unset_time, meant_instant
+from ...detect.identify import Message
+from ..base import Fault, Node
+from ..duties import ONLY_ERRORS_COUNT
+from ..examples import incident, with_patient
+from ..hints.unknown_values import needs_a_real_value
+from ..hooks import on_message, on_value
 from .advice import PEOPLE, people
-from .fault import Fault, Node
 from .formats import NEVER_SET, NIL_UUID
-from .hooks import on_message, on_value
-from .samples import incident, with_patient
 from .structure import is_optional
-from .unknowns import needs_a_real_value
 
 UNSET_VALUE = Rule(
     "unset-value",

@@ -5,16 +5,24 @@ from functools import lru_cache
 from itertools import islice, takewhile
 from typing import NamedTuple
 
-from ..catalog.catalog import Catalog, age, is_draft
-from ..catalog.shape import Shape, any_entry
-from ..core.model import TRANSPORT, Path, SchemaId
-from ..core.pointers import member, pointer
-from ..core.sentences import Public, Sentence, all_of, any_of, literal, say
-from ..core.spelling import TYPOS_SOUGHT, is_recased, mistyped, nearest, plain
+from ...catalog.catalog import Catalog, age, is_draft
+from ...catalog.shape import Shape, any_entry
+from ...core.model import TRANSPORT, Path, SchemaId
+from ...core.pointers import member, pointer
+from ...core.sentences import Public, Sentence, all_of, any_of, literal, say
+from ...core.spelling import TYPOS_SOUGHT, is_recased, mistyped, nearest, plain
+from ..base import REMOVE, Node, Reshape
 from . import causes
 from .causes import OLD_NAMES, Cause
-from .fault import REMOVE, Node, Reshape
-from .names import FAMILY, GIVEN, Person, is_person, is_whole_name, member_meant_by, with_meaning
+from .person_names import (
+    FAMILY,
+    GIVEN,
+    Person,
+    is_person,
+    is_whole_name,
+    member_meant_by,
+    with_meaning,
+)
 
 _SYNONYMS = {
     "lat": ("latitude", "breite"),

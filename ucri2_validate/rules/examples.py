@@ -1,7 +1,12 @@
-"""Short messages for the rules' examples. A member given as ``...`` is left out."""
+"""Short messages and recordings for the rules' examples.
+
+A member that is given as ``...`` is left out.
+"""
 
 import json
 from typing import Any
+
+from ..core.model import Example
 
 Json = dict[str, Any]
 
@@ -94,3 +99,58 @@ def exchange(request: Json, status: int, reply: Json | None, url: str = SEND_URL
 def echoed(sent: Json) -> Json:
     filled_in = {"messageId": MESSAGE_ID, "sentDate": "2026-05-14T07:42:49Z", "timeout": 300}
     return sent | filled_in | {"ack": "NONE"}
+
+
+_BASE = "https://router.example/ucrm/client/v0/messaging/"
+_LIST_REQUEST = "classification_catalogue/1.0/request"
+_STATUS = "transport_layer_messages/1.0/message_delivery_status"
+
+
+def _at(second: int) -> str:
+    return f"2026-05-14T07:{second // 60:02}:{second % 60:02}Z"
+
+
+def _entry(second: int, took: float, name: str, request: Json, reply: Json | None) -> Json:
+    content = {"content": {"text": json.dumps(reply)}} if reply else {}
+    return {
+        "startedDateTime": _at(second),
+        "time": round(took * 1000),
+        "request": {"url": _BASE + name, "postData": {"text": json.dumps(request)}},
+        "response": {"status": 200 if reply else 204, **content},
+    }
+
+
+def timed_message(ack: str = "NONE", **changes: str) -> Json:
+    members = {"messageId": MESSAGE_ID, "sentDate": _at(0), "timeout": 300, "ack": ack}
+    return envelope({"requestId": INCIDENT_ID}, _LIST_REQUEST) | members | changes
+
+
+def timed_status() -> Json:
+    members = {"messageId": INCIDENT_ID, "sentDate": _at(2), "timeout": 300, "ack": "NONE"}
+    return envelope(delivery_status(200), _STATUS, "2.999.1.1", ASKER) | members
+
+
+def send_entry(sent: Json) -> Json:
+    return _entry(0, 0.02, "send", sent, sent)
+
+
+def receive_entry(second: int, sent: Json) -> Json:
+    [client] = sent["destinations"]
+    item = {name: value for name, value in sent.items() if name != "destinations"}
+    reply = {"messages": [item | {"destination": client, "sequenceId": 1}], "maxMessages": 1}
+    return _entry(second, 0.02, "receive", {"destinations": [client]}, reply)
+
+
+def empty_poll_entry(second: int, client: str = ANSWERER, took: float = 30) -> Json:
+    return _entry(second, took, "receive", {"destinations": [client]}, None)
+
+
+def commit_entry(second: int) -> Json:
+    return _entry(second, 0.02, "commit", {"destination": ANSWERER, "sequenceId": 1}, None)
+
+
+def har_example(*entries: Json) -> Example:
+    """As the text of a HAR, with one entry on each line."""
+    listed = ",\n".join(map(json.dumps, entries))
+    text = f'{{"log": {{"version": "1.2", "entries": [\n{listed}\n]}}}}'
+    return Example(text, "--conformance --ignore unanswered-request")

@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..catalog.catalog import wire_version
-from ..catalog.shape import json_type
-from ..core.duties import OF_THE_OPTIONS, ONLY_ERRORS_COUNT
-from ..core.model import Example, Path, Rule, Severity
-from ..core.pointers import walk
-from ..core.sentences import N_, Public, all_of, literal, say
-from ..detect.context import PAYLOAD_IDS
-from ..detect.identify import Message
-from ..detect.ucri1 import predecessor_marks
-from .fault import Fault
-from .hooks import on_message
-from .samples import answer, envelope, incident, with_patient
+from ...catalog.catalog import wire_version
+from ...catalog.shape import json_type
+from ...core.model import Example, Path, Rule, Severity
+from ...core.pointers import walk
+from ...core.sentences import N_, Public, all_of, literal, say
+from ...detect.context import PAYLOAD_IDS
+from ...detect.identify import Message
+from ...detect.ucri1 import predecessor_marks
+from ..base import Fault
+from ..duties import OF_THE_OPTIONS, ONLY_ERRORS_COUNT
+from ..examples import answer, envelope, incident, with_patient
+from ..hooks import on_message
 from .structure import TYPE_WORDS
 
 UNKNOWN_MESSAGE = Rule(

@@ -7,9 +7,9 @@ which is which, and --fix never moves a name to another member.
 import re
 from typing import Any
 
-from ..catalog.shape import Shape
-from ..core.sentences import Sentence, literal, say
-from ..core.spelling import mistyped, plain
+from ...catalog.shape import Shape
+from ...core.sentences import Sentence, literal, say
+from ...core.spelling import mistyped, plain
 
 FAMILY, GIVEN = "name", "surname"
 WHICH_IS_WHICH = say('in UCRI2, "name" is the family name and "surname" is the given name')

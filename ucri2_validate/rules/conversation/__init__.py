@@ -1,0 +1,1 @@
+"""The rules for the messages of one conversation. They run with ``--flows``."""

@@ -1,0 +1,1 @@
+"""The rules for one HTTP request with its reply."""

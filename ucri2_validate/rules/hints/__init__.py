@@ -1,0 +1,1 @@
+"""Helpers that work out the remedy which a finding proposes."""
