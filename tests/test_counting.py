@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import INCIDENT, RESOURCES, WITH_PATIENT, Renamed, envelope, line, lines, valid
 
-from ucri2_validate.check.results import Detail
 from ucri2_validate.core.model import Rule, Severity
 from ucri2_validate.core.options import Options
 from ucri2_validate.fast.prefilters import GIVE_ONLY_ADVICE
+from ucri2_validate.findings.builder import Detail
 from ucri2_validate.read.files.sources import find_sources
 from ucri2_validate.run.whole_run import Runner
 

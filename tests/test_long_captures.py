@@ -20,7 +20,7 @@ from support import (
     validator,
 )
 
-from ucri2_validate.check.checker import Checker
+from ucri2_validate.check.message import Checker
 from ucri2_validate.read.records import splitting
 
 ADDED = {"messageId": "c3d9a0e2-71f4-4b58-86ad-0f52e9b7c614", "sentDate": "2026-03-09T16:21:09Z"}

@@ -13,7 +13,7 @@ from ..rules.base import Fault
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from ..rules.index import NO_VERDICT
 from ..rules.message.transport import ROUTER_APP
-from .checker import Verdict
+from .message import Verdict
 
 CLIENT_BODIES = ("send_request", "receive_request", "commit")
 _ROUTER_BODIES = ("send_response", "receive_response", "received_item", "error", "token", "info")

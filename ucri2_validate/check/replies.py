@@ -6,7 +6,7 @@ from ..detect.identify import Message
 from ..rules.base import Fault
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from .blame import CLIENT_BODIES, blame, body_of
-from .checker import Verdict, first_code
+from .message import Verdict, first_code
 
 _IN_THE_REPLY = say("this is in the router's reply, not in what the client sent")
 

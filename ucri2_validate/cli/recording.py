@@ -2,9 +2,9 @@
 
 import os
 
-from ..baseline.file import baseline_text, read_baseline
-from ..baseline.ledger import Ledger
 from ..core.files import folder_for, replacing
+from ..findings.baseline import Ledger
+from ..findings.baseline_file import baseline_text, read_baseline
 from ..report.output import OutputError
 
 

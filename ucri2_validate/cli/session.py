@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import BinaryIO
 
-from ..check.results import Detail
 from ..core.errors import UsageError
 from ..core.files import folder_for, replacing
 from ..core.model import (
@@ -24,6 +23,7 @@ from ..core.model import (
 )
 from ..core.options import Options
 from ..core.sentences import Public, say, visible
+from ..findings.builder import Detail
 from ..read.files.sources import STDIN, find_sources
 from ..report.base import Reporter, reporter_class
 from ..report.output import Output, OutputError

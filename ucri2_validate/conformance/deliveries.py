@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 
 from ..check.blame import Blame
-from ..check.checker import Verdict
-from ..check.results import ResultBuilder
+from ..check.message import Verdict
 from ..core.model import Result
 from ..core.redaction import Names
+from ..findings.builder import ResultBuilder
 from ..read.http.exchanges import Exchange
 from ..rules.base import Fault
 from ..rules.duties import CLIENT, DUTIES

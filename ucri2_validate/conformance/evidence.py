@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..check.blame import CLIENT_BODIES, body_of, is_from_a_router
-from ..check.checker import Verdict
+from ..check.message import Verdict
 from ..core.pointers import member
 from ..core.redaction import is_address
 from ..detect.context import RECEIVED

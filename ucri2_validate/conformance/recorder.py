@@ -6,13 +6,12 @@ import sys
 from hashlib import blake2b
 from typing import Any
 
-from ..check.checker import Verdict
-from ..check.results import message_span
+from ..check.message import Verdict
 from ..core.model import Location
 from ..core.pointers import member
 from ..core.redaction import is_address
 from ..detect.context import PAYLOAD_IDS, RECEIVED
-from ..detect.identify import Message
+from ..detect.identify import Message, message_span
 from ..read.http.exchanges import Exchange
 from ..rules.message.transport import ROUTER_APP
 from .calls import Call, Calls, Commit, Copy, Poll, Send

@@ -4,13 +4,13 @@ from collections import defaultdict
 from hashlib import blake2b
 
 from ..check.blame import blame, client_of
-from ..check.checker import Verdict
-from ..check.results import ResultBuilder, message_span, stretch_of
+from ..check.message import Verdict
 from ..core.model import Location, Party, Severity, Statement
 from ..core.pointers import member
 from ..core.redaction import Names
 from ..detect.context import ECHOED, RECEIVED
-from ..detect.identify import Message
+from ..detect.identify import Message, message_span
+from ..findings.builder import ResultBuilder, stretch_of
 from ..read.http.exchanges import Exchange
 from ..registry.participants import Registry
 from ..rules.base import Fault

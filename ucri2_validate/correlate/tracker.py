@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ..check.blame import Blame
-from ..check.results import ResultBuilder
 from ..core.model import Conversation, Envelope, FlowFinding, Severity, Step
 from ..core.redaction import Names
+from ..findings.builder import ResultBuilder
 from ..rules.base import Fault
 from ..rules.conversation.statuses import FAILED_SEND, RESENT_WITH_NEW_ID
 from ..rules.hooks import CONVERSATION_CHECKS

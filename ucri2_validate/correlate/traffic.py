@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 
-from ..check.checker import Verdict
+from ..check.message import Verdict
 from ..core.model import Rule, Severity
 from ..detect.context import Context
 from ..detect.identify import Message

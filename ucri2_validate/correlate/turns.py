@@ -9,13 +9,14 @@ from typing import Any
 from ..catalog.catalog import wire_version
 from ..catalog.flows import FLOWS, Role
 from ..check.blame import client_of
-from ..check.checker import Verdict
-from ..check.results import ResultBuilder, message_span
+from ..check.message import Verdict
 from ..core import layers
 from ..core.model import TRANSPORT, Location, SchemaId
 from ..core.pointers import member
 from ..core.timestamps import is_uuid, meant_instant
 from ..detect.context import ECHOED, FORWARDED, RECEIVED, SENT
+from ..detect.identify import message_span
+from ..findings.builder import ResultBuilder
 from ..read.http.exchanges import Exchange
 from ..registry.participants import Participant
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER

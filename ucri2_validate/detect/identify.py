@@ -5,7 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..catalog.shape import Shape
-from ..core.model import TRANSPORT, Path, SchemaId
+from ..core.model import (
+    TRANSPORT,
+    Path,
+    SchemaId,
+    Span,
+)
 from ..core.pointers import member
 from ..core.spelling import plain
 from ..read.text.document import Document, Place
@@ -288,3 +293,7 @@ def _unwrapped(reply: Message) -> Message:
     items = [_as_envelope(document.child(name, i), context, RECEIVED) for i in range(len(listed))]
     frame = document._replace(value=document.value | {name: []})
     return Message(frame, context, RECEIVE_REPLY, items=items)
+
+
+def message_span(document: Document) -> Span:
+    return document.text.span(document.text.locator.value(document.path))

@@ -6,9 +6,9 @@ from typing import Any
 
 from ..catalog.linking import ANNOTATIONS, CLOSING_KEYWORDS, Schema
 from ..catalog.shape import Shape
+from ..check.chunking import pieces_of
 from ..check.engines.native import NativeSchema
-from ..check.pieces import pieces_of
-from ..check.values import checks_for
+from ..check.schema_errors import checks_for
 from ..core.ecma_regex import portable
 from ..core.model import Path, SchemaId
 from ..core.pointers import last_name

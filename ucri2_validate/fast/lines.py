@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, TypeVar
 
 from ..catalog.linking import Schema
 from ..catalog.shape import Shape
+from ..check.chunking import is_large
 from ..check.engines.native import NativeSchema
-from ..check.pieces import is_large
-from ..check.values import checks_for, node_at
+from ..check.schema_errors import checks_for, node_at
 from ..core.model import Match, Path, SchemaId
 from ..detect.context import ENVELOPES, PAYLOAD_IDS, Context
 from ..detect.detector import MOST_NAMES_REMEMBERED

@@ -5,9 +5,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from ..check.results import stretch_of
 from ..core.model import Path
 from ..core.pointers import value_at
+from ..findings.builder import stretch_of
 from ..read.text.document import Document
 from ..read.text.locating import Range
 from ..read.text.text import string_shifts

@@ -9,7 +9,7 @@ import json
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..check.checker import Checker, Verdict
+from ..check.message import Checker, Verdict
 from ..core.model import Match
 from ..core.pointers import value_at
 from ..detect.identify import Message, identify_again

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..check.checker import Checker, Verdict
+from ..check.message import Checker, Verdict
 from ..core.model import Rule
 from ..core.sentences import Sentence, say
 from .changes import Change

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ..check.checker import Checker, Verdict
+from ..check.message import Checker, Verdict
 from ..core.model import Path, Severity
 from ..core.pointers import last_name
 from ..core.sentences import Public, Sentence, say

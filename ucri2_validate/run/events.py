@@ -5,15 +5,15 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from ..check.checker import Verdict
-from ..check.repeats import Repeats
-from ..check.results import Detail, ResultBuilder
+from ..check.message import Verdict
 from ..core.model import CleanEnvelopes, CleanLines, Envelope, Match, Result, SchemaId
 from ..core.reasons import Unchecked
 from ..core.redaction import Names
 from ..core.sentences import Sentence
 from ..detect.identify import Message, identify
 from ..fast.lines import Clean, CleanBlock, CleanDocument
+from ..findings.builder import Detail, ResultBuilder
+from ..findings.stand_ins import Repeats
 from ..read.http.exchanges import Exchange
 from ..rules.base import Fault
 from ..rules.index import HALTING
@@ -22,9 +22,9 @@ from ..rules.turns import Turn
 from .stages import Stages
 
 if TYPE_CHECKING:
-    from ..baseline.ledger import Ledger
     from ..conformance.deliveries import Deliveries
     from ..conformance.tally import Tally
+    from ..findings.baseline import Ledger
 
 AddTurn = Callable[[Turn, ResultBuilder], None]
 

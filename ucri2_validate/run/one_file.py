@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from ..check.checker import Verdict
+from ..check.message import Verdict
 from ..check.replies import with_replies_marked
 from ..core.lazy import lazy
 from ..core.reasons import Skip

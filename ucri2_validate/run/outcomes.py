@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, TypeAlias
 
-from ..check.checker import Verdict
+from ..check.message import Verdict
 from ..core.reasons import Skip
 from ..fast.lines import Clean
 

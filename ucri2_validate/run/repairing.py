@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ..check.checker import Verdict
+from ..check.message import Verdict
 from ..core.model import Event, Repaired, RepairedAssumingUtc, Unwritable
 from ..core.sentences import Sentence, say
 from ..detect.identify import Message
@@ -19,7 +19,7 @@ from .one_file import FileCheck
 from .stages import Stages
 
 if TYPE_CHECKING:
-    from ..baseline.ledger import Ledger
+    from ..findings.baseline import Ledger
 
 
 def repaired(

@@ -5,14 +5,14 @@ from functools import cache
 from typing import TYPE_CHECKING, BinaryIO, TypeVar
 
 from ..catalog.catalog import Catalog
-from ..check.checker import Checker
-from ..check.results import Detail, ResultBuilder
+from ..check.message import Checker
 from ..core.lazy import lazy
 from ..core.options import Options
 from ..detect.context import Context
 from ..detect.identify import Message
 from ..fast.lines import Clean, FastPath
 from ..fast.prefilters import GIVE_ONLY_ADVICE
+from ..findings.builder import Detail, ResultBuilder
 from ..read.files.reader import FileReader
 from ..read.files.sources import Expected
 from ..read.records.lines import Lines

@@ -5,13 +5,13 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ..check.checker import Verdict
-from ..check.results import Detail
+from ..check.message import Verdict
 from ..core.model import Event, Result, Skipped, Unreadable
 from ..core.options import Options
 from ..core.reasons import Skip
 from ..core.redaction import Names
 from ..detect.identify import Message
+from ..findings.builder import Detail
 from ..read.files.sources import Found
 from ..rules.message.registry_entries import faulty_registry
 from .events import EventMaker
@@ -20,8 +20,8 @@ from .stages import Setup
 from .workers.sharing import SharingLoop
 
 if TYPE_CHECKING:
-    from ..baseline.file import Entries
-    from ..baseline.ledger import Ledger
+    from ..findings.baseline import Ledger
+    from ..findings.baseline_file import Entries
     from .registry_file import RegistryFile
 
 OptionsFor = Callable[[str], Options | None]
@@ -34,7 +34,7 @@ class Runner:
         self.setup.stages(options)
         self._baseline: Entries = {}
         if options.baseline is not None:
-            from ..baseline.file import read_baseline
+            from ..findings.baseline_file import read_baseline
 
             self._baseline = read_baseline(options.baseline)
 
@@ -48,7 +48,7 @@ class Runner:
     ) -> Generator[Event, None, None]:
         options, tracker, kind = self.options, None, FileLoop
         if not ledger and options.baseline is not None:
-            from ..baseline.ledger import Ledger
+            from ..findings.baseline import Ledger
 
             ledger = Ledger(options.baseline, self._baseline)
         names, tally, deliveries = Names(options), None, None

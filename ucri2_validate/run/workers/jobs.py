@@ -10,10 +10,10 @@ from functools import partial
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from ...check.results import Detail
 from ...core.model import Event, Finding, Result, Span
 from ...core.options import Options
 from ...core.redaction import Names
+from ...findings.builder import Detail
 from ...read.files.reader import Start
 from ...rules.turns import Turn
 from ...search.policy import FileFacts

@@ -6,6 +6,8 @@ from collections.abc import Callable, Hashable
 from enum import IntEnum, auto
 from typing import Any
 
+from ..check.blame import Blame, blame
+from ..check.message import Verdict
 from ..core.credentials import is_secret_name, is_usual_in_token_reply, scrub
 from ..core.model import (
     Excerpt,
@@ -34,10 +36,8 @@ from ..rules.index import HALTING, NO_VERDICT, UNEXPECTEDLY_VALID, rules_named
 from ..rules.message.detection import UNKNOWN_MESSAGE
 from ..rules.message.input import LIMIT_EXCEEDED
 from ..rules.message.serialisers import example_for_settings
-from .blame import Blame, blame
-from .checker import Verdict
 from .excerpts import excerpt_of
-from .repeats import Repeats
+from .stand_ins import Repeats
 
 _Found = tuple[Message, Fault]
 _RANKS = {severity: rank for rank, severity in enumerate(Severity)}
@@ -57,10 +57,6 @@ def stretch_of(fault: Fault, document: Document) -> Range:
         return fault.stretch
     locator, path = document.text.locator, document.path + fault.path
     return locator.key(path) if fault.on_key else locator.value(path)
-
-
-def message_span(document: Document) -> Span:
-    return document.text.span(document.text.locator.value(document.path))
 
 
 class Detail(IntEnum):

@@ -18,11 +18,11 @@ from ..rules.index import rules_named
 from ..rules.message.detection import of_the_predecessor
 from ..rules.message.input import DUPLICATE_KEY, LIMIT_EXCEEDED, over_limit
 from ..rules.message.members import UNKNOWN_PROPERTY
+from .chunking import is_large, violations_by_piece
+from .corrected import Intended, hides_a_value
 from .engines import Violation, Violations, engine_named
-from .intended import Intended, hides_a_value
-from .pieces import is_large, violations_by_piece
+from .schema_errors import node_at, value_faults
 from .seams import may_be_a_piece, may_come_of_joining
-from .values import node_at, value_faults
 
 Survey = Callable[[Message], tuple[bool, list[Path]] | None]
 """Whether a value certainly satisfies its schema, and the paths that are not certainly clean."""

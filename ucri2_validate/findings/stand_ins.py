@@ -5,12 +5,10 @@ which has only what counting needs: the rule, severity, pointer, cause, party an
 """
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable
 from dataclasses import replace
 
-from ..core.model import Finding, Rule, Span
-from ..core.sentences import Sentence
-from ..rules.base import Fault
+from ..core.model import Finding, Span
 
 _BUILT_OF_A_KIND = 6
 """One more than the text report shows, since the first that it folds orders its last lines."""
@@ -41,25 +39,3 @@ class Repeats:
                 related=None,
                 excerpt=None,
             )
-
-
-def sharing_words(faults: Iterable[Fault]) -> Iterator[Fault]:
-    """The same faults. Where one says what the last of its rule said, both hold one sentence."""
-    last_of: dict[Rule, Fault] = {}
-    for fault in faults:
-        last = last_of.get(fault.rule, fault)
-        message = last.message if _is_same(last.message, fault.message) else fault.message
-        hint = last.hint if _is_same(last.hint, fault.hint) else fault.hint
-        shared = last_of[fault.rule] = fault._replace(message=message, hint=hint)
-        yield shared
-
-
-def _is_same(first: object, second: object) -> bool:
-    """Unlike ==, this tells true from 1, and a public argument from a private one."""
-    if first is second:
-        return True
-    if type(first) is not type(second) or first != second:
-        return False
-    if isinstance(first, Sentence) and isinstance(second, Sentence):
-        return all(map(_is_same, first.arguments.values(), second.arguments.values()))
-    return repr(first) == repr(second)

@@ -6,9 +6,10 @@ from itertools import chain
 
 from ..catalog.linking import CLOSING_KEYWORDS
 from ..catalog.shape import Shape
-from ..core.model import Path, SchemaId, Severity
+from ..core.model import Path, Rule, SchemaId, Severity
 from ..core.options import MAX_FINDINGS
 from ..core.pointers import value_at, walk
+from ..core.sentences import Sentence
 from ..detect.context import FORWARDED
 from ..detect.identify import Message
 from ..rules.base import Broken, Fault, Node
@@ -18,7 +19,6 @@ from ..rules.message.input import over_limit
 from ..rules.message.members import Gap, member_faults, take_gaps, undeclared_names
 from ..rules.message.structure import BOUNDS, SIZES, schema_violation
 from .engines import Violation
-from .repeats import sharing_words
 
 _KEYWORDS = ("type", "enum", "const", "format", "pattern", *SIZES, *BOUNDS)
 """In the order in which they say the most about a value that breaks several."""
@@ -183,3 +183,25 @@ def _undeclared_below(node: Node) -> Iterator[Node]:
     for step in steps:
         for path, inner in walk(value[step], (*node.path, step)):
             yield Node(node.message, path, inner, None)
+
+
+def sharing_words(faults: Iterable[Fault]) -> Iterator[Fault]:
+    """The same faults. Where one says what the last of its rule said, both hold one sentence."""
+    last_of: dict[Rule, Fault] = {}
+    for fault in faults:
+        last = last_of.get(fault.rule, fault)
+        message = last.message if _is_same(last.message, fault.message) else fault.message
+        hint = last.hint if _is_same(last.hint, fault.hint) else fault.hint
+        shared = last_of[fault.rule] = fault._replace(message=message, hint=hint)
+        yield shared
+
+
+def _is_same(first: object, second: object) -> bool:
+    """Unlike ==, this tells true from 1, and a public argument from a private one."""
+    if first is second:
+        return True
+    if type(first) is not type(second) or first != second:
+        return False
+    if isinstance(first, Sentence) and isinstance(second, Sentence):
+        return all(map(_is_same, first.arguments.values(), second.arguments.values()))
+    return repr(first) == repr(second)

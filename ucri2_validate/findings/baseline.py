@@ -4,8 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Iterator
 
-from ..check.checker import Verdict
-from ..check.results import ResultBuilder, masked, without_credentials
+from ..check.message import Verdict
 from ..core.credentials import scrub
 from ..core.files import relative_path
 from ..core.model import Mended, Path, Severity
@@ -15,7 +14,8 @@ from ..detect.identify import Message
 from ..read.files.sources import STDIN
 from ..rules.base import Fault
 from ..rules.index import HALTING, RULES
-from .file import Entries, Entry, Kind
+from .baseline_file import Entries, Entry, Kind
+from .builder import ResultBuilder, masked, without_credentials
 
 
 class Ledger:

@@ -1,1 +1,0 @@
-"""Findings that a team has recorded, to pass over them and fail on new ones."""

@@ -1,0 +1,1 @@
+"""Turns faults into the public findings: severity, span, excerpt and the baseline."""
