@@ -15,7 +15,7 @@ from ucri2_validate.core.options import Options
 from ucri2_validate.fast.prefilters import GIVE_ONLY_ADVICE
 from ucri2_validate.findings.builder import Detail
 from ucri2_validate.read.files.sources import find_sources
-from ucri2_validate.run.whole_run import Runner
+from ucri2_validate.run.runner import Runner
 
 COMPACT = {"/patients/0/dateOfBirth": "19480217"}
 SLOPPY = COMPACT | {"/internalId": None, "/startTimestamp": "2026-03-09T16:21:08+01:00"}

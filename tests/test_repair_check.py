@@ -25,7 +25,8 @@ from support import (
 )
 
 from ucri2_validate import Repaired, UsageError, Validator
-from ucri2_validate.repair import edits, trial
+from ucri2_validate.repair import apply as edits
+from ucri2_validate.repair import verify as trial
 
 SMALL = {name: valid(INCIDENT)[name] for name in ("sharedIncidentId", "sentByDispatcherAt")}
 SMALL["missionLocation"] = {"address": {"street": "Amselweg"}}

@@ -36,7 +36,7 @@ LIBRARY_USERS = {
     "rfc3339_validator": ("check/engines/reference.py",),
     "jinja2": ("report/page/template.py",),
     "markupsafe": ("report/page/template.py",),
-    "rstr": ("generate/plain.py",),
+    "rstr": ("generate/scalars.py",),
     "pathspec": ("read/files/globs.py",),
     "regress": ("core/ecma_regex.py",),
     "joserfc": ("registry/",),

@@ -14,7 +14,7 @@ from .core.options import MAX_DEPTH, OptionKeywords, Options
 from .core.reasons import Skip
 from .read.files.sources import Expected, Found, Source, find_sources
 from .run.files import BeforeRead, RepairMode
-from .run.whole_run import Runner
+from .run.runner import Runner
 
 Paths = Iterable[str | os.PathLike[str]] | str | os.PathLike[str]
 _MESSAGE = "<message>"

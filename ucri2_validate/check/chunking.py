@@ -2,7 +2,7 @@
 
 That engine builds all errors of a value at once, with about two kilobytes for each. The pieces
 have the errors of the whole only if the schema judges each member and each entry by itself,
-which every schema does that `fast/folding.py` can fold.
+which every schema does that `fast/strict_schema.py` can fold.
 """
 
 import sys

@@ -17,7 +17,7 @@ from ..read.text.text import FileText
 from ..report import fields, pages
 from ..report.explaining import Explainer
 from ..report.output import Output
-from ..run.stages import Stages
+from ..run.setup import Stages
 from .settings import RunSettings
 
 

@@ -30,7 +30,7 @@ from ..report.output import Output, OutputError
 from ..report.progress import Progress
 from ..report.summary import Summary
 from ..run.files import RepairMode
-from ..run.whole_run import Runner
+from ..run.runner import Runner
 from .outputs import keep_apart, spare_messages
 from .settings import RunSettings
 from .streams import complain

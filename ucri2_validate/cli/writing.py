@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..catalog.catalog import Catalog, is_draft
-from ..catalog.export import EXPORTED, exported
 from ..core.errors import UsageError
 from ..core.files import replacing
 from ..core.model import TRANSPORT, SchemaId
 from ..core.sentences import Public, Renderer, Sentence, counted, say
+from ..generate.builder import Maker
 from ..generate.cases import Case
 from ..generate.envelopes import Addresses, envelope_cases, with_message_id
-from ..generate.folder import MANIFEST, write_suite
-from ..generate.maker import Maker
+from ..generate.export import EXPORTED, exported
+from ..generate.manifest import MANIFEST, write_suite
 from ..generate.suite import Suite
 from ..report.output import Output, OutputError
 from ..report.terminal import draw_wrapped

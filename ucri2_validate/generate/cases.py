@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from ..catalog.shape import Shape
 from ..core.model import Path, SchemaId
 from ..core.sentences import Sentence
-from .maker import Maker, Wish
+from .builder import Maker, Wish
 
 TEST_MARK = "TEST - kein echter Einsatz"
 _ASKED_BY_THE_TEXT = {

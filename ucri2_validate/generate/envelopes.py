@@ -13,12 +13,12 @@ from ..core.pointers import member, value_at
 from ..core.sentences import Sentence, say
 from ..detect.context import SENT
 from ..detect.identify import DATA
+from .builder import Maker
 from .cases import SMALLEST, Case, Change, Place, replaced
-from .faults import faults
-from .lawful import at_every_place
-from .maker import Maker
+from .invalid_cases import faults
 from .stamping import stamped, uuid_from
 from .suite import case_of
+from .valid_cases import at_every_place
 
 _BREAKS_THE_ENVELOPE = 460
 _FREE_TO_VARY = ("ack", "timeout", "tags")

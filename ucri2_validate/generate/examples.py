@@ -6,8 +6,8 @@ from typing import Any
 from ..catalog.catalog import Catalog
 from ..catalog.shape import Shape
 from ..core.model import SchemaId
+from .builder import Maker, Wish, nothing_more
 from .cases import SMALLEST
-from .maker import Maker, Wish, nothing_more
 
 
 def candidate_examples(catalog: Catalog, schema_id: SchemaId) -> Iterator[Any]:

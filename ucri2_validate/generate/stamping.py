@@ -7,8 +7,8 @@ from typing import Any
 from ..catalog.shape import Shape
 from ..core.model import Path
 from ..core.pointers import last_name
+from .builder import Maker
 from .cases import TEST_MARK, replaced
-from .maker import Maker
 
 FREE_TEXTS = ("additionalInformation", "additionalInfo", "issue", "message", "comment", "cause")
 _IDS = ("resourceRequestId", "resourceId", "internalId", "abbreviation")

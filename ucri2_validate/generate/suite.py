@@ -8,12 +8,11 @@ from ..catalog.shape import Shape
 from ..core.model import Path, SchemaId
 from ..core.pointers import has_path, pointer, value_at
 from ..core.sentences import Public, Sentence, say
-from . import lawful
+from . import valid_cases
+from .builder import Maker, Wish
 from .cases import SMALLEST, Case, Change, Place, as_the_text_asks, replaced
-from .faults import faults, without_a_case
-from .maker import Maker, Wish
+from .invalid_cases import faults, traps, without_a_case
 from .stamping import FREE_TEXTS, stamped
-from .traps import traps
 
 _BREAKS_ITS_SCHEMA = 464
 
@@ -35,10 +34,10 @@ class Suite:
         every = Wish(lambda name, shape: True) if not self._shape.unbounded else SMALLEST
         yield from filter(None, [self._whole("every-member", say("every member"), every)])
         places = list(self._places())
-        yield from self._changed(places, lawful.at_every_place, is_valid=True)
+        yield from self._changed(places, valid_cases.at_every_place, is_valid=True)
         # The free text first: a receiver may have its own ideas about a name or an id.
         by_text = sorted(places, key=lambda found: found[1].name not in FREE_TEXTS)
-        yield from self._changed(by_text, lawful.at_the_first_place, is_valid=True, once=True)
+        yield from self._changed(by_text, valid_cases.at_the_first_place, is_valid=True, once=True)
         yield from self._changed(places, self._faults, is_valid=False)
         yield from self._changed(places, traps, is_valid=False, once=True)
 

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 from ..check.message import Checker, Verdict
 from ..core.model import Rule
 from ..core.sentences import Sentence, say
-from .changes import Change
-from .forecast import Vouch, would_pass
 from .policy import withhold_repairs
+from .text_edits import Change
 from .times import settle_times
-from .trial import Found, Passed, try_repairs
+from .verify import Found, Passed, Vouch, try_repairs, would_pass
 
 _TOO_ENTANGLED = say("too many of this message's repairs fail their check")
 _FEWEST_TRIALS, _BYTES_TRIED = 20, 5_000_000

@@ -12,8 +12,8 @@ from ..detect.names import respelt
 from ..rules.base import Fault
 from ..rules.hints.causes import REFERENCE_METADATA
 from ..rules.message.types import WRONG_TYPE
-from .trial import Found
-from .values import removed_path
+from .value_edits import removed_path
+from .verify import Found
 
 _CAPTURES = {
     layers.HAR: say("a HAR is a record of what was sent"),

@@ -11,7 +11,7 @@ from ..core.reasons import Unchecked
 from ..core.redaction import Names
 from ..core.sentences import Sentence
 from ..detect.identify import Message, identify
-from ..fast.lines import Clean, CleanBlock, CleanDocument
+from ..fast.fast_path import Clean, CleanBlock, CleanDocument
 from ..findings.builder import Detail, ResultBuilder
 from ..findings.stand_ins import Repeats
 from ..read.http.exchanges import Exchange
@@ -19,7 +19,7 @@ from ..rules.base import Fault
 from ..rules.index import HALTING
 from ..rules.message.transport import ENCRYPTED_PAYLOAD
 from ..rules.turns import Turn
-from .stages import Stages
+from .setup import Stages
 
 if TYPE_CHECKING:
     from ..conformance.deliveries import Deliveries

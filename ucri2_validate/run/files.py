@@ -12,7 +12,7 @@ from ..core.options import Options
 from ..core.reasons import Skip, Unchecked
 from ..core.sentences import Sentence
 from ..detect.identify import Message
-from ..fast.lines import Clean
+from ..fast.fast_path import Clean
 from ..read.files.reader import Start
 from ..read.files.sources import STDIN, Source, unreadable
 from ..read.text.document import Document
@@ -20,8 +20,8 @@ from ..read.text.syntax_errors import EMPTY
 from ..read.text.text import FileText
 from ..search.policy import FileFacts, reason_to_skip_file
 from .events import EventMaker
-from .one_file import FileCheck
-from .stages import Setup, Stages
+from .file import FileCheck
+from .setup import Setup, Stages
 
 if TYPE_CHECKING:
     from ..read.files.archives import Member

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from ..check.message import Verdict
 from ..core.reasons import Skip
-from ..fast.lines import Clean
+from ..fast.fast_path import Clean
 
 if TYPE_CHECKING:
     from ..read.files.archives import Member

@@ -9,14 +9,13 @@ from ..check.message import Verdict
 from ..core.model import Event, Repaired, RepairedAssumingUtc, Unwritable
 from ..core.sentences import Sentence, say
 from ..detect.identify import Message
-from ..fast.lines import Clean
+from ..fast.fast_path import Clean
 from ..read.files.sources import STDIN, Source, unreadable
-from ..repair.edits import repair
+from ..repair.apply import LeftAloneError, repair, rewrite
 from ..repair.planning import Plan
-from ..repair.rewriting import LeftAloneError, rewrite
 from ..rules.base import Fault
-from .one_file import FileCheck
-from .stages import Stages
+from .file import FileCheck
+from .setup import Stages
 
 if TYPE_CHECKING:
     from ..findings.baseline import Ledger

@@ -19,7 +19,7 @@ from ...rules.turns import Turn
 from ...search.policy import FileFacts
 from ..events import EventMaker
 from ..files import FileLoop, Reading, Task
-from ..stages import Setup
+from ..setup import Setup
 
 HEAVIEST_ANSWER = 20_000
 """In events, findings and long excerpts. It bounds the memory of both sides."""

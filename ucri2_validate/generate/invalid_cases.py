@@ -7,10 +7,10 @@ from typing import Any
 from ..catalog.linking import ANNOTATIONS, CLOSING_KEYWORDS
 from ..catalog.shape import Shape
 from ..core.ecma_regex import ecma_search
-from ..core.sentences import Public, Sentence, literal, say
-from . import plain
+from ..core.sentences import N_, Public, Sentence, literal, say
+from . import scalars
+from .builder import Wish, branches, needs
 from .cases import SMALLEST, Change, Place, without
-from .maker import Wish, branches, needs
 
 _UNDECLARED = "testUndeclared"
 _MALFORMED = {"date": "1951-02-30", "date-time": "14.05.2026 07:42", "uuid": "b7e2c1a4-5d38-4f6b"}
@@ -24,7 +24,7 @@ def without_a_case(shape: Shape) -> list[str]:
     """Only a vendor's schemas have such keywords. Valid cases obey them, but none breaks them."""
     found = [keyword for keyword in _NEVER_BROKEN if keyword in shape.keywords]
     found += [keyword for keyword in CLOSING_KEYWORDS if isinstance(shape.get(keyword), dict)]
-    found += [k for k in ("maxLength", "maxItems") if shape.get(k, 0) >= plain.LARGEST_SIZE]
+    found += [k for k in ("maxLength", "maxItems") if shape.get(k, 0) >= scalars.LARGEST_SIZE]
     of_alternatives = [
         part for part in shape.possible_parts if id(part) not in map(id, shape.parts)
     ]
@@ -81,7 +81,7 @@ def _of_an_object(place: Place) -> Iterator[Change]:
     if len(shape.get("oneOf", ())) > 1 and all(b.keys() == {"required"} for b in branches(shape)):
         both = maker.build_as(shape, [shape.narrowed(*shape.get("oneOf")[:2])], SMALLEST)
         yield Change("two-alternatives", say("has two alternatives that exclude each other"), both)
-    if (least := plain.size(shape, "minProperties", 0)) > len(shape.required):
+    if (least := scalars.size(shape, "minProperties", 0)) > len(shape.required):
         kept = sorted(value, key=lambda name: name not in shape.required)[: least - 1]
         yield _breaking("minProperties", place, {name: value[name] for name in kept})
     if shape.closed:
@@ -95,9 +95,9 @@ def _lacks(name: str) -> Sentence:
 
 def _of_a_list(place: Place) -> Iterator[Change]:
     maker, _, shape, value = place
-    if least := plain.size(shape, "minItems", 0):
+    if least := scalars.size(shape, "minItems", 0):
         yield _breaking("minItems", place, value[: least - 1])
-    if (most := plain.size(shape, "maxItems", plain.LARGEST_SIZE)) < plain.LARGEST_SIZE:
+    if (most := scalars.size(shape, "maxItems", scalars.LARGEST_SIZE)) < scalars.LARGEST_SIZE:
         more = maker.entries(shape, most + 1, SMALLEST)[len(value) :]
         yield _breaking("maxItems", place, value + more)
     if shape.get("uniqueItems") and value and most > 1:
@@ -107,23 +107,23 @@ def _of_a_list(place: Place) -> Iterator[Change]:
 def _of_a_string(place: Place) -> Iterator[Change]:
     shape, value = place.shape, place.value
     matches = ecma_search(shape.get("pattern", ""))
-    if (name := shape.get("format")) in plain.BY_FORMAT:
+    if (name := shape.get("format")) in scalars.BY_FORMAT:
         yield _breaking("format", place, _MALFORMED.get(name, "kein <Wert>"))
     spoilt = [value[:-1] + "x", value[:-1] + "!", "x" * len(value), "!" * len(value), "0", ""]
     for text in [text for text in spoilt if not matches(text)][:1]:
         yield _breaking("pattern", place, text)
     for keyword, beyond in (("minLength", -1), ("maxLength", 1)):
         length = int(shape.get(keyword, -2)) + beyond
-        if 0 <= length <= plain.LARGEST_SIZE:
-            texts = [text for text in plain.strings(shape, length) if len(text) == length]
+        if 0 <= length <= scalars.LARGEST_SIZE:
+            texts = [text for text in scalars.strings(shape, length) if len(text) == length]
             yield _breaking(keyword, place, next(filter(matches, texts), texts[0]))
 
 
 def _of_a_number(place: Place) -> Iterator[Change]:
-    step = plain.step_of(place.shape)
-    for keyword, (direction, inclusive) in plain.BOUNDS.items():
+    step = scalars.step_of(place.shape)
+    for keyword, (direction, inclusive) in scalars.BOUNDS.items():
         if (limit := place.shape.get(keyword)) is not None:
-            beyond = plain.next_to(limit, step, -direction, inclusive=not inclusive)
+            beyond = scalars.next_to(limit, step, -direction, inclusive=not inclusive)
             yield _breaking(keyword, place, beyond)
     if "multipleOf" in place.shape.keywords:
         offsets = (1, -1, float(step) / 2, -float(step) / 2)
@@ -132,3 +132,58 @@ def _of_a_number(place: Place) -> Iterator[Change]:
         near = [n for offset in offsets if low <= (n := place.value + offset) <= high]
         odd = [n for n in near if shape.allows_type(n) and not place.maker.test_for(shape)(n)]
         yield from (_breaking("multipleOf", place, number) for number in odd[:1])
+
+
+_SPELT_CORRECTLY = {
+    "completed_sucessfully": "completed_successfully",
+    "liquidePropaneGas": "liquidPropaneGas",
+}
+_OPTIONAL_BY_THE_TEXT = {
+    "arrivalTime": ("single-transport-time", N_("only one of a transport's two times")),
+    "patients": ("request-without-patients", N_("a request for resources without a patient")),
+}
+
+
+def traps(place: Place) -> Iterator[Change]:
+    shape, value = place.shape, place.value
+    if type(value) is dict:
+        yield from _traps_of_an_object(place)
+    elif shape.get("enum"):
+        yield from _of_an_enum(place)
+    elif shape.get("format") == "date":
+        purpose = say("a date without hyphens, as in the standard's examples")
+        yield Change("compact-date", purpose, value.replace("-", ""))
+    elif shape.get("format") == "date-time":
+        purpose = say("a timestamp without a zone, as in the standard's text")
+        yield Change("timestamp-without-zone", purpose, value[:19])
+    if isinstance(place.name, str) and not shape.allows_type(None):
+        yield Change("null", say("null in the place of a value"), None)
+
+
+def _traps_of_an_object(place: Place) -> Iterator[Change]:
+    shape, value = place.shape, place.value
+    for name, (rule, purpose) in _OPTIONAL_BY_THE_TEXT.items():
+        is_meant = name != "patients" or "requestedResources" in shape.members
+        if name in shape.required and is_meant:
+            yield Change(rule, say(purpose), without(value, name))
+    old, new = "additionalInfo", "additionalInformation"
+    if shape.closed and new in shape.members and not shape.declares(old):
+        text = place.maker.build(shape.members[new], SMALLEST)
+        purpose_here = say("the free text under the name that it had in version 0.1")
+        yield Change("old-name", purpose_here, without(value, new) | {old: text}, (old,))
+
+
+def _of_an_enum(place: Place) -> Iterator[Change]:
+    options = place.shape.get("enum")
+    for misspelt, correct in _SPELT_CORRECTLY.items():
+        if misspelt in options:
+            yield Change(
+                "misspelt-enum", say("correct English, which the schema misspells"), correct
+            )
+    if place.name == "vehiclePropulsionStorageType":
+        purpose = say("several kinds of propulsion, as the standard's text allows")
+        yield Change("propulsion-list", purpose, ",".join(options[:2]))
+    elif place.name == "statusCode" and 500 not in options:
+        yield Change("delivery-status-500", say("the code 500, as in the standard's example"), 500)
+    if type(place.value) is str and place.value.swapcase() not in options:
+        yield Change("letter-case", say("a word in the wrong letter case"), place.value.swapcase())

@@ -8,7 +8,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from .linking import ANNOTATIONS, CLOSING_KEYWORDS, Schema, convert_subschemas, subschemas
+from ..catalog.linking import ANNOTATIONS, CLOSING_KEYWORDS, Schema, convert_subschemas, subschemas
 
 EXPORTED = "Exported by ucri2-validate."
 _DIALECT = "https://json-schema.org/draft/2020-12/schema"

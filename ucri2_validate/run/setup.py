@@ -10,7 +10,7 @@ from ..core.lazy import lazy
 from ..core.options import Options
 from ..detect.context import Context
 from ..detect.identify import Message
-from ..fast.lines import Clean, FastPath
+from ..fast.fast_path import Clean, FastPath
 from ..fast.prefilters import GIVE_ONLY_ADVICE
 from ..findings.builder import Detail, ResultBuilder
 from ..read.files.reader import FileReader

@@ -16,7 +16,7 @@ from ..read.files.sources import Found
 from ..rules.message.registry_entries import faulty_registry
 from .events import EventMaker
 from .files import BeforeRead, FileLoop, RepairMode, Task
-from .stages import Setup
+from .setup import Setup
 from .workers.sharing import SharingLoop
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from ..read.text.document import Document
 from ..read.text.locating import Range
 from ..read.text.text import string_shifts
 from ..rules.base import Fault, Reshape
-from .values import removed_path
+from .value_edits import removed_path
 
 Change = tuple[Range, str]
 """A stretch of text, and what takes its place."""

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..core.sentences import Public, Sentence, literal, say
-from . import plain
+from . import scalars
+from .builder import branches
 from .cases import SMALLEST, TEST_MARK, Change, Place
-from .maker import branches
 
 LONG_LIST = 100
 _LONGEST_TEXT = 2000
@@ -41,9 +41,11 @@ def at_every_place(place: Place) -> Iterator[Change]:
 
 
 def _bounds(place: Place) -> Iterator[Change]:
-    for keyword, (direction, inclusive) in plain.BOUNDS.items():
+    for keyword, (direction, inclusive) in scalars.BOUNDS.items():
         if (limit := place.shape.get(keyword)) is not None:
-            value = plain.next_to(limit, plain.step_of(place.shape), direction, inclusive=inclusive)
+            value = scalars.next_to(
+                limit, scalars.step_of(place.shape), direction, inclusive=inclusive
+            )
             if inclusive and place.maker.test_for(place.shape)(limit):
                 value = limit
             yield Change(keyword, _at_the_bound(keyword, limit), value)
@@ -52,16 +54,16 @@ def _bounds(place: Place) -> Iterator[Change]:
 def _sizes(place: Place) -> Iterator[Change]:
     maker, _, shape, value = place
     for keyword in ("minLength", "maxLength") if type(value) is str else ():
-        if shape.get(keyword, plain.LARGEST_SIZE + 1) <= plain.LARGEST_SIZE:
+        if shape.get(keyword, scalars.LARGEST_SIZE + 1) <= scalars.LARGEST_SIZE:
             length = int(shape.get(keyword))
-            text = next(filter(maker.test_for(shape), plain.strings(shape, length)), None)
+            text = next(filter(maker.test_for(shape), scalars.strings(shape, length)), None)
             yield Change(keyword, _at_the_bound(keyword, length), text)
     if type(value) is list:
-        least, most = plain.size(shape, "minItems", 0), shape.get("maxItems")
+        least, most = scalars.size(shape, "minItems", 0), shape.get("maxItems")
         yield Change(
             "minItems", _at_the_bound("minItems", least), maker.entries(shape, least, SMALLEST)
         )
-        if most is not None and most <= plain.LARGEST_SIZE:
+        if most is not None and most <= scalars.LARGEST_SIZE:
             entries = maker.entries(shape, int(most), SMALLEST)
             yield Change("maxItems", _at_the_bound("maxItems", most), entries)
         elif shape.items:

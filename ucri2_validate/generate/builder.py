@@ -9,7 +9,7 @@ from ..catalog.linking import Schema, bundle
 from ..catalog.shape import Shape
 from ..check.engines.native import NativeSchema
 from ..core.model import Path
-from . import plain
+from . import scalars
 
 _DEEPEST = 12
 
@@ -84,15 +84,15 @@ class Maker:
             elif kind == "array":
                 yield from self._lists(shape, wish)
             elif kind == "string":
-                yield from plain.strings(shape)
+                yield from scalars.strings(shape)
             elif kind in ("number", "integer"):
-                yield from plain.numbers(shape)
+                yield from scalars.numbers(shape)
             else:
                 yield from (False, True) if kind == "boolean" else [None]
         yield from examples
 
     def _lists(self, shape: Shape, wish: Wish) -> Iterator[list[Any]]:
-        least = plain.size(shape, "minItems", 0)
+        least = scalars.size(shape, "minItems", 0)
         if wish.way or shape not in wish.above:
             usual = max(least, len(shape.get("prefixItems", ())), shape.get("minContains", 1), 1)
             yield self.entries(shape, int(usual), wish)
@@ -109,7 +109,7 @@ class Maker:
         names |= {name for name in optional if wish.wants(name, shape.members[name])}
         for name in (
             *optional,
-            *(f"test{n}" for n in range(plain.size(shape, "minProperties", 0))),
+            *(f"test{n}" for n in range(scalars.size(shape, "minProperties", 0))),
         ):
             if len(names) < shape.get("minProperties", 0):
                 names.add(name)

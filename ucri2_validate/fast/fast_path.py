@@ -17,8 +17,8 @@ from ..read.records.lines import Lines
 from ..read.text.document import Document, Place, strict_value
 from ..read.text.text import FileText
 from ..rules.hooks import MESSAGE_CHECKS, MessageCheck
-from .folding import Accepts, FoldedSchema, can_fold
 from .prefilters import FOR_MESSAGES, NEED_A_REGISTRY, SETTLED_BY_NAMES, may_be_garbled
+from .strict_schema import Accepts, FoldedSchema, can_fold
 
 _Route = Callable[[Any, bytes], Match | None]
 _AsMessage = Callable[[Any, bytes], Message | None]

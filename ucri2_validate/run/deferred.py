@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from ..check.message import Verdict
 from ..core.reasons import Skip
 from ..detect.confidence import Likeness
-from ..fast.lines import CleanBlock, CleanDocument
+from ..fast.fast_path import CleanBlock, CleanDocument
 from ..read.files.reader import FileReader
 from ..search.policy import FileFacts, counts_in, reason_to_skip
 from .outcomes import Outcome

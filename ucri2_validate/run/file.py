@@ -14,9 +14,9 @@ from ..read.http.exchanges import Endpoint, Exchange
 from ..read.text.document import Document, Place
 from ..search.policy import FileFacts, Treatment, is_template, treatment
 from ..search.search import Exchanged, Search, Sighting
+from .deferred import settled
 from .outcomes import Outcome
-from .stages import Stages
-from .waiting import settled
+from .setup import Stages
 
 if TYPE_CHECKING:
     from ..correlate.traffic import Traffic
