@@ -14,7 +14,7 @@ from rich.text import Text
 
 from ucri2_validate.cli.flags import GROUPS
 from ucri2_validate.core.sentences import Renderer
-from ucri2_validate.report.pages import duties_markdown, rule_markdown
+from ucri2_validate.explain.rules import duties_markdown, rule_markdown
 from ucri2_validate.rules.hints.causes import CAUSES
 from ucri2_validate.rules.index import CATEGORIES, RULES
 

@@ -10,9 +10,9 @@ from ucri2_validate.catalog.catalog import Catalog
 from ucri2_validate.core.model import Severity
 from ucri2_validate.core.reasons import Unchecked
 from ucri2_validate.core.sentences import LANGUAGES, Renderer
-from ucri2_validate.report import statement, timeline
-from ucri2_validate.report.explaining import Explainer
-from ucri2_validate.rules.duties import DUTIES
+from ucri2_validate.explain.lookup import Explainer
+from ucri2_validate.report.text import timeline
+from ucri2_validate.rules.duties import DUTIES, ROLES, STATES
 from ucri2_validate.rules.hints.causes import CAUSES
 from ucri2_validate.rules.index import CATEGORIES, EXPLAINED
 from ucri2_validate.rules.router_codes import CODES
@@ -26,8 +26,8 @@ NAMING_MEMBERS = {
 def defined_names(render):
     """From the tables that reports print from, and not from those of --explain."""
     catalog = Catalog()
-    translated = [*timeline.STATES, *Severity, *statement.STATES.values()]
-    translated += statement.ROLES.values()
+    translated = [*timeline.STATES, *Severity, *STATES.values()]
+    translated += ROLES.values()
     return {
         *(*EXPLAINED, *CATEGORIES, *CAUSES, *DUTIES, *Unchecked, *map(str, CODES)),
         *(
@@ -36,7 +36,7 @@ def defined_names(render):
             "200",
             "502",
             "504",
-            *statement.ROLES,
+            *ROLES,
             *map(render.translate, translated),
         ),
         *(*catalog.ids, *(part for name in catalog.ids for part in name.split("/"))),

@@ -25,8 +25,7 @@ from support import (
 )
 
 from ucri2_validate import Repaired, UsageError, Validator
-from ucri2_validate.repair import apply as edits
-from ucri2_validate.repair import verify as trial
+from ucri2_validate.repair import apply, verify
 
 SMALL = {name: valid(INCIDENT)[name] for name in ("sharedIncidentId", "sentByDispatcherAt")}
 SMALL["missionLocation"] = {"address": {"street": "Amselweg"}}
@@ -85,9 +84,9 @@ def test_an_error_that_was_reported_may_stay_in_a_renamed_member(fix):
 )
 @pytest.mark.parametrize("wrap", [lambda m: m, lambda m: envelope(ANSWER, m)])
 def test_a_faulty_edit_is_never_written(fix, monkeypatch, wrap, spoil, reason):
-    right = trial.changes_for
+    right = verify.changes_for
     monkeypatch.setattr(
-        trial, "changes_for", lambda *given: [(at, spoil(new)) for at, new in right(*given)]
+        verify, "changes_for", lambda *given: [(at, spoil(new)) for at, new in right(*given)]
     )
     message = wrap(valid(ANSWER, {"/status": "ACCEPTED"}))
     after, [said] = fix(message, counted_with=["--diff"])
@@ -95,9 +94,9 @@ def test_a_faulty_edit_is_never_written(fix, monkeypatch, wrap, spoil, reason):
 
 
 def test_an_edit_that_breaks_an_envelopes_data_member_is_never_written(fix, monkeypatch):
-    right = trial.with_changes
+    right = verify.with_changes
     monkeypatch.setattr(
-        trial, "with_changes", lambda *given: right(*given).replace('"data"', '"date"')
+        verify, "with_changes", lambda *given: right(*given).replace('"data"', '"date"')
     )
     message = envelope(ANSWER, valid(ANSWER, {"/status": "ACCEPTED"}))
     after, reasons = fix(message, counted_with=["--diff"])
@@ -185,8 +184,8 @@ def test_a_repair_that_leaves_its_finding_is_not_made(fix, monkeypatch):
 
 
 def test_the_whole_file_is_read_again_before_it_is_written(cli, write, monkeypatch):
-    right = edits._applied
-    monkeypatch.setattr(edits, "_applied", lambda *given: right(*given).replace(b"Amsel", b"Fink"))
+    right = apply._applied
+    monkeypatch.setattr(apply, "_applied", lambda *given: right(*given).replace(b"Amsel", b"Fink"))
     before = write("m.jsonl", f"{line(SMALL)}\n{line(SMALL | {'issue': None})}\n").read_bytes()
     run = cli("--fix", "m.jsonl")
     assert (run.code, Path("m.jsonl").read_bytes()) == (1, before)

@@ -82,7 +82,7 @@ def _run(flags: dict[str, Any]) -> int:
     if flags["minimal"] and flags["example"] is None:
         raise UsageError("--minimal goes with --example")
     if folders:
-        from .writing import write_files
+        from .generate import write_files
 
         write_files(settings, folders, stdout)
         stdout.flush()

@@ -8,8 +8,8 @@ from click.shell_completion import CompletionItem
 from ..catalog.catalog import Catalog
 from ..core.errors import UsageError
 from ..core.sentences import Renderer
+from ..explain.lookup import Explainer
 from ..report.base import FORMATS
-from ..report.explaining import Explainer
 from ..rules.index import CATEGORIES, RULES
 
 

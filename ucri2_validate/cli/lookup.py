@@ -10,12 +10,12 @@ from ..core.model import TRANSPORT, SchemaId, Severity
 from ..core.options import Options
 from ..core.sentences import Renderer
 from ..detect.identify import Message
+from ..explain import rules, schemas
+from ..explain.lookup import Explainer
 from ..generate.envelopes import Addresses
 from ..generate.examples import candidate_examples, minimal_examples
 from ..read.text.document import Document
 from ..read.text.text import FileText
-from ..report import fields, pages
-from ..report.explaining import Explainer
 from ..report.output import Output
 from ..run.setup import Stages
 from .settings import RunSettings
@@ -28,11 +28,11 @@ def look_up(settings: RunSettings, output: Output) -> None:
 
 def _lines(settings: RunSettings, width: int, render: Renderer) -> Iterable[str]:
     if settings.get("list_rules"):
-        return pages.rule_list(render)
+        return rules.rule_list(render)
     catalog, version = Catalog(settings.get("schema_dir")), settings.get("app_version")
     if settings.get("list_schemas"):
         listed = catalog.ids if settings.get("verbose") else catalog.app_ids
-        return fields.schema_list(catalog, listed, render)
+        return schemas.schema_list(catalog, listed, render)
     if (name := settings.get("explain")) is not None:
         return Explainer(catalog, render, width, settings.get("schema"), version).lines(name)
     schema_id = _one_schema(catalog, settings.get("example"), version)

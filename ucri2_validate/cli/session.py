@@ -27,11 +27,11 @@ from ..findings.builder import Detail
 from ..read.files.sources import STDIN, find_sources
 from ..report.base import Reporter, reporter_class
 from ..report.output import Output, OutputError
-from ..report.progress import Progress
 from ..report.summary import Summary
 from ..run.files import RepairMode
 from ..run.runner import Runner
-from .outputs import keep_apart, spare_messages
+from .overwrite_guard import keep_apart, spare_messages
+from .progress import Progress
 from .settings import RunSettings
 from .streams import complain
 

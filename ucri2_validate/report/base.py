@@ -1,15 +1,13 @@
 """What every format has in common."""
 
 import os
-from functools import lru_cache
 from importlib import import_module
 
 from ..core.files import relative_path
 from ..core.model import CleanLines, Conversation, Finding, Result, Skipped, Unreadable
 from ..core.sentences import Public, Renderer, say, visible
-from ..read.files.sources import STDIN
+from .groups import short_pointer
 from .output import Output
-from .overview import short_pointer
 from .summary import Summary, is_expected
 
 FORMATS = ("text", "concise", "json", "sarif", "junit", "github", "gitlab", "html")
@@ -70,7 +68,8 @@ class Reporter:
 
 def reporter_class(name: str) -> type[Reporter]:
     """Imports the one format that is wanted."""
-    found: type[Reporter] = import_module(f"{__package__}.formats.{name}").Report
+    module = f"{name}.reporter" if name in ("text", "html") else f"formats.{name}"
+    found: type[Reporter] = import_module(f"{__package__}.{module}").Report
     return found
 
 
@@ -96,27 +95,3 @@ def concise_line(source: str, finding: Finding, render: Renderer) -> str:
 def working_path(source: str) -> str:
     """The path from the working folder, with forward slashes."""
     return relative_path(source, os.curdir)
-
-
-def repository_path(source: str) -> str:
-    """The path as CI services want it: from the repository's root, wherever the command runs."""
-    if source == STDIN:
-        return source
-    workspaces = tuple(os.environ.get(name, "") for name in ("GITHUB_WORKSPACE", "CI_PROJECT_DIR"))
-    return _from_root(source, os.getcwd(), workspaces)
-
-
-@lru_cache(maxsize=16)
-def _from_root(source: str, working: str, workspaces: tuple[str, ...]) -> str:
-    from pathlib import Path
-
-    working = os.path.realpath(working)  # Windows gives it as it was typed, in any letter case.
-    upwards = [Path(working), *Path(working).parents]
-    roots = [folder for folder in upwards if os.path.exists(folder / ".git")]
-    # A runner that has no git unpacks the repository without it.
-    roots += [Path(name).resolve() for name in workspaces if name]
-    root = next((folder for folder in roots if folder in upwards), upwards[0])
-    path = os.path.abspath(os.path.join(working, source))
-    if not Path(path).is_relative_to(root):  # It may be named through a link.
-        path = os.path.join(os.path.realpath(os.path.dirname(path)), os.path.basename(path))
-    return relative_path(path, str(root))

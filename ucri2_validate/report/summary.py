@@ -20,8 +20,8 @@ from ..core.options import Options
 from ..core.reasons import Unchecked
 from ..core.sentences import N_, Public, Renderer, Sentence, any_of, counted, say
 from ..rules.index import HALTING, NO_VERDICT, UNEXPECTEDLY_VALID
-from .account import Account, Coverage
-from .overview import Overview
+from .coverage import Account, Coverage
+from .groups import Overview
 
 _COUNTS: dict[str, Callable[[int], Sentence]] = {
     "error": lambda n: counted("{count} error", "{count} errors", n),

@@ -155,3 +155,7 @@ DUTIES = {duty.id: duty for duty in _DUTIES}
 ONLY_ERRORS_COUNT = N_("the message is delivered, and only errors count against its sender")
 OF_THE_RECORDER = N_("the recording is at fault, and not a party")
 OF_THE_OPTIONS = N_("it follows from the options of this run")
+
+
+ROLES = {"client": N_("control room"), "router": N_("router")}
+STATES = {"met": N_("met"), "broken": N_("BROKEN"), "not shown": N_("not shown")}

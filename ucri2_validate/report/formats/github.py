@@ -2,7 +2,8 @@
 
 from ...core.model import Finding, Result, Severity
 from ...core.sentences import visible
-from ..base import Reporter, one_line, repository_path
+from ..base import Reporter, one_line
+from ..ci import repository_path
 from ..output import defuse
 
 _COMMANDS = {Severity.ERROR: "error", Severity.WARNING: "warning", Severity.NOTE: "notice"}

@@ -3,8 +3,8 @@
 import json
 
 from ...core.model import Finding, Result, Severity
-from ..base import Reporter, one_line, repository_path
-from ..fingerprints import Fingerprinter
+from ..base import Reporter, one_line
+from ..ci import Fingerprinter, repository_path
 from ..output import defuse_json
 
 _SEVERITIES = {Severity.ERROR: "major", Severity.WARNING: "minor", Severity.NOTE: "info"}

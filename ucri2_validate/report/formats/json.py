@@ -18,8 +18,8 @@ from ...core.model import (
 from ...core.reasons import Skip, Unchecked
 from ...rules.hints.causes import CAUSES
 from ..base import Reporter
+from ..groups import Group
 from ..output import defuse_json
-from ..overview import Group
 
 VERSION = 1
 _encode = json.JSONEncoder(check_circular=False).encode

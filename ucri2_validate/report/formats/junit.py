@@ -7,8 +7,8 @@ from html import escape
 from ...core.model import Conversation, Result, Skipped, Unreadable
 from ...core.reasons import Skip, Unchecked
 from ...core.sentences import counted, say, visible
-from ..account import reason_in_words
 from ..base import Reporter, concise_line, working_path
+from ..coverage import reason_in_words
 from ..summary import failing
 
 

@@ -8,12 +8,12 @@ from urllib.parse import quote
 
 from ...core.model import Finding, Result, Rule, Severity, Span, Unreadable
 from ...core.sentences import Public, Renderer, counted, say
+from ...explain.rules import rule_markdown
 from ...rules.index import EXPLAINED
 from ...version import __version__
-from ..base import Reporter, one_line, repository_path
-from ..fingerprints import Fingerprinter
+from ..base import Reporter, one_line
+from ..ci import Fingerprinter, repository_path
 from ..output import defuse_json
-from ..pages import rule_markdown
 
 MOST_RESULTS = 25_000
 """GitHub refuses a file with more."""

@@ -1,8 +1,8 @@
-"""A message's envelope in words, so that each side can find the message in its own log."""
+"""What the text report and the HTML page both say about envelopes and conversations."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
-from ..core.model import Envelope, Result
+from ..core.model import Conversation, Envelope, Result
 from ..core.sentences import Public, Sentence, say
 
 
@@ -28,3 +28,20 @@ def message_parts(result: Result) -> Iterator[Sentence]:
         yield say("recorded {time}", time=Public(result.recorded_at))
     if result.refused_with:
         yield say("refused by the router with {code}", code=Public(result.refused_with))
+
+
+def has_fault(conversation: Conversation) -> bool:
+    """A request that is rejected in due form is no fault."""
+    has_failed_delivery = any(step.delivery not in (None, 200) for step in conversation.steps)
+    return bool(conversation.findings or conversation.refused or has_failed_delivery)
+
+
+def likeness(conversation: Conversation) -> Hashable:
+    """The same for conversations in which the same parties fail in the same way."""
+    course = dict.fromkeys(
+        (step.message, step.outcome, step.delivery, index in conversation.refused)
+        for index, step in enumerate(conversation.steps)
+    )
+    refused = frozenset(conversation.steps[index].sender for index in conversation.refused)
+    faults = frozenset((found.rule, found.party) for _, found in conversation.findings)
+    return conversation.app, conversation.state, tuple(course), refused, faults

@@ -6,21 +6,20 @@ from collections.abc import Hashable
 from ...core.model import CleanLines, Conversation, Finding, Result, Skipped, Unreadable
 from ...core.reasons import Skip
 from ...core.sentences import N_, shortened
-from ...rules.duties import DUTIES
+from ...rules.duties import DUTIES, ROLES, STATES
 from ...rules.hints.causes import CAUSES
 from ...rules.index import EXPLAINED
 from ...version import __version__
-from .. import statement
-from ..alike import has_fault, likeness
 from ..base import Reporter
-from ..envelopes import message_parts
-from ..overview import Group, short_pointer
-from ..page.diagram import diagram
-from ..page.listing import listing
-from ..page.sections import Fold, Kind, Kinds, Room, duties_by_state, listed_parties
-from ..page.template import Templates
+from ..groups import Group, short_pointer
 from ..summary import is_expected
-from ..timeline import GOOD_STATES, clock, delivery, more_alike
+from ..text import duties
+from ..text.timeline import GOOD_STATES, clock, delivery, more_alike
+from ..wording import has_fault, likeness, message_parts
+from .diagram import diagram
+from .listing import listing
+from .sections import Fold, Kind, Kinds, Room, duties_by_state, listed_parties
+from .template import Templates
 
 MOST_MESSAGES = 500
 MOST_CONVERSATIONS = 100
@@ -165,7 +164,9 @@ class Report(Reporter):
             listed_files=list(self._listed_files),
             listed_rules=sorted(self._rules),
             kinds=self._kinds,
-            wording=statement,
+            wording=duties,
+            roles=ROLES,
+            states=STATES,
             duties=DUTIES,
             parties=listed_parties(self.summary.statement),
             duties_by_state=duties_by_state,

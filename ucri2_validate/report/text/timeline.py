@@ -1,10 +1,10 @@
 """A conversation as a short table of its steps."""
 
-from ..core.model import Conversation, Step
-from ..core.sentences import N_, Public, Renderer, Sentence, counted, say, visible
-from ..core.timestamps import SECONDS_PER_DAY, meant_instant
-from .output import Output
-from .terminal import draw, draw_wrapped
+from ...core.model import Conversation, Step
+from ...core.sentences import N_, Public, Renderer, Sentence, counted, say, visible
+from ...core.timestamps import SECONDS_PER_DAY, meant_instant
+from ..output import Output
+from ..terminal import draw, draw_wrapped
 
 GOOD_STATES = (N_("accepted"), N_("completed"), N_("answered"), N_("deployed"))
 STATES = (  # Named here so that gettext finds them.

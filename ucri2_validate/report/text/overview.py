@@ -1,10 +1,10 @@
 """The end of the text report: each cause once, and the table of a large run."""
 
-from ..core.sentences import Public, counted, say
-from ..rules.hints.causes import CAUSES
-from .output import Output
-from .overview import Group, Overview, short_pointer
-from .terminal import COLOURS, FRAME, draw, draw_pair, draw_wrapped
+from ...core.sentences import Public, counted, say
+from ...rules.hints.causes import CAUSES
+from ..groups import Group, Overview, short_pointer
+from ..output import Output
+from ..terminal import COLOURS, FRAME, draw, draw_pair, draw_wrapped
 
 _MOST_ROWS = 20
 

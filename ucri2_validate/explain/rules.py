@@ -7,11 +7,10 @@ from typing import Any
 
 from ..core.model import Rule
 from ..core.sentences import Public, Renderer, Sentence, all_of, say
-from ..rules.duties import DUTIES, Duty
+from ..rules.duties import DUTIES, ROLES, Duty
 from ..rules.hints.causes import Cause
 from ..rules.index import CATEGORIES, RULES
 from ..rules.router_codes import CODES
-from .statement import ROLES
 
 _LONGEST_STRING = 1000
 _OUTSIDE_APP_MESSAGES = ("valid-requests", "valid-replies", "valid-registry")

@@ -4,16 +4,15 @@ from collections.abc import Hashable
 
 from ...core.model import Conversation, Envelope, Finding, Result, Severity, Skipped
 from ...core.sentences import N_, Public, Sentence, counted, say, visible
-from ..alike import has_fault, likeness
 from ..base import Reporter
-from ..digest import draw_cause, draw_overview
-from ..envelopes import envelope_parts, message_parts
-from ..folding import Folding
-from ..overview import Group, short_pointer
-from ..statement import draw_statement
+from ..groups import Group, short_pointer
 from ..summary import is_expected
 from ..terminal import COLOURS, FRAME, draw, draw_list, draw_pair, draw_wrapped, window
-from ..timeline import draw_timeline
+from ..wording import envelope_parts, has_fault, likeness, message_parts
+from .duties import draw_statement
+from .overview import draw_cause, draw_overview
+from .repeats import Folding
+from .timeline import draw_timeline
 
 _CHOSEN_BY = {
     "detection": N_("{schema} (detected)"),

@@ -6,8 +6,8 @@ from contextlib import suppress
 from typing import BinaryIO
 
 from ..core.sentences import counted, visible
-from .output import Output
-from .summary import Summary
+from ..report.output import Output
+from ..report.summary import Summary
 
 _QUIET_SECONDS = 1.0
 _SECONDS_PER_FRAME = 0.1

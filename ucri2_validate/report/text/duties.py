@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator
 
-from ..core.model import DutyCount, Party, Statement
-from ..core.sentences import N_, Public, Sentence, counted, say, visible
-from ..rules.duties import DUTIES
-from .output import Output
-from .terminal import draw, draw_wrapped
+from ...core.model import DutyCount, Party, Statement
+from ...core.sentences import Public, Sentence, counted, say, visible
+from ...rules.duties import DUTIES, ROLES, STATES
+from ..output import Output
+from ..terminal import draw, draw_wrapped
 
-ROLES = {"client": N_("control room"), "router": N_("router")}
-STATES = {"met": N_("met"), "broken": N_("BROKEN"), "not shown": N_("not shown")}
 _STYLES = {"met": "green", "broken": "bold red", "not shown": "dim"}
 SCOPE = say("This is what one recording shows. It says nothing about other traffic.")
 NO_PARTY = say("The recording names no party: it has neither envelopes nor a router's URL.")

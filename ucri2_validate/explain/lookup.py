@@ -13,8 +13,8 @@ from ..rules.duties import DUTIES
 from ..rules.hints.causes import CAUSES
 from ..rules.index import CATEGORIES, EXPLAINED
 from ..rules.router_codes import CODES
-from . import apps, fields, pages
-from .terms import Term, all_terms
+from . import rules, schemas
+from .glossary import Term, all_terms
 
 Page = Iterable[str]
 
@@ -76,18 +76,18 @@ class Explainer:
     def _own_pages(self, name: str) -> Iterator[Page]:
         width, render = self._width, self._render
         if name in EXPLAINED:
-            yield pages.rule_text(EXPLAINED[name], width, render)
+            yield rules.rule_text(EXPLAINED[name], width, render)
         if name in CATEGORIES:
-            yield pages.category_text(name, width, render)
+            yield rules.category_text(name, width, render)
         if name in CAUSES:
-            yield pages.cause_text(CAUSES[name], width, render)
+            yield rules.cause_text(CAUSES[name], width, render)
         if name in DUTIES:
-            yield pages.duty_text(DUTIES[name], width, render)
+            yield rules.duty_text(DUTIES[name], width, render)
         if name in map(str, CODES):
-            yield pages.code_text(int(name), width, render)
+            yield rules.code_text(int(name), width, render)
         for term in self._terms.get(name.casefold(), ()):
             heading = f"{name} ({render.translate(term.kind)})"
-            yield pages.page(heading, [render(term.meaning)], width)
+            yield rules.page(heading, [render(term.meaning)], width)
             if term.name == "envelope":
                 yield from self._catalog_pages("send_request")
 
@@ -98,22 +98,22 @@ class Explainer:
         if any(schema_id.message == name for schema_id in catalog.ids):
             named = _newest(i for i in self._chosen if i.message == name)
             if named:
-                yield apps.message_text(named, catalog, self._width, self._render)
+                yield schemas.message_text(named, catalog, self._width, self._render)
         if of_version := [schema_id for schema_id in catalog.ids if schema_id.version == name]:
-            yield fields.schema_list(catalog, of_version, self._render)
+            yield schemas.schema_list(catalog, of_version, self._render)
         yield from self._member_pages(name)
         if members := self._enum_values.get(name):
             text = say("A value of {members}.", members=tuple(map(Public, members)))
             see = say("--explain {member} shows all its values.", member=Public(members[0]))
             heading = self._render(say("{name} (value)", name=Public(name)))
-            yield pages.page(heading, [f"{self._render(text)} {self._render(see)}"], self._width)
+            yield rules.page(heading, [f"{self._render(text)} {self._render(see)}"], self._width)
 
     def _schemas_page(self, found: list[SchemaId], *, is_app: bool) -> Page:
         newest = [schema_id for schema_id in found if schema_id.version == found[0].version]
         if is_app or len(newest) > 1:
-            return apps.app_text(newest, self._catalog, self._width, self._render)
+            return schemas.app_text(newest, self._catalog, self._width, self._render)
         shape = self._catalog.shape(newest[0])
-        return fields.schema_text(newest[0], shape, self._width, self._render)
+        return schemas.schema_text(newest[0], shape, self._width, self._render)
 
     def _member_pages(self, name: str) -> Iterator[Page]:
         catalog = self._catalog
@@ -124,7 +124,7 @@ class Explainer:
                 if any(path[-1:] == (name,) for path in catalog.shape(schema_id).by_path)
             )
             if having:
-                yield fields.member_text(name, catalog, having, self._width, self._render)
+                yield schemas.member_text(name, catalog, having, self._width, self._render)
 
     @lazy
     def _chosen(self) -> list[SchemaId]:

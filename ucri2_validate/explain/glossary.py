@@ -6,8 +6,8 @@ from typing import NamedTuple
 from ..core import layers
 from ..core.reasons import Unchecked
 from ..core.sentences import N_, Public, Sentence, say
+from ..rules.duties import ROLES, STATES
 from ..rules.router_codes import CODES
-from . import statement
 
 
 class Term(NamedTuple):
@@ -128,9 +128,9 @@ def all_terms() -> Iterator[Term]:
     for name, meaning in _SEVERITIES.items():
         yield Term(name, N_("severity"), meaning, name)
     for name, meaning in _DUTY_STATES.items():
-        yield Term(name, N_("state of a duty"), meaning, statement.STATES[name])
+        yield Term(name, N_("state of a duty"), meaning, STATES[name])
     for name, meaning in _ROLES.items():
-        yield Term(name, N_("role of a party"), meaning, statement.ROLES[name])
+        yield Term(name, N_("role of a party"), meaning, ROLES[name])
     for constant, name in vars(layers).items():
         if constant.isupper() and isinstance(name, str):
             yield Term(name, N_("layer of the input"), _LAYER, name)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...core.model import DutyCount, Finding, Party, Severity, Statement
 from ...rules.duties import DUTIES
-from ..overview import Group, Overview
+from ..groups import Group, Overview
 
 _MOST_KINDS = 300
 _MOST_PARTIES = 60

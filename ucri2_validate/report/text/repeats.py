@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..core.model import Finding
-from ..core.sentences import N_, Public, Sentence, counted, say
-from .overview import ELSEWHERE, Group, Overview
+from ...core.model import Finding
+from ...core.sentences import N_, Public, Sentence, counted, say
+from ..groups import ELSEWHERE, Group, Overview
 
 _MOST_PARTIES = 3
 

@@ -1,0 +1,1 @@
+"""The look-up pages: ``--explain``, ``--list-rules`` and ``--list-schemas``."""
