@@ -3,6 +3,8 @@
 from enum import Enum, auto
 from typing import NamedTuple
 
+ROUTER_APP = "transport_layer_messages"
+
 
 class Role(Enum):
     REQUEST = auto()

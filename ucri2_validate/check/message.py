@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
 
 from ..catalog.linking import bundle
 from ..core.model import Path, SchemaId
@@ -11,37 +10,21 @@ from ..core.pointers import walk
 from ..core.sentences import Public, Sentence, say
 from ..detect.context import Context
 from ..detect.identify import Message
-from ..read.http.exchanges import Exchange
 from ..rules.base import Fault, Node, Reshape
 from ..rules.hooks import MESSAGE_CHECKS, Scope
 from ..rules.index import rules_named
 from ..rules.message.detection import of_the_predecessor
 from ..rules.message.input import DUPLICATE_KEY, LIMIT_EXCEEDED, over_limit
 from ..rules.message.members import UNKNOWN_PROPERTY
+from .attribution import first_code, may_be_a_piece, may_come_of_joining
 from .chunking import is_large, violations_by_piece
 from .corrected import Intended, hides_a_value
 from .engines import Violation, Violations, engine_named
 from .schema_errors import node_at, value_faults
-from .seams import may_be_a_piece, may_come_of_joining
+from .verdict import Verdict
 
 Survey = Callable[[Message], tuple[bool, list[Path]] | None]
 """Whether a value certainly satisfies its schema, and the paths that are not certainly clean."""
-_ROUTER_ORDER = (460, 480, 479, 467, 461, 462, 463, 470, 466, 468, 465, 464)
-
-
-class Verdict(NamedTuple):
-    message: Message
-    faults: list[tuple[Message, Fault]]
-    """Each with the message that its path starts in: the envelope, or its payload."""
-    ucri_code: int | None = None
-    turned_away: bool = False
-    """Whether the capture shows that the router did not take it."""
-    call: Exchange | None = None
-    """The exchange in which it was sent or answered."""
-    request: "Verdict | None" = None
-    """For a reply, the verdict on what it answers."""
-    refused_with: int | None = None
-    """The code in the router's recorded reply to it."""
 
 
 class Checker:
@@ -150,12 +133,6 @@ class Checker:
         ):
             return None
         return say('the data looks like {schema}: is "schemaId" right?', schema=found.schema)
-
-
-def first_code(faults: list[tuple[Message, Fault]]) -> int | None:
-    """Of the codes that these faults call for, the one that the reference router gives."""
-    codes = {fault.code for _, fault in faults}
-    return next((code for code in _ROUTER_ORDER if code in codes), None)
 
 
 def message_faults(message: Message, scope: Scope) -> list[Fault]:

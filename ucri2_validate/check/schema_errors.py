@@ -12,7 +12,7 @@ from ..core.pointers import value_at, walk
 from ..core.sentences import Sentence
 from ..detect.context import FORWARDED
 from ..detect.identify import Message
-from ..rules.base import Broken, Fault, Node
+from ..rules.base import FailedKeywords, Fault, Node
 from ..rules.hints.unknown_values import unless_unknown
 from ..rules.hooks import REFUSAL_CHECKS, UNDECLARED_CHECKS, VALUE_CHECKS, ValueCheck
 from ..rules.message.input import over_limit
@@ -76,10 +76,10 @@ class _Refusals:
         self.faults: list[Fault] = []
         self.gaps: list[Gap] = []
         self.too_many: dict[Path, set[str]] = {}
-        self.unexplained: dict[Path, Broken] = {}
+        self.unexplained: dict[Path, FailedKeywords] = {}
         """What is broken in the pieces in which no value got an error."""
 
-    def add(self, by_path: dict[Path, Broken]) -> None:
+    def add(self, by_path: dict[Path, FailedKeywords]) -> None:
         faults, gaps, too_many = _schema_faults(self._message, by_path)
         self.has_any |= bool(by_path)
         self.faults += sharing_words(faults) if len(faults) > MAX_FINDINGS else faults
@@ -122,8 +122,8 @@ def _refusal_code(message: Message) -> int | None:
     return 460 if message.known_schema.message in ("receive_request", "commit") else None
 
 
-def _broken_keywords(violations: Iterable[Violation]) -> dict[Path, Broken]:
-    by_path: dict[Path, Broken] = {}
+def _broken_keywords(violations: Iterable[Violation]) -> dict[Path, FailedKeywords]:
+    by_path: dict[Path, FailedKeywords] = {}
     for path, keyword, expected in violations:
         broken = by_path.setdefault(path, {})
         if keyword == "required" and broken.get(keyword, expected) != expected:
@@ -138,7 +138,7 @@ def _broken_keywords(violations: Iterable[Violation]) -> dict[Path, Broken]:
 
 
 def _schema_faults(
-    message: Message, by_path: dict[Path, Broken]
+    message: Message, by_path: dict[Path, FailedKeywords]
 ) -> tuple[list[Fault], list[Gap], dict[Path, set[str]]]:
     """The faulty values, the missing members, and each object's members that are too many."""
     faults, gaps, too_many = [], [], {}
@@ -164,7 +164,7 @@ def _above(paths: Iterable[Path]) -> set[Path]:
     return {path[:length] for path in paths for length in range(len(path))}
 
 
-def _explain(node: Node, broken: Broken) -> Fault:
+def _explain(node: Node, broken: FailedKeywords) -> Fault:
     keywords = [*filter(broken.__contains__, _KEYWORDS), *broken] if len(broken) > 1 else [*broken]
     for keyword in keywords:
         for check in REFUSAL_CHECKS.get(keyword, ()):

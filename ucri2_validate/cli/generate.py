@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..catalog.catalog import Catalog, is_draft
+from ..catalog.flows import ROUTER_APP
 from ..core.errors import UsageError
 from ..core.files import replacing
 from ..core.model import TRANSPORT, SchemaId
@@ -18,7 +19,6 @@ from ..generate.manifest import MANIFEST, write_suite
 from ..generate.suite import Suite
 from ..report.output import Output, OutputError
 from ..report.terminal import draw_wrapped
-from ..rules.message.transport import ROUTER_APP
 from .settings import RunSettings
 
 _MOST_NAMED = 5

@@ -1,15 +1,20 @@
 """Which duties one message shows to be kept, provided that none of its faults breaks them."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
-from ..check.blame import CLIENT_BODIES, body_of, is_from_a_router
-from ..check.message import Verdict
+from ..catalog.flows import Role
+from ..check.verdict import Verdict
 from ..core.pointers import member
 from ..core.redaction import is_address
 from ..detect.context import RECEIVED
 from ..read.http.exchanges import Exchange
+from ..rules.base import Fault
+from ..rules.duties import Occasion
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from ..rules.index import HALTING
+from ..traffic.conversations.model import Thread, Turn
+from ..traffic.senders import CLIENT_BODIES, body_of, is_from_a_router
 
 
 def addressed_clients(verdict: Verdict) -> Iterator[str]:
@@ -50,3 +55,31 @@ def shown_of_the_router(verdict: Verdict, call: Exchange) -> Iterator[str]:
             yield "refuses-invalid"
     elif body and call.succeeded and all(fault.rule not in HALTING for fault in faults):
         yield "accepts-valid"
+
+
+if TYPE_CHECKING:
+    from .counter import Tally
+
+_Faults = list[tuple[Turn, Fault]]
+
+
+def count_duties(tally: "Tally", thread: Thread, faults: _Faults, listed: _Faults) -> None:
+    """A fault that is not listed, or has no party, breaks nothing, but shows nothing kept."""
+    conversation = Occasion((thread.id, thread.app, thread.asker, thread.answerer))
+    for turn, fault in listed:
+        if fault.party and (duty := fault.rule.duty):
+            own = Occasion((turn.message_id, turn.receiver))
+            occasion = conversation if duty in ("answers", "follows-flow") else own
+            tally.broke(fault.party, duty, occasion, turn.location)
+    if not thread.request:
+        return
+    spoilt = {turn.client for turn, fault in faults if fault.rule.duty == "follows-flow"}
+    is_open = any(fault.rule.duty == "answers" for _, fault in faults)
+    for turn in thread.steps:
+        if not turn.client or turn.refused or turn.is_stuck:
+            continue
+        if turn.client not in spoilt:
+            tally.client(turn.client).kept("follows-flow", conversation, turn.location)
+        is_answer = turn.role in (Role.ANSWER, Role.RESPONSE) and turn.client == thread.answerer
+        if is_answer and not is_open:
+            tally.client(turn.client).kept("answers", conversation, turn.location)

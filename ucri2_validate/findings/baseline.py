@@ -4,7 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Iterator
 
-from ..check.message import Verdict
+from ..check.verdict import Verdict
 from ..core.credentials import scrub
 from ..core.files import relative_path
 from ..core.model import Mended, Path, Severity

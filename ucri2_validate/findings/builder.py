@@ -6,8 +6,8 @@ from collections.abc import Callable, Hashable
 from enum import IntEnum, auto
 from typing import Any
 
-from ..check.blame import Blame, blame
-from ..check.message import Verdict
+from ..check.attribution import Blame, blame
+from ..check.verdict import Verdict
 from ..core.credentials import is_secret_name, is_usual_in_token_reply, scrub
 from ..core.model import (
     Excerpt,

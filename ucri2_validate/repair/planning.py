@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..check.message import Checker, Verdict
+from ..check.message import Checker
+from ..check.verdict import Verdict
 from ..core.model import Rule
 from ..core.sentences import Sentence, say
 from .policy import withhold_repairs

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..check.message import Verdict
+from ..check.verdict import Verdict
 from ..core import layers
 from ..core.pointers import member, value_at, walk
 from ..core.sentences import Sentence, say

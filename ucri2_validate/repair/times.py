@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
-from ..check.message import Verdict
+from ..check.verdict import Verdict
 from ..core.model import Path
 from ..core.pointers import last_name, walk
 from ..core.sentences import Public, Sentence, say

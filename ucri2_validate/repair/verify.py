@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ..check.message import Checker, Verdict
+from ..check.message import Checker
+from ..check.verdict import Verdict
 from ..core.model import Match, Path, Severity
 from ..core.pointers import last_name, value_at
 from ..core.sentences import Public, Sentence, say

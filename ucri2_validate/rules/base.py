@@ -10,6 +10,8 @@ from ..core.sentences import REDACTED, Public, Sentence, literal, say
 from ..detect.identify import Message
 from ..read.text.locating import Range
 from ..read.text.text import Text
+from ..traffic.deliveries.model import Copy
+from .duties import Occasion
 from .hints.causes import Cause
 
 
@@ -93,5 +95,21 @@ class Node(NamedTuple):
         return Fault(rule, self.path, message, hint, **more)
 
 
-Broken = dict[str, Any]
+FailedKeywords = dict[str, Any]
 """The keywords that a value breaks, each with its value in the schema."""
+
+
+class DutyMet(NamedTuple):
+    """An occasion on which a party kept a duty."""
+
+    party: str
+    duty: str
+    occasion: Occasion
+    place: Location
+
+
+class Breach(NamedTuple):
+    fault: Fault
+    occasion: Occasion
+    place: Location
+    about: Copy | None = None

@@ -1,5 +1,6 @@
 """The duties that the standard lays on clients and routers."""
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from ..core.sentences import N_
@@ -159,3 +160,11 @@ OF_THE_OPTIONS = N_("it follows from the options of this run")
 
 ROLES = {"client": N_("control room"), "router": N_("router")}
 STATES = {"met": N_("met"), "broken": N_("BROKEN"), "not shown": N_("not shown")}
+
+
+class Occasion(NamedTuple):
+    """One chance to keep a duty. A recording may show it several times, and it counts once."""
+
+    key: Hashable
+    message_id: str | None = None
+    """A message that is seen without an id is the same as one with its key and an id."""

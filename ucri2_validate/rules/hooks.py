@@ -6,13 +6,13 @@ from typing import Literal, NamedTuple, TypeVar
 from ..catalog.shape import Shape
 from ..core.model import TRANSPORT, SchemaId
 from ..detect.identify import Message
-from .base import Broken, Fault, Node
-from .roundtrip import RoundTrip
-from .turns import Thread, Turn
+from ..traffic.conversations.model import Thread, Turn
+from ..traffic.exchanges.round_trip import RoundTrip
+from .base import FailedKeywords, Fault, Node
 
 ValueCheck = Callable[[Node], Iterable[Fault]]
 MessageCheck = Callable[[Message], Iterable[Fault]]
-RefusalCheck = Callable[[Node, Broken], Fault | None]
+RefusalCheck = Callable[[Node, FailedKeywords], Fault | None]
 MissingCheck = Callable[[Node, str, list[str]], Fault | None]
 ExchangeCheck = Callable[[RoundTrip], Iterable[tuple[Message | None, Fault]]]
 ConversationCheck = Callable[[Thread], Iterable[tuple[Turn, Fault]]]

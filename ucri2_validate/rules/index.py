@@ -7,8 +7,8 @@ from ..core.model import Example, Rule, Severity
 from ..core.reasons import Unchecked
 from ..core.sentences import N_
 from ..core.spelling import suggestion
-from . import delivery
 from .conversation import flows, statuses
+from .delivery import commits, polling, transit
 from .duties import OF_THE_OPTIONS
 from .examples import incident
 from .exchange import refusals, replies
@@ -31,7 +31,7 @@ from .message import input as input_rules
 _MODULES = (
     *(input_rules, detection, members, types, structure, formats, serialisers, quirks, advice),
     *(plausibility, transport, registry_entries, signatures, refusals, replies, flows, statuses),
-    delivery,
+    *(transit, commits, polling),
 )
 _DEFINED = [rule for module in _MODULES for rule in vars(module).values() if type(rule) is Rule]
 CATEGORIES = {

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from ..check.message import Verdict
+from ..check.verdict import Verdict
 from ..core.reasons import Skip
 from ..detect.confidence import Likeness
 from ..fast.fast_path import CleanBlock, CleanDocument

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from ..check.message import Verdict
+from ..check.verdict import Verdict
 from ..core.model import CleanEnvelopes, CleanLines, Envelope, Match, Result, SchemaId
 from ..core.reasons import Unchecked
 from ..core.redaction import Names
@@ -18,12 +18,12 @@ from ..read.http.exchanges import Exchange
 from ..rules.base import Fault
 from ..rules.index import HALTING
 from ..rules.message.transport import ENCRYPTED_PAYLOAD
-from ..rules.turns import Turn
+from ..traffic.conversations.model import Turn
 from .setup import Stages
 
 if TYPE_CHECKING:
-    from ..conformance.deliveries import Deliveries
-    from ..conformance.tally import Tally
+    from ..check.delivery import Deliveries
+    from ..conformance.counter import Tally
     from ..findings.baseline import Ledger
 
 AddTurn = Callable[[Turn, ResultBuilder], None]
@@ -42,7 +42,7 @@ class EventMaker:
         self._names, self._add_turn, self._tally = names, add_turn, tally
         self._deliveries = deliveries
         if add_turn:
-            from ..correlate.turns import turn_of
+            from ..check.conversation import turn_of
 
             self._turn_of = turn_of
         self.ledger = ledger

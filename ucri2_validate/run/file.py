@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from ..check.message import Verdict
-from ..check.replies import with_replies_marked
+from ..check.attribution import with_replies_marked
+from ..check.verdict import Verdict
 from ..core.lazy import lazy
 from ..core.reasons import Skip
 from ..detect.identify import Message
@@ -19,7 +19,7 @@ from .outcomes import Outcome
 from .setup import Stages
 
 if TYPE_CHECKING:
-    from ..correlate.traffic import Traffic
+    from ..check.exchange import Traffic
 
 OnExchange = Callable[[Exchange, list[Verdict], list[Verdict]], None]
 """Is given an exchange, and the verdicts on what was sent and on what was answered."""
@@ -149,6 +149,6 @@ class FileCheck:
 
     @lazy
     def _traffic(self) -> "Traffic":
-        from ..correlate.traffic import Traffic
+        from ..check.exchange import Traffic
 
         return Traffic(self._stages.context, self._stages.results.is_error, self._hosts)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple
 
-from ..check.message import Verdict
+from ..check.verdict import Verdict
 from ..core import layers
 from ..core.model import Event, Skipped
 from ..core.options import Options

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, TypeAlias
 
-from ..check.message import Verdict
+from ..check.verdict import Verdict
 from ..core.reasons import Skip
 from ..fast.fast_path import Clean
 

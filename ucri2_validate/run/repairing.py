@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ..check.message import Verdict
+from ..check.verdict import Verdict
 from ..core.model import Event, Repaired, RepairedAssumingUtc, Unwritable
 from ..core.sentences import Sentence, say
 from ..detect.identify import Message

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ..check.message import Verdict
+from ..check.verdict import Verdict
 from ..core.model import Event, Result, Skipped, Unreadable
 from ..core.options import Options
 from ..core.reasons import Skip
@@ -53,13 +53,13 @@ class Runner:
             ledger = Ledger(options.baseline, self._baseline)
         names, tally, deliveries = Names(options), None, None
         if options.conformance:
-            from ..conformance.deliveries import Deliveries
-            from ..conformance.tally import Tally
+            from ..check.delivery import Deliveries
+            from ..conformance.counter import Tally
 
             tally = Tally(self.setup.registry or {}, names)
             deliveries = Deliveries(names, tally)
         if options.flows:
-            from ..correlate.tracker import Tracker
+            from ..check.conversation import Tracker
 
             tracker = Tracker(names, tally)
         if not (repair or ledger or tally):  # Those need to see each message in one process.

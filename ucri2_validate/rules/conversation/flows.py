@@ -6,10 +6,10 @@ from ...catalog.flows import Role
 from ...core.model import Example, Rule, Severity
 from ...core.redaction import is_address
 from ...core.sentences import N_, Public, Sentence, say
+from ...traffic.conversations.model import Thread, Turn
 from ..base import Fault
 from ..examples import ANSWERER, ASKER, MESSAGE_ID, Json, answer, completion, envelope, incident
 from ..hooks import on_conversation
-from ..turns import Thread, Turn
 
 Found = Iterator[tuple[Turn, Fault]]
 ASKED = envelope(incident(), "incident_transfer/1.0/incident", messageId=MESSAGE_ID)

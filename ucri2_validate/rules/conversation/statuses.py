@@ -3,9 +3,9 @@
 from ...catalog.flows import Role
 from ...core.model import Example, Rule, Severity
 from ...core.sentences import N_, Public, say
+from ...traffic.conversations.model import Thread, Turn
 from ..examples import ASKER, INCIDENT_ID, SIGNER, Json, delivery_status, envelope, exchange
 from ..hooks import on_conversation
-from ..turns import Thread, Turn
 from .flows import ANSWERED, ASKED, Found, flow_fault, talk
 
 

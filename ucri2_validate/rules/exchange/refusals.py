@@ -7,11 +7,11 @@ from ...core.model import Example, Rule, Severity
 from ...core.pointers import has_path, member
 from ...core.sentences import N_, Prose, Public, Sentence, say
 from ...detect.identify import Message
+from ...traffic.exchanges.round_trip import RoundTrip
 from ..base import Fault
 from ..examples import ANSWERER, INCIDENT_ID, SEND_URL, Json, answer, echoed, envelope, exchange
 from ..hints.refusals import NOT_ABOUT_THE_CONTENT, remedy_for
 from ..hooks import on_exchange
-from ..roundtrip import RoundTrip
 from ..router_codes import CODES
 
 Found = Iterator[tuple[Message | None, Fault]]

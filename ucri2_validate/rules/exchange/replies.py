@@ -4,10 +4,10 @@ from ...core.model import Example, Path, Rule, Severity
 from ...core.pointers import member
 from ...core.sentences import N_, Public, counted, literal, say
 from ...detect.identify import Message
+from ...traffic.exchanges.round_trip import RoundTrip
 from ..base import Fault
 from ..examples import ASKER, echoed, exchange
 from ..hooks import on_exchange
-from ..roundtrip import RoundTrip
 from ..router_codes import CODES
 from .refusals import ACCEPTED, SENT, Found
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ...core.model import Path
 from ...core.pointers import member
 from ...core.sentences import Sentence, say
-from ..roundtrip import RoundTrip
+from ...traffic.exchanges.round_trip import RoundTrip
 from ..router_codes import CODES
 
 

@@ -9,12 +9,12 @@ from ...core.pointers import member
 from ...core.sentences import N_, Public, say
 from ...core.timestamps import SECONDS_PER_DAY, day_number, instant, is_unset_time, meant_instant
 from ...detect.identify import Message
+from ...traffic.conversations.model import Thread, Turn
 from ..base import Fault, Node
 from ..duties import ONLY_ERRORS_COUNT
 from ..examples import answer, incident, location, resource_request, transport
 from ..hints.countries import COUNTRIES
 from ..hooks import on_conversation, on_message, on_value
-from ..turns import Thread, Turn
 from .formats import with_hyphens
 from .structure import or_leave_out, write
 

@@ -14,7 +14,7 @@ from ...core.timestamps import (
     is_timestamp,
     is_uuid,
 )
-from ..base import Broken, Fault, Node
+from ..base import FailedKeywords, Fault, Node
 from ..examples import incident
 from ..hints import causes
 from ..hooks import on_refusal
@@ -157,7 +157,7 @@ def _cause_in_type(name: str, text: str) -> causes.Cause | None:
 
 
 @on_refusal("format", general=True)
-def invalid_format(node: Node, broken: Broken) -> Fault:
+def invalid_format(node: Node, broken: FailedKeywords) -> Fault:
     name = broken["format"]
     if name not in _FORMATS:
         message = must_be(node, say("in the format {name}", name=literal(name)))

@@ -8,7 +8,7 @@ from ...catalog.shape import any_entry
 from ...core.model import Example, Path, Rule, Severity
 from ...core.sentences import N_, Public, Sentence, all_of, any_of, literal, say
 from ...core.spelling import TYPOS_SOUGHT
-from ..base import Broken, Fault, Node
+from ..base import FailedKeywords, Fault, Node
 from ..duties import ONLY_ERRORS_COUNT
 from ..examples import incident
 from ..hints.did_you_mean import Intent, intent_of, removal_hint
@@ -75,7 +75,7 @@ class Gap(NamedTuple):
     names: tuple[str, ...]
 
 
-def take_gaps(node: Node, broken: Broken) -> list[Gap]:
+def take_gaps(node: Node, broken: FailedKeywords) -> list[Gap]:
     """Removes the keywords about missing members from `broken`, and says what is missing."""
     required = list(broken.pop("required", ()))
     for trigger, names in broken.pop("dependentRequired", {}).items():

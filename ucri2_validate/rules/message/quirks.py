@@ -7,7 +7,7 @@ from ...core.model import Example, Rule, Severity
 from ...core.sentences import N_, say
 from ...core.spelling import plain
 from ...core.timestamps import is_date, is_timestamp
-from ..base import Broken, Fault, Node
+from ..base import FailedKeywords, Fault, Node
 from ..duties import ONLY_ERRORS_COUNT
 from ..examples import (
     answer,
@@ -45,7 +45,7 @@ COMPACT_DATE = Rule(
 
 
 @on_refusal("format")
-def compact_date(node: Node, broken: Broken) -> Fault | None:
+def compact_date(node: Node, broken: FailedKeywords) -> Fault | None:
     if broken["format"] != "date" or not is_date(date := with_hyphens(node.value)):
         return None
     message = say("{label} is written without hyphens", label=node.label)
@@ -77,7 +77,7 @@ TIMESTAMP_WITHOUT_ZONE = Rule(
 
 
 @on_refusal("format")
-def timestamp_without_zone(node: Node, broken: Broken) -> Fault | None:
+def timestamp_without_zone(node: Node, broken: FailedKeywords) -> Fault | None:
     if broken["format"] != "date-time" or not is_timestamp(utc := node.value + "Z"):
         return None
     message = say("{label} has no time zone", label=node.label)
@@ -174,7 +174,7 @@ PROPULSION_LIST = Rule(
 
 
 @on_refusal("enum")
-def propulsion_list(node: Node, broken: Broken) -> Fault | None:
+def propulsion_list(node: Node, broken: FailedKeywords) -> Fault | None:
     if node.name != "vehiclePropulsionStorageType" or not isinstance(node.value, str):
         return None
     parts = [part.strip() for part in node.value.split(",", 20)]
@@ -203,7 +203,7 @@ DELIVERY_STATUS_500 = Rule(
 
 
 @on_refusal("enum")
-def delivery_status_500(node: Node, _: Broken) -> Fault | None:
+def delivery_status_500(node: Node, _: FailedKeywords) -> Fault | None:
     is_status = node.message.known_schema.message == "message_delivery_status"
     if not (is_status and node.path == ("statusCode",) and node.value == 500):
         return None
@@ -234,7 +234,7 @@ _MISSPELLINGS = {
 
 
 @on_refusal("enum")
-def misspelt_enum(node: Node, broken: Broken) -> Fault | None:
+def misspelt_enum(node: Node, broken: FailedKeywords) -> Fault | None:
     wanted = _MISSPELLINGS.get(plain(node.value[:40])) if isinstance(node.value, str) else None
     if not wanted or wanted not in broken.get("enum", ()):
         return None
@@ -260,7 +260,7 @@ UNSATISFIABLE_FORMAT = Rule(
 
 
 @on_refusal("format")
-def unsatisfiable_format(node: Node, broken: Broken) -> Fault | None:
+def unsatisfiable_format(node: Node, broken: FailedKeywords) -> Fault | None:
     if broken != {"format": "uuid"} or node.value not in node.keyword("enum", ()):
         return None
     message = say(

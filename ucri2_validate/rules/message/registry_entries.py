@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...catalog.catalog import Catalog, app_name
-from ...catalog.flows import FLOWS, Role
+from ...catalog.flows import FLOWS, ROUTER_APP, Role
 from ...core.credentials import PRIVATE_KEY_PARTS
 from ...core.model import Example, Path, Rule, Severity
 from ...core.pointers import member
@@ -16,7 +16,6 @@ from ..base import Fault
 from ..examples import ASKER
 from ..hooks import on_message
 from .structure import use_one_of
-from .transport import ROUTER_APP
 
 
 def _entry(*apps: str) -> Example:

@@ -7,7 +7,7 @@ from ...core.pointers import value_at
 from ...core.sentences import Sentence, say
 from ...core.timestamps import EPOCH, german_day, is_date
 from ...detect.confidence import has_placeholder
-from ..base import REMOVE, Broken, Fault, Node, Reshape
+from ..base import REMOVE, FailedKeywords, Fault, Node, Reshape
 from ..hints import causes
 from ..hooks import on_refusal
 from .formats import invalid_format, with_hyphens
@@ -47,28 +47,28 @@ def _left_out(node: Node, fault: Fault, cause: causes.Cause) -> Fault:
 
 
 @on_refusal("type")
-def null_member(node: Node, broken: Broken) -> Fault | None:
+def null_member(node: Node, broken: FailedKeywords) -> Fault | None:
     if node.value is None and node.shape and is_optional(node):
         return _left_out(node, wrong_type(node, broken), causes.NULLS)
     return None
 
 
 @on_refusal("minItems")
-def empty_list(node: Node, broken: Broken) -> Fault | None:
+def empty_list(node: Node, broken: FailedKeywords) -> Fault | None:
     if node.value == [] and node.shape and is_optional(node):
         return _left_out(node, wrong_size(node, broken), causes.EMPTY_LISTS)
     return None
 
 
 @on_refusal("type")
-def enum_number(node: Node, broken: Broken) -> Fault | None:
+def enum_number(node: Node, broken: FailedKeywords) -> Fault | None:
     if type(node.value) is int and broken["type"] == "string" and node.keyword("enum"):
         return wrong_type(node, broken)._replace(cause=causes.ENUM_NUMBERS)
     return None
 
 
 @on_refusal("type")
-def list_in_metadata(node: Node, broken: Broken) -> Fault | None:
+def list_in_metadata(node: Node, broken: FailedKeywords) -> Fault | None:
     value = node.value
     if type(value) is not dict or broken["type"] != "array" or not value:
         return None
@@ -82,7 +82,7 @@ def list_in_metadata(node: Node, broken: Broken) -> Fault | None:
 
 
 @on_refusal("type")
-def class_name(node: Node, broken: Broken) -> Fault | None:
+def class_name(node: Node, broken: FailedKeywords) -> Fault | None:
     text = node.value if type(node.value) is str else ""
     if broken["type"] not in ("object", "array"):
         return None
@@ -99,7 +99,7 @@ def class_name(node: Node, broken: Broken) -> Fault | None:
 
 
 @on_refusal("type")
-def date_in_numbers(node: Node, broken: Broken) -> Fault | None:
+def date_in_numbers(node: Node, broken: FailedKeywords) -> Fault | None:
     value = node.value
     if node.keyword("format") not in _TIMES:
         return None
@@ -122,7 +122,7 @@ def date_in_numbers(node: Node, broken: Broken) -> Fault | None:
 
 
 @on_refusal("format")
-def microsoft_date(node: Node, broken: Broken) -> Fault | None:
+def microsoft_date(node: Node, broken: FailedKeywords) -> Fault | None:
     if broken["format"] in _TIMES and (found := re.fullmatch(_MICROSOFT_DATE, node.value)):
         hint = _as_text(node, _since_1970(node, int(found[1]) / 1000))
         return invalid_format(node, broken)._replace(hint=hint, cause=causes.MICROSOFT_DATES)
@@ -153,7 +153,7 @@ _GENERAL = {
 
 
 @on_refusal(*_GENERAL)
-def placeholder(node: Node, broken: Broken) -> Fault | None:
+def placeholder(node: Node, broken: FailedKeywords) -> Fault | None:
     if not has_placeholder(node.value):
         return None
     explain = next(explain for keyword, explain in _GENERAL.items() if keyword in broken)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ...catalog.flows import ROUTER_APP
 from ...core.model import Example, Rule, Severity
 from ...core.pointers import member
 from ...core.sentences import N_, Public, Sentence, say
@@ -12,7 +13,6 @@ from ...registry.participants import Participant
 from ..base import Fault
 from ..examples import SIGNER, WITH_REGISTRY, answer, envelope
 from ..hooks import on_message
-from .transport import ROUTER_APP
 
 
 def _signed(how: str | None, source: str = SIGNER) -> Example:

@@ -9,7 +9,7 @@ from ...core.model import Example, Rule, Severity
 from ...core.pointers import value_at
 from ...core.sentences import N_, Public, Sentence, all_of, any_of, counted, literal, say
 from ...core.spelling import is_recased, nearest
-from ..base import Broken, Fault, Node
+from ..base import FailedKeywords, Fault, Node
 from ..examples import answer, incident, location
 from ..hints.causes import ENUM_NAMES
 from ..hints.countries import COUNTRIES
@@ -108,7 +108,7 @@ def _negates(written: str, meant: str) -> bool:
 
 
 @on_refusal("enum", "const", general=True)
-def invalid_value(node: Node, broken: Broken) -> Fault:
+def invalid_value(node: Node, broken: FailedKeywords) -> Fault:
     options = broken["enum"] if "enum" in broken else [broken["const"]]
     hint, repair = or_leave_out(node, use_one_of(options)), None
     if isinstance(node.value, str):
@@ -189,7 +189,7 @@ def form_in_words(shape: Shape) -> Sentence | None:
 
 
 @on_refusal("pattern", general=True)
-def pattern_mismatch(node: Node, broken: Broken) -> Fault:
+def pattern_mismatch(node: Node, broken: FailedKeywords) -> Fault:
     pattern, text = broken["pattern"], node.value
     form = pattern_in_words(pattern, _exact_length(node.shape))
     hint, repair = or_leave_out(node, say("write the real value as {form}", form=form)), None
@@ -231,7 +231,7 @@ BOUNDS = {
 
 
 @on_refusal(*BOUNDS, general=True)
-def out_of_range(node: Node, broken: Broken) -> Fault:
+def out_of_range(node: Node, broken: FailedKeywords) -> Fault:
     limits = {key: broken.get(key, node.keyword(key)) for key in BOUNDS}
     bounds = {k: say(BOUNDS[k], limit=literal(n)) for k, n in limits.items() if n is not None}
     allowed = all_of(bounds.values())
@@ -274,7 +274,7 @@ def _size(unit: str, number: int) -> Sentence:
 
 
 @on_refusal(*SIZES, general=True)
-def wrong_size(node: Node, broken: Broken) -> Fault:
+def wrong_size(node: Node, broken: FailedKeywords) -> Fault:
     keyword = next(keyword for keyword in SIZES if keyword in broken)
     too_short, unit, limit = keyword.startswith("min"), keyword[3:], int(broken[keyword])
     exact = node.keyword("min" + unit, -1) == node.keyword("max" + unit)
@@ -326,7 +326,7 @@ _DEMANDS = {
 }
 
 
-def schema_violation(node: Node, broken: Broken) -> Fault:
+def schema_violation(node: Node, broken: FailedKeywords) -> Fault:
     """For what no other check explains."""
     keyword = min(broken)
     demand = _DEMANDS.get(keyword, N_("{label} breaks its schema"))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ...catalog.catalog import app_name
+from ...catalog.flows import ROUTER_APP
 from ...core.model import Example, Rule, SchemaId, Severity
 from ...core.pointers import member
 from ...core.sentences import N_, Public, any_of, literal, say
@@ -15,7 +16,6 @@ from ..examples import ANSWERER, WITH_REGISTRY, answer, completion, delivery_sta
 from ..hooks import on_message
 from .structure import use_one_of
 
-ROUTER_APP = "transport_layer_messages"
 _STATUS = f"{ROUTER_APP}/1.0/message_delivery_status"
 _GOOD = Example(envelope(answer()))
 _GOOD_WITH_REGISTRY = Example(envelope(answer()), WITH_REGISTRY)

@@ -6,7 +6,7 @@ import re
 from ...catalog.shape import json_type
 from ...core.model import Example, Rule, Severity
 from ...core.sentences import N_, Sentence, all_of, any_of, literal, say
-from ..base import Broken, Fault, Node, Reshape
+from ..base import FailedKeywords, Fault, Node, Reshape
 from ..examples import incident
 from ..hints.causes import OLD_NAMES
 from ..hints.person_names import FAMILY, GIVEN, is_person, with_meaning
@@ -53,7 +53,7 @@ _TRUTH = {
 
 
 @on_refusal("type", general=True)
-def wrong_type(node: Node, broken: Broken) -> Fault:
+def wrong_type(node: Node, broken: FailedKeywords) -> Fault:
     wanted = [broken["type"]] if isinstance(broken["type"], str) else broken["type"]
     actual = json_type(node.value)
     actual = "number" if actual == "integer" else actual

@@ -15,8 +15,8 @@ from ...core.options import Options
 from ...core.redaction import Names
 from ...findings.builder import Detail
 from ...read.files.reader import Start
-from ...rules.turns import Turn
 from ...search.policy import FileFacts
+from ...traffic.conversations.model import Turn
 from ..events import EventMaker
 from ..files import FileLoop, Reading, Task
 from ..setup import Setup

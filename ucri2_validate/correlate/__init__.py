@@ -1,1 +1,0 @@
-"""Groups messages into conversations and checks their course."""

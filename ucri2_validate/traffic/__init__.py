@@ -1,0 +1,1 @@
+"""Reconstructs what happened between clients and routers. It judges nothing."""

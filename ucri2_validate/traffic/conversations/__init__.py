@@ -1,0 +1,1 @@
+"""Groups app messages into conversations: a request and all that follows from it."""

@@ -1,0 +1,1 @@
+"""Follows each message from its send to its commit."""

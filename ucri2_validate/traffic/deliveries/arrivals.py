@@ -1,0 +1,65 @@
+"""What the transport shows about who is at fault in a conversation."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...core.model import Location
+from ...core.timestamps import meant_instant
+from .commits import Commits, occasion_of
+from .model import Call, Calls, Copy
+from .polls import ROUNDING, Moment, Waiting
+from .traces import Journey
+
+_TO_ANSWER = 60.0
+"""An answer is missed only if the recording goes on for so long after the request has arrived."""
+
+
+class Arrivals(NamedTuple):
+    """What conversations need to know of the transport in order to blame the right party."""
+
+    altered: set[Location]
+    """The copies that a router has changed, which are not their sender's work."""
+    answerable: set[tuple[str | None, str | None]]
+    """The id and destination of each message that arrived in time for an answer to be recorded."""
+
+
+def arrivals_of(
+    calls: Calls, journeys: list[Journey], commits: Commits, waiting: Waiting
+) -> Arrivals:
+    altered = {copy.place for journey in journeys for copy, _ in journey.changes}
+    arrivals = [(item.id, item, item.call) for item in _taken(calls, journeys, commits)]
+    arrivals += [
+        (journey.id, journey.first, status.call)
+        for journey in journeys
+        for status in journey.statuses
+        if status.reports and status.reports[1] == 200 and not journey.changes
+    ]
+    answerable: set[tuple[str | None, str | None]] = {
+        (name, copy.destination)
+        for name, copy, call in arrivals
+        if copy.place not in altered and _would_show_an_answer(waiting, copy, call)
+    }
+    return Arrivals(altered, answerable)
+
+
+def _taken(calls: Calls, journeys: list[Journey], commits: Commits) -> Iterator[Copy]:
+    """The items that a client has surely taken over while it was being recorded."""
+    seen_sent = {item for j in journeys for item in j.items if item.call.file == j.first.call.file}
+    for item in (item for poll in calls.polls for item in poll.items if item.call.is_timed):
+        # If the client crashes, the item may expire, and a later commit then covers its number.
+        commit = commits.done.get(occasion_of(item))
+        if not commit or abs(commit.start - item.call.end) >= item.timeout:
+            continue
+        # An older item may have been fetched and answered before the recording began.
+        date = meant_instant(item.date) or 0
+        if item in seen_sent or date + ROUNDING >= calls.began[item.call.file]:
+            yield item
+
+
+def _would_show_an_answer(waiting: Waiting, request: Copy, arrival: Call) -> bool:
+    start, end = Moment(arrival.file, arrival.end), Moment(arrival.file, arrival.end + _TO_ANSWER)
+    for client in (request.destination, request.source):
+        later = waiting.next_poll(client, end) if client and arrival.is_timed else None
+        if client and later and not waiting.is_blind(client, start, Moment(later.file, later.end)):
+            return True
+    return False

@@ -1,0 +1,136 @@
+"""Joins the copies of each message: as it was sent, forwarded and received."""
+
+from collections import defaultdict, deque
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+from ...core.timestamps import meant_instant
+from .model import Calls, Copy, Send
+
+
+@dataclass(slots=True, eq=False)
+class Journey:
+    """One message whose sending was recorded."""
+
+    sends: list[Send] = field(default_factory=list)
+    """The first that the recording shows, and its repeats. Usually they are a client's."""
+    forwards: list[Send] = field(default_factory=list)
+    items: list[Copy] = field(default_factory=list)
+    statuses: list[Copy] = field(default_factory=list)
+    """Those about it that a client has received."""
+    changes: list[tuple[Copy, str]] = field(default_factory=list)
+    """Each copy that differs from what was sent, with the name of the member."""
+
+    @property
+    def first(self) -> Copy:
+        return self.sends[0].request
+
+    @property
+    def id(self) -> str | None:
+        return next((copy.id for send in self.sends for copy in send.copies if copy.id), None)
+
+    @property
+    def accepted(self) -> Send | None:
+        return next((send for send in self.sends if send.call.succeeded), None)
+
+    @property
+    def routers(self) -> set[str]:
+        sent = {send.call.router for send in self.sends if not send.call.was_refused}
+        forwarded = {forward.call.router for forward in self.forwards}
+        return sent | forwarded | {item.call.router for item in self.items}
+
+
+class Journeys:
+    def __init__(self, calls: Calls) -> None:
+        self.all: list[Journey] = []
+        self._by_id: dict[tuple[str, str], Journey] = {}
+        self._without_id: dict[Hashable, Journey] = {}
+        """By content. The router gave them an id that the recording does not show."""
+        self._contents: set[tuple[Journey, Hashable]] = set()
+        sends = sorted(calls.sends, key=lambda send: (send.call.start, send.call.file))
+        items = [item for poll in calls.polls for item in poll.items]
+        items.sort(key=lambda item: (item.call.end, item.call.file))
+        for send in sends:
+            if not send.is_forward:
+                self._begin(send)
+        forwards = [send for send in sends if send.is_forward]
+        self._unseen = self._never_seen_again([send.request for send in forwards] + items)
+        for send in forwards:
+            journey = self._continued_by(send.request)
+            if journey and not journey.sends[0].is_forward:
+                journey.forwards.append(send)
+            else:
+                self._begin(send)
+        self._unseen = self._never_seen_again(items)
+        for item in items:
+            if journey := self._continued_by(item):
+                journey.items.append(item)
+        self._add_statuses(items)
+
+    def _begin(self, send: Send) -> None:
+        request = send.request
+        keys = [(copy.id, request.destination) for copy in send.copies if copy.id]
+        journey = self._by_id.get(keys[0]) if keys else self._without_id.get(request.content)
+        if not journey:
+            self.all.append(journey := Journey())
+        journey.sends.append(send)
+        for key in keys:
+            self._by_id.setdefault(key, journey)
+        if not keys and not send.call.was_refused:
+            self._without_id[request.content] = journey
+        # An echo that differs from its request has a finding of its own.
+        self._contents.update((journey, copy.content) for copy in send.copies)
+
+    def _never_seen_again(self, later: list[Copy]) -> dict[Hashable, deque[Journey]]:
+        """The messages that may have travelled on under another id, by content and date or file."""
+        seen = {self._by_id.get((copy.id or "", copy.destination)) for copy in later}
+        unseen: defaultdict[Hashable, deque[Journey]] = defaultdict(deque)
+        for journey in self.all:
+            if journey not in seen and (send := journey.accepted):
+                for mark in {send.call.file, *(copy.date for copy in send.copies)} - {None}:
+                    unseen[send.request.content, mark].append(journey)
+        return unseen
+
+    def _continued_by(self, copy: Copy) -> Journey | None:
+        journey = self._by_id.get((copy.id or "", copy.destination))
+        if not journey:
+            return self._without_id.get(copy.content) or self._under_another_id(copy)
+        first = journey.first
+        if (journey, copy.content) not in self._contents and copy.source and first.source:
+            is_another = copy.source != first.source and copy.payload != first.payload
+            if is_another or not journey.accepted:
+                return None  # Another message has the same id.
+            journey.changes.append((copy, "payload" if copy.source == first.source else "source"))
+        elif journey.changes and journey.changes[0][1] == "messageId":
+            journey.changes.append((copy, "messageId"))
+        return journey
+
+    def _under_another_id(self, copy: Copy) -> Journey | None:
+        """The same content may also have been sent before the recording began, or after it."""
+        for mark in (copy.date, copy.call.file):
+            waiting = self._unseen.get((copy.content, mark), deque())
+            while waiting and waiting[0].changes:
+                waiting.popleft()
+            if waiting and _may_follow(copy, waiting[0].sends[0]):
+                journey = waiting.popleft()
+                # An envelope without an id has a finding of its own.
+                if copy.id:
+                    journey.changes.append((copy, "messageId"))
+                    self._by_id[copy.id, copy.destination] = journey
+                return journey
+        return None
+
+    def _add_statuses(self, items: list[Copy]) -> None:
+        """A status that names the wrong destination has come all the same."""
+        by_sender = {(name, j.first.source): j for (name, _), j in self._by_id.items()}
+        for item in items:
+            if item.reports and (journey := by_sender.get((item.reports[0], item.destination))):
+                journey.statuses.append(item)
+
+
+def _may_follow(copy: Copy, send: Send) -> bool:
+    if copy.call.file == send.call.file and copy.call.end < send.call.start:
+        return False
+    dates = [at for sent in send.copies if (at := meant_instant(sent.date)) is not None]
+    date = meant_instant(copy.date)
+    return date is None or not dates or date >= min(dates)

@@ -1,0 +1,47 @@
+"""What a rule on an exchange is given."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...core.pointers import member
+from ...detect.identify import Message
+from ...read.http.exchanges import Exchange
+
+Anomaly = tuple[Message, str]
+"""A received item, and how its sequenceId is wrong: "repeats", "falls", "changes" or "returns"."""
+
+
+class RoundTrip(NamedTuple):
+    """A request and its reply. A receive reply that was saved alone has an empty exchange."""
+
+    exchange: Exchange
+    sent: Message | None
+    answer: Message | None
+    must_be_refused_with: int | None
+    """The router code of our own errors in what was sent."""
+    explained_codes: set[int]
+    """Every code that a router might give for what we have found in it."""
+    is_new_host: bool
+    anomalies: Sequence[Anomaly]
+    is_conformance_test: bool
+
+    @property
+    def error(self) -> Message | None:
+        """The reply's body, if it is a router's error."""
+        return self.answer if self.answer and self.answer.document.role == "error" else None
+
+    @property
+    def recorded_code(self) -> int | None:
+        code = member(self.error.value, "code") if self.error else None
+        return code if type(code) is int and 100 <= code < 1000 else None
+
+    @property
+    def is_failed_look_up(self) -> bool:
+        """Whether the registry says that it has no such entry. Only a look-up has 470 with 404."""
+        name = self.exchange.endpoint.name
+        is_look_up = name in ("participant", "registry") or (not name and self.recorded_code == 470)
+        return is_look_up and self.exchange.status == 404
+
+    @property
+    def is_send(self) -> bool:
+        return self.exchange.endpoint.name == "send"

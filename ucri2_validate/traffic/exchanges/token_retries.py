@@ -1,0 +1,50 @@
+"""Keeps each request that was refused with HTTP 401, until it is repeated with success."""
+
+from typing import NamedTuple
+
+from ...core.pointers import member
+from .round_trip import RoundTrip
+
+_MOST_WAITING = 1000
+"""Further ones are dropped. Whether the run fails is decided by those that wait."""
+
+
+class _Request(NamedTuple):
+    """What a recorder does not show is None or empty, and then fits any other request."""
+
+    endpoint: str | None
+    marks: frozenset[str]
+    """A send's messageId and data. A repetition keeps at least one of them."""
+
+    def is_repeated_by(self, other: "_Request") -> bool:
+        if self.endpoint and other.endpoint and self.endpoint != other.endpoint:
+            return False
+        return not (self.marks and other.marks and self.marks.isdisjoint(other.marks))
+
+
+class Unauthorised:
+    def __init__(self) -> None:
+        self.waiting: list[tuple[_Request, RoundTrip]] = []
+
+    def note(self, trip: RoundTrip) -> None:
+        if trip.exchange.status == 401 and len(self.waiting) < _MOST_WAITING:
+            self.waiting.append((_request(trip), trip))
+        elif self.waiting and (trip.exchange.succeeded or trip.exchange.status == 400):
+            # A 400 shows that the new token was taken, and is a finding of its own.
+            request = _request(trip)
+            # A new token alone does not show that the refused request went through.
+            is_token = request.endpoint == "token"
+            self.waiting = [
+                (earlier, refused)
+                for earlier, refused in self.waiting
+                if not earlier.is_repeated_by(request) or (is_token and not earlier.endpoint)
+            ]
+
+
+def _request(trip: RoundTrip) -> _Request:
+    endpoint = trip.exchange.endpoint.name
+    if not endpoint and trip.answer and member(trip.answer.value, "token"):
+        endpoint = "token"
+    sent = trip.sent.value if trip.sent else None
+    marks = member(sent, "messageId"), member(sent, "payload", "data")
+    return _Request(endpoint, frozenset(str(mark) for mark in marks if mark))

@@ -1,0 +1,40 @@
+"""Tells which party sent a message or a transport body."""
+
+from ..catalog.flows import ROUTER_APP
+from ..core.pointers import member
+from ..core.redaction import is_address
+from ..detect.context import ECHOED, SENT
+from ..detect.identify import Message
+
+CLIENT_BODIES = ("send_request", "receive_request", "commit")
+
+
+def body_of(message: Message) -> str | None:
+    """The name of a transport body, such as "commit". Broken JSON has it from its endpoint."""
+    if not message.schema:
+        return message.document.role
+    return message.schema.message if message.is_transport else None
+
+
+def is_from_a_router(envelope: Message) -> bool:
+    """Whether it carries a message that a router made, whose address is no client's."""
+    source = member(envelope.value, "source")
+    entry = (envelope.context.registry or {}).get(source) if type(source) is str else None
+    if entry and (entry.is_router or entry.is_client):
+        return entry.is_router
+    is_routers_app = member(envelope.value, "payload", "appId") == ROUTER_APP
+    is_sent_by_a_client = envelope.schema in (SENT, ECHOED) and envelope.document.api == "client"
+    return is_routers_app and not is_sent_by_a_client
+
+
+def client_of(message: Message) -> str | None:
+    """The client that sent an envelope, or that asks with a receive request or a commit."""
+    value, body = message.value, body_of(message)
+    if message.is_envelope:
+        address = None if is_from_a_router(message) else member(value, "source")
+    elif body == "receive_request":
+        listed = member(value, "destinations")
+        address = listed[0] if type(listed) is list and listed else None
+    else:
+        address = member(value, "destination") if body == "commit" else None
+    return address if is_address(address) else None
