@@ -21,7 +21,7 @@ from ..core.model import (
     Step,
 )
 from ..core.pointers import member
-from ..core.redaction import Names
+from ..core.redaction import Pseudonymiser
 from ..core.timestamps import is_uuid, meant_instant
 from ..detect.context import ECHOED, FORWARDED, RECEIVED, SENT
 from ..detect.identify import message_span
@@ -48,7 +48,7 @@ _SCHEMA_WORDS = ("accepted", "rejected", "completed_sucessfully", "aborted", 200
 
 
 class Tracker:
-    def __init__(self, names: Names, tally: "Tally | None" = None) -> None:
+    def __init__(self, names: Pseudonymiser, tally: "Tally | None" = None) -> None:
         self._names, self._tally = names, tally
         self._steps = Steps()
         self._builders: dict[str, ResultBuilder] = {}

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from ..conformance.counter import Tally
 from ..core.model import Result
-from ..core.redaction import Names
+from ..core.redaction import Pseudonymiser
 from ..findings.builder import ResultBuilder
 from ..read.http.exchanges import Exchange
 from ..rules.base import Breach, DutyMet, Fault
@@ -26,7 +26,7 @@ IsRecorded = Callable[[str, str, Fault], bool]
 
 
 class Deliveries:
-    def __init__(self, names: Names, tally: Tally) -> None:
+    def __init__(self, names: Pseudonymiser, tally: Tally) -> None:
         self._names, self._tally = names, tally
         self._recorder = Recorder()
         self._builders: dict[str, ResultBuilder] = {}

@@ -13,7 +13,7 @@ from ..detect.identify import Message
 from ..rules.base import Fault, Node, Reshape
 from ..rules.hooks import MESSAGE_CHECKS, Scope
 from ..rules.index import rules_named
-from ..rules.message.detection import of_the_predecessor
+from ..rules.message.detection import ucri1_fault
 from ..rules.message.input import DUPLICATE_KEY, LIMIT_EXCEEDED, over_limit
 from ..rules.message.members import UNKNOWN_PROPERTY
 from .attribution import first_code, may_be_a_piece, may_come_of_joining
@@ -82,7 +82,7 @@ class Checker:
         if all(fault.code != 464 for fault in faults):
             return faults
         is_built_in = self._context.catalog.is_built_in(payload.known_schema)
-        if is_built_in and (earlier := of_the_predecessor(payload)):
+        if is_built_in and (earlier := ucri1_fault(payload)):
             return [earlier._replace(code=464)]
         if note := self._better_label(payload):
             return [fault._replace(note=note) if fault.code else fault for fault in faults]

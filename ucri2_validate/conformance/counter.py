@@ -9,7 +9,7 @@ from ..check.attribution import blame
 from ..check.verdict import Verdict
 from ..core.model import DutyCount, Location, Party, Severity, Statement
 from ..core.pointers import member
-from ..core.redaction import Names
+from ..core.redaction import Pseudonymiser
 from ..detect.context import ECHOED, RECEIVED
 from ..detect.identify import Message, message_span
 from ..findings.builder import ResultBuilder, stretch_of
@@ -61,7 +61,7 @@ _Faults = list[tuple[Message, Fault]]
 
 
 class Tally:
-    def __init__(self, registry: Registry, names: Names) -> None:
+    def __init__(self, registry: Registry, names: Pseudonymiser) -> None:
         self._registry, self._names = registry, names
         self._records: dict[tuple[str, str], Record] = {}
         self._exchanges = 0

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from .offsets import Shifts
+from .offsets import OffsetMap
 
-Stretch = tuple[int, int]
+OffsetPair = tuple[int, int]
 
 PRIVATE_KEY_PARTS = ("d", "p", "q", "dp", "dq", "qi", "oth", "k")
 _NAME = (
@@ -111,9 +111,9 @@ def scrub(text: str) -> str:
     return starred(text, find_credentials(text))
 
 
-def merged(stretches: Iterable[Stretch]) -> list[Stretch]:
+def merged(stretches: Iterable[OffsetPair]) -> list[OffsetPair]:
     """In order, and with those that overlap made one."""
-    result: list[Stretch] = []
+    result: list[OffsetPair] = []
     for start, end in sorted(stretches):
         if result and start <= result[-1][1]:
             result[-1] = result[-1][0], max(end, result[-1][1])
@@ -122,7 +122,7 @@ def merged(stretches: Iterable[Stretch]) -> list[Stretch]:
     return result
 
 
-def starred(text: str, stretches: Iterable[Stretch]) -> str:
+def starred(text: str, stretches: Iterable[OffsetPair]) -> str:
     parts, done = [], 0
     for start, end in merged(stretches):
         parts += [text[done:start], re.sub(r"[^\r\n]", "*", text[start:end])]
@@ -130,7 +130,7 @@ def starred(text: str, stretches: Iterable[Stretch]) -> str:
     return "".join(parts) + text[done:]
 
 
-def find_credentials(text: str) -> list[Stretch]:
+def find_credentials(text: str) -> list[OffsetPair]:
     """Where they stand, in no order. The stretches may overlap."""
     if _has_a_clue(text) or re.search(_KEY_PART, text):
         return _under_quotings(text, _MOST_QUOTINGS)
@@ -146,13 +146,13 @@ def _has_a_clue(text: str) -> bool:
     return False
 
 
-def find_in_token_reply(text: str) -> list[Stretch]:
+def find_in_token_reply(text: str) -> list[OffsetPair]:
     """All but the JSON's punctuation and the usual names, which may show what is wrong."""
     words = re.finditer(r'([^\s{}\[\]",:]++)("\s*+:)?', text)
     return [word.span(1) for word in words if not (word[2] and is_usual_in_token_reply(word[1]))]
 
 
-def _under_quotings(text: str, most: int) -> list[Stretch]:
+def _under_quotings(text: str, most: int) -> list[OffsetPair]:
     """Searches the text as it is, then decodes one quoting and searches again."""
     found = [*_named_values(text), *_user_parts(text), *_queries(text)]
     found += [match.span(1) for form in _KNOWN_BY_FORM for match in re.finditer(form, text)]
@@ -161,16 +161,16 @@ def _under_quotings(text: str, most: int) -> list[Stretch]:
     if quoting and most:
         inside = _under_quotings(re.sub(quoting.escape, quoting.meaning, text), most - 1)
         if inside:
-            shifts = Shifts((*escape.span(), 1) for escape in re.finditer(quoting.escape, text))
+            shifts = OffsetMap((*escape.span(), 1) for escape in re.finditer(quoting.escape, text))
             found += [(shifts.outer(start), shifts.outer(end)) for start, end in inside]
     return found
 
 
-def _queries(text: str) -> list[Stretch]:
+def _queries(text: str) -> list[OffsetPair]:
     return [match.span(1) for match in re.finditer(_QUERY, text)] if "?" in text else []
 
 
-def _user_parts(text: str) -> Iterator[Stretch]:
+def _user_parts(text: str) -> Iterator[OffsetPair]:
     """People write a password into a URL without encoding its "@", ":" or "/"."""
     for url in re.finditer(r'://((?:[^\s":]|:(?!//))*+)', text):
         rest = url[1]
@@ -181,7 +181,7 @@ def _user_parts(text: str) -> Iterator[Stretch]:
             yield url.start(1), url.start(1) + rest.rindex("@", 0, query if query > 0 else None)
 
 
-def _named_values(text: str) -> Iterator[Stretch]:
+def _named_values(text: str) -> Iterator[OffsetPair]:
     names, end = re.compile(_BEFORE_A_VALUE), 0
     while name := names.search(text, end):
         start, end = _value_at(text, name.end())
@@ -189,7 +189,7 @@ def _named_values(text: str) -> Iterator[Stretch]:
             yield start, end
 
 
-def _value_at(text: str, start: int) -> Stretch:
+def _value_at(text: str, start: int) -> OffsetPair:
     """A value without its quotes or brackets. One that is cut off reaches to the text's end."""
     opening = text[start : start + 1]
     if opening in ("{", "[", "("):

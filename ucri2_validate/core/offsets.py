@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterable
 
 
-class Shifts:
+class OffsetMap:
     """Maps indexes between two spellings of a text that differ in some stretches."""
 
     def __init__(self, stretches: Iterable[tuple[int, int, int]], start: int = 0) -> None:

@@ -27,7 +27,7 @@ def _is_id(text: str) -> bool:
     return is_uuid(text.removeprefix("urn:uuid:"))
 
 
-class Names:
+class Pseudonymiser:
     """For one run. A faulty message may hold anything where an address or an id belongs, so
     --redact-content shows only what has the right form."""
 

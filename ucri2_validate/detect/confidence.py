@@ -10,7 +10,7 @@ from typing import Any
 from ..catalog.shape import Shape
 from ..core.spelling import mistyped, plain
 from ..read.text.syntax_errors import PLACEHOLDER
-from .names import is_distinctive, is_telling
+from .names import is_distinctive, is_specific
 
 _SERIALISERS_OWN = ("$", "@", "_")
 """Names such as $type and @class start like this. They speak neither for nor against UCRI2."""
@@ -21,7 +21,7 @@ _SMALLEST_TIME = 1_000_000
 """A smaller number is no date and no count of seconds since 1970."""
 
 
-class Likeness(IntEnum):
+class Confidence(IntEnum):
     """How much a value looks like a UCRI2 message."""
 
     NONE = 0
@@ -68,10 +68,10 @@ def is_clear(value: dict[str, Any], versions: Sequence[Shape]) -> bool:
     # that has lost its id, or has misspelt it, is such an object.
     is_misspelt = others == 1 and any(mistyped(written, lacking) for written in value)
     is_nearly_whole = not lacking or (len(lacking) == 1 and (not others or is_misspelt))
-    has_rare_name = any(map(is_telling, required))
+    has_rare_name = any(map(is_specific, required))
     if not (is_nearly_whole and has_rare_name and counts[_Fit.AS_DECLARED]):
         return False
-    return _weight(value, declared) + sum(map(is_telling, fits)) >= 2
+    return _weight(value, declared) + sum(map(is_specific, fits)) >= 2
 
 
 def _is_whole(value: dict[str, Any], shape: Shape) -> bool:

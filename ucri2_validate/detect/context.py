@@ -9,10 +9,10 @@ from ..core.options import ENGINES, Options
 from ..core.spelling import plain
 from ..registry.participants import Registry
 from .detector import Detector
-from .names import is_telling
+from .names import is_specific
 
 if TYPE_CHECKING:
-    from .unparsed.name_scan import Marks
+    from .unparsed.name_scan import NameScanner
 
 PAYLOAD_IDS = ("appId", "appVersion", "schemaId")
 
@@ -65,19 +65,19 @@ class Context:
         return set(self.apps) if len({i.app for i in self.apps}) == 1 else set()
 
     @lazy
-    def marks(self) -> "Marks":
-        from .unparsed.name_scan import Marks
+    def name_scanner(self) -> "NameScanner":
+        from .unparsed.name_scan import NameScanner
 
-        return Marks(self.catalog, takes_shortcuts=self.takes_shortcuts)
+        return NameScanner(self.catalog, takes_shortcuts=self.takes_shortcuts)
 
     @lazy
-    def telling_names(self) -> set[str]:
+    def specific_names(self) -> set[str]:
         """Without one of these, in any letter case, an object inside other JSON is no message."""
         shape = self.catalog.shape
-        names = {name for i in self.catalog.ids for name in shape(i).members if is_telling(name)}
+        names = {name for i in self.catalog.ids for name in shape(i).members if is_specific(name)}
         # A message that has lost its id may have no rare name left, but it has a long one.
         required = [shape(i).required for i in self.catalog.app_ids]
-        names |= {n for own in required if any(map(is_telling, own)) for n in own if len(n) > 9}
+        names |= {n for own in required if any(map(is_specific, own)) for n in own if len(n) > 9}
         names |= {name for i in self.named_schemas for name in shape(i).members}
         return {*map(plain, names), "payload", "destinations", "sequenceid", "messages"}
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ..catalog.catalog import Catalog, is_draft
 from ..catalog.shape import Shape
 from ..core.model import SchemaId
-from .distance import NameDistance, Names, ObjectNames, Outline, fits, measure, object_names
+from .distance import NameDistance, NamePath, ObjectNames, Outline, fits, measure, object_names
 from .names import resembles
 
 _REMEMBERED = 1024
@@ -17,7 +17,7 @@ MOST_NAMES_REMEMBERED = 64
 class Detection(NamedTuple):
     schema: SchemaId
     alternatives: tuple[SchemaId, ...] = ()
-    evidence: tuple[Names, ...] = ()
+    evidence: tuple[NamePath, ...] = ()
     """The members that only an older version declares."""
 
 
@@ -57,14 +57,14 @@ class Detector:
         small = sum([len(names) for _, names in objects]) <= MOST_NAMES_REMEMBERED * 4
         return self._remembered(objects) if small else self._detect(objects)
 
-    def _fitting(self, names: Names) -> list[SchemaId]:
+    def _fitting(self, names: NamePath) -> list[SchemaId]:
         """The schemas whose top level takes just these names, the one that wins a tie first."""
         top_level, shape = dict.fromkeys(names), self._catalog.shape
         complete = (i for i in self._candidates if top_level.keys() >= shape(i).required_set)
         fitting = [i for i in complete if shape(i).members and fits(top_level, shape(i))]
         return sorted(fitting, key=self._precedence) if names else []
 
-    def _fitting_throughout(self, message: dict[str, Any], names: Names) -> list[SchemaId]:
+    def _fitting_throughout(self, message: dict[str, Any], names: NamePath) -> list[SchemaId]:
         """Rivals share most of their members' shapes, and each is looked at once."""
         misfits: set[SchemaId] = set()
         for (name, shape), sharers in self._nested(names).items():
@@ -72,7 +72,7 @@ class Detector:
                 misfits.update(sharers)
         return [schema_id for schema_id in self.fitting(names) if schema_id not in misfits]
 
-    def _nested_shapes(self, names: Names) -> dict[tuple[str, Shape], list[SchemaId]]:
+    def _nested_shapes(self, names: NamePath) -> dict[tuple[str, Shape], list[SchemaId]]:
         sharers: dict[tuple[str, Shape], list[SchemaId]] = {}
         for schema_id in self.fitting(names):
             shape = self._catalog.shape(schema_id)
@@ -89,10 +89,10 @@ class Detector:
         versions = self._catalog.versions(schema_id)
         return [i for i in versions if i == schema_id or not is_draft(i.version)]
 
-    def _resembles(self, versions: list[SchemaId], names: Names) -> bool:
+    def _resembles(self, versions: list[SchemaId], names: NamePath) -> bool:
         return resembles(set(names), [*map(self._catalog.shape, self._releases(versions[0]))])
 
-    def _has_a_family(self, names: Names) -> bool:
+    def _has_a_family(self, names: NamePath) -> bool:
         """A family is one message in all its versions. Those that fit are the quickest to try."""
         fitting = (self._families[i.app, i.message] for i in self.fitting(names)[:1])
         return any(self._resembles(v, names) for v in (*fitting, *self._families.values()))

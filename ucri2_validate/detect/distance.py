@@ -8,8 +8,8 @@ from typing import Any
 from ..catalog.shape import Shape
 from ..core.spelling import TYPOS_SOUGHT, mistyped
 
-Names = tuple[str, ...]
-ObjectNames = frozenset[tuple[Names, Names]]
+NamePath = tuple[str, ...]
+ObjectNames = frozenset[tuple[NamePath, NamePath]]
 """For each object, the names that lead to it and the names in it. Lists leave no trace."""
 
 _DEEPEST = 8
@@ -18,7 +18,7 @@ _UNKNOWN_COST, _MISSING_COST, _SLIGHT_COST = 3, 2, 1
 
 
 def object_names(message: dict[str, Any]) -> ObjectNames:
-    objects: list[tuple[Names, dict[str, Any]]] = [((), message)]
+    objects: list[tuple[NamePath, dict[str, Any]]] = [((), message)]
     for way, value in objects:
         if len(way) == _DEEPEST:
             continue
@@ -66,9 +66,9 @@ class Outline:
 class NameDistance:
     """Where an outline departs from a schema, and what each departure costs."""
 
-    unknown: dict[Names, int] = field(default_factory=dict)
-    mistyped: set[Names] = field(default_factory=set)
-    missing: set[Names] = field(default_factory=set)
+    unknown: dict[NamePath, int] = field(default_factory=dict)
+    mistyped: set[NamePath] = field(default_factory=set)
+    missing: set[NamePath] = field(default_factory=set)
 
     @property
     def faults(self) -> int:
@@ -117,7 +117,7 @@ def measure(outline: Outline, shape: Shape) -> NameDistance:
     return distance
 
 
-def _measure(outline: Outline, shape: Shape, way: Names, distance: NameDistance) -> None:
+def _measure(outline: Outline, shape: Shape, way: NamePath, distance: NameDistance) -> None:
     shape = shape.items or shape  # Types never choose: one object may stand for a list of them.
     if not shape.members:
         return

@@ -14,20 +14,20 @@ from ..core.model import (
 from ..core.pointers import member
 from ..core.spelling import plain
 from ..read.text.document import Document, Place
-from .confidence import Likeness, is_clear, without_list_wrapper
+from .confidence import Confidence, is_clear, without_list_wrapper
 from .context import ENVELOPES, PAYLOAD_IDS, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
 from .detector import Detection, better_draft
-from .distance import Names, respell
+from .distance import NamePath, respell
 from .names import (
     distinctive_among,
     is_envelope,
     is_surely_envelope,
-    respelt,
     spelling,
     text_resembles,
+    with_standard_names,
 )
-from .ucri1 import predecessor_marks
-from .unparsed.recorder_damage import blamed
+from .ucri1 import ucri1_members
+from .unparsed.recorder_damage import with_recorder_damage
 
 DATA: Path = ("payload", "data")
 _PAYLOAD_NAMES = {*PAYLOAD_IDS, "contentType", "data"}
@@ -44,8 +44,8 @@ class Message:
     """What its own value is checked against."""
     alternatives: tuple[SchemaId, ...] = ()
     chosen_by: str = "detection"
-    likeness: Likeness = Likeness.CLEAR
-    evidence: tuple[Names, ...] = ()
+    confidence: Confidence = Confidence.CLEAR
+    evidence: tuple[NamePath, ...] = ()
     """The members that only an older version declares."""
     release: SchemaId | None = None
     """Set if the types of its values chose a draft of this schema."""
@@ -115,40 +115,44 @@ class Message:
 def identify(document: Document, context: Context) -> Message:
     """What a document is, and how much it looks like that. Its place plays no part here."""
     if document.problem:
-        return Message(blamed(document), context, likeness=_likeness_of_broken(document, context))
+        return Message(
+            with_recorder_damage(document),
+            context,
+            confidence=_confidence_in_broken(document, context),
+        )
     if message := _identify_value(document, context):
         return _unwrapped(message) if message.schema == RECEIVE_REPLY else message
     is_serialised_twice = type(document.value) is str and _is_clear_message(document, context)
-    likeness = Likeness.CLEAR if is_serialised_twice else Likeness.NONE
-    return Message(document, context, likeness=likeness)
+    confidence = Confidence.CLEAR if is_serialised_twice else Confidence.NONE
+    return Message(document, context, confidence=confidence)
 
 
 def as_asked(message: Message) -> Message:
     """JSON that resembles no message is checked against the schema that --schema names."""
     document, fixed = message.document, message.context.fixed
-    if message.schema or not fixed or document.problem or is_predecessor(message):
+    if message.schema or not fixed or document.problem or is_ucri1(message):
         return message
-    return replace(_as_schema(document, message.context, fixed), likeness=message.likeness)
+    return replace(_as_schema(document, message.context, fixed), confidence=message.confidence)
 
 
-def is_predecessor(message: Message) -> bool:
-    return not message.schema and bool(predecessor_marks(message.value))
+def is_ucri1(message: Message) -> bool:
+    return not message.schema and bool(ucri1_members(message.value))
 
 
-def _likeness_of_broken(document: Document, context: Context) -> Likeness:
+def _confidence_in_broken(document: Document, context: Context) -> Confidence:
     assert document.problem
     is_damaged_capture = document.problem.kind in ("capture", "missing", "unreadable")
     if document.role or (is_damaged_capture and document.place is Place.GIVEN):
-        return Likeness.CLEAR
+        return Confidence.CLEAR
     raw = document.text.raw
-    has_our_names = text_resembles(raw, context.catalog) or context.marks.show_a_message(raw)
-    return Likeness.CLEAR if has_our_names else Likeness.NONE
+    has_our_names = text_resembles(raw, context.catalog) or context.name_scanner.show_a_message(raw)
+    return Confidence.CLEAR if has_our_names else Confidence.NONE
 
 
 def _is_clear_message(string: Document, context: Context) -> bool:
     """Whether the content of a JSON string is clearly a message."""
     content = string.unquote()
-    return type(content.value) is dict and identify(content, context).likeness is Likeness.CLEAR
+    return type(content.value) is dict and identify(content, context).confidence is Confidence.CLEAR
 
 
 def identify_again(message: Message, repaired: Document) -> Message:
@@ -167,9 +171,9 @@ def is_list_of_messages(document: Document, context: Context) -> bool:
 
 def may_be_wrapper(message: Message) -> bool:
     """Whether this may be other JSON with a message inside, and a few of our names beside it."""
-    value, is_sure = message.value, message.likeness is Likeness.CLEAR
+    value, is_sure = message.value, message.confidence is Confidence.CLEAR
     if not message.schema or message.is_envelope:
-        return not is_sure and not is_predecessor(message)
+        return not is_sure and not is_ucri1(message)
     if message.document.role or type(value) is not dict:
         return False
     members = message.shape.members
@@ -187,7 +191,7 @@ def _is_surely_receive_reply(message: Message) -> bool:
     A list named "messages" is not enough, since test data and a client's log may have one too.
     """
     items = (item.value for item in message.items if type(item.value) is dict)
-    if not any(envelope_kind(respelt(item)) == RECEIVED for item in items):
+    if not any(envelope_kind(with_standard_names(item)) == RECEIVED for item in items):
         return False
     names = set(message.value)
     stands_alone = len(names) == 1 and message.document.place is Place.GIVEN
@@ -210,10 +214,12 @@ def _identify_value(document: Document, context: Context) -> Message | None:
     if type(value) is not dict:
         return None
     if is_envelope(value):
-        envelope = _as_schema(document, context, envelope_kind(respelt(value)))
-        envelope.likeness = Likeness.CLEAR if is_surely_envelope(value) else Likeness.COMMON_NAMES
+        envelope = _as_schema(document, context, envelope_kind(with_standard_names(value)))
+        envelope.confidence = (
+            Confidence.CLEAR if is_surely_envelope(value) else Confidence.COMMON_NAMES
+        )
         return envelope
-    if (listed := respelt(value).get("messages")) and _lists_an_envelope(listed):
+    if (listed := with_standard_names(value).get("messages")) and _lists_an_envelope(listed):
         return _as_schema(document, context, RECEIVE_REPLY)
     return _by_names(document, context)
 
@@ -242,16 +248,18 @@ def _by_names(document: Document, context: Context) -> Message | None:
     if not (found := within or context.any_detector.detect(value)):
         return None
     catalog = context.catalog
-    if predecessor_marks(value) and catalog.is_built_in(fixed or found.schema):
+    if ucri1_members(value) and catalog.is_built_in(fixed or found.schema):
         return None
     # Names that any program might use are enough for the app that was asked for.
     was_named = not context.named_schemas.isdisjoint((found.schema, *found.alternatives))
     versions = [catalog.shape(version) for version in catalog.versions(found.schema)]
-    likeness = Likeness.CLEAR if was_named or is_clear(value, versions) else Likeness.COMMON_NAMES
+    confidence = (
+        Confidence.CLEAR if was_named or is_clear(value, versions) else Confidence.COMMON_NAMES
+    )
     if fixed and (found.schema.app != TRANSPORT or context.fixed_names.issuperset(value)):
         found = Detection(fixed)
     message = _as_schema(document, context, found.schema)
-    message.likeness, message.evidence = likeness, found.evidence
+    message.confidence, message.evidence = confidence, found.evidence
     message.ruled_out = not (within or fixed)
     if not message.release:
         message.alternatives = found.alternatives
@@ -272,14 +280,14 @@ def _as_envelope(document: Document, context: Context, kind: SchemaId) -> Messag
     outer = spelling(document.value, "payload")
     if type(written := member(document.value, outer)) is not dict:
         return envelope
-    payload = written if written.keys() >= _PAYLOAD_NAMES else respelt(written)
+    payload = written if written.keys() >= _PAYLOAD_NAMES else with_standard_names(written)
     named = envelope.named = context.named_by(payload)
     schema = named and context.allowed_as(named)
     envelope.ruled_out = bool(named and not schema)
     data, way = payload.get("data"), (outer, spelling(written, "data"))
     if payload.get("contentType") != "application/jose" and type(data) in (str, dict):
         inner = document.unquote(*way) if type(data) is str else document.child(*way)
-        inner, schema = blamed(inner, is_payload=True), schema or named
+        inner, schema = with_recorder_damage(inner, is_payload=True), schema or named
         envelope.payload = _as_schema(inner, context, schema) if schema else Message(inner, context)
         envelope.payload.prefix = way
     return envelope

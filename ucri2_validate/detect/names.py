@@ -36,7 +36,7 @@ def is_distinctive(name: str) -> bool:
     return is_rare and name not in _WIDESPREAD
 
 
-def is_telling(name: str) -> bool:
+def is_specific(name: str) -> bool:
     return is_distinctive(name) or name in _WIDESPREAD
 
 
@@ -53,23 +53,23 @@ def resembles(names: set[str], versions: list[Shape]) -> bool:
     # A name that is merely similar counts only in an object that is mostly known.
     typos = {meant for written, meant in slips.items() if plain(written) != plain(meant)}
     trusted = known if unknown <= len(known) else known - (typos - names)
-    if not unknown and any(map(is_telling, known)):
+    if not unknown and any(map(is_specific, known)):
         return True
     for shape in versions:
         present = known.intersection(shape.required)
-        if any(map(is_telling, present & trusted)):
+        if any(map(is_specific, present & trusted)):
             return True
         is_complete = bool(known) and len(present) == len(shape.required)
         if is_complete and (unknown < len(known) or (unknown == 1 and not slips)):
             return True
-        lacks_a_rare_name = any(map(is_telling, shape.required))
+        lacks_a_rare_name = any(map(is_specific, shape.required))
         has_substance = len(known) >= 2 or (lacks_a_rare_name and known & {*shape.nested_members})
         if not unknown and has_substance and present and len(present) * 2 >= len(shape.required):
             return True
     return False
 
 
-def respelt(value: Any) -> Any:
+def with_standard_names(value: Any) -> Any:
     """An object with the names of an envelope or a reply as the standard spells them."""
     if type(value) is not dict or len(value) > _MOST_RESPELT or _are_spelt_right(tuple(value)):
         return value
@@ -97,8 +97,10 @@ def is_envelope(value: Any) -> bool:
 
 
 def _respelt_envelope(value: dict[str, Any]) -> Any:
-    value = respelt(value)
-    return value | {"payload": respelt(value["payload"])} if "payload" in value else value
+    value = with_standard_names(value)
+    return (
+        value | {"payload": with_standard_names(value["payload"])} if "payload" in value else value
+    )
 
 
 def _has_envelope_names(value: dict[str, Any]) -> bool:

@@ -24,7 +24,7 @@ from ..core.model import (
 from ..core.options import MAX_FINDINGS, Options
 from ..core.pointers import pointer
 from ..core.reasons import Unchecked
-from ..core.redaction import Names
+from ..core.redaction import Pseudonymiser
 from ..core.sentences import REDACTED, Renderer, say
 from ..core.timestamps import utc_timestamp
 from ..detect.identify import DATA, Message
@@ -82,7 +82,7 @@ class ResultBuilder:
         self,
         source: str,
         verdict: Verdict,
-        names: Names,
+        names: Pseudonymiser,
         around: tuple[str, ...] = (),
         repeats: Repeats | None = None,
     ) -> Result:
@@ -125,7 +125,7 @@ class ResultBuilder:
         source: str,
         verdict: Verdict,
         faults: list[_Found],
-        names: Names,
+        names: Pseudonymiser,
         repeats: Repeats | None,
     ) -> list[Finding]:
         """Those that are built in full come first, in the order of the file."""
@@ -153,7 +153,9 @@ class ResultBuilder:
         is_fixable = fault.repair is not None and not fault.withheld
         return self, fault.rule, fault.cause and fault.cause.id, pointer_from, is_fixable, blamed
 
-    def _blame(self, verdict: Verdict, holder: Message, fault: Fault, names: Names) -> Blame:
+    def _blame(
+        self, verdict: Verdict, holder: Message, fault: Fault, names: Pseudonymiser
+    ) -> Blame:
         found = blame(verdict, holder, fault, is_error=self.is_error(fault.rule))
         return found._replace(party=names.party(found.party))
 

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 
-from ..core.credentials import Stretch, find_credentials, starred
+from ..core.credentials import OffsetPair, find_credentials, starred
 from ..core.model import Excerpt, Span
 from ..read.text.locating import Range
 from ..read.text.text import FileText, Text
@@ -48,7 +48,7 @@ def _extent(body: Text, piece: FileText) -> Range:
     return Range(start if first is piece else 0, end if last is piece else len(piece.characters))
 
 
-def _on_line(spans: list[Span], line: int, column: int, length: int) -> Iterator[Stretch]:
+def _on_line(spans: list[Span], line: int, column: int, length: int) -> Iterator[OffsetPair]:
     """What the spans cover of some characters of a line, counted from the first of those."""
     passed = bisect_left(spans, (line, column), key=lambda span: (span.end_line, span.end_column))
     for index in range(passed, len(spans)):

@@ -6,9 +6,9 @@ from ..check.verdict import Verdict
 from ..core import layers
 from ..core.pointers import member, value_at, walk
 from ..core.sentences import Sentence, say
-from ..detect.confidence import Likeness
+from ..detect.confidence import Confidence
 from ..detect.identify import Message
-from ..detect.names import respelt
+from ..detect.names import with_standard_names
 from ..rules.base import Fault
 from ..rules.hints.causes import REFERENCE_METADATA
 from ..rules.message.types import WRONG_TYPE
@@ -56,9 +56,9 @@ def withhold_repairs(
 def _obstacle(message: Message, around: tuple[str, ...]) -> Sentence | None:
     if read_as := around + message.document.layers:
         return _CAPTURES.get(read_as[0], _INSIDE)
-    if message.likeness is not Likeness.CLEAR:
+    if message.confidence is not Confidence.CLEAR:
         return say("this may be another program's JSON; name the app with --schema to repair it")
-    if message.is_envelope and member(respelt(message.value), "signature"):
+    if message.is_envelope and member(with_standard_names(message.value), "signature"):
         return say("a change would break the envelope's signature")
     if message.context.options.expect_invalid:
         return say("the message is meant to be invalid")

@@ -86,7 +86,7 @@ class Account:
     @property
     def foreign(self) -> int:
         """What was looked at and is not UCRI2."""
-        kinds = (Skip.NOT_UCRI2, Skip.NO_JSON, Skip.PREDECESSOR, Skip.MENTION)
+        kinds = (Skip.NOT_UCRI2, Skip.NO_JSON, Skip.UCRI1, Skip.MENTION)
         return sum(self.skipped[kind] for kind in kinds)
 
     @property
@@ -124,7 +124,7 @@ class Account:
         skipped = self.skipped
         others = {
             N_("{number} with UCRI2's names outside JSON"): skipped[Skip.MENTION],
-            N_("{number} of UCRI 1"): skipped[Skip.PREDECESSOR],
+            N_("{number} of UCRI 1"): skipped[Skip.UCRI1],
             N_("{number} skipped as not UCRI2"): skipped[Skip.NOT_UCRI2] + skipped[Skip.NO_JSON],
             N_("{number} excluded"): skipped[Skip.EXCLUDED],
             N_("{number} unreadable"): self.unreadable,

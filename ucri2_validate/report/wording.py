@@ -36,7 +36,7 @@ def has_fault(conversation: Conversation) -> bool:
     return bool(conversation.findings or conversation.refused or has_failed_delivery)
 
 
-def likeness(conversation: Conversation) -> Hashable:
+def grouping_key(conversation: Conversation) -> Hashable:
     """The same for conversations in which the same parties fail in the same way."""
     course = dict.fromkeys(
         (step.message, step.outcome, step.delivery, index in conversation.refused)

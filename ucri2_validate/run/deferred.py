@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from ..check.verdict import Verdict
 from ..core.reasons import Skip
-from ..detect.confidence import Likeness
+from ..detect.confidence import Confidence
 from ..fast.fast_path import CleanBlock, CleanDocument
 from ..read.files.reader import FileReader
 from ..search.policy import FileFacts, counts_in, reason_to_skip
@@ -15,7 +15,9 @@ _MOST_DOUBTFUL = 1000
 """Further doubtful values are skipped. Whether the run fails is decided by those that wait."""
 
 
-def settled(outcomes: Iterable[Outcome], facts: FileFacts, reader: FileReader) -> Iterator[Outcome]:
+def resolve_deferred(
+    outcomes: Iterable[Outcome], facts: FileFacts, reader: FileReader
+) -> Iterator[Outcome]:
     """The outcomes, with a skip for each that turns out not to count.
 
     In a small file all that follows a doubtful value waits behind it, which keeps the order. A
@@ -36,7 +38,7 @@ def settled(outcomes: Iterable[Outcome], facts: FileFacts, reader: FileReader) -
             doubtful += _is_doubtful(outcome)
         else:
             yield decided
-    facts.hangs_together |= any(_decided(outcome, facts) is None for outcome in queue)
+    facts.has_cross_line_state |= any(_decided(outcome, facts) is None for outcome in queue)
     yield from _at_the_end(queue, facts)
 
 
@@ -60,7 +62,7 @@ def _at_the_end(queue: Iterable[Outcome], facts: FileFacts) -> Iterator[Outcome]
 def _is_doubtful(outcome: Outcome) -> bool:
     if not isinstance(outcome, Verdict):
         return False
-    return outcome.message.likeness is not Likeness.CLEAR and bool(outcome.faults)
+    return outcome.message.confidence is not Confidence.CLEAR and bool(outcome.faults)
 
 
 def _decided(outcome: Outcome, facts: FileFacts, *, has_ended: bool = False) -> "Outcome | None":

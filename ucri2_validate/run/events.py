@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..check.verdict import Verdict
 from ..core.model import CleanEnvelopes, CleanLines, Envelope, Match, Result, SchemaId
 from ..core.reasons import Unchecked
-from ..core.redaction import Names
+from ..core.redaction import Pseudonymiser
 from ..core.sentences import Sentence
 from ..detect.identify import Message, identify
 from ..fast.fast_path import Clean, CleanBlock, CleanDocument
@@ -32,7 +32,7 @@ AddTurn = Callable[[Turn, ResultBuilder], None]
 class EventMaker:
     def __init__(
         self,
-        names: Names,
+        names: Pseudonymiser,
         add_turn: AddTurn | None = None,
         ledger: "Ledger | None" = None,
         tally: "Tally | None" = None,

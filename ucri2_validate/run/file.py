@@ -12,9 +12,9 @@ from ..read.files.reader import FileReader, Item
 from ..read.files.sources import Source
 from ..read.http.exchanges import Endpoint, Exchange
 from ..read.text.document import Document, Place
-from ..search.policy import FileFacts, Treatment, is_template, treatment
-from ..search.search import Exchanged, Search, Sighting
-from .deferred import settled
+from ..search.policy import Action, FileFacts, action_for, is_template
+from ..search.search import ExchangeHits, Search, SearchHit
+from .deferred import resolve_deferred
 from .outcomes import Outcome
 from .setup import Stages
 
@@ -45,12 +45,12 @@ class FileCheck:
 
     def outcomes(self) -> Iterator[Outcome]:
         is_silent = True
-        for outcome in settled(self._loop(self._reader), self.facts, self._reader):
+        for outcome in resolve_deferred(self._loop(self._reader), self.facts, self._reader):
             is_silent = False
             yield outcome
         if is_silent and (text := self._reader.if_nothing_is_found):
-            self.facts.hangs_together = True
-            yield from settled(self._loop([text]), self.facts, self._reader)
+            self.facts.has_cross_line_state = True
+            yield from resolve_deferred(self._loop([text]), self.facts, self._reader)
 
     def _loop(self, items: Iterable[Item]) -> Iterator[Outcome]:
         for item in items:
@@ -59,7 +59,7 @@ class FileCheck:
                     yield from self._verdicts(self._search.find(part))
                 else:
                     yield part
-        self.facts.hangs_together |= self._search.is_waiting
+        self.facts.has_cross_line_state |= self._search.is_waiting
         yield from self._verdicts(self._search.close())
         yield from (verdict for _, verdict in self.late_verdicts())
 
@@ -83,27 +83,27 @@ class FileCheck:
         )
         if not all(isinstance(found, Skip) for found in beside):
             return None
-        [exchanged] = self._search.find(calls[0]._replace(reply_file=reply_file))
-        assert isinstance(exchanged, Exchanged)
-        sent = {id(message) for message in exchanged.sent}
+        [found_in] = self._search.find(calls[0]._replace(reply_file=reply_file))
+        assert isinstance(found_in, ExchangeHits)
+        sent = {id(message) for message in found_in.sent}
         return [
             (isinstance(outcome, Verdict) and id(outcome.message) in sent, outcome)
-            for outcome in self._exchanged(exchanged)
+            for outcome in self._exchange_verdicts(found_in)
         ]
 
-    def _verdicts(self, sightings: Iterable[Sighting]) -> Iterator[Verdict | Skip]:
-        for sighting in sightings:
-            if isinstance(sighting, Skip):
-                yield sighting
-            elif isinstance(sighting, Exchanged):
-                yield from self._exchanged(sighting)
-            elif sighting.is_frame:
-                yield from self._exchanged(Exchanged(_SAVED_ALONE, [], [sighting]))
+    def _verdicts(self, hits: Iterable[SearchHit]) -> Iterator[Verdict | Skip]:
+        for hit in hits:
+            if isinstance(hit, Skip):
+                yield hit
+            elif isinstance(hit, ExchangeHits):
+                yield from self._exchange_verdicts(hit)
+            elif hit.is_frame:
+                yield from self._exchange_verdicts(ExchangeHits(_SAVED_ALONE, [], [hit]))
             else:
-                outcome = self._verdict(sighting, None)
+                outcome = self._verdict(hit, None)
                 if isinstance(outcome, Verdict):
                     outcome = with_replies_marked(outcome)
-                is_logged = sighting.document.place is not Place.GIVEN
+                is_logged = hit.document.place is not Place.GIVEN
                 if is_logged and isinstance(outcome, Verdict) and outcome.ucri_code:
                     self._traffic.note_alone(outcome)
                 yield outcome
@@ -115,7 +115,7 @@ class FileCheck:
         verdict = self._stages.checker.check(message)
         if not verdict.faults:
             return verdict
-        if treatment(message) is Treatment.COUNT_IF_CLEAN:
+        if action_for(message) is Action.COUNT_IF_CLEAN:
             return Skip.NOT_UCRI2
         # A request without a reply may never have been sent, as in a client's saved collection.
         is_stored = message.document.place is not Place.GIVEN or bool(call and call.url)
@@ -123,17 +123,17 @@ class FileCheck:
         faulty = ((holder, fault.path) for holder, fault in verdict.faults)
         return Skip.TEMPLATE if is_stored and not was_answered and is_template(faulty) else verdict
 
-    def _exchanged(self, exchanged: Exchanged) -> Iterator[Verdict | Skip]:
-        self.facts.hangs_together = True  # An exchange is compared with earlier ones.
-        call, bodies = exchanged.exchange, (exchanged.sent, exchanged.answered)
+    def _exchange_verdicts(self, found_in: ExchangeHits) -> Iterator[Verdict | Skip]:
+        self.facts.has_cross_line_state = True  # An exchange is compared with earlier ones.
+        call, bodies = found_in.exchange, (found_in.sent, found_in.answered)
         sent: list[Verdict] = []
         answered: list[Verdict] = []
-        for sightings, verdicts in zip(bodies, (sent, answered), strict=True):
-            for sighting in sightings:
-                if not isinstance(sighting, Message):
-                    yield from self._verdicts([sighting])
+        for hits, verdicts in zip(bodies, (sent, answered), strict=True):
+            for hit in hits:
+                if not isinstance(hit, Message):
+                    yield from self._verdicts([hit])
                     continue
-                for outcome in (self._verdict(m, call) for m in (sighting, *sighting.items)):
+                for outcome in (self._verdict(m, call) for m in (hit, *hit.items)):
                     if isinstance(outcome, Skip):
                         yield outcome
                     else:

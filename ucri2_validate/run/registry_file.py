@@ -21,7 +21,7 @@ from ..read.records.lines import Lines
 from ..read.text.document import Document, Place
 from ..read.text.syntax_errors import ReadProblem
 from ..registry.participants import Participant, Registry
-from ..search.search import Exchanged, Search, Sighting
+from ..search.search import ExchangeHits, Search, SearchHit
 
 _REGISTRY, _PARTICIPANT = transport_body("registry"), transport_body("participant")
 _LIST = "commParticipants"
@@ -127,9 +127,9 @@ class RegistryFile:
             self._damage = self._damage or _words(item.problem)
         yield from self._among(search.find(item))
 
-    def _among(self, sightings: Iterable[Sighting]) -> Iterator[tuple[Document, SchemaId]]:
-        for found in sightings:
-            if isinstance(found, Exchanged):
+    def _among(self, hits: Iterable[SearchHit]) -> Iterator[tuple[Document, SchemaId]]:
+        for found in hits:
+            if isinstance(found, ExchangeHits):
                 if found.exchange.endpoint.name == "registry":
                     self._failed_request = _what_went_wrong(found.exchange)
                 yield from self._among(found.answered)

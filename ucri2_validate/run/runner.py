@@ -9,7 +9,7 @@ from ..check.verdict import Verdict
 from ..core.model import Event, Result, Skipped, Unreadable
 from ..core.options import Options
 from ..core.reasons import Skip
-from ..core.redaction import Names
+from ..core.redaction import Pseudonymiser
 from ..detect.identify import Message
 from ..findings.builder import Detail
 from ..read.files.sources import Found
@@ -51,7 +51,7 @@ class Runner:
             from ..findings.baseline import Ledger
 
             ledger = Ledger(options.baseline, self._baseline)
-        names, tally, deliveries = Names(options), None, None
+        names, tally, deliveries = Pseudonymiser(options), None, None
         if options.conformance:
             from ..check.delivery import Deliveries
             from ..conformance.counter import Tally

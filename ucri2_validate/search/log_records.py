@@ -8,7 +8,7 @@ from typing import Any
 from ..core.model import Path
 from ..core.pointers import member
 from ..core.sentences import say
-from ..detect.unparsed.name_scan import Marks
+from ..detect.unparsed.name_scan import NameScanner
 from ..read.text.derived import value_text
 from ..read.text.document import Document
 from ..read.text.syntax_errors import ReadProblem
@@ -80,16 +80,16 @@ _VIEW = ReadProblem(
 _MOST_FIELDS = 2000
 
 
-def fields_of_a_message(value: Any, marks: Marks) -> frozenset[str]:
+def fields_of_a_message(value: Any, name_scanner: NameScanner) -> frozenset[str]:
     """The names in an object's fields, also between dots, if they are those of a whole message."""
     if type(value) is not dict or len(value) > _MOST_FIELDS:
         return frozenset()
-    return _whole(tuple(value), marks)
+    return _whole(tuple(value), name_scanner)
 
 
 @lru_cache(maxsize=256)
-def _whole(names: tuple[str, ...], marks: Marks) -> frozenset[str]:
-    return marks.message_among({step.lower() for name in names for step in _steps(name)})
+def _whole(names: tuple[str, ...], name_scanner: NameScanner) -> frozenset[str]:
+    return name_scanner.message_among({step.lower() for name in names for step in _steps(name)})
 
 
 def _steps(name: str) -> list[str]:

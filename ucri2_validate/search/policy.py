@@ -11,15 +11,15 @@ from enum import Enum, auto
 from ..core.model import Path
 from ..core.pointers import value_at
 from ..core.reasons import Skip
-from ..detect.confidence import Likeness, has_placeholder
-from ..detect.identify import Message, is_predecessor
+from ..detect.confidence import Confidence, has_placeholder
+from ..detect.identify import Message, is_ucri1
 from ..read.files.own_reports import begins_like_a_report
 from ..read.files.sources import Source
 from ..read.text.document import Document, Place
 from .log_records import is_log_record
 
 
-class Treatment(Enum):
+class Action(Enum):
     CHECK = auto()
     """What resembles no message gets unknown-message, or invalid-json if it is broken."""
     COUNT_IF_CLEAN = auto()
@@ -27,20 +27,20 @@ class Treatment(Enum):
 
 
 _TABLE = {
-    Likeness.CLEAR: {
-        Place.GIVEN: Treatment.CHECK,
-        Place.AMONG_OTHERS: Treatment.CHECK,
-        Place.NESTED: Treatment.CHECK,
+    Confidence.CLEAR: {
+        Place.GIVEN: Action.CHECK,
+        Place.AMONG_OTHERS: Action.CHECK,
+        Place.NESTED: Action.CHECK,
     },
-    Likeness.COMMON_NAMES: {
-        Place.GIVEN: Treatment.CHECK,
-        Place.AMONG_OTHERS: Treatment.COUNT_IF_CLEAN,
-        Place.NESTED: Treatment.SKIP,
+    Confidence.COMMON_NAMES: {
+        Place.GIVEN: Action.CHECK,
+        Place.AMONG_OTHERS: Action.COUNT_IF_CLEAN,
+        Place.NESTED: Action.SKIP,
     },
-    Likeness.NONE: {
-        Place.GIVEN: Treatment.CHECK,
-        Place.AMONG_OTHERS: Treatment.SKIP,
-        Place.NESTED: Treatment.SKIP,
+    Confidence.NONE: {
+        Place.GIVEN: Action.CHECK,
+        Place.AMONG_OTHERS: Action.SKIP,
+        Place.NESTED: Action.SKIP,
     },
 }
 
@@ -52,20 +52,20 @@ def place_of(message: Message) -> Place:
     return Place.AMONG_OTHERS if is_skipping else place
 
 
-def treatment(message: Message) -> Treatment:
+def action_for(message: Message) -> Action:
     document = message.document
     if problem := document.problem:
         # What is over a size limit could not be looked at. A broken record may be a message that
         # has lost its names, which `counts_in` decides once the rest of the file is known.
         if problem.kind == "limit" or document.place is Place.GIVEN:
-            return Treatment.CHECK
+            return Action.CHECK
     elif document.value == [] and not message.schema:
-        return Treatment.SKIP  # It is a list of no messages.
-    return _TABLE[message.likeness][place_of(message)]
+        return Action.SKIP  # It is a list of no messages.
+    return _TABLE[message.confidence][place_of(message)]
 
 
 def reason_to_skip(message: Message) -> Skip:
-    return Skip.PREDECESSOR if is_predecessor(message) else Skip.NOT_UCRI2
+    return Skip.UCRI1 if is_ucri1(message) else Skip.NOT_UCRI2
 
 
 def is_template(faulty: Iterable[tuple[Message, Path]]) -> bool:
@@ -99,7 +99,7 @@ class FileFacts:
 
     is_log: bool = False
     has_messages: bool = False
-    hangs_together: bool = False
+    has_cross_line_state: bool = False
     """Whether what comes of some lines may depend on lines far before or after them."""
 
     def add(self, other: "FileFacts") -> None:

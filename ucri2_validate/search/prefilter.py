@@ -19,7 +19,7 @@ _NEED_A_LOOK = frozenset({"destination", "log", "MESSAGE", "$type", "_typeTag"})
 _REMEMBERED = 1024
 
 
-class Dismissal:
+class ForeignJsonPrefilter:
     def __init__(self, context: Context, nested: "NestedReader") -> None:
         self._context, self._nested = context, nested
         self._are_foreign = lru_cache(_REMEMBERED)(self._fit_no_message)
@@ -50,9 +50,9 @@ class Dismissal:
     def _fit_no_message(self, names: tuple[str, ...]) -> bool:
         context, sample = self._context, dict.fromkeys(names)
         spelt = {*names, *map(plain, names)}
-        if spelt & (context.telling_names | _NEED_A_LOOK):
+        if spelt & (context.specific_names | _NEED_A_LOOK):
             return False
-        if log_records.fields_of_a_message(sample, context.marks):
+        if log_records.fields_of_a_message(sample, context.name_scanner):
             return False
         own = dict.fromkeys(sample.keys() - log_records.logger_fields(sample, is_nested=True))
         detectors = (context.detector, context.any_detector)

@@ -8,22 +8,22 @@ from ..core.model import Path
 from ..core.reasons import Skip
 from ..core.sentences import say
 from ..core.spelling import plain
-from ..detect.confidence import Likeness
+from ..detect.confidence import Confidence
 from ..detect.context import Context
 from ..detect.identify import Message, as_asked, identify, is_list_of_messages, may_be_wrapper
-from ..detect.unparsed.recorder_damage import blamed
+from ..detect.unparsed.recorder_damage import with_recorder_damage
 from ..read.http.exchanges import Exchange
 from ..read.http.har import is_har, read_har
 from ..read.text.derived import value_text
 from ..read.text.document import Document, Place
 from ..read.text.syntax_errors import ReadProblem
 from . import log_records
-from .policy import Treatment, place_of, reason_to_skip, treatment
+from .policy import Action, action_for, place_of, reason_to_skip
 
 if TYPE_CHECKING:
-    from ..detect.unparsed.name_scan import Mark
+    from ..detect.unparsed.name_scan import NameMatch
     from ..read.logs.nesting import NestedReader
-    from .prefilter import Dismissal
+    from .prefilter import ForeignJsonPrefilter
 
 _HOLDERS = (dict, list, str)
 """The values in which a message may stand."""
@@ -39,15 +39,15 @@ _PACKED = ReadProblem(
 )
 
 
-class Exchanged(NamedTuple):
+class ExchangeHits(NamedTuple):
     """An exchange, with what was found in its two bodies."""
 
     exchange: Exchange
-    sent: list["Sighting"]
-    answered: list["Sighting"]
+    sent: list["SearchHit"]
+    answered: list["SearchHit"]
 
 
-Sighting = Message | Exchanged | Skip
+SearchHit = Message | ExchangeHits | Skip
 
 
 class Search:
@@ -66,12 +66,12 @@ class Search:
         return NestedReader(self._max_size, skims=self._context.takes_shortcuts)
 
     @lazy
-    def _dismissal(self) -> "Dismissal":
-        from .prefilter import Dismissal
+    def _prefilter(self) -> "ForeignJsonPrefilter":
+        from .prefilter import ForeignJsonPrefilter
 
-        return Dismissal(self._context, self._nested)
+        return ForeignJsonPrefilter(self._context, self._nested)
 
-    def find(self, item: Document | Exchange) -> Iterator[Sighting]:
+    def find(self, item: Document | Exchange) -> Iterator[SearchHit]:
         if isinstance(item, Exchange):
             yield self._exchange(item)
         elif item.problem:
@@ -92,56 +92,56 @@ class Search:
         """Whether the last record has begun something that the next may go on with."""
         return "_nested" in vars(self) and self._nested.is_waiting
 
-    def close(self) -> Iterator[Sighting]:
+    def close(self) -> Iterator[SearchHit]:
         """Gives what the file's last records have begun and not ended."""
         if "_nested" in vars(self):
             yield from self._in_strings(self._nested.close())
 
     def _is_certainly_foreign(self, document: Document) -> bool:
         # With --schema, even JSON that resembles nothing may be checked.
-        may_dismiss = self._context.takes_shortcuts and not self._context.options.schema
+        may_skip = self._context.takes_shortcuts and not self._context.options.schema
         is_among_others = document.place is not Place.GIVEN and not document.role
-        return may_dismiss and is_among_others and self._dismissal.is_foreign(document)
+        return may_skip and is_among_others and self._prefilter.is_foreign(document)
 
-    def _broken(self, document: Document, problem: ReadProblem) -> Iterator[Sighting]:
+    def _broken(self, document: Document, problem: ReadProblem) -> Iterator[SearchHit]:
         text = document.text
         if problem.kind != "leftover":
             message = identify(document, self._context)
             if self._is_log and text.raw:
-                message.document = blamed(message.document, is_in_log=True)
-            if message.likeness is not Likeness.CLEAR and place_of(message) is not Place.GIVEN:
-                yield from self._mention(self._context.marks.find(text.raw))
-            yield _by_the_table(message)
-        elif (mark := self._context.marks.find(text.raw)) and mark.is_message:
-            problem = _PACKED if mark.is_packed else problem
-            problem = problem.at(text.widths.inner(mark.start), text.widths.inner(mark.end))
+                message.document = with_recorder_damage(message.document, is_in_log=True)
+            if message.confidence is not Confidence.CLEAR and place_of(message) is not Place.GIVEN:
+                yield from self._mention(self._context.name_scanner.find(text.raw))
+            yield _by_policy(message)
+        elif (match := self._context.name_scanner.find(text.raw)) and match.is_message:
+            problem = _PACKED if match.is_packed else problem
+            problem = problem.at(text.widths.inner(match.start), text.widths.inner(match.end))
             yield Message(document._replace(problem=problem), self._context)
         else:
-            yield from self._mention(mark)
+            yield from self._mention(match)
 
-    def _mention(self, mark: "Mark | None") -> Iterator[Sighting]:
-        if mark and not self._has_mentioned:
+    def _mention(self, match: "NameMatch | None") -> Iterator[SearchHit]:
+        if match and not self._has_mentioned:
             self._has_mentioned = True
             yield Skip.MENTION
 
-    def _value(self, document: Document) -> Iterator[Sighting]:
+    def _value(self, document: Document) -> Iterator[SearchHit]:
         message = self._identify(document)
         if (stored := self._stored(message)) is not None:
             yield from stored
             return
         if not may_be_wrapper(message) or self._is_judged_as_it_is(message):
-            yield _by_the_table(message)
+            yield _by_policy(message)
             return
         is_a_part = self._nested.is_waiting
         inside = list(self._inside(document, message))
         yield from inside
-        if is_a_part or not all(isinstance(sighting, Skip) for sighting in inside):
+        if is_a_part or not all(isinstance(hit, Skip) for hit in inside):
             return
         if not log_records.is_log_record(document.value):
-            yield _by_the_table(message)
+            yield _by_policy(message)
         elif not self._nested.is_waiting:
             # A log record that merely carries an id such as sharedIncidentId is not a message.
-            yield _by_the_table(Message(document, self._context, likeness=Likeness.NONE))
+            yield _by_policy(Message(document, self._context, confidence=Confidence.NONE))
 
     def _extracted_fields(self, message: Message) -> frozenset[str]:
         """The names of a message in an object that may be a log store's record of it."""
@@ -149,9 +149,9 @@ class Search:
         is_asked_for = document.place is Place.GIVEN and self._context.fixed and not self._is_log
         if document.role or is_asked_for:
             return frozenset()
-        return log_records.fields_of_a_message(document.value, self._context.marks)
+        return log_records.fields_of_a_message(document.value, self._context.name_scanner)
 
-    def _stored(self, message: Message) -> list[Sighting] | None:
+    def _stored(self, message: Message) -> list[SearchHit] | None:
         """What a log store's record of a message comes to. None if this is no such record."""
         if not (fields := self._extracted_fields(message)):
             return None
@@ -182,11 +182,11 @@ class Search:
         if added and not self._context.fixed:
             own = {name: value for name, value in document.value.items() if name not in added}
             message = identify(document._replace(value=own, place=Place.NESTED), self._context)
-            if message.likeness is Likeness.CLEAR and not may_be_wrapper(message):
+            if message.confidence is Confidence.CLEAR and not may_be_wrapper(message):
                 return message
         return identify(document, self._context)
 
-    def _inside(self, document: Document, outer: Message) -> Iterator[Sighting]:
+    def _inside(self, document: Document, outer: Message) -> Iterator[SearchHit]:
         """Looks at each object and string below a value. `outer` is what that value may be."""
         text = document.text
         pending: list[tuple[Path, Any, bool]] = [(document.path, document.value, False)]
@@ -218,22 +218,24 @@ class Search:
                     pending += [((*path, name), value[name], in_record) for name in names]
 
     def _is_view_in_record(self, part: Document) -> bool:
-        fields = log_records.fields_of_a_message(part.value, self._context.marks)
+        fields = log_records.fields_of_a_message(part.value, self._context.name_scanner)
         return (
             part.path[-1] == "fields" and bool(fields) and log_records.is_view(part.value, fields)
         )
 
-    def _object(self, part: Document, in_record: bool) -> list[Sighting]:
+    def _object(self, part: Document, in_record: bool) -> list[SearchHit]:
         """The messages that a nested object is or holds. Empty if the search must go on in it."""
         if is_har(part.value):
             return list(self.find(part))
-        is_foreign = self._context.telling_names.isdisjoint(map(plain, part.value))
-        if is_foreign and not log_records.fields_of_a_message(part.value, self._context.marks):
+        is_foreign = self._context.specific_names.isdisjoint(map(plain, part.value))
+        if is_foreign and not log_records.fields_of_a_message(
+            part.value, self._context.name_scanner
+        ):
             return []
         message = self._identify(part)
         if (stored := self._stored(message)) is not None:
             return stored
-        if treatment(message) is Treatment.SKIP:
+        if action_for(message) is Action.SKIP:
             return []
         if not may_be_wrapper(message):
             return [message]
@@ -242,19 +244,19 @@ class Search:
         inner = [found for found in self._inside(part, message) if not isinstance(found, Skip)]
         return [*inner] or [message]
 
-    def _in_strings(self, items: Iterable[Document | Exchange]) -> Iterator[Sighting]:
+    def _in_strings(self, items: Iterable[Document | Exchange]) -> Iterator[SearchHit]:
         """What is not UCRI2 there is a part of its record, and is not counted by itself."""
         for item in items:
             nested = item._replace(place=Place.NESTED) if isinstance(item, Document) else item
             yield from (found for found in self.find(nested) if found is not Skip.NOT_UCRI2)
 
-    def _exchange(self, exchange: Exchange) -> Sighting:
+    def _exchange(self, exchange: Exchange) -> SearchHit:
         sent, answered = self._body(exchange.request), self._body(exchange.response)
         if exchange.endpoint.name or sent or answered:
-            return Exchanged(exchange, sent, answered)
+            return ExchangeHits(exchange, sent, answered)
         return Skip.NOT_UCRI2
 
-    def _body(self, body: Document | None) -> list[Sighting]:
+    def _body(self, body: Document | None) -> list[SearchHit]:
         """A body of other traffic that is not one JSON document is searched like a log."""
         if not body:
             return []
@@ -267,11 +269,11 @@ class Search:
 
         log = LogReader(self._max_size)
         items = [*log.feed(body.text), *log.close()]
-        return [sighting for item in items for sighting in self.find(item)] or [Skip.NOT_UCRI2]
+        return [hit for item in items for hit in self.find(item)] or [Skip.NOT_UCRI2]
 
 
-def _by_the_table(message: Message) -> Message | Skip:
-    return reason_to_skip(message) if treatment(message) is Treatment.SKIP else as_asked(message)
+def _by_policy(message: Message) -> Message | Skip:
+    return reason_to_skip(message) if action_for(message) is Action.SKIP else as_asked(message)
 
 
 def _belongs_to(outer: Message, part: Document) -> bool:

@@ -41,8 +41,8 @@ _NUMBERS = _Runs(rb"[0-9, -]", 80)
 _PRINTABLE = _Runs(rb"[\s!-~]", 16)
 
 
-def only_reading(raw: bytes) -> bytes | None:
-    """The text without its line breaks, if `respelt` and `unpacked` can make no more of it."""
+def only_decoding(raw: bytes) -> bytes | None:
+    """The text without its line breaks, if `reencodings` and `unpackings` add nothing."""
     # These are a percent sign, a backslash, a zero byte, and a byte of the heads of gzip and zip.
     if 0x25 in raw or 0x5C in raw or 0 in raw or 0x1F in raw or 3 in raw or _is_utf16(raw):
         return None
@@ -50,7 +50,7 @@ def only_reading(raw: bytes) -> bytes | None:
     return None if _BASE64.occur_in(text) or _NUMBERS.occur_in(text) else text
 
 
-def respelt(raw: bytes) -> Iterator[bytes]:
+def reencodings(raw: bytes) -> Iterator[bytes]:
     """The text without its line breaks, without its escapes, and in another encoding."""
     if raw.find(b"\n", 0, -1) >= 0:  # A wrap may have split a name.
         yield _joined(raw)
@@ -63,7 +63,7 @@ def respelt(raw: bytes) -> Iterator[bytes]:
         yield raw.decode("utf-8", "replace").encode("utf-16-le")
 
 
-def unpacked(raw: bytes) -> Iterator[bytes]:
+def unpackings(raw: bytes) -> Iterator[bytes]:
     """What the text holds as base64, byte values, gzip or zip, even if only pieces are left."""
     for _ in range(_MOST_PACKINGS):
         decoded = b"\0".join(_decoded(_TOKEN.sub(b" ", _unescaped(raw))))
@@ -71,7 +71,7 @@ def unpacked(raw: bytes) -> Iterator[bytes]:
         if not (raw := b"\n".join(_PRINTABLE.within(content))):
             return
         yield raw
-        yield from respelt(raw)
+        yield from reencodings(raw)
 
 
 def place_of_packed(raw: bytes) -> tuple[int, int]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...catalog.catalog import Catalog
 from ...core.lazy import lazy
-from ..names import is_telling
+from ..names import is_specific
 
 _ENVELOPE = frozenset({"payload", "appid", "appversion", "schemaid", "contenttype"})
 _QUOTE = rb"""\\*+["']++|\\++(?:x22|u0022)|%22|&quot;|&#\w{2,4};|\xe2\x80[\x98-\x9e]"""
@@ -20,7 +20,7 @@ _LINE_BREAK = rb"[ \t|=\\]{0,3}+\r?\n[ \t>|]*+"
 """With the signs that a table, a mail or a shell puts around it."""
 
 
-class Mark(NamedTuple):
+class NameMatch(NamedTuple):
     start: int
     end: int
     is_message: bool
@@ -29,44 +29,44 @@ class Mark(NamedTuple):
     """Whether it shows only after unpacking, so that it has no place of its own in the text."""
 
 
-class Marks:
+class NameScanner:
     def __init__(self, catalog: Catalog, *, takes_shortcuts: bool = False) -> None:
         self._takes_shortcuts, self._texts_seen = takes_shortcuts, 0
         required = {catalog.shape(schema).required_set for schema in catalog.app_ids}
         self._groups = [{name.lower() for name in names} for names in required] + [{*_ENVELOPE}]
-        telling = {name.lower() for names in required for name in names if is_telling(name)}
+        telling = {name.lower() for names in required for name in names if is_specific(name)}
         self._telling = sorted(name.encode() for name in {*telling, "schemaid"})
 
-    def find(self, raw: bytes) -> Mark | None:
+    def find(self, raw: bytes) -> NameMatch | None:
         """The first name that shows a message, else the first that is mentioned."""
         self._texts_seen += 1
         if self._takes_shortcuts and self._texts_seen > _TEXTS_TO_PAY_OFF and self._is_free(raw):
             return None
-        mark = self._first(raw)
-        if mark and mark.is_message:
-            return mark
+        match = self._first(raw)
+        if match and match.is_message:
+            return match
         from . import decodings
 
-        for text in decodings.respelt(raw):
-            if (other := self._first(text)) and (other.is_message or not mark):
+        for text in decodings.reencodings(raw):
+            if (other := self._first(text)) and (other.is_message or not match):
                 start = _place_of(text.lower()[other.start : other.end], raw)
                 end = min(len(raw), start + other.end - other.start)
-                mark = other._replace(start=start, end=end)
-                if mark.is_message:
-                    return mark
-        for text in decodings.unpacked(raw):
+                match = other._replace(start=start, end=end)
+                if match.is_message:
+                    return match
+        for text in decodings.unpackings(raw):
             if (other := self._first(text)) and other.is_message:
-                return Mark(*decodings.place_of_packed(raw), is_message=True, is_packed=True)
-        return mark
+                return NameMatch(*decodings.place_of_packed(raw), is_message=True, is_packed=True)
+        return match
 
     @lazy
     def _is_free(self) -> Callable[[bytes], bool]:
         """A quick test that only text without any mark passes."""
         from ...read.text.word_search import finder
-        from .decodings import only_reading
+        from .decodings import only_decoding
 
         names_in = finder(self._telling)
-        return lambda raw: (text := only_reading(raw)) is not None and not names_in(text.lower())
+        return lambda raw: (text := only_decoding(raw)) is not None and not names_in(text.lower())
 
     def message_among(self, names: set[str]) -> frozenset[str]:
         """Those of some lower-case names that make up a whole message, or none."""
@@ -77,32 +77,32 @@ class Marks:
                 return frozenset(found)
         return frozenset()
 
-    def _first(self, raw: bytes) -> Mark | None:
+    def _first(self, raw: bytes) -> NameMatch | None:
         text = raw.lower()
-        marks = []
+        matches = []
         for name in self._telling:
             occurrences = self._occurrences(text, name)
             if first := next(occurrences, None):
-                shown = (mark for mark in chain([first], occurrences) if mark.is_message)
-                marks.append(next(shown, first))
-        return min(marks, key=lambda mark: (not mark.is_message, mark.start), default=None)
+                shown = (match for match in chain([first], occurrences) if match.is_message)
+                matches.append(next(shown, first))
+        return min(matches, key=lambda match: (not match.is_message, match.start), default=None)
 
     def show_a_message(self, raw: bytes) -> bool:
-        mark = self.find(raw)
-        return bool(mark and mark.is_message)
+        match = self.find(raw)
+        return bool(match and match.is_message)
 
-    def _occurrences(self, text: bytes, name: bytes) -> Iterator[Mark]:
+    def _occurrences(self, text: bytes, name: bytes) -> Iterator[NameMatch]:
         end = 0
         while (start := text.find(name, end)) >= 0:
             end = start + len(name)
             near = text[max(start - _REACH, 0) : end + _REACH]
             if name == b"schemaid":  # Other programs have one too.
                 if b"appid" in near:
-                    yield Mark(start, end, self._is_whole(name, near) and _has_address(near))
+                    yield NameMatch(start, end, self._is_whole(name, near) and _has_address(near))
             elif _AS_IN_JSON.match(text, end):
-                yield Mark(start, end, True)
+                yield NameMatch(start, end, True)
             else:
-                yield Mark(
+                yield NameMatch(
                     start, end, bool(_A_VALUE.match(text, end)) and self._is_whole(name, near)
                 )
 

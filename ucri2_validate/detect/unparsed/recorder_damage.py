@@ -16,7 +16,9 @@ _GUESSED = frozenset(
 """The file does not say that it has these layers. We infer them from how its text looks."""
 
 
-def blamed(document: Document, *, is_payload: bool = False, is_in_log: bool = False) -> Document:
+def with_recorder_damage(
+    document: Document, *, is_payload: bool = False, is_in_log: bool = False
+) -> Document:
     """The document, as unreadable if its recorder may have broken it.
 
     `is_in_log` is for a file that only its name shows to be a log.

@@ -9,7 +9,7 @@ from itertools import accumulate
 from ...core.layers import WRAPPED
 from ...core.lazy import lazy
 from ...core.model import Path
-from ...core.offsets import Shifts
+from ...core.offsets import OffsetMap
 from .text import FileText, Point, Text
 
 Meaning = Callable[[re.Match[bytes]], bytes]
@@ -82,9 +82,9 @@ class Unescaped(Text):
         self._outer, self._escape, self._meaning = outer, escape, meaning
 
     @lazy
-    def _shifts(self) -> Shifts:
+    def _shifts(self) -> OffsetMap:
         escapes = self._escape.finditer(self._outer.raw)
-        return Shifts((*escape.span(), len(self._meaning(escape))) for escape in escapes)
+        return OffsetMap((*escape.span(), len(self._meaning(escape))) for escape in escapes)
 
     def byte_point(self, offset: int, *, is_end: bool = False) -> Point:
         outer = self._shifts.outer(offset)

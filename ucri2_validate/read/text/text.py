@@ -7,7 +7,7 @@ from bisect import bisect_left
 from ...core.credentials import find_credentials, find_in_token_reply, merged
 from ...core.lazy import lazy
 from ...core.model import Path, Span
-from ...core.offsets import Shifts
+from ...core.offsets import OffsetMap
 from .encodings import decode, storage_codec
 from .locating import Duplicate, Locator, Range
 
@@ -20,10 +20,10 @@ Point = tuple["FileText", int]
 """A piece of the file, and the index of a character in it."""
 
 
-def string_shifts(text: str, string: Range) -> Shifts:
+def string_shifts(text: str, string: Range) -> OffsetMap:
     """Between a JSON string's value and its quoted spelling in a text."""
     escapes = re.compile(_ESCAPE).finditer(text, string.start + 1, string.end - 1)
-    return Shifts(((*escape.span(), 1) for escape in escapes), string.start + 1)
+    return OffsetMap(((*escape.span(), 1) for escape in escapes), string.start + 1)
 
 
 class Text:
@@ -81,11 +81,11 @@ class Text:
         return self._duplicates_by_depth[depth].get(below, [])
 
     @lazy
-    def widths(self) -> Shifts:
+    def widths(self) -> OffsetMap:
         """Between its characters (inner) and its bytes (outer)."""
         if self.raw.isascii() or storage_codec(self.raw) != "utf-8":
-            return Shifts(())
-        return Shifts((*wide.span(), 1) for wide in re.finditer(_WIDE_CHARACTER, self.raw))
+            return OffsetMap(())
+        return OffsetMap((*wide.span(), 1) for wide in re.finditer(_WIDE_CHARACTER, self.raw))
 
     def point(self, index: int, *, is_end: bool = False) -> Point:
         """Where a character stands in the file. A subclass overrides this or `byte_point`."""
@@ -176,7 +176,7 @@ class QuotedText(Text):
         self._path = path
 
     @lazy
-    def _shifts(self) -> Shifts:
+    def _shifts(self) -> OffsetMap:
         return string_shifts(self._outer.characters, self._outer.locator.value(self._path))
 
     def point(self, index: int, *, is_end: bool = False) -> Point:

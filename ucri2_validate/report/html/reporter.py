@@ -15,7 +15,7 @@ from ..groups import Group, short_pointer
 from ..summary import is_expected
 from ..text import duties
 from ..text.timeline import GOOD_STATES, clock, delivery, more_alike
-from ..wording import has_fault, likeness, message_parts
+from ..wording import grouping_key, has_fault, message_parts
 from .diagram import diagram
 from .listing import listing
 from .sections import Fold, Kind, Kinds, Room, duties_by_state, listed_parties
@@ -116,7 +116,7 @@ class Report(Reporter):
             return
         self._with_a_fault += 1
         entries = [entry for result in conversation.results() for entry in self._list(result)]
-        key = likeness(conversation)
+        key = grouping_key(conversation)
         is_new = key not in self._conversations
         room = self._for_new_conversations if is_new else self._for_like_conversations
         if is_new and room.is_full:

@@ -8,7 +8,7 @@ from ..base import Reporter
 from ..groups import Group, short_pointer
 from ..summary import is_expected
 from ..terminal import COLOURS, FRAME, draw, draw_list, draw_pair, draw_wrapped, window
-from ..wording import envelope_parts, has_fault, likeness, message_parts
+from ..wording import envelope_parts, grouping_key, has_fault, message_parts
 from .duties import draw_statement
 from .overview import draw_cause, draw_overview
 from .repeats import Folding
@@ -164,7 +164,7 @@ class Report(Reporter):
         """Of many conversations, one stands for all that have the same fault."""
         kinds: dict[Hashable, list[Conversation]] = {}
         for conversation in filter(has_fault, self._conversations):
-            kinds.setdefault(likeness(conversation), []).append(conversation)
+            kinds.setdefault(grouping_key(conversation), []).append(conversation)
         drawn = 0
         for alike in sorted(kinds.values(), key=len, reverse=True):
             shown = [result for each in alike for result in self._admitted(each, 1)]

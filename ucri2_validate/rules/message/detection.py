@@ -10,7 +10,7 @@ from ...core.pointers import walk
 from ...core.sentences import N_, Public, all_of, literal, say
 from ...detect.context import PAYLOAD_IDS
 from ...detect.identify import Message
-from ...detect.ucri1 import predecessor_marks
+from ...detect.ucri1 import ucri1_members
 from ..base import Fault
 from ..duties import OF_THE_OPTIONS, ONLY_ERRORS_COUNT
 from ..examples import answer, envelope, incident, with_patient
@@ -39,7 +39,7 @@ def unknown_message(unknown: Message) -> Iterator[Fault]:
     value = unknown.value
     if unknown.prefix:  # The envelope's ids are at fault.
         return
-    if fault := of_the_predecessor(unknown):
+    if fault := ucri1_fault(unknown):
         yield fault
         return
     message = say("this JSON resembles no UCRI2 message")
@@ -52,13 +52,13 @@ def unknown_message(unknown: Message) -> Iterator[Fault]:
     yield Fault(UNKNOWN_MESSAGE, (), message, hint)
 
 
-def of_the_predecessor(message: Message) -> Fault | None:
+def ucri1_fault(message: Message) -> Fault | None:
     """The one fault that stands for all the differences of a message of UCRI 1."""
-    if not (marks := predecessor_marks(message.value)):
+    if not (ucri1_names := ucri1_members(message.value)):
         return None
     text = say(
         "this is a message of UCRI 1, the predecessor of UCRI2: it has {names}",
-        names=all_of(map(literal, marks)),
+        names=all_of(map(literal, ucri1_names)),
     )
     hint = say("a UCRI2 router refuses it; --example shows the message that takes its place")
     return Fault(UNKNOWN_MESSAGE, (), text, hint)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from ...core.model import Event, Finding, Result, Span
 from ...core.options import Options
-from ...core.redaction import Names
+from ...core.redaction import Pseudonymiser
 from ...findings.builder import Detail
 from ...read.files.reader import Start
 from ...search.policy import FileFacts
@@ -51,7 +51,7 @@ class Answer:
     def gather(self, setup: Setup, work: Callable[[FileLoop], Iterable[Event]]) -> bool:
         """Runs a loop of its own. False if more comes of it than an answer may hold."""
         add_turn = (lambda turn, _: self.turns.append(turn)) if setup.options.flows else None
-        loop = FileLoop(setup, EventMaker(Names(setup.options), add_turn))
+        loop = FileLoop(setup, EventMaker(Pseudonymiser(setup.options), add_turn))
         for event in work(loop):
             self.events.append(event)
             self.weight += _weight_of(event)
@@ -92,7 +92,7 @@ def check_part(setup: Setup, part: Part) -> Answer | None:
     reading = Reading(source, setup.stages(part.task.options), start=part.start)
     if not answer.gather(setup, lambda loop: loop.read(reading, io.BytesIO(content))):
         return None
-    if not reading.start or reading.facts.hangs_together:
+    if not reading.start or reading.facts.has_cross_line_state:
         return None
     if part.start and part.start.is_log != reading.start.is_log:
         return None
