@@ -151,7 +151,7 @@ def test_only_the_reference_engine_counts_the_brackets_of_each_entry(
     cli, write, monkeypatch, engine, counted
 ):
     extents, find = [], splitting.find_extent
-    monkeypatch.setattr(splitting, "find_extent", lambda b: extents.append(b) or find(b))
+    monkeypatch.setattr(splitting, "find_container_end", lambda b: extents.append(b) or find(b))
     cli(f"--engine={engine}", "--input-format=har", write("a.har", sends([GOOD] * 10)))
     assert len(extents) == counted
 

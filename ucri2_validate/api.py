@@ -12,7 +12,7 @@ from .core.errors import InputError, UsageError
 from .core.model import CleanLines, Conversation, Event, Result, Skipped, Unreadable
 from .core.options import MAX_DEPTH, OptionKeywords, Options
 from .core.reasons import Skip
-from .read.files.sources import Expected, Found, Source, find_sources
+from .read.files.sources import ExpectedContent, Source, SourceOrSkip, find_sources
 from .run.files import BeforeRead, RepairMode
 from .run.runner import Runner
 
@@ -60,7 +60,7 @@ class Validator:
         """Like `validate`, with one result for each message of a list, a reply or a capture."""
         return self._results(messages, schema, "messages")
 
-    def _results(self, given: Any, schema: str | None, promise: Expected) -> list[Result]:
+    def _results(self, given: Any, schema: str | None, promise: ExpectedContent) -> list[Result]:
         options = self.options if schema is None else self.options.with_schema(schema)
         source = Source(_MESSAGE, _as_bytes(given), promise=promise)
         return self._collect(self._runner.run([source], lambda _: options))
@@ -88,7 +88,7 @@ class Validator:
             for event in events:
                 yield CleanLines(*event) if isinstance(event, CleanLines) else event
 
-    def _sources(self, paths: Paths) -> Iterator[Found]:
+    def _sources(self, paths: Paths) -> Iterator[SourceOrSkip]:
         named = [paths] if isinstance(paths, str | os.PathLike) else paths
         return find_sources(named, self.options.include)
 

@@ -20,7 +20,7 @@ class Role(Enum):
     """A router's word on another message."""
 
 
-class Part(NamedTuple):
+class FlowStep(NamedTuple):
     role: Role
     tie: str
     """The member whose value all messages of a conversation share; ``a/b`` is b in each of a."""
@@ -40,42 +40,42 @@ class Part(NamedTuple):
 
 _INCIDENT, _RESOURCE = "sharedIncidentId", "resourceRequestId"
 _ASKED = {
-    "incident": Part(Role.REQUEST, _INCIDENT, "sentByDispatcherAt"),
-    "acknowledgement": Part(Role.ANSWER, _INCIDENT, "acknowledgedByDispatcherAt", "status"),
+    "incident": FlowStep(Role.REQUEST, _INCIDENT, "sentByDispatcherAt"),
+    "acknowledgement": FlowStep(Role.ANSWER, _INCIDENT, "acknowledgedByDispatcherAt", "status"),
 }
 _HAND_OVER = _ASKED | {
-    "completion": Part(Role.FOLLOW_UP, _INCIDENT, "completedAt", "status", "completed"),
+    "completion": FlowStep(Role.FOLLOW_UP, _INCIDENT, "completedAt", "status", "completed"),
 }
 _CATALOGUE = {
-    "request": Part(Role.REQUEST, "requestId"),
-    "response": Part(Role.RESPONSE, "requestId", state="answered"),
+    "request": FlowStep(Role.REQUEST, "requestId"),
+    "response": FlowStep(Role.RESPONSE, "requestId", state="answered"),
 }
-FLOWS: dict[str, dict[str, Part]] = {
+FLOWS: dict[str, dict[str, FlowStep]] = {
     "incident_transfer": _HAND_OVER,
     "incident_transfer_police": _HAND_OVER,
     "incident_transfer_with_patient": _HAND_OVER,
     "patient_transfer": _HAND_OVER,
     "patient_transport": _ASKED,
     "resource_request": {
-        "resource_request": Part(
+        "resource_request": FlowStep(
             Role.REQUEST, f"requestedResources/{_RESOURCE}", "sentByDispatcherAt", also=_INCIDENT
         ),
-        "acknowledgement": Part(
+        "acknowledgement": FlowStep(
             Role.ANSWER, _RESOURCE, "acknowledgedAt", "acknowledgementStatus", provisional=True
         ),
-        "resource_acknowledgement": Part(
+        "resource_acknowledgement": FlowStep(
             Role.FOLLOW_UP, _RESOURCE, "acknowledgedAt", names="acknowledgedResources/resourceId"
         ),
-        "resource_deployed": Part(
+        "resource_deployed": FlowStep(
             Role.FOLLOW_UP, _RESOURCE, "deployedAt", state="deployed", uses="resourceId"
         ),
     },
     "classification_catalogue": _CATALOGUE,
     "resource_type_catalogue": _CATALOGUE,
     "notification_text": {
-        "notification": Part(Role.NOTIFICATION, _INCIDENT, "notifications/timestamp|timestamp"),
+        "notification": FlowStep(Role.NOTIFICATION, _INCIDENT, "notifications/timestamp|timestamp"),
     },
     "transport_layer_messages": {
-        "message_delivery_status": Part(Role.STATUS, "refMessageId", outcome="statusCode"),
+        "message_delivery_status": FlowStep(Role.STATUS, "refMessageId", outcome="statusCode"),
     },
 }

@@ -24,7 +24,7 @@ FORBIDDEN: Schema = {"not": {}}
 """The schema ``false``, in the spelling for which both engines report the same place."""
 
 
-class Scope(Protocol):
+class ReferenceScope(Protocol):
     """Where a schema stands, which decides what its references mean."""
 
     def enter(self, schema: Schema) -> Self: ...
@@ -74,7 +74,7 @@ class Linker:
         # The original is kept beside its linked form so that its id is not reused.
         self._done: dict[int, tuple[Schema, Schema]] = {}
 
-    def link(self, schema: Schema | bool, scope: Scope) -> Schema:
+    def link(self, schema: Schema | bool, scope: ReferenceScope) -> Schema:
         if isinstance(schema, bool):
             return {} if schema else FORBIDDEN
         if id(schema) in self._done:
@@ -92,7 +92,7 @@ class Linker:
             linked["allOf"] = [*linked.get("allOf", ()), {"$ref": target}]
         return linked
 
-    def _link_inner(self, schema: Schema | bool, scope: Scope) -> Schema:
+    def _link_inner(self, schema: Schema | bool, scope: ReferenceScope) -> Schema:
         return self.link(schema, scope if isinstance(schema, bool) else scope.enter(schema))
 
 

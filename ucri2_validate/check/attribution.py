@@ -129,7 +129,7 @@ def may_come_of_joining(faults: list[tuple[Message, Fault]]) -> bool:
         if fault.code and layers.WRAPPED in text.layers:
             path = holder.document.path + fault.path
             place = text.locator.key if fault.on_key else text.locator.value
-            span = text.span(fault.stretch or place(path))
+            span = text.span(fault.offsets or place(path))
             if span.line != span.end_line:
                 return True
     return False

@@ -10,7 +10,7 @@ import click
 from ..core.errors import UsageError
 from ..core.files import relative_path
 from ..core.spelling import suggestion
-from ..read.files.globs import Patterns, with_slashes
+from ..read.files.globs import PathPatterns, with_slashes
 from ..read.files.sources import unreadable
 from ..read.text.encodings import decode, encoding_of
 from ..rules.index import rules_named
@@ -25,13 +25,13 @@ Settings = dict[str, Any]
 
 
 class Override(NamedTuple):
-    paths: Patterns
+    paths: PathPatterns
     settings: Settings
 
 
 class Config(NamedTuple):
     settings: Settings
-    exclude: Patterns | None = None
+    exclude: PathPatterns | None = None
     overrides: tuple[Override, ...] = ()
     path: str | None = None
 
@@ -94,9 +94,9 @@ def _interpret(table: Any, path: str) -> Config:
         _check_keys(entry, ["paths", *_OVERRIDABLE], "an override")
         if "paths" not in entry:
             raise UsageError('an override needs "paths"')
-        paths = Patterns(_strings("paths", entry["paths"]), folder)
+        paths = PathPatterns(_strings("paths", entry["paths"]), folder)
         overrides.append(Override(paths, _settings(entry, folder)))
-    exclude = Patterns(_strings("exclude", table.get("exclude", [])), folder)
+    exclude = PathPatterns(_strings("exclude", table.get("exclude", [])), folder)
     return Config(_settings(table, folder), exclude, tuple(overrides), path)
 
 

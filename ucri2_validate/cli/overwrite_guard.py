@@ -10,7 +10,7 @@ from ..core.errors import UsageError
 from ..core.model import Skipped, Unreadable
 from ..core.options import Options
 from ..read.files.own_reports import is_own_report
-from ..read.files.sources import STDIN, Found
+from ..read.files.sources import STDIN, SourceOrSkip
 
 _Identity = tuple[int, int]
 
@@ -27,8 +27,8 @@ def _identity(file: str | IO[str] | None) -> _Identity | None:
 
 
 def keep_apart(
-    sources: Iterable[Found], written: dict[str, str], needed: dict[str, str]
-) -> list[Found]:
+    sources: Iterable[SourceOrSkip], written: dict[str, str], needed: dict[str, str]
+) -> list[SourceOrSkip]:
     """The sources without this run's own outputs.
 
     `written` has the flag that names each, and `needed` says what other files are read as.
@@ -57,10 +57,10 @@ def spare_messages(written: dict[str, str], options: Options) -> None:
 
 
 def _inputs(
-    sources: Iterable[Found],
+    sources: Iterable[SourceOrSkip],
     outputs: dict[_Identity | None, str],
     planned: dict[str, str],
-) -> Iterator[Found]:
+) -> Iterator[SourceOrSkip]:
     for source in sources:
         if isinstance(source, Unreadable):
             yield source

@@ -12,7 +12,7 @@ from ..core.pointers import member
 from ..core.redaction import Pseudonymiser
 from ..detect.context import ECHOED, RECEIVED
 from ..detect.identify import Message, message_span
-from ..findings.builder import ResultBuilder, stretch_of
+from ..findings.builder import ResultBuilder, offsets_of
 from ..read.http.exchanges import Exchange
 from ..registry.participants import Registry
 from ..rules.base import Fault
@@ -231,4 +231,4 @@ def _content(message: Message) -> Occasion:
 def _place(source: str, holder: Message, fault: Fault) -> Location:
     if fault.outside:
         return Location(source, fault.outside.span(fault.outside.all))
-    return Location(source, holder.document.text.span(stretch_of(fault, holder.document)))
+    return Location(source, holder.document.text.span(offsets_of(fault, holder.document)))

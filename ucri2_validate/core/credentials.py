@@ -111,10 +111,10 @@ def scrub(text: str) -> str:
     return starred(text, find_credentials(text))
 
 
-def merged(stretches: Iterable[OffsetPair]) -> list[OffsetPair]:
+def merged(ranges: Iterable[OffsetPair]) -> list[OffsetPair]:
     """In order, and with those that overlap made one."""
     result: list[OffsetPair] = []
-    for start, end in sorted(stretches):
+    for start, end in sorted(ranges):
         if result and start <= result[-1][1]:
             result[-1] = result[-1][0], max(end, result[-1][1])
         elif end > start:
@@ -122,9 +122,9 @@ def merged(stretches: Iterable[OffsetPair]) -> list[OffsetPair]:
     return result
 
 
-def starred(text: str, stretches: Iterable[OffsetPair]) -> str:
+def starred(text: str, ranges: Iterable[OffsetPair]) -> str:
     parts, done = [], 0
-    for start, end in merged(stretches):
+    for start, end in merged(ranges):
         parts += [text[done:start], re.sub(r"[^\r\n]", "*", text[start:end])]
         done = end
     return "".join(parts) + text[done:]

@@ -13,7 +13,7 @@ from ..core.model import (
 )
 from ..core.pointers import member
 from ..core.spelling import plain
-from ..read.text.document import Document, Place
+from ..read.text.document import Document, Position
 from .confidence import Confidence, is_clear, without_list_wrapper
 from .context import ENVELOPES, PAYLOAD_IDS, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
 from .detector import Detection, better_draft
@@ -142,7 +142,7 @@ def is_ucri1(message: Message) -> bool:
 def _confidence_in_broken(document: Document, context: Context) -> Confidence:
     assert document.problem
     is_damaged_capture = document.problem.kind in ("capture", "missing", "unreadable")
-    if document.role or (is_damaged_capture and document.place is Place.GIVEN):
+    if document.role or (is_damaged_capture and document.place is Position.GIVEN):
         return Confidence.CLEAR
     raw = document.text.raw
     has_our_names = text_resembles(raw, context.catalog) or context.name_scanner.show_a_message(raw)
@@ -194,7 +194,7 @@ def _is_surely_receive_reply(message: Message) -> bool:
     if not any(envelope_kind(with_standard_names(item)) == RECEIVED for item in items):
         return False
     names = set(message.value)
-    stands_alone = len(names) == 1 and message.document.place is Place.GIVEN
+    stands_alone = len(names) == 1 and message.document.place is Position.GIVEN
     meant = respell(names, set(message.shape.members)).values()
     return stands_alone or "maxMessages" in {*names, *meant}
 
@@ -234,7 +234,7 @@ def _lists_an_envelope(value: Any) -> bool:
 def _is_claimed(document: Document, context: Context) -> bool:
     """Whether a vendor's schema, asked for by name, declares what looks like something else."""
     value = document.value
-    if document.role or document.place is not Place.GIVEN:
+    if document.role or document.place is not Position.GIVEN:
         return False
     if type(value) is not dict:
         return type(value) is list and context.takes_list

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..catalog.catalog import Catalog
-from ..catalog.flows import FLOWS, Part, Role
+from ..catalog.flows import FLOWS, FlowStep, Role
 from ..catalog.shape import Shape
 from ..core.model import Path, SchemaId
 from ..core.pointers import pointer
@@ -156,7 +156,7 @@ def app_text(
         yield from ("", *schema_text(ordered[0], catalog.shape(ordered[0]), width, render))
 
 
-def _ties(flow: dict[str, Part]) -> Iterator[Sentence]:
+def _ties(flow: dict[str, FlowStep]) -> Iterator[Sentence]:
     if names := dict.fromkeys(part.tie.rpartition("/")[2] for part in flow.values()):
         yield say("{member} ties a message to its conversation.", member=tuple(map(Public, names)))
 

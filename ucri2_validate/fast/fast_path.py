@@ -13,8 +13,8 @@ from ..core.model import Match, Path, SchemaId
 from ..detect.context import ENVELOPES, PAYLOAD_IDS, Context
 from ..detect.detector import MOST_NAMES_REMEMBERED
 from ..detect.identify import WRAPPER_NAMES, Message, identify
-from ..read.records.lines import Lines
-from ..read.text.document import Document, Place, strict_value
+from ..read.records.lines import ParsedLines
+from ..read.text.document import Document, Position, strict_value
 from ..read.text.text import FileText
 from ..rules.hooks import MESSAGE_CHECKS, MessageCheck
 from .prefilters import FOR_MESSAGES, NEED_A_REGISTRY, SETTLED_BY_NAMES, may_be_garbled
@@ -38,7 +38,7 @@ _Item = TypeVar("_Item")
 class CleanBlock(NamedTuple):
     """Consecutive lines of a block that each hold a message without findings."""
 
-    lines: Lines
+    lines: ParsedLines
     start: int
     matches: list[Match]
 
@@ -83,9 +83,9 @@ class FastPath:
         route = self._route(tuple(value)) if len(value) <= MOST_NAMES_REMEMBERED else None
         return route(value, raw) if route else None
 
-    def sift(self, item: Lines | _Item) -> Iterable[Clean | Document | _Item]:
+    def sift(self, item: ParsedLines | _Item) -> Iterable[Clean | Document | _Item]:
         """What is certainly clean of a reader's item, and the rest of it, in their order."""
-        if isinstance(item, Lines):
+        if isinstance(item, ParsedLines):
             return self._sift_lines(item)
         if isinstance(item, Document) and (match := self.match_document(item)):
             return (CleanDocument(item, match),)
@@ -115,7 +115,7 @@ class FastPath:
         self._documents_seen += 1
         return self._documents_seen > _DOCUMENTS_TO_PAY_OFF
 
-    def _sift_lines(self, lines: Lines) -> Iterator[CleanBlock | Document]:
+    def _sift_lines(self, lines: ParsedLines) -> Iterator[CleanBlock | Document]:
         clean: list[Match] = []
         for index, match in enumerate(map(self.match, lines.values, lines.raws)):
             if match:
@@ -133,7 +133,7 @@ class FastPath:
         if not self._has_paid_off() or type(value) is not dict:
             return None
         # Of nested JSON, even a clean value counts only if it is clearly a message.
-        if document.place is Place.NESTED or document.role or text.has_duplicates or text.legacy:
+        if document.place is Position.NESTED or document.role or text.has_duplicates or text.legacy:
             return None
         return self.match(value, text.raw)
 

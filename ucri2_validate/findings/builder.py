@@ -52,9 +52,9 @@ _NO_ERROR = Fault(
 )
 
 
-def stretch_of(fault: Fault, document: Document) -> Range:
-    if fault.stretch:
-        return fault.stretch
+def offsets_of(fault: Fault, document: Document) -> Range:
+    if fault.offsets:
+        return fault.offsets
     locator, path = document.text.locator, document.path + fault.path
     return locator.key(path) if fault.on_key else locator.value(path)
 
@@ -238,24 +238,24 @@ class ResultBuilder:
             fault = fault._replace(related=Location(source, fault.related.span(fault.related.all)))
         body = message.document.text
         if fault.outside:
-            text, body, stretch = fault.outside, fault.outside, fault.outside.all
+            text, body, offsets = fault.outside, fault.outside, fault.outside.all
         else:
-            stretch = stretch_of(fault, holder.document)
+            offsets = offsets_of(fault, holder.document)
         if self.options.redact:
             path = masked(path, holder)
         else:
             path = without_credentials(path, holder)
-            excerpt = excerpt_of(text, stretch, body, is_broken=bool(message.document.problem))
+            excerpt = excerpt_of(text, offsets, body, is_broken=bool(message.document.problem))
         at = scrub(
             pointer((DATA if holder.prefix and self.options.redact else holder.prefix) + path)
         )
         if is_harmless := _harmless_names(fault.path, text):
             render = self._render.about_a_credential(is_harmless)
             return self.finding(
-                fault, at, text.span(stretch), excerpt, render=render, blamed=blamed
+                fault, at, text.span(offsets), excerpt, render=render, blamed=blamed
             )
         surroundings = _surroundings(message, holder, fault) if self._keeps_messages else None
-        return self.finding(fault, at, text.span(stretch), excerpt, surroundings, blamed=blamed)
+        return self.finding(fault, at, text.span(offsets), excerpt, surroundings, blamed=blamed)
 
 
 def _place_in_the_file(finding: Finding) -> tuple[int, int, str, str, str]:
@@ -264,7 +264,7 @@ def _place_in_the_file(finding: Finding) -> tuple[int, int, str, str, str]:
 
 def _surroundings(message: Message, holder: Message, fault: Fault) -> Surroundings | None:
     """None where only the file's own characters show the fault."""
-    if fault.stretch or fault.outside or holder.document.problem or fault.rule is LIMIT_EXCEEDED:
+    if fault.offsets or fault.outside or holder.document.problem or fault.rule is LIMIT_EXCEEDED:
         return None
     value, payload = message.value, message.payload
     unescaped: Path = ()

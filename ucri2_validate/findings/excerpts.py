@@ -11,14 +11,14 @@ from ..read.text.text import FileText, Text
 _REACH = 4096
 
 
-def excerpt_of(text: Text, stretch: Range, body: Text, *, is_broken: bool) -> Excerpt:
+def excerpt_of(text: Text, offsets: Range, body: Text, *, is_broken: bool) -> Excerpt:
     """The first line of a stretch of `text`, which is the message's `body` or lies in it.
 
     Nothing beside the body is shown: the headers and log text there may hold credentials.
     """
     if text.is_packed:
         text = body = text.as_file
-    piece, marked = text.in_file(stretch)
+    piece, marked = text.in_file(offsets)
     line, within = piece.line_around(marked.start), _extent(body, piece)
     first = max(line.start, within.start, marked.start - _REACH)
     last = min(line.end, within.end, marked.start + _REACH)

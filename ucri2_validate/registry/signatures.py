@@ -12,7 +12,7 @@ from joserfc.jws import JWSRegistry
 from ..core.pointers import member
 from .jws import split_jws
 
-Outcome = Literal[
+SignatureCheck = Literal[
     "genuine", "by the text", "altered", "other key", "other algorithm", "extension", "malformed"
 ]
 _SHORTEST_KEY = 2048
@@ -31,7 +31,7 @@ def load_key(jwk: Any) -> RSAKey | None:
     return key if key.public_key.key_size >= _SHORTEST_KEY else None
 
 
-def verify(key: RSAKey, signature: str, signed: Any) -> Outcome:
+def verify(key: RSAKey, signature: str, signed: Any) -> SignatureCheck:
     if not (parts := split_jws(signature)):
         return "malformed"
     header, digest, proof = parts
@@ -45,7 +45,7 @@ def verify(key: RSAKey, signature: str, signed: Any) -> Outcome:
     return _compare(digest, signed)
 
 
-def _compare(digest: bytes, signed: Any) -> Outcome:
+def _compare(digest: bytes, signed: Any) -> SignatureCheck:
     try:
         canonical = rfc8785.dumps(signed)
     except rfc8785.CanonicalizationError:  # Nobody can have signed what has no canonical form.

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ..core.model import Path
 from ..core.pointers import value_at
-from ..findings.builder import stretch_of
+from ..findings.builder import offsets_of
 from ..read.text.document import Document
 from ..read.text.locating import Range
 from ..read.text.text import string_shifts
@@ -38,13 +38,13 @@ def lies_in(path: Path, members: set[Path]) -> bool:
     return bool(members) and any(path[:length] in members for length in range(1, len(path) + 1))
 
 
-def with_changes(text: str, changes: Iterable[Change], stretch: Range) -> str:
+def with_changes(text: str, changes: Iterable[Change], offsets: Range) -> str:
     """A stretch of the text as the changes leave it. They lie in it, in the order of the text."""
-    parts, position = [], stretch.start
+    parts, position = [], offsets.start
     for (start, end), new in changes:
         parts += [text[position:start], new]
         position = end
-    return "".join([*parts, text[position : stretch.end]])
+    return "".join([*parts, text[position : offsets.end]])
 
 
 def _in_order(changes: Iterable[Change]) -> list[Change]:
@@ -56,7 +56,7 @@ def _how(fault: Fault) -> str | None:
 
 
 def _changes(document: Document, fault: Fault) -> Iterator[Change]:
-    repair, (start, end) = fault.repair, stretch_of(fault, document)
+    repair, (start, end) = fault.repair, offsets_of(fault, document)
     if isinstance(repair, str):
         yield _respelt(document, fault, repair, Range(start, end))
     elif not repair or repair.how == "nest":
@@ -77,8 +77,8 @@ def _respelt(document: Document, fault: Fault, new: str, string: Range) -> Chang
     head = _shared_length(old, new)
     tail = _shared_length(old[head:][::-1], new[head:][::-1])
     shifts = string_shifts(document.text.characters, string)
-    stretch = Range(shifts.outer(head), shifts.outer(len(old) - tail))
-    return stretch, json.dumps(new[head : len(new) - tail])[1:-1]
+    offsets = Range(shifts.outer(head), shifts.outer(len(old) - tail))
+    return offsets, json.dumps(new[head : len(new) - tail])[1:-1]
 
 
 def _shared_length(first: str, second: str) -> int:

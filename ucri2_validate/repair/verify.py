@@ -56,10 +56,10 @@ def objection(
 def _changes_in_file(message: Message, repairs: Sequence[Found]) -> Iterator[Change]:
     for holder in filter(None, (message, message.payload)):
         text = holder.document.text
-        for stretch, new in changes_for(holder.document, faults_of(holder, repairs)):
+        for offsets, new in changes_for(holder.document, faults_of(holder, repairs)):
             if text is not message.document.text:  # An envelope's data is a JSON string.
                 new = json.dumps(new, ensure_ascii=False)[1:-1]
-            yield text.in_file(stretch)[1], new
+            yield text.in_file(offsets)[1], new
 
 
 def faults_of(holder: Message, found: Sequence[Found]) -> list[Fault]:
@@ -190,7 +190,7 @@ def _edits_as_meant(holder: Message, faults: list[Fault]) -> bool:
 
 def _stays_in_its_place(holder: Message, fault: Fault) -> bool:
     """Whether the repair only respells a name or a string, or removes a member."""
-    if not fault.path or fault.stretch:
+    if not fault.path or fault.offsets:
         return False
     if isinstance(fault.repair, str):
         return fault.on_key or type(value_at(holder.value, fault.path)) is str

@@ -36,7 +36,7 @@ class Fault(NamedTuple):
     on_key: bool = False
     """Whether the member's name is at fault rather than its value."""
     note: Sentence | None = None
-    stretch: Range | None = None
+    offsets: Range | None = None
     """Where no path can tell the place: in broken JSON, or for a repeated name."""
     outside: Text | None = None
     """What is at fault, if it is no part of the message: its URL, or the reply's status."""

@@ -11,7 +11,7 @@ from ..detect.identify import Message
 from ..read.files.reader import FileReader, Item
 from ..read.files.sources import Source
 from ..read.http.exchanges import Endpoint, Exchange
-from ..read.text.document import Document, Place
+from ..read.text.document import Document, Position
 from ..search.policy import Action, FileFacts, action_for, is_template
 from ..search.search import ExchangeHits, Search, SearchHit
 from .deferred import resolve_deferred
@@ -103,13 +103,13 @@ class FileCheck:
                 outcome = self._verdict(hit, None)
                 if isinstance(outcome, Verdict):
                     outcome = with_replies_marked(outcome)
-                is_logged = hit.document.place is not Place.GIVEN
+                is_logged = hit.document.place is not Position.GIVEN
                 if is_logged and isinstance(outcome, Verdict) and outcome.ucri_code:
                     self._traffic.note_alone(outcome)
                 yield outcome
 
     def _verdict(self, message: Message, call: Exchange | None) -> Verdict | Skip:
-        is_sifted = call is None and message.document.place is not Place.NESTED
+        is_sifted = call is None and message.document.place is not Position.NESTED
         if not is_sifted and self._stages.vouches_for(message):
             return Verdict(message, [])
         verdict = self._stages.checker.check(message)
@@ -118,7 +118,7 @@ class FileCheck:
         if action_for(message) is Action.COUNT_IF_CLEAN:
             return Skip.NOT_UCRI2
         # A request without a reply may never have been sent, as in a client's saved collection.
-        is_stored = message.document.place is not Place.GIVEN or bool(call and call.url)
+        is_stored = message.document.place is not Position.GIVEN or bool(call and call.url)
         was_answered = call is not None and call.status is not None
         faulty = ((holder, fault.path) for holder, fault in verdict.faults)
         return Skip.TEMPLATE if is_stored and not was_answered and is_template(faulty) else verdict

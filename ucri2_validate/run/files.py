@@ -13,7 +13,7 @@ from ..core.reasons import Skip, Unchecked
 from ..core.sentences import Sentence
 from ..detect.identify import Message
 from ..fast.fast_path import Clean
-from ..read.files.reader import Start
+from ..read.files.reader import ResumePoint
 from ..read.files.sources import STDIN, Source, unreadable
 from ..read.text.document import Document
 from ..read.text.syntax_errors import EMPTY
@@ -24,7 +24,7 @@ from .file import FileCheck
 from .setup import Setup, Stages
 
 if TYPE_CHECKING:
-    from ..read.files.archives import Member
+    from ..read.files.archives import ZipEntry
 
 BeforeRead = Callable[[str, BinaryIO], None]
 RepairMode = Literal["fix", "diff"] | None
@@ -46,7 +46,7 @@ class Reading:
     """Why it was not repaired."""
     around: tuple[str, ...] = ()
     """The layers around the whole file."""
-    start: Start | None = None
+    start: ResumePoint | None = None
     """How to go on after the lines that have been read, if one can."""
     facts: FileFacts = field(default_factory=FileFacts)
     is_empty_pipe: bool = False
@@ -140,7 +140,7 @@ class FileLoop:
         reading.facts, reading.start = check.facts, reader.next_start
 
     def _check_pair(
-        self, archive: str, request: "Member", stages: Stages, pairs: FileCheck
+        self, archive: str, request: "ZipEntry", stages: Stages, pairs: FileCheck
     ) -> Iterator[Event]:
         from ..read.http.pairs import read_pair
 
@@ -161,7 +161,7 @@ class FileLoop:
                     self.has_messages = True
                     yield self.maker.result(name, outcome, stages, (layers.ZIP,))
 
-    def _check_member(self, archive: str, member: "Member", stages: Stages) -> Iterator[Event]:
+    def _check_member(self, archive: str, member: "ZipEntry", stages: Stages) -> Iterator[Event]:
         name = archive + member.name
         if isinstance(member.content, bytes):
             source = Source(name, member.content, searched=True)

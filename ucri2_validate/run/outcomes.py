@@ -7,8 +7,8 @@ from ..core.reasons import Skip
 from ..fast.fast_path import Clean
 
 if TYPE_CHECKING:
-    from ..read.files.archives import Member
+    from ..read.files.archives import ZipEntry
 
 
-Outcome: TypeAlias = "Verdict | Clean | Skip | Member"
+Outcome: TypeAlias = "Verdict | Clean | Skip | ZipEntry"
 """A zip's member is a file of its own, which is yet to be read."""

@@ -17,8 +17,8 @@ from ..detect.names import is_envelope
 from ..read.files.reader import FileReader
 from ..read.files.sources import Source, unreadable
 from ..read.http.exchanges import Exchange
-from ..read.records.lines import Lines
-from ..read.text.document import Document, Place
+from ..read.records.lines import ParsedLines
+from ..read.text.document import Document, Position
 from ..read.text.syntax_errors import ReadProblem
 from ..registry.participants import Participant, Registry
 from ..search.search import ExchangeHits, Search, SearchHit
@@ -100,7 +100,7 @@ class RegistryFile:
     def _bodies(self, source: Source, reader: FileReader) -> Iterator[tuple[Document, SchemaId]]:
         search = Search(self._context, is_log=source.is_named_as_log)
         for item in reader:
-            if isinstance(item, Lines):
+            if isinstance(item, ParsedLines):
                 for index, value in enumerate(item.values):
                     if not is_envelope(value):
                         yield from self._search(item.document(index), search)
@@ -123,7 +123,7 @@ class RegistryFile:
         if body and _is_registry(body.value):
             yield body, _REGISTRY
             return
-        if isinstance(item, Document) and item.problem and item.place is Place.GIVEN:
+        if isinstance(item, Document) and item.problem and item.place is Position.GIVEN:
             self._damage = self._damage or _words(item.problem)
         yield from self._among(search.find(item))
 

@@ -12,7 +12,7 @@ from ..core.reasons import Skip
 from ..core.redaction import Pseudonymiser
 from ..detect.identify import Message
 from ..findings.builder import Detail
-from ..read.files.sources import Found
+from ..read.files.sources import SourceOrSkip
 from ..rules.message.registry_entries import faulty_registry
 from .events import EventMaker
 from .files import BeforeRead, FileLoop, RepairMode, Task
@@ -40,7 +40,7 @@ class Runner:
 
     def run(
         self,
-        sources: Iterable[Found],
+        sources: Iterable[SourceOrSkip],
         options_for: OptionsFor,
         repair: RepairMode = None,
         before_read: BeforeRead | None = None,
@@ -106,7 +106,7 @@ def _noting_paths(tasks: Iterable[Task | Event], paths: set[str]) -> Iterator[Ta
         yield task
 
 
-def _tasks(sources: Iterable[Found], options_for: OptionsFor) -> Iterator[Task | Event]:
+def _tasks(sources: Iterable[SourceOrSkip], options_for: OptionsFor) -> Iterator[Task | Event]:
     for source in sources:
         if isinstance(source, Unreadable):
             yield source

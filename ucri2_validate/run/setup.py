@@ -14,8 +14,8 @@ from ..fast.fast_path import Clean, FastPath
 from ..fast.prefilters import GIVE_ONLY_ADVICE
 from ..findings.builder import Detail, ResultBuilder
 from ..read.files.reader import FileReader
-from ..read.files.sources import Expected
-from ..read.records.lines import Lines
+from ..read.files.sources import ExpectedContent
+from ..read.records.lines import ParsedLines
 from ..read.text.document import Document
 from ..registry.participants import Registry
 
@@ -67,7 +67,10 @@ class Stages:
         return Planner(self.checker, self.results.ignored, but_for_advice.match_document)
 
     def read(
-        self, file: BinaryIO, expected: Expected, before_read: Callable[[], None] | None = None
+        self,
+        file: BinaryIO,
+        expected: ExpectedContent,
+        before_read: Callable[[], None] | None = None,
     ) -> FileReader:
         options, context = self.options, self.context
         return FileReader(
@@ -80,11 +83,11 @@ class Stages:
             skims=context.takes_shortcuts,
         )
 
-    def sift(self, item: Lines | _Item) -> Iterable[Clean | Document | _Item]:
+    def sift(self, item: ParsedLines | _Item) -> Iterable[Clean | Document | _Item]:
         """Sets apart what is certainly clean, and splits a block of lines into its documents."""
         if self.fast and not self.options.expect_invalid:
             return self.fast.sift(item)
-        return item.documents() if isinstance(item, Lines) else (item,)
+        return item.documents() if isinstance(item, ParsedLines) else (item,)
 
     def vouches_for(self, message: Message) -> bool:
         """Whether a message that only the search has brought to light is certainly clean."""

@@ -15,7 +15,7 @@ from ..detect.confidence import Confidence, has_placeholder
 from ..detect.identify import Message, is_ucri1
 from ..read.files.own_reports import begins_like_a_report
 from ..read.files.sources import Source
-from ..read.text.document import Document, Place
+from ..read.text.document import Document, Position
 from .log_records import is_log_record
 
 
@@ -28,28 +28,28 @@ class Action(Enum):
 
 _TABLE = {
     Confidence.CLEAR: {
-        Place.GIVEN: Action.CHECK,
-        Place.AMONG_OTHERS: Action.CHECK,
-        Place.NESTED: Action.CHECK,
+        Position.GIVEN: Action.CHECK,
+        Position.AMONG_OTHERS: Action.CHECK,
+        Position.NESTED: Action.CHECK,
     },
     Confidence.COMMON_NAMES: {
-        Place.GIVEN: Action.CHECK,
-        Place.AMONG_OTHERS: Action.COUNT_IF_CLEAN,
-        Place.NESTED: Action.SKIP,
+        Position.GIVEN: Action.CHECK,
+        Position.AMONG_OTHERS: Action.COUNT_IF_CLEAN,
+        Position.NESTED: Action.SKIP,
     },
     Confidence.NONE: {
-        Place.GIVEN: Action.CHECK,
-        Place.AMONG_OTHERS: Action.SKIP,
-        Place.NESTED: Action.SKIP,
+        Position.GIVEN: Action.CHECK,
+        Position.AMONG_OTHERS: Action.SKIP,
+        Position.NESTED: Action.SKIP,
     },
 }
 
 
-def place_of(message: Message) -> Place:
+def place_of(message: Message) -> Position:
     """With --skip-unknown, the user says that every file stands among other things."""
     place = message.document.place
-    is_skipping = place is Place.GIVEN and message.context.options.skip_unknown
-    return Place.AMONG_OTHERS if is_skipping else place
+    is_skipping = place is Position.GIVEN and message.context.options.skip_unknown
+    return Position.AMONG_OTHERS if is_skipping else place
 
 
 def action_for(message: Message) -> Action:
@@ -57,7 +57,7 @@ def action_for(message: Message) -> Action:
     if problem := document.problem:
         # What is over a size limit could not be looked at. A broken record may be a message that
         # has lost its names, which `counts_in` decides once the rest of the file is known.
-        if problem.kind == "limit" or document.place is Place.GIVEN:
+        if problem.kind == "limit" or document.place is Position.GIVEN:
             return Action.CHECK
     elif document.value == [] and not message.schema:
         return Action.SKIP  # It is a list of no messages.

@@ -15,7 +15,7 @@ from ..detect.unparsed.recorder_damage import with_recorder_damage
 from ..read.http.exchanges import Exchange
 from ..read.http.har import is_har, read_har
 from ..read.text.derived import value_text
-from ..read.text.document import Document, Place
+from ..read.text.document import Document, Position
 from ..read.text.syntax_errors import ReadProblem
 from . import log_records
 from .policy import Action, action_for, place_of, reason_to_skip
@@ -100,7 +100,7 @@ class Search:
     def _is_certainly_foreign(self, document: Document) -> bool:
         # With --schema, even JSON that resembles nothing may be checked.
         may_skip = self._context.takes_shortcuts and not self._context.options.schema
-        is_among_others = document.place is not Place.GIVEN and not document.role
+        is_among_others = document.place is not Position.GIVEN and not document.role
         return may_skip and is_among_others and self._prefilter.is_foreign(document)
 
     def _broken(self, document: Document, problem: ReadProblem) -> Iterator[SearchHit]:
@@ -109,7 +109,10 @@ class Search:
             message = identify(document, self._context)
             if self._is_log and text.raw:
                 message.document = with_recorder_damage(message.document, is_in_log=True)
-            if message.confidence is not Confidence.CLEAR and place_of(message) is not Place.GIVEN:
+            if (
+                message.confidence is not Confidence.CLEAR
+                and place_of(message) is not Position.GIVEN
+            ):
                 yield from self._mention(self._context.name_scanner.find(text.raw))
             yield _by_policy(message)
         elif (match := self._context.name_scanner.find(text.raw)) and match.is_message:
@@ -146,7 +149,7 @@ class Search:
     def _extracted_fields(self, message: Message) -> frozenset[str]:
         """The names of a message in an object that may be a log store's record of it."""
         document = message.document
-        is_asked_for = document.place is Place.GIVEN and self._context.fixed and not self._is_log
+        is_asked_for = document.place is Position.GIVEN and self._context.fixed and not self._is_log
         if document.role or is_asked_for:
             return frozenset()
         return log_records.fields_of_a_message(document.value, self._context.name_scanner)
@@ -157,7 +160,7 @@ class Search:
             return None
         document, value = message.document, message.value
         is_view = log_records.is_view(value, fields)
-        if is_view or document.place is not Place.GIVEN or log_records.is_log_record(value):
+        if is_view or document.place is not Position.GIVEN or log_records.is_log_record(value):
             declared = message.shape.members if message.schema else ()
             if original := log_records.original_text(value, fields, declared):
                 way, text = original
@@ -168,20 +171,22 @@ class Search:
 
     def _is_judged_as_it_is(self, message: Message) -> bool:
         """A router would not look inside a string, nor inside a value that has its schema."""
-        if place_of(message) is not Place.GIVEN:
+        if place_of(message) is not Position.GIVEN:
             return False
         is_logged = self._is_log or log_records.is_log_record(message.value)
         return type(message.value) is str or (bool(self._context.options.schema) and not is_logged)
 
     def _identify(self, document: Document) -> Message:
         """Like `identify`, without what a logger has added to a message."""
-        is_given = document.place is Place.GIVEN
+        is_given = document.place is Position.GIVEN
         if not is_given and any(tag in document.text.raw for tag in (b"$type", b"_typeTag")):
             document = document._replace(value=log_records.without_type_tags(document.value))
-        added = log_records.logger_fields(document.value, is_nested=document.place is Place.NESTED)
+        added = log_records.logger_fields(
+            document.value, is_nested=document.place is Position.NESTED
+        )
         if added and not self._context.fixed:
             own = {name: value for name, value in document.value.items() if name not in added}
-            message = identify(document._replace(value=own, place=Place.NESTED), self._context)
+            message = identify(document._replace(value=own, place=Position.NESTED), self._context)
             if message.confidence is Confidence.CLEAR and not may_be_wrapper(message):
                 return message
         return identify(document, self._context)
@@ -204,7 +209,7 @@ class Search:
                 pending += [((*path, index), value[index], in_record) for index in reversed(steps)]
             elif type(value) is dict and not log_records.is_description(value):
                 in_record = in_record or log_records.is_log_record(value)
-                part = Document(text, value, path, place=Place.NESTED)
+                part = Document(text, value, path, place=Position.NESTED)
                 if log_records.is_dropped_by_journal(value):
                     null = value_text(text, (*path, "MESSAGE"))
                     yield Message(Document(null, problem=_DROPPED), self._context)
@@ -247,7 +252,7 @@ class Search:
     def _in_strings(self, items: Iterable[Document | Exchange]) -> Iterator[SearchHit]:
         """What is not UCRI2 there is a part of its record, and is not counted by itself."""
         for item in items:
-            nested = item._replace(place=Place.NESTED) if isinstance(item, Document) else item
+            nested = item._replace(place=Position.NESTED) if isinstance(item, Document) else item
             yield from (found for found in self.find(nested) if found is not Skip.NOT_UCRI2)
 
     def _exchange(self, exchange: Exchange) -> SearchHit:
@@ -263,7 +268,7 @@ class Search:
         problem, raw = body.problem, body.text.raw
         is_no_json = problem is not None and problem.kind in ("text", "syntax")
         is_one_broken_object = raw.startswith(b"{") and b"}\n{" not in raw
-        if body.place is Place.GIVEN or not is_no_json or is_one_broken_object:
+        if body.place is Position.GIVEN or not is_no_json or is_one_broken_object:
             return list(self.find(body))
         from ..read.logs.reader import LogReader
 

@@ -28,7 +28,7 @@ def with_recorder_damage(
         return document
     is_cut = syntax_errors.is_cut_off(problem) and syntax_errors.ends_shortened(document.text.raw)
     if is_payload and is_cut and document.text.layers:
-        return document._replace(problem=syntax_errors.SHORTENED_LINE.at(*problem.stretch))
+        return document._replace(problem=syntax_errors.SHORTENED_LINE.at(*problem.offsets))
     is_recorded = is_in_log or not _RECORDED.isdisjoint(document.text.layers)
     # What is not recorded is a JSON file, or a body in a HAR.
     if not is_recorded or _is_as_sent(document, problem, is_payload):
@@ -39,7 +39,7 @@ def with_recorder_damage(
         "if it was sent like this: {remedy}",
         remedy=problem.hint,
     )
-    return document._replace(problem=ReadProblem(message, hint, problem.stretch, "unreadable"))
+    return document._replace(problem=ReadProblem(message, hint, problem.offsets, "unreadable"))
 
 
 def _is_as_sent(document: Document, problem: ReadProblem, is_payload: bool) -> bool:
@@ -57,5 +57,5 @@ def _is_as_sent(document: Document, problem: ReadProblem, is_payload: bool) -> b
 
 
 def _is_at_a_line_break(document: Document, problem: ReadProblem) -> bool:
-    start, end = problem.stretch
+    start, end = problem.offsets
     return "\n" in document.text.characters[max(start - 1, 0) : end + 1]

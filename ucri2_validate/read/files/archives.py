@@ -29,18 +29,18 @@ TOO_MUCH = ReadProblem(
 )
 
 
-class Member(NamedTuple):
+class ZipEntry(NamedTuple):
     name: str
     """Its path in the zip, after a "!". Empty for the zip itself."""
     content: bytes | ReadProblem
-    reply: "Member | None" = None
+    reply: "ZipEntry | None" = None
     """The file with the reply, if this one holds an HTTP request."""
 
 
-def read_zip(file: BinaryIO, max_size: int) -> Iterator[Member]:
+def read_zip(file: BinaryIO, max_size: int) -> Iterator[ZipEntry]:
     from ..http.pairs import side_of
 
-    waiting: dict[tuple[str, bool], Member] = {}
+    waiting: dict[tuple[str, bool], ZipEntry] = {}
     for member in _within_limits(file, max_size):
         side = side_of(member.name, member.content) if isinstance(member.content, bytes) else None
         if not side or side in waiting:
@@ -52,18 +52,18 @@ def read_zip(file: BinaryIO, max_size: int) -> Iterator[Member]:
     yield from waiting.values()
 
 
-def _within_limits(file: BinaryIO, max_size: int) -> Iterator[Member]:
+def _within_limits(file: BinaryIO, max_size: int) -> Iterator[ZipEntry]:
     size = 0
     for count, member in enumerate(_members(file, "", max_size, 1), 1):
         size += len(member.content) if isinstance(member.content, bytes) else max_size // 16
         if count > MOST_MEMBERS or size > max_size * SIZES_IN_ALL:
-            yield Member("", TOO_MUCH)
+            yield ZipEntry("", TOO_MUCH)
             return
         if member.content:
             yield member
 
 
-def _members(file: BinaryIO, outer: str, max_size: int, depth: int) -> Iterator[Member]:
+def _members(file: BinaryIO, outer: str, max_size: int, depth: int) -> Iterator[ZipEntry]:
     """An inner zip comes as an empty member too, so that it counts towards the limit."""
     import zipfile
     import zlib
@@ -72,12 +72,12 @@ def _members(file: BinaryIO, outer: str, max_size: int, depth: int) -> Iterator[
     try:
         archive = zipfile.ZipFile(file)
     except (*failures, NotImplementedError):
-        yield Member(outer, _DAMAGED)
+        yield ZipEntry(outer, _DAMAGED)
         return
     for entry in archive.infolist():
         name = f"{outer}!{entry.filename}"
         if entry.filename.endswith("/") or entry.filename.startswith("__MACOSX/"):
-            yield Member(name, b"")
+            yield ZipEntry(name, b"")
             continue
         try:
             # Only deflate can be unpacked piece by piece, whatever size the entry claims.
@@ -86,14 +86,14 @@ def _members(file: BinaryIO, outer: str, max_size: int, depth: int) -> Iterator[
             with archive.open(entry) as packed:
                 content = packed.read(max_size + 1)
         except (*failures, RuntimeError):
-            yield Member(name, _DAMAGED)
+            yield ZipEntry(name, _DAMAGED)
             continue
         if len(content) > max_size:
-            yield Member(name, too_large(max_size))
+            yield ZipEntry(name, too_large(max_size))
         elif not content.startswith(ZIP_STARTS):
-            yield Member(name, content)
+            yield ZipEntry(name, content)
         elif depth < DEEPEST:
-            yield Member(name, b"")
+            yield ZipEntry(name, b"")
             yield from _members(io.BytesIO(content), name, max_size, depth + 1)
         else:
-            yield Member(name, TOO_MUCH)
+            yield ZipEntry(name, TOO_MUCH)

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from ...core.errors import UsageError
 
 
-class Patterns:
+class PathPatterns:
     def __init__(self, patterns: Iterable[str], folder: str) -> None:
         self._specs = []
         for pattern in filter(None, patterns):

@@ -13,24 +13,24 @@ from typing import TYPE_CHECKING, BinaryIO, NamedTuple, TypeAlias
 from ...core import layers
 from ..http.exchanges import Exchange
 from ..records.buffer import BrokenArchiveError, Buffer, LineTooLongError
-from ..records.lines import Lines, one_by_one
+from ..records.lines import ParsedLines, one_by_one
 from ..records.splitting import Splitter
 from ..text import syntax_errors
 from ..text.document import Document, parse
 from ..text.encodings import is_binary
 from ..text.text import FileText
-from .sources import Expected
+from .sources import ExpectedContent
 from .streams import Stream, open_stream, read_chunks
 
 if TYPE_CHECKING:
-    from .archives import Member
+    from .archives import ZipEntry
 
-Item: TypeAlias = "Document | Lines | Exchange | Member"
+Item: TypeAlias = "Document | ParsedLines | Exchange | ZipEntry"
 _SMALL_FILE = 1024 * 1024
 _FARTHEST_ENTRIES = 16 * 1024 * 1024
 
 
-class Start(NamedTuple):
+class ResumePoint(NamedTuple):
     """What a reader must know in order to start at a line in the middle of a file."""
 
     is_log: bool
@@ -47,7 +47,7 @@ class FileReader:
         file: BinaryIO,
         input_format: str,
         max_size: int,
-        expected: Expected,
+        expected: ExpectedContent,
         before_read: Callable[[], None] | None = None,
         *,
         unpack: bool = True,
@@ -72,9 +72,9 @@ class FileReader:
         """What lies around the whole file."""
         self.if_nothing_is_found: Document | None = None
         """Text that was searched as a log, but rather stands where JSON should."""
-        self.start: Start | None = None
+        self.start: ResumePoint | None = None
         """Set this if the file's position is a line in the middle of it."""
-        self.next_start: Start | None = None
+        self.next_start: ResumePoint | None = None
         """Once all is read: how more lines would be read. None if it has ended inside something."""
 
     @property
@@ -99,7 +99,7 @@ class FileReader:
             text = FileText(b"", self.buffer.line if self.buffer else 1)
             yield Document(text, problem=syntax_errors.broken_archive(cut_off=error.cut_off))
 
-    def _from_the_middle(self, start: Start) -> Iterator[Item]:
+    def _from_the_middle(self, start: ResumePoint) -> Iterator[Item]:
         chunks = read_chunks(self._file, self._before_read)
         buffer = self.buffer = Buffer(chunks, self._max_size, start.line)
         buffer.dropped = start.offset
@@ -111,7 +111,7 @@ class FileReader:
         from ..logs.reader import read_log
 
         if (yield from read_log(buffer, skims=self._skims)):
-            self.next_start = Start(is_log=True, may_be_log=True)
+            self.next_start = ResumePoint(is_log=True, may_be_log=True)
 
     def _documents(self, stream: Stream) -> Iterator[Item]:
         head = stream.head
@@ -195,7 +195,7 @@ class FileReader:
         elif is_empty and not head.strip():
             yield Document(FileText(b""), problem=syntax_errors.EMPTY)
         elif splitter.is_at_rest and not buffer.has_run_dry:
-            self.next_start = Start(is_log=False, may_be_log=may_be_log)
+            self.next_start = ResumePoint(is_log=False, may_be_log=may_be_log)
 
     def _may_be_log(self, head: bytes) -> bool:
         if self._expected != "messages":
@@ -206,7 +206,7 @@ class FileReader:
         return is_mostly_text or any(b"{" in line.lstrip(b"[ ")[1:] for line in texts)
 
     def _asked_for(self, found: Item) -> Iterator[Item]:
-        if self._format != "har" or not isinstance(found, Document | Lines):
+        if self._format != "har" or not isinstance(found, Document | ParsedLines):
             yield found
             return
         from ..http.har import NOT_HAR, is_har
@@ -250,7 +250,7 @@ def _streamed_har(head: bytes, buffer: Buffer, splitter: Splitter) -> Iterator[I
             is_damaged = True
             yield entry._replace(problem=problem._replace(kind="capture"))
     if not splitter.leave_containers(2) and not is_damaged:
-        cut_off = syntax_errors.CUT_OFF._replace(stretch=syntax_errors.NOWHERE, kind="capture")
+        cut_off = syntax_errors.CUT_OFF._replace(offsets=syntax_errors.NOWHERE, kind="capture")
         yield Document(buffer.peek(buffer.start), problem=cut_off)
     buffer.stop_cutting()
 

@@ -13,7 +13,7 @@ from ...core.errors import reason_for
 from ...core.files import in_stored_case
 from ...core.model import Skipped, Unreadable
 from ...core.reasons import Skip
-from .globs import Patterns
+from .globs import PathPatterns
 
 STDIN = "<stdin>"
 _EXTENSIONS = (".json", ".jsonl", ".ndjson", ".har")
@@ -29,7 +29,7 @@ _LIKE_A_CAPTURE = (
     rf"(?:\.(?:{'|'.join(_CAPTURE_ENDINGS)}|jsonl?|ndjson|har)|[_-]log|^syslog)"
     r"(?:[._-](?:[0-9][0-9_.t-]*|old))?$"
 )
-Expected = Literal["message", "messages", "anything"]
+ExpectedContent = Literal["message", "messages", "anything"]
 """What a name promises: JSON and nothing else, JSON Lines, or nothing."""
 
 
@@ -39,11 +39,11 @@ class Source(NamedTuple):
     """Stands in for the file's own bytes."""
     searched: bool = False
     """Whether a folder or a glob led to it, rather than its own name."""
-    promise: Expected | None = None
+    promise: ExpectedContent | None = None
     """Stands in for what its name promises."""
 
     @property
-    def expected(self) -> Expected:
+    def expected(self) -> ExpectedContent:
         name = self.name.lower().removesuffix(".gz")
         if self.promise:
             return self.promise
@@ -66,12 +66,12 @@ class Source(NamedTuple):
         return open(self.name, "rb")
 
 
-Found = Source | Unreadable | Skipped
+SourceOrSkip = Source | Unreadable | Skipped
 
 
 def find_sources(
     paths: Iterable[str | os.PathLike[str]], include: Sequence[str] = ()
-) -> Iterator[Found]:
+) -> Iterator[SourceOrSkip]:
     """Each file once, in the order named; a folder's files in the order of their names.
 
     The files that a folder search left out come last, since a later path may name them after all.
@@ -95,12 +95,12 @@ def _key(path: str) -> str:
     return os.path.normcase(os.path.abspath(path))
 
 
-def _expand(path: str, include: Sequence[str]) -> Iterator[Found]:
+def _expand(path: str, include: Sequence[str]) -> Iterator[SourceOrSkip]:
     if path == "-":
         yield Source(STDIN)
     elif os.path.isdir(path):
         # Users write a pattern as they see the file from the folder, or from where they stand.
-        yield from _search(path, [Patterns(include, path), Patterns(include, os.curdir)])
+        yield from _search(path, [PathPatterns(include, path), PathPatterns(include, os.curdir)])
     elif glob.escape(path) == path or os.path.lexists(path):
         yield Source(path)
     elif matches := sorted(glob.glob(path, recursive=True)):
@@ -111,7 +111,7 @@ def _expand(path: str, include: Sequence[str]) -> Iterator[Found]:
         yield Unreadable(path, "no file matches this pattern")
 
 
-def _search(folder: str, included: list[Patterns]) -> Iterator[Found]:
+def _search(folder: str, included: list[PathPatterns]) -> Iterator[SourceOrSkip]:
     try:
         with os.scandir(folder) as listing:
             entries = sorted(listing, key=lambda entry: entry.name)

@@ -8,7 +8,7 @@ from ...core.credentials import scrub
 from ...core.sentences import Public, say
 from ..text import syntax_errors
 from ..text.derived import stripped
-from ..text.document import Document, Place, parse
+from ..text.document import Document, Position, parse
 from ..text.encodings import is_binary
 from ..text.syntax_errors import ReadProblem
 from ..text.text import Text
@@ -128,9 +128,9 @@ def with_bodies(
         if (endpoint.name and status and status >= 400 and _is_routers_error(answer, status)) or (
             not endpoint.name and _has_router_code(answer) and not (exchange.url and status == 401)
         ):
-            answer = answer._replace(role="error", place=Place.GIVEN)
+            answer = answer._replace(role="error", place=Position.GIVEN)
         elif not exchange.url and exchange.succeeded and answer.text.raw[:1] in (b"{", b"["):
-            answer = answer._replace(place=Place.GIVEN)  # The user asked for just this reply.
+            answer = answer._replace(place=Position.GIVEN)  # The user asked for just this reply.
     is_empty = bool(response and not answer and response.size == 0)
     return exchange._replace(request=sent, response=answer, reply_is_empty=is_empty)
 
@@ -173,8 +173,8 @@ def _read(body: Body, role: str | None, max_size: int, *, was_whole: bool) -> Do
     if not isinstance(text, Text):
         if role or text.kind == "limit":
             return Document(body.text, problem=text, role=role)
-        return Document(body.text, problem=text, place=Place.AMONG_OTHERS)
-    place = Place.GIVEN if role else Place.AMONG_OTHERS
+        return Document(body.text, problem=text, place=Position.AMONG_OTHERS)
+    place = Position.GIVEN if role else Position.AMONG_OTHERS
     parsed = parse(stripped(text))
     document = Document(parsed.text, parsed.value, problem=parsed.problem, role=role, place=place)
     if document.problem and document.problem.kind != "limit":
@@ -187,5 +187,5 @@ def _read(body: Body, role: str | None, max_size: int, *, was_whole: bool) -> Do
         if body.encoding and is_binary(text.raw):
             return document._replace(problem=not_unpacked(body.encoding))
         if body.is_altered:
-            return document._replace(problem=_ALTERED.at(*document.problem.stretch))
+            return document._replace(problem=_ALTERED.at(*document.problem.offsets))
     return document

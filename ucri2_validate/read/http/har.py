@@ -11,7 +11,7 @@ from ...core.pointers import member
 from ...core.sentences import say
 from ...core.timestamps import meant_instant
 from ..text.derived import Joined, Packed, value_text
-from ..text.document import Document, Place
+from ..text.document import Document, Position
 from ..text.encodings import is_binary
 from ..text.syntax_errors import ReadProblem
 from ..text.text import QuotedText, Text
@@ -49,7 +49,7 @@ def read_entry(entry: Document, max_size: int) -> Iterator[Exchange | Document]:
     yield _exchange(entry, max_size)
     for frames in ("_webSocketMessages", "_eventSourceMessages"):
         if _object(entry.value).get(frames):
-            yield entry.child(frames)._replace(place=Place.NESTED)
+            yield entry.child(frames)._replace(place=Position.NESTED)
 
 
 def _in_url(entry: Document, max_size: int) -> Iterator[Document]:

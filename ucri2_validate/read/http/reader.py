@@ -8,7 +8,7 @@ from ..logs.scanning import has_opening
 from ..records.extent import closing
 from ..text import syntax_errors
 from ..text.derived import Slice
-from ..text.document import Document, Place
+from ..text.document import Document, Position
 from ..text.text import Text
 from .exchanges import Endpoint, Exchange, endpoint_of, not_unpacked, with_bodies
 from .message import HttpMessage
@@ -256,7 +256,7 @@ def _damage(exchange: Exchange, reply: HttpMessage) -> Document | None:
         )
     problem, raw = answer.problem, answer.text.raw
     if problem and problem.kind in ("missing", "limit"):
-        return answer._replace(place=Place.GIVEN)
+        return answer._replace(place=Position.GIVEN)
     is_packed = reply.encoding and not raw.startswith((b"{", b"["))
     if problem and is_packed:
         return Document(reply.place, problem=not_unpacked(reply.encoding).at(*whole))

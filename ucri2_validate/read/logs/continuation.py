@@ -29,7 +29,7 @@ def is_json_line(raw: bytes) -> bool:
     return _JSON_LINE.match(raw) is not None
 
 
-class Block:
+class MultilineJson:
     """Pretty-printed JSON, with or without a prefix on each line."""
 
     def __init__(self, lead: bytes, first: Text) -> None:
@@ -88,7 +88,7 @@ class Block:
         return Joined(self._parts, layers.PREFIXES if self.is_prefixed else None)
 
 
-class Split:
+class SplitLine:
     """One long line that a logger may have broken up. Only the joined text can prove it."""
 
     def __init__(self, lead: bytes, first: Text) -> None:
@@ -130,7 +130,7 @@ class Split:
         return Joined(self._parts[:], layers.SPLIT)
 
 
-class Torn:
+class TruncatedJson:
     """JSON that ends early. The next lines tell whether it was cut, or goes on in them."""
 
     def __init__(self, cut: Document) -> None:
@@ -165,7 +165,7 @@ class Torn:
     def document(self) -> Document:
         if len(self._parts) == 1 or not self._cut.problem:
             return self._cut
-        torn = syntax_errors.TORN.at(*self._cut.problem.stretch)
+        torn = syntax_errors.TORN.at(*self._cut.problem.offsets)
         return self._cut._replace(text=self.text(), problem=torn)
 
 

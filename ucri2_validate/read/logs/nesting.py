@@ -7,10 +7,10 @@ from typing import Any
 from ...core import layers
 from ...core.model import Path
 from ...core.options import MAX_DEPTH
-from ..text.document import Place, parse
+from ..text.document import Position, parse
 from ..text.text import QuotedText, Text
 from ..text.unpacking import FEWEST_BYTES, from_byte_values, unpacked
-from .reader import Logged, LogReader
+from .reader import LogItem, LogReader
 
 _WORTH_READING = re.compile(r"\{|[a-z][A-Z]|%7[Bb]|HTTP/|H4sI|7b(?:22|0a)| bytes|\n\Z")
 _DOCKER_SPLITS_AT = range(16_380, 16_392)
@@ -43,7 +43,7 @@ class NestedReader:
         is_of_a_log = bool(self._logs) and _key(outer, path) in self._logs
         return is_of_a_log or _WORTH_READING.search(value) is not None
 
-    def read(self, value: str | list[Any], outer: Text, path: Path) -> Iterator[Logged]:
+    def read(self, value: str | list[Any], outer: Text, path: Path) -> Iterator[LogItem]:
         if not self.wants(value, outer, path):
             return
         if isinstance(value, str):
@@ -57,7 +57,7 @@ class NestedReader:
         if text.raw.startswith((b"{", b"[")) and not (log and log.is_waiting):
             whole = parse(text)
             if not whole.problem and text.depth <= MAX_DEPTH:
-                yield whole._replace(place=Place.AMONG_OTHERS)
+                yield whole._replace(place=Position.AMONG_OTHERS)
                 return
         if not log:
             is_a_part = len(text.raw) in _DOCKER_SPLITS_AT
@@ -68,7 +68,7 @@ class NestedReader:
             self._logs[key] = log
         yield from log.feed(text)
 
-    def close(self) -> Iterator[Logged]:
+    def close(self) -> Iterator[LogItem]:
         """What is found at the end may hold strings in its turn."""
         while self._logs:
             yield from self._logs.pop(min(self._logs, key=lambda key: int(key[0]))).close()

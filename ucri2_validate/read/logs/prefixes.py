@@ -15,7 +15,7 @@ _MOST_TOKENS = 80
 def uncoloured(line: Text) -> Text:
     if b"\x1b" not in line.raw or not _COLOUR.search(line.raw):
         return line
-    return Unescaped(line, _COLOUR, lambda _: b"", layers.COLOURS)
+    return Unescaped(line, _COLOUR, lambda _: b"", layers.COLOUR_CODES)
 
 
 def without_escaped_return(line: Text) -> Text:

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from ...core import layers
-from ..text.derived import Meaning, Slice, Unescaped
+from ..text.derived import EscapeDecoder, Slice, Unescaped
 from ..text.text import SURROGATE_PAIR, Text
 
 
@@ -15,7 +15,7 @@ class Quoting(NamedTuple):
     extent: bytes
     """A pattern for the quoted text up to its end."""
     escape: bytes
-    meaning: Meaning
+    meaning: EscapeDecoder
 
     def peel(self, text: Text, start: int) -> tuple[Text, int]:
         """What the quoted text at `start` means, and where it ends."""

@@ -12,17 +12,17 @@ from ..records.buffer import Buffer, LineTooLongError
 from ..records.splitting import oversized
 from ..text import syntax_errors
 from ..text.derived import FileLines, Joined, Slice, lines_of
-from ..text.document import Document, Place
+from ..text.document import Document, Position
 from ..text.text import FileText, Text
-from .continuation import SHORTEST_SPLIT, Block, Split, Torn
+from .continuation import SHORTEST_SPLIT, MultilineJson, SplitLine, TruncatedJson
 from .encoded import EncodedRows, first_row
 from .prefixes import uncoloured, without_escaped_return
-from .scanning import Scanned, has_opening, scan
+from .scanning import ScanResult, has_opening, scan
 from .skim import SignsAhead, parts_of, signs_in
-from .wire import Bytes, WireReader
-from .wrapping import Wrapped, may_be_wrapped
+from .wire import WireBytes, WireReader
+from .wrapping import WrappedLine, may_be_wrapped
 
-Logged = Document | Exchange
+LogItem = Document | Exchange
 _CONTAINER_LINE = re.compile(rb"\S{20,40} std(?:out|err) ([PF]) ")
 """Kubernetes marks each line as partial or full."""
 _MOST_INTERRUPTIONS = 20
@@ -51,10 +51,10 @@ class LogReader:
         self._wire = WireReader()
         self._connections: dict[bytes, LogReader] = {}
         self._http = HttpReader(max_size)
-        self._rows: Wrapped | EncodedRows | None = None
+        self._rows: WrappedLine | EncodedRows | None = None
         self._width = 0
         """That of the last wrapped line, which the next one probably has too."""
-        self._open: Block | Split | Torn | None = None
+        self._open: MultilineJson | SplitLine | TruncatedJson | None = None
         self._leftovers: list[Text] = []
         self._leftover_count = self._leftover_size = 0
 
@@ -111,9 +111,9 @@ class LogReader:
             self._leftover_size += len(raw)
             buffer.pass_over(len(raw), count)
 
-    def feed(self, text: Text) -> Iterator[Logged]:
+    def feed(self, text: Text) -> Iterator[LogItem]:
         if text.depth > MAX_DEPTH:
-            yield Document(text, problem=syntax_errors.TOO_DEEP, place=Place.AMONG_OTHERS)
+            yield Document(text, problem=syntax_errors.TOO_DEEP, place=Position.AMONG_OTHERS)
             return
         for line in lines_of(text):
             if marked := _CONTAINER_LINE.match(line.raw):
@@ -130,7 +130,7 @@ class LogReader:
         if text.raw.endswith(b"\n") and not isinstance(text, FileText):
             self._is_stream |= text.raw.find(b"\n", 0, -1) < 0  # Its records keep their breaks.
 
-    def close(self) -> Iterator[Logged]:
+    def close(self) -> Iterator[LogItem]:
         yield from self._end_partial()
         while self._rows:
             yield from self._end_rows()
@@ -142,18 +142,20 @@ class LogReader:
             yield from self._give_up()
         yield from self._end_leftovers()
 
-    def _end_partial(self) -> Iterator[Logged]:
+    def _end_partial(self) -> Iterator[LogItem]:
         parts, size = self._partial, self._partial_size
         self._partial, self._partial_size = [], 0
         if size > self._max_size:
             yield Document(
-                parts[0], problem=syntax_errors.too_large(self._max_size), place=Place.AMONG_OTHERS
+                parts[0],
+                problem=syntax_errors.too_large(self._max_size),
+                place=Position.AMONG_OTHERS,
             )
         elif parts:
             layer = None if layers.WIRE in parts[0].layers else layers.SPLIT
             yield from self._line(Joined(parts, layer) if len(parts) > 1 else parts[0])
 
-    def _line(self, line: Text) -> Iterator[Logged]:
+    def _line(self, line: Text) -> Iterator[LogItem]:
         self._lines_read += 1
         is_plain = self.can_skim and line.depth <= MAX_DEPTH and not signs_in(line.raw)
         if is_plain and (parts := parts_of(line)) is not None:
@@ -168,7 +170,7 @@ class LogReader:
         else:
             yield from self._on_the_wire(spelt)
 
-    def _row(self, row: Text) -> Iterator[Logged]:
+    def _row(self, row: Text) -> Iterator[LogItem]:
         """Holds back the rows that may be one wrapped line, or base64 in lines."""
         while rows := self._rows:
             is_taken = rows.size <= self._max_size and rows.add(row)
@@ -176,18 +178,18 @@ class LogReader:
                 yield from self._end_rows()
             if is_taken:
                 return
-        is_in_json = isinstance(self._open, Block) or self._http.is_reading
+        is_in_json = isinstance(self._open, MultilineJson) or self._http.is_reading
         if may_be_wrapped(row.raw, is_in_json=is_in_json) and layers.WIRE not in row.layers:
-            self._rows = Wrapped(row)
+            self._rows = WrappedLine(row)
         elif not (is_in_json or self._open) and (found := first_row(row.raw)):
             self._rows = EncodedRows(row, found)
         else:
             yield from self._beside_http(self._http.take(row))
 
-    def _end_rows(self) -> Iterator[Logged]:
+    def _end_rows(self) -> Iterator[LogItem]:
         rows, self._rows = self._rows, None
         assert rows
-        if isinstance(rows, Wrapped) and (joined := rows.line(self._max_size, self._width)):
+        if isinstance(rows, WrappedLine) and (joined := rows.line(self._max_size, self._width)):
             line, self._width = joined
             yield from self._beside_http(self._http.take(line))
         elif isinstance(rows, EncodedRows) and (content := rows.content(self._max_size)):
@@ -200,15 +202,15 @@ class LogReader:
             if len(rows.rows) > 1:
                 yield from self._row(rows.rows[-1])
 
-    def _attached(self, content: Text) -> Iterator[Logged]:
+    def _attached(self, content: Text) -> Iterator[LogItem]:
         if content.raw.startswith(ZIP_STARTS):  # It has no lines, and is looked at as a whole.
-            yield Document(content, problem=syntax_errors.LEFTOVER, place=Place.AMONG_OTHERS)
+            yield Document(content, problem=syntax_errors.LEFTOVER, place=Position.AMONG_OTHERS)
             return
         inner = LogReader(self._max_size)
         yield from inner.feed(content)
         yield from inner.close()
 
-    def _on_the_wire(self, spelt: list[Bytes]) -> Iterator[Logged]:
+    def _on_the_wire(self, spelt: list[WireBytes]) -> Iterator[LogItem]:
         for name, text in spelt:
             if name not in self._connections:
                 if len(self._connections) >= _MOST_CONNECTIONS:
@@ -216,32 +218,34 @@ class LogReader:
                 self._connections[name] = LogReader(self._max_size, is_stream=True)
             yield from self._connections[name].feed(text)
 
-    def _beside_http(self, taken: Iterable[Logged | Text]) -> Iterator[Logged]:
+    def _beside_http(self, taken: Iterable[LogItem | Text]) -> Iterator[LogItem]:
         for entry in taken:
             if isinstance(entry, Text):
                 yield from self._text(entry)
             else:
                 yield entry
 
-    def _text(self, line: Text, *, may_split: bool = True) -> Iterator[Logged]:
+    def _text(self, line: Text, *, may_split: bool = True) -> Iterator[LogItem]:
         while gathered := self._open:
             if gathered.size > self._max_size:
                 self._open = None
                 text = Slice(gathered.text(), 0, 512)
                 yield Document(
-                    text, problem=syntax_errors.too_large(self._max_size), place=Place.AMONG_OTHERS
+                    text,
+                    problem=syntax_errors.too_large(self._max_size),
+                    place=Position.AMONG_OTHERS,
                 )
             elif gathered.add(line):
                 yield from self._go_on(gathered)
                 return
-            elif isinstance(gathered, Block) and _only_interrupts(line, gathered):
+            elif isinstance(gathered, MultilineJson) and _only_interrupts(line, gathered):
                 gathered.interruptions += 1
                 break
             else:
                 yield from self._give_up()
         yield from self._search(line, b"", may_split=may_split)
 
-    def _search(self, line: Text, lead: bytes, *, may_split: bool = True) -> Iterator[Logged]:
+    def _search(self, line: Text, lead: bytes, *, may_split: bool = True) -> Iterator[LogItem]:
         scanned = scan(line, self._max_size)
         yield from self._found(scanned.found)
         if (start := scanned.open_at) is None:
@@ -249,25 +253,25 @@ class LogReader:
         first, lead = Slice(line, start), lead or line.raw[:start]
         is_long = len(line.raw) >= SHORTEST_SPLIT
         if not scanned.unfinished or (not is_long and first.raw.rstrip()[-1:] in b"{[,"):
-            self._open = Block(lead, first)
+            self._open = MultilineJson(lead, first)
         elif may_split and (is_long or not line.raw.endswith(b"\n")):
-            self._open = Split(lead, first)
+            self._open = SplitLine(lead, first)
         else:
-            yield from self._ended_early(line, Scanned([], start, scanned.unfinished))
+            yield from self._ended_early(line, ScanResult([], start, scanned.unfinished))
 
-    def _ended_early(self, text: Text, scanned: Scanned) -> Iterator[Logged]:
+    def _ended_early(self, text: Text, scanned: ScanResult) -> Iterator[LogItem]:
         """A cut at the end of a line waits for the next lines, in which the JSON may go on."""
         if scanned.unfinished and text.raw.endswith(b"\n"):
             yield from self._found(scanned.found)
-            self._open = Torn(scanned.unfinished)
+            self._open = TruncatedJson(scanned.unfinished)
         else:
             yield from self._found(scanned.everything())
 
-    def _go_on(self, gathered: Block | Split | Torn) -> Iterator[Logged]:
-        if isinstance(gathered, Torn):
+    def _go_on(self, gathered: MultilineJson | SplitLine | TruncatedJson) -> Iterator[LogItem]:
+        if isinstance(gathered, TruncatedJson):
             if gathered.has_ended:
                 yield from self._give_up()
-        elif isinstance(gathered, Block):
+        elif isinstance(gathered, MultilineJson):
             if gathered.rest:
                 yield from self._give_up()
                 yield from self._search(gathered.rest, gathered.lead)
@@ -280,13 +284,13 @@ class LogReader:
             elif first or gathered.has_ended:
                 yield from self._give_up()
 
-    def _give_up(self) -> Iterator[Logged]:
+    def _give_up(self) -> Iterator[LogItem]:
         """Takes what has been gathered as it is. Lines that only might have belonged go again."""
         gathered, self._open = self._open, None
-        if isinstance(gathered, Block):
+        if isinstance(gathered, MultilineJson):
             text = gathered.text()
             yield from self._ended_early(text, scan(text, self._max_size))
-        elif isinstance(gathered, Torn):
+        elif isinstance(gathered, TruncatedJson):
             yield from self._found([gathered.document()])
             for line in gathered.unclaimed:
                 yield from self._found(scan(line, self._max_size).everything())
@@ -315,16 +319,18 @@ class LogReader:
         parts, self._leftovers = self._leftovers, []
         self._leftover_count = self._leftover_size = 0
         if parts:
-            yield Document(Joined(parts), problem=syntax_errors.LEFTOVER, place=Place.AMONG_OTHERS)
+            yield Document(
+                Joined(parts), problem=syntax_errors.LEFTOVER, place=Position.AMONG_OTHERS
+            )
 
 
-def _only_interrupts(line: Text, block: Block) -> bool:
+def _only_interrupts(line: Text, block: MultilineJson) -> bool:
     """Whether this is another thread's line between those of a block."""
     may_open = has_opening(line.raw) or line.raw.rstrip().endswith(b"{")
     return block.is_prefixed and not may_open and block.interruptions < _MOST_INTERRUPTIONS
 
 
-def read_log(buffer: Buffer, *, skims: bool = False) -> Generator[Logged, None, bool]:
+def read_log(buffer: Buffer, *, skims: bool = False) -> Generator[LogItem, None, bool]:
     """Returns whether the log has ended with nothing left open."""
     reader, signs = LogReader(buffer.max_size, skims=skims), SignsAhead(buffer)
     while True:

@@ -10,7 +10,7 @@ from ...core.sentences import say
 from ..records.extent import closing
 from ..text import syntax_errors
 from ..text.derived import Packed, Slice
-from ..text.document import Document, Place, parse, strict_value
+from ..text.document import Document, Position, parse, strict_value
 from ..text.syntax_errors import ReadProblem
 from ..text.text import Text
 from ..text.unpacking import from_base64, unpacked
@@ -41,7 +41,7 @@ _AMBIGUOUS = ReadProblem(
 )
 
 
-class Scanned(NamedTuple):
+class ScanResult(NamedTuple):
     found: list[Document | Text]
     """The JSON, and the text between."""
     open_at: int | None = None
@@ -61,9 +61,11 @@ def before_opening(raw: bytes) -> bytes:
     return raw[: opening.start()] if opening else raw
 
 
-def scan(text: Text, max_size: int) -> Scanned:
+def scan(text: Text, max_size: int) -> ScanResult:
     if text.depth > MAX_DEPTH:
-        return Scanned([Document(text, problem=syntax_errors.TOO_DEEP, place=Place.AMONG_OTHERS)])
+        return ScanResult(
+            [Document(text, problem=syntax_errors.TOO_DEEP, place=Position.AMONG_OTHERS)]
+        )
     raw, position = text.raw, 0
     found: list[Document | Text] = []
     while opening := _OPENING.search(raw, position):
@@ -74,12 +76,12 @@ def scan(text: Text, max_size: int) -> Scanned:
         else:
             inner, position = _plain(text, opening, max_size, is_first=not position)
         if inner.unfinished and not inner.found and len(raw) - position <= len(b"\r\n"):
-            return Scanned(found, start, inner.unfinished)
+            return ScanResult(found, start, inner.unfinished)
         found += inner.everything()
     end = len(raw.rstrip())
     if raw.endswith(b"{", position, end):
-        return Scanned(found + _between(text, position, end - 1, max_size), end - 1)
-    return Scanned(found + _between(text, position, len(raw), max_size))
+        return ScanResult(found + _between(text, position, end - 1, max_size), end - 1)
+    return ScanResult(found + _between(text, position, len(raw), max_size))
 
 
 def _between(text: Text, start: int, end: int, max_size: int) -> list[Document | Text]:
@@ -99,7 +101,7 @@ def _between(text: Text, start: int, end: int, max_size: int) -> list[Document |
                 start = max(start, match.end())
             for entry in entries:
                 found.append(
-                    entry._replace(place=Place.NESTED) if isinstance(entry, Document) else entry
+                    entry._replace(place=Position.NESTED) if isinstance(entry, Document) else entry
                 )
     if start < end:
         found.append(text if end - start == len(text.raw) else Slice(text, start, end))
@@ -116,15 +118,15 @@ def _decoded(text: Text, start: int, end: int) -> Iterator[tuple[re.Match[bytes]
 
 def _plain(
     text: Text, opening: re.Match[bytes], max_size: int, *, is_first: bool
-) -> tuple[Scanned, int]:
+) -> tuple[ScanResult, int]:
     raw, start = text.raw, opening.start()
     if raw[start] != ord("{"):
-        return Scanned([]), start + 1
+        return ScanResult([]), start + 1
     if is_first:  # Most lines hold one object, and parsing it spares looking for its end.
         whole = Slice(text, start, end := raw.rfind(b"}") + 1)
         try:
-            return Scanned(
-                [Document(whole, strict_value(whole.raw), place=Place.AMONG_OTHERS)]
+            return ScanResult(
+                [Document(whole, strict_value(whole.raw), place=Position.AMONG_OTHERS)]
             ), end
         except ValueError:
             pass
@@ -144,8 +146,8 @@ def _plain(
             if not _read(peeled, 0)[0].problem:
                 return scan(peeled, max_size), field_end
     if document.problem and document.problem.kind == "cut":
-        return Scanned([], start, document), end
-    return Scanned([document]), end
+        return ScanResult([], start, document), end
+    return ScanResult([document]), end
 
 
 def _read(text: Text, start: int) -> tuple[Document, int]:
@@ -155,7 +157,7 @@ def _read(text: Text, start: int) -> tuple[Document, int]:
         end = max(len(raw.rstrip(b"\r\n")), start + 1)
     elif _MEMBERS_GO_ON.match(raw, end):  # A bracket too many has closed it early.
         end = raw.rfind(b"}") + 1 if b"}" in raw[end:] else len(raw)
-    document = parse(Slice(text, start, end))._replace(place=Place.AMONG_OTHERS)
+    document = parse(Slice(text, start, end))._replace(place=Position.AMONG_OTHERS)
     problem, own = document.problem, document.text
     is_shortened = bool(still_open) and syntax_errors.ends_shortened(own.raw)
     if is_shortened or syntax_errors.is_cut_off(problem):
@@ -165,18 +167,18 @@ def _read(text: Text, start: int) -> tuple[Document, int]:
     return document, end
 
 
-def _quoted(text: Text, start: int, quoting: Quoting, max_size: int) -> tuple[Scanned, int]:
+def _quoted(text: Text, start: int, quoting: Quoting, max_size: int) -> tuple[ScanResult, int]:
     peeled, end = quoting.peel(text, start)
     inner = scan(peeled, max_size)
     first = next(iter(inner.everything()), None)
     if not isinstance(first, Document):
-        return Scanned([peeled]), end
+        return ScanResult([peeled]), end
     if quoting is not STRING or not first.problem:
         return inner, end
     peeled, other_end = QUOTES_ALONE.peel(text, start)
     other = _read(peeled, 0)[0]
     if other_end > end:  # The string has not ended where a JSON string would.
-        return Scanned(scan(peeled, max_size).everything()), other_end
+        return ScanResult(scan(peeled, max_size).everything()), other_end
     if other.problem:
         return inner, end
-    return Scanned([other._replace(value=None, problem=_AMBIGUOUS)]), end
+    return ScanResult([other._replace(value=None, problem=_AMBIGUOUS)]), end

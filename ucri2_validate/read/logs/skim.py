@@ -11,7 +11,7 @@ from functools import cache
 
 from ..records.buffer import Buffer
 from ..text.derived import Slice
-from ..text.document import Document, Place, strict_value
+from ..text.document import Document, Position, strict_value
 from ..text.text import Text
 from ..text.word_search import finder
 from .wrapping import open_braces
@@ -85,5 +85,5 @@ def parts_of(line: Text) -> list[Document | Text] | None:
     except ValueError:
         return None
     parts: list[Document | Text] = [Slice(line, 0, start)] if start else []
-    parts.append(Document(whole, value, place=Place.AMONG_OTHERS))
+    parts.append(Document(whole, value, place=Position.AMONG_OTHERS))
     return [*parts, Slice(line, end)] if end < len(raw) else parts

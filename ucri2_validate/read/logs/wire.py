@@ -21,7 +21,7 @@ _SEGMENT = re.compile(rb"\t?([0-9]{1,9})\r?\n")
 _DOT_FOR_SPACE = re.compile(rb'(?<=[{\[,}\]"el])\.++(?= *+["{}\[\]]|$)|(?<=[0-9])\.++(?=[ }\]])')
 _STRING_OR_DOTS = re.compile(rb'"(?:[^"\\]++|\\.)*+"?|' + _DOT_FOR_SPACE.pattern)
 
-Bytes = tuple[bytes, Text]
+WireBytes = tuple[bytes, Text]
 """A connection's name, and the next bytes on it."""
 
 
@@ -37,7 +37,7 @@ class WireReader:
     def is_at_rest(self) -> bool:
         return not (self._size or self._rows or self._is_tls or self._is_followed)
 
-    def take(self, line: Text) -> list[Bytes] | None:
+    def take(self, line: Text) -> list[WireBytes] | None:
         """None if this is no such line."""
         raw = line.raw
         if self._is_followed:
@@ -63,7 +63,7 @@ class WireReader:
             return []
         return None
 
-    def close(self) -> list[Bytes]:
+    def close(self) -> list[WireBytes]:
         """The block of a trace. It leaves out CRLF, but counts it in its offsets."""
         rows, self._rows = self._rows, []
         if not rows or self._is_tls:
@@ -75,7 +75,7 @@ class WireReader:
                 parts.append(Packed(b"\r\n", Slice(row, len(row.raw)), None))
         return [(b"", Joined(parts))]
 
-    def _followed(self, line: Text) -> list[Bytes]:
+    def _followed(self, line: Text) -> list[WireBytes]:
         """tshark puts each segment's length before it, and a line break after it."""
         if self._remaining > 0:
             part = Slice(line, 0, self._remaining, layers.WIRE)

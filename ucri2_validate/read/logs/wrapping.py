@@ -40,7 +40,7 @@ def may_be_wrapped(raw: bytes, *, is_in_json: bool) -> bool:
     return is_in_json and _OPEN_STRING.match(raw.rstrip()) is not None
 
 
-class Wrapped:
+class WrappedLine:
     """Rows that may be one line. They are if they have one width, and their JSON then parses."""
 
     def __init__(self, first: Text) -> None:

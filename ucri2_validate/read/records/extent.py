@@ -17,7 +17,7 @@ class TooLargeError(Exception):
     """The container has not ended within the size limit."""
 
 
-class Extent(NamedTuple):
+class ContainerEnd(NamedTuple):
     end: int
     closed: bool
     fallback: int | None = None
@@ -34,7 +34,7 @@ def _skipper(indent: int) -> re.Pattern[bytes]:
     return re.compile(balanced)
 
 
-def find_extent(buffer: Buffer, *, one_line: bool = False) -> Extent:
+def find_container_end(buffer: Buffer, *, one_line: bool = False) -> ContainerEnd:
     """The container that opens at the buffer's start."""
     data, start = buffer.data, buffer.start
     skip = _skipper(buffer.column - 1 if buffer.column <= _DEEPEST_INDENT else 0).match
@@ -47,12 +47,12 @@ def find_extent(buffer: Buffer, *, one_line: bool = False) -> Extent:
             raise TooLargeError
         if position >= (limit or len(data)):
             if one_line or not buffer.read_more():
-                return Extent(position, False, fallback)
+                return ContainerEnd(position, False, fallback)
             if data[position - 1] == ord("\n"):  # Look again, now that the next line is known.
                 position -= 1
         elif data[position] == ord("\n"):
             if not _expects_value(data, start, position, openers[-1]):
-                return Extent(position, False, fallback)
+                return ContainerEnd(position, False, fallback)
             fallback = fallback or position
             position += 1
         elif data[position] == ord('"'):  # A string that its line does not close.
@@ -60,7 +60,9 @@ def find_extent(buffer: Buffer, *, one_line: bool = False) -> Extent:
         else:
             _count_bracket(openers, data[position])
             position += 1
-    return Extent(buffer.end_of_line(position) if openers else position, not openers, fallback)
+    return ContainerEnd(
+        buffer.end_of_line(position) if openers else position, not openers, fallback
+    )
 
 
 def _count_bracket(openers: list[int], bracket: int) -> None:

@@ -11,7 +11,7 @@ from .buffer import Buffer
 _BLOCK_SIZE = 32 * 1024
 
 
-class Lines(NamedTuple):
+class ParsedLines(NamedTuple):
     """Consecutive lines, each with an object in UTF-8 that repeats no name.
 
     They travel together, because a `Document` for each would cost as much as parsing it.
@@ -32,13 +32,15 @@ class Lines(NamedTuple):
         return map(self.document, range(len(self.raws)))
 
 
-def whole_lines(buffer: Buffer) -> Iterator[Lines]:
+def whole_lines(buffer: Buffer) -> Iterator[ParsedLines]:
     """Ends before the first line of any other kind."""
     while raws := [line[:-1] for line in io.BytesIO(_next_block(buffer))]:
         values = _objects(raws)
         complete = len(values) == len(raws)
         if values:
-            lines = Lines(buffer.line, buffer.dropped + buffer.start, raws[: len(values)], values)
+            lines = ParsedLines(
+                buffer.line, buffer.dropped + buffer.start, raws[: len(values)], values
+            )
             buffer.line += len(values)
             buffer.start += sum(map(len, lines.raws)) + len(values)
             buffer.forget()  # Else a huge line would stay there too while it is checked.
@@ -73,6 +75,6 @@ def _objects(lines: list[bytes]) -> list[dict[str, Any]]:
 _OPENING_BRACE = ord("{")
 
 
-def one_by_one(found: Iterable[Document | Lines]) -> Iterator[Document]:
+def one_by_one(found: Iterable[Document | ParsedLines]) -> Iterator[Document]:
     for entry in found:
-        yield from entry.documents() if isinstance(entry, Lines) else [entry]
+        yield from entry.documents() if isinstance(entry, ParsedLines) else [entry]

@@ -12,8 +12,8 @@ from ..text import syntax_errors
 from ..text.document import Document, parse, strict_value
 from ..text.text import FileText
 from .buffer import CHUNK_SIZE, Buffer, LineTooLongError
-from .extent import Extent, TooLargeError, closing, find_extent
-from .lines import Lines, whole_lines
+from .extent import ContainerEnd, TooLargeError, closing, find_container_end
+from .lines import ParsedLines, whole_lines
 
 _SPACE = re.compile(rb"[ \t\r\n]*+")
 _NEXT_RECORD = re.compile(rb"\n(?=(?:\xef\xbb\xbf)?\{)")
@@ -60,7 +60,7 @@ class Splitter:
         self.is_at_rest = False
         """Whether the last thing read was an object on a line of its own."""
 
-    def __iter__(self) -> Iterator[Document | Lines]:
+    def __iter__(self) -> Iterator[Document | ParsedLines]:
         buffer = self._buffer
         while not self.met_text:
             try:
@@ -127,13 +127,13 @@ class Splitter:
         line, line_end = buffer.line, buffer.end_of_line(buffer.start)
         # In a pipe the next line may be hours away, so a broken line does not wait for it.
         one_line = self._live and self._in_lines and line_end - buffer.start > 2
-        extent = find_extent(buffer, one_line=one_line)
-        if extent.closed and self._is_followed_by_junk(
-            extent.end, spans_lines=extent.end > line_end
+        container = find_container_end(buffer, one_line=one_line)
+        if container.closed and self._is_followed_by_junk(
+            container.end, spans_lines=container.end > line_end
         ):
-            self._in_lines &= extent.end <= line_end
-            extent = extent._replace(end=self._end_of_junk(extent.end))
-        document = self._take_extent(extent)
+            self._in_lines &= container.end <= line_end
+            container = container._replace(end=self._end_of_junk(container.end))
+        document = self._take_container(container)
         self._in_lines = buffer.line == line and (self._in_lines or not document.problem)
         return document
 
@@ -180,7 +180,7 @@ class Splitter:
         if self._guesses_ends and (document := self._entry_by_a_guess()):
             return document
         try:
-            return self._take_extent(find_extent(buffer))
+            return self._take_container(find_container_end(buffer))
         except (TooLargeError, LineTooLongError) as error:
             text = buffer.peek(buffer.start + 512)
             self.leave_containers(0, error.columns if isinstance(error, LineTooLongError) else 0)
@@ -228,10 +228,10 @@ class Splitter:
         self._buffer.skip(self._buffer.start + 1)
         return text
 
-    def _take_extent(self, extent: Extent) -> Document:
-        if extent.fallback and not extent.closed and self._is_own_record(extent.fallback):
-            return self._take(extent.fallback)
-        return self._take(extent.end)
+    def _take_container(self, container: ContainerEnd) -> Document:
+        if container.fallback and not container.closed and self._is_own_record(container.fallback):
+            return self._take(container.fallback)
+        return self._take(container.end)
 
     def _is_own_record(self, line_break: int) -> bool:
         """Whether the next line is no part of this record, which an unindented one's might be."""

@@ -12,7 +12,7 @@ from ...core.model import Path
 from ...core.offsets import OffsetMap
 from .text import FileText, Point, Text
 
-Meaning = Callable[[re.Match[bytes]], bytes]
+EscapeDecoder = Callable[[re.Match[bytes]], bytes]
 
 
 class Slice(Text):
@@ -74,7 +74,7 @@ class Unescaped(Text):
     """Text in which each match of a pattern is replaced by what it means."""
 
     def __init__(
-        self, outer: Text, escape: re.Pattern[bytes], meaning: Meaning, layer: str | None
+        self, outer: Text, escape: re.Pattern[bytes], meaning: EscapeDecoder, layer: str | None
     ) -> None:
         self._lies_in(outer, layer)
         self.raw = escape.sub(meaning, outer.raw)

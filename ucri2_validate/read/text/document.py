@@ -16,7 +16,7 @@ from .text import SURROGATE_PAIR, QuotedText, Text
 _ESCAPE = rf"\\(?:{SURROGATE_PAIR}|(u[dD][89a-fA-F][0-9a-fA-F]{{2}})|.)".encode()
 
 
-class Place(Enum):
+class Position(Enum):
     """Where a value stood. `search/policy.py` says what follows from that."""
 
     GIVEN = auto()
@@ -35,7 +35,7 @@ class Document(NamedTuple):
     problem: ReadProblem | None = None
     role: str | None = None
     """The transport body that the HTTP exchange says this is."""
-    place: Place = Place.GIVEN
+    place: Position = Position.GIVEN
     api: str | None = None
     """The API that it was sent to, if the URL says: "client" or "p2p"."""
 
@@ -48,7 +48,7 @@ class Document(NamedTuple):
         found = self.text.layers
         if HTTP in found:  # Whatever is not JSON is searched as a log, so that says nothing here.
             found = tuple(layer for layer in found if layer != LOG)
-        is_wrapped = self.place is Place.NESTED and WRAPPER not in found
+        is_wrapped = self.place is Position.NESTED and WRAPPER not in found
         return (*found, WRAPPER) if is_wrapped else found
 
     def child(self, *steps: str | int, role: str | None = None) -> "Document":

@@ -9,7 +9,7 @@ from .locating import Range
 
 START = Range(0, 1)
 NOWHERE = Range(0, 0)
-Kind = Literal[
+ProblemKind = Literal[
     "syntax",  # Broken JSON.
     "text",  # No JSON at all.
     "limit",  # Too much of it.
@@ -26,11 +26,11 @@ class ReadProblem(NamedTuple):
 
     message: Sentence
     hint: Sentence
-    stretch: Range = START
-    kind: Kind = "syntax"
+    offsets: Range = START
+    kind: ProblemKind = "syntax"
 
     def at(self, start: int, end: int) -> "ReadProblem":
-        return self._replace(stretch=Range(start, end))
+        return self._replace(offsets=Range(start, end))
 
 
 _SERIALISE = say("write the message with a JSON library rather than by joining strings")

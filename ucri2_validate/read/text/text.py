@@ -94,15 +94,15 @@ class Text:
     def byte_point(self, offset: int, *, is_end: bool = False) -> Point:
         return self.point(self.widths.inner(offset), is_end=is_end)
 
-    def in_file(self, stretch: Range) -> tuple["FileText", Range]:
+    def in_file(self, offsets: Range) -> tuple["FileText", Range]:
         """The piece of the file in which a stretch starts, and as much of it as lies there."""
-        piece, start = self.point(stretch.start)
-        last, end = self.point(stretch.end, is_end=stretch.end > stretch.start)
+        piece, start = self.point(offsets.start)
+        last, end = self.point(offsets.end, is_end=offsets.end > offsets.start)
         return piece, Range(start, end if last is piece else len(piece.characters))
 
-    def span(self, stretch: Range) -> Span:
-        first, start = self.point(stretch.start)
-        last, end = self.point(stretch.end, is_end=stretch.end > stretch.start)
+    def span(self, offsets: Range) -> Span:
+        first, start = self.point(offsets.start)
+        last, end = self.point(offsets.end, is_end=offsets.end > offsets.start)
         return Span(*first.position(start), *last.position(end))
 
     @lazy

@@ -104,16 +104,16 @@ _NOTATIONS = {
 def unreadable_text(broken: Message) -> Iterator[Fault]:
     text, problem = broken.document.text, broken.document.problem
     assert problem
-    message, hint, stretch, kind = problem
+    message, hint, offsets, kind = problem
     if broken.prefix and kind == "text":
         hint = say('"data" must hold the message as JSON text, not in base64 or another format')
     for follows, (form, call) in _NOTATIONS.items() if kind == "leftover" else ():
-        if re.compile(follows).match(text.characters, stretch.end):
+        if re.compile(follows).match(text.characters, offsets.end):
             message = say("this is {form}, which we cannot read", form=say(form))
             hint = say("log the JSON text instead: {call}", call=Public(call))
     is_sent = broken.document.role in (None, *REQUEST_BODIES)
     code = 465 if kind in ("syntax", "text") and is_sent else None
-    yield Fault(_RULE_OF.get(kind, INVALID_JSON), (), message, hint, stretch=stretch, code=code)
+    yield Fault(_RULE_OF.get(kind, INVALID_JSON), (), message, hint, offsets=offsets, code=code)
 
 
 def over_limit(path: Path, value: object) -> Fault | None:
@@ -155,7 +155,7 @@ def duplicate_keys(message: Message) -> Iterator[Fault]:
             column=Public(str(earlier.column)),
         )
         hint = say("keep one of them; the last one was checked")
-        yield Fault(DUPLICATE_KEY, path[len(start) :], said, hint, stretch=again, related=first)
+        yield Fault(DUPLICATE_KEY, path[len(start) :], said, hint, offsets=again, related=first)
 
 
 LEGACY_ENCODING = Rule(
@@ -186,7 +186,7 @@ def legacy_encoding(message: Message) -> Iterator[Fault]:
             return
     whole = text.locator.value(message.document.path)
     if found := re.compile(r"[^\x00-\x7f]").search(text.characters, *whole):
-        yield Fault(LEGACY_ENCODING, (), *words, stretch=Range(*found.span()))
+        yield Fault(LEGACY_ENCODING, (), *words, offsets=Range(*found.span()))
 
 
 GARBLED_TEXT = Rule(

@@ -14,7 +14,7 @@ from ...core.model import Event, Finding, Result, Span
 from ...core.options import Options
 from ...core.redaction import Pseudonymiser
 from ...findings.builder import Detail
-from ...read.files.reader import Start
+from ...read.files.reader import ResumePoint
 from ...search.policy import FileFacts
 from ...traffic.conversations.model import Turn
 from ..events import EventMaker
@@ -32,7 +32,7 @@ class Part(NamedTuple):
     inode: int
     offset: int
     size: int
-    start: Start | None
+    start: ResumePoint | None
     """None for the file's first part."""
 
 
@@ -45,7 +45,7 @@ class Answer:
     has_messages: bool = False
     hosts: set[str] = field(default_factory=set)
     facts: FileFacts = field(default_factory=FileFacts)
-    next_start: Start | None = None
+    next_start: ResumePoint | None = None
     weight: int = 0
 
     def gather(self, setup: Setup, work: Callable[[FileLoop], Iterable[Event]]) -> bool:

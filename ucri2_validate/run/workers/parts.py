@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from ...read.files.reader import Start
+from ...read.files.reader import ResumePoint
 from ...read.text.encodings import encoding_of
 from ..files import Task
 from .jobs import Part
@@ -28,7 +28,7 @@ def first_part(task: Task, file: BinaryIO) -> Part | None:
 class LaterParts:
     """The parts after the first, and where the file goes on after each."""
 
-    def __init__(self, first: Part, file: BinaryIO, how: Start) -> None:
+    def __init__(self, first: Part, file: BinaryIO, how: ResumePoint) -> None:
         self._first, self._file = first, file
         file.seek(0)
         self.rest = how._replace(line=file.read(first.size).count(b"\n") + 1, offset=first.size)

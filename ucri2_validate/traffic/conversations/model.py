@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...catalog.flows import Part, Role
+from ...catalog.flows import FlowStep, Role
 from ...core.model import Location, SchemaId
 from ...core.sentences import Public
 
@@ -16,7 +16,7 @@ class Turn:
 
     location: Location
     schema: SchemaId
-    part: Part | None
+    part: FlowStep | None
     content: bytes
     """A digest, to tell copies from other messages."""
     message_id: str | None
