@@ -26,7 +26,7 @@ NAMING_MEMBERS = {
 def defined_names(render):
     """From the tables that reports print from, and not from those of --explain."""
     catalog = Catalog()
-    translated = [*timeline.STATES, *Severity, *STATES.values()]
+    translated = [*timeline.CONVERSATION_STATES, *Severity, *STATES.values()]
     translated += ROLES.values()
     return {
         *(*EXPLAINED, *CATEGORIES, *CAUSES, *DUTIES, *Unchecked, *map(str, CODES)),

@@ -11,7 +11,7 @@ from ..core.errors import UsageError
 from ..core.files import replacing
 from ..core.model import TRANSPORT, SchemaId
 from ..core.sentences import Public, Renderer, Sentence, counted, say
-from ..generate.builder import Maker
+from ..generate.builder import InstanceBuilder
 from ..generate.cases import Case
 from ..generate.envelopes import Addresses, envelope_cases, with_message_id
 from ..generate.export import EXPORTED, exported
@@ -58,9 +58,9 @@ def _generate(
             app = Public(ROUTER_APP)
             yield say("Left out, since no client may send them: drafts, and {app}.", app=app)
         schemas = sendable
-    maker, cases = Maker(), list[Case]()
+    builder, cases = InstanceBuilder(), list[Case]()
     for schema in schemas:
-        suite = Suite(catalog, maker, schema)
+        suite = Suite(catalog, builder, schema)
         cases += (own := list(suite.cases()))
         if not own:
             yield say("Left out, since no valid message could be made: {schema}.", schema=schema)
@@ -69,7 +69,7 @@ def _generate(
     if not cases:
         raise UsageError(f'no valid {schemas[0]} can be made up; give its schema "examples"')
     if addresses:
-        of_the_envelope = envelope_cases(catalog, maker, addresses, cases[0])
+        of_the_envelope = envelope_cases(catalog, builder, addresses, cases[0])
         cases = [*map(addresses.enveloped, cases), *of_the_envelope]
         cases = [*map(with_message_id, cases)]
     write_suite(folder, cases, render)

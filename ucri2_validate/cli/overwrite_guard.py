@@ -26,7 +26,7 @@ def _identity(file: str | IO[str] | None) -> _Identity | None:
     return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
 
 
-def keep_apart(
+def exclude_outputs(
     sources: Iterable[SourceOrSkip], written: dict[str, str], needed: dict[str, str]
 ) -> list[SourceOrSkip]:
     """The sources without this run's own outputs.
@@ -43,7 +43,7 @@ def keep_apart(
     return list(_inputs(sources, outputs, planned)) if outputs or planned else list(sources)
 
 
-def spare_messages(written: dict[str, str], options: Options) -> None:
+def refuse_overwrite(written: dict[str, str], options: Options) -> None:
     """Refuses to replace a message or a capture, even one that this run does not read."""
     for path, flag in written.items():
         if os.path.isfile(target := os.path.realpath(path)) and os.path.getsize(target):

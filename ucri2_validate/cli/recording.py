@@ -3,20 +3,20 @@
 import os
 
 from ..core.files import folder_for, replacing
-from ..findings.baseline import Ledger
+from ..findings.baseline import Baseline
 from ..findings.baseline_file import baseline_text, read_baseline
 from ..report.output import OutputError
 
 
-def start_recording(path: str) -> Ledger:
+def start_recording(path: str) -> Baseline:
     """Only a baseline is ever replaced, and its reasons are kept."""
     has_content = os.path.isfile(target := os.path.realpath(path)) and os.path.getsize(target)
-    return Ledger(path, read_baseline(path) if has_content else {}, is_recording=True)
+    return Baseline(path, read_baseline(path) if has_content else {}, is_recording=True)
 
 
-def save_recording(path: str, ledger: Ledger) -> None:
+def save_recording(path: str, baseline: Baseline) -> None:
     try:
         with folder_for(path), replacing(path) as file:
-            file.write(baseline_text(ledger.recorded()).encode("utf-8", "backslashreplace"))
+            file.write(baseline_text(baseline.recorded()).encode("utf-8", "backslashreplace"))
     except OSError as error:
         raise OutputError(f"the baseline {path}", error) from None

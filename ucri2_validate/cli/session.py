@@ -30,7 +30,7 @@ from ..report.output import Output, OutputError
 from ..report.summary import Summary
 from ..run.files import RepairMode
 from ..run.runner import Runner
-from .overwrite_guard import keep_apart, spare_messages
+from .overwrite_guard import exclude_outputs, refuse_overwrite
 from .progress import Progress
 from .settings import RunSettings
 from .streams import complain
@@ -64,18 +64,18 @@ class Session:
     def run(self, paths: Sequence[str]) -> int:
         settings, summary = self._settings, self._summary
         reports = [path for _, path in settings.reports]
-        ledger = None
+        baseline = None
         if (recorded_in := settings.get("write_baseline")) is not None:
             from .recording import save_recording, start_recording
 
             if os.path.realpath(recorded_in) in map(os.path.realpath, reports):
                 raise UsageError(f"--report would overwrite the baseline {recorded_in}")
-            ledger, summary.recorded_in = start_recording(recorded_in), recorded_in
+            baseline, summary.recorded_in = start_recording(recorded_in), recorded_in
         outputs = dict.fromkeys(reports, "--report")
-        outputs |= {recorded_in: "--write-baseline"} if ledger else {}
+        outputs |= {recorded_in: "--write-baseline"} if baseline else {}
         found = find_sources(paths, self._runner.options.include)
-        sources = keep_apart(found, outputs, self._needed_files())
-        spare_messages(outputs, self._runner.options)
+        sources = exclude_outputs(found, outputs, self._needed_files())
+        refuse_overwrite(outputs, self._runner.options)
         with ExitStack() as stack:
             for name, path in settings.reports:
                 output = stack.enter_context(_report_file(path, self._runner.options.lang))
@@ -90,15 +90,15 @@ class Session:
                 stack.callback(self._progress.clear)
             stack.callback(self._flush)
             events = self._runner.run(
-                sources, settings.options_for, self._repair, self._before_read, ledger
+                sources, settings.options_for, self._repair, self._before_read, baseline
             )
             for event in stack.enter_context(closing(events)):
                 self._handle(event)
-            if ledger and not summary.account.unreadable:
-                save_recording(recorded_in, ledger)
+            if baseline and not summary.coverage.unreadable:
+                save_recording(recorded_in, baseline)
             for reporter in self._reporters:
                 reporter.finish()
-        if (complaint := summary.account.complaint()) and not summary.has_error:
+        if (complaint := summary.coverage.complaint()) and not summary.has_error:
             complain(self._stderr, self._stderr.render(complaint))
         return _exit_code(summary)
 
@@ -140,7 +140,7 @@ class Session:
             for reporter in self._reporters:
                 reporter.conversation(event)
         elif isinstance(event, Skipped):
-            self._summary.account.add_skipped(event)
+            self._summary.coverage.add_skipped(event)
             for reporter in self._reporters:
                 reporter.skipped(event)
         elif isinstance(event, Repaired):
@@ -156,7 +156,7 @@ class Session:
         if isinstance(failure, Unwritable):
             self._summary.unwritable += 1
         else:
-            self._summary.account.unreadable += 1
+            self._summary.coverage.unreadable += 1
             for reporter in self._reporters:
                 reporter.unreadable(failure)
         self._flush()
@@ -208,10 +208,10 @@ def _detail(formats: list[str], *, is_verbose: bool) -> Detail:
 
 
 def _exit_code(summary: Summary) -> int:
-    account = summary.account
-    if account.unreadable or summary.unwritable:
+    coverage = summary.coverage
+    if coverage.unreadable or summary.unwritable:
         return UNUSABLE
-    if account.is_in_vain and not summary.has_error:
+    if coverage.nothing_checked and not summary.has_error:
         return UNUSABLE
     return FAILED if summary.failed else PASSED
 

@@ -18,7 +18,7 @@ from ..read.text.document import Document, Position, strict_value
 from ..read.text.text import FileText
 from ..rules.hooks import MESSAGE_CHECKS, MessageCheck
 from .prefilters import FOR_MESSAGES, NEED_A_REGISTRY, SETTLED_BY_NAMES, may_be_garbled
-from .strict_schema import Accepts, FoldedSchema, can_fold
+from .strict_schema import Accepts, StrictSchema, can_fold
 
 _Route = Callable[[Any, bytes], Match | None]
 _AsMessage = Callable[[Any, bytes], Message | None]
@@ -83,15 +83,15 @@ class FastPath:
         route = self._route(tuple(value)) if len(value) <= MOST_NAMES_REMEMBERED else None
         return route(value, raw) if route else None
 
-    def sift(self, item: ParsedLines | _Item) -> Iterable[Clean | Document | _Item]:
+    def split_clean(self, item: ParsedLines | _Item) -> Iterable[Clean | Document | _Item]:
         """What is certainly clean of a reader's item, and the rest of it, in their order."""
         if isinstance(item, ParsedLines):
-            return self._sift_lines(item)
+            return self._split_lines(item)
         if isinstance(item, Document) and (match := self.match_document(item)):
             return (CleanDocument(item, match),)
         return (item,)
 
-    def vouches_for(self, message: Message) -> bool:
+    def is_known_clean(self, message: Message) -> bool:
         """The same test for a message that the search has found in an exchange or in other JSON."""
         if message.is_frame or not self._has_paid_off():
             return False
@@ -115,7 +115,7 @@ class FastPath:
         self._documents_seen += 1
         return self._documents_seen > _DOCUMENTS_TO_PAY_OFF
 
-    def _sift_lines(self, lines: ParsedLines) -> Iterator[CleanBlock | Document]:
+    def _split_lines(self, lines: ParsedLines) -> Iterator[CleanBlock | Document]:
         clean: list[Match] = []
         for index, match in enumerate(map(self.match, lines.values, lines.raws)):
             if match:
@@ -137,9 +137,9 @@ class FastPath:
             return None
         return self.match(value, text.raw)
 
-    def _fold(self, schema: SchemaId) -> FoldedSchema | None:
+    def _fold(self, schema: SchemaId) -> StrictSchema | None:
         shape = self._context.catalog.shape(schema)
-        return FoldedSchema(schema, shape, self._without) if can_fold(shape) else None
+        return StrictSchema(schema, shape, self._without) if can_fold(shape) else None
 
     def _identify(self, value: Any, raw: bytes = b"") -> Message | None:
         message = identify(Document(FileText(raw), value), self._context)

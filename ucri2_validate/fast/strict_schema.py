@@ -38,7 +38,7 @@ _TIGHTER: dict[str, Callable[[Any, Any], Any]] = {
 Accepts = Callable[[Any], bool]
 
 
-class FoldedSchema:
+class StrictSchema:
     """Compiles each of its schemas when it is first needed."""
 
     def __init__(self, schema: SchemaId, shape: Shape, without: Set[object]) -> None:

@@ -14,19 +14,19 @@ from ..detect.identify import Message
 from ..read.files.sources import STDIN
 from ..rules.base import Fault
 from ..rules.index import HALTING, RULES
-from .baseline_file import Entries, Entry, Kind
+from .baseline_file import BaselineEntries, BaselineEntry, BaselineKey
 from .builder import ResultBuilder, masked, without_credentials
 
 
-class Ledger:
+class Baseline:
     def __init__(
-        self, path: str | os.PathLike[str], entries: Entries, *, is_recording: bool = False
+        self, path: str | os.PathLike[str], entries: BaselineEntries, *, is_recording: bool = False
     ) -> None:
         """While it is recording, it passes over every fault that leaves its message checked."""
         self._folder = os.path.realpath(os.path.dirname(path))
         self._entries = entries
         self._is_recording = is_recording
-        self._seen: Counter[Kind] = Counter()
+        self._seen: Counter[BaselineKey] = Counter()
         self._files: dict[str, str] = {}
         self._checked: dict[str, tuple[str, ResultBuilder]] = {}
 
@@ -38,13 +38,13 @@ class Ledger:
         self._files[source] = file
         self._checked[file] = source, builder
 
-    def rehearsal(self, source: str, builder: ResultBuilder) -> "Ledger":
+    def dry_run(self, source: str, builder: ResultBuilder) -> "Baseline":
         """A ledger for one file whose counts are its own, to tell what --fix must leave alone."""
-        ledger = Ledger(os.path.join(self._folder, ""), self._entries)
-        ledger.note_file(source, builder)
-        return ledger
+        baseline = Baseline(os.path.join(self._folder, ""), self._entries)
+        baseline.note_file(source, builder)
+        return baseline
 
-    def sift(
+    def partition(
         self, source: str, verdict: Verdict, builder: ResultBuilder
     ) -> tuple[Verdict, list[tuple[Message, Fault]]]:
         """The verdict with its new faults alone, and the recorded ones."""
@@ -62,65 +62,65 @@ class Ledger:
         schema, missing = verdict.message.content_schema or "", ", ".join(fault.missing)
         paths = without_credentials(fault.path, holder), masked(fault.path, holder), fault.path
         plain, hidden, as_written = (
-            Kind(
+            BaselineKey(
                 self._files[source], fault.rule.id, schema, _general(holder.prefix + path), missing
             )
             for path in paths
         )
         if self._is_recording and fault.rule not in HALTING:
-            kind = hidden if holder.context.options.redact else plain
-            self._seen[kind._replace(is_tolerated=_is_tolerated(fault, verdict))] += 1
+            key = hidden if holder.context.options.redact else plain
+            self._seen[key._replace(is_tolerated=_is_tolerated(fault, verdict))] += 1
             return True
         # An entry that an earlier release wrote does not say whether a router refuses the value.
         grades = (True, False) if _is_tolerated(fault, verdict) else (False,)
         return any(
-            self._take(kind._replace(is_tolerated=grade))
+            self._take(key._replace(is_tolerated=grade))
             for grade in grades
-            for kind in (plain, hidden, as_written)
+            for key in (plain, hidden, as_written)
         )
 
     def covers_flow(self, source: str, schema: str, fault: Fault) -> bool:
-        kind = Kind(self._files[source], fault.rule.id, schema, "")
+        key = BaselineKey(self._files[source], fault.rule.id, schema, "")
         if self._is_recording:
-            self._seen[kind] += 1
-        return self._is_recording or self._take(kind)
+            self._seen[key] += 1
+        return self._is_recording or self._take(key)
 
-    def _take(self, kind: Kind) -> bool:
+    def _take(self, key: BaselineKey) -> bool:
         """Uses up one of the findings that the baseline allows for this kind, if one is left."""
-        entry = self._entries.get(kind)
-        if is_covered := entry is not None and self._seen[kind] < entry.number:
-            self._seen[kind] += 1
+        entry = self._entries.get(key)
+        if is_covered := entry is not None and self._seen[key] < entry.number:
+            self._seen[key] += 1
         return is_covered
 
     def mended(self) -> Iterator[Mended]:
-        for kind, entry in sorted(self._entries.items()):
-            number = entry.number - self._seen[kind]
-            if number > 0 and not self._is_recording and self._was_looked_for(kind):
-                source, builder = self._checked[kind.file]
-                place = REDACTED if builder.options.redact and kind.pointer else kind.pointer
-                yield Mended(source, kind.rule, place, number)
+        for key, entry in sorted(self._entries.items()):
+            number = entry.number - self._seen[key]
+            if number > 0 and not self._is_recording and self._was_looked_for(key):
+                source, builder = self._checked[key.file]
+                place = REDACTED if builder.options.redact and key.pointer else key.pointer
+                yield Mended(source, key.rule, place, number)
 
-    def recorded(self) -> Entries:
+    def recorded(self) -> BaselineEntries:
         """What this run found, and the old entries that it could say nothing about."""
         entries = {
-            kind: entry
-            for kind, entry in self._entries.items()
-            if not self._was_looked_for(kind) and self._still_exists(kind.file)
+            key: entry
+            for key, entry in self._entries.items()
+            if not self._was_looked_for(key) and self._still_exists(key.file)
         }
-        for kind, number in self._seen.items():
-            regraded = kind._replace(is_tolerated=not kind.is_tolerated)
-            earlier = self._entries.get(kind) or self._entries.get(regraded) or Entry(0)
-            entries[kind] = earlier._replace(number=number)
+        for key, number in self._seen.items():
+            regraded = key._replace(is_tolerated=not key.is_tolerated)
+            earlier = self._entries.get(key) or self._entries.get(regraded) or BaselineEntry(0)
+            entries[key] = earlier._replace(number=number)
         return entries
 
     def _still_exists(self, file: str) -> bool:
         names = file, file.partition("!")[0]  # It may lie in a zip.
         return file == STDIN or any(os.path.exists(os.path.join(self._folder, n)) for n in names)
 
-    def _was_looked_for(self, kind: Kind) -> bool:
-        if kind.file not in self._checked:
+    def _was_looked_for(self, key: BaselineKey) -> bool:
+        if key.file not in self._checked:
             return False
-        builder, rule = self._checked[kind.file][1], RULES.get(kind.rule)
+        builder, rule = self._checked[key.file][1], RULES.get(key.rule)
         runs = {"flow": builder.options.flows, "delivery": builder.options.conformance}
         is_idle = rule and not runs.get(rule.category, True)
         return not is_idle and rule not in builder.ignored

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from ..core.errors import UsageError
 from ..read.files.sources import unreadable
 
-VERSION = 1
+BASELINE_VERSION = 1
 
 
-class Kind(NamedTuple):
+class BaselineKey(NamedTuple):
     """What stays the same of a finding when lines move."""
 
     file: str
@@ -24,16 +24,16 @@ class Kind(NamedTuple):
     """Whether the finding had no router code. The entry then covers none that has one."""
 
 
-class Entry(NamedTuple):
+class BaselineEntry(NamedTuple):
     number: int
     reason: str = ""
 
 
-Entries = dict[Kind, Entry]
+BaselineEntries = dict[BaselineKey, BaselineEntry]
 _TEXTS = ("file", "rule", "schema", "pointer", "missing")
 
 
-def read_baseline(path: str | os.PathLike[str]) -> Entries:
+def read_baseline(path: str | os.PathLike[str]) -> BaselineEntries:
     try:
         with open(path, "rb") as file:
             return _entries(json.loads(file.read()))
@@ -46,12 +46,14 @@ def read_baseline(path: str | os.PathLike[str]) -> Entries:
     raise UsageError(f"the baseline {os.fspath(path)} cannot be used: {problem}")
 
 
-def _entries(content: Any) -> Entries:
+def _entries(content: Any) -> BaselineEntries:
     if type(content) is not dict or type(content.get("findings")) is not list:
         raise ValueError('it has no list "findings", as --write-baseline writes it')
-    if type(content.get("version")) is not int or content["version"] != VERSION:
-        raise ValueError(f'its "version" is not {VERSION}; a newer release may have written it')
-    entries: Entries = {}
+    if type(content.get("version")) is not int or content["version"] != BASELINE_VERSION:
+        raise ValueError(
+            f'its "version" is not {BASELINE_VERSION}; a newer release may have written it'
+        )
+    entries: BaselineEntries = {}
     for index, written in enumerate(content["findings"], 1):
         if type(written) is not dict or not written.keys() >= {"file", "rule", "pointer"}:
             raise ValueError(f'entry {index} needs "file", "rule" and "pointer"')
@@ -61,19 +63,22 @@ def _entries(content: Any) -> Entries:
             raise ValueError(f'in entry {index}, all but "count" must be strings')
         if type(number) is not int or number < 1:
             raise ValueError(f'in entry {index}, "count" must be a whole number, at least 1')
-        kind = Kind(*texts)._replace(is_tolerated=written.get("ucri_code", "unsaid") is None)
-        earlier = entries.get(kind, Entry(0))
-        entries[kind] = Entry(earlier.number + number, earlier.reason or reason)
+        key = BaselineKey(*texts)._replace(is_tolerated=written.get("ucri_code", "unsaid") is None)
+        earlier = entries.get(key, BaselineEntry(0))
+        entries[key] = BaselineEntry(earlier.number + number, earlier.reason or reason)
     return entries
 
 
-def baseline_text(entries: Entries) -> str:
+def baseline_text(entries: BaselineEntries) -> str:
     findings = []
-    for kind, (number, reason) in sorted(entries.items()):
-        texts = zip(_TEXTS, kind, strict=False)
+    for key, (number, reason) in sorted(entries.items()):
+        texts = zip(_TEXTS, key, strict=False)
         named: dict[str, Any] = {name: text for name, text in texts if text or name == "pointer"}
-        named |= {"ucri_code": None} if kind.is_tolerated else {}
+        named |= {"ucri_code": None} if key.is_tolerated else {}
         findings.append(named | {"count": number} | ({"reason": reason} if reason else {}))
     return (
-        json.dumps({"version": VERSION, "findings": findings}, ensure_ascii=False, indent=2) + "\n"
+        json.dumps(
+            {"version": BASELINE_VERSION, "findings": findings}, ensure_ascii=False, indent=2
+        )
+        + "\n"
     )

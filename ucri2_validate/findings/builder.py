@@ -37,7 +37,7 @@ from ..rules.message.detection import UNKNOWN_MESSAGE
 from ..rules.message.input import LIMIT_EXCEEDED
 from ..rules.message.serialisers import example_for_settings
 from .excerpts import excerpt_of
-from .stand_ins import Repeats
+from .stand_ins import StandInCache
 
 _Found = tuple[Message, Fault]
 _RANKS = {severity: rank for rank, severity in enumerate(Severity)}
@@ -84,7 +84,7 @@ class ResultBuilder:
         verdict: Verdict,
         names: Pseudonymiser,
         around: tuple[str, ...] = (),
-        repeats: Repeats | None = None,
+        repeats: StandInCache | None = None,
     ) -> Result:
         """With `repeats`, a finding of a kind that has been built often enough is a stand-in."""
         message, faults, code = verdict.message, verdict.faults, verdict.ucri_code
@@ -126,7 +126,7 @@ class ResultBuilder:
         verdict: Verdict,
         faults: list[_Found],
         names: Pseudonymiser,
-        repeats: Repeats | None,
+        repeats: StandInCache | None,
     ) -> list[Finding]:
         """Those that are built in full come first, in the order of the file."""
         message = verdict.message

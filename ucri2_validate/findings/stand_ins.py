@@ -17,7 +17,7 @@ _MOST_KINDS = 5000
 _NOWHERE = Span(0, 0, 0, 0)
 
 
-class Repeats:
+class StandInCache:
     """Findings of one kind must be alike in all that a stand-in has."""
 
     def __init__(self) -> None:

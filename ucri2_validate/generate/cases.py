@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from ..catalog.shape import Shape
 from ..core.model import Path, SchemaId
 from ..core.sentences import Sentence
-from .builder import Maker, Wish
+from .builder import BuildOptions, InstanceBuilder
 
 TEST_MARK = "TEST - kein echter Einsatz"
 _ASKED_BY_THE_TEXT = {
@@ -19,13 +19,13 @@ def as_the_text_asks(name: str, shape: Shape) -> bool:
     return name in _ASKED_BY_THE_TEXT
 
 
-SMALLEST = Wish(as_the_text_asks)
+SMALLEST = BuildOptions(as_the_text_asks)
 
 
-class Place(NamedTuple):
+class CaseSite(NamedTuple):
     """A lawful value, to be changed."""
 
-    maker: Maker
+    builder: InstanceBuilder
     path: Path
     shape: Shape
     value: Any
@@ -35,7 +35,7 @@ class Place(NamedTuple):
         return self.path[-1] if self.path else None
 
 
-class Change(NamedTuple):
+class Mutation(NamedTuple):
     name: str
     """For the file's name."""
     purpose: Sentence

@@ -13,8 +13,8 @@ from ..core.pointers import member, value_at
 from ..core.sentences import Sentence, say
 from ..detect.context import SENT
 from ..detect.identify import DATA
-from .builder import Maker
-from .cases import SMALLEST, Case, Change, Place, replaced
+from .builder import InstanceBuilder
+from .cases import SMALLEST, Case, CaseSite, Mutation, replaced
 from .invalid_cases import faults
 from .stamping import stamped, uuid_from
 from .suite import case_of
@@ -65,16 +65,16 @@ def with_message_id(case: Case) -> Case:
 
 
 def envelope_cases(
-    catalog: Catalog, maker: Maker, addresses: Addresses, carried: Case
+    catalog: Catalog, builder: InstanceBuilder, addresses: Addresses, carried: Case
 ) -> Iterator[Case]:
     """Each carries the valid message, under ids of its own."""
     schema, root = carried.schema, catalog.shape(SENT)
     usual = addresses.envelope(schema, carried.message)
 
-    def case(path: Path, change: Change, code: int | None, base: Any = usual) -> Case:
+    def case(path: Path, change: Mutation, code: int | None, base: Any = usual) -> Case:
         envelope = replaced(base, path, change.value)
         if member(envelope, "payload", "data") == value_at(usual, DATA):
-            own = stamped(maker, catalog.shape(schema), carried.message, f"{path}{change.name}")
+            own = stamped(builder, catalog.shape(schema), carried.message, f"{path}{change.name}")
             envelope = replaced(envelope, DATA, json.dumps(own, ensure_ascii=False))
         made = case_of(schema, path, change, envelope, is_valid=code is None)
         return made._replace(code=code, tests_envelope=True)
@@ -82,17 +82,17 @@ def envelope_cases(
     for path, shape in root.by_path.items():
         base = usual
         if path and path[0] not in usual:
-            base = usual | {str(path[0]): maker.build(root.members[str(path[0])], SMALLEST)}
-        place = Place(maker, path, shape, value_at(base, path))
+            base = usual | {str(path[0]): builder.build(root.members[str(path[0])], SMALLEST)}
+        place = CaseSite(builder, path, shape, value_at(base, path))
         for change in faults(place):
             if path or change.name != "type":
                 yield case(path, change, _BREAKS_THE_ENVELOPE, base)
         for change in at_every_place(place) if place.name in _FREE_TO_VARY else ():
             yield case(path, change, None, base)
     purpose = say("a member that the envelope's schema does not declare, but allows")
-    yield case((), Change("further-member", purpose, usual | {"testUndeclared": "TEST"}), None)
+    yield case((), Mutation("further-member", purpose, usual | {"testUndeclared": "TEST"}), None)
     for code, path, name, purpose, value in _beyond_the_schema(value_at(usual, DATA)):
-        yield case(path, Change(name, purpose, value), code)
+        yield case(path, Mutation(name, purpose, value), code)
 
 
 def _beyond_the_schema(data: str) -> list[tuple[int, Path, str, Sentence, Any]]:

@@ -6,25 +6,25 @@ from typing import Any
 from ..catalog.catalog import Catalog
 from ..catalog.shape import Shape
 from ..core.model import SchemaId
-from .builder import Maker, Wish, nothing_more
+from .builder import BuildOptions, InstanceBuilder, nothing_more
 from .cases import SMALLEST
 
 
 def candidate_examples(catalog: Catalog, schema_id: SchemaId) -> Iterator[Any]:
     """Best first. A user's schema may refuse any of them, so the caller checks."""
-    shape, maker, builtin = catalog.shape(schema_id), Maker(), Catalog()
+    shape, builder, builtin = catalog.shape(schema_id), InstanceBuilder(), Catalog()
     yield from shape.get("examples", ())
     if schema_id in builtin.schemas:
-        yield maker.build(builtin.shape(schema_id), Wish(_belongs_in_an_example))
+        yield builder.build(builtin.shape(schema_id), BuildOptions(_belongs_in_an_example))
     if not shape.unbounded:
-        yield maker.build(shape, Wish(_belongs_in_an_example))
-    yield maker.build(shape, Wish(nothing_more))
+        yield builder.build(shape, BuildOptions(_belongs_in_an_example))
+    yield builder.build(shape, BuildOptions(nothing_more))
 
 
 def minimal_examples(catalog: Catalog, schema_id: SchemaId) -> Iterator[Any]:
     """Like `candidate_examples`, with only what the schema or the standard's text requires."""
     shape = catalog.shape(schema_id)
-    smallest = Maker().build(shape, SMALLEST)
+    smallest = InstanceBuilder().build(shape, SMALLEST)
     if schema_id.message == "message_delivery_status" and catalog.is_built_in(schema_id):
         smallest["statusCode"] = 200  # The text wants a "cause" beside the usual example, 502.
     yield smallest

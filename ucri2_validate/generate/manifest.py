@@ -15,7 +15,7 @@ from ..core.sentences import Renderer
 from .cases import Case
 
 MANIFEST = "manifest.json"
-VERSION = 1
+MANIFEST_VERSION = 1
 _CASE_FILE = re.compile(r"(?:in)?valid(?:/[\w@-][\w@.-]*)+\.json", re.ASCII)
 _LONGEST_NAME = 90
 
@@ -52,7 +52,7 @@ def write_suite(folder: Path, cases: Iterable[Case], render: Renderer) -> None:
     if (folder / MANIFEST).is_symlink():
         (folder / MANIFEST).unlink()
     with replacing(str(folder / MANIFEST)) as manifest:
-        manifest.write(_as_bytes({"version": VERSION, "cases": entries}))
+        manifest.write(_as_bytes({"version": MANIFEST_VERSION, "cases": entries}))
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
@@ -85,7 +85,7 @@ def _earlier_files(folder: Path) -> set[str]:
     with suppress(OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
         content = (folder / MANIFEST).read_bytes()
         cases = json.loads(content)["cases"]
-        as_we_write = _as_bytes({"version": VERSION, "cases": cases})
+        as_we_write = _as_bytes({"version": MANIFEST_VERSION, "cases": cases})
         if cases and content.replace(b"\r\n", b"\n") == as_we_write and all(map(_is_ours, cases)):
             return {case["file"] for case in cases}
     raise UsageError(f"--generate: {folder} is neither new, nor empty, nor an earlier suite")

@@ -93,7 +93,7 @@ def next_to(limit: float, step: Decimal, direction: int, *, inclusive: bool) -> 
     return as_number((math.ceil(steps) if inclusive else math.floor(steps) + 1) * step * direction)
 
 
-BOUNDS = {
+BOUND_KEYWORDS = {
     "minimum": (1, True),
     "exclusiveMinimum": (1, False),
     "maximum": (-1, True),
@@ -106,7 +106,7 @@ def numbers(shape: Shape) -> Iterator[int | float]:
     step = step_of(shape)
     stride = step if "multipleOf" in shape.keywords else Decimal(1)
     yield from (as_number(stride * count) for count in range(1, _VARIANTS))
-    for keyword, (direction, inclusive) in BOUNDS.items():
+    for keyword, (direction, inclusive) in BOUND_KEYWORDS.items():
         if keyword in shape.keywords:
             edge = Decimal(str(next_to(shape.get(keyword), step, direction, inclusive=inclusive)))
             yield from (as_number(edge + step * direction * count) for count in range(_VARIANTS))

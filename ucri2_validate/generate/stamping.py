@@ -7,18 +7,18 @@ from typing import Any
 from ..catalog.shape import Shape
 from ..core.model import Path
 from ..core.pointers import last_name
-from .builder import Maker
+from .builder import InstanceBuilder
 from .cases import TEST_MARK, replaced
 
 FREE_TEXTS = ("additionalInformation", "additionalInfo", "issue", "message", "comment", "cause")
 _IDS = ("resourceRequestId", "resourceId", "internalId", "abbreviation")
 
 
-def stamped(maker: Maker, shape: Shape, message: Any, seed: str) -> Any:
+def stamped(builder: InstanceBuilder, shape: Shape, message: Any, seed: str) -> Any:
     """A receiver may take two messages with one id for copies, and a dispatcher for real."""
     for path, value, here in list(shape.visit(message)):
         if type(value) is str and (new := _stamp(path, value, here, seed)) != value:
-            message = replaced(message, path, new) if maker.test_for(here)(new) else message
+            message = replaced(message, path, new) if builder.test_for(here)(new) else message
     if isinstance(message, dict) and "alternativeProposal" in message and "status" in message:
         return message | {"status": "rejected"}  # It belongs to a rejection.
     return message

@@ -9,8 +9,8 @@ from ..core.model import Path, SchemaId
 from ..core.pointers import has_path, pointer, value_at
 from ..core.sentences import Public, Sentence, say
 from . import valid_cases
-from .builder import Maker, Wish
-from .cases import SMALLEST, Case, Change, Place, as_the_text_asks, replaced
+from .builder import BuildOptions, InstanceBuilder
+from .cases import SMALLEST, Case, CaseSite, Mutation, as_the_text_asks, replaced
 from .invalid_cases import faults, traps, without_a_case
 from .stamping import FREE_TEXTS, stamped
 
@@ -18,11 +18,11 @@ _BREAKS_ITS_SCHEMA = 464
 
 
 class Suite:
-    def __init__(self, catalog: Catalog, maker: Maker, schema: SchemaId) -> None:
-        self._maker, self._schema = maker, schema
+    def __init__(self, catalog: Catalog, builder: InstanceBuilder, schema: SchemaId) -> None:
+        self._maker, self._schema = builder, schema
         self._shape = catalog.shape(schema)
         self._has_drafts = schema in catalog.drafts
-        self._fits = maker.test_for(self._shape)
+        self._fits = builder.test_for(self._shape)
         self.left_out: list[str] = []
         """What a vendor's schema did not let us make."""
 
@@ -31,7 +31,7 @@ class Suite:
         if not (smallest := self._whole("smallest", say("the smallest message"), SMALLEST)):
             return
         yield smallest
-        every = Wish(lambda name, shape: True) if not self._shape.unbounded else SMALLEST
+        every = BuildOptions(lambda name, shape: True) if not self._shape.unbounded else SMALLEST
         yield from filter(None, [self._whole("every-member", say("every member"), every)])
         places = list(self._places())
         yield from self._changed(places, valid_cases.at_every_place, is_valid=True)
@@ -41,26 +41,26 @@ class Suite:
         yield from self._changed(places, self._faults, is_valid=False)
         yield from self._changed(places, traps, is_valid=False, once=True)
 
-    def _faults(self, place: Place) -> Iterator[Change]:
+    def _faults(self, place: CaseSite) -> Iterator[Mutation]:
         self.left_out += [_named(place.path, keyword) for keyword in without_a_case(place.shape)]
         return faults(place, has_drafts=self._has_drafts)
 
-    def _whole(self, name: str, purpose: Sentence, wish: Wish) -> Case | None:
-        message = self._maker.build(self._shape, wish)
+    def _whole(self, name: str, purpose: Sentence, wanted: BuildOptions) -> Case | None:
+        message = self._maker.build(self._shape, wanted)
         if not self._fits(message):
             self.left_out.append(name)
             return None
         return Case(self._schema, name, purpose, self._stamped(message, name))
 
-    def _places(self) -> Iterator[tuple[Any, Place]]:
+    def _places(self) -> Iterator[tuple[Any, CaseSite]]:
         """Each declared place, in a small message that has it."""
         for path in self._shape.by_path:
-            message = self._maker.build(self._shape, Wish(self._beside_the_place, path))
+            message = self._maker.build(self._shape, BuildOptions(self._beside_the_place, path))
             message, shape = self._stamped(message, pointer(path)), self._shape.at(path)
             if shape and not shape.parts:  # Only an alternative declares it.
                 shape = shape.narrowed(*shape.possible_parts)
             if shape and has_path(message, path) and self._fits(message):
-                place = Place(self._maker, path, shape, value_at(message, path))
+                place = CaseSite(self._maker, path, shape, value_at(message, path))
                 if self._maker.test_for(shape)(place.value):
                     yield message, place
                     continue
@@ -73,8 +73,8 @@ class Suite:
 
     def _changed(
         self,
-        places: list[tuple[Any, Place]],
-        changes: Callable[[Place], Iterable[Change]],
+        places: list[tuple[Any, CaseSite]],
+        changes: Callable[[CaseSite], Iterable[Mutation]],
         *,
         is_valid: bool,
         once: bool = False,
@@ -92,7 +92,7 @@ class Suite:
                 elif not once:  # Another of the schema's keywords is in the way.
                     self.left_out.append(name)
 
-    def _stamped(self, message: Any, name: str, place: Place | None = None) -> Any:
+    def _stamped(self, message: Any, name: str, place: CaseSite | None = None) -> Any:
         """A string that is under test stays as it is."""
         new = stamped(self._maker, self._shape, message, f"{self._schema}/{name}")
         if place and type(tested := value_at(message, place.path)) is str:
@@ -108,7 +108,7 @@ def _entry(path: Path) -> list[str]:
     return ["entry"] if path and isinstance(path[-1], int) else []
 
 
-def case_of(schema: SchemaId, path: Path, change: Change, message: Any, is_valid: bool) -> Case:
+def case_of(schema: SchemaId, path: Path, change: Mutation, message: Any, is_valid: bool) -> Case:
     purpose = change.purpose
     if path:
         purpose = say("{pointer}: {purpose}", pointer=Public(pointer(path)), purpose=purpose)

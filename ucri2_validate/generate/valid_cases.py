@@ -7,7 +7,7 @@ from typing import Any
 from ..core.sentences import Public, Sentence, literal, say
 from . import scalars
 from .builder import branches
-from .cases import SMALLEST, TEST_MARK, Change, Place
+from .cases import SMALLEST, TEST_MARK, CaseSite, Mutation
 
 LONG_LIST = 100
 _LONGEST_TEXT = 2000
@@ -25,81 +25,81 @@ _TEXTS = (
 )
 
 
-def at_every_place(place: Place) -> Iterator[Change]:
+def at_every_place(place: CaseSite) -> Iterator[Mutation]:
     shape = place.shape
     for option in shape.get("enum", (False, True) if shape.types == ("boolean",) else ()):
         word = option if isinstance(option, str) else json.dumps(option)
-        yield Change(f"value-{word}", say("the value {value}", value=literal(option)), option)
+        yield Mutation(f"value-{word}", say("the value {value}", value=literal(option)), option)
     for number, branch in enumerate(branches(shape), 1):
         form = shape.narrowed(branch)
         names = [name for name in form.required if name not in shape.required] or [str(number)]
         purpose = say("only the alternative {names}", names=tuple(map(Public, names)))
-        value = place.maker.build_as(shape, [form], SMALLEST)
-        yield Change(f"only-{'-'.join(names)}", purpose, value)
+        value = place.builder.build_as(shape, [form], SMALLEST)
+        yield Mutation(f"only-{'-'.join(names)}", purpose, value)
     yield from _bounds(place)
     yield from _sizes(place)
 
 
-def _bounds(place: Place) -> Iterator[Change]:
-    for keyword, (direction, inclusive) in scalars.BOUNDS.items():
+def _bounds(place: CaseSite) -> Iterator[Mutation]:
+    for keyword, (direction, inclusive) in scalars.BOUND_KEYWORDS.items():
         if (limit := place.shape.get(keyword)) is not None:
             value = scalars.next_to(
                 limit, scalars.step_of(place.shape), direction, inclusive=inclusive
             )
-            if inclusive and place.maker.test_for(place.shape)(limit):
+            if inclusive and place.builder.test_for(place.shape)(limit):
                 value = limit
-            yield Change(keyword, _at_the_bound(keyword, limit), value)
+            yield Mutation(keyword, _at_the_bound(keyword, limit), value)
 
 
-def _sizes(place: Place) -> Iterator[Change]:
-    maker, _, shape, value = place
+def _sizes(place: CaseSite) -> Iterator[Mutation]:
+    builder, _, shape, value = place
     for keyword in ("minLength", "maxLength") if type(value) is str else ():
         if shape.get(keyword, scalars.LARGEST_SIZE + 1) <= scalars.LARGEST_SIZE:
             length = int(shape.get(keyword))
-            text = next(filter(maker.test_for(shape), scalars.strings(shape, length)), None)
-            yield Change(keyword, _at_the_bound(keyword, length), text)
+            text = next(filter(builder.test_for(shape), scalars.strings(shape, length)), None)
+            yield Mutation(keyword, _at_the_bound(keyword, length), text)
     if type(value) is list:
         least, most = scalars.size(shape, "minItems", 0), shape.get("maxItems")
-        yield Change(
-            "minItems", _at_the_bound("minItems", least), maker.entries(shape, least, SMALLEST)
+        yield Mutation(
+            "minItems", _at_the_bound("minItems", least), builder.entries(shape, least, SMALLEST)
         )
         if most is not None and most <= scalars.LARGEST_SIZE:
-            entries = maker.entries(shape, int(most), SMALLEST)
-            yield Change("maxItems", _at_the_bound("maxItems", most), entries)
+            entries = builder.entries(shape, int(most), SMALLEST)
+            yield Mutation("maxItems", _at_the_bound("maxItems", most), entries)
         elif shape.items:
             purpose = say("a list of {number} entries", number=Public(LONG_LIST))
-            yield Change("long-list", purpose, maker.entries(shape, LONG_LIST, SMALLEST))
+            yield Mutation("long-list", purpose, builder.entries(shape, LONG_LIST, SMALLEST))
 
 
 def _at_the_bound(keyword: str, limit: float) -> Sentence:
     return say("just within {keyword} {limit}", keyword=Public(keyword), limit=literal(limit))
 
 
-def at_the_first_place(place: Place) -> Iterator[Change]:
+def at_the_first_place(place: CaseSite) -> Iterator[Mutation]:
     """What is lawful but trips real parsers. Each is tried once in a message."""
     shape, value = place.shape, place.value
     if type(value) is dict and len(value) > 1:
-        yield Change("reversed-members", say("the members in reverse order"), _reversed(value))
+        yield Mutation("reversed-members", say("the members in reverse order"), _reversed(value))
     elif type(value) is not str or shape.get("enum"):
         if shape.types == ("number",) and not shape.get("multipleOf"):
-            yield Change("whole-number", say("a number without a fraction"), int(value))
-            yield Change("long-fraction", say("a number with many digits"), int(value) + 1 / 3)
+            yield Mutation("whole-number", say("a number without a fraction"), int(value))
+            yield Mutation("long-fraction", say("a number with many digits"), int(value) + 1 / 3)
     elif shape.get("format") == "date-time":
         purpose = say("a timestamp with nine fractional digits")
-        yield Change("nine-fractional-digits", purpose, f"{value[:19]}.123456789Z")
-        yield Change("offset-zero", say("UTC written as +00:00"), f"{value[:19]}+00:00")
+        yield Mutation("nine-fractional-digits", purpose, f"{value[:19]}.123456789Z")
+        yield Mutation("offset-zero", say("UTC written as +00:00"), f"{value[:19]}+00:00")
     elif shape.get("format") == "date":
-        yield Change("leap-day", say("the 29th of February, before 1970"), "1968-02-29")
+        yield Mutation("leap-day", say("the 29th of February, before 1970"), "1968-02-29")
     elif shape.get("format") == "uuid":
-        yield Change("upper-case-uuid", say("a UUID in capitals"), value.upper())
+        yield Mutation("upper-case-uuid", say("a UUID in capitals"), value.upper())
     elif place.name == "postalCode":
-        yield Change("leading-zero", say("a postal code with a leading zero"), "0" + value[1:])
+        yield Mutation("leading-zero", say("a postal code with a leading zero"), "0" + value[1:])
     elif shape.keywords.keys().isdisjoint(("format", "pattern", "maxLength", "const")):
         for name, purpose, text, escaped in _TEXTS:
-            yield Change(name, purpose, f"{TEST_MARK}: {text}", escaped=escaped)
+            yield Mutation(name, purpose, f"{TEST_MARK}: {text}", escaped=escaped)
         long = f"{TEST_MARK}: {'Übung für die Prüfung. ' * 90}"[: _LONGEST_TEXT - 4] + "ENDE"
         purpose = say("a text of {number} characters", number=Public(_LONGEST_TEXT))
-        yield Change(f"{_LONGEST_TEXT}-characters", purpose, long)
+        yield Mutation(f"{_LONGEST_TEXT}-characters", purpose, long)
 
 
 def _reversed(value: Any) -> Any:

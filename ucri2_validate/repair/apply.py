@@ -15,7 +15,7 @@ from ..read.text.encodings import encoding_of, storage_codec
 from ..read.text.locating import Range
 from ..read.text.text import FileText
 from .planning import Plan
-from .text_edits import Change, with_changes
+from .text_edits import TextEdit, with_changes
 from .verify import DAMAGED
 
 
@@ -33,7 +33,7 @@ def repair(
     messages_in: Callable[[bytes], Iterable[object]],
 ) -> Edited:
     """`plans` has an entry for each message of the file, and `messages_in` gives their values."""
-    changes = defaultdict[FileText, list[Change]](list)
+    changes = defaultdict[FileText, list[TextEdit]](list)
     intended, repairs, assumes_utc = [], 0, False
     for plan in plans:
         intended.append(repr(plan.value))
@@ -52,7 +52,7 @@ def repair(
     return Edited(repaired, repairs, assumes_utc)
 
 
-def _in_its_encoding(content: bytes, changes: dict[FileText, list[Change]]) -> bytes:
+def _in_its_encoding(content: bytes, changes: dict[FileText, list[TextEdit]]) -> bytes:
     """The readers see UTF-16 and UTF-32 as UTF-8, so that is what the changes are placed in."""
     encoding, mark = encoding_of(content)
     stream = content[len(mark) :]
@@ -61,7 +61,7 @@ def _in_its_encoding(content: bytes, changes: dict[FileText, list[Change]]) -> b
     return mark + _applied(stream.decode(encoding).encode(), changes).decode().encode(encoding)
 
 
-def _applied(stream: bytes, changes: dict[FileText, list[Change]]) -> bytes:
+def _applied(stream: bytes, changes: dict[FileText, list[TextEdit]]) -> bytes:
     parts, copied = [], 0
     for piece in sorted(changes, key=lambda piece: piece.offset):
         codec = storage_codec(piece.raw)

@@ -8,9 +8,9 @@ from ..check.verdict import Verdict
 from ..core.model import Rule
 from ..core.sentences import Sentence, say
 from .policy import withhold_repairs
-from .text_edits import Change
+from .text_edits import TextEdit
 from .times import settle_times
-from .verify import Found, Passed, Vouch, try_repairs, would_pass
+from .verify import CleanTest, MessageFault, Passed, try_repairs, would_pass
 
 _TOO_ENTANGLED = say("too many of this message's repairs fail their check")
 _FEWEST_TRIALS, _BYTES_TRIED = 20, 5_000_000
@@ -22,12 +22,12 @@ class Plan(NamedTuple):
     """In it, each repair that is not to be made has its reason."""
     value: Any
     """What the message is once the changes are made."""
-    changes: Sequence[Change] = ()
-    repairs: Sequence[Found] = ()
+    changes: Sequence[TextEdit] = ()
+    repairs: Sequence[MessageFault] = ()
 
 
 class Planner:
-    def __init__(self, checker: Checker, ignored: frozenset[Rule], vouch: Vouch) -> None:
+    def __init__(self, checker: Checker, ignored: frozenset[Rule], vouch: CleanTest) -> None:
         self._checker = checker
         self._ignored = ignored
         self._vouch = vouch
@@ -36,7 +36,7 @@ class Planner:
         self,
         verdict: Verdict,
         around: tuple[str, ...] = (),
-        recorded: Sequence[Found] = (),
+        recorded: Sequence[MessageFault] = (),
         kept_because: Sentence | None = None,
     ) -> Plan:
         """`around` are the layers around the file, and `recorded` the faults in the baseline.
@@ -52,7 +52,7 @@ class Planner:
         self,
         verdict: Verdict,
         around: tuple[str, ...],
-        recorded: Sequence[Found],
+        recorded: Sequence[MessageFault],
         kept_because: Sentence | None,
     ) -> Verdict:
         """The verdict that `plan` gives, at less cost, for a report that needs no changes."""
@@ -62,14 +62,14 @@ class Planner:
             return verdict
         return self._tried(verdict, recorded).verdict
 
-    def _wanted(self, verdict: Verdict) -> list[Found]:
+    def _wanted(self, verdict: Verdict) -> list[MessageFault]:
         return [
             (holder, fault)
             for holder, fault in verdict.faults
             if fault.repair is not None and not fault.withheld and fault.rule not in self._ignored
         ]
 
-    def _tried(self, verdict: Verdict, recorded: Sequence[Found]) -> Plan:
+    def _tried(self, verdict: Verdict, recorded: Sequence[MessageFault]) -> Plan:
         trials = _Trials(_with(verdict, recorded), self._checker)
         trials.take_as_many_as_pass(self._wanted(verdict))
         if reasons := trials.reasons:
@@ -81,7 +81,7 @@ class Planner:
         return Plan(verdict, trials.passed.value, trials.passed.changes, trials.taken)
 
 
-def _with(verdict: Verdict, recorded: Sequence[Found]) -> Verdict:
+def _with(verdict: Verdict, recorded: Sequence[MessageFault]) -> Verdict:
     return verdict._replace(faults=[*verdict.faults, *recorded]) if recorded else verdict
 
 
@@ -91,12 +91,12 @@ class _Trials:
     def __init__(self, verdict: Verdict, checker: Checker) -> None:
         self._verdict, self._checker = verdict, checker
         self._trials = 0
-        self.taken: list[Found] = []
+        self.taken: list[MessageFault] = []
         self.passed = Passed([], verdict.message.value)
         self.reasons: dict[int, Sentence] = {}
         """Why a repair was not taken, by the id() of its fault."""
 
-    def take_as_many_as_pass(self, wanted: list[Found]) -> None:
+    def take_as_many_as_pass(self, wanted: list[MessageFault]) -> None:
         # A repair that has failed may pass together with one that was taken after it.
         while wanted:
             self.reasons.clear()
@@ -104,7 +104,7 @@ class _Trials:
             failed = [found for found in wanted if id(found[1]) in self.reasons]
             wanted = failed if len(failed) < len(wanted) and self._may_go_on() else []
 
-    def _take(self, repairs: list[Found]) -> None:
+    def _take(self, repairs: list[MessageFault]) -> None:
         if not self._may_go_on():
             self.reasons |= {id(fault): _TOO_ENTANGLED for _, fault in repairs}
             return

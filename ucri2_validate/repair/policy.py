@@ -13,7 +13,7 @@ from ..rules.base import Fault
 from ..rules.hints.causes import REFERENCE_METADATA
 from ..rules.message.types import WRONG_TYPE
 from .value_edits import removed_path
-from .verify import Found
+from .verify import MessageFault
 
 _CAPTURES = {
     layers.HAR: say("a HAR is a record of what was sent"),
@@ -30,7 +30,7 @@ _HOLDS_RECORDED = say("the baseline records a finding in this member")
 def withhold_repairs(
     verdict: Verdict,
     around: tuple[str, ...],
-    recorded: Sequence[Found],
+    recorded: Sequence[MessageFault],
     kept_because: Sentence | None,
 ) -> Verdict:
     """Gives each repair that must not be made its reason."""

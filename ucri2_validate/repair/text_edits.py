@@ -14,17 +14,17 @@ from ..read.text.text import string_shifts
 from ..rules.base import Fault, Reshape
 from .value_edits import removed_path
 
-Change = tuple[Range, str]
+TextEdit = tuple[Range, str]
 """A stretch of text, and what takes its place."""
 
 
-def changes_for(document: Document, faults: Sequence[Fault]) -> list[Change]:
+def changes_for(document: Document, faults: Sequence[Fault]) -> list[TextEdit]:
     """The changes to a document's text that repair these faults, in the order of the text."""
     removed = {path for path in map(removed_path, faults) if path}
     kept = [fault for fault in faults if not lies_in(fault.path, removed)]
     removed = {path for path in removed if not lies_in(path[:-1], removed)}
     nested = [fault for fault in kept if _how(fault) == "nest"]
-    changes: list[Change] = []
+    changes: list[TextEdit] = []
     # What stands inside comes first, since two closing brackets may meet.
     for fault in sorted(kept, key=lambda fault: -len(fault.path)):
         changes += _changes(document, fault)
@@ -38,7 +38,7 @@ def lies_in(path: Path, members: set[Path]) -> bool:
     return bool(members) and any(path[:length] in members for length in range(1, len(path) + 1))
 
 
-def with_changes(text: str, changes: Iterable[Change], offsets: Range) -> str:
+def with_changes(text: str, changes: Iterable[TextEdit], offsets: Range) -> str:
     """A stretch of the text as the changes leave it. They lie in it, in the order of the text."""
     parts, position = [], offsets.start
     for (start, end), new in changes:
@@ -47,7 +47,7 @@ def with_changes(text: str, changes: Iterable[Change], offsets: Range) -> str:
     return "".join([*parts, text[position : offsets.end]])
 
 
-def _in_order(changes: Iterable[Change]) -> list[Change]:
+def _in_order(changes: Iterable[TextEdit]) -> list[TextEdit]:
     return sorted(changes, key=lambda change: change[0])
 
 
@@ -55,7 +55,7 @@ def _how(fault: Fault) -> str | None:
     return fault.repair.how if isinstance(fault.repair, Reshape) else None
 
 
-def _changes(document: Document, fault: Fault) -> Iterator[Change]:
+def _changes(document: Document, fault: Fault) -> Iterator[TextEdit]:
     repair, (start, end) = fault.repair, offsets_of(fault, document)
     if isinstance(repair, str):
         yield _respelt(document, fault, repair, Range(start, end))
@@ -71,7 +71,7 @@ def _changes(document: Document, fault: Fault) -> Iterator[Change]:
         yield from ((Range(start, start), opening), (Range(end, end), closing))
 
 
-def _respelt(document: Document, fault: Fault, new: str, string: Range) -> Change:
+def _respelt(document: Document, fault: Fault, new: str, string: Range) -> TextEdit:
     """What the old and the new text share at their ends keeps its spelling, escapes included."""
     old = str(fault.path[-1] if fault.on_key else value_at(document.value, fault.path))
     head = _shared_length(old, new)
@@ -93,7 +93,7 @@ def _extent(document: Document, path: Path) -> Range:
     return Range(locator.key(path).start, locator.value(path).end)
 
 
-def _removals(document: Document, paths: set[Path]) -> Iterator[Change]:
+def _removals(document: Document, paths: set[Path]) -> Iterator[TextEdit]:
     """Each member goes with one comma, and with its line if it has one."""
     by_object = defaultdict(set)
     for path in paths:
@@ -114,8 +114,8 @@ def _removals(document: Document, paths: set[Path]) -> Iterator[Change]:
 
 
 def _with_nesting(
-    document: Document, faults: list[Fault], changes: list[Change], removed: set[Path]
-) -> Iterator[Change]:
+    document: Document, faults: list[Fault], changes: list[TextEdit], removed: set[Path]
+) -> Iterator[TextEdit]:
     """Moves members into a new list's one entry, where the first of them stood.
 
     The other changes and removals come back too, except those that move along with a member.

@@ -14,10 +14,10 @@ from ..detect.identify import Message, identify_again
 from ..read.text.document import Document, parse
 from ..read.text.text import FileText
 from ..rules.base import REMOVE, Fault
-from .text_edits import Change, changes_for, lies_in, with_changes
+from .text_edits import TextEdit, changes_for, lies_in, with_changes
 from .value_edits import removed_path, repaired_value
 
-Found = tuple[Message, Fault]
+MessageFault = tuple[Message, Fault]
 
 DAMAGED = say("the repair would change the meaning of the message")
 _STILL_THERE = say("the repair would not remove this finding")
@@ -26,13 +26,15 @@ _STILL_THERE = say("the repair would not remove this finding")
 class Passed(NamedTuple):
     """Repairs that have passed the check together."""
 
-    changes: list[Change]
+    changes: list[TextEdit]
     """To the piece of the file that holds the message."""
     value: Any
     """What the message is afterwards."""
 
 
-def try_repairs(verdict: Verdict, repairs: Sequence[Found], checker: Checker) -> Passed | Sentence:
+def try_repairs(
+    verdict: Verdict, repairs: Sequence[MessageFault], checker: Checker
+) -> Passed | Sentence:
     """Gives the reason if these repairs of the verdict's faults must not be made together."""
     message = verdict.message
     changes = sorted(_changes_in_file(message, repairs), key=lambda change: change[0])
@@ -46,14 +48,14 @@ def try_repairs(verdict: Verdict, repairs: Sequence[Found], checker: Checker) ->
 
 
 def objection(
-    verdict: Verdict, repairs: Sequence[Found], repaired: Message, checker: Checker
+    verdict: Verdict, repairs: Sequence[MessageFault], repaired: Message, checker: Checker
 ) -> Sentence | None:
     """Why the message that these repairs are meant to give must not take the old one's place."""
     reason = _another_message(verdict.message, repaired)
     return reason or _unforeseen_fault(verdict, repairs, checker.check(repaired))
 
 
-def _changes_in_file(message: Message, repairs: Sequence[Found]) -> Iterator[Change]:
+def _changes_in_file(message: Message, repairs: Sequence[MessageFault]) -> Iterator[TextEdit]:
     for holder in filter(None, (message, message.payload)):
         text = holder.document.text
         for offsets, new in changes_for(holder.document, faults_of(holder, repairs)):
@@ -62,11 +64,11 @@ def _changes_in_file(message: Message, repairs: Sequence[Found]) -> Iterator[Cha
             yield text.in_file(offsets)[1], new
 
 
-def faults_of(holder: Message, found: Sequence[Found]) -> list[Fault]:
+def faults_of(holder: Message, found: Sequence[MessageFault]) -> list[Fault]:
     return [fault for own_holder, fault in found if own_holder is holder]
 
 
-def _is_as_intended(message: Message, repairs: Sequence[Found], repaired: Message) -> bool:
+def _is_as_intended(message: Message, repairs: Sequence[MessageFault], repaired: Message) -> bool:
     """Whether the repaired text has the old value, with exactly the intended changes."""
     try:
         intended = repaired_value(message.value, faults_of(message, repairs))
@@ -105,7 +107,9 @@ def _another_message(message: Message, repaired: Message) -> Sentence | None:
     )
 
 
-def _unforeseen_fault(before: Verdict, repairs: Sequence[Found], after: Verdict) -> Sentence | None:
+def _unforeseen_fault(
+    before: Verdict, repairs: Sequence[MessageFault], after: Verdict
+) -> Sentence | None:
     """A repaired finding must be gone, and each error must have been reported before."""
     repaired_rules = {fault.rule for _, fault in repairs}
     rules = (fault.rule for _, fault in after.faults)
@@ -140,11 +144,13 @@ def _kind(holder: Message, fault: Fault, renamed: dict[Path, Any]) -> tuple[obje
     return bool(holder.prefix), fault.rule, name, fault.missing
 
 
-Vouch = Callable[[Document], Match | None]
+CleanTest = Callable[[Document], Match | None]
 """Tells quickly what a document is, if it certainly has no finding other than advice."""
 
 
-def would_pass(verdict: Verdict, repairs: Sequence[Found], checker: Checker, vouch: Vouch) -> bool:
+def would_pass(
+    verdict: Verdict, repairs: Sequence[MessageFault], checker: Checker, vouch: CleanTest
+) -> bool:
     message = verdict.message
     own, payload = faults_of(message, repairs), message.payload
     of_payload = faults_of(payload, repairs) if payload else []
@@ -166,7 +172,7 @@ def would_pass(verdict: Verdict, repairs: Sequence[Found], checker: Checker, vou
 
 
 def _needs_no_check(
-    message: Message, repairs: Sequence[Found], repaired: Document, vouch: Vouch
+    message: Message, repairs: Sequence[MessageFault], repaired: Document, vouch: CleanTest
 ) -> bool:
     """Only an error, a repaired rule's finding or another schema can speak against a repair."""
     # A match does not tell the kind of an envelope. And the bytes that `vouch` looks at are too

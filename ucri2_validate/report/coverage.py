@@ -28,7 +28,7 @@ def reason_in_words(reason: str, number: int = 1) -> Sentence:
     return say(_UNCHECKED[Unchecked(reason)], number=Public(number))
 
 
-class Coverage(Enum):
+class CoverageLevel(Enum):
     """How much was checked of what may be UCRI2."""
 
     ALL = auto()
@@ -36,7 +36,7 @@ class Coverage(Enum):
     NONE = auto()
 
 
-class Account:
+class Coverage:
     def __init__(self, options: Options) -> None:
         self._options = options
         self.checked = 0
@@ -73,10 +73,10 @@ class Account:
             self.first_gap = source, line
 
     @property
-    def coverage(self) -> Coverage:
+    def level(self) -> CoverageLevel:
         if not self.checked:
-            return Coverage.NONE
-        return Coverage.PART if self.unchecked or self.unreadable else Coverage.ALL
+            return CoverageLevel.NONE
+        return CoverageLevel.PART if self.unchecked or self.unreadable else CoverageLevel.ALL
 
     @property
     def gaps(self) -> int:
@@ -90,7 +90,7 @@ class Account:
         return sum(self.skipped[kind] for kind in kinds)
 
     @property
-    def is_in_vain(self) -> bool:
+    def nothing_checked(self) -> bool:
         """Whether nothing was checked, although the user had every reason to expect a check."""
         if self.checked:
             return False
@@ -106,12 +106,12 @@ class Account:
     def complaint(self) -> Sentence | None:
         """Why the run cannot pass, whatever its findings."""
         if not self.gaps:
-            is_empty = self.is_in_vain and not self.unreadable
+            is_empty = self.nothing_checked and not self.unreadable
             return say("the input holds no UCRI2 message") if is_empty else None
         reasons = self._reasons(self._excused)
-        if self.is_in_vain and self.unchecked[Unchecked.BASELINED]:
+        if self.nothing_checked and self.unchecked[Unchecked.BASELINED]:
             return say("no message could be checked; --no-baseline shows why")
-        if self.is_in_vain:
+        if self.nothing_checked:
             return say("no message could be checked: {reasons}", reasons=reasons)
         if self.fails_strict:
             return say(

@@ -17,7 +17,7 @@ ELSEWHERE = "*"
 """Stands for the members that found no room, and those that a message does not list."""
 
 
-class Place(NamedTuple):
+class Occurrence(NamedTuple):
     source: str
     line: int
     column: int
@@ -29,14 +29,14 @@ class Place(NamedTuple):
 
 
 @dataclass(slots=True, eq=False)
-class Group:
+class FindingGroup:
     cause: str | None
     rule: str
     member: str
     severity: Severity
     number: int = 0
     files: int = 0
-    places: list[Place] = field(default_factory=list)
+    places: list[Occurrence] = field(default_factory=list)
     last_source: str | None = None
     example: str | None = None
     """The name or value that the cause's settings show. It is that of the first finding."""
@@ -60,9 +60,9 @@ def member_of(pointer: str) -> str:
 
 class Overview:
     def __init__(self) -> None:
-        self._groups: dict[object, Group] = {}
+        self._groups: dict[object, FindingGroup] = {}
 
-    def group_of(self, finding: Finding) -> Group:
+    def group_of(self, finding: Finding) -> FindingGroup:
         member = member_of(finding.pointer[: _LONGEST_POINTER + 1])
         if (finding.rule, member) not in self._groups and len(self._groups) >= _MOST_GROUPS:
             member = ELSEWHERE
@@ -77,7 +77,7 @@ class Overview:
         if source != group.last_source:
             group.files, group.last_source = group.files + 1, source
         if len(group.places) < _PLACES_KEPT:
-            place = Place(source, finding.line, finding.column, finding.pointer)
+            place = Occurrence(source, finding.line, finding.column, finding.pointer)
             group.places.append(place)
 
     def add_omitted(self, result: Result) -> None:
@@ -89,22 +89,22 @@ class Overview:
         for rule, number in (+unexplained).items():
             self._add_unlisted(self._group(None, rule, ELSEWHERE, severities[rule]), result, number)
 
-    def _add_unlisted(self, group: Group, result: Result, number: int) -> None:
+    def _add_unlisted(self, group: FindingGroup, result: Result, number: int) -> None:
         group.number += number
         group.files = group.files or 1
-        group.places = group.places or [Place(result.source, result.line, 1, "")]
+        group.places = group.places or [Occurrence(result.source, result.line, 1, "")]
 
-    def groups(self) -> list[Group]:
+    def groups(self) -> list[FindingGroup]:
         """The most frequent first."""
         return sorted(self._groups.values(), key=lambda group: -group.number)
 
-    def settings(self, group: Group, render: Renderer) -> dict[str, str]:
+    def settings(self, group: FindingGroup, render: Renderer) -> dict[str, str]:
         """The settings for a group's cause, by library, as they fit the run's other causes."""
         shown = [CAUSES[other.cause] for other in self._groups.values() if other.cause]
         return settings_among(CAUSES[str(group.cause)], shown, group.example, render)
 
-    def _group(self, cause: str | None, rule: str, member: str, severity: Severity) -> Group:
+    def _group(self, cause: str | None, rule: str, member: str, severity: Severity) -> FindingGroup:
         key = cause or (rule, member)
         if key not in self._groups:
-            self._groups[key] = Group(cause, rule, member, severity)
+            self._groups[key] = FindingGroup(cause, rule, member, severity)
         return self._groups[key]

@@ -20,7 +20,7 @@ from ..core.options import Options
 from ..core.reasons import Unchecked
 from ..core.sentences import N_, Public, Renderer, Sentence, any_of, counted, say
 from ..rules.index import HALTING, NO_VERDICT, UNEXPECTEDLY_VALID
-from .coverage import Account, Coverage
+from .coverage import Coverage, CoverageLevel
 from .groups import Overview
 
 _COUNTS: dict[str, Callable[[int], Sentence]] = {
@@ -91,7 +91,7 @@ class Summary:
     def __init__(self, options: Options, flags: list[str]) -> None:
         self.options, self.flags = options, flags
         self.strict = options.strict
-        self.account = Account(options)
+        self.coverage = Coverage(options)
         self.messages = self.invalid = self.unwritable = 0
         self.fixable = self.repaired = self.omitted = self.baselined = 0
         self.schema: SchemaId | None = None
@@ -122,7 +122,7 @@ class Summary:
             self._layers[result.read_as] = None
         standing, is_valid = _standing(result), result.valid
         if result.is_message:
-            self.account.add_result(result)
+            self.coverage.add_result(result)
             self._standings[standing] += 1
         self.invalid += not is_valid
         self._hidden += is_valid and result.unchecked_reason == Unchecked.BASELINED
@@ -147,7 +147,7 @@ class Summary:
 
     def add_clean_lines(self, lines: CleanLines) -> None:
         self.messages += len(lines.matches)
-        self.account.checked += len(lines.matches)
+        self.coverage.checked += len(lines.matches)
         self._standings[_Standing.VALID] += len(lines.matches)
         self.schema = lines.matches[-1].schema
 
@@ -168,12 +168,12 @@ class Summary:
 
     @property
     def failed(self) -> bool:
-        return bool(self._failing) or self.account.fails_strict
+        return bool(self._failing) or self.coverage.fails_strict
 
     @property
     def is_all_well(self) -> bool:
         """Whether a report may be green."""
-        return self.account.coverage is Coverage.ALL and not (self.failed or self.unwritable)
+        return self.coverage.level is CoverageLevel.ALL and not (self.failed or self.unwritable)
 
     @property
     def judged(self) -> int:
@@ -202,7 +202,7 @@ class Summary:
         sentences = list(self._totals())
         if caveat := self.caveat():
             lines.insert(0, render(caveat))
-        elif parts := self.account.not_checked():
+        elif parts := self.coverage.not_checked():
             sentences.append(say("Not checked: {parts}.", parts=parts))
         for sentence in map(render, (*sentences, *self.ways())):
             if self.findings and len(lines[-1]) + len(sentence) >= width:
@@ -213,11 +213,11 @@ class Summary:
 
     def caveat(self) -> Sentence | None:
         """What a reader must know before any count of valid messages."""
-        account = self.account
-        if account.coverage is Coverage.PART:
-            return say("Only part was checked. Not checked: {parts}.", parts=account.not_checked())
-        if account.unchecked:
-            return say("Not checked: {parts}.", parts=account.not_checked())
+        coverage = self.coverage
+        if coverage.level is CoverageLevel.PART:
+            return say("Only part was checked. Not checked: {parts}.", parts=coverage.not_checked())
+        if coverage.unchecked:
+            return say("Not checked: {parts}.", parts=coverage.not_checked())
         return None
 
     def ways(self) -> Iterator[Sentence]:
@@ -226,7 +226,7 @@ class Summary:
                 yield say("Read as: {layers}.", layers=tuple(map(say, layers)))
 
     def afterwords(self) -> Iterator[Sentence]:
-        if left_out := self.account.about_left_out():
+        if left_out := self.coverage.about_left_out():
             yield left_out
         if self.states:
             states = [
@@ -252,7 +252,7 @@ class Summary:
             )
 
     def _baseline(self) -> Iterator[Sentence]:
-        if self.recorded_in is not None and not self.account.unreadable:
+        if self.recorded_in is not None and not self.coverage.unreadable:
             yield counted(
                 "{count} finding recorded in {file}.",
                 "{count} findings recorded in {file}.",

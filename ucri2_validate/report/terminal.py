@@ -8,7 +8,7 @@ from ..core.model import Excerpt, Severity
 from ..core.sentences import visible
 from .output import Output, defuse
 
-Piece = tuple[str, str]
+StyledText = tuple[str, str]
 """Text and its style."""
 COLOURS = {Severity.ERROR: "bold red", Severity.WARNING: "bold yellow", Severity.NOTE: "bold cyan"}
 FRAME = "bold blue"
@@ -24,7 +24,7 @@ def _style_codes(style: str) -> tuple[str, str]:
     return start, end
 
 
-def draw(output: Output, *pieces: Piece) -> None:
+def draw(output: Output, *pieces: StyledText) -> None:
     """Text is never parsed as markup, so a message cannot style itself."""
     plain = "".join([text for text, _ in pieces]).rstrip()
     if not output.colour or defuse(plain) != plain:
@@ -35,7 +35,7 @@ def draw(output: Output, *pieces: Piece) -> None:
 
 
 def draw_wrapped(
-    output: Output, lead: list[Piece], text: str, style: str = "", indent: int = 0
+    output: Output, lead: list[StyledText], text: str, style: str = "", indent: int = 0
 ) -> None:
     """The text after its lead, continued below it (or at `indent`) if it is too long."""
     taken = sum(len(piece) for piece, _ in lead)
@@ -54,7 +54,7 @@ def draw_wrapped(
         draw(output, (line, style))
 
 
-def draw_list(output: Output, lead: list[Piece], items: list[str], style: str = "") -> None:
+def draw_list(output: Output, lead: list[StyledText], items: list[str], style: str = "") -> None:
     """Items with commas between them. A line breaks only between two items."""
     indent, lines = sum(len(piece) for piece, _ in lead), items[:1]
     for item in items[1:]:
@@ -68,7 +68,7 @@ def draw_list(output: Output, lead: list[Piece], items: list[str], style: str = 
         lead = [(" " * indent, "")]
 
 
-def draw_pair(output: Output, first: list[Piece], second: str, indent: int = 2) -> None:
+def draw_pair(output: Output, first: list[StyledText], second: str, indent: int = 2) -> None:
     """On one line if both fit. Paths are never broken, so that they can be clicked."""
     if not second or sum(len(text) for text, _ in first) + 2 + len(second) <= output.width:
         draw(output, *first, (f"  {second}", "dim"))

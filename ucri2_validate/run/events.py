@@ -13,7 +13,7 @@ from ..core.sentences import Sentence
 from ..detect.identify import Message, identify
 from ..fast.fast_path import Clean, CleanBlock, CleanDocument
 from ..findings.builder import Detail, ResultBuilder
-from ..findings.stand_ins import Repeats
+from ..findings.stand_ins import StandInCache
 from ..read.http.exchanges import Exchange
 from ..rules.base import Fault
 from ..rules.index import HALTING
@@ -24,7 +24,7 @@ from .setup import Stages
 if TYPE_CHECKING:
     from ..check.delivery import Deliveries
     from ..conformance.counter import Tally
-    from ..findings.baseline import Ledger
+    from ..findings.baseline import Baseline
 
 AddTurn = Callable[[Turn, ResultBuilder], None]
 
@@ -34,7 +34,7 @@ class EventMaker:
         self,
         names: Pseudonymiser,
         add_turn: AddTurn | None = None,
-        ledger: "Ledger | None" = None,
+        baseline: "Baseline | None" = None,
         tally: "Tally | None" = None,
         deliveries: "Deliveries | None" = None,
     ) -> None:
@@ -45,14 +45,14 @@ class EventMaker:
             from ..check.conversation import turn_of
 
             self._turn_of = turn_of
-        self.ledger = ledger
+        self.baseline = baseline
         self.is_repairing = False
         """With --fix or --diff, a result says what the trial of the repaired text has shown."""
-        self._repeats = Repeats()
+        self._repeats = StandInCache()
 
     def note_file(self, name: str, stages: Stages) -> None:
-        if self.ledger:
-            self.ledger.note_file(name, stages.results)
+        if self.baseline:
+            self.baseline.note_file(name, stages.results)
 
     def result(
         self,
@@ -66,8 +66,8 @@ class EventMaker:
         builder = stages.results
         self._note_turn(name, verdict, builder)
         recorded: list[tuple[Message, Fault]] = []
-        if self.ledger and verdict.faults:
-            verdict, recorded = self.ledger.sift(name, verdict, builder)
+        if self.baseline and verdict.faults:
+            verdict, recorded = self.baseline.partition(name, verdict, builder)
         if self._tally:
             self._tally.add_message(name, verdict, recorded, builder)
         if not verdict.faults and not recorded and _only_counts_clean(stages):

@@ -54,7 +54,7 @@ class FileCheck:
 
     def _loop(self, items: Iterable[Item]) -> Iterator[Outcome]:
         for item in items:
-            for part in self._stages.sift(item):
+            for part in self._stages.split_clean(item):
                 if isinstance(part, (Document, Exchange)):
                     yield from self._verdicts(self._search.find(part))
                 else:
@@ -109,8 +109,8 @@ class FileCheck:
                 yield outcome
 
     def _verdict(self, message: Message, call: Exchange | None) -> Verdict | Skip:
-        is_sifted = call is None and message.document.place is not Position.NESTED
-        if not is_sifted and self._stages.vouches_for(message):
+        has_passed_fast_path = call is None and message.document.place is not Position.NESTED
+        if not has_passed_fast_path and self._stages.is_known_clean(message):
             return Verdict(message, [])
         verdict = self._stages.checker.check(message)
         if not verdict.faults:

@@ -75,8 +75,8 @@ class FileLoop:
                 from .repairing import repaired
 
                 self.maker.is_repairing = True
-                ledger, write = self.maker.ledger, repair == "fix"
-                source, kept_because = yield from repaired(source, stages, ledger, write=write)
+                baseline, write = self.maker.baseline, repair == "fix"
+                source, kept_because = yield from repaired(source, stages, baseline, write=write)
             yield from self._check(source, stages, kept_because)
         except OSError as error:
             yield unreadable(source.name, error)

@@ -18,16 +18,16 @@ from .file import FileCheck
 from .setup import Stages
 
 if TYPE_CHECKING:
-    from ..findings.baseline import Ledger
+    from ..findings.baseline import Baseline
 
 
 def repaired(
-    source: Source, stages: Stages, ledger: "Ledger | None", *, write: bool
+    source: Source, stages: Stages, baseline: "Baseline | None", *, write: bool
 ) -> Generator[Event, None, tuple[Source, Sentence | None]]:
     """Ends with what is to be checked, and with why the repairs were not written."""
     with source.open() as file:
         before = file.read()
-    plans = _plans(source, stages, before, ledger)
+    plans = _plans(source, stages, before, baseline)
     edited = repair(before, plans, partial(_values, source, stages))
     if write and edited.repairs and source.name != STDIN:
         try:
@@ -44,13 +44,13 @@ def repaired(
 
 
 def _plans(
-    source: Source, stages: Stages, content: bytes, ledger: "Ledger | None"
+    source: Source, stages: Stages, content: bytes, baseline: "Baseline | None"
 ) -> Iterator[Plan]:
-    rehearsal = ledger and ledger.rehearsal(source.name, stages.results)
+    dry_run = baseline and baseline.dry_run(source.name, stages.results)
     for verdict, around in _verdicts(source, stages, content):
         recorded: list[tuple[Message, Fault]] = []
-        if rehearsal:
-            verdict, recorded = rehearsal.sift(source.name, verdict, stages.results)
+        if dry_run:
+            verdict, recorded = dry_run.partition(source.name, verdict, stages.results)
         yield stages.planner.plan(verdict, around, recorded)
 
 

@@ -20,8 +20,8 @@ from .setup import Setup
 from .workers.sharing import SharingLoop
 
 if TYPE_CHECKING:
-    from ..findings.baseline import Ledger
-    from ..findings.baseline_file import Entries
+    from ..findings.baseline import Baseline
+    from ..findings.baseline_file import BaselineEntries
     from .registry_file import RegistryFile
 
 OptionsFor = Callable[[str], Options | None]
@@ -32,11 +32,11 @@ class Runner:
         self.options = options
         self.setup = Setup(options, detail)
         self.setup.stages(options)
-        self._baseline: Entries = {}
+        self._baseline_entries: BaselineEntries = {}
         if options.baseline is not None:
             from ..findings.baseline_file import read_baseline
 
-            self._baseline = read_baseline(options.baseline)
+            self._baseline_entries = read_baseline(options.baseline)
 
     def run(
         self,
@@ -44,13 +44,13 @@ class Runner:
         options_for: OptionsFor,
         repair: RepairMode = None,
         before_read: BeforeRead | None = None,
-        ledger: "Ledger | None" = None,
+        baseline: "Baseline | None" = None,
     ) -> Generator[Event, None, None]:
         options, tracker, kind = self.options, None, FileLoop
-        if not ledger and options.baseline is not None:
-            from ..findings.baseline import Ledger
+        if not baseline and options.baseline is not None:
+            from ..findings.baseline import Baseline
 
-            ledger = Ledger(options.baseline, self._baseline)
+            baseline = Baseline(options.baseline, self._baseline_entries)
         names, tally, deliveries = Pseudonymiser(options), None, None
         if options.conformance:
             from ..check.delivery import Deliveries
@@ -62,9 +62,9 @@ class Runner:
             from ..check.conversation import Tracker
 
             tracker = Tracker(names, tally)
-        if not (repair or ledger or tally):  # Those need to see each message in one process.
+        if not (repair or baseline or tally):  # Those need to see each message in one process.
             kind = SharingLoop
-        maker = EventMaker(names, tracker.add if tracker else None, ledger, tally, deliveries)
+        maker = EventMaker(names, tracker.add if tracker else None, baseline, tally, deliveries)
         loop = kind(self.setup, maker, before_read)
         tasks, inputs = _tasks(sources, options_for), set[str]()
         yield from loop.events(_noting_paths(tasks, inputs) if options.registry else tasks, repair)
@@ -72,7 +72,7 @@ class Runner:
         registry = self.setup.registry_file
         if registry and loop.has_messages and os.path.realpath(registry.path) not in inputs:
             yield from self._registry_findings(registry, maker)
-        is_recorded = ledger.covers_flow if ledger else None
+        is_recorded = baseline.covers_flow if baseline else None
         if deliveries:
             yield from deliveries.results(is_recorded)
         if tracker:
@@ -80,8 +80,8 @@ class Runner:
             yield from tracker.conversations(is_recorded, arrivals)
         if tally:
             yield tally.statement()
-        if ledger:
-            yield from ledger.mended()
+        if baseline:
+            yield from baseline.mended()
 
     def _registry_findings(self, registry: "RegistryFile", maker: EventMaker) -> Iterator[Result]:
         """Only what is wrong with its entries: a registry that is given need not be complete."""

@@ -83,12 +83,12 @@ class Stages:
             skims=context.takes_shortcuts,
         )
 
-    def sift(self, item: ParsedLines | _Item) -> Iterable[Clean | Document | _Item]:
+    def split_clean(self, item: ParsedLines | _Item) -> Iterable[Clean | Document | _Item]:
         """Sets apart what is certainly clean, and splits a block of lines into its documents."""
         if self.fast and not self.options.expect_invalid:
-            return self.fast.sift(item)
+            return self.fast.split_clean(item)
         return item.documents() if isinstance(item, ParsedLines) else (item,)
 
-    def vouches_for(self, message: Message) -> bool:
+    def is_known_clean(self, message: Message) -> bool:
         """Whether a message that only the search has brought to light is certainly clean."""
-        return self.fast is not None and self.fast.vouches_for(message)
+        return self.fast is not None and self.fast.is_known_clean(message)

@@ -30,6 +30,6 @@ class Report(Reporter):
         self.output.write(f"::{command} {properties},title={_property(finding.rule)}::{text}\n")
 
     def finish(self) -> None:
-        if complaint := self.summary.account.complaint():
+        if complaint := self.summary.coverage.complaint():
             self.output.write(f"::error title=not checked::{_data(self.render(complaint))}\n")
         self.summarise(self.output)

@@ -34,16 +34,16 @@ class Report(Reporter):
         self._separator = ",\n"
 
     def finish(self) -> None:
-        account = self.summary.account
+        coverage = self.summary.coverage
         # An empty list reads as "all is well", so it gets one entry for what was not checked.
-        if (why := account.complaint() or self.summary.caveat()) and self._separator == "\n":
-            source, line = account.first_gap or (".", 1)
+        if (why := coverage.complaint() or self.summary.caveat()) and self._separator == "\n":
+            source, line = coverage.first_gap or (".", 1)
             self._write(
                 {
                     "description": self.render(why),
                     "check_name": "not-checked",
                     "fingerprint": "not-checked",
-                    "severity": "major" if account.complaint() else "info",
+                    "severity": "major" if coverage.complaint() else "info",
                     "location": {
                         "path": repository_path(source),
                         "lines": {"begin": line, "end": line},

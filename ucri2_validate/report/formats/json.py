@@ -18,7 +18,7 @@ from ...core.model import (
 from ...core.reasons import Skip, Unchecked
 from ...rules.hints.causes import CAUSES
 from ..base import Reporter
-from ..groups import Group
+from ..groups import FindingGroup
 from ..output import defuse_json
 
 VERSION = 1
@@ -129,20 +129,20 @@ class Report(Reporter):
 
     def finish(self) -> None:
         self._end_messages()
-        summary, account = self.summary, self.summary.account
-        templates = account.unchecked[Unchecked.TEMPLATE]
+        summary, coverage = self.summary, self.summary.coverage
+        templates = coverage.unchecked[Unchecked.TEMPLATE]
         counts = {
             "messages": summary.messages,
             "valid": summary.valid,
             "invalid": summary.invalid,
-            "skipped": account.foreign + templates,
+            "skipped": coverage.foreign + templates,
             **{f"{severity}s": summary.count(severity) for severity in Severity},
             "omitted": summary.omitted,
-            "encrypted": account.unchecked[Unchecked.ENCRYPTED],
-            "unchecked": account.unchecked.total() - templates,
-            "unchecked_reasons": dict(sorted(account.unchecked.items())),
-            "excluded": account.skipped[Skip.EXCLUDED],
-            "unreadable": account.unreadable,
+            "encrypted": coverage.unchecked[Unchecked.ENCRYPTED],
+            "unchecked": coverage.unchecked.total() - templates,
+            "unchecked_reasons": dict(sorted(coverage.unchecked.items())),
+            "excluded": coverage.skipped[Skip.EXCLUDED],
+            "unreadable": coverage.unreadable,
             "fixable": summary.fixable,
             "repaired": summary.repaired,
             "baselined": summary.baselined,
@@ -153,10 +153,10 @@ class Report(Reporter):
         unreadable = defuse_json(_encode([entry._asdict() for entry in self._unreadable]))
         parties = [_party(p) for p in summary.statement.parties] if summary.statement else []
         self.output.write(f',\n"parties": {defuse_json(_encode(parties))}')
-        self.output.write(f',\n"left_out": {defuse_json(_encode(account.left_out))}')
+        self.output.write(f',\n"left_out": {defuse_json(_encode(coverage.left_out))}')
         self.output.write(f',\n"unreadable": {unreadable},\n"summary": {_encode(counts)}}}\n')
 
-    def _cause(self, group: Group) -> dict[str, Any]:
+    def _cause(self, group: FindingGroup) -> dict[str, Any]:
         cause, translate = CAUSES[str(group.cause)], self.render.translate
         return {
             "id": cause.id,

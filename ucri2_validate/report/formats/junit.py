@@ -83,13 +83,16 @@ class Report(Reporter):
 
     def _whole_run(self) -> None:
         """A run that must not pass has no green report, even if none of its messages fails."""
-        account = self.summary.account
-        if left_out := account.about_left_out():
+        coverage = self.summary.coverage
+        if left_out := coverage.about_left_out():
             body = f'<skipped message="{_xml(self.render(left_out))}"/>'
             self._case("run", "files that were left out", body, "skipped")
         has_failure = any(suite.counts["failures"] for suite in self._suites.values())
-        if (complaint := account.complaint()) and (account.is_in_vain or not has_failure):
-            tag, why = "error" if account.is_in_vain else "failure", _xml(self.render(complaint))
+        if (complaint := coverage.complaint()) and (coverage.nothing_checked or not has_failure):
+            tag, why = (
+                "error" if coverage.nothing_checked else "failure",
+                _xml(self.render(complaint)),
+            )
             self._case(
                 "run", "messages are checked", f'<{tag} message="{why}">{why}</{tag}>', f"{tag}s"
             )

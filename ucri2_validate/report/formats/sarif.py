@@ -103,15 +103,15 @@ class Report(Reporter):
         if omitted := self.summary.omitted:
             unlisted = say("{number} findings are counted but not listed.", number=Public(omitted))
             self._notify("warning", self.render(unlisted))
-        account = self.summary.account
-        for remark in filter(None, (self.summary.caveat(), account.about_left_out())):
+        coverage = self.summary.coverage
+        for remark in filter(None, (self.summary.caveat(), coverage.about_left_out())):
             self._notify("warning", self.render(remark))
-        if complaint := account.complaint():
+        if complaint := coverage.complaint():
             self._notify("error", self.render(complaint))
         rules = [_rule(rule, self.render) for rule in EXPLAINED.values()]
         driver = {"name": "ucri2-validate", "version": __version__, "rules": rules}
         invocation = {
-            "executionSuccessful": not (account.unreadable or account.is_in_vain),
+            "executionSuccessful": not (coverage.unreadable or coverage.nothing_checked),
             "toolExecutionNotifications": self._notifications,
         }
         run = {

@@ -11,14 +11,14 @@ from ...rules.hints.causes import CAUSES
 from ...rules.index import EXPLAINED
 from ...version import __version__
 from ..base import Reporter
-from ..groups import Group, short_pointer
+from ..groups import FindingGroup, short_pointer
 from ..summary import is_expected
 from ..text import duties
 from ..text.timeline import GOOD_STATES, clock, delivery, more_alike
 from ..wording import grouping_key, has_fault, message_parts
 from .diagram import diagram
 from .listing import listing
-from .sections import Fold, Kind, Kinds, Room, duties_by_state, listed_parties
+from .sections import Budget, Collapsed, PartyGroup, PartyGroups, duties_by_state, listed_parties
 from .template import Templates
 
 MOST_MESSAGES = 500
@@ -46,15 +46,15 @@ class Report(Reporter):
             message_parts=message_parts,
             more_alike=more_alike,
         )
-        self._kinds = Kinds(self.summary.overview)
-        self._conversations: dict[Hashable, Fold] = {}
+        self._kinds = PartyGroups(self.summary.overview)
+        self._conversations: dict[Hashable, Collapsed] = {}
         self._with_a_fault = 0
-        self._for_messages = Room(MOST_MESSAGES, _MESSAGE_BYTES)
-        self._for_new_kinds = Room(MOST_MESSAGES, _KIND_BYTES)
-        self._for_new_conversations = Room(MOST_CONVERSATIONS, _CONVERSATION_BYTES)
-        self._for_like_conversations = Room(MOST_CONVERSATIONS, _CONVERSATION_BYTES)
+        self._for_messages = Budget(MOST_MESSAGES, _MESSAGE_BYTES)
+        self._for_new_kinds = Budget(MOST_MESSAGES, _KIND_BYTES)
+        self._for_new_conversations = Budget(MOST_CONVERSATIONS, _CONVERSATION_BYTES)
+        self._for_like_conversations = Budget(MOST_CONVERSATIONS, _CONVERSATION_BYTES)
         self._listed = 0
-        self._first_of: dict[Group, str] = {}
+        self._first_of: dict[FindingGroup, str] = {}
         self._at_step: dict[tuple[str, int, str], list[_Entry]] = {}
         """The listed findings of each message that its file, line and name single out."""
         self._on_this_line: set[tuple[str, int, str]] = set()
@@ -102,7 +102,7 @@ class Report(Reporter):
             room.take_entry()
         return entries
 
-    def _enter(self, source: str, finding: Finding, kind: Kind) -> str:
+    def _enter(self, source: str, finding: Finding, kind: PartyGroup) -> str:
         """Notes that the finding is listed, and gives its anchor."""
         self._listed += 1
         anchor = f"f{self._listed}"
@@ -121,7 +121,7 @@ class Report(Reporter):
         room = self._for_new_conversations if is_new else self._for_like_conversations
         if is_new and room.is_full:
             return
-        fold = self._conversations.setdefault(key, Fold())
+        fold = self._conversations.setdefault(key, Collapsed())
         fold.number += 1
         if room.is_full:
             return

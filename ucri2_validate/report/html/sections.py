@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from ...core.model import DutyCount, Finding, Party, Severity, Statement
 from ...rules.duties import DUTIES
-from ..groups import Group, Overview
+from ..groups import FindingGroup, Overview
 
 _MOST_KINDS = 300
 _MOST_PARTIES = 60
 _STATES = ("broken", "met", "not shown")
 
 
-class Room:
+class Budget:
     """A share of the page: so many entries, and so many bytes."""
 
     def __init__(self, entries: int, size: int) -> None:
@@ -31,7 +31,7 @@ class Room:
 
 
 @dataclass(slots=True)
-class Fold:
+class Collapsed:
     """Things that are alike. The page shows the first example, and folds the others."""
 
     number: int = 0
@@ -39,34 +39,34 @@ class Fold:
 
 
 @dataclass(slots=True, kw_only=True)
-class Kind(Fold):
+class PartyGroup(Collapsed):
     """The findings of one party that have one cause, or else one rule and member."""
 
     anchor: str
     party: str | None
     duty: str | None
-    group: Group
+    group: FindingGroup
     severity: Severity
 
 
 class PartySection(NamedTuple):
     party: str | None
-    kinds: list[Kind]
+    kinds: list[PartyGroup]
 
 
-class Kinds:
+class PartyGroups:
     def __init__(self, overview: Overview) -> None:
         self._overview = overview
-        self._kinds: dict[tuple[str | None, str | None, Group], Kind] = {}
+        self._kinds: dict[tuple[str | None, str | None, FindingGroup], PartyGroup] = {}
 
-    def count(self, finding: Finding) -> Kind | None:
+    def count(self, finding: Finding) -> PartyGroup | None:
         """Gives the finding's kind, or None if the page has no room for another kind."""
         party, duty, group = key = finding.party, finding.duty, self._overview.group_of(finding)
         if not (kind := self._kinds.get(key)):
             if len(self._kinds) >= _MOST_KINDS:
                 return None
             anchor = f"k{len(self._kinds) + 1}"
-            kind = Kind(
+            kind = PartyGroup(
                 anchor=anchor, party=party, duty=duty, group=group, severity=finding.severity
             )
             self._kinds[key] = kind
@@ -75,19 +75,19 @@ class Kinds:
             kind.severity = finding.severity
         return kind
 
-    def _in_order(self) -> list[Kind]:
+    def _in_order(self) -> list[PartyGroup]:
         """The gravest first, and among those the most frequent."""
         gravity = list(Severity).index
         return sorted(self._kinds.values(), key=lambda kind: (gravity(kind.severity), -kind.number))
 
     def by_party(self) -> list[PartySection]:
         """The findings whose party is unknown come last."""
-        sections: dict[str | None, list[Kind]] = {}
+        sections: dict[str | None, list[PartyGroup]] = {}
         for kind in sorted(self._in_order(), key=lambda kind: kind.party is None):
             sections.setdefault(kind.party, []).append(kind)
         return [PartySection(*section) for section in sections.items()]
 
-    def breaking(self, party: Party, duty: str) -> list[Kind]:
+    def breaking(self, party: Party, duty: str) -> list[PartyGroup]:
         # A duty of both roles is broken by client and router together, and has one finding.
         is_shared = len(DUTIES[duty].roles) > 1
         of_the_duty = [kind for kind in self._in_order() if kind.duty == duty]

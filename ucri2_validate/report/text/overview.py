@@ -2,14 +2,14 @@
 
 from ...core.sentences import Public, counted, say
 from ...rules.hints.causes import CAUSES
-from ..groups import Group, Overview, short_pointer
+from ..groups import FindingGroup, Overview, short_pointer
 from ..output import Output
 from ..terminal import COLOURS, FRAME, draw, draw_pair, draw_wrapped
 
 _MOST_ROWS = 20
 
 
-def draw_cause(output: Output, group: Group, overview: Overview) -> None:
+def draw_cause(output: Output, group: FindingGroup, overview: Overview) -> None:
     cause, render = CAUSES[str(group.cause)], output.render
     often = counted("{count} finding", "{count} findings", group.number)
     if group.files > 1:
@@ -25,7 +25,7 @@ def draw_cause(output: Output, group: Group, overview: Overview) -> None:
     draw(output)
 
 
-def draw_overview(output: Output, groups: list[Group]) -> None:
+def draw_overview(output: Output, groups: list[FindingGroup]) -> None:
     render, shown = output.render, groups[:_MOST_ROWS]
     head = render(say("COUNT")), render(say("CAUSE, OR RULE AND MEMBER")), render(say("FIRST AT"))
     rows = [(render.number(g.number), g.title(render), g.places[0].label) for g in shown]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ...core.model import Finding
 from ...core.sentences import N_, Public, Sentence, counted, say
-from ..groups import ELSEWHERE, Group, Overview
+from ..groups import ELSEWHERE, FindingGroup, Overview
 
 _MOST_PARTIES = 3
 
@@ -18,11 +18,11 @@ class _Folded:
     by_party: Counter[str | None] = field(default_factory=Counter)
 
 
-class Folding:
+class RepeatFilter:
     def __init__(self, overview: Overview) -> None:
         self._overview = overview
-        self._shown: defaultdict[Group, Counter[str | None]] = defaultdict(Counter)
-        self._folded: dict[Group, _Folded] = {}
+        self._shown: defaultdict[FindingGroup, Counter[str | None]] = defaultdict(Counter)
+        self._folded: dict[FindingGroup, _Folded] = {}
 
     def admits(self, source: str, finding: Finding, most: int) -> bool:
         """`most` of a kind are shown, and after those still the first of another party."""
@@ -40,14 +40,14 @@ class Folding:
             folded.source, folded.files = source, folded.files + 1
         return False
 
-    def take_folded(self) -> list[tuple[Group, Sentence]]:
+    def take_folded(self) -> list[tuple[FindingGroup, Sentence]]:
         """What was folded since the last call."""
         taken = [(group, _more(group, folded)) for group, folded in self._folded.items()]
         self._folded.clear()
         return taken
 
 
-def _more(group: Group, folded: _Folded) -> Sentence:
+def _more(group: FindingGroup, folded: _Folded) -> Sentence:
     where: Public | Sentence = Public(folded.source)
     if folded.files > 1:
         where = say("{number} files", number=Public(folded.files))

@@ -5,13 +5,13 @@ from collections.abc import Hashable
 from ...core.model import Conversation, Envelope, Finding, Result, Severity, Skipped
 from ...core.sentences import N_, Public, Sentence, counted, say, visible
 from ..base import Reporter
-from ..groups import Group, short_pointer
+from ..groups import FindingGroup, short_pointer
 from ..summary import is_expected
 from ..terminal import COLOURS, FRAME, draw, draw_list, draw_pair, draw_wrapped, window
 from ..wording import envelope_parts, grouping_key, has_fault, message_parts
 from .duties import draw_statement
 from .overview import draw_cause, draw_overview
-from .repeats import Folding
+from .repeats import RepeatFilter
 from .timeline import draw_timeline
 
 _CHOSEN_BY = {
@@ -32,11 +32,11 @@ _EXAMPLES_WITHOUT_A_FINDING = 3
 
 class Report(Reporter):
     def start(self) -> None:
-        self._folding = Folding(self.summary.overview)
+        self._folding = RepeatFilter(self.summary.overview)
         self._of_a_kind = _SHOWN_WITH_FLOWS if self.summary.options.flows else _SHOWN_OF_A_KIND
         self._conversations: list[Conversation] = []
         """They wait for the end, because their number decides which of them are drawn."""
-        self._explained: dict[Group, int] = {}
+        self._explained: dict[FindingGroup, int] = {}
         """Each cause's count when it was last drawn."""
 
     def names_every_message(self) -> bool:

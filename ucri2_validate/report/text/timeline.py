@@ -7,7 +7,7 @@ from ..output import Output
 from ..terminal import draw, draw_wrapped
 
 GOOD_STATES = (N_("accepted"), N_("completed"), N_("answered"), N_("deployed"))
-STATES = (  # Named here so that gettext finds them.
+CONVERSATION_STATES = (  # Named here so that gettext finds them.
     *GOOD_STATES,
     *(N_("rejected"), N_("unanswered"), N_("undelivered"), N_("refused")),
     *(N_("conflicting"), N_("orphaned"), N_("unclear")),
