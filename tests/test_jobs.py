@@ -31,7 +31,7 @@ from support import (
 from ucri2_validate import UsageError, Validator
 from ucri2_validate.read.records import lines as read_lines
 from ucri2_validate.rules.index import RULES
-from ucri2_validate.run.workers import cores, jobs, parts, pool, sharing
+from ucri2_validate.run.workers import cores, jobs, parallel, parts, pool
 
 COMPACT = valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "19480217"})
 USUAL = [line(m) for m in (valid(INCIDENT), valid(ANSWER), envelope(), COMPACT)]
@@ -52,9 +52,9 @@ needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="it finds worker
 def taken_over(monkeypatch):
     """Small input is shared too, in many parts. Gives what the workers have answered."""
     for module, name, value in (
-        (sharing, "_MIB", 1024),
-        (sharing, "_LARGE_FILE", 50_000),
-        (sharing, "_BATCH", 20_000),
+        (parallel, "_MIB", 1024),
+        (parallel, "_LARGE_FILE", 50_000),
+        (parallel, "_BATCH", 20_000),
         (parts, "FIRST_SIZE", 6000),
         (parts, "SIZE", 50_000),
         (read_lines, "_BLOCK_SIZE", 3000),
@@ -75,7 +75,7 @@ def taken_over(monkeypatch):
 
 def capture(seed, length=400):
     dice = Random(seed)
-    # A part that does not stand alone ends the sharing, so the odd lines come late.
+    # A part that does not stand alone ends the parallel, so the odd lines come late.
     rows = [dice.choice(ODD if n > 250 and dice.random() < 0.1 else USUAL) for n in range(length)]
     return "\n".join([USUAL[0], *rows]).encode() + b"\n" * (seed % 2)
 
@@ -127,7 +127,7 @@ def test_parts_give_what_the_whole_file_gives(cli, write, taken_over, monkeypatc
     shared = cli("--jobs=2", *flags)
     assert len(taken_over) > 20
     assert cli("--jobs=1", *flags) == shared
-    monkeypatch.setattr(sharing, "_LARGE_FILE", 10**9)
+    monkeypatch.setattr(parallel, "_LARGE_FILE", 10**9)
     assert cli("--jobs=1", *flags) == shared
 
 

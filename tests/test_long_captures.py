@@ -20,7 +20,7 @@ from support import (
     validator,
 )
 
-from ucri2_validate.check.message import Checker
+from ucri2_validate.check.message import MessageChecker
 from ucri2_validate.read.records import splitting
 
 ADDED = {"messageId": "c3d9a0e2-71f4-4b58-86ad-0f52e9b7c614", "sentDate": "2026-03-09T16:21:09Z"}
@@ -131,13 +131,13 @@ def test_the_short_report_counts_what_the_long_one_lists(cli, write, carrier, fl
 def test_only_the_reference_engine_checks_each_clean_message_in_full(
     cli, write, monkeypatch, carrier
 ):
-    checked, check = [], Checker.check
+    checked, check = [], MessageChecker.check
 
     def noting(checker, message):
         checked.extend([message] * message.is_envelope)
         return check(checker, message)
 
-    monkeypatch.setattr(Checker, "check", noting)
+    monkeypatch.setattr(MessageChecker, "check", noting)
     path = write("capture.txt", CARRIERS[carrier](WARMING_UP))
     cli(path)
     assert len(checked) <= 20

@@ -19,7 +19,7 @@ _SHORTEST_CUT = 50_000
 """In bytes. A shorter text is not worth searching for long lists."""
 
 
-class Piece(NamedTuple):
+class Chunk(NamedTuple):
     value: Any
     way: Path = ()
     """To the list whose later entries this holds. Empty for the piece that holds all else."""
@@ -40,20 +40,20 @@ def is_large(message: Message) -> bool:
     return len(message.document.text.raw) >= _SHORTEST_CUT
 
 
-def pieces_of(value: Any, shape: Shape) -> Iterator[Piece]:
+def chunks_of(value: Any, shape: Shape) -> Iterator[Chunk]:
     long_lists = dict(_long_lists(value, shape, ()))
-    yield Piece(_shortened(value, long_lists, ()))
+    yield Chunk(_shortened(value, long_lists, ()))
     for way, entries in long_lists.items():
         for start in range(_ENTRIES, len(entries), _ENTRIES):
-            piece: Any = entries[start : start + _ENTRIES]
+            chunk: Any = entries[start : start + _ENTRIES]
             for name in reversed(way):
-                piece = {name: piece}
-            yield Piece(piece, way, start)
+                chunk = {name: chunk}
+            yield Chunk(chunk, way, start)
 
 
-def violations_by_piece(message: Message, violations: Violations) -> Iterator[list[Violation]]:
-    for piece in pieces_of(message.value, message.shape):
-        placed = ((piece.in_whole(found.path), found) for found in violations(piece.value))
+def violations_by_chunk(message: Message, violations: Violations) -> Iterator[list[Violation]]:
+    for chunk in chunks_of(message.value, message.shape):
+        placed = ((chunk.in_whole(found.path), found) for found in violations(chunk.value))
         yield [found._replace(path=path) for path, found in placed if path is not None]
 
 

@@ -32,15 +32,15 @@ from ..rules.base import Fault
 from ..rules.conversation.statuses import FAILED_SEND, RESENT_WITH_NEW_ID
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from ..rules.hooks import CONVERSATION_CHECKS
-from ..traffic.conversations.duplicates import Steps
+from ..traffic.conversations.duplicates import DistinctMessages
 from ..traffic.conversations.grouping import Grouping
-from ..traffic.conversations.model import Thread, Turn
+from ..traffic.conversations.model import ConversationMessage, ConversationState
 from ..traffic.senders import client_of
 from .attribution import Blame
 from .verdict import Verdict
 
 if TYPE_CHECKING:
-    from ..conformance.counter import Tally
+    from ..conformance.counter import DutyCounter
     from ..traffic.deliveries.arrivals import Arrivals
     from .delivery import IsRecorded
 
@@ -48,118 +48,127 @@ _SCHEMA_WORDS = ("accepted", "rejected", "completed_sucessfully", "aborted", 200
 
 
 class Tracker:
-    def __init__(self, names: Pseudonymiser, tally: "Tally | None" = None) -> None:
-        self._names, self._tally = names, tally
-        self._steps = Steps()
+    def __init__(self, names: Pseudonymiser, counter: "DutyCounter | None" = None) -> None:
+        self._names, self._counter = names, counter
+        self._steps = DistinctMessages()
         self._builders: dict[str, ResultBuilder] = {}
-        self._blamed: dict[tuple[Turn, bool], Fault] = {}
+        self._blamed: dict[tuple[ConversationMessage, bool], Fault] = {}
 
-    def add(self, turn: Turn, builder: ResultBuilder) -> None:
-        self._steps.add(turn)
-        self._builders[turn.location.source] = builder
+    def add(self, message: ConversationMessage, builder: ResultBuilder) -> None:
+        self._steps.add(message)
+        self._builders[message.location.source] = builder
 
     def conversations(
         self, is_recorded: "IsRecorded | None" = None, arrivals: "Arrivals | None" = None
     ) -> Iterator[Conversation]:
-        turns = self._steps.distinct()
+        messages = self._steps.distinct()
         if arrivals:
-            turns = [turn for turn in turns if turn.location not in arrivals.altered]
-            for turn in turns:
-                turn.is_answerable = (turn.message_id, turn.receiver) in arrivals.answerable
-        for thread in Grouping(turns, is_complete=arrivals is not None).threads:
-            yield self._conversation(thread, is_recorded)
+            messages = [message for message in messages if message.location not in arrivals.altered]
+            for message in messages:
+                message.is_answerable = (
+                    message.message_id,
+                    message.receiver,
+                ) in arrivals.answerable
+        for conversation in Grouping(messages, is_complete=arrivals is not None).conversations:
+            yield self._conversation(conversation, is_recorded)
 
-    def _conversation(self, thread: Thread, is_recorded: "IsRecorded | None") -> Conversation:
-        name, steps = self._names.id(thread.id), tuple(map(self._step, thread.steps))
-        faults, listed, baselined = self._faults(thread), [], 0
-        for turn, fault in faults:
-            if fault.rule in self._builders[turn.location.source].ignored:
+    def _conversation(
+        self, conversation: ConversationState, is_recorded: "IsRecorded | None"
+    ) -> Conversation:
+        name, steps = self._names.id(conversation.id), tuple(map(self._step, conversation.steps))
+        faults, listed, baselined = self._faults(conversation), [], 0
+        for message, fault in faults:
+            if fault.rule in self._builders[message.location.source].ignored:
                 continue
-            if is_recorded and is_recorded(turn.location.source, turn.schema, fault):
+            if is_recorded and is_recorded(message.location.source, message.schema, fault):
                 baselined += 1
             else:
-                listed.append((turn, fault))
-        if self._tally:
-            count_duties(self._tally, thread, faults, listed)
+                listed.append((message, fault))
+        if self._counter:
+            count_duties(self._counter, conversation, faults, listed)
         return Conversation(
-            *(name, thread.app, thread.state, steps),
-            findings=tuple(self._finding(turn, fault) for turn, fault in listed),
-            refused=frozenset(i for i, turn in enumerate(thread.steps) if turn.refused),
-            turned_away=frozenset(i for i, turn in enumerate(thread.steps) if turn.turned_away),
+            *(name, conversation.app, conversation.state, steps),
+            findings=tuple(self._finding(message, fault) for message, fault in listed),
+            refused=frozenset(i for i, message in enumerate(conversation.steps) if message.refused),
+            turned_away=frozenset(
+                i for i, message in enumerate(conversation.steps) if message.turned_away
+            ),
             baselined=baselined,
-            blamed=_steps_about(thread, listed) if listed else (),
-            envelopes=tuple(self._envelope(turn) for turn, _ in listed),
+            blamed=_steps_about(conversation, listed) if listed else (),
+            envelopes=tuple(self._envelope(message) for message, _ in listed),
         )
 
-    def _finding(self, turn: Turn, fault: Fault) -> FlowFinding:
-        source, span = turn.location
+    def _finding(self, message: ConversationMessage, fault: Fault) -> FlowFinding:
+        source, span = message.location
         blame = Blame(self._names.party(fault.party), fault.rule.duty if fault.party else None)
         return FlowFinding(source, self._builders[source].finding(fault, "", span, blamed=blame))
 
-    def _faults(self, thread: Thread) -> list[tuple[Turn, Fault]]:
-        found = [pair for check in CONVERSATION_CHECKS for pair in check(thread)]
+    def _faults(self, conversation: ConversationState) -> list[tuple[ConversationMessage, Fault]]:
+        found = [pair for check in CONVERSATION_CHECKS for pair in check(conversation)]
         found.sort(key=lambda pair: _precedence(*pair))
-        found = [(turn, fault) for turn, fault in found if self._blames(turn, fault)]
+        found = [(message, fault) for message, fault in found if self._blames(message, fault)]
         if len(found) > 1:
-            order = {turn: index for index, turn in enumerate(thread.steps)}
+            order = {message: index for index, message in enumerate(conversation.steps)}
             found.sort(key=lambda pair: order.get(pair[0], len(order)))
         return found
 
-    def _blames(self, turn: Turn, fault: Fault) -> bool:
+    def _blames(self, message: ConversationMessage, fault: Fault) -> bool:
         """One rule for one message, and only failed-send for one that was refused.
 
         A request for several resources stands in several conversations, and may fail in each.
         A new id on a repeat is a fault apart from what becomes of the message.
         """
-        first = self._blamed.setdefault((turn, fault.rule is RESENT_WITH_NEW_ID), fault)
+        first = self._blamed.setdefault((message, fault.rule is RESENT_WITH_NEW_ID), fault)
         is_new = first is fault or (first.rule is fault.rule and first.message != fault.message)
-        return is_new and (not turn.refused or fault.rule is FAILED_SEND)
+        return is_new and (not message.refused or fault.rule is FAILED_SEND)
 
-    def _envelope(self, turn: Turn) -> Envelope | None:
-        members = {"source": turn.sender, "destination": turn.receiver}
-        members |= {"messageId": turn.message_id, "sentDate": turn.sent}
-        return self._names.envelope(members) if turn.enveloped else None
+    def _envelope(self, message: ConversationMessage) -> Envelope | None:
+        members = {"source": message.sender, "destination": message.receiver}
+        members |= {"messageId": message.message_id, "sentDate": message.sent}
+        return self._names.envelope(members) if message.enveloped else None
 
-    def _step(self, turn: Turn) -> Step:
+    def _step(self, message: ConversationMessage) -> Step:
         hidden = (
-            self._builders[turn.location.source].options.redact
-            and turn.delivery not in _SCHEMA_WORDS
+            self._builders[message.location.source].options.redact
+            and message.delivery not in _SCHEMA_WORDS
         )
         return Step(
-            turn.location.source,
-            turn.location.span.line,
-            self._names.time(turn.time),
-            turn.sender and self._names.address(turn.sender),
-            turn.receiver and self._names.address(turn.receiver),
-            turn.schema.message,
-            str(turn.outcome) if turn.outcome in _SCHEMA_WORDS else None,
-            None if hidden else turn.delivery,
+            message.location.source,
+            message.location.span.line,
+            self._names.time(message.time),
+            message.sender and self._names.address(message.sender),
+            message.receiver and self._names.address(message.receiver),
+            message.schema.message,
+            str(message.outcome) if message.outcome in _SCHEMA_WORDS else None,
+            None if hidden else message.delivery,
         )
 
 
-def _precedence(turn: Turn, fault: Fault) -> tuple[bool, bool]:
-    is_error = fault.rule.severity is Severity.ERROR and not turn.refused
+def _precedence(message: ConversationMessage, fault: Fault) -> tuple[bool, bool]:
+    is_error = fault.rule.severity is Severity.ERROR and not message.refused
     return not is_error, fault.rule is not FAILED_SEND
 
 
-def _steps_about(thread: Thread, faults: list[tuple[Turn, Fault]]) -> tuple[int | None, ...]:
+def _steps_about(
+    conversation: ConversationState, faults: list[tuple[ConversationMessage, Fault]]
+) -> tuple[int | None, ...]:
     """A delivery status is no step: it is about the message that it names."""
     indexes: dict[object, int] = {}
-    for index, step in enumerate(thread.steps):
+    for index, step in enumerate(conversation.steps):
         indexes.setdefault(step, index)
         indexes.setdefault(step.location, index)
-    return tuple(indexes.get(turn, indexes.get(fault.related)) for turn, fault in faults)
+    return tuple(indexes.get(message, indexes.get(fault.related)) for message, fault in faults)
 
 
 _LONGEST_ID = 200
 _canonical = json.JSONEncoder(sort_keys=True, check_circular=False).encode
 
 
-def _values(message: Any, names: str | None) -> list[Any]:
+def _values(value: Any, names: str | None) -> list[Any]:
     found = []
     for name in filter(None, (names or "").split("|")):
         outer, _, inner = name.partition("/")
-        value = member(message, outer)
+        value = member(value, outer)
         entries = value if isinstance(value, list) else [value]
         found += [member(entry, inner) for entry in entries] if inner else [value]
     return found
@@ -173,8 +182,8 @@ def _id(value: Any) -> str | None:
     return sys.intern(plain if plain == written or is_uuid(plain) else written)
 
 
-def _ids(message: Any, names: str | None) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(filter(None, map(_id, _values(message, names))))) if names else ()
+def _ids(value: Any, names: str | None) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(filter(None, map(_id, _values(value, names))))) if names else ()
 
 
 def _latest(times: Iterable[Any]) -> str | None:
@@ -182,18 +191,20 @@ def _latest(times: Iterable[Any]) -> str | None:
     return str(max(readable)[1])[:_LONGEST_ID] if readable else None
 
 
-def turn_of(source: str, verdict: Verdict, builder: ResultBuilder) -> Turn | None:
+def conversation_message(
+    source: str, verdict: Verdict, builder: ResultBuilder
+) -> ConversationMessage | None:
     checked, schema = verdict.message, verdict.message.content_schema
     if not schema or schema.app == TRANSPORT or builder.options.expect_invalid:
         return None
     has_error = any(builder.is_error(fault.rule) for _, fault in verdict.faults)
-    envelope, message = None, checked.value
+    envelope, value = None, checked.value
     if checked.is_envelope:
-        envelope, message = checked.value, checked.payload and checked.payload.value
-    content = message if message is not None else member(envelope, "payload", "data")
+        envelope, value = checked.value, checked.payload and checked.payload.value
+    content = value if value is not None else member(envelope, "payload", "data")
     listed = member(envelope, "destinations")
     receiver = listed[0] if isinstance(listed, list) and listed else member(envelope, "destination")
-    turn = Turn(
+    message = ConversationMessage(
         location=Location(source, message_span(checked.document)),
         schema=schema,
         part=FLOWS.get(schema.app, {}).get(schema.message),
@@ -208,41 +219,41 @@ def turn_of(source: str, verdict: Verdict, builder: ResultBuilder) -> Turn | Non
         sent=_latest([member(envelope, "sentDate")]),
     )
     if envelope is not None:
-        _note_transport(turn, verdict)
-    if part := turn.part:
-        outcome = member(message, part.outcome) if part.outcome else None
-        turn.own_time = _latest(_values(message, part.time))
-        turn.ids = _ids(message, part.tie)
-        turn.other_id = next(iter(_ids(message, part.also)), None)
+        _note_transport(message, verdict)
+    if part := message.part:
+        outcome = member(value, part.outcome) if part.outcome else None
+        message.own_time = _latest(_values(value, part.time))
+        message.ids = _ids(value, part.tie)
+        message.other_id = next(iter(_ids(value, part.also)), None)
         is_code = isinstance(outcome, int | float) and 0 <= outcome < 1000
-        turn.outcome = int(outcome or 0) if is_code else _id(outcome)
-        turn.resources = _ids(message, part.names or part.uses)
-        turn.about = _id(member(message, "destination")) if part.role is Role.STATUS else None
-        sender = (checked.context.registry or {}).get(turn.sender or "")
+        message.outcome = int(outcome or 0) if is_code else _id(outcome)
+        message.resources = _ids(value, part.names or part.uses)
+        message.about = _id(member(value, "destination")) if part.role is Role.STATUS else None
+        sender = (checked.context.registry or {}).get(message.sender or "")
         if sender and part.role is Role.REQUEST:
-            turn.takes_an_answer = _takes_an_answer(sender, schema)
-    return turn
+            message.takes_an_answer = _takes_an_answer(sender, schema)
+    return message
 
 
-def _note_transport(turn: Turn, verdict: Verdict) -> None:
+def _note_transport(message: ConversationMessage, verdict: Verdict) -> None:
     kind, call = verdict.message.schema, verdict.call
-    turn.client = turn.sender if client_of(verdict.message) else None
-    turn.has_passed = kind in (ECHOED, RECEIVED)
-    turn.has_own_id = kind == SENT and bool(turn.message_id)
+    message.client = message.sender if client_of(verdict.message) else None
+    message.has_passed = kind in (ECHOED, RECEIVED)
+    message.has_own_id = kind == SENT and bool(message.message_id)
     if not call or not call.endpoint.name:
         return
-    turn.routers = (sys.intern(call.router or ""),)
+    message.routers = (sys.intern(call.router or ""),)
     if kind not in (SENT, FORWARDED):
         return
-    turn.is_seen_sent = kind == SENT
-    turn.has_passed = call.succeeded
+    message.is_seen_sent = kind == SENT
+    message.has_passed = call.succeeded
     is_explained = (
         verdict.ucri_code is not None
-        or (turn.turned_away and turn.is_blamed)
+        or (message.turned_away and message.is_blamed)
         or any(fault.rule is REFUSED_BY_ROUTER for _, fault in verdict.faults)
     )
     if _has_failed(call) and not is_explained:
-        turn.failure = call.status or 0
+        message.failure = call.status or 0
 
 
 def _has_failed(call: Exchange) -> bool:

@@ -14,7 +14,7 @@ def hides_a_value(fault: Fault) -> bool:
     return moves or fault.meant is not None
 
 
-class Intended:
+class CorrectedValue:
     def __init__(self, value: Any, faults: Iterable[Fault]) -> None:
         self._faults = {fault.path: fault for fault in faults}
         self._ways = {path[:length] for path in self._faults for length in range(len(path))}

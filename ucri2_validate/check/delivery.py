@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from ..conformance.counter import Tally
+from ..conformance.counter import DutyCounter
 from ..core.model import Result
 from ..core.redaction import Pseudonymiser
 from ..findings.builder import ResultBuilder
@@ -15,9 +15,9 @@ from ..traffic.deliveries.arrivals import Arrivals, arrivals_of
 from ..traffic.deliveries.clocks import Clocks
 from ..traffic.deliveries.commits import Commits
 from ..traffic.deliveries.model import Calls, Copy
-from ..traffic.deliveries.polls import Waiting
+from ..traffic.deliveries.polls import PollIndex
 from ..traffic.deliveries.recorder import Recorder
-from ..traffic.deliveries.traces import Journeys
+from ..traffic.deliveries.traces import TraceBuilder
 from .attribution import Blame
 from .verdict import Verdict
 
@@ -26,8 +26,8 @@ IsRecorded = Callable[[str, str, Fault], bool]
 
 
 class Deliveries:
-    def __init__(self, names: Pseudonymiser, tally: Tally) -> None:
-        self._names, self._tally = names, tally
+    def __init__(self, names: Pseudonymiser, counter: DutyCounter) -> None:
+        self._names, self._counter = names, counter
         self._recorder = Recorder()
         self._builders: dict[str, ResultBuilder] = {}
         self.arrivals = Arrivals(set(), set())
@@ -63,22 +63,22 @@ class Deliveries:
             # A fault that the options or the baseline hide shows nothing kept either.
             if kept.party and (kept.party, kept.duty, kept.occasion) not in broken:
                 is_clients = CLIENT in DUTIES[kept.duty].roles
-                record = (self._tally.client if is_clients else self._tally.router)(kept.party)
+                record = (self._counter.client if is_clients else self._counter.router)(kept.party)
                 record.kept(kept.duty, kept.occasion, kept.place)
         for found in sorted(broken.values(), key=position):
             if found.fault.rule not in self._builders[found.place.source].ignored:
                 yield self._result(found, is_recorded)
 
     def _outcomes(self, calls: Calls) -> Iterator[DutyMet | Breach]:
-        journeys, commits = Journeys(calls).all, Commits(calls)
-        waiting = Waiting(calls, Clocks(journeys), commits.of_unseen_items)
-        transit = Transit(waiting, commits)
-        for journey in journeys:
-            yield from transit.outcomes(journey)
+        traces, commits = TraceBuilder(calls).all, Commits(calls)
+        polls = PollIndex(calls, Clocks(traces), commits.of_unseen_items)
+        transit = Transit(polls, commits)
+        for trace in traces:
+            yield from transit.outcomes(trace)
         yield from commits.outcomes
         yield from long_polls(calls)
         yield from pauses(calls)
-        self.arrivals = arrivals_of(calls, journeys, commits, waiting)
+        self.arrivals = arrivals_of(calls, traces, commits, polls)
 
     def _result(self, found: Breach, is_recorded: IsRecorded | None) -> Result:
         fault, (source, span), about = found.fault, found.place, found.about
@@ -90,7 +90,7 @@ class Deliveries:
             )
         blame = Blame()
         if fault.party and duty:
-            self._tally.broke(fault.party, duty, found.occasion, found.place)
+            self._counter.broke(fault.party, duty, found.occasion, found.place)
             blame = Blame(self._names.party(fault.party), duty)
         return Result(
             source,

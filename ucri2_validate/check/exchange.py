@@ -12,23 +12,23 @@ from ..rules.base import Fault
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER, is_refused, refusal
 from ..rules.hooks import EXCHANGE_CHECKS
 from ..traffic.exchanges.round_trip import RoundTrip
-from ..traffic.exchanges.sequence_ids import Sequences
-from ..traffic.exchanges.token_retries import Unauthorised
+from ..traffic.exchanges.sequence_ids import SequenceTracker
+from ..traffic.exchanges.token_retries import TokenRetries
 from .verdict import Verdict
 
 _MOST_HOSTS = 10_000
 _MOST_UNANSWERED = 100
 
 
-class Traffic:
+class ExchangeChecker:
     """For one file. The hosts that were called without TLS are the whole run's."""
 
     def __init__(self, context: Context, is_error: Callable[[Rule], bool], hosts: set[str]) -> None:
         self._context = context
         self._is_error = is_error
         self._hosts = hosts
-        self._sequences = Sequences()
-        self._unauthorised = Unauthorised()
+        self._sequences = SequenceTracker()
+        self._unauthorised = TokenRetries()
         self._unanswered: deque[set[int]] = deque(maxlen=_MOST_UNANSWERED)
         """The codes that we foresee for each faulty message that stood outside an exchange."""
 

@@ -11,14 +11,14 @@ from ..core.sentences import Public, Sentence, say
 from ..detect.context import Context
 from ..detect.identify import Message
 from ..rules.base import Fault, Node, Reshape
-from ..rules.hooks import MESSAGE_CHECKS, Scope
+from ..rules.hooks import MESSAGE_CHECKS, MessageScope
 from ..rules.index import rules_named
 from ..rules.message.detection import ucri1_fault
 from ..rules.message.input import DUPLICATE_KEY, LIMIT_EXCEEDED, over_limit
 from ..rules.message.members import UNKNOWN_PROPERTY
 from .attribution import first_code, may_be_a_piece, may_come_of_joining
-from .chunking import is_large, violations_by_piece
-from .corrected import Intended, hides_a_value
+from .chunking import is_large, violations_by_chunk
+from .corrected import CorrectedValue, hides_a_value
 from .engines import Violation, Violations, engine_named
 from .schema_errors import node_at, value_faults
 from .verdict import Verdict
@@ -27,7 +27,7 @@ Survey = Callable[[Message], tuple[bool, list[Path]] | None]
 """Whether a value certainly satisfies its schema, and the paths that are not certainly clean."""
 
 
-class Checker:
+class MessageChecker:
     def __init__(self, context: Context, survey: Survey | None = None) -> None:
         self._context = context
         self._survey = survey
@@ -64,9 +64,9 @@ class Checker:
         if faults and faults[0].rule is LIMIT_EXCEEDED:
             return faults
         if faults and self._merge_typos and (hiding := [*filter(hides_a_value, faults)]):
-            intended = Intended(message.value, hiding)
-            meant = replace(message, document=message.document._replace(value=intended.value))
-            return [*hiding, *map(intended.as_written, self._faults_as_meant(meant))]
+            corrected = CorrectedValue(message.value, hiding)
+            meant = replace(message, document=message.document._replace(value=corrected.value))
+            return [*hiding, *map(corrected.as_written, self._faults_as_meant(meant))]
         if faults:
             message.faulty = {fault.path for fault in faults}
             faults = _noted(faults, self._better_rival(message, faults))
@@ -100,7 +100,7 @@ class Checker:
             nodes = [Node(message, *found) for found in message.shape.visit(value)]
         violations: Iterable[Iterable[Violation]] = ()
         if not satisfied and surveyed and is_large(message):
-            violations = violations_by_piece(message, self._violations(schema))
+            violations = violations_by_chunk(message, self._violations(schema))
         elif not satisfied:
             violations = map(self._violations(schema), [value])
         return value_faults(message, nodes, violations, merge_typos=self._merge_typos)
@@ -135,7 +135,7 @@ class Checker:
         return say('the data looks like {schema}: is "schemaId" right?', schema=found.schema)
 
 
-def message_faults(message: Message, scope: Scope) -> list[Fault]:
+def message_faults(message: Message, scope: MessageScope) -> list[Fault]:
     names = message.value if type(message.value) is dict else ()
     faults: list[Fault] = []
     for check, having in MESSAGE_CHECKS[scope]:

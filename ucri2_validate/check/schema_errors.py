@@ -16,7 +16,12 @@ from ..rules.base import FailedKeywords, Fault, Node
 from ..rules.hints.unknown_values import unless_unknown
 from ..rules.hooks import REFUSAL_CHECKS, UNDECLARED_CHECKS, VALUE_CHECKS, ValueCheck
 from ..rules.message.input import over_limit
-from ..rules.message.members import Gap, member_faults, take_gaps, undeclared_names
+from ..rules.message.members import (
+    MissingMember,
+    member_faults,
+    take_missing_members,
+    undeclared_names,
+)
 from ..rules.message.structure import BOUNDS, SIZES, schema_violation
 from .engines import Violation
 
@@ -42,8 +47,8 @@ def value_faults(
         if type(node.value) is not str and (limit := over_limit(node.path, node.value)):
             return [limit]
     refusals = _Refusals(message)
-    for of_a_piece in violations:
-        refusals.add(_broken_keywords(of_a_piece))
+    for of_a_chunk in violations:
+        refusals.add(_broken_keywords(of_a_chunk))
     faults, schema = refusals.faults, message.known_schema
     settled = {fault.path for fault in faults}
     if containers or refusals.gaps or refusals.too_many:
@@ -74,7 +79,7 @@ class _Refusals:
         self._message = message
         self.has_any = False
         self.faults: list[Fault] = []
-        self.gaps: list[Gap] = []
+        self.gaps: list[MissingMember] = []
         self.too_many: dict[Path, set[str]] = {}
         self.unexplained: dict[Path, FailedKeywords] = {}
         """What is broken in the pieces in which no value got an error."""
@@ -139,7 +144,7 @@ def _broken_keywords(violations: Iterable[Violation]) -> dict[Path, FailedKeywor
 
 def _schema_faults(
     message: Message, by_path: dict[Path, FailedKeywords]
-) -> tuple[list[Fault], list[Gap], dict[Path, set[str]]]:
+) -> tuple[list[Fault], list[MissingMember], dict[Path, set[str]]]:
     """The faulty values, the missing members, and each object's members that are too many."""
     faults, gaps, too_many = [], [], {}
     above_a_violation: set[Path] | None = None
@@ -154,7 +159,7 @@ def _schema_faults(
                 unevaluated &= set(undeclared_names(node))
             if names or unevaluated:
                 too_many[path] = names | unevaluated
-            gaps += take_gaps(node, broken)
+            gaps += take_missing_members(node, broken)
         if broken:
             faults.append(unless_unknown(node, _explain(node, broken)))
     return faults, gaps, too_many

@@ -22,7 +22,7 @@ from ..traffic.senders import client_of
 from .evidence import addressed_clients, shown_of_the_client, shown_of_the_router
 
 
-class Record:
+class PartyDuties:
     def __init__(self, role: str) -> None:
         self.role = role
         self.sent: defaultdict[str, set[Occasion]] = defaultdict(set)
@@ -60,27 +60,27 @@ def distinct(occasions: Collection[Occasion]) -> int:
 _Faults = list[tuple[Message, Fault]]
 
 
-class Tally:
+class DutyCounter:
     def __init__(self, registry: Registry, names: Pseudonymiser) -> None:
         self._registry, self._names = registry, names
-        self._records: dict[tuple[str, str], Record] = {}
+        self._records: dict[tuple[str, str], PartyDuties] = {}
         self._exchanges = 0
         self._plain_hosts: set[str] = set()
         """Those that have a plain-http finding, which is given only once for each."""
-        self._plain_calls: list[tuple[str, list[Record], Occasion, Location]] = []
+        self._plain_calls: list[tuple[str, list[PartyDuties], Occasion, Location]] = []
         self._first_delivery: dict[tuple[str, object], tuple[Occasion, Location]] = {}
         self._sent_as: defaultdict[str, set[object]] = defaultdict(set)
         """The contents that each messageId had when its sender sent it."""
 
-    def client(self, address: str) -> Record:
+    def client(self, address: str) -> PartyDuties:
         return self._record(CLIENT, address)
 
-    def router(self, host: str) -> Record:
+    def router(self, host: str) -> PartyDuties:
         return self._record(ROUTER, host)
 
-    def _record(self, role: str, name: str) -> Record:
+    def _record(self, role: str, name: str) -> PartyDuties:
         if (role, name) not in self._records:
-            self._records[role, name] = Record(role)
+            self._records[role, name] = PartyDuties(role)
         return self._records[role, name]
 
     def broke(self, party: str, duty: str, occasion: Occasion, place: Location) -> None:
@@ -162,7 +162,7 @@ class Tally:
             return Occasion(("exchange", self._exchanges))
         return Occasion(object())
 
-    def _of_the_client(self, verdict: Verdict, content: Occasion) -> list[tuple[Record, str]]:
+    def _of_the_client(self, verdict: Verdict, content: Occasion) -> list[tuple[PartyDuties, str]]:
         sender = client_of(verdict.message)
         for address in filter(None, (sender, *addressed_clients(verdict))):
             self.client(address)
@@ -175,7 +175,7 @@ class Tally:
 
     def _of_the_router(
         self, verdict: Verdict, content: Occasion, place: Location
-    ) -> list[tuple[Record, str]]:
+    ) -> list[tuple[PartyDuties, str]]:
         message, call = verdict.message, verdict.call
         if not call or not call.router:
             return []
@@ -197,7 +197,7 @@ class Tally:
         keys = sorted(self._records, key=lambda key: key[0])
         return Statement(tuple(self._party(name, self._records[role, name]) for role, name in keys))
 
-    def _party(self, name: str, record: Record) -> Party:
+    def _party(self, name: str, record: PartyDuties) -> Party:
         entry = self._registry.get(name) if record.role == CLIENT else None
         shown = self._names.party(name) or ""
         title = entry.entry.get("systemName") if entry and shown == name else None

@@ -13,7 +13,7 @@ from ..rules.base import Fault
 from ..rules.duties import Occasion
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from ..rules.index import HALTING
-from ..traffic.conversations.model import Thread, Turn
+from ..traffic.conversations.model import ConversationMessage, ConversationState
 from ..traffic.senders import CLIENT_BODIES, body_of, is_from_a_router
 
 
@@ -58,28 +58,34 @@ def shown_of_the_router(verdict: Verdict, call: Exchange) -> Iterator[str]:
 
 
 if TYPE_CHECKING:
-    from .counter import Tally
+    from .counter import DutyCounter
 
-_Faults = list[tuple[Turn, Fault]]
+_Faults = list[tuple[ConversationMessage, Fault]]
 
 
-def count_duties(tally: "Tally", thread: Thread, faults: _Faults, listed: _Faults) -> None:
+def count_duties(
+    counter: "DutyCounter", conversation: ConversationState, faults: _Faults, listed: _Faults
+) -> None:
     """A fault that is not listed, or has no party, breaks nothing, but shows nothing kept."""
-    conversation = Occasion((thread.id, thread.app, thread.asker, thread.answerer))
-    for turn, fault in listed:
+    whole = Occasion(
+        (conversation.id, conversation.app, conversation.asker, conversation.answerer)
+    )
+    for message, fault in listed:
         if fault.party and (duty := fault.rule.duty):
-            own = Occasion((turn.message_id, turn.receiver))
-            occasion = conversation if duty in ("answers", "follows-flow") else own
-            tally.broke(fault.party, duty, occasion, turn.location)
-    if not thread.request:
+            own = Occasion((message.message_id, message.receiver))
+            occasion = whole if duty in ("answers", "follows-flow") else own
+            counter.broke(fault.party, duty, occasion, message.location)
+    if not conversation.request:
         return
-    spoilt = {turn.client for turn, fault in faults if fault.rule.duty == "follows-flow"}
+    spoilt = {message.client for message, fault in faults if fault.rule.duty == "follows-flow"}
     is_open = any(fault.rule.duty == "answers" for _, fault in faults)
-    for turn in thread.steps:
-        if not turn.client or turn.refused or turn.is_stuck:
+    for message in conversation.steps:
+        if not message.client or message.refused or message.is_stuck:
             continue
-        if turn.client not in spoilt:
-            tally.client(turn.client).kept("follows-flow", conversation, turn.location)
-        is_answer = turn.role in (Role.ANSWER, Role.RESPONSE) and turn.client == thread.answerer
+        if message.client not in spoilt:
+            counter.client(message.client).kept("follows-flow", whole, message.location)
+        is_answer = (
+            message.role in (Role.ANSWER, Role.RESPONSE) and message.client == conversation.answerer
+        )
         if is_answer and not is_open:
-            tally.client(turn.client).kept("answers", conversation, turn.location)
+            counter.client(message.client).kept("answers", whole, message.location)

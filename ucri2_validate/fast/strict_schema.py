@@ -6,7 +6,7 @@ from typing import Any
 
 from ..catalog.linking import ANNOTATIONS, CLOSING_KEYWORDS, Schema
 from ..catalog.shape import Shape
-from ..check.chunking import pieces_of
+from ..check.chunking import chunks_of
 from ..check.engines.native import NativeSchema
 from ..check.schema_errors import checks_for
 from ..core.ecma_regex import portable
@@ -62,8 +62,8 @@ class StrictSchema:
             return True, paths
         failing_paths = self._prefilters_alone(garbled).failing_paths
         if is_large:
-            pieces = pieces_of(value, self._shape)
-            found = (each.in_whole(path) for each in pieces for path in failing_paths(each.value))
+            chunks = chunks_of(value, self._shape)
+            found = (each.in_whole(path) for each in chunks for path in failing_paths(each.value))
             failing = [path for path in found if path is not None]
         else:
             failing = failing_paths(value)

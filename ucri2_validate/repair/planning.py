@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..check.message import Checker
+from ..check.message import MessageChecker
 from ..check.verdict import Verdict
 from ..core.model import Rule
 from ..core.sentences import Sentence, say
@@ -27,7 +27,7 @@ class Plan(NamedTuple):
 
 
 class Planner:
-    def __init__(self, checker: Checker, ignored: frozenset[Rule], vouch: CleanTest) -> None:
+    def __init__(self, checker: MessageChecker, ignored: frozenset[Rule], vouch: CleanTest) -> None:
         self._checker = checker
         self._ignored = ignored
         self._vouch = vouch
@@ -88,7 +88,7 @@ def _with(verdict: Verdict, recorded: Sequence[MessageFault]) -> Verdict:
 class _Trials:
     """Tries all repairs at once, and halves the lot where that fails."""
 
-    def __init__(self, verdict: Verdict, checker: Checker) -> None:
+    def __init__(self, verdict: Verdict, checker: MessageChecker) -> None:
         self._verdict, self._checker = verdict, checker
         self._trials = 0
         self.taken: list[MessageFault] = []

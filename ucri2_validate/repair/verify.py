@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ..check.message import Checker
+from ..check.message import MessageChecker
 from ..check.verdict import Verdict
 from ..core.model import Match, Path, Severity
 from ..core.pointers import last_name, value_at
@@ -33,7 +33,7 @@ class Passed(NamedTuple):
 
 
 def try_repairs(
-    verdict: Verdict, repairs: Sequence[MessageFault], checker: Checker
+    verdict: Verdict, repairs: Sequence[MessageFault], checker: MessageChecker
 ) -> Passed | Sentence:
     """Gives the reason if these repairs of the verdict's faults must not be made together."""
     message = verdict.message
@@ -48,7 +48,7 @@ def try_repairs(
 
 
 def objection(
-    verdict: Verdict, repairs: Sequence[MessageFault], repaired: Message, checker: Checker
+    verdict: Verdict, repairs: Sequence[MessageFault], repaired: Message, checker: MessageChecker
 ) -> Sentence | None:
     """Why the message that these repairs are meant to give must not take the old one's place."""
     reason = _another_message(verdict.message, repaired)
@@ -149,7 +149,7 @@ CleanTest = Callable[[Document], Match | None]
 
 
 def would_pass(
-    verdict: Verdict, repairs: Sequence[MessageFault], checker: Checker, vouch: CleanTest
+    verdict: Verdict, repairs: Sequence[MessageFault], checker: MessageChecker, vouch: CleanTest
 ) -> bool:
     message = verdict.message
     own, payload = faults_of(message, repairs), message.payload

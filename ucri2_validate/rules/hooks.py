@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypeVar
 from ..catalog.shape import Shape
 from ..core.model import TRANSPORT, SchemaId
 from ..detect.identify import Message
-from ..traffic.conversations.model import Thread, Turn
+from ..traffic.conversations.model import ConversationMessage, ConversationState
 from ..traffic.exchanges.round_trip import RoundTrip
 from .base import FailedKeywords, Fault, Node
 
@@ -15,8 +15,8 @@ MessageCheck = Callable[[Message], Iterable[Fault]]
 RefusalCheck = Callable[[Node, FailedKeywords], Fault | None]
 MissingCheck = Callable[[Node, str, list[str]], Fault | None]
 ExchangeCheck = Callable[[RoundTrip], Iterable[tuple[Message | None, Fault]]]
-ConversationCheck = Callable[[Thread], Iterable[tuple[Turn, Fault]]]
-Scope = Literal["content", "envelope", "unknown", "broken"]
+ConversationCheck = Callable[[ConversationState], Iterable[tuple[ConversationMessage, Fault]]]
+MessageScope = Literal["content", "envelope", "unknown", "broken"]
 Where = Callable[[SchemaId, str | None, Shape], object]
 _T = TypeVar("_T")
 _Refusal = TypeVar("_Refusal", bound=RefusalCheck)
@@ -29,7 +29,7 @@ class MessageHook(NamedTuple):
 
 VALUE_CHECKS: dict[ValueCheck, Where] = {}
 UNDECLARED_CHECKS: list[ValueCheck] = []
-MESSAGE_CHECKS: dict[Scope, list[MessageHook]] = {
+MESSAGE_CHECKS: dict[MessageScope, list[MessageHook]] = {
     "content": [],
     "envelope": [],
     "unknown": [],
@@ -76,7 +76,7 @@ def on_undeclared(check: ValueCheck) -> ValueCheck:
 
 
 def on_message(
-    *scopes: Scope, having: Iterable[str] = ()
+    *scopes: MessageScope, having: Iterable[str] = ()
 ) -> Callable[[MessageCheck], MessageCheck]:
     """For a whole message, which may be faulty in any way, if it has one of `having` at its top.
 

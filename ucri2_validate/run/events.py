@@ -18,15 +18,15 @@ from ..read.http.exchanges import Exchange
 from ..rules.base import Fault
 from ..rules.index import HALTING
 from ..rules.message.transport import ENCRYPTED_PAYLOAD
-from ..traffic.conversations.model import Turn
+from ..traffic.conversations.model import ConversationMessage
 from .setup import Stages
 
 if TYPE_CHECKING:
     from ..check.delivery import Deliveries
-    from ..conformance.counter import Tally
+    from ..conformance.counter import DutyCounter
     from ..findings.baseline import Baseline
 
-AddTurn = Callable[[Turn, ResultBuilder], None]
+AddTurn = Callable[[ConversationMessage, ResultBuilder], None]
 
 
 class EventMaker:
@@ -35,16 +35,16 @@ class EventMaker:
         names: Pseudonymiser,
         add_turn: AddTurn | None = None,
         baseline: "Baseline | None" = None,
-        tally: "Tally | None" = None,
+        counter: "DutyCounter | None" = None,
         deliveries: "Deliveries | None" = None,
     ) -> None:
         """With `add_turn`, each message is also passed on to its conversation."""
-        self._names, self._add_turn, self._tally = names, add_turn, tally
+        self._names, self._add_turn, self._counter = names, add_turn, counter
         self._deliveries = deliveries
         if add_turn:
-            from ..check.conversation import turn_of
+            from ..check.conversation import conversation_message
 
-            self._turn_of = turn_of
+            self._turn_of = conversation_message
         self.baseline = baseline
         self.is_repairing = False
         """With --fix or --diff, a result says what the trial of the repaired text has shown."""
@@ -68,8 +68,8 @@ class EventMaker:
         recorded: list[tuple[Message, Fault]] = []
         if self.baseline and verdict.faults:
             verdict, recorded = self.baseline.partition(name, verdict, builder)
-        if self._tally:
-            self._tally.add_message(name, verdict, recorded, builder)
+        if self._counter:
+            self._counter.add_message(name, verdict, recorded, builder)
         if not verdict.faults and not recorded and _only_counts_clean(stages):
             message = verdict.message
             return _counted(name, message.content_schema, around + message.document.layers)
@@ -102,8 +102,8 @@ class EventMaker:
         for document in clean.documents() if self._add_turn else ():
             verdict = Verdict(identify(document, stages.context), [])
             self._note_turn(name, verdict, stages.results)
-            if self._tally:
-                self._tally.add_message(name, verdict, [], stages.results)
+            if self._counter:
+                self._counter.add_message(name, verdict, [], stages.results)
         if not isinstance(clean, CleanDocument):
             return self._clean_lines(name, clean, stages.results.detail)
         document, read_as = clean.document, around + clean.document.layers
@@ -133,20 +133,20 @@ class EventMaker:
         answered: list[Verdict],
     ) -> None:
         """Is told of each exchange before its messages, even of one that has no body."""
-        if self._tally:
-            self._tally.add_exchange(name, call, sent, stages.results)
+        if self._counter:
+            self._counter.add_exchange(name, call, sent, stages.results)
         if self._deliveries:
             self._deliveries.add(name, call, sent, answered, stages.results)
 
-    def add_turns(self, turns: list[Turn], stages: Stages) -> None:
+    def add_turns(self, messages: list[ConversationMessage], stages: Stages) -> None:
         """For the messages that another maker has seen."""
         if self._add_turn:
-            for turn in turns:
-                self._add_turn(turn, stages.results)
+            for message in messages:
+                self._add_turn(message, stages.results)
 
     def _note_turn(self, name: str, verdict: Verdict, builder: ResultBuilder) -> None:
-        if self._add_turn and (turn := self._turn_of(name, verdict, builder)):
-            self._add_turn(turn, builder)
+        if self._add_turn and (message := self._turn_of(name, verdict, builder)):
+            self._add_turn(message, builder)
 
 
 def _only_counts_clean(stages: Stages) -> bool:

@@ -19,7 +19,7 @@ from .outcomes import Outcome
 from .setup import Stages
 
 if TYPE_CHECKING:
-    from ..check.exchange import Traffic
+    from ..check.exchange import ExchangeChecker
 
 OnExchange = Callable[[Exchange, list[Verdict], list[Verdict]], None]
 """Is given an exchange, and the verdicts on what was sent and on what was answered."""
@@ -65,8 +65,8 @@ class FileCheck:
 
     def late_verdicts(self) -> Iterator[tuple[Exchange, Verdict]]:
         """The faults of exchanges that only the end of the capture shows."""
-        if "_traffic" in vars(self):
-            yield from self._traffic.close()
+        if "_exchanges" in vars(self):
+            yield from self._exchanges.close()
 
     def paired(
         self, items: list[Document | Exchange], reply_file: str
@@ -105,7 +105,7 @@ class FileCheck:
                     outcome = with_replies_marked(outcome)
                 is_logged = hit.document.place is not Position.GIVEN
                 if is_logged and isinstance(outcome, Verdict) and outcome.ucri_code:
-                    self._traffic.note_alone(outcome)
+                    self._exchanges.note_alone(outcome)
                 yield outcome
 
     def _verdict(self, message: Message, call: Exchange | None) -> Verdict | Skip:
@@ -138,7 +138,7 @@ class FileCheck:
                         yield outcome
                     else:
                         verdicts.append(outcome)
-        judged = self._traffic.check(call, sent, answered)
+        judged = self._exchanges.check(call, sent, answered)
         requests = [verdict._replace(call=call) for verdict in judged[: len(sent)]]
         request = requests[0] if requests else None
         replies = [verdict._replace(call=call, request=request) for verdict in judged[len(sent) :]]
@@ -148,7 +148,7 @@ class FileCheck:
         yield from (v for v in (*requests, *replies) if v.faults or not v.message.is_frame)
 
     @lazy
-    def _traffic(self) -> "Traffic":
-        from ..check.exchange import Traffic
+    def _exchanges(self) -> "ExchangeChecker":
+        from ..check.exchange import ExchangeChecker
 
-        return Traffic(self._stages.context, self._stages.results.is_error, self._hosts)
+        return ExchangeChecker(self._stages.context, self._stages.results.is_error, self._hosts)

@@ -27,7 +27,7 @@ _REGISTRY, _PARTICIPANT = transport_body("registry"), transport_body("participan
 _LIST = "commParticipants"
 
 
-class Reply(NamedTuple):
+class RegistryReply(NamedTuple):
     """A router's reply to GET /registry, or to GET /registry/{id}."""
 
     source: str
@@ -50,7 +50,7 @@ class RegistryFile:
         self.path = os.fspath(path)
         self.participants: Registry = {}
         self._context = Context(catalog, Options(max_size=max(max_size, MAX_SIZE)), None)
-        self._latest: dict[str | None, Reply] = {}
+        self._latest: dict[str | None, RegistryReply] = {}
         """For each address, the reply that counts. Under None stands the last whole registry."""
         self._failed_request: str | None = None
         self._damage: str | None = None
@@ -62,11 +62,11 @@ class RegistryFile:
         if None not in self._latest:
             raise UsageError(f"the registry {self.path} cannot be used: {self._why_not()}")
 
-    def replies(self) -> list[Reply]:
+    def replies(self) -> list[RegistryReply]:
         """Those with an entry that counts."""
         return list({id(reply): reply for reply in self._latest.values()}.values())
 
-    def is_replaced(self, reply: Reply, path: Path) -> bool:
+    def is_replaced(self, reply: RegistryReply, path: Path) -> bool:
         """Whether the path leads into an entry for which a later reply has another."""
         if reply.schema == _PARTICIPANT:
             return False
@@ -88,9 +88,9 @@ class RegistryFile:
             reader = FileReader(file, "auto", self._context.options.max_size, source.expected)
             reader.layers = around
             for document, schema in self._bodies(source, reader):
-                self._add(Reply(source.name, document, schema, reader.layers))
+                self._add(RegistryReply(source.name, document, schema, reader.layers))
 
-    def _add(self, reply: Reply) -> None:
+    def _add(self, reply: RegistryReply) -> None:
         for entry in reply.entries().values():
             if type(address := member(entry, "id")) is str:
                 self.participants[address], self._latest[address] = Participant(entry), reply

@@ -17,7 +17,7 @@ from ..rules.message.registry_entries import faulty_registry
 from .events import EventMaker
 from .files import BeforeRead, FileLoop, RepairMode, Task
 from .setup import Setup
-from .workers.sharing import SharingLoop
+from .workers.parallel import ParallelFileLoop
 
 if TYPE_CHECKING:
     from ..findings.baseline import Baseline
@@ -51,20 +51,20 @@ class Runner:
             from ..findings.baseline import Baseline
 
             baseline = Baseline(options.baseline, self._baseline_entries)
-        names, tally, deliveries = Pseudonymiser(options), None, None
+        names, counter, deliveries = Pseudonymiser(options), None, None
         if options.conformance:
             from ..check.delivery import Deliveries
-            from ..conformance.counter import Tally
+            from ..conformance.counter import DutyCounter
 
-            tally = Tally(self.setup.registry or {}, names)
-            deliveries = Deliveries(names, tally)
+            counter = DutyCounter(self.setup.registry or {}, names)
+            deliveries = Deliveries(names, counter)
         if options.flows:
             from ..check.conversation import Tracker
 
-            tracker = Tracker(names, tally)
-        if not (repair or baseline or tally):  # Those need to see each message in one process.
-            kind = SharingLoop
-        maker = EventMaker(names, tracker.add if tracker else None, baseline, tally, deliveries)
+            tracker = Tracker(names, counter)
+        if not (repair or baseline or counter):  # Those need to see each message in one process.
+            kind = ParallelFileLoop
+        maker = EventMaker(names, tracker.add if tracker else None, baseline, counter, deliveries)
         loop = kind(self.setup, maker, before_read)
         tasks, inputs = _tasks(sources, options_for), set[str]()
         yield from loop.events(_noting_paths(tasks, inputs) if options.registry else tasks, repair)
@@ -78,8 +78,8 @@ class Runner:
         if tracker:
             arrivals = deliveries.arrivals if deliveries else None
             yield from tracker.conversations(is_recorded, arrivals)
-        if tally:
-            yield tally.statement()
+        if counter:
+            yield counter.statement()
         if baseline:
             yield from baseline.mended()
 

@@ -5,7 +5,7 @@ from functools import cache
 from typing import TYPE_CHECKING, BinaryIO, TypeVar
 
 from ..catalog.catalog import Catalog
-from ..check.message import Checker
+from ..check.message import MessageChecker
 from ..core.lazy import lazy
 from ..core.options import Options
 from ..detect.context import Context
@@ -57,7 +57,7 @@ class Stages:
         self.context = Context(catalog, options, registry)
         self.results = ResultBuilder(options, detail)
         self.fast = FastPath(self.context) if self.context.takes_shortcuts else None
-        self.checker = Checker(self.context, self.fast.survey if self.fast else None)
+        self.checker = MessageChecker(self.context, self.fast.survey if self.fast else None)
 
     @lazy
     def planner(self) -> "Planner":

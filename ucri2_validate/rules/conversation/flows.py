@@ -6,30 +6,30 @@ from ...catalog.flows import Role
 from ...core.model import Example, Rule, Severity
 from ...core.redaction import is_address
 from ...core.sentences import N_, Public, Sentence, say
-from ...traffic.conversations.model import Thread, Turn
+from ...traffic.conversations.model import ConversationMessage, ConversationState
 from ..base import Fault
 from ..examples import ANSWERER, ASKER, MESSAGE_ID, Json, answer, completion, envelope, incident
 from ..hooks import on_conversation
 
-Found = Iterator[tuple[Turn, Fault]]
+ConversationFaults = Iterator[tuple[ConversationMessage, Fault]]
 ASKED = envelope(incident(), "incident_transfer/1.0/incident", messageId=MESSAGE_ID)
 ANSWERED = envelope(answer(), source=ANSWERER, to=ASKER)
 _REJECTED = answer("rejected", acknowledgedByDispatcherAt="2026-05-14T07:42:30Z")
 
 
-def talk(*messages: Json) -> Example:
+def conversation_example(*messages: Json) -> Example:
     return Example(list(messages), "--flows")
 
 
 def flow_fault(
     rule: Rule,
-    message: Sentence,
+    text: Sentence,
     hint: Sentence,
-    related: Turn | None = None,
+    related: ConversationMessage | None = None,
     party: str | None = None,
 ) -> Fault:
     place = related.location if related else None
-    return Fault(rule, (), message, hint, related=place, party=party)
+    return Fault(rule, (), text, hint, related=place, party=party)
 
 
 REUSED_MESSAGE_ID = Rule(
@@ -42,32 +42,32 @@ REUSED_MESSAGE_ID = Rule(
         "and a delivery status could mean either. Needs --flows and envelopes."
     ),
     N_("Transport layer 2.0.0, messageId"),
-    bad=talk(ASKED, ANSWERED | {"messageId": MESSAGE_ID}),
-    good=talk(ASKED, ASKED, ANSWERED),
+    bad=conversation_example(ASKED, ANSWERED | {"messageId": MESSAGE_ID}),
+    good=conversation_example(ASKED, ASKED, ANSWERED),
     duty="valid-requests",
 )
 
 
 @on_conversation
-def reused_message_id(thread: Thread) -> Found:
-    for turn in thread.steps:
-        if first := turn.same_id_as:
-            message = say(
+def reused_message_id(conversation: ConversationState) -> ConversationFaults:
+    for message in conversation.steps:
+        if first := message.same_id_as:
+            text = say(
                 "the messageId {id} was used before, for the {other} at {place}",
-                id=turn.message_id,
+                id=message.message_id,
                 other=first.kind,
                 place=first.place,
             )
             hint = say("give each message a new id; only a resent message keeps its own")
-            yield turn, flow_fault(REUSED_MESSAGE_ID, message, hint, first, _reuser(turn, first))
+            yield message, flow_fault(REUSED_MESSAGE_ID, text, hint, first, _reuser(message, first))
 
 
-def _reuser(turn: Turn, first: Turn) -> str | None:
+def _reuser(message: ConversationMessage, first: ConversationMessage) -> str | None:
     """A router may have given the id or changed the message, and clocks may swap the two."""
-    if (turn.routers or first.routers) and not turn.has_own_id:
+    if (message.routers or first.routers) and not message.has_own_id:
         return None
-    is_a_reply = first.role is Role.REQUEST and turn.role is not Role.REQUEST
-    return turn.client if turn.sender == first.sender or is_a_reply else None
+    is_a_reply = first.role is Role.REQUEST and message.role is not Role.REQUEST
+    return message.client if message.sender == first.sender or is_a_reply else None
 
 
 COMPLETION_WITHOUT_ACCEPTANCE = Rule(
@@ -82,15 +82,15 @@ COMPLETION_WITHOUT_ACCEPTANCE = Rule(
         "--flows."
     ),
     N_('The app documents, chapter "Ablaufbeschreibung"'),
-    bad=talk(incident(), _REJECTED, completion()),
-    good=talk(incident(), answer(), completion()),
+    bad=conversation_example(incident(), _REJECTED, completion()),
+    good=conversation_example(incident(), answer(), completion()),
     duty="follows-flow",
 )
 
 
 @on_conversation
-def completion_without_acceptance(thread: Thread) -> Found:
-    for reply in thread.replies:
+def completion_without_acceptance(conversation: ConversationState) -> ConversationFaults:
+    for reply in conversation.replies:
         if before := reply.lacks_acceptance_by:
             template = N_(
                 "this {kind} is sent although the {other} at {place} rejected the request"
@@ -99,18 +99,20 @@ def completion_without_acceptance(thread: Thread) -> Found:
                 template = N_(
                     "this {kind} is sent although the {other} at {place} has not been accepted"
                 )
-            message = say(template, kind=reply.turn.kind, other=before.kind, place=before.place)
+            text = say(template, kind=reply.message.kind, other=before.kind, place=before.place)
             hint = say(
                 "send it only if the request was really accepted, and after the acknowledgement "
                 "that says so"
             )
             # If only the asking side was recorded, a router may have lost the acceptance.
             is_sure = (
-                before.role is Role.ANSWER or reply.turn.is_seen_sent or not reply.turn.routers
+                before.role is Role.ANSWER
+                or reply.message.is_seen_sent
+                or not reply.message.routers
             )
-            party = reply.turn.client if is_sure else None
-            fault = flow_fault(COMPLETION_WITHOUT_ACCEPTANCE, message, hint, before, party)
-            yield reply.turn, fault
+            party = reply.message.client if is_sure else None
+            fault = flow_fault(COMPLETION_WITHOUT_ACCEPTANCE, text, hint, before, party)
+            yield reply.message, fault
 
 
 CONFLICTING_ANSWER = Rule(
@@ -124,17 +126,19 @@ CONFLICTING_ANSWER = Rule(
         "resource request may be withdrawn until resources are named. Needs --flows."
     ),
     N_('The app documents, chapter "Ablaufbeschreibung"'),
-    bad=talk(incident(), _REJECTED, answer()),
-    good=talk(incident(), _REJECTED, incident(sentByDispatcherAt="2026-05-14T07:42:40Z"), answer()),
+    bad=conversation_example(incident(), _REJECTED, answer()),
+    good=conversation_example(
+        incident(), _REJECTED, incident(sentByDispatcherAt="2026-05-14T07:42:40Z"), answer()
+    ),
     duty="follows-flow",
 )
 
 
 @on_conversation
-def conflicting_answer(thread: Thread) -> Found:
-    for reply in thread.replies:
-        if (earlier := reply.contradicts) and reply.turn.role is Role.FOLLOW_UP:
-            message = say(
+def conflicting_answer(conversation: ConversationState) -> ConversationFaults:
+    for reply in conversation.replies:
+        if (earlier := reply.contradicts) and reply.message.role is Role.FOLLOW_UP:
+            text = say(
                 "this incident has already been ended by the completion at {place}",
                 place=earlier.place,
             )
@@ -142,21 +146,21 @@ def conflicting_answer(thread: Thread) -> Found:
                 "send one completion for an incident; if it has to be resent, leave it unchanged"
             )
             yield (
-                reply.turn,
-                flow_fault(CONFLICTING_ANSWER, message, hint, earlier, reply.turn.client),
+                reply.message,
+                flow_fault(CONFLICTING_ANSWER, text, hint, earlier, reply.message.client),
             )
         elif earlier:
-            message = say(
+            text = say(
                 "this answer says {outcome}, but the {other} at {place} said {earlier}",
-                outcome=Public(str(reply.turn.outcome)),
+                outcome=Public(str(reply.message.outcome)),
                 other=earlier.kind,
                 place=earlier.place,
                 earlier=Public(str(earlier.outcome)),
             )
             hint = say("answer each request once; another answer needs a new request")
             yield (
-                reply.turn,
-                flow_fault(CONFLICTING_ANSWER, message, hint, earlier, reply.turn.client),
+                reply.message,
+                flow_fault(CONFLICTING_ANSWER, text, hint, earlier, reply.message.client),
             )
 
 
@@ -170,19 +174,19 @@ WRONG_DIRECTION = Rule(
         "destination were copied from the request. Needs --flows and envelopes."
     ),
     N_('The app documents, chapter "Ablaufbeschreibung"'),
-    bad=talk(ASKED, envelope(answer())),
-    good=talk(ASKED, ANSWERED),
+    bad=conversation_example(ASKED, envelope(answer())),
+    good=conversation_example(ASKED, ANSWERED),
     duty="follows-flow",
 )
 
 
 @on_conversation
-def wrong_direction(thread: Thread) -> Found:
-    for reply in thread.replies:
+def wrong_direction(conversation: ConversationState) -> ConversationFaults:
+    for reply in conversation.replies:
         if reply.from_asker and (request := reply.request):
-            message = say(
+            text = say(
                 "this {kind} comes from the side that sent the {other} at {place}",
-                kind=reply.turn.kind,
+                kind=reply.message.kind,
                 other=request.kind,
                 place=request.place,
             )
@@ -190,7 +194,10 @@ def wrong_direction(thread: Thread) -> Found:
                 "only the control room that was asked may reply; if this is its reply, swap source "
                 "and destination"
             )
-            yield reply.turn, flow_fault(WRONG_DIRECTION, message, hint, request, reply.turn.client)
+            yield (
+                reply.message,
+                flow_fault(WRONG_DIRECTION, text, hint, request, reply.message.client),
+            )
 
 
 ORPHAN_REPLY = Rule(
@@ -204,27 +211,27 @@ ORPHAN_REPLY = Rule(
         "--flows."
     ),
     N_('The app documents, chapter "Ablaufbeschreibung"'),
-    bad=talk(answer()),
-    good=talk(incident(), answer()),
+    bad=conversation_example(answer()),
+    good=conversation_example(incident(), answer()),
     no_duty=N_("the request may have been sent before the recording began"),
 )
 
 
 @on_conversation
-def orphan_reply(thread: Thread) -> Found:
-    if thread.replies and (first := thread.steps[0]) is thread.replies[0].turn:
-        message = say(
+def orphan_reply(conversation: ConversationState) -> ConversationFaults:
+    if conversation.replies and (first := conversation.steps[0]) is conversation.replies[0].message:
+        text = say(
             "the input has no request for {id}, to which this {kind} refers",
-            id=thread.id,
+            id=conversation.id,
             kind=first.kind,
         )
         hint = say(
             "check the id and the addresses; the capture may also have started after the request"
         )
-        yield first, flow_fault(ORPHAN_REPLY, message, hint)
-    for reply in thread.replies:
+        yield first, flow_fault(ORPHAN_REPLY, text, hint)
+    for reply in conversation.replies:
         if reply.unnamed_resource and (request := reply.request):
-            message = say(
+            text = say(
                 "the resource {resource} was never named for the {other} at {place}",
                 resource=reply.unnamed_resource,
                 other=request.kind,
@@ -234,17 +241,17 @@ def orphan_reply(thread: Thread) -> Found:
                 "name the resource in a resource_acknowledgement first; the capture may also just "
                 "lack that message"
             )
-            yield reply.turn, flow_fault(ORPHAN_REPLY, message, hint, request)
-    for status, original in thread.statuses:
+            yield reply.message, flow_fault(ORPHAN_REPLY, text, hint, request)
+    for status, original in conversation.statuses:
         if status.outcome == 200 and not original:
-            message = say(
+            text = say(
                 "this status is about the message {id}, which is not in the input", id=status.ids[0]
             )
             hint = say(
                 'check "refMessageId"; the capture may also lack the reply in which the router '
                 "gave the messageId"
             )
-            yield status, flow_fault(ORPHAN_REPLY, message, hint)
+            yield status, flow_fault(ORPHAN_REPLY, text, hint)
 
 
 UNANSWERED_REQUEST = Rule(
@@ -258,25 +265,30 @@ UNANSWERED_REQUEST = Rule(
         "entry takes no acknowledgements is owed none. Needs --flows."
     ),
     N_('The app documents, chapter "Ablaufbeschreibung"'),
-    bad=talk(incident()),
-    good=talk(incident(), _REJECTED),
+    bad=conversation_example(incident()),
+    good=conversation_example(incident(), _REJECTED),
     duty="answers",
 )
 
 
 @on_conversation
-def unanswered_request(thread: Thread) -> Found:
-    request = thread.request
-    if thread.state == "unanswered" and request and request.ids and thread.is_owed_an_answer:
-        message = say(
-            "this {kind} gets no answer for {id}", kind=request.kind, id=thread.id
+def unanswered_request(conversation: ConversationState) -> ConversationFaults:
+    request = conversation.request
+    if (
+        conversation.state == "unanswered"
+        and request
+        and request.ids
+        and conversation.is_owed_an_answer
+    ):
+        text = say(
+            "this {kind} gets no answer for {id}", kind=request.kind, id=conversation.id
         ).or_redacted(say("this {kind} gets no answer", kind=request.kind))
         hint = say(
             "the other side has to answer; the capture may also have ended before the answer"
         )
         is_sure = is_address(request.receiver) and request.is_answerable
         party = request.receiver if is_sure else None
-        yield request, flow_fault(UNANSWERED_REQUEST, message, hint, party=party)
+        yield request, flow_fault(UNANSWERED_REQUEST, text, hint, party=party)
 
 
 APP_MISMATCH = Rule(
@@ -290,24 +302,26 @@ APP_MISMATCH = Rule(
         "Needs --flows and envelopes."
     ),
     N_('The app documents, chapter "Ablaufbeschreibung"'),
-    bad=talk(ASKED, envelope(answer(), "patient_transfer/1.0/acknowledgement", ANSWERER, ASKER)),
-    good=talk(ASKED, ANSWERED),
+    bad=conversation_example(
+        ASKED, envelope(answer(), "patient_transfer/1.0/acknowledgement", ANSWERER, ASKER)
+    ),
+    good=conversation_example(ASKED, ANSWERED),
     duty="follows-flow",
 )
 
 
 @on_conversation
-def app_mismatch(thread: Thread) -> Found:
-    for turn, request, *_ in thread.replies:
-        if not (request and request.enveloped and turn.enveloped):
+def app_mismatch(conversation: ConversationState) -> ConversationFaults:
+    for message, request, *_ in conversation.replies:
+        if not (request and request.enveloped and message.enveloped):
             continue
-        if turn.schema.app != thread.app and turn.role is not Role.NOTIFICATION:
-            message = say(
+        if message.schema.app != conversation.app and message.role is not Role.NOTIFICATION:
+            text = say(
                 "this reply uses {used}, but the {other} at {place} used {app}",
-                used=Public(turn.schema.app),
+                used=Public(message.schema.app),
                 other=request.kind,
                 place=request.place,
-                app=Public(thread.app),
+                app=Public(conversation.app),
             )
-            hint = say('reply with "appId": "{app}"', app=Public(thread.app))
-            yield turn, flow_fault(APP_MISMATCH, message, hint, request, turn.client)
+            hint = say('reply with "appId": "{app}"', app=Public(conversation.app))
+            yield message, flow_fault(APP_MISMATCH, text, hint, request, message.client)

@@ -3,10 +3,10 @@
 from ...catalog.flows import Role
 from ...core.model import Example, Rule, Severity
 from ...core.sentences import N_, Public, say
-from ...traffic.conversations.model import Thread, Turn
+from ...traffic.conversations.model import ConversationMessage, ConversationState
 from ..examples import ASKER, INCIDENT_ID, SIGNER, Json, delivery_status, envelope, exchange
 from ..hooks import on_conversation
-from .flows import ANSWERED, ASKED, Found, flow_fault, talk
+from .flows import ANSWERED, ASKED, ConversationFaults, conversation_example, flow_fault
 
 
 def _status(code: int, **changes: str) -> Json:
@@ -37,21 +37,21 @@ FAILED_SEND = Rule(
 
 
 @on_conversation
-def failed_send(thread: Thread) -> Found:
-    for turn in thread.steps:
-        if turn.is_stuck and not turn.is_repeated and not turn.is_answered:
+def failed_send(conversation: ConversationState) -> ConversationFaults:
+    for message in conversation.steps:
+        if message.is_stuck and not message.is_repeated and not message.is_answered:
             template = N_("sending this {kind} got no reply, and was not repeated with success")
-            if turn.failure:
+            if message.failure:
                 template = N_(
                     "sending this {kind} failed with HTTP {status}, and was not repeated with "
                     "success"
                 )
-            message = say(template, kind=turn.kind, status=Public(turn.failure or 0))
+            text = say(template, kind=message.kind, status=Public(message.failure or 0))
             hint = say(
                 "find the cause and send it again with the same messageId, or reach the other "
                 "control room in another way"
             )
-            yield turn, flow_fault(FAILED_SEND, message, hint)
+            yield message, flow_fault(FAILED_SEND, text, hint)
 
 
 DELIVERY_FAILED = Rule(
@@ -65,23 +65,21 @@ DELIVERY_FAILED = Rule(
         "shows that the message arrived after all. Needs --flows."
     ),
     N_("transport_layer_messages, message_delivery_status"),
-    bad=talk(ASKED, _status(504)),
-    good=talk(ASKED, _status(200), ANSWERED),
+    bad=conversation_example(ASKED, _status(504)),
+    good=conversation_example(ASKED, _status(200), ANSWERED),
     no_duty=N_("the status does not say whose fault the failure was"),
 )
 
 
 @on_conversation
-def delivery_failed(thread: Thread) -> Found:
-    for status, original in thread.statuses:
+def delivery_failed(conversation: ConversationState) -> ConversationFaults:
+    for status, original in conversation.statuses:
         if status.outcome == 200 or (original and _has_arrived(original)):
             continue
         code = status.outcome
-        message = say(
-            "the message {id} was not delivered: status {code}", id=status.ids[0], code=code
-        )
+        text = say("the message {id} was not delivered: status {code}", id=status.ids[0], code=code)
         if original:
-            message = say(
+            text = say(
                 "the {other} at {place} was not delivered: status {code}",
                 other=original.kind,
                 place=original.place,
@@ -90,10 +88,10 @@ def delivery_failed(thread: Thread) -> Found:
         hint = say(
             "send it again with the same messageId, or reach the other control room in another way"
         )
-        yield status, flow_fault(DELIVERY_FAILED, message, hint, original)
+        yield status, flow_fault(DELIVERY_FAILED, text, hint, original)
 
 
-def _has_arrived(original: Turn) -> bool:
+def _has_arrived(original: ConversationMessage) -> bool:
     """After all, or when it was sent again."""
     return original.delivery == 200 or original.is_answered or original.is_repeated
 
@@ -108,20 +106,20 @@ INVALID_STATUS = Rule(
         "status must name the destination of the message that it is about. Needs --flows."
     ),
     N_("transport_layer_messages, message_delivery_status"),
-    bad=talk(ASKED, _status(200, destination=SIGNER), ANSWERED),
-    good=talk(ASKED, _status(200), ANSWERED),
+    bad=conversation_example(ASKED, _status(200, destination=SIGNER), ANSWERED),
+    good=conversation_example(ASKED, _status(200), ANSWERED),
     duty="reports-delivery",
 )
 
 
 @on_conversation
-def invalid_status(thread: Thread) -> Found:
-    for status, original in thread.invalid_statuses:
+def invalid_status(conversation: ConversationState) -> ConversationFaults:
+    for status, original in conversation.invalid_statuses:
         if original.role is Role.STATUS:
-            message = say("this status is about the status at {place}", place=original.place)
+            text = say("this status is about the status at {place}", place=original.place)
             hint = say("do not send a delivery status for a delivery status")
         else:
-            message = say(
+            text = say(
                 "this status names {named}, but the {other} at {place} went to {receiver}",
                 named=status.about,
                 other=original.kind,
@@ -135,7 +133,7 @@ def invalid_status(thread: Thread) -> Found:
         # Of two routers, either may have written the status.
         hosts = {*status.routers, *original.routers}
         party = status.routers[0] if status.routers and len(hosts) == 1 else None
-        yield status, flow_fault(INVALID_STATUS, message, hint, original, party or None)
+        yield status, flow_fault(INVALID_STATUS, text, hint, original, party or None)
 
 
 RESENT_WITH_NEW_ID = Rule(
@@ -150,20 +148,20 @@ RESENT_WITH_NEW_ID = Rule(
         "--flows and envelopes."
     ),
     N_("Transport layer 2.0.0, messageId"),
-    bad=talk(ASKED, _status(504), ASKED | {"messageId": INCIDENT_ID}, ANSWERED),
-    good=talk(ASKED, _status(504), ASKED, ANSWERED),
+    bad=conversation_example(ASKED, _status(504), ASKED | {"messageId": INCIDENT_ID}, ANSWERED),
+    good=conversation_example(ASKED, _status(504), ASKED, ANSWERED),
     duty="resends-same-id",
 )
 
 
 @on_conversation
-def resent_with_new_id(thread: Thread) -> Found:
-    for turn in thread.steps:
-        if first := turn.resends:
-            message = say(
+def resent_with_new_id(conversation: ConversationState) -> ConversationFaults:
+    for message in conversation.steps:
+        if first := message.resends:
+            text = say(
                 "this is the {other} at {place} again, under a new messageId",
                 other=first.kind,
                 place=first.place,
             )
             hint = say("keep the messageId when the same message is sent again")
-            yield turn, flow_fault(RESENT_WITH_NEW_ID, message, hint, first, turn.client)
+            yield message, flow_fault(RESENT_WITH_NEW_ID, text, hint, first, message.client)

@@ -12,8 +12,8 @@ from ...core.sentences import N_, Public, say
 from ...core.timestamps import meant_instant
 from ...traffic.deliveries.commits import Commits, occasion_of
 from ...traffic.deliveries.model import Send
-from ...traffic.deliveries.polls import Moment, Wait, Waiting
-from ...traffic.deliveries.traces import Journey
+from ...traffic.deliveries.polls import Moment, PollIndex, Wait
+from ...traffic.deliveries.traces import DeliveryTrace
 from ..base import Breach, DutyMet, Fault
 from ..duties import Occasion
 from ..examples import (
@@ -157,79 +157,81 @@ _BY_TIMER = 30.0
 
 
 class Transit:
-    def __init__(self, waiting: Waiting, commits: Commits) -> None:
-        self._waiting, self._commits = waiting, commits
+    def __init__(self, polls: PollIndex, commits: Commits) -> None:
+        self._polls, self._commits = polls, commits
 
-    def outcomes(self, journey: Journey) -> Iterator[DutyMet | Breach]:
+    def outcomes(self, trace: DeliveryTrace) -> Iterator[DutyMet | Breach]:
         """One fault of a router hides those that may follow from it."""
-        occasion = Occasion((journey.id or journey.first.payload, journey.first.destination))
-        yield from _repeats(journey, occasion)
-        if journey.changes:
-            yield _changed(journey, occasion)
-        elif lost := self._lost(journey, occasion):
+        occasion = Occasion((trace.id or trace.first.payload, trace.first.destination))
+        yield from _repeats(trace, occasion)
+        if trace.changes:
+            yield _changed(trace, occasion)
+        elif lost := self._lost(trace, occasion):
             yield lost
         else:
-            yield from _passed_on(journey, occasion)
-            yield from _statuses(journey, occasion)
-            yield from self._missing_status(journey, occasion)
+            yield from _passed_on(trace, occasion)
+            yield from _statuses(trace, occasion)
+            yield from self._missing_status(trace, occasion)
 
-    def _lost(self, journey: Journey, occasion: Occasion) -> Breach | None:
+    def _lost(self, trace: DeliveryTrace, occasion: Occasion) -> Breach | None:
         # A status shows that the message has arrived, or that the router has owned up.
-        if not journey.accepted or journey.statuses or _is_among_routers(journey):
+        if not trace.accepted or trace.statuses or _is_among_routers(trace):
             return None
-        send = next((s for s in journey.forwards if s.call.succeeded), None)
-        if journey.forwards and not send:
+        send = next((s for s in trace.forwards if s.call.succeeded), None)
+        if trace.forwards and not send:
             return None  # The first router is still trying, or has been turned away.
-        send = send or journey.accepted
-        if any(i.number is None or occasion_of(i) in self._commits.tried for i in journey.items):
+        send = send or trace.accepted
+        if any(i.number is None or occasion_of(i) in self._commits.tried for i in trace.items):
             return None
-        holder = journey.items[-1].call if journey.items else send.call
-        if not holder.is_timed or not all(sent.call.is_timed for sent in journey.sends):
+        holder = trace.items[-1].call if trace.items else send.call
+        if not holder.is_timed or not all(sent.call.is_timed for sent in trace.sends):
             return None
-        first = journey.first
+        first = trace.first
         sent, due = Moment(first.call.file, first.call.start), Moment(holder.file, holder.end)
-        wait = Wait(first.destination, sent, due, _AT_ONE_ROUTER, _earliest_expiry(journey))
-        poll = self._waiting.in_vain(wait)
+        wait = Wait(first.destination, sent, due, _AT_ONE_ROUTER, _earliest_expiry(trace))
+        poll = self._polls.first_empty_poll(wait)
         if poll and poll.router != holder.router:
-            poll = self._waiting.in_vain(wait._replace(grace=2 * _BY_TIMER))
+            poll = self._polls.first_empty_poll(wait._replace(grace=2 * _BY_TIMER))
         if not poll:
             return None
         party = poll.router if poll.router == holder.router else None
-        fault = lost_message(party, poll.place, was_offered=bool(journey.items))
+        fault = lost_message(party, poll.place, was_offered=bool(trace.items))
         return Breach(fault, occasion, send.request.place, send.copies[-1])
 
-    def _missing_status(self, journey: Journey, occasion: Occasion) -> Iterator[Breach]:
-        send, sender = journey.accepted, journey.first.source
-        if not send or send.is_forward or not sender or not journey.id or journey.statuses:
+    def _missing_status(self, trace: DeliveryTrace, occasion: Occasion) -> Iterator[Breach]:
+        send, sender = trace.accepted, trace.first.source
+        if not send or send.is_forward or not sender or not trace.id or trace.statuses:
             return
-        if not send.call.is_timed or _is_among_routers(journey):
+        if not send.call.is_timed or _is_among_routers(trace):
             return
-        sent = Moment(journey.first.call.file, journey.first.call.start)
-        for due, grace, reason in self._statuses_due(journey, send):
-            poll = self._waiting.in_vain(Wait(sender, sent, due, grace))
+        sent = Moment(trace.first.call.file, trace.first.call.start)
+        for due, grace, reason in self._statuses_due(trace, send):
+            poll = self._polls.first_empty_poll(Wait(sender, sent, due, grace))
             # A status expires too, perhaps after the same timeout as its message.
-            since = _earliest_expiry(journey) if reason == "expired" else due
-            if poll and self._waiting.has_listened(sender, since, poll, send.request.timeout):
-                is_alone = journey.routers == {poll.router} or reason == "refused"
+            since = _earliest_expiry(trace) if reason == "expired" else due
+            if poll and self._polls.has_listened(sender, since, poll, send.request.timeout):
+                is_alone = trace.routers == {poll.router} or reason == "refused"
                 party = send.call.router if is_alone else None
                 fault = missing_status(party, reason, poll.place)
                 yield Breach(fault, occasion, send.request.place, send.copies[-1])
                 return
 
-    def _statuses_due(self, journey: Journey, send: Send) -> Iterator[tuple[Moment, float, str]]:
-        acks = _acks(journey)
+    def _statuses_due(
+        self, trace: DeliveryTrace, send: Send
+    ) -> Iterator[tuple[Moment, float, str]]:
+        acks = _acks(trace)
         if not acks <= {"ALL", "NACK"}:
             return
-        items = [*map(occasion_of, journey.items)]
+        items = [*map(occasion_of, trace.items)]
         commit = next(filter(None, map(self._commits.done.get, items)), None)
         if commit and commit.is_timed and acks == {"ALL"}:
-            grace = _AT_ONE_ROUTER if len(journey.routers) == 1 else _BY_TIMER
+            grace = _AT_ONE_ROUTER if len(trace.routers) == 1 else _BY_TIMER
             yield Moment(commit.file, commit.end), grace, "committed"
-        forwards = [forward.call for forward in journey.forwards]
+        forwards = [forward.call for forward in trace.forwards]
         if forwards and all(call.status == 400 and call.is_timed for call in forwards):
             yield Moment(forwards[-1].file, forwards[-1].end), _BY_TIMER, "refused"
-        last = journey.sends[-1].call
-        timeout = max(copy.timeout for sent in journey.sends for copy in sent.copies)
+        last = trace.sends[-1].call
+        timeout = max(copy.timeout for sent in trace.sends for copy in sent.copies)
         expiry = Moment(last.file, last.end + timeout)
         if not timeout or not last.is_timed:
             return
@@ -241,68 +243,68 @@ class Transit:
 
     def _was_watched(self, send: Send, until: Moment) -> bool:
         destination, sent = send.request.destination, Moment(send.call.file, send.call.start)
-        later = self._waiting.next_poll(destination, until)
+        later = self._polls.next_poll(destination, until)
         is_recorded = later is not None and later.file == sent.file
-        return is_recorded and not self._waiting.is_blind(destination, sent, until)
+        return is_recorded and not self._polls.has_recording_gap(destination, sent, until)
 
 
-def _is_among_routers(journey: Journey) -> bool:
+def _is_among_routers(trace: DeliveryTrace) -> bool:
     """An availability update never reaches a client, and a status gets no status."""
-    return journey.first.schema.startswith(ROUTER_APP)
+    return trace.first.schema.startswith(ROUTER_APP)
 
 
-def _acks(journey: Journey) -> set[str | None]:
-    return {send.request.ack for send in journey.sends if not send.call.was_refused}
+def _acks(trace: DeliveryTrace) -> set[str | None]:
+    return {send.request.ack for send in trace.sends if not send.call.was_refused}
 
 
-def _earliest_expiry(journey: Journey) -> Moment:
+def _earliest_expiry(trace: DeliveryTrace) -> Moment:
     """A router may count the timeout from the sentDate that it was given."""
-    first = journey.first
+    first = trace.first
     start = min(first.call.start, meant_instant(first.date) or first.call.start)
-    timeout = min(copy.timeout for send in journey.sends for copy in send.copies)
+    timeout = min(copy.timeout for send in trace.sends for copy in send.copies)
     return Moment(first.call.file, start + timeout)
 
 
-def _repeats(journey: Journey, occasion: Occasion) -> Iterator[DutyMet]:
-    if len(journey.sends) < 2 or _is_among_routers(journey):
+def _repeats(trace: DeliveryTrace, occasion: Occasion) -> Iterator[DutyMet]:
+    if len(trace.sends) < 2 or _is_among_routers(trace):
         return
     attempts: Counter[object] = Counter()
-    for request, _, is_forward in journey.sends:
+    for request, _, is_forward in trace.sends:
         attempts[key := (request.call.file, request.content)] += 1
         if attempts[key] == 2 and request.id and request.source and not is_forward:
             yield DutyMet(request.source, "resends-same-id", occasion, request.place)
 
 
-def _changed(journey: Journey, occasion: Occasion) -> Breach:
-    copy, name = journey.changes[0]
-    send = journey.accepted or journey.sends[0]
+def _changed(trace: DeliveryTrace, occasion: Occasion) -> Breach:
+    copy, name = trace.changes[0]
+    send = trace.accepted or trace.sends[0]
     party: str | None = send.call.router
-    if all(copy is not forward.request for forward in journey.forwards):
+    if all(copy is not forward.request for forward in trace.forwards):
         # The router that handed it out is to blame only if it was seen to get it unchanged.
-        got_it = {passed.call.router for passed in (send, *journey.forwards)}
+        got_it = {passed.call.router for passed in (send, *trace.forwards)}
         party = copy.call.router if copy.call.router in got_it else None
     fault = changed_in_transit(party, name, send.request.place)
     return Breach(fault, occasion, copy.place, copy)
 
 
-def _passed_on(journey: Journey, occasion: Occasion) -> Iterator[DutyMet]:
-    for item in journey.items[:1]:
+def _passed_on(trace: DeliveryTrace, occasion: Occasion) -> Iterator[DutyMet]:
+    for item in trace.items[:1]:
         yield DutyMet(item.call.router, "delivers", occasion, item.place)
-    if send := journey.accepted:
-        for forward in journey.forwards:
+    if send := trace.accepted:
+        for forward in trace.forwards:
             if forward.call.succeeded:
                 yield DutyMet(send.call.router, "delivers", occasion, forward.request.place)
 
 
-def _statuses(journey: Journey, occasion: Occasion) -> Iterator[DutyMet | Breach]:
-    if not journey.statuses or not (acks := _acks(journey)):
+def _statuses(trace: DeliveryTrace, occasion: Occasion) -> Iterator[DutyMet | Breach]:
+    if not trace.statuses or not (acks := _acks(trace)):
         return
-    routers = journey.routers
-    for status in journey.statuses:
+    routers = trace.routers
+    for status in trace.statuses:
         router, is_success = status.call.router, status.reports and status.reports[1] == 200
         if is_success and acks <= {"NONE", "NACK"}:
             party = router if routers == {router} else None
-            fault = unwanted_status(party, max(map(str, acks)), journey.first.place)
+            fault = unwanted_status(party, max(map(str, acks)), trace.first.place)
             yield Breach(fault, occasion, status.place, status)
         elif "ALL" in acks or "NACK" in acks:
             yield DutyMet(router, "reports-delivery", occasion, status.place)

@@ -14,10 +14,10 @@ from ..hints.refusals import NOT_ABOUT_THE_CONTENT, remedy_for
 from ..hooks import on_exchange
 from ..router_codes import CODES
 
-Found = Iterator[tuple[Message | None, Fault]]
+ExchangeFaults = Iterator[tuple[Message | None, Fault]]
 
-SENT = envelope(answer())
-ACCEPTED = Example(exchange(SENT, 200, echoed(SENT)))
+EXAMPLE_SEND = envelope(answer())
+EXAMPLE_ACCEPTED = Example(exchange(EXAMPLE_SEND, 200, echoed(EXAMPLE_SEND)))
 
 REFUSED_BY_ROUTER = Rule(
     "refused-by-router",
@@ -32,14 +32,14 @@ REFUSED_BY_ROUTER = Rule(
         "later, HTTP 404 from a look-up in the registry, and a gateway's error page."
     ),
     N_("Transport layer 2.0.0, error codes"),
-    bad=Example(exchange(SENT, 400, {"code": 470, "reason": "Adresse nicht vergeben"})),
-    good=ACCEPTED,
+    bad=Example(exchange(EXAMPLE_SEND, 400, {"code": 470, "reason": "Adresse nicht vergeben"})),
+    good=EXAMPLE_ACCEPTED,
     duty="accepts-valid",
 )
 
 
 @on_exchange
-def refused_by_router(trip: RoundTrip) -> Found:
+def refused_by_router(trip: RoundTrip) -> ExchangeFaults:
     # HTTP 401 is reported at the end of the capture, if the request has not succeeded by then.
     if trip.exchange.status != 401:
         yield from refusal(trip)
@@ -54,7 +54,7 @@ def is_refused(trip: RoundTrip) -> bool:
     return not trip.is_failed_look_up and bool(trip.error or (is_by_status and not is_a_page))
 
 
-def refusal(trip: RoundTrip) -> Found:
+def refusal(trip: RoundTrip) -> ExchangeFaults:
     status, code = trip.exchange.status, trip.recorded_code
     is_explained = code in trip.explained_codes or (code is None and trip.explained_codes)
     if not is_refused(trip) or (is_explained and status not in (401, *NOT_ABOUT_THE_CONTENT)):
@@ -92,13 +92,13 @@ ROUTER_ACCEPTED_INVALID = Rule(
     ),
     N_("Transport layer 2.0.0, error codes"),
     bad=Example(exchange(_FAULTY, 200, None)),
-    good=ACCEPTED,
+    good=EXAMPLE_ACCEPTED,
     duty="refuses-invalid",
 )
 
 
 @on_exchange
-def router_accepted_invalid(trip: RoundTrip) -> Found:
+def router_accepted_invalid(trip: RoundTrip) -> ExchangeFaults:
     if trip.exchange.succeeded and trip.exchange.endpoint.name and trip.must_be_refused_with:
         code, status = Public(trip.must_be_refused_with), trip.exchange.status_place
         message = say("the router accepted this, but must refuse it with {code}", code=code)
@@ -110,7 +110,9 @@ def router_accepted_invalid(trip: RoundTrip) -> Found:
 
 
 def _received(*numbered: tuple[int, str]) -> Example:
-    item: Json = {name: held for name, held in echoed(SENT).items() if name != "destinations"}
+    item: Json = {
+        name: held for name, held in echoed(EXAMPLE_SEND).items() if name != "destinations"
+    }
     items = [
         item | {"destination": ANSWERER, "sequenceId": number, "messageId": INCIDENT_ID[:-1] + end}
         for number, end in numbered
@@ -152,7 +154,7 @@ _ANOMALIES: dict[str, tuple[Sentence, Sentence]] = {
 
 
 @on_exchange
-def sequence_violation(trip: RoundTrip) -> Found:
+def sequence_violation(trip: RoundTrip) -> ExchangeFaults:
     for item, anomaly in trip.anomalies:
         yield item, Fault(SEQUENCE_VIOLATION, ("sequenceId",), *_ANOMALIES[anomaly])
 
@@ -167,8 +169,8 @@ PLAIN_HTTP = Rule(
         "reported once for each host, and not for loopback."
     ),
     N_("Transport layer 2.0.0, security"),
-    bad=Example(ACCEPTED.content.replace(SEND_URL, SEND_URL.replace("https", "http"))),
-    good=ACCEPTED,
+    bad=Example(EXAMPLE_ACCEPTED.content.replace(SEND_URL, SEND_URL.replace("https", "http"))),
+    good=EXAMPLE_ACCEPTED,
     duty="uses-tls",
 )
 
@@ -176,7 +178,7 @@ _LOOPBACK = r"(?:.*\.)?localhost\.?|(?:\[::ffff:)?127(?:\.[0-9]+){1,3}\]?|\[[0:]
 
 
 @on_exchange
-def plain_http(trip: RoundTrip) -> Found:
+def plain_http(trip: RoundTrip) -> ExchangeFaults:
     call = trip.exchange
     if trip.is_new_host and call.is_plain and not re.fullmatch(_LOOPBACK, call.host):
         message = say("{host} is called without TLS", host=call.host)

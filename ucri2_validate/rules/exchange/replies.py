@@ -9,7 +9,7 @@ from ..base import Fault
 from ..examples import ASKER, echoed, exchange
 from ..hooks import on_exchange
 from ..router_codes import CODES
-from .refusals import ACCEPTED, SENT, Found
+from .refusals import EXAMPLE_ACCEPTED, EXAMPLE_SEND, ExchangeFaults
 
 INVALID_REPLY = Rule(
     "invalid-reply",
@@ -23,8 +23,8 @@ INVALID_REPLY = Rule(
         "--conformance, also an HTTP 400 or 500 that has no error code."
     ),
     N_("Transport layer 2.0.0, the client API and the API between routers"),
-    bad=Example(exchange(SENT, 200, echoed(SENT) | {"destinations": [ASKER]})),
-    good=ACCEPTED,
+    bad=Example(exchange(EXAMPLE_SEND, 200, echoed(EXAMPLE_SEND) | {"destinations": [ASKER]})),
+    good=EXAMPLE_ACCEPTED,
     duty="valid-replies",
 )
 
@@ -36,7 +36,7 @@ _ONLY_FOR = {
 
 
 @on_exchange
-def misfitting_code(trip: RoundTrip) -> Found:
+def misfitting_code(trip: RoundTrip) -> ExchangeFaults:
     number, status, api = trip.recorded_code, trip.exchange.status, trip.exchange.endpoint.api
     if not number or not (code := CODES.get(number)):
         return
@@ -55,7 +55,7 @@ def misfitting_code(trip: RoundTrip) -> Found:
 
 
 @on_exchange
-def error_without_a_code(trip: RoundTrip) -> Found:
+def error_without_a_code(trip: RoundTrip) -> ExchangeFaults:
     """Other statuses may be a gateway's. In everyday traffic, even these two may be."""
     call = trip.exchange
     is_routers = trip.is_conformance_test and call.endpoint.name and call.status in (400, 500)
@@ -66,7 +66,7 @@ def error_without_a_code(trip: RoundTrip) -> Found:
 
 
 @on_exchange
-def wrong_echo(trip: RoundTrip) -> Found:
+def wrong_echo(trip: RoundTrip) -> ExchangeFaults:
     call, sent, echo = trip.exchange, trip.sent, trip.answer
     if not (trip.is_send and call.succeeded):
         return
@@ -116,7 +116,7 @@ def _mean_the_same(sent: Message, echo: Message) -> bool:
 
 
 @on_exchange
-def wrong_items(trip: RoundTrip) -> Found:
+def wrong_items(trip: RoundTrip) -> ExchangeFaults:
     items = trip.answer.items if trip.answer else ()
     asked = trip.sent.value if trip.sent and trip.exchange.endpoint.name == "receive" else None
     most, wanted = member(asked, "maxMessages"), member(asked, "destinations")

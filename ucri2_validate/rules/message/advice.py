@@ -9,7 +9,7 @@ from ...core.pointers import member
 from ...core.sentences import N_, Public, say
 from ...core.timestamps import SECONDS_PER_DAY, day_number, instant, is_unset_time, meant_instant
 from ...detect.identify import Message
-from ...traffic.conversations.model import Thread, Turn
+from ...traffic.conversations.model import ConversationMessage, ConversationState
 from ..base import Fault, Node
 from ..duties import ONLY_ERRORS_COUNT
 from ..examples import answer, incident, location, resource_request, transport
@@ -238,7 +238,9 @@ def request_id_twice(message: Message) -> Iterator[Fault]:
 
 
 @on_conversation
-def request_id_in_two_incidents(thread: Thread) -> Iterator[tuple[Turn, Fault]]:
+def request_id_in_two_incidents(
+    thread: ConversationState,
+) -> Iterator[tuple[ConversationMessage, Fault]]:
     if (first := thread.same_id_as) and thread.request:
         text = say(
             "the id {id} was used for another incident, at {place}", id=thread.id, place=first.place

@@ -68,22 +68,26 @@ UNDECLARED_PROPERTY = Rule(
 )
 
 
-class Gap(NamedTuple):
+class MissingMember(NamedTuple):
     """An object lacks a member, or any one of several."""
 
     node: Node
     names: tuple[str, ...]
 
 
-def take_gaps(node: Node, broken: FailedKeywords) -> list[Gap]:
+def take_missing_members(node: Node, broken: FailedKeywords) -> list[MissingMember]:
     """Removes the keywords about missing members from `broken`, and says what is missing."""
     required = list(broken.pop("required", ()))
     for trigger, names in broken.pop("dependentRequired", {}).items():
         required += names if trigger in node.value else ()
-    gaps = [Gap(node, (name,)) for name in dict.fromkeys(required) if name not in node.value]
+    gaps = [
+        MissingMember(node, (name,)) for name in dict.fromkeys(required) if name not in node.value
+    ]
     branches = broken.get("anyOf", ())
     if branches and all(b.keys() == {"required"} and len(b["required"]) == 1 for b in branches):
-        gaps.append(Gap(node, tuple(branch["required"][0] for branch in broken.pop("anyOf"))))
+        gaps.append(
+            MissingMember(node, tuple(branch["required"][0] for branch in broken.pop("anyOf")))
+        )
     return gaps
 
 
@@ -96,13 +100,13 @@ def undeclared_names(node: Node) -> list[str]:
 
 
 def member_faults(
-    objects: list[Node], gaps: list[Gap], refused: dict[Path, set[str]], *, merge: bool
+    objects: list[Node], gaps: list[MissingMember], refused: dict[Path, set[str]], *, merge: bool
 ) -> Iterator[Fault]:
     """`objects` may have undeclared members; the schema refuses those in `refused`.
 
     With `merge`, an undeclared member stands for the missing one that it was meant to be.
     """
-    open_gaps = _OpenGaps(gaps)
+    open_gaps = _Unexplained(gaps)
     for node in objects:
         too_many = refused.get(node.path, set())
         for name, intent in _intents(node, too_many, open_gaps.wanted):
@@ -135,8 +139,8 @@ def _intents(
         yield from zip(names[TYPOS_SOUGHT:], repeat(Intent(removal_hint(node.shape))))
 
 
-class _OpenGaps:
-    def __init__(self, gaps: list[Gap]) -> None:
+class _Unexplained:
+    def __init__(self, gaps: list[MissingMember]) -> None:
         self._by_object: dict[Path, list[str]] = {}
         self._filled: set[Path] = set()
         for gap in gaps:
@@ -162,7 +166,7 @@ class _OpenGaps:
                 return True
         return False
 
-    def is_filled(self, gap: Gap) -> bool:
+    def is_filled(self, gap: MissingMember) -> bool:
         return any((*gap.node.path, name) in self._filled for name in gap.names)
 
 
@@ -175,7 +179,7 @@ def lacks(node: Node, *names: str) -> Sentence:
     return say("{label} lacks {names}", label=node.label, names=all_of(map(literal, names)))
 
 
-def _missing(gap: Gap, all_missing: list[str]) -> Fault:
+def _missing(gap: MissingMember, all_missing: list[str]) -> Fault:
     node, (name, *others) = gap
     if others:
         things, names = any_of(map(_thing, gap.names)), any_of(map(literal, gap.names))

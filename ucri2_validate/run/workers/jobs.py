@@ -16,7 +16,7 @@ from ...core.redaction import Pseudonymiser
 from ...findings.builder import Detail
 from ...read.files.reader import ResumePoint
 from ...search.policy import FileFacts
-from ...traffic.conversations.model import Turn
+from ...traffic.conversations.model import ConversationMessage
 from ..events import EventMaker
 from ..files import FileLoop, Reading, Task
 from ..setup import Setup
@@ -25,7 +25,7 @@ HEAVIEST_ANSWER = 20_000
 """In events, findings and long excerpts. It bounds the memory of both sides."""
 
 
-class Part(NamedTuple):
+class FilePart(NamedTuple):
     """Whole lines of a large file."""
 
     task: Task
@@ -37,11 +37,11 @@ class Part(NamedTuple):
 
 
 @dataclass
-class Answer:
+class JobResult:
     """What has come of one file or part, apart from the run."""
 
     events: list[Event] = field(default_factory=list)
-    turns: list[Turn] = field(default_factory=list)
+    messages: list[ConversationMessage] = field(default_factory=list)
     has_messages: bool = False
     hosts: set[str] = field(default_factory=set)
     facts: FileFacts = field(default_factory=FileFacts)
@@ -50,12 +50,14 @@ class Answer:
 
     def gather(self, setup: Setup, work: Callable[[FileLoop], Iterable[Event]]) -> bool:
         """Runs a loop of its own. False if more comes of it than an answer may hold."""
-        add_turn = (lambda turn, _: self.turns.append(turn)) if setup.options.flows else None
+        add_turn = (
+            (lambda message, _: self.messages.append(message)) if setup.options.flows else None
+        )
         loop = FileLoop(setup, EventMaker(Pseudonymiser(setup.options), add_turn))
         for event in work(loop):
             self.events.append(event)
             self.weight += _weight_of(event)
-            if self.weight + len(self.turns) > HEAVIEST_ANSWER:
+            if self.weight + len(self.messages) > HEAVIEST_ANSWER:
                 return False
         self.has_messages, self.hosts = loop.has_messages, loop.hosts
         return True
@@ -66,20 +68,20 @@ def _weight_of(event: Event) -> int:
     return 1 + sum(1 + len(f.excerpt.text) // 2000 if f.excerpt else 1 for f in findings)
 
 
-def check_files(setup: Setup, tasks: list[Task]) -> list[Answer]:
+def check_files(setup: Setup, tasks: list[Task]) -> list[JobResult]:
     """An answer for each of the first files, as far as they fit."""
-    answers: list[Answer] = []
+    answers: list[JobResult] = []
     for task in tasks:
-        answer = Answer(weight=answers[-1].weight if answers else 0)
+        answer = JobResult(weight=answers[-1].weight if answers else 0)
         if not answer.gather(setup, partial(FileLoop.file, task=task)):
             break
         answers.append(answer)
     return answers
 
 
-def check_part(setup: Setup, part: Part) -> Answer | None:
+def check_part(setup: Setup, part: FilePart) -> JobResult | None:
     """None unless the part stands alone: nothing in it reaches beyond its end, or back."""
-    source, answer = part.task.source, Answer()
+    source, answer = part.task.source, JobResult()
     try:
         with open(source.name, "rb") as file:
             file.seek(part.offset)
@@ -100,15 +102,15 @@ def check_part(setup: Setup, part: Part) -> Answer | None:
     return answer
 
 
-def prepare(options: Options, detail: Detail) -> Callable[[Part | list[Task]], bytes]:
+def prepare(options: Options, detail: Detail) -> Callable[[FilePart | list[Task]], bytes]:
     gc.set_threshold(100_000)
     return partial(_work, Setup(options, detail))
 
 
-def _work(setup: Setup, job: Part | list[Task]) -> bytes:
+def _work(setup: Setup, job: FilePart | list[Task]) -> bytes:
     pickler = pickle.Pickler(file := io.BytesIO(), pickle.HIGHEST_PROTOCOL)
     pickler.dispatch_table = _REDUCERS
-    pickler.dump(check_part(setup, job) if isinstance(job, Part) else check_files(setup, job))
+    pickler.dump(check_part(setup, job) if isinstance(job, FilePart) else check_files(setup, job))
     return file.getvalue()
 
 
@@ -118,4 +120,6 @@ def _by_arguments(kind: type) -> Any:
     return lambda value: (kind, arguments(value))
 
 
-_REDUCERS: dict[type, Any] = {kind: _by_arguments(kind) for kind in (Result, Finding, Span, Turn)}
+_REDUCERS: dict[type, Any] = {
+    kind: _by_arguments(kind) for kind in (Result, Finding, Span, ConversationMessage)
+}

@@ -8,7 +8,7 @@ from typing import BinaryIO
 from ...read.files.reader import ResumePoint
 from ...read.text.encodings import encoding_of
 from ..files import Task
-from .jobs import Part
+from .jobs import FilePart
 
 FIRST_SIZE, SIZE = 64 * 1024, 1024 * 1024
 _MOST_LINES = 10_000
@@ -17,24 +17,24 @@ _MOST_LINES_BACK = 2000
 _GOES_ON = re.compile(rb'(?:[^{"\n]*[ \t|])?(?:"|[\]}],?\s*$|\{\s*$)|[ \t]')
 
 
-def first_part(task: Task, file: BinaryIO) -> Part | None:
+def first_part(task: Task, file: BinaryIO) -> FilePart | None:
     """It is short, since it is read before any worker starts, to tell how the others are read."""
     block = _block(file, 0, FIRST_SIZE)
     if not block or encoding_of(block)[0] != "utf-8" or block.startswith((b"\x1f\x8b", b"PK")):
         return None
-    return Part(task, os.fstat(file.fileno()).st_ino, 0, len(block), None)
+    return FilePart(task, os.fstat(file.fileno()).st_ino, 0, len(block), None)
 
 
 class LaterParts:
     """The parts after the first, and where the file goes on after each."""
 
-    def __init__(self, first: Part, file: BinaryIO, how: ResumePoint) -> None:
+    def __init__(self, first: FilePart, file: BinaryIO, how: ResumePoint) -> None:
         self._first, self._file = first, file
         file.seek(0)
         self.rest = how._replace(line=file.read(first.size).count(b"\n") + 1, offset=first.size)
         """The start of what no part holds yet."""
 
-    def __iter__(self) -> Iterator[Part]:
+    def __iter__(self) -> Iterator[FilePart]:
         size = SIZE
         while block := _block(self._file, self.rest.offset, size):
             if (lines := block.count(b"\n")) > _MOST_LINES and size > FIRST_SIZE:

@@ -4,77 +4,79 @@ from dataclasses import replace
 
 from ...catalog.flows import Role
 from ...core.timestamps import meant_instant
-from .model import Turn
+from .model import ConversationMessage
 
 _Asking = tuple[str, str | None]
 """A conversation's id, and who was asked."""
 
 
-class Steps:
+class DistinctMessages:
     """Holds each message once, in input order, at the place of its first copy."""
 
     def __init__(self) -> None:
-        self._turns: dict[object, Turn] = {}
+        self._messages: dict[object, ConversationMessage] = {}
         self._asked_at: dict[_Asking, str | None] = {}
-        self._rejected: dict[_Asking, Turn | None] = {}
+        self._rejected: dict[_Asking, ConversationMessage | None] = {}
         """With the request's copy that came after the rejection, if it has no messageId."""
-        self._retries: set[Turn] = set()
+        self._retries: set[ConversationMessage] = set()
 
-    def add(self, turn: Turn) -> None:
-        key = (turn.message_id, *route(turn))
-        first = self._turns.get(key)
-        role = None if turn.turned_away else turn.role
+    def add(self, message: ConversationMessage) -> None:
+        key = (message.message_id, *route(message))
+        first = self._messages.get(key)
+        role = None if message.turned_away else message.role
         if role is Role.REQUEST:
-            self._note_request(turn, is_copy=first is not None)
-        elif role is Role.ANSWER and turn.ids and not first:
-            self._note_answer(turn)
-        _merge(self._turns.setdefault(key, turn), turn)
+            self._note_request(message, is_copy=first is not None)
+        elif role is Role.ANSWER and message.ids and not first:
+            self._note_answer(message)
+        _merge(self._messages.setdefault(key, message), message)
 
-    def _note_request(self, turn: Turn, *, is_copy: bool) -> None:
-        own_time = turn.own_time
-        for shared_id in turn.ids:
-            asking = shared_id, turn.receiver
+    def _note_request(self, message: ConversationMessage, *, is_copy: bool) -> None:
+        own_time = message.own_time
+        for shared_id in message.ids:
+            asking = shared_id, message.receiver
             if is_copy:
-                if asking in self._rejected and not turn.message_id:
-                    self._rejected[asking] = turn
+                if asking in self._rejected and not message.message_id:
+                    self._rejected[asking] = message
                 continue
             if asking in self._rejected and own_time == self._asked_at.get(asking):
-                turn.own_time = None  # It is the first request's, and says nothing of this one.
+                message.own_time = None  # It is the first request's, and says nothing of this one.
             self._rejected.pop(asking, None)
             self._asked_at[asking] = own_time
 
-    def _note_answer(self, turn: Turn) -> None:
+    def _note_answer(self, message: ConversationMessage) -> None:
         """Without a messageId, only the acceptance that follows shows a copy to be a request."""
-        asking = turn.ids[0], turn.sender
-        if turn.outcome == "rejected":
+        asking = message.ids[0], message.sender
+        if message.outcome == "rejected":
             self._rejected[asking] = None
         elif copy := self._rejected.pop(asking, None):
-            retry = replace(copy, ids=turn.ids, own_time=None)
-            self._turns[retry] = retry
+            retry = replace(copy, ids=message.ids, own_time=None)
+            self._messages[retry] = retry
             self._retries.add(retry)
 
-    def distinct(self) -> list[Turn]:
+    def distinct(self) -> list[ConversationMessage]:
         """A copy without an id, or without an envelope, is the message that has them."""
-        fullest: dict[object, Turn] = {}
-        for turn in sorted(self._turns.values(), key=lambda r: (not r.message_id, not r.enveloped)):
-            fullest.setdefault(route(turn), turn)
-            fullest.setdefault(turn.content, turn)
-        steps: dict[Turn, None] = {}
-        for turn in self._turns.values():
-            step = turn
-            if not turn.message_id and turn not in self._retries:
-                step = fullest[route(turn) if turn.enveloped else turn.content]
-                _merge(step, turn)
+        fullest: dict[object, ConversationMessage] = {}
+        for message in sorted(
+            self._messages.values(), key=lambda r: (not r.message_id, not r.enveloped)
+        ):
+            fullest.setdefault(route(message), message)
+            fullest.setdefault(message.content, message)
+        steps: dict[ConversationMessage, None] = {}
+        for message in self._messages.values():
+            step = message
+            if not message.message_id and message not in self._retries:
+                step = fullest[route(message) if message.enveloped else message.content]
+                _merge(step, message)
             if step not in steps:
-                steps[step], step.location = None, turn.location
+                steps[step], step.location = None, message.location
         return list(steps)
 
 
-def route(turn: Turn) -> tuple[object, ...]:
-    return turn.content, turn.schema, turn.sender, turn.receiver
+def route(message: ConversationMessage) -> tuple[object, ...]:
+    return message.content, message.schema, message.sender, message.receiver
 
 
-def _merge(kept: Turn, copy: Turn) -> None:
+def _merge(kept: ConversationMessage, copy: ConversationMessage) -> None:
     if copy.sent and copy is not kept:
         kept.sent = min(kept.sent or copy.sent, copy.sent, key=lambda at: meant_instant(at) or 0)
     kept.refused &= copy.refused

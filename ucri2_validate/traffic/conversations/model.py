@@ -11,7 +11,7 @@ ACCEPTED, REJECTED, UNCLEAR = "accepted", "rejected", "unclear"
 
 
 @dataclass(slots=True, eq=False)
-class Turn:
+class ConversationMessage:
     """The little that is kept of a message."""
 
     location: Location
@@ -39,9 +39,9 @@ class Turn:
     takes_an_answer: bool = True
     delivery: int | None = None
     is_answered: bool = False
-    resends: "Turn | None" = None
+    resends: "ConversationMessage | None" = None
     """The same message under another id, which came first."""
-    same_id_as: "Turn | None" = None
+    same_id_as: "ConversationMessage | None" = None
     """Another message that had its messageId first."""
     client: str | None = None
     """The sender, if that is a well-formed address and no router's."""
@@ -88,21 +88,21 @@ class Turn:
         return Public(f"{self.location.source}:{self.location.span.line}")
 
 
-class Reply(NamedTuple):
+class ReplyContext(NamedTuple):
     """A turn that is no request, and how the conversation stood when it came."""
 
-    turn: Turn
-    request: Turn | None
+    message: ConversationMessage
+    request: ConversationMessage | None
     from_asker: bool = False
-    contradicts: Turn | None = None
+    contradicts: ConversationMessage | None = None
     """The earlier answer that it cannot stand beside."""
-    lacks_acceptance_by: Turn | None = None
+    lacks_acceptance_by: ConversationMessage | None = None
     """For a follow-up: the rejection, or the request if that was never answered."""
     unnamed_resource: str | None = None
 
 
 @dataclass(slots=True, eq=False)
-class Thread:
+class ConversationState:
     """One request between two parties, with all that follows from it."""
 
     id: str
@@ -110,23 +110,27 @@ class Thread:
     asker: str | None
     answerer: str | None
     state: str = "orphaned"
-    steps: list[Turn] = field(default_factory=list)
-    replies: list[Reply] = field(default_factory=list)
-    statuses: list[tuple[Turn, Turn | None]] = field(default_factory=list)
+    steps: list[ConversationMessage] = field(default_factory=list)
+    replies: list[ReplyContext] = field(default_factory=list)
+    statuses: list[tuple[ConversationMessage, ConversationMessage | None]] = field(
+        default_factory=list
+    )
     """Each delivery status, with the message that it is about if the input has that."""
-    invalid_statuses: list[tuple[Turn, Turn]] = field(default_factory=list)
-    request: Turn | None = None
-    unanswered: list[Turn] = field(default_factory=list)
+    invalid_statuses: list[tuple[ConversationMessage, ConversationMessage]] = field(
+        default_factory=list
+    )
+    request: ConversationMessage | None = None
+    unanswered: list[ConversationMessage] = field(default_factory=list)
     """The requests since the last reply."""
-    same_id_as: Turn | None = None
+    same_id_as: ConversationMessage | None = None
     """The request of another incident that had this id first."""
     is_owed_an_answer: bool = True
     """False too if the answer was turned away, and has its finding."""
-    completion: Turn | None = None
+    completion: ConversationMessage | None = None
     waiting: bool = False
     stance: str | None = None
     """The last answer. After a faulty one it is unclear, and nothing more is held against it."""
-    answer: Turn | None = None
+    answer: ConversationMessage | None = None
     named: set[str] | None = field(default_factory=set)
     """The resources that may be deployed; None if that is not known."""
     parallel: int = 0

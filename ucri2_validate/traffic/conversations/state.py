@@ -1,140 +1,151 @@
 """Follows a conversation turn by turn, and notes how it stood at each reply."""
 
 from ...catalog.flows import Role
-from .model import ACCEPTED, REJECTED, UNCLEAR, Reply, Thread, Turn
+from .model import ACCEPTED, REJECTED, UNCLEAR, ConversationMessage, ConversationState, ReplyContext
 
 _CONFLICTING, _UNDELIVERED = "conflicting", "undelivered"
 
 
-def add_request(thread: Thread, request: Turn) -> None:
-    thread.steps.append(request)
-    thread.unanswered.append(request)
-    if request.refused and thread.request and not thread.request.refused:
+def add_request(conversation: ConversationState, request: ConversationMessage) -> None:
+    conversation.steps.append(request)
+    conversation.unanswered.append(request)
+    if request.refused and conversation.request and not conversation.request.refused:
         return
-    if _is_a_failed_copy(thread, request):
+    if _is_a_failed_copy(conversation, request):
         return
-    if thread.request and not thread.request.refused and not request.resends:
-        thread.parallel += thread.waiting
-        thread.handed_on += not request.enveloped
+    if conversation.request and not conversation.request.refused and not request.resends:
+        conversation.parallel += conversation.waiting
+        conversation.handed_on += not request.enveloped
     if request.enveloped:
-        thread.completion = None
-    thread.request, thread.waiting = request, True
-    thread.is_owed_an_answer = request.takes_an_answer
-    thread.state = "refused" if request.refused else "unanswered"
+        conversation.completion = None
+    conversation.request, conversation.waiting = request, True
+    conversation.is_owed_an_answer = request.takes_an_answer
+    conversation.state = "refused" if request.refused else "unanswered"
 
 
-def _is_a_failed_copy(thread: Thread, request: Turn) -> bool:
+def _is_a_failed_copy(conversation: ConversationState, request: ConversationMessage) -> bool:
     """Such a copy changes nothing about the request that did get through."""
-    first = thread.request
-    if not first or first.has_failed or not request.has_failed or thread.stance == REJECTED:
+    first = conversation.request
+    if not first or first.has_failed or not request.has_failed or conversation.stance == REJECTED:
         return False
-    is_still_open = thread.waiting and (first.delivery == 200 or request.is_stuck)
+    is_still_open = conversation.waiting and (first.delivery == 200 or request.is_stuck)
     return first.content == request.content or is_still_open
 
 
-def add_reply(thread: Thread, turn: Turn) -> None:
-    assert turn.part
-    thread.steps.append(turn)
-    reply = Reply(turn, thread.request)
-    if turn.turned_away:
-        thread.is_owed_an_answer &= turn.role is Role.NOTIFICATION or not (
-            turn.is_blamed or (turn.is_stuck and not turn.is_repeated)
+def add_reply(conversation: ConversationState, message: ConversationMessage) -> None:
+    assert message.part
+    conversation.steps.append(message)
+    reply = ReplyContext(message, conversation.request)
+    if message.turned_away:
+        conversation.is_owed_an_answer &= message.role is Role.NOTIFICATION or not (
+            message.is_blamed or (message.is_stuck and not message.is_repeated)
         )
-    elif turn.role is not Role.NOTIFICATION:
-        from_asker = bool(thread.request and turn.sender) and (
-            turn.sender == thread.asker != thread.answerer
+    elif message.role is not Role.NOTIFICATION:
+        from_asker = bool(conversation.request and message.sender) and (
+            message.sender == conversation.asker != conversation.answerer
         )
-        if from_asker or turn.refused:
+        if from_asker or message.refused:
             reply = reply._replace(from_asker=from_asker)
-            _lose_track(thread, UNCLEAR)
-        elif turn.role is Role.FOLLOW_UP:
-            reply = _follow_up(thread, reply)
-        elif turn.has_failed:
-            _lose_track(thread, _UNDELIVERED)
-        elif turn.role is Role.ANSWER:
-            reply = _answer(thread, reply)
+            _lose_track(conversation, UNCLEAR)
+        elif message.role is Role.FOLLOW_UP:
+            reply = _follow_up(conversation, reply)
+        elif message.has_failed:
+            _lose_track(conversation, _UNDELIVERED)
+        elif message.role is Role.ANSWER:
+            reply = _answer(conversation, reply)
         else:
-            thread.state = turn.part.state or thread.state
+            conversation.state = message.part.state or conversation.state
         if not from_asker:
-            for request in thread.unanswered:
+            for request in conversation.unanswered:
                 request.is_answered = True
-            thread.unanswered.clear()
-        thread.waiting = False
-    thread.replies.append(reply)
+            conversation.unanswered.clear()
+        conversation.waiting = False
+    conversation.replies.append(reply)
 
 
-def _lose_track(thread: Thread, state: str) -> None:
-    thread.stance, thread.named = UNCLEAR, None
-    if thread.state == "unanswered":
-        thread.state = state
+def _lose_track(conversation: ConversationState, state: str) -> None:
+    conversation.stance, conversation.named = UNCLEAR, None
+    if conversation.state == "unanswered":
+        conversation.state = state
 
 
-def _answer(thread: Thread, reply: Reply) -> Reply:
-    turn = reply.turn
-    assert turn.part
-    stance = str(turn.outcome) if turn.outcome in (ACCEPTED, REJECTED) else UNCLEAR
-    differs = not thread.waiting and {thread.stance, stance} == {ACCEPTED, REJECTED}
-    if turn.part.provisional and stance == REJECTED and not thread.named:
+def _answer(conversation: ConversationState, reply: ReplyContext) -> ReplyContext:
+    message = reply.message
+    assert message.part
+    stance = str(message.outcome) if message.outcome in (ACCEPTED, REJECTED) else UNCLEAR
+    differs = not conversation.waiting and {conversation.stance, stance} == {ACCEPTED, REJECTED}
+    if message.part.provisional and stance == REJECTED and not conversation.named:
         differs = False
     # Two requests between the same two parties explain a rejection, and then an acceptance.
-    if differs and thread.parallel and (stance == ACCEPTED or not turn.enveloped):
-        thread.parallel -= 1
-        thread.stance, thread.state = ACCEPTED, ACCEPTED if stance == ACCEPTED else thread.state
+    if differs and conversation.parallel and (stance == ACCEPTED or not message.enveloped):
+        conversation.parallel -= 1
+        conversation.stance, conversation.state = (
+            ACCEPTED,
+            ACCEPTED if stance == ACCEPTED else conversation.state,
+        )
         if stance == REJECTED:
             return reply
     elif differs:
-        reply = reply._replace(contradicts=thread.answer)
-        thread.stance, thread.state = UNCLEAR, _CONFLICTING
-    elif thread.state != _CONFLICTING:
-        repeated = stance == thread.stance and not thread.waiting
-        thread.stance, thread.state = stance, thread.state if repeated else stance
-    thread.answer = turn
+        reply = reply._replace(contradicts=conversation.answer)
+        conversation.stance, conversation.state = UNCLEAR, _CONFLICTING
+    elif conversation.state != _CONFLICTING:
+        repeated = stance == conversation.stance and not conversation.waiting
+        conversation.stance, conversation.state = stance, conversation.state if repeated else stance
+    conversation.answer = message
     return reply
 
 
-def _follow_up(thread: Thread, reply: Reply) -> Reply:
-    turn, part = reply.turn, reply.turn.part
+def _follow_up(conversation: ConversationState, reply: ReplyContext) -> ReplyContext:
+    message, part = reply.message, reply.message.part
     assert part
-    if thread.stance is None and thread.request and not thread.request.takes_an_answer:
+    if (
+        conversation.stance is None
+        and conversation.request
+        and not conversation.request.takes_an_answer
+    ):
         # The sender takes no acknowledgement, so the follow-up is the first sign of acceptance.
-        thread.stance = thread.state = ACCEPTED
-    before = thread.answer if thread.stance == REJECTED and not thread.waiting else thread.request
-    if before and thread.stance in (None, REJECTED):
-        thread.state = UNCLEAR if thread.waiting else thread.state
-        thread.stance, thread.named = UNCLEAR, None
+        conversation.stance = conversation.state = ACCEPTED
+    before = (
+        conversation.answer
+        if conversation.stance == REJECTED and not conversation.waiting
+        else conversation.request
+    )
+    if before and conversation.stance in (None, REJECTED):
+        conversation.state = UNCLEAR if conversation.waiting else conversation.state
+        conversation.stance, conversation.named = UNCLEAR, None
         return reply._replace(lacks_acceptance_by=before)
-    if turn.is_stuck:
-        thread.named = None
+    if message.is_stuck:
+        conversation.named = None
         return reply
-    if thread.state not in (REJECTED, _CONFLICTING):
-        thread.state = part.state or thread.state
+    if conversation.state not in (REJECTED, _CONFLICTING):
+        conversation.state = part.state or conversation.state
     if part.outcome:
-        return _completion(thread, reply)
-    if thread.named is not None and thread.request:
+        return _completion(conversation, reply)
+    if conversation.named is not None and conversation.request:
         if part.names:
-            thread.named.update(turn.resources)
-        elif part.uses and turn.resources and turn.resources[0] not in thread.named:
-            return reply._replace(unnamed_resource=turn.resources[0])
+            conversation.named.update(message.resources)
+        elif part.uses and message.resources and message.resources[0] not in conversation.named:
+            return reply._replace(unnamed_resource=message.resources[0])
     return reply
 
 
-def _completion(thread: Thread, reply: Reply) -> Reply:
-    turn, first = reply.turn, thread.completion
+def _completion(conversation: ConversationState, reply: ReplyContext) -> ReplyContext:
+    message, first = reply.message, conversation.completion
     if not first:
-        thread.completion = turn
-    elif (first.outcome, first.own_time) != (turn.outcome, turn.own_time):
-        if not thread.handed_on:
-            thread.state = _CONFLICTING
+        conversation.completion = message
+    elif (first.outcome, first.own_time) != (message.outcome, message.own_time):
+        if not conversation.handed_on:
+            conversation.state = _CONFLICTING
             return reply._replace(contradicts=first)
-        thread.handed_on -= 1
+        conversation.handed_on -= 1
     return reply
 
 
-def close(thread: Thread, *, answer_may_be_hidden: bool) -> None:
-    request = thread.request
-    if not request or not thread.waiting or request.refused:
+def close(conversation: ConversationState, *, answer_may_be_hidden: bool) -> None:
+    request = conversation.request
+    if not request or not conversation.waiting or request.refused:
         return
     if request.has_failed:
-        thread.state = _UNDELIVERED
+        conversation.state = _UNDELIVERED
     elif answer_may_be_hidden:
-        thread.state = UNCLEAR
+        conversation.state = UNCLEAR

@@ -7,8 +7,8 @@ from ...core.model import Location
 from ...core.timestamps import meant_instant
 from .commits import Commits, occasion_of
 from .model import Call, Calls, Copy
-from .polls import ROUNDING, Moment, Waiting
-from .traces import Journey
+from .polls import ROUNDING, Moment, PollIndex
+from .traces import DeliveryTrace
 
 _TO_ANSWER = 60.0
 """An answer is missed only if the recording goes on for so long after the request has arrived."""
@@ -24,27 +24,27 @@ class Arrivals(NamedTuple):
 
 
 def arrivals_of(
-    calls: Calls, journeys: list[Journey], commits: Commits, waiting: Waiting
+    calls: Calls, traces: list[DeliveryTrace], commits: Commits, polls: PollIndex
 ) -> Arrivals:
-    altered = {copy.place for journey in journeys for copy, _ in journey.changes}
-    arrivals = [(item.id, item, item.call) for item in _taken(calls, journeys, commits)]
+    altered = {copy.place for trace in traces for copy, _ in trace.changes}
+    arrivals = [(item.id, item, item.call) for item in _taken(calls, traces, commits)]
     arrivals += [
-        (journey.id, journey.first, status.call)
-        for journey in journeys
-        for status in journey.statuses
-        if status.reports and status.reports[1] == 200 and not journey.changes
+        (trace.id, trace.first, status.call)
+        for trace in traces
+        for status in trace.statuses
+        if status.reports and status.reports[1] == 200 and not trace.changes
     ]
     answerable: set[tuple[str | None, str | None]] = {
         (name, copy.destination)
         for name, copy, call in arrivals
-        if copy.place not in altered and _would_show_an_answer(waiting, copy, call)
+        if copy.place not in altered and _would_show_an_answer(polls, copy, call)
     }
     return Arrivals(altered, answerable)
 
 
-def _taken(calls: Calls, journeys: list[Journey], commits: Commits) -> Iterator[Copy]:
+def _taken(calls: Calls, traces: list[DeliveryTrace], commits: Commits) -> Iterator[Copy]:
     """The items that a client has surely taken over while it was being recorded."""
-    seen_sent = {item for j in journeys for item in j.items if item.call.file == j.first.call.file}
+    seen_sent = {item for j in traces for item in j.items if item.call.file == j.first.call.file}
     for item in (item for poll in calls.polls for item in poll.items if item.call.is_timed):
         # If the client crashes, the item may expire, and a later commit then covers its number.
         commit = commits.done.get(occasion_of(item))
@@ -56,10 +56,14 @@ def _taken(calls: Calls, journeys: list[Journey], commits: Commits) -> Iterator[
             yield item
 
 
-def _would_show_an_answer(waiting: Waiting, request: Copy, arrival: Call) -> bool:
+def _would_show_an_answer(polls: PollIndex, request: Copy, arrival: Call) -> bool:
     start, end = Moment(arrival.file, arrival.end), Moment(arrival.file, arrival.end + _TO_ANSWER)
     for client in (request.destination, request.source):
-        later = waiting.next_poll(client, end) if client and arrival.is_timed else None
-        if client and later and not waiting.is_blind(client, start, Moment(later.file, later.end)):
+        later = polls.next_poll(client, end) if client and arrival.is_timed else None
+        if (
+            client
+            and later
+            and not polls.has_recording_gap(client, start, Moment(later.file, later.end))
+        ):
             return True
     return False

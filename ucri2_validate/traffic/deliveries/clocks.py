@@ -2,7 +2,7 @@
 
 from math import inf
 
-from .traces import Journey
+from .traces import DeliveryTrace
 
 _DRIFT = 2.0
 """Seconds by which two clocks may move apart during a recording."""
@@ -11,14 +11,14 @@ _DRIFT = 2.0
 class Clocks:
     """A message is received after it was sent, which limits how far one clock can be ahead."""
 
-    def __init__(self, journeys: list[Journey]) -> None:
+    def __init__(self, traces: list[DeliveryTrace]) -> None:
         self._most_ahead: dict[tuple[str, str], float] = {}
-        for journey in journeys:
+        for trace in traces:
             # Of a repeated message we do not know which attempt arrived.
-            if len({send.call.file for send in journey.sends}) < len(journey.sends):
+            if len({send.call.file for send in trace.sends}) < len(trace.sends):
                 continue
-            for send in journey.sends if journey.id and not journey.changes else ():
-                for item in journey.items:
+            for send in trace.sends if trace.id and not trace.changes else ():
+                for item in trace.items:
                     if send.call.is_timed and item.call.is_timed:
                         files = send.call.file, item.call.file
                         ahead = item.call.end - send.call.start + _DRIFT

@@ -28,7 +28,7 @@ class Wait(NamedTuple):
     expires: Moment | None = None
 
 
-class Waiting:
+class PollIndex:
     """Only an empty reply proves anything: a router may give fewer items than it has."""
 
     def __init__(self, calls: Calls, clocks: Clocks, unseen: Iterable[tuple[str, Call]]) -> None:
@@ -41,12 +41,12 @@ class Waiting:
                 polls.sort(key=lambda poll: poll.call.end)
                 self._answered[client][file] = [poll.call for poll in polls]
                 self._empty[client][file] = [poll.call for poll in polls if poll.is_empty]
-        self._blind: defaultdict[str | None, dict[str, list[float]]] = defaultdict(dict)
+        self._unseen_at: defaultdict[str | None, dict[str, list[float]]] = defaultdict(dict)
         """When a client, or anyone, may have got something that the recording does not show."""
         for who, call in sorted((*calls.unreadable, *unseen), key=lambda pair: pair[1].end):
-            self._blind[who].setdefault(call.file, []).append(call.end)
+            self._unseen_at[who].setdefault(call.file, []).append(call.end)
 
-    def in_vain(self, wait: Wait) -> Call | None:
+    def first_empty_poll(self, wait: Wait) -> Call | None:
         clocks = self._clocks
         for file, polls in self._empty[wait.client].items():
             due = clocks.latest(wait.due.time, wait.due.file, file)
@@ -61,7 +61,7 @@ class Waiting:
             poll, expires = polls[index], wait.expires
             if expires and poll.end + ROUNDING > clocks.earliest(expires.time, expires.file, file):
                 continue
-            if not self.is_blind(wait.client, wait.sent, Moment(file, poll.end)):
+            if not self.has_recording_gap(wait.client, wait.sent, Moment(file, poll.end)):
                 return poll
         return None
 
@@ -76,7 +76,7 @@ class Waiting:
             reach, index = polls[index].end, index + 1
         return True
 
-    def is_blind(self, client: str, start: Moment, end: Moment) -> bool:
+    def has_recording_gap(self, client: str, start: Moment, end: Moment) -> bool:
         return any(
             has_between(
                 moments,
@@ -84,7 +84,7 @@ class Waiting:
                 self._clocks.latest(end.time, end.file, file) + ROUNDING,
             )
             for who in (client, None)
-            for file, moments in self._blind[who].items()
+            for file, moments in self._unseen_at[who].items()
         )
 
     def next_poll(self, client: str, moment: Moment) -> Call | None:

@@ -9,7 +9,7 @@ from .model import Calls, Copy, Send
 
 
 @dataclass(slots=True, eq=False)
-class Journey:
+class DeliveryTrace:
     """One message whose sending was recorded."""
 
     sends: list[Send] = field(default_factory=list)
@@ -40,13 +40,13 @@ class Journey:
         return sent | forwarded | {item.call.router for item in self.items}
 
 
-class Journeys:
+class TraceBuilder:
     def __init__(self, calls: Calls) -> None:
-        self.all: list[Journey] = []
-        self._by_id: dict[tuple[str, str], Journey] = {}
-        self._without_id: dict[Hashable, Journey] = {}
+        self.all: list[DeliveryTrace] = []
+        self._by_id: dict[tuple[str, str], DeliveryTrace] = {}
+        self._without_id: dict[Hashable, DeliveryTrace] = {}
         """By content. The router gave them an id that the recording does not show."""
-        self._contents: set[tuple[Journey, Hashable]] = set()
+        self._contents: set[tuple[DeliveryTrace, Hashable]] = set()
         sends = sorted(calls.sends, key=lambda send: (send.call.start, send.call.file))
         items = [item for poll in calls.polls for item in poll.items]
         items.sort(key=lambda item: (item.call.end, item.call.file))
@@ -56,76 +56,76 @@ class Journeys:
         forwards = [send for send in sends if send.is_forward]
         self._unseen = self._never_seen_again([send.request for send in forwards] + items)
         for send in forwards:
-            journey = self._continued_by(send.request)
-            if journey and not journey.sends[0].is_forward:
-                journey.forwards.append(send)
+            trace = self._continued_by(send.request)
+            if trace and not trace.sends[0].is_forward:
+                trace.forwards.append(send)
             else:
                 self._begin(send)
         self._unseen = self._never_seen_again(items)
         for item in items:
-            if journey := self._continued_by(item):
-                journey.items.append(item)
+            if trace := self._continued_by(item):
+                trace.items.append(item)
         self._add_statuses(items)
 
     def _begin(self, send: Send) -> None:
         request = send.request
         keys = [(copy.id, request.destination) for copy in send.copies if copy.id]
-        journey = self._by_id.get(keys[0]) if keys else self._without_id.get(request.content)
-        if not journey:
-            self.all.append(journey := Journey())
-        journey.sends.append(send)
+        trace = self._by_id.get(keys[0]) if keys else self._without_id.get(request.content)
+        if not trace:
+            self.all.append(trace := DeliveryTrace())
+        trace.sends.append(send)
         for key in keys:
-            self._by_id.setdefault(key, journey)
+            self._by_id.setdefault(key, trace)
         if not keys and not send.call.was_refused:
-            self._without_id[request.content] = journey
+            self._without_id[request.content] = trace
         # An echo that differs from its request has a finding of its own.
-        self._contents.update((journey, copy.content) for copy in send.copies)
+        self._contents.update((trace, copy.content) for copy in send.copies)
 
-    def _never_seen_again(self, later: list[Copy]) -> dict[Hashable, deque[Journey]]:
+    def _never_seen_again(self, later: list[Copy]) -> dict[Hashable, deque[DeliveryTrace]]:
         """The messages that may have travelled on under another id, by content and date or file."""
         seen = {self._by_id.get((copy.id or "", copy.destination)) for copy in later}
-        unseen: defaultdict[Hashable, deque[Journey]] = defaultdict(deque)
-        for journey in self.all:
-            if journey not in seen and (send := journey.accepted):
+        unseen: defaultdict[Hashable, deque[DeliveryTrace]] = defaultdict(deque)
+        for trace in self.all:
+            if trace not in seen and (send := trace.accepted):
                 for mark in {send.call.file, *(copy.date for copy in send.copies)} - {None}:
-                    unseen[send.request.content, mark].append(journey)
+                    unseen[send.request.content, mark].append(trace)
         return unseen
 
-    def _continued_by(self, copy: Copy) -> Journey | None:
-        journey = self._by_id.get((copy.id or "", copy.destination))
-        if not journey:
+    def _continued_by(self, copy: Copy) -> DeliveryTrace | None:
+        trace = self._by_id.get((copy.id or "", copy.destination))
+        if not trace:
             return self._without_id.get(copy.content) or self._under_another_id(copy)
-        first = journey.first
-        if (journey, copy.content) not in self._contents and copy.source and first.source:
+        first = trace.first
+        if (trace, copy.content) not in self._contents and copy.source and first.source:
             is_another = copy.source != first.source and copy.payload != first.payload
-            if is_another or not journey.accepted:
+            if is_another or not trace.accepted:
                 return None  # Another message has the same id.
-            journey.changes.append((copy, "payload" if copy.source == first.source else "source"))
-        elif journey.changes and journey.changes[0][1] == "messageId":
-            journey.changes.append((copy, "messageId"))
-        return journey
+            trace.changes.append((copy, "payload" if copy.source == first.source else "source"))
+        elif trace.changes and trace.changes[0][1] == "messageId":
+            trace.changes.append((copy, "messageId"))
+        return trace
 
-    def _under_another_id(self, copy: Copy) -> Journey | None:
+    def _under_another_id(self, copy: Copy) -> DeliveryTrace | None:
         """The same content may also have been sent before the recording began, or after it."""
         for mark in (copy.date, copy.call.file):
             waiting = self._unseen.get((copy.content, mark), deque())
             while waiting and waiting[0].changes:
                 waiting.popleft()
             if waiting and _may_follow(copy, waiting[0].sends[0]):
-                journey = waiting.popleft()
+                trace = waiting.popleft()
                 # An envelope without an id has a finding of its own.
                 if copy.id:
-                    journey.changes.append((copy, "messageId"))
-                    self._by_id[copy.id, copy.destination] = journey
-                return journey
+                    trace.changes.append((copy, "messageId"))
+                    self._by_id[copy.id, copy.destination] = trace
+                return trace
         return None
 
     def _add_statuses(self, items: list[Copy]) -> None:
         """A status that names the wrong destination has come all the same."""
         by_sender = {(name, j.first.source): j for (name, _), j in self._by_id.items()}
         for item in items:
-            if item.reports and (journey := by_sender.get((item.reports[0], item.destination))):
-                journey.statuses.append(item)
+            if item.reports and (trace := by_sender.get((item.reports[0], item.destination))):
+                trace.statuses.append(item)
 
 
 def _may_follow(copy: Copy, send: Send) -> bool:

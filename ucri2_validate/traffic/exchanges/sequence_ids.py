@@ -23,7 +23,7 @@ class _Queue:
     committed_at: float | None = None
 
 
-class Sequences:
+class SequenceTracker:
     def __init__(self) -> None:
         self._queues: dict[tuple[str, str], _Queue] = {}
         self._id_of: dict[tuple[_Queue, int], str] = {}

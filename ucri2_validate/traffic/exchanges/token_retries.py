@@ -22,7 +22,7 @@ class _Request(NamedTuple):
         return not (self.marks and other.marks and self.marks.isdisjoint(other.marks))
 
 
-class Unauthorised:
+class TokenRetries:
     def __init__(self) -> None:
         self.waiting: list[tuple[_Request, RoundTrip]] = []
 

@@ -14,7 +14,7 @@ from ...read.files.sources import STDIN, unreadable
 from ..files import FileLoop, Reading, RepairMode, Task
 
 if TYPE_CHECKING:
-    from .jobs import Answer
+    from .jobs import JobResult
     from .pool import Pool
 
 _MIB = 1024 * 1024
@@ -26,7 +26,7 @@ _BATCH = _MIB // 2
 _MOST_BY_DEFAULT, _MOST = 8, 61  # Windows takes no more.
 
 
-class SharingLoop(FileLoop):
+class ParallelFileLoop(FileLoop):
     """A large file is cut into the same parts even without workers, so the events never differ."""
 
     _pool: "Pool | None" = None
@@ -84,7 +84,7 @@ class SharingLoop(FileLoop):
                 yield unreadable(batches[done].pop(0).source.name, error)
         yield from super().events(task for batch in batches[done:] for task in batch)
 
-    def _answered(self, batch: list[Task], answers: list["Answer"]) -> Iterator[Event]:
+    def _answered(self, batch: list[Task], answers: list["JobResult"]) -> Iterator[Event]:
         if self._before_read:
             self._before_read(batch[0].source.name, io.BytesIO())
         for task, answer in zip(batch, answers, strict=False):
@@ -94,10 +94,10 @@ class SharingLoop(FileLoop):
                 yield from self.file(task)
         yield from super().events(batch[len(answers) :])
 
-    def _taken_over(self, task: Task, answer: "Answer") -> list[Event]:
+    def _taken_over(self, task: Task, answer: "JobResult") -> list[Event]:
         self.has_messages |= answer.has_messages
         self.hosts |= answer.hosts
-        self.maker.add_turns(answer.turns, self.setup.stages(task.options))
+        self.maker.add_turns(answer.messages, self.setup.stages(task.options))
         return answer.events
 
     def _content(self, reading: Reading, file: BinaryIO) -> Iterator[Event]:
