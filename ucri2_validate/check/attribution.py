@@ -10,6 +10,7 @@ from ..core.sentences import say
 from ..detect.context import ECHOED, FORWARDED, RECEIVED
 from ..detect.identify import Message
 from ..rules.base import Fault
+from ..rules.duties import CLIENT, DUTIES, ROUTER, Duty
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from ..rules.index import NO_VERDICT
 from ..traffic.senders import CLIENT_BODIES, body_of, client_of, is_from_a_router
@@ -21,6 +22,8 @@ _ABOUT_THE_CONTENT = (460, 464, 465, 480)
 """The codes that depend on the request alone. All others depend on the router's set-up too."""
 _ABOUT_THE_REGISTRY = (466, 468, 470)
 _INTERNAL_ERROR = 491
+_DUTIES_OF_THE_WRITER = (Duty.VALID_MESSAGES, Duty.VALID_REQUESTS, Duty.VALID_REPLIES)
+"""A malformed value breaks one of these, depending on the body in which it stands."""
 
 
 class Blame(NamedTuple):
@@ -37,21 +40,24 @@ def blame(verdict: Verdict, holder: Message, fault: Fault, *, is_error: bool) ->
     if rule is REFUSED_BY_ROUTER:
         duty = _broken_by_refusal(verdict, fault.code)
         return Blame(router, duty, True) if duty else Blame()
-    if rule.category == "protocol" or rule.duty == "valid-registry":
+    if rule.category == "protocol" or rule.duty == Duty.VALID_REGISTRY:
         return Blame(router, rule.duty, True)
     party, duty, is_router = _writer(verdict, holder, fault)
-    if rule.duty == "signs":
-        return Blame() if is_router else Blame(party, rule.duty)
+    if rule.duty and rule.duty not in _DUTIES_OF_THE_WRITER:
+        has_the_duty = (ROUTER if is_router else CLIENT) in DUTIES[rule.duty].roles
+        return Blame(party, rule.duty, is_router) if has_the_duty else Blame()
     return Blame(party, duty if rule.duty and is_error else None, is_router)
 
 
 def _writer(verdict: Verdict, holder: Message, fault: Fault) -> Blame:
     """Who wrote the faulty part, and the duty to write that part right."""
     message, body = verdict.message, body_of(verdict.message)
-    router = Blame(verdict.call.router if verdict.call else None, "valid-replies", True)
+    router = Blame(verdict.call.router if verdict.call else None, Duty.VALID_REPLIES, True)
     if body in _REGISTRY_BODIES:
-        return router._replace(duty="valid-registry")
-    sender = Blame(client_of(message), "valid-messages" if holder.prefix else "valid-requests")
+        return router._replace(duty=Duty.VALID_REGISTRY)
+    sender = Blame(
+        client_of(message), Duty.VALID_MESSAGES if holder.prefix else Duty.VALID_REQUESTS
+    )
     if body in CLIENT_BODIES:
         return sender
     if (
@@ -77,13 +83,13 @@ def _broken_by_refusal(verdict: Verdict, code: int | None) -> str | None:
         return None
     rules = {fault.rule for _, fault in verdict.faults if fault.rule.category != "protocol"}
     if any(fault.code or fault.tolerated for _, fault in verdict.faults if fault.rule in rules):
-        return "refuses-invalid" if code in _ABOUT_THE_CONTENT else None
+        return Duty.REFUSES_INVALID if code in _ABOUT_THE_CONTENT else None
     if not rules.isdisjoint(NO_VERDICT):
         return None
     # The reference router answers 470 for a source that it does not know.
     is_known = request.is_envelope and request.source in registry
     is_sure = code in (*_ABOUT_THE_CONTENT, _INTERNAL_ERROR)
-    return "accepts-valid" if is_sure or (is_known and code in _ABOUT_THE_REGISTRY) else None
+    return Duty.ACCEPTS_VALID if is_sure or (is_known and code in _ABOUT_THE_REGISTRY) else None
 
 
 _ROUTER_ORDER = (460, 480, 479, 467, 461, 462, 463, 470, 466, 468, 465, 464)

@@ -16,7 +16,7 @@ from ..findings.builder import ResultBuilder, offsets_of
 from ..read.http.exchanges import Exchange
 from ..registry.participants import Registry
 from ..rules.base import Fault
-from ..rules.duties import CLIENT, DUTIES, ROUTER, Occasion
+from ..rules.duties import CLIENT, DUTIES, ROUTER, Duty, Occasion
 from ..rules.exchange.refusals import PLAIN_HTTP
 from ..traffic.senders import client_of
 from .evidence import addressed_clients, shown_of_the_client, shown_of_the_router
@@ -48,7 +48,7 @@ class PartyDuties:
         broken = distinct(self._broken[duty])
         met = distinct(self._kept[duty] | self._broken[duty]) - broken
         return DutyCount(
-            duty, met, broken, self._first_broken.get(duty, self._first_kept.get(duty))
+            str(duty), met, broken, self._first_broken.get(duty, self._first_kept.get(duty))
         )
 
 
@@ -102,9 +102,9 @@ class DutyCounter:
             self._plain_calls.append((call.host, parties, occasion, place))
         elif call.url[:8].lower() == "https://":
             for party in parties:
-                party.kept("uses-tls", occasion, place)
+                party.kept(Duty.USES_TLS, occasion, place)
         if call.status == 204 and call.endpoint.name in ("receive", "commit"):
-            parties[0].kept("valid-replies", occasion, place)
+            parties[0].kept(Duty.VALID_REPLIES, occasion, place)
 
     def add_message(
         self, source: str, verdict: Verdict, recorded: _Faults, builder: ResultBuilder
@@ -151,10 +151,10 @@ class DutyCounter:
     def _occasion(self, duty: str, verdict: Verdict, content: Occasion) -> Occasion:
         """A message counts once, however often it is sent, echoed and received."""
         is_of_the_message = duty in (
-            "valid-messages",
-            "valid-requests",
-            "signs",
-            "numbers-deliveries",
+            Duty.VALID_MESSAGES,
+            Duty.VALID_REQUESTS,
+            Duty.SIGNS,
+            Duty.NUMBERS_DELIVERIES,
         )
         if verdict.message.is_envelope and is_of_the_message:
             return content
@@ -185,14 +185,14 @@ class DutyCounter:
             queue = call.router, str(member(message.value, "destination"))
             first = self._first_delivery.setdefault(queue, (content, place))
             if first[1] is not place:
-                record.kept("numbers-deliveries", *first)
-                duties.append("numbers-deliveries")
+                record.kept(Duty.NUMBERS_DELIVERIES, *first)
+                duties.append(Duty.NUMBERS_DELIVERIES)
         return [(record, duty) for duty in duties]
 
     def statement(self) -> Statement:
         for host, records, occasion, place in self._plain_calls:
             for record in records if host in self._plain_hosts else ():
-                record.broke("uses-tls", occasion, place)
+                record.broke(Duty.USES_TLS, occasion, place)
         # Clients come first, and each role stands in the order of the recording.
         keys = sorted(self._records, key=lambda key: key[0])
         return Statement(tuple(self._party(name, self._records[role, name]) for role, name in keys))

@@ -7,13 +7,13 @@ from typing import Any
 
 from ..core.model import Rule
 from ..core.sentences import Public, Renderer, Sentence, all_of, say
-from ..rules.duties import DUTIES, ROLES, Duty
+from ..rules.duties import DUTIES, ROLES, Duty, DutyPage
 from ..rules.hints.causes import Cause
 from ..rules.index import CATEGORIES, RULES
 from ..rules.router_codes import CODES
 
 _LONGEST_STRING = 1000
-_OUTSIDE_APP_MESSAGES = ("valid-requests", "valid-replies", "valid-registry")
+_OUTSIDE_APP_MESSAGES = (Duty.VALID_REQUESTS, Duty.VALID_REPLIES, Duty.VALID_REGISTRY)
 
 
 def paragraph(text: str, width: int) -> list[str]:
@@ -81,7 +81,7 @@ def _prose(rule: Rule, render: Renderer) -> list[str]:
 
 
 def _duty(rule: Rule) -> Iterator[Sentence]:
-    if rule.duty == "valid-messages":
+    if rule.duty == Duty.VALID_MESSAGES:
         yield say(
             "Duty: valid-messages. Outside an app message it is valid-requests, valid-replies or"
             " valid-registry."
@@ -153,11 +153,11 @@ def cause_text(cause: Cause, width: int, render: Renderer) -> Iterator[str]:
         yield from ("", *table(rows, width))
 
 
-def _rules_that_break(duty: Duty) -> list[str]:
+def _rules_that_break(duty: DutyPage) -> list[str]:
     return [rule.id for rule in RULES.values() if rule.duty == duty.id]
 
 
-def duty_text(duty: Duty, width: int, render: Renderer) -> Iterator[str]:
+def duty_text(duty: DutyPage, width: int, render: Renderer) -> Iterator[str]:
     roles = all_of(say(ROLES[role]) for role in duty.roles)
     paragraphs = [
         say("Who has it: {roles}.", roles=roles),
@@ -172,7 +172,7 @@ def duty_text(duty: Duty, width: int, render: Renderer) -> Iterator[str]:
 
 
 def duties_markdown() -> str:
-    rows = ["| Duty | Of | How it is kept | Broken by | To show it |", "|---|---|---|---|---|"]
+    rows = ["| DutyPage | Of | How it is kept | Broken by | To show it |", "|---|---|---|---|---|"]
     for duty in DUTIES.values():
         links = [f"[{rule}](#{rule})" for rule in _rules_that_break(duty)]
         if duty.id in _OUTSIDE_APP_MESSAGES:

@@ -199,7 +199,7 @@ class ResultBuilder:
             cause=fault.cause.id if fault.cause else None,
             surroundings=surroundings,
             party=blamed.party,
-            duty=blamed.duty,
+            duty=blamed.duty and str(blamed.duty),
             cause_example=example_for_settings(fault, redact=self.options.redact),
         )
 

@@ -1,6 +1,7 @@
 """The duties that the standard lays on clients and routers."""
 
 from collections.abc import Hashable
+from enum import StrEnum
 from typing import NamedTuple
 
 from ..core.sentences import N_
@@ -8,8 +9,32 @@ from ..core.sentences import N_
 CLIENT, ROUTER = "client", "router"
 
 
-class Duty(NamedTuple):
-    id: str
+class Duty(StrEnum):
+    """The id of one thing that the standard asks of a client or a router."""
+
+    VALID_MESSAGES = "valid-messages"
+    VALID_REQUESTS = "valid-requests"
+    SIGNS = "signs"
+    ANSWERS = "answers"
+    FOLLOWS_FLOW = "follows-flow"
+    RESENDS_SAME_ID = "resends-same-id"
+    COMMITS = "commits"
+    KEEPS_POLLING = "keeps-polling"
+    REFUSES_INVALID = "refuses-invalid"
+    ACCEPTS_VALID = "accepts-valid"
+    VALID_REPLIES = "valid-replies"
+    DELIVERS = "delivers"
+    NUMBERS_DELIVERIES = "numbers-deliveries"
+    REPORTS_DELIVERY = "reports-delivery"
+    LONG_POLLS = "long-polls"
+    VALID_REGISTRY = "valid-registry"
+    USES_TLS = "uses-tls"
+
+
+class DutyPage(NamedTuple):
+    """What the reports and --explain say about a duty."""
+
+    id: Duty
     roles: tuple[str, ...]
     kept_by: str
     """What a party does to keep it."""
@@ -30,127 +55,127 @@ _CONVERSATIONS = plural("{count} conversation", "{count} conversations")
 _POLLS = plural("{count} poll", "{count} polls")
 
 _DUTIES = (
-    Duty(
-        "valid-messages",
+    DutyPage(
+        Duty.VALID_MESSAGES,
         (CLIENT,),
         N_("Its app messages have no errors"),
         N_("record a message that it sends, unencrypted"),
         _MESSAGES,
     ),
-    Duty(
-        "valid-requests",
+    DutyPage(
+        Duty.VALID_REQUESTS,
         (CLIENT,),
         N_("Its envelopes, receive requests and commits are valid"),
         N_("record its requests to the router"),
         _REQUESTS,
     ),
-    Duty(
-        "signs",
+    DutyPage(
+        Duty.SIGNS,
         (CLIENT,),
         N_("Its signatures hold, where the registry asks for them"),
         N_("record a signed message; checking it needs --registry"),
         _MESSAGES,
     ),
-    Duty(
-        "answers",
+    DutyPage(
+        Duty.ANSWERS,
         (CLIENT,),
         N_("It answers each request"),
         N_("send it a request, such as an incident, and record the answer"),
         _REQUESTS,
     ),
-    Duty(
-        "follows-flow",
+    DutyPage(
+        Duty.FOLLOWS_FLOW,
         (CLIENT,),
         N_("Its messages keep to the app's order and direction"),
         N_("record a conversation in which it takes part"),
         _CONVERSATIONS,
     ),
-    Duty(
-        "resends-same-id",
+    DutyPage(
+        Duty.RESENDS_SAME_ID,
         (CLIENT,),
         N_("It repeats a message under the same messageId"),
         N_("make one of its sends fail, and record the retry"),
         _MESSAGES,
     ),
-    Duty(
-        "commits",
+    DutyPage(
+        Duty.COMMITS,
         (CLIENT,),
         N_("It commits each message, which tells the router that it has arrived"),
         N_("record it receiving a message, and its next requests"),
         _MESSAGES,
     ),
-    Duty(
-        "keeps-polling",
+    DutyPage(
+        Duty.KEEPS_POLLING,
         (CLIENT,),
         N_("It never pauses for more than 60 seconds between two polls"),
         N_("record two of its requests for new messages, with their times"),
         _POLLS,
     ),
-    Duty(
-        "refuses-invalid",
+    DutyPage(
+        Duty.REFUSES_INVALID,
         (ROUTER,),
         N_("It refuses what is faulty, with the right code"),
         N_("send it a faulty message, such as one from --generate"),
         _REQUESTS,
     ),
-    Duty(
-        "accepts-valid",
+    DutyPage(
+        Duty.ACCEPTS_VALID,
         (ROUTER,),
         N_("It accepts what is valid"),
         N_("send it a valid message, and record the reply"),
         _REQUESTS,
     ),
-    Duty(
-        "valid-replies",
+    DutyPage(
+        Duty.VALID_REPLIES,
         (ROUTER,),
         N_("Its replies and errors are as the API defines them"),
         N_("record its replies with their bodies"),
         plural("{count} reply", "{count} replies"),
     ),
-    Duty(
-        "delivers",
+    DutyPage(
+        Duty.DELIVERS,
         (ROUTER,),
         N_("It offers each message, unchanged, until it is committed"),
         N_("record both the sender and the destination"),
         _MESSAGES,
     ),
-    Duty(
-        "numbers-deliveries",
+    DutyPage(
+        Duty.NUMBERS_DELIVERIES,
         (ROUTER,),
         N_("Its sequenceId rises for each destination, and stays the same for a message"),
         N_("record two deliveries to one client"),
         plural("{count} delivery", "{count} deliveries"),
     ),
-    Duty(
-        "reports-delivery",
+    DutyPage(
+        Duty.REPORTS_DELIVERY,
         (ROUTER,),
         N_('It sends the delivery statuses that "ack" asks for'),
         N_('send with "ack": "ALL", and record the sender\'s next polls'),
         _MESSAGES,
     ),
-    Duty(
-        "long-polls",
+    DutyPage(
+        Duty.LONG_POLLS,
         (ROUTER,),
         N_('It holds a poll until a message arrives or "maxDelay" has passed'),
         N_("record a client that waits for messages while none comes, with the times"),
         _POLLS,
     ),
-    Duty(
-        "valid-registry",
+    DutyPage(
+        Duty.VALID_REGISTRY,
         (ROUTER,),
         N_("The entries of its registry follow the standard"),
         N_("record its reply to GET /registry"),
         plural("{count} reply", "{count} replies"),
     ),
-    Duty(
-        "uses-tls",
+    DutyPage(
+        Duty.USES_TLS,
         (CLIENT, ROUTER),
         N_("It uses no plain HTTP, except on loopback"),
         N_("record a request over https, with its URL"),
         _REQUESTS,
     ),
 )
-DUTIES = {duty.id: duty for duty in _DUTIES}
+DUTIES: dict[str, DutyPage] = {duty.id: duty for duty in _DUTIES}
 
 # These are the reasons for which a rule's finding breaks no duty.
 ONLY_ERRORS_COUNT = N_("the message is delivered, and only errors count against its sender")

@@ -8,6 +8,7 @@ from ...core.redaction import is_address
 from ...core.sentences import N_, Public, Sentence, say
 from ...traffic.conversations.model import ConversationMessage, ConversationState
 from ..base import Fault
+from ..duties import Duty
 from ..examples import ANSWERER, ASKER, MESSAGE_ID, Json, answer, completion, envelope, incident
 from ..hooks import on_conversation
 
@@ -44,7 +45,7 @@ REUSED_MESSAGE_ID = Rule(
     N_("Transport layer 2.0.0, messageId"),
     bad=conversation_example(ASKED, ANSWERED | {"messageId": MESSAGE_ID}),
     good=conversation_example(ASKED, ASKED, ANSWERED),
-    duty="valid-requests",
+    duty=Duty.VALID_REQUESTS,
 )
 
 
@@ -84,7 +85,7 @@ COMPLETION_WITHOUT_ACCEPTANCE = Rule(
     N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=conversation_example(incident(), _REJECTED, completion()),
     good=conversation_example(incident(), answer(), completion()),
-    duty="follows-flow",
+    duty=Duty.FOLLOWS_FLOW,
 )
 
 
@@ -130,7 +131,7 @@ CONFLICTING_ANSWER = Rule(
     good=conversation_example(
         incident(), _REJECTED, incident(sentByDispatcherAt="2026-05-14T07:42:40Z"), answer()
     ),
-    duty="follows-flow",
+    duty=Duty.FOLLOWS_FLOW,
 )
 
 
@@ -176,7 +177,7 @@ WRONG_DIRECTION = Rule(
     N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=conversation_example(ASKED, envelope(answer())),
     good=conversation_example(ASKED, ANSWERED),
-    duty="follows-flow",
+    duty=Duty.FOLLOWS_FLOW,
 )
 
 
@@ -267,7 +268,7 @@ UNANSWERED_REQUEST = Rule(
     N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=conversation_example(incident()),
     good=conversation_example(incident(), _REJECTED),
-    duty="answers",
+    duty=Duty.ANSWERS,
 )
 
 
@@ -306,7 +307,7 @@ APP_MISMATCH = Rule(
         ASKED, envelope(answer(), "patient_transfer/1.0/acknowledgement", ANSWERER, ASKER)
     ),
     good=conversation_example(ASKED, ANSWERED),
-    duty="follows-flow",
+    duty=Duty.FOLLOWS_FLOW,
 )
 
 

@@ -4,6 +4,7 @@ from ...catalog.flows import Role
 from ...core.model import Example, Rule, Severity
 from ...core.sentences import N_, Public, say
 from ...traffic.conversations.model import ConversationMessage, ConversationState
+from ..duties import Duty
 from ..examples import ASKER, INCIDENT_ID, SIGNER, Json, delivery_status, envelope, exchange
 from ..hooks import on_conversation
 from .flows import ANSWERED, ASKED, ConversationFaults, conversation_example, flow_fault
@@ -108,7 +109,7 @@ INVALID_STATUS = Rule(
     N_("transport_layer_messages, message_delivery_status"),
     bad=conversation_example(ASKED, _status(200, destination=SIGNER), ANSWERED),
     good=conversation_example(ASKED, _status(200), ANSWERED),
-    duty="reports-delivery",
+    duty=Duty.REPORTS_DELIVERY,
 )
 
 
@@ -150,7 +151,7 @@ RESENT_WITH_NEW_ID = Rule(
     N_("Transport layer 2.0.0, messageId"),
     bad=conversation_example(ASKED, _status(504), ASKED | {"messageId": INCIDENT_ID}, ANSWERED),
     good=conversation_example(ASKED, _status(504), ASKED, ANSWERED),
-    duty="resends-same-id",
+    duty=Duty.RESENDS_SAME_ID,
 )
 
 

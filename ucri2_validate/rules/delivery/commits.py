@@ -3,6 +3,7 @@
 from ...core.model import Location, Rule, Severity
 from ...core.sentences import N_, Public, say
 from ..base import Fault
+from ..duties import Duty
 from ..examples import (
     commit_entry,
     har_example,
@@ -26,7 +27,7 @@ MISSING_COMMIT = Rule(
     good=har_example(
         receive_entry(1, timed_message()), receive_entry(2, timed_message()), commit_entry(3)
     ),
-    duty="commits",
+    duty=Duty.COMMITS,
 )
 
 

@@ -8,7 +8,7 @@ from ...core.sentences import N_, Public, say
 from ...traffic.deliveries.model import Call, Calls, Mailbox
 from ...traffic.deliveries.polls import ROUNDING, has_between, timed_calls
 from ..base import Breach, DutyMet, Fault
-from ..duties import Occasion
+from ..duties import Duty, Occasion
 from ..examples import (
     empty_poll_entry,
     har_example,
@@ -42,7 +42,7 @@ def long_polls(calls: Calls) -> Iterator[DutyMet | Breach]:
             if call not in cut_short:
                 yield Breach(early_reply(call.router, took, delay), occasion, call.place)
         elif delay and waited >= min(delay * _EARLY, ROUNDING):
-            yield DutyMet(call.router, "long-polls", occasion, call.place)
+            yield DutyMet(call.router, Duty.LONG_POLLS, occasion, call.place)
 
 
 def _may_end_early(mailbox: Mailbox) -> Iterator[Call]:
@@ -73,7 +73,7 @@ def pauses(calls: Calls) -> Iterator[DutyMet | Breach]:
             occasion, pause = Occasion(call.start), call.start - before.end
             if pause <= _LONGEST_PAUSE + ROUNDING:
                 if before.file == call.file:
-                    yield DutyMet(client, "keeps-polling", occasion, call.place)
+                    yield DutyMet(client, Duty.KEEPS_POLLING, occasion, call.place)
             elif (before.succeeded or before.was_refused) and not any(
                 has_between(moments, before.start, call.start) for moments in (excuses, untimed)
             ):
@@ -104,7 +104,7 @@ LONG_POLL_VIOLATION = Rule(
     N_("Transport layer 2.0.0, long polling"),
     bad=har_example(empty_poll_entry(0, took=0.02)),
     good=har_example(empty_poll_entry(0)),
-    duty="long-polls",
+    duty=Duty.LONG_POLLS,
 )
 
 
@@ -141,7 +141,7 @@ POLLING_GAP = Rule(
     N_("Transport layer 2.0.0, long polling"),
     bad=har_example(empty_poll_entry(0), empty_poll_entry(150)),
     good=har_example(empty_poll_entry(0), empty_poll_entry(31)),
-    duty="keeps-polling",
+    duty=Duty.KEEPS_POLLING,
 )
 
 

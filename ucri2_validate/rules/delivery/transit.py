@@ -15,7 +15,7 @@ from ...traffic.deliveries.model import Send
 from ...traffic.deliveries.polls import Moment, PollIndex, Wait
 from ...traffic.deliveries.traces import DeliveryTrace
 from ..base import Breach, DutyMet, Fault
-from ..duties import Occasion
+from ..duties import Duty, Occasion
 from ..examples import (
     ASKER,
     INCIDENT_ID,
@@ -52,7 +52,7 @@ LOST_MESSAGE = Rule(
     N_("Transport layer 2.0.0, receiving and committing"),
     bad=har_example(send_entry(timed_message()), empty_poll_entry(1)),
     good=har_example(*_DELIVERED, empty_poll_entry(3)),
-    duty="delivers",
+    duty=Duty.DELIVERS,
 )
 
 
@@ -81,7 +81,7 @@ CHANGED_IN_TRANSIT = Rule(
         send_entry(timed_message()), receive_entry(1, timed_message(messageId=INCIDENT_ID))
     ),
     good=har_example(*_DELIVERED),
-    duty="delivers",
+    duty=Duty.DELIVERS,
 )
 
 
@@ -107,7 +107,7 @@ UNWANTED_STATUS = Rule(
     N_("Transport layer 2.0.0, ack"),
     bad=har_example(*_DELIVERED, receive_entry(3, timed_status())),
     good=har_example(*_DELIVERED_WITH_ACK, receive_entry(3, timed_status())),
-    duty="reports-delivery",
+    duty=Duty.REPORTS_DELIVERY,
 )
 
 
@@ -134,7 +134,7 @@ MISSING_STATUS = Rule(
     N_("Transport layer 2.0.0, ack"),
     bad=har_example(*_DELIVERED_WITH_ACK, empty_poll_entry(3, ASKER)),
     good=har_example(*_DELIVERED_WITH_ACK, receive_entry(3, timed_status())),
-    duty="reports-delivery",
+    duty=Duty.REPORTS_DELIVERY,
 )
 
 _STATUS_IS_DUE = {
@@ -272,7 +272,7 @@ def _repeats(trace: DeliveryTrace, occasion: Occasion) -> Iterator[DutyMet]:
     for request, _, is_forward in trace.sends:
         attempts[key := (request.call.file, request.content)] += 1
         if attempts[key] == 2 and request.id and request.source and not is_forward:
-            yield DutyMet(request.source, "resends-same-id", occasion, request.place)
+            yield DutyMet(request.source, Duty.RESENDS_SAME_ID, occasion, request.place)
 
 
 def _changed(trace: DeliveryTrace, occasion: Occasion) -> Breach:
@@ -289,11 +289,11 @@ def _changed(trace: DeliveryTrace, occasion: Occasion) -> Breach:
 
 def _passed_on(trace: DeliveryTrace, occasion: Occasion) -> Iterator[DutyMet]:
     for item in trace.items[:1]:
-        yield DutyMet(item.call.router, "delivers", occasion, item.place)
+        yield DutyMet(item.call.router, Duty.DELIVERS, occasion, item.place)
     if send := trace.accepted:
         for forward in trace.forwards:
             if forward.call.succeeded:
-                yield DutyMet(send.call.router, "delivers", occasion, forward.request.place)
+                yield DutyMet(send.call.router, Duty.DELIVERS, occasion, forward.request.place)
 
 
 def _statuses(trace: DeliveryTrace, occasion: Occasion) -> Iterator[DutyMet | Breach]:
@@ -307,4 +307,4 @@ def _statuses(trace: DeliveryTrace, occasion: Occasion) -> Iterator[DutyMet | Br
             fault = unwanted_status(party, max(map(str, acks)), trace.first.place)
             yield Breach(fault, occasion, status.place, status)
         elif "ALL" in acks or "NACK" in acks:
-            yield DutyMet(router, "reports-delivery", occasion, status.place)
+            yield DutyMet(router, Duty.REPORTS_DELIVERY, occasion, status.place)

@@ -9,6 +9,7 @@ from ...core.sentences import N_, Prose, Public, Sentence, say
 from ...detect.identify import Message
 from ...traffic.exchanges.round_trip import RoundTrip
 from ..base import Fault
+from ..duties import Duty
 from ..examples import ANSWERER, INCIDENT_ID, SEND_URL, Json, answer, echoed, envelope, exchange
 from ..hints.refusals import NOT_ABOUT_THE_CONTENT, remedy_for
 from ..hooks import on_exchange
@@ -34,7 +35,7 @@ REFUSED_BY_ROUTER = Rule(
     N_("Transport layer 2.0.0, error codes"),
     bad=Example(exchange(EXAMPLE_SEND, 400, {"code": 470, "reason": "Adresse nicht vergeben"})),
     good=EXAMPLE_ACCEPTED,
-    duty="accepts-valid",
+    duty=Duty.ACCEPTS_VALID,
 )
 
 
@@ -93,7 +94,7 @@ ROUTER_ACCEPTED_INVALID = Rule(
     N_("Transport layer 2.0.0, error codes"),
     bad=Example(exchange(_FAULTY, 200, None)),
     good=EXAMPLE_ACCEPTED,
-    duty="refuses-invalid",
+    duty=Duty.REFUSES_INVALID,
 )
 
 
@@ -135,7 +136,7 @@ SEQUENCE_VIOLATION = Rule(
     N_("Transport layer 2.0.0, receiving and committing"),
     bad=_received((7, "a"), (7, "b")),
     good=_received((7, "a"), (8, "b")),
-    duty="numbers-deliveries",
+    duty=Duty.NUMBERS_DELIVERIES,
 )
 
 _RISING = say("a router must count up for each destination; check whether it was restarted here")
@@ -171,7 +172,7 @@ PLAIN_HTTP = Rule(
     N_("Transport layer 2.0.0, security"),
     bad=Example(EXAMPLE_ACCEPTED.content.replace(SEND_URL, SEND_URL.replace("https", "http"))),
     good=EXAMPLE_ACCEPTED,
-    duty="uses-tls",
+    duty=Duty.USES_TLS,
 )
 
 _LOOPBACK = r"(?:.*\.)?localhost\.?|(?:\[::ffff:)?127(?:\.[0-9]+){1,3}\]?|\[[0:]*:0*1\]|0\.0\.0\.0"

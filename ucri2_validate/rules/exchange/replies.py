@@ -6,6 +6,7 @@ from ...core.sentences import N_, Public, counted, literal, say
 from ...detect.identify import Message
 from ...traffic.exchanges.round_trip import RoundTrip
 from ..base import Fault
+from ..duties import Duty
 from ..examples import ASKER, echoed, exchange
 from ..hooks import on_exchange
 from ..router_codes import CODES
@@ -25,7 +26,7 @@ INVALID_REPLY = Rule(
     N_("Transport layer 2.0.0, the client API and the API between routers"),
     bad=Example(exchange(EXAMPLE_SEND, 200, echoed(EXAMPLE_SEND) | {"destinations": [ASKER]})),
     good=EXAMPLE_ACCEPTED,
-    duty="valid-replies",
+    duty=Duty.VALID_REPLIES,
 )
 
 _ECHO = say("a router must answer a send with 200 and the envelope that it accepted")

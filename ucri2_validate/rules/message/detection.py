@@ -12,7 +12,7 @@ from ...detect.context import PAYLOAD_IDS
 from ...detect.identify import Message
 from ...detect.ucri1 import ucri1_members
 from ..base import Fault
-from ..duties import OF_THE_OPTIONS, ONLY_ERRORS_COUNT
+from ..duties import OF_THE_OPTIONS, ONLY_ERRORS_COUNT, Duty
 from ..examples import answer, envelope, incident, with_patient
 from ..hooks import on_message
 from .structure import TYPE_WORDS
@@ -30,7 +30,7 @@ UNKNOWN_MESSAGE = Rule(
     N_("The app documents, message descriptions"),
     bad=Example({"einsatznummer": 8812, "ort": "Weidlingsbach"}),
     good=Example(incident()),
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 
 

@@ -15,6 +15,7 @@ from ...core.timestamps import (
     is_uuid,
 )
 from ..base import FailedKeywords, Fault, Node
+from ..duties import Duty
 from ..examples import incident
 from ..hints import causes
 from ..hooks import on_refusal
@@ -34,7 +35,7 @@ INVALID_FORMAT = Rule(
     N_("The message's schema, keyword format; RFC 3339; RFC 4122"),
     bad=Example(incident(sentByDispatcherAt="14.05.2026 07:42")),
     good=Example(incident(sentByDispatcherAt="2026-05-14T07:42:00Z")),
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 _LOOSE_TIMESTAMP = (
     r"(?P<date>[0-9.-]{8,10})(?P<gap>[Tt\s])(?P<time>[0-9]{2}:[0-9]{2})"

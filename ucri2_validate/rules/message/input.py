@@ -12,7 +12,7 @@ from ...read.http.exchanges import REQUEST_BODIES
 from ...read.text.locating import Range
 from ...read.text.syntax_errors import TOO_DEEP, TOO_LARGE_NUMBER
 from ..base import Fault, Node
-from ..duties import OF_THE_OPTIONS, OF_THE_RECORDER, ONLY_ERRORS_COUNT
+from ..duties import OF_THE_OPTIONS, OF_THE_RECORDER, ONLY_ERRORS_COUNT, Duty
 from ..examples import INCIDENT_ID, incident, location
 from ..hints.mojibake import garbling_in
 from ..hooks import on_message, on_undeclared, on_value
@@ -34,7 +34,7 @@ INVALID_JSON = Rule(
     N_("RFC 8259; transport layer 2.0.0, error codes"),
     bad=Example(_REQUEST.replace("}", ",}")),
     good=Example(_REQUEST),
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 LIMIT_EXCEEDED = Rule(
     "limit-exceeded",

@@ -9,7 +9,7 @@ from ...core.model import Example, Path, Rule, Severity
 from ...core.sentences import N_, Public, Sentence, all_of, any_of, literal, say
 from ...core.spelling import TYPOS_SOUGHT
 from ..base import FailedKeywords, Fault, Node
-from ..duties import ONLY_ERRORS_COUNT
+from ..duties import ONLY_ERRORS_COUNT, Duty
 from ..examples import incident
 from ..hints.did_you_mean import Intent, intent_of, removal_hint
 from ..hints.person_names import FAMILY, GIVEN, is_person, with_meaning
@@ -34,7 +34,7 @@ MISSING_PROPERTY = Rule(
     N_("The message's schema, keyword required"),
     bad=Example(incident(missionLocation={"floor": "UG"})),
     good=Example(incident()),
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 UNKNOWN_PROPERTY = Rule(
     "unknown-property",
@@ -48,7 +48,7 @@ UNKNOWN_PROPERTY = Rule(
     N_("The message's schema, keyword unevaluatedProperties"),
     bad=Example(incident(flashinglights=True)),
     good=Example(incident(flashingLights=True)),
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 UNDECLARED_PROPERTY = Rule(
     "undeclared-property",

@@ -8,7 +8,7 @@ from ...core.sentences import N_, say
 from ...core.spelling import plain
 from ...core.timestamps import is_date, is_timestamp
 from ..base import FailedKeywords, Fault, Node
-from ..duties import ONLY_ERRORS_COUNT
+from ..duties import ONLY_ERRORS_COUNT, Duty
 from ..examples import (
     answer,
     completion,
@@ -40,7 +40,7 @@ COMPACT_DATE = Rule(
     good=Example(with_patient(dateOfBirth="1951-11-23")),
     note=N_("the standard's own examples use this form, but its schema refuses it"),
     excusable=True,
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 
 
@@ -72,7 +72,7 @@ TIMESTAMP_WITHOUT_ZONE = Rule(
     good=Example(incident(sentByDispatcherAt="2026-05-14T07:42:10Z")),
     note=N_("the standard's text shows this form and means UTC, but its schema refuses it"),
     excusable=True,
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 
 
@@ -98,7 +98,7 @@ SINGLE_TRANSPORT_TIME = Rule(
     good=Example(transport()),
     note=N_("the standard's text asks for one of the two times, but its schema for both"),
     excusable=True,
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 
 
@@ -127,7 +127,7 @@ REQUEST_WITHOUT_PATIENTS = Rule(
     good=Example(resource_request()),
     note=N_("the standard's text allows a request without patient data, but its schema does not"),
     excusable=True,
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 
 
@@ -169,7 +169,7 @@ PROPULSION_LIST = Rule(
     ),
     note=N_("the standard's text describes a list, but its schema allows one value"),
     excusable=True,
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 
 
@@ -198,7 +198,7 @@ DELIVERY_STATUS_500 = Rule(
     good=Example(delivery_status(502)),
     note=N_("the standard's own example uses 500, but its schema refuses it"),
     excusable=True,
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 
 
@@ -225,7 +225,7 @@ MISSPELT_ENUM = Rule(
     bad=Example(completion("completed_successfully")),
     good=Example(completion("completed_sucessfully")),
     note=N_("the schema misspells this value, and a router accepts only the schema's spelling"),
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 _MISSPELLINGS = {
     "completedsuccessfully": "completed_sucessfully",

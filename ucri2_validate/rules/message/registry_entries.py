@@ -13,6 +13,7 @@ from ...core.sentences import N_, Public, Sentence, any_of, literal, say
 from ...core.spelling import mistyped, nearest
 from ...detect.identify import Message
 from ..base import Fault
+from ..duties import Duty
 from ..examples import ASKER
 from ..hooks import on_message
 from .structure import use_one_of
@@ -40,7 +41,7 @@ FAULTY_REGISTRY_ENTRY = Rule(
     N_("Transport layer 2.0.0, registry; the app documents, on optional messages"),
     bad=_entry("incident_transfer"),
     good=_entry("incident_transfer", ROUTER_APP),
-    duty="valid-registry",
+    duty=Duty.VALID_REGISTRY,
 )
 
 

@@ -11,6 +11,7 @@ from ...detect.identify import Message
 from ...registry.jws import split_jws
 from ...registry.participants import Participant
 from ..base import Fault
+from ..duties import Duty
 from ..examples import SIGNER, WITH_REGISTRY, answer, envelope
 from ..hooks import on_message
 
@@ -36,7 +37,7 @@ BAD_SIGNATURE = Rule(
     N_("Transport layer 2.0.0, signatures"),
     bad=_signed("made with another key"),
     good=_GENUINE,
-    duty="signs",
+    duty=Duty.SIGNS,
 )
 MISSING_SIGNATURE = Rule(
     "missing-signature",
@@ -50,7 +51,7 @@ MISSING_SIGNATURE = Rule(
     N_("Transport layer 2.0.0, signatures"),
     bad=_signed(None),
     good=_GENUINE,
-    duty="signs",
+    duty=Duty.SIGNS,
 )
 UNKNOWN_SIGNER = Rule(
     "unknown-signer",
@@ -175,7 +176,7 @@ MALFORMED_SIGNATURE = Rule(
     N_("Transport layer 2.0.0, signatures; RFC 7515"),
     bad=Example(envelope(answer(), signature="Leitstelle Weidlingsbach")),
     good=Example(envelope(answer())),
-    duty="signs",
+    duty=Duty.SIGNS,
 )
 
 

@@ -10,6 +10,7 @@ from ...core.pointers import value_at
 from ...core.sentences import N_, Public, Sentence, all_of, any_of, counted, literal, say
 from ...core.spelling import is_recased, nearest
 from ..base import FailedKeywords, Fault, Node
+from ..duties import Duty
 from ..examples import answer, incident, location
 from ..hints.causes import ENUM_NAMES
 from ..hints.countries import COUNTRIES
@@ -79,7 +80,7 @@ INVALID_VALUE = Rule(
     N_("The message's schema, keyword enum"),
     bad=Example(answer("Accepted")),
     good=Example(answer("accepted")),
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 _NEGATION = "no|un|nicht|kein|never"
 _TRANSLATIONS = {
@@ -142,7 +143,7 @@ PATTERN_MISMATCH = Rule(
     N_("The message's schema, keyword pattern"),
     bad=Example(incident(missionLocation=location(country="Deutschland"))),
     good=Example(incident(missionLocation=location(country="DE"))),
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 _DIGITS = ("^[0-9]+$", "^[0-9]*$", "[0-9]+")
 _CAPITALS = ("^[A-Z]{2}$", "[A-Z]{2}")
@@ -220,7 +221,7 @@ OUT_OF_RANGE = Rule(
     N_("The message's schema, keywords minimum and maximum"),
     bad=Example(incident(missionLocation={"coordinate": {"lat": 5678901, "lon": 12.9063}})),
     good=Example(incident(missionLocation={"coordinate": {"lat": 51.2417, "lon": 12.9063}})),
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 BOUNDS = {
     "minimum": N_("at least {limit}"),
@@ -260,7 +261,7 @@ WRONG_SIZE = Rule(
     N_("The message's schema, keywords such as minItems and maxLength"),
     bad=Example(incident(classifications=[])),
     good=Example(incident(classifications=["RD2"])),
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 SIZES = [bound + unit for unit in ("Length", "Items", "Properties") for bound in ("min", "max")]
 
@@ -313,7 +314,7 @@ SCHEMA_VIOLATION = Rule(
     N_("JSON Schema, draft 2020-12"),
     bad=Example({"sirenDrillId": "P-7", "sirens": [4, 4]}, "--schema-dir fixtures/vendor"),
     good=Example({"sirenDrillId": "P-7", "sirens": [4, 5]}, "--schema-dir fixtures/vendor"),
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 _DEMANDS = {
     "uniqueItems": N_("{label} must not hold the same entry twice"),

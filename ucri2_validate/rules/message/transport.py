@@ -12,6 +12,7 @@ from ...detect.context import PAYLOAD_IDS
 from ...detect.identify import DATA, Message
 from ...registry.participants import Participant
 from ..base import Fault
+from ..duties import Duty
 from ..examples import ANSWERER, WITH_REGISTRY, answer, completion, delivery_status, envelope
 from ..hooks import on_message
 from .structure import use_one_of
@@ -32,7 +33,7 @@ UNKNOWN_APP = Rule(
     N_("Transport layer 2.0.0, error code 461"),
     bad=Example(envelope(answer(), "incident-transfer/1.0/acknowledgement")),
     good=_GOOD,
-    duty="valid-requests",
+    duty=Duty.VALID_REQUESTS,
 )
 UNKNOWN_VERSION = Rule(
     "unknown-version",
@@ -46,7 +47,7 @@ UNKNOWN_VERSION = Rule(
     N_("Transport layer 2.0.0, error code 462"),
     bad=Example(envelope(answer(), "incident_transfer/2.0.0/acknowledgement")),
     good=_GOOD,
-    duty="valid-requests",
+    duty=Duty.VALID_REQUESTS,
 )
 UNKNOWN_SCHEMA_ID = Rule(
     "unknown-schema-id",
@@ -60,7 +61,7 @@ UNKNOWN_SCHEMA_ID = Rule(
     N_("Transport layer 2.0.0, error code 463"),
     bad=Example(envelope(answer(), "incident_transfer/1.0/acknowledgment")),
     good=_GOOD,
-    duty="valid-requests",
+    duty=Duty.VALID_REQUESTS,
 )
 _NAMING = (
     (UNKNOWN_APP, 461, N_("there is no app called {name}")),
@@ -100,7 +101,7 @@ UNKNOWN_DESTINATION = Rule(
     N_("Transport layer 2.0.0, error code 470"),
     bad=Example(envelope(answer(), to="2.999.1.99"), WITH_REGISTRY),
     good=_GOOD_WITH_REGISTRY,
-    duty="valid-requests",
+    duty=Duty.VALID_REQUESTS,
 )
 UNSUPPORTED_APP = Rule(
     "unsupported-app",
@@ -114,7 +115,7 @@ UNSUPPORTED_APP = Rule(
     N_("Transport layer 2.0.0, error code 466"),
     bad=Example(envelope(answer(), "patient_transfer/1.0/acknowledgement"), WITH_REGISTRY),
     good=_GOOD_WITH_REGISTRY,
-    duty="valid-requests",
+    duty=Duty.VALID_REQUESTS,
 )
 UNSUPPORTED_MESSAGE = Rule(
     "unsupported-message",
@@ -128,7 +129,7 @@ UNSUPPORTED_MESSAGE = Rule(
     N_("Transport layer 2.0.0, error code 468"),
     bad=Example(envelope(completion(), "incident_transfer/1.0/completion"), WITH_REGISTRY),
     good=_GOOD_WITH_REGISTRY,
-    duty="valid-requests",
+    duty=Duty.VALID_REQUESTS,
 )
 
 
@@ -189,7 +190,7 @@ FORBIDDEN_APP = Rule(
     N_("Transport layer 2.0.0, error code 467"),
     bad=Example(envelope(delivery_status(200), _STATUS), WITH_REGISTRY),
     good=Example(envelope(delivery_status(200), _STATUS, "2.999.1.1", ANSWERER), WITH_REGISTRY),
-    duty="valid-requests",
+    duty=Duty.VALID_REQUESTS,
 )
 
 

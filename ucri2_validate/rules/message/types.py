@@ -7,6 +7,7 @@ from ...catalog.shape import json_type
 from ...core.model import Example, Rule, Severity
 from ...core.sentences import N_, Sentence, all_of, any_of, literal, say
 from ..base import FailedKeywords, Fault, Node, Reshape
+from ..duties import Duty
 from ..examples import incident
 from ..hints.causes import OLD_NAMES
 from ..hints.person_names import FAMILY, GIVEN, is_person, with_meaning
@@ -34,7 +35,7 @@ WRONG_TYPE = Rule(
     N_("The message's schema, keyword type"),
     bad=Example(incident(issue=None)),
     good=Example(incident()),
-    duty="valid-messages",
+    duty=Duty.VALID_MESSAGES,
 )
 
 

@@ -8,7 +8,7 @@ from math import inf
 
 from ...rules.base import Breach, DutyMet
 from ...rules.delivery.commits import missing_commit
-from ...rules.duties import Occasion
+from ...rules.duties import Duty, Occasion
 from .model import Call, Calls, Commit, Copy, Mailbox, Poll
 from .polls import connections
 
@@ -76,7 +76,7 @@ class Commits:
             while queue.unconfirmed and queue.unconfirmed[0][0] <= commit.number:
                 occasion = occasion_of(heapq.heappop(queue.unconfirmed)[2])
                 self.done.setdefault(occasion, commit.call)
-                yield DutyMet(client, "commits", occasion, commit.call.place)
+                yield DutyMet(client, Duty.COMMITS, occasion, commit.call.place)
 
 
 class _Queue:
