@@ -78,7 +78,7 @@ class Tracker:
         name, steps = self._names.id(conversation.id), tuple(map(self._step, conversation.steps))
         faults, listed, baselined = self._faults(conversation), [], 0
         for message, fault in faults:
-            if fault.rule in self._builders[message.location.source].ignored:
+            if fault.rule in self._builders[message.location.source].policy.ignored:
                 continue
             if is_recorded and is_recorded(message.location.source, message.schema, fault):
                 baselined += 1
@@ -197,7 +197,7 @@ def conversation_message(
     checked, schema = verdict.message, verdict.message.content_schema
     if not schema or schema.app == TRANSPORT or builder.options.expect_invalid:
         return None
-    has_error = any(builder.is_error(fault.rule) for _, fault in verdict.faults)
+    has_error = any(builder.policy.is_error(fault.rule) for _, fault in verdict.faults)
     envelope, value = None, checked.value
     if checked.is_envelope:
         envelope, value = checked.value, checked.payload and checked.payload.value

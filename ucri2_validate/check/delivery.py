@@ -66,7 +66,7 @@ class Deliveries:
                 record = (self._counter.client if is_clients else self._counter.router)(kept.party)
                 record.kept(kept.duty, kept.occasion, kept.place)
         for found in sorted(broken.values(), key=position):
-            if found.fault.rule not in self._builders[found.place.source].ignored:
+            if found.fault.rule not in self._builders[found.place.source].policy.ignored:
                 yield self._result(found, is_recorded)
 
     def _outcomes(self, calls: Calls) -> Iterator[DutyMet | Breach]:
@@ -84,7 +84,7 @@ class Deliveries:
         fault, (source, span), about = found.fault, found.place, found.about
         builder, duty = self._builders[source], fault.rule.duty
         if is_recorded and is_recorded(source, about.schema if about else "", fault):
-            errors = int(builder.is_error(fault.rule))
+            errors = int(builder.policy.is_error(fault.rule))
             return Result(
                 source, span.line, None, baselined=1, baselined_errors=errors, is_message=False
             )

@@ -12,12 +12,13 @@ from ..core.pointers import member
 from ..core.redaction import Pseudonymiser
 from ..detect.context import ECHOED, RECEIVED
 from ..detect.identify import Message, message_span
-from ..findings.builder import ResultBuilder, offsets_of
+from ..findings.builder import offsets_of
 from ..read.http.exchanges import Exchange
 from ..registry.participants import Registry
 from ..rules.base import Fault
 from ..rules.duties import CLIENT, DUTIES, ROUTER, Duty, Occasion
 from ..rules.exchange.refusals import PLAIN_HTTP
+from ..rules.policy import RulePolicy
 from ..traffic.senders import client_of
 from .evidence import addressed_clients, shown_of_the_client, shown_of_the_router
 
@@ -88,10 +89,10 @@ class DutyCounter:
         self._record(DUTIES[duty].roles[0], party).broke(duty, occasion, place)
 
     def add_exchange(
-        self, source: str, call: Exchange, sent: list[Verdict], builder: ResultBuilder
+        self, source: str, call: Exchange, sent: list[Verdict], policy: RulePolicy
     ) -> None:
         self._exchanges += 1
-        if not call.router or not call.url_place or builder.options.expect_invalid:
+        if not call.router or not call.url_place or policy.options.expect_invalid:
             return
         occasion = Occasion(("exchange", self._exchanges))
         place = Location(source, call.url_place.span(call.url_place.all))
@@ -107,19 +108,19 @@ class DutyCounter:
             parties[0].kept(Duty.VALID_REPLIES, occasion, place)
 
     def add_message(
-        self, source: str, verdict: Verdict, recorded: _Faults, builder: ResultBuilder
+        self, source: str, verdict: Verdict, recorded: _Faults, policy: RulePolicy
     ) -> None:
         """`recorded` are the faults that the baseline has taken out of the verdict."""
-        if builder.options.expect_invalid:
+        if policy.options.expect_invalid:
             return
         message, content = verdict.message, _content(verdict.message)
         is_senders = self._is_as_sent(message, content)
         whole = verdict._replace(faults=[*verdict.faults, *recorded])
         for holder, fault in verdict.faults:
-            if fault.rule in builder.ignored:
+            if fault.rule in policy.ignored:
                 continue
             party, duty, is_router = blame(
-                whole, holder, fault, is_error=builder.is_error(fault.rule)
+                whole, holder, fault, is_error=policy.is_error(fault.rule)
             )
             if fault.rule is PLAIN_HTTP and verdict.call:
                 self._plain_hosts.add(verdict.call.host)

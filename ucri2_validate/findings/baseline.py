@@ -14,8 +14,9 @@ from ..detect.identify import Message
 from ..read.files.sources import STDIN
 from ..rules.base import Fault
 from ..rules.index import HALTING, RULES
+from ..rules.policy import RulePolicy
 from .baseline_file import BaselineEntries, BaselineEntry, BaselineKey
-from .builder import ResultBuilder, masked, without_credentials
+from .builder import masked, without_credentials
 
 
 class Baseline:
@@ -28,31 +29,31 @@ class Baseline:
         self._is_recording = is_recording
         self._seen: Counter[BaselineKey] = Counter()
         self._files: dict[str, str] = {}
-        self._checked: dict[str, tuple[str, ResultBuilder]] = {}
+        self._checked: dict[str, tuple[str, RulePolicy]] = {}
 
-    def note_file(self, source: str, builder: ResultBuilder) -> None:
+    def note_file(self, source: str, policy: RulePolicy) -> None:
         file = source
         if source != STDIN:
             folder, name = os.path.split(source)
             file = relative_path(os.path.join(os.path.realpath(folder), name), self._folder)
         self._files[source] = file
-        self._checked[file] = source, builder
+        self._checked[file] = source, policy
 
-    def dry_run(self, source: str, builder: ResultBuilder) -> "Baseline":
+    def dry_run(self, source: str, policy: RulePolicy) -> "Baseline":
         """A ledger for one file whose counts are its own, to tell what --fix must leave alone."""
         baseline = Baseline(os.path.join(self._folder, ""), self._entries)
-        baseline.note_file(source, builder)
+        baseline.note_file(source, policy)
         return baseline
 
     def partition(
-        self, source: str, verdict: Verdict, builder: ResultBuilder
+        self, source: str, verdict: Verdict, policy: RulePolicy
     ) -> tuple[Verdict, list[tuple[Message, Fault]]]:
         """The verdict with its new faults alone, and the recorded ones."""
-        if builder.options.expect_invalid:
+        if policy.options.expect_invalid:
             return verdict, []
         new, recorded = [], []
         for holder, fault in verdict.faults:
-            if fault.rule not in builder.ignored and self._covers(source, verdict, holder, fault):
+            if fault.rule not in policy.ignored and self._covers(source, verdict, holder, fault):
                 recorded.append((holder, fault))
             else:
                 new.append((holder, fault))
@@ -96,8 +97,8 @@ class Baseline:
         for key, entry in sorted(self._entries.items()):
             number = entry.number - self._seen[key]
             if number > 0 and not self._is_recording and self._was_looked_for(key):
-                source, builder = self._checked[key.file]
-                place = REDACTED if builder.options.redact and key.pointer else key.pointer
+                source, policy = self._checked[key.file]
+                place = REDACTED if policy.options.redact and key.pointer else key.pointer
                 yield Mended(source, key.rule, place, number)
 
     def recorded(self) -> BaselineEntries:
@@ -120,10 +121,10 @@ class Baseline:
     def _was_looked_for(self, key: BaselineKey) -> bool:
         if key.file not in self._checked:
             return False
-        builder, rule = self._checked[key.file][1], RULES.get(key.rule)
-        runs = {"flow": builder.options.flows, "delivery": builder.options.conformance}
+        policy, rule = self._checked[key.file][1], RULES.get(key.rule)
+        runs = {"flow": policy.options.flows, "delivery": policy.options.conformance}
         is_idle = rule and not runs.get(rule.category, True)
-        return not is_idle and rule not in builder.ignored
+        return not is_idle and rule not in policy.ignored
 
 
 def _is_tolerated(fault: Fault, verdict: Verdict) -> bool:

@@ -16,12 +16,11 @@ from ..core.model import (
     Omitted,
     Path,
     Result,
-    Rule,
     Severity,
     Span,
     Surroundings,
 )
-from ..core.options import MAX_FINDINGS, Options
+from ..core.options import MAX_FINDINGS
 from ..core.pointers import pointer
 from ..core.reasons import Unchecked
 from ..core.redaction import Pseudonymiser
@@ -32,10 +31,11 @@ from ..read.text.document import Document
 from ..read.text.locating import Range
 from ..read.text.text import Text
 from ..rules.base import Fault
-from ..rules.index import HALTING, NO_VERDICT, UNEXPECTEDLY_VALID, rules_named
+from ..rules.index import HALTING, NO_VERDICT, UNEXPECTEDLY_VALID
 from ..rules.message.detection import UNKNOWN_MESSAGE
 from ..rules.message.input import LIMIT_EXCEEDED
 from ..rules.message.serialisers import example_for_settings
+from ..rules.policy import RulePolicy
 from .excerpts import excerpt_of
 from .stand_ins import StandInCache
 
@@ -72,10 +72,11 @@ class Detail(IntEnum):
 
 
 class ResultBuilder:
-    def __init__(self, options: Options, detail: Detail = Detail.ENVELOPES) -> None:
+    def __init__(self, policy: RulePolicy, detail: Detail = Detail.ENVELOPES) -> None:
+        options = policy.options
         self.options, self.detail = options, detail
         self._keeps_messages = detail is Detail.SURROUNDINGS and not options.redact
-        self.ignored = rules_named(options.ignore)
+        self.policy = policy
         self._render = Renderer(options.lang, redact=options.redact)
 
     def result(
@@ -94,8 +95,10 @@ class ResultBuilder:
         envelope = names.envelope(message.value) if message.is_envelope else None
         if not faults and not expect_invalid:
             return Result(source, message.document.line, *about, read_as=read_as, envelope=envelope)
-        heeded = [found for found in faults if found[1].rule not in self.ignored]
-        if expect_invalid and all(self._severity(f.rule) != Severity.ERROR for _, f in heeded):
+        heeded = [found for found in faults if found[1].rule not in self.policy.ignored]
+        if expect_invalid and all(
+            self.policy.severity(f.rule) != Severity.ERROR for _, f in heeded
+        ):
             heeded.append((message, _NO_ERROR))
         listed, rest = self._cap(heeded)
         findings = self._findings(source, verdict, listed, names, repeats)
@@ -156,7 +159,7 @@ class ResultBuilder:
     def _blame(
         self, verdict: Verdict, holder: Message, fault: Fault, names: Pseudonymiser
     ) -> Blame:
-        found = blame(verdict, holder, fault, is_error=self.is_error(fault.rule))
+        found = blame(verdict, holder, fault, is_error=self.policy.is_error(fault.rule))
         return found._replace(party=names.party(found.party))
 
     def _why_unchecked(self, verdict: Verdict) -> Unchecked | None:
@@ -164,11 +167,13 @@ class ResultBuilder:
         if not rules.isdisjoint(NO_VERDICT):
             return next(reason for rule, reason in NO_VERDICT.items() if rule in rules)
         # An error such as invalid-json is a verdict. Once it is ignored, no verdict is left.
-        hidden = rules & self.ignored
+        hidden = rules & self.policy.ignored
         if UNKNOWN_MESSAGE in hidden:
             return Unchecked.UNRECOGNISED
         lacks_content = verdict.message.is_envelope and not verdict.message.payload
-        if hidden & HALTING or (hidden and lacks_content and not any(map(self.is_error, rules))):
+        if hidden & HALTING or (
+            hidden and lacks_content and not any(map(self.policy.is_error, rules))
+        ):
             return Unchecked.IGNORED
         return None
 
@@ -186,7 +191,7 @@ class ResultBuilder:
         return Finding(
             rule=rule.id,
             category=rule.category,
-            severity=self._severity(rule),
+            severity=self.policy.severity(rule),
             pointer=at,
             span=span,
             message=render(fault.message),
@@ -203,12 +208,6 @@ class ResultBuilder:
             cause_example=example_for_settings(fault, redact=self.options.redact),
         )
 
-    def is_error(self, rule: Rule) -> bool:
-        return rule not in self.ignored and self._severity(rule) is Severity.ERROR
-
-    def _severity(self, rule: Rule) -> Severity:
-        return Severity.WARNING if rule.excusable and self.options.allow_quirks else rule.severity
-
     def _cap(self, faults: list[_Found]) -> tuple[list[_Found], list[Fault]]:
         """Of too many findings, the gravest and then the first are listed."""
         if len(faults) <= MAX_FINDINGS:
@@ -217,7 +216,7 @@ class ResultBuilder:
 
         def precedence(found: _Found) -> tuple[object, ...]:
             holder, fault = found
-            rank = _RANKS[self._severity(fault.rule)]
+            rank = _RANKS[self.policy.severity(fault.rule)]
             return rank, holder.prefix, position(holder.value, fault.path), fault.rule.id
 
         listed = heapq.nsmallest(MAX_FINDINGS, faults, key=precedence)
@@ -226,7 +225,9 @@ class ResultBuilder:
 
     def _omitted(self, faults: list[Fault]) -> tuple[Omitted, ...]:
         counts = Counter(fault.rule for fault in faults).items()
-        return tuple(sorted(Omitted(r.id, r.category, self._severity(r), n) for r, n in counts))
+        return tuple(
+            sorted(Omitted(r.id, r.category, self.policy.severity(r), n) for r, n in counts)
+        )
 
     def _locate(
         self, source: str, message: Message, holder: Message, fault: Fault, blamed: Blame

@@ -52,7 +52,7 @@ class EventMaker:
 
     def note_file(self, name: str, stages: Stages) -> None:
         if self.baseline:
-            self.baseline.note_file(name, stages.results)
+            self.baseline.note_file(name, stages.policy)
 
     def result(
         self,
@@ -67,9 +67,9 @@ class EventMaker:
         self._note_turn(name, verdict, builder)
         recorded: list[tuple[Message, Fault]] = []
         if self.baseline and verdict.faults:
-            verdict, recorded = self.baseline.partition(name, verdict, builder)
+            verdict, recorded = self.baseline.partition(name, verdict, stages.policy)
         if self._counter:
-            self._counter.add_message(name, verdict, recorded, builder)
+            self._counter.add_message(name, verdict, recorded, stages.policy)
         if not verdict.faults and not recorded and _only_counts_clean(stages):
             message = verdict.message
             return _counted(name, message.content_schema, around + message.document.layers)
@@ -90,7 +90,7 @@ class EventMaker:
         return replace(
             result,
             baselined=len(rules),
-            baselined_errors=sum(map(builder.is_error, rules)),
+            baselined_errors=sum(map(builder.policy.is_error, rules)),
             unchecked=reason is not None,
             unchecked_reason=reason,
             ucri_code=verdict.ucri_code,  # A router knows nothing of the baseline.
@@ -103,7 +103,7 @@ class EventMaker:
             verdict = Verdict(identify(document, stages.context), [])
             self._note_turn(name, verdict, stages.results)
             if self._counter:
-                self._counter.add_message(name, verdict, [], stages.results)
+                self._counter.add_message(name, verdict, [], stages.policy)
         if not isinstance(clean, CleanDocument):
             return self._clean_lines(name, clean, stages.results.detail)
         document, read_as = clean.document, around + clean.document.layers
@@ -134,7 +134,7 @@ class EventMaker:
     ) -> None:
         """Is told of each exchange before its messages, even of one that has no body."""
         if self._counter:
-            self._counter.add_exchange(name, call, sent, stages.results)
+            self._counter.add_exchange(name, call, sent, stages.policy)
         if self._deliveries:
             self._deliveries.add(name, call, sent, answered, stages.results)
 

@@ -151,4 +151,4 @@ class FileCheck:
     def _exchanges(self) -> "ExchangeChecker":
         from ..check.exchange import ExchangeChecker
 
-        return ExchangeChecker(self._stages.context, self._stages.results.is_error, self._hosts)
+        return ExchangeChecker(self._stages.context, self._stages.policy.is_error, self._hosts)

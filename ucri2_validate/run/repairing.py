@@ -46,11 +46,11 @@ def repaired(
 def _plans(
     source: Source, stages: Stages, content: bytes, baseline: "Baseline | None"
 ) -> Iterator[Plan]:
-    dry_run = baseline and baseline.dry_run(source.name, stages.results)
+    dry_run = baseline and baseline.dry_run(source.name, stages.policy)
     for verdict, around in _verdicts(source, stages, content):
         recorded: list[tuple[Message, Fault]] = []
         if dry_run:
-            verdict, recorded = dry_run.partition(source.name, verdict, stages.results)
+            verdict, recorded = dry_run.partition(source.name, verdict, stages.policy)
         yield stages.planner.plan(verdict, around, recorded)
 
 

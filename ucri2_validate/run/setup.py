@@ -18,6 +18,7 @@ from ..read.files.sources import ExpectedContent
 from ..read.records.lines import ParsedLines
 from ..read.text.document import Document
 from ..registry.participants import Registry
+from ..rules.policy import RulePolicy
 
 if TYPE_CHECKING:
     from ..repair.planning import Planner
@@ -55,7 +56,8 @@ class Stages:
     ) -> None:
         self.options = options
         self.context = Context(catalog, options, registry)
-        self.results = ResultBuilder(options, detail)
+        self.policy = RulePolicy(options)
+        self.results = ResultBuilder(self.policy, detail)
         self.fast = FastPath(self.context) if self.context.takes_shortcuts else None
         self.checker = MessageChecker(self.context, self.fast.survey if self.fast else None)
 
@@ -64,7 +66,7 @@ class Stages:
         from ..repair.planning import Planner
 
         but_for_advice = FastPath(self.context, without=GIVE_ONLY_ADVICE)
-        return Planner(self.checker, self.results.ignored, but_for_advice.match_document)
+        return Planner(self.checker, self.policy.ignored, but_for_advice.match_document)
 
     def read(
         self,
