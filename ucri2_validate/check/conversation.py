@@ -1,15 +1,14 @@
 """Collects a run's messages, and gives its conversations at the end."""
 
-import json
 import sys
 from collections.abc import Iterable, Iterator
-from hashlib import blake2b
 from typing import TYPE_CHECKING, Any
 
 from ..catalog.catalog import wire_version
 from ..catalog.flows import FLOWS, Role
 from ..conformance.evidence import count_duties
 from ..core import layers
+from ..core.identity import content_digest, normalised_id
 from ..core.model import (
     TRANSPORT,
     Conversation,
@@ -22,7 +21,7 @@ from ..core.model import (
 )
 from ..core.pointers import member
 from ..core.redaction import Pseudonymiser
-from ..core.timestamps import is_uuid, meant_instant
+from ..core.timestamps import meant_instant
 from ..detect.context import ECHOED, FORWARDED, RECEIVED, SENT
 from ..detect.identify import message_span
 from ..findings.builder import ResultBuilder
@@ -35,6 +34,7 @@ from ..rules.hooks import CONVERSATION_CHECKS
 from ..traffic.conversations.duplicates import DistinctMessages
 from ..traffic.conversations.grouping import Grouping
 from ..traffic.conversations.model import ConversationMessage, ConversationState
+from ..traffic.envelopes import recorded_envelope
 from ..traffic.senders import client_of
 from .attribution import Blame
 from .verdict import Verdict
@@ -160,10 +160,6 @@ def _steps_about(
     return tuple(indexes.get(message, indexes.get(fault.related)) for message, fault in faults)
 
 
-_LONGEST_ID = 200
-_canonical = json.JSONEncoder(sort_keys=True, check_circular=False).encode
-
-
 def _values(value: Any, names: str | None) -> list[Any]:
     found = []
     for name in filter(None, (names or "").split("|")):
@@ -174,21 +170,17 @@ def _values(value: Any, names: str | None) -> list[Any]:
     return found
 
 
-def _id(value: Any) -> str | None:
-    if not isinstance(value, str) or not value:
-        return None
-    written = value[:_LONGEST_ID]
-    plain = written.lower().removeprefix("urn:uuid:")
-    return sys.intern(plain if plain == written or is_uuid(plain) else written)
-
-
 def _ids(value: Any, names: str | None) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(filter(None, map(_id, _values(value, names))))) if names else ()
+    return (
+        tuple(dict.fromkeys(filter(None, map(normalised_id, _values(value, names)))))
+        if names
+        else ()
+    )
 
 
 def _latest(times: Iterable[Any]) -> str | None:
     readable = [(at, time) for time in times if (at := meant_instant(time)) is not None]
-    return str(max(readable)[1])[:_LONGEST_ID] if readable else None
+    return str(max(readable)[1])[:200] if readable else None
 
 
 def conversation_message(
@@ -200,23 +192,20 @@ def conversation_message(
     has_error = any(builder.policy.is_error(fault.rule) for _, fault in verdict.faults)
     envelope, value = None, checked.value
     if checked.is_envelope:
-        envelope, value = checked.value, checked.payload and checked.payload.value
-    content = value if value is not None else member(envelope, "payload", "data")
-    listed = member(envelope, "destinations")
-    receiver = listed[0] if isinstance(listed, list) and listed else member(envelope, "destination")
+        envelope, value = recorded_envelope(checked), checked.payload and checked.payload.value
     message = ConversationMessage(
         location=Location(source, message_span(checked.document)),
         schema=schema,
         part=FLOWS.get(schema.app, {}).get(schema.message),
-        content=blake2b(_canonical(content).encode(), digest_size=16).digest(),
-        message_id=_id(member(envelope, "messageId")),
-        sender=_id(member(envelope, "source")),
-        receiver=_id(receiver),
-        enveloped=envelope is not None,
+        envelope=envelope,
+        content=envelope.data if envelope else content_digest(value),
+        message_id=envelope.message_id if envelope else None,
+        sender=envelope.source if envelope else None,
+        receiver=envelope.destination if envelope else None,
         refused=verdict.turned_away or (verdict.ucri_code is not None and has_error),
         turned_away=verdict.turned_away,
         is_blamed=has_error,
-        sent=_latest([member(envelope, "sentDate")]),
+        sent=_latest([envelope.sent_date]) if envelope else None,
     )
     if envelope is not None:
         _note_transport(message, verdict)
@@ -226,9 +215,11 @@ def conversation_message(
         message.ids = _ids(value, part.tie)
         message.other_id = next(iter(_ids(value, part.also)), None)
         is_code = isinstance(outcome, int | float) and 0 <= outcome < 1000
-        message.outcome = int(outcome or 0) if is_code else _id(outcome)
+        message.outcome = int(outcome or 0) if is_code else normalised_id(outcome)
         message.resources = _ids(value, part.names or part.uses)
-        message.about = _id(member(value, "destination")) if part.role is Role.STATUS else None
+        message.about = (
+            normalised_id(member(value, "destination")) if part.role is Role.STATUS else None
+        )
         sender = (checked.context.registry or {}).get(message.sender or "")
         if sender and part.role is Role.REQUEST:
             message.takes_an_answer = _takes_an_answer(sender, schema)

@@ -14,7 +14,7 @@ from ..rules.duties import CLIENT, DUTIES
 from ..traffic.deliveries.arrivals import Arrivals, arrivals_of
 from ..traffic.deliveries.clocks import Clocks
 from ..traffic.deliveries.commits import Commits
-from ..traffic.deliveries.model import Calls, Copy
+from ..traffic.deliveries.model import Calls, Transfer
 from ..traffic.deliveries.polls import PollIndex
 from ..traffic.deliveries.recorder import Recorder
 from ..traffic.deliveries.traces import TraceBuilder
@@ -43,7 +43,8 @@ class Deliveries:
     ) -> None:
         if not builder.options.expect_invalid:
             self._builders[source] = builder
-            self._recorder.add(source, call, sent, answered)
+            request = sent[0].message if sent else None
+            self._recorder.add(source, call, request, [verdict.message for verdict in answered])
 
     def results(self, is_recorded: IsRecorded | None = None) -> Iterator[Result]:
         calls, self._recorder = self._recorder.calls, Recorder()
@@ -56,7 +57,7 @@ class Deliveries:
         files = {source: index for index, source in enumerate(self._builders)}
 
         def position(outcome: DutyMet | Breach) -> tuple[int, int, int]:
-            source, span = outcome.place
+            source, span = outcome.location
             return files[source], span.line, span.column
 
         for kept in sorted((o for o in outcomes if isinstance(o, DutyMet)), key=position):
@@ -64,9 +65,9 @@ class Deliveries:
             if kept.party and (kept.party, kept.duty, kept.occasion) not in broken:
                 is_clients = CLIENT in DUTIES[kept.duty].roles
                 record = (self._counter.client if is_clients else self._counter.router)(kept.party)
-                record.kept(kept.duty, kept.occasion, kept.place)
+                record.kept(kept.duty, kept.occasion, kept.location)
         for found in sorted(broken.values(), key=position):
-            if found.fault.rule not in self._builders[found.place.source].policy.ignored:
+            if found.fault.rule not in self._builders[found.location.source].policy.ignored:
                 yield self._result(found, is_recorded)
 
     def _outcomes(self, calls: Calls) -> Iterator[DutyMet | Breach]:
@@ -81,7 +82,7 @@ class Deliveries:
         self.arrivals = arrivals_of(calls, traces, commits, polls)
 
     def _result(self, found: Breach, is_recorded: IsRecorded | None) -> Result:
-        fault, (source, span), about = found.fault, found.place, found.about
+        fault, (source, span), about = found.fault, found.location, found.about
         builder, duty = self._builders[source], fault.rule.duty
         if is_recorded and is_recorded(source, about.schema if about else "", fault):
             errors = int(builder.policy.is_error(fault.rule))
@@ -90,7 +91,7 @@ class Deliveries:
             )
         blame = Blame()
         if fault.party and duty:
-            self._counter.broke(fault.party, duty, found.occasion, found.place)
+            self._counter.broke(fault.party, duty, found.occasion, found.location)
             blame = Blame(self._names.party(fault.party), duty)
         return Result(
             source,
@@ -102,10 +103,10 @@ class Deliveries:
         )
 
 
-def _addressing(copy: Copy) -> dict[str, str | None]:
+def _addressing(copy: Transfer) -> dict[str, str | None]:
     return {
         "source": copy.source,
         "destination": copy.destination,
         "messageId": copy.id,
-        "sentDate": copy.date,
+        "sentDate": copy.envelope.sent_date,
     }

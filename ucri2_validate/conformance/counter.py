@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from hashlib import blake2b
 
 from ..catalog.flows import ROUTER_APP
 from ..check.attribution import blame
@@ -19,6 +18,7 @@ from ..rules.base import Fault
 from ..rules.duties import CLIENT, DUTIES, ROUTER, Duty, Occasion
 from ..rules.exchange.refusals import PLAIN_HTTP
 from ..rules.policy import RulePolicy
+from ..traffic.envelopes import recorded_envelope
 from ..traffic.senders import client_of
 from .evidence import addressed_clients, shown_of_the_client, shown_of_the_router
 
@@ -217,16 +217,10 @@ class DutyCounter:
 
 def _content(message: Message) -> Occasion:
     """What makes an envelope the same message wherever it is seen."""
-    value = message.value
     if not message.is_envelope:
         return Occasion(None)
-    payload, inner = member(value, "payload"), message.payload
-    # A router may write the JSON in "data" anew, with other white space.
-    data = inner.value if inner and not inner.document.problem else member(payload, "data")
-    parts = member(value, "source"), [*message.destinations.values()], message.named, data
-    name = member(value, "messageId")
-    digest = blake2b(ascii(parts).encode(), digest_size=12).digest()
-    return Occasion(digest, name[:100].lower() if type(name) is str else None)
+    envelope = recorded_envelope(message)
+    return Occasion(envelope.content, envelope.message_id)
 
 
 def _place(source: str, holder: Message, fault: Fault) -> Location:

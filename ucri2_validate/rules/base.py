@@ -10,7 +10,7 @@ from ..core.sentences import REDACTED, Public, Sentence, literal, say
 from ..detect.identify import Message
 from ..read.text.locating import Range
 from ..read.text.text import Text
-from ..traffic.deliveries.model import Copy
+from ..traffic.deliveries.model import Transfer
 from .duties import Occasion
 from .hints.causes import Cause
 
@@ -105,11 +105,11 @@ class DutyMet(NamedTuple):
     party: str
     duty: str
     occasion: Occasion
-    place: Location
+    location: Location
 
 
 class Breach(NamedTuple):
     fault: Fault
     occasion: Occasion
-    place: Location
-    about: Copy | None = None
+    location: Location
+    about: Transfer | None = None

@@ -37,12 +37,12 @@ def long_polls(calls: Calls) -> Iterator[DutyMet | Breach]:
             continue
         occasion = Occasion((poll.destinations, call.start, call.end))
         if (waited := min(took, poll.waited or took)) > delay + _LATE:
-            yield Breach(late_reply(call.router, waited, delay), occasion, call.place)
+            yield Breach(late_reply(call.router, waited, delay), occasion, call.location)
         elif poll.is_empty and took < min(delay * _EARLY, delay - ROUNDING):
             if call not in cut_short:
-                yield Breach(early_reply(call.router, took, delay), occasion, call.place)
+                yield Breach(early_reply(call.router, took, delay), occasion, call.location)
         elif delay and waited >= min(delay * _EARLY, ROUNDING):
-            yield DutyMet(call.router, Duty.LONG_POLLS, occasion, call.place)
+            yield DutyMet(call.router, Duty.LONG_POLLS, occasion, call.location)
 
 
 def _may_end_early(mailbox: Mailbox) -> Iterator[Call]:
@@ -73,11 +73,11 @@ def pauses(calls: Calls) -> Iterator[DutyMet | Breach]:
             occasion, pause = Occasion(call.start), call.start - before.end
             if pause <= _LONGEST_PAUSE + ROUNDING:
                 if before.file == call.file:
-                    yield DutyMet(client, Duty.KEEPS_POLLING, occasion, call.place)
+                    yield DutyMet(client, Duty.KEEPS_POLLING, occasion, call.location)
             elif (before.succeeded or before.was_refused) and not any(
                 has_between(moments, before.start, call.start) for moments in (excuses, untimed)
             ):
-                yield Breach(polling_gap(client, pause, before.place), occasion, call.place)
+                yield Breach(polling_gap(client, pause, before.location), occasion, call.location)
 
 
 def _neighbours(polls: list[Call]) -> Iterator[tuple[Call, Call]]:

@@ -162,7 +162,7 @@ class Transit:
 
     def outcomes(self, trace: DeliveryTrace) -> Iterator[DutyMet | Breach]:
         """One fault of a router hides those that may follow from it."""
-        occasion = Occasion((trace.id or trace.first.payload, trace.first.destination))
+        occasion = Occasion((trace.id or trace.first.envelope.payload, trace.first.destination))
         yield from _repeats(trace, occasion)
         if trace.changes:
             yield _changed(trace, occasion)
@@ -181,7 +181,10 @@ class Transit:
         if trace.forwards and not send:
             return None  # The first router is still trying, or has been turned away.
         send = send or trace.accepted
-        if any(i.number is None or occasion_of(i) in self._commits.tried for i in trace.items):
+        if any(
+            i.envelope.sequence_id is None or occasion_of(i) in self._commits.tried
+            for i in trace.items
+        ):
             return None
         holder = trace.items[-1].call if trace.items else send.call
         if not holder.is_timed or not all(sent.call.is_timed for sent in trace.sends):
@@ -195,8 +198,8 @@ class Transit:
         if not poll:
             return None
         party = poll.router if poll.router == holder.router else None
-        fault = lost_message(party, poll.place, was_offered=bool(trace.items))
-        return Breach(fault, occasion, send.request.place, send.copies[-1])
+        fault = lost_message(party, poll.location, was_offered=bool(trace.items))
+        return Breach(fault, occasion, send.request.location, send.transfers[-1])
 
     def _missing_status(self, trace: DeliveryTrace, occasion: Occasion) -> Iterator[Breach]:
         send, sender = trace.accepted, trace.first.source
@@ -209,11 +212,13 @@ class Transit:
             poll = self._polls.first_empty_poll(Wait(sender, sent, due, grace))
             # A status expires too, perhaps after the same timeout as its message.
             since = _earliest_expiry(trace) if reason == "expired" else due
-            if poll and self._polls.has_listened(sender, since, poll, send.request.timeout):
+            if poll and self._polls.has_listened(
+                sender, since, poll, send.request.envelope.timeout
+            ):
                 is_alone = trace.routers == {poll.router} or reason == "refused"
                 party = send.call.router if is_alone else None
-                fault = missing_status(party, reason, poll.place)
-                yield Breach(fault, occasion, send.request.place, send.copies[-1])
+                fault = missing_status(party, reason, poll.location)
+                yield Breach(fault, occasion, send.request.location, send.transfers[-1])
                 return
 
     def _statuses_due(
@@ -231,7 +236,9 @@ class Transit:
         if forwards and all(call.status == 400 and call.is_timed for call in forwards):
             yield Moment(forwards[-1].file, forwards[-1].end), _BY_TIMER, "refused"
         last = trace.sends[-1].call
-        timeout = max(copy.timeout for sent in trace.sends for copy in sent.copies)
+        timeout = max(
+            transfer.envelope.timeout for sent in trace.sends for transfer in sent.transfers
+        )
         expiry = Moment(last.file, last.end + timeout)
         if not timeout or not last.is_timed:
             return
@@ -254,14 +261,14 @@ def _is_among_routers(trace: DeliveryTrace) -> bool:
 
 
 def _acks(trace: DeliveryTrace) -> set[str | None]:
-    return {send.request.ack for send in trace.sends if not send.call.was_refused}
+    return {send.request.envelope.ack for send in trace.sends if not send.call.was_refused}
 
 
 def _earliest_expiry(trace: DeliveryTrace) -> Moment:
     """A router may count the timeout from the sentDate that it was given."""
     first = trace.first
-    start = min(first.call.start, meant_instant(first.date) or first.call.start)
-    timeout = min(copy.timeout for send in trace.sends for copy in send.copies)
+    start = min(first.call.start, meant_instant(first.envelope.sent_date) or first.call.start)
+    timeout = min(transfer.envelope.timeout for send in trace.sends for transfer in send.transfers)
     return Moment(first.call.file, start + timeout)
 
 
@@ -270,30 +277,30 @@ def _repeats(trace: DeliveryTrace, occasion: Occasion) -> Iterator[DutyMet]:
         return
     attempts: Counter[object] = Counter()
     for request, _, is_forward in trace.sends:
-        attempts[key := (request.call.file, request.content)] += 1
+        attempts[key := (request.call.file, request.envelope.content)] += 1
         if attempts[key] == 2 and request.id and request.source and not is_forward:
-            yield DutyMet(request.source, Duty.RESENDS_SAME_ID, occasion, request.place)
+            yield DutyMet(request.source, Duty.RESENDS_SAME_ID, occasion, request.location)
 
 
 def _changed(trace: DeliveryTrace, occasion: Occasion) -> Breach:
-    copy, name = trace.changes[0]
+    transfer, name = trace.changes[0]
     send = trace.accepted or trace.sends[0]
     party: str | None = send.call.router
-    if all(copy is not forward.request for forward in trace.forwards):
+    if all(transfer is not forward.request for forward in trace.forwards):
         # The router that handed it out is to blame only if it was seen to get it unchanged.
         got_it = {passed.call.router for passed in (send, *trace.forwards)}
-        party = copy.call.router if copy.call.router in got_it else None
-    fault = changed_in_transit(party, name, send.request.place)
-    return Breach(fault, occasion, copy.place, copy)
+        party = transfer.call.router if transfer.call.router in got_it else None
+    fault = changed_in_transit(party, name, send.request.location)
+    return Breach(fault, occasion, transfer.location, transfer)
 
 
 def _passed_on(trace: DeliveryTrace, occasion: Occasion) -> Iterator[DutyMet]:
     for item in trace.items[:1]:
-        yield DutyMet(item.call.router, Duty.DELIVERS, occasion, item.place)
+        yield DutyMet(item.call.router, Duty.DELIVERS, occasion, item.location)
     if send := trace.accepted:
         for forward in trace.forwards:
             if forward.call.succeeded:
-                yield DutyMet(send.call.router, Duty.DELIVERS, occasion, forward.request.place)
+                yield DutyMet(send.call.router, Duty.DELIVERS, occasion, forward.request.location)
 
 
 def _statuses(trace: DeliveryTrace, occasion: Occasion) -> Iterator[DutyMet | Breach]:
@@ -304,7 +311,7 @@ def _statuses(trace: DeliveryTrace, occasion: Occasion) -> Iterator[DutyMet | Br
         router, is_success = status.call.router, status.reports and status.reports[1] == 200
         if is_success and acks <= {"NONE", "NACK"}:
             party = router if routers == {router} else None
-            fault = unwanted_status(party, max(map(str, acks)), trace.first.place)
-            yield Breach(fault, occasion, status.place, status)
+            fault = unwanted_status(party, max(map(str, acks)), trace.first.location)
+            yield Breach(fault, occasion, status.location, status)
         elif "ALL" in acks or "NACK" in acks:
-            yield DutyMet(router, Duty.REPORTS_DELIVERY, occasion, status.place)
+            yield DutyMet(router, Duty.REPORTS_DELIVERY, occasion, status.location)

@@ -1,9 +1,11 @@
 """The rule for replies that the API forbids."""
 
+from ...core.identity import normalised_id
 from ...core.model import Example, Path, Rule, Severity
 from ...core.pointers import member
 from ...core.sentences import N_, Public, counted, literal, say
 from ...detect.identify import Message
+from ...traffic.envelopes import data_digest
 from ...traffic.exchanges.round_trip import RoundTrip
 from ..base import Fault
 from ..duties import Duty
@@ -102,18 +104,14 @@ def _first_difference(sent: Message, echo: Message) -> Path | None:
         given, returned = member(sent.value, *path), member(echo.value, *path)
         if given is None or returned is None or given == returned:
             continue
-        if path == ("messageId",) and str(given).lower() == str(returned).lower():
+        if path == ("messageId",) and normalised_id(str(given)) == normalised_id(str(returned)):
             continue
-        if path[-1] == "data" and "signature" not in sent.value and _mean_the_same(sent, echo):
+        # A signature covers the very characters of "data", so those must then come back.
+        is_unsigned_data = path[-1] == "data" and "signature" not in sent.value
+        if is_unsigned_data and data_digest(sent) == data_digest(echo):
             continue
         return path
     return None
-
-
-def _mean_the_same(sent: Message, echo: Message) -> bool:
-    if not sent.payload or not echo.payload or sent.payload.document.problem:
-        return False
-    return bool(sent.payload.value == echo.payload.value)
 
 
 @on_exchange

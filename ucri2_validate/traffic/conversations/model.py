@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...catalog.flows import FlowStep, Role
 from ...core.model import Location, SchemaId
 from ...core.sentences import Public
+from ..envelopes import RecordedEnvelope
 
 ACCEPTED, REJECTED, UNCLEAR = "accepted", "rejected", "unclear"
 
@@ -17,12 +18,13 @@ class ConversationMessage:
     location: Location
     schema: SchemaId
     part: FlowStep | None
+    envelope: RecordedEnvelope | None
+    """None for a bare message, which has no id, sender and receiver either."""
     content: bytes
     """A digest, to tell copies from other messages."""
     message_id: str | None
     sender: str | None
     receiver: str | None
-    enveloped: bool
     refused: bool
     sent: str | None
     own_time: str | None = None
@@ -66,6 +68,10 @@ class ConversationMessage:
     A recording of HTTP must show that it arrived, and go on long enough. Any other input must hold
     a later message from the receiver, since many logs have only what one side has sent.
     """
+
+    @property
+    def enveloped(self) -> bool:
+        return self.envelope is not None
 
     @property
     def has_failed(self) -> bool:

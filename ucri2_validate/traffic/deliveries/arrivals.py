@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...core.model import Location
 from ...core.timestamps import meant_instant
 from .commits import Commits, occasion_of
-from .model import Call, Calls, Copy
+from .model import Call, Calls, Transfer
 from .polls import ROUNDING, Moment, PollIndex
 from .traces import DeliveryTrace
 
@@ -26,7 +26,7 @@ class Arrivals(NamedTuple):
 def arrivals_of(
     calls: Calls, traces: list[DeliveryTrace], commits: Commits, polls: PollIndex
 ) -> Arrivals:
-    altered = {copy.place for trace in traces for copy, _ in trace.changes}
+    altered = {transfer.location for trace in traces for transfer, _ in trace.changes}
     arrivals = [(item.id, item, item.call) for item in _taken(calls, traces, commits)]
     arrivals += [
         (trace.id, trace.first, status.call)
@@ -35,28 +35,28 @@ def arrivals_of(
         if status.reports and status.reports[1] == 200 and not trace.changes
     ]
     answerable: set[tuple[str | None, str | None]] = {
-        (name, copy.destination)
-        for name, copy, call in arrivals
-        if copy.place not in altered and _would_show_an_answer(polls, copy, call)
+        (name, transfer.destination)
+        for name, transfer, call in arrivals
+        if transfer.location not in altered and _would_show_an_answer(polls, transfer, call)
     }
     return Arrivals(altered, answerable)
 
 
-def _taken(calls: Calls, traces: list[DeliveryTrace], commits: Commits) -> Iterator[Copy]:
+def _taken(calls: Calls, traces: list[DeliveryTrace], commits: Commits) -> Iterator[Transfer]:
     """The items that a client has surely taken over while it was being recorded."""
     seen_sent = {item for j in traces for item in j.items if item.call.file == j.first.call.file}
     for item in (item for poll in calls.polls for item in poll.items if item.call.is_timed):
         # If the client crashes, the item may expire, and a later commit then covers its number.
         commit = commits.done.get(occasion_of(item))
-        if not commit or abs(commit.start - item.call.end) >= item.timeout:
+        if not commit or abs(commit.start - item.call.end) >= item.envelope.timeout:
             continue
         # An older item may have been fetched and answered before the recording began.
-        date = meant_instant(item.date) or 0
+        date = meant_instant(item.envelope.sent_date) or 0
         if item in seen_sent or date + ROUNDING >= calls.began[item.call.file]:
             yield item
 
 
-def _would_show_an_answer(polls: PollIndex, request: Copy, arrival: Call) -> bool:
+def _would_show_an_answer(polls: PollIndex, request: Transfer, arrival: Call) -> bool:
     start, end = Moment(arrival.file, arrival.end), Moment(arrival.file, arrival.end + _TO_ANSWER)
     for client in (request.destination, request.source):
         later = polls.next_poll(client, end) if client and arrival.is_timed else None

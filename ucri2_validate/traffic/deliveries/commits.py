@@ -9,7 +9,7 @@ from math import inf
 from ...rules.base import Breach, DutyMet
 from ...rules.delivery.commits import missing_commit
 from ...rules.duties import Duty, Occasion
-from .model import Call, Calls, Commit, Copy, Mailbox, Poll
+from .model import Call, Calls, Commit, Mailbox, Poll, Transfer
 from .polls import connections
 
 
@@ -17,8 +17,8 @@ from .polls import connections
 class _Open:
     """An item that no commit has named yet."""
 
-    first: Copy
-    last: Copy
+    first: Transfer
+    last: Transfer
     fetches: int = 1
 
 
@@ -47,7 +47,9 @@ class Commits:
         too_many = 2 * connections(mailbox.polls) + 1
         queues: defaultdict[str, _Queue] = defaultdict(_Queue)
         steps: list[Poll | Commit] = [*mailbox.polls, *mailbox.commits, *unreadable]
-        steps.sort(key=lambda s: (s.call.start, s.call.place.span.line, s.call.place.span.column))
+        steps.sort(
+            key=lambda s: (s.call.start, s.call.location.span.line, s.call.location.span.column)
+        )
         doubtful = []
         for step in steps:
             queue = queues[step.call.router]
@@ -57,8 +59,8 @@ class Commits:
             for item in step.items:
                 entry = queue.fetch(item) if item.destination == client else None
                 if entry and entry.fetches == too_many:
-                    fault = missing_commit(client, too_many, entry.first.place)
-                    found = Breach(fault, occasion_of(item), item.place, item)
+                    fault = missing_commit(client, too_many, entry.first.location)
+                    found = Breach(fault, occasion_of(item), item.location, item)
                     if item.call.is_timed:
                         yield found
                     else:
@@ -71,12 +73,12 @@ class Commits:
             self.of_unseen_items.append((client, commit.call))
         for item in queue.commit(inf if commit.number is None else commit.number):
             self.tried.add(occasion_of(item))
-            heapq.heappush(queue.unconfirmed, (item.number or 0, id(item), item))
+            heapq.heappush(queue.unconfirmed, (item.envelope.sequence_id or 0, id(item), item))
         if commit.call.succeeded and commit.number is not None:
             while queue.unconfirmed and queue.unconfirmed[0][0] <= commit.number:
                 occasion = occasion_of(heapq.heappop(queue.unconfirmed)[2])
                 self.done.setdefault(occasion, commit.call)
-                yield DutyMet(client, Duty.COMMITS, occasion, commit.call.place)
+                yield DutyMet(client, Duty.COMMITS, occasion, commit.call.location)
 
 
 class _Queue:
@@ -84,21 +86,21 @@ class _Queue:
 
     def __init__(self) -> None:
         self.seen: set[int] = set()
-        self.unconfirmed: list[tuple[int, int, Copy]] = []
+        self.unconfirmed: list[tuple[int, int, Transfer]] = []
         """A heap of the items whose commit has failed so far."""
         self._open: dict[int, _Open] = {}
         self._numbers: list[int] = []
 
-    def fetch(self, item: Copy) -> _Open | None:
+    def fetch(self, item: Transfer) -> _Open | None:
         """Gives the item's entry if the client had it already when it began this poll."""
-        if item.number is None:
+        if item.envelope.sequence_id is None:
             return None
-        self.seen.add(item.number)
-        entry = self._open.get(item.number)
+        self.seen.add(item.envelope.sequence_id)
+        entry = self._open.get(item.envelope.sequence_id)
         if not entry:
-            heapq.heappush(self._numbers, item.number)
+            heapq.heappush(self._numbers, item.envelope.sequence_id)
         if not entry or entry.first.id != item.id:  # A restarted router gives its numbers again.
-            self._open[item.number] = _Open(item, item)
+            self._open[item.envelope.sequence_id] = _Open(item, item)
             return None
         if item.call is entry.last.call or item.call.start < entry.last.call.end:
             return None
@@ -106,10 +108,10 @@ class _Queue:
         entry.fetches += 1
         return entry
 
-    def commit(self, number: float) -> Iterator[Copy]:
+    def commit(self, number: float) -> Iterator[Transfer]:
         while self._numbers and self._numbers[0] <= number:
             yield self._open.pop(heapq.heappop(self._numbers)).first
 
 
-def occasion_of(item: Copy) -> Occasion:
-    return Occasion((item.destination, item.number, item.id))
+def occasion_of(item: Transfer) -> Occasion:
+    return Occasion((item.destination, item.envelope.sequence_id, item.id))

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...core.model import Location
+from ..envelopes import RecordedEnvelope
 
 
 @dataclass(slots=True, eq=False)
 class Call:
     """One exchange with a router."""
 
-    place: Location
+    location: Location
     router: str
     status: int | None
     start: float
@@ -21,7 +22,7 @@ class Call:
 
     @property
     def file(self) -> str:
-        return self.place.source
+        return self.location.source
 
     @property
     def succeeded(self) -> bool:
@@ -34,34 +35,27 @@ class Call:
 
 
 @dataclass(slots=True, eq=False)
-class Copy:
-    """An envelope, as one call shows it."""
+class Transfer:
+    """One envelope in one call: as it was sent, echoed, forwarded or handed out."""
 
     call: Call
-    place: Location
+    location: Location
     schema: str
+    envelope: RecordedEnvelope
     source: str | None
+    """The envelope's source, if that is a well-formed address."""
     destination: str
-    id: str | None
-    date: str | None
-    payload: bytes
-    """A digest."""
-    ack: str | None
-    """None if the envelope has a value that the standard does not know."""
-    timeout: int
-    number: int | None
-    """The sequenceId of a received item."""
     reports: tuple[str, int] | None
     """For a delivery status: the id of its message, and its code."""
 
     @property
-    def content(self) -> tuple[str | None, str, bytes]:
-        return self.source, self.destination, self.payload
+    def id(self) -> str | None:
+        return self.envelope.message_id
 
 
 class Send(NamedTuple):
-    request: Copy
-    echo: Copy | None
+    request: Transfer
+    echo: Transfer | None
     is_forward: bool
     """Whether one router sends it to another."""
 
@@ -70,7 +64,7 @@ class Send(NamedTuple):
         return self.request.call
 
     @property
-    def copies(self) -> tuple[Copy, ...]:
+    def transfers(self) -> tuple[Transfer, ...]:
         return (self.request, self.echo) if self.echo else (self.request,)
 
 
@@ -81,7 +75,7 @@ class Poll(NamedTuple):
     """None if the request has an unlawful value, or was not recorded."""
     waited: float | None
     """The seconds for which the client waited for the reply, without connecting and the like."""
-    items: tuple[Copy, ...]
+    items: tuple[Transfer, ...]
     is_empty: bool
     """Whether the router said that nothing waits."""
 

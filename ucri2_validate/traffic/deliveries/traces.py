@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 from ...core.timestamps import meant_instant
-from .model import Calls, Copy, Send
+from .model import Calls, Send, Transfer
 
 
 @dataclass(slots=True, eq=False)
@@ -15,19 +15,21 @@ class DeliveryTrace:
     sends: list[Send] = field(default_factory=list)
     """The first that the recording shows, and its repeats. Usually they are a client's."""
     forwards: list[Send] = field(default_factory=list)
-    items: list[Copy] = field(default_factory=list)
-    statuses: list[Copy] = field(default_factory=list)
+    items: list[Transfer] = field(default_factory=list)
+    statuses: list[Transfer] = field(default_factory=list)
     """Those about it that a client has received."""
-    changes: list[tuple[Copy, str]] = field(default_factory=list)
+    changes: list[tuple[Transfer, str]] = field(default_factory=list)
     """Each copy that differs from what was sent, with the name of the member."""
 
     @property
-    def first(self) -> Copy:
+    def first(self) -> Transfer:
         return self.sends[0].request
 
     @property
     def id(self) -> str | None:
-        return next((copy.id for send in self.sends for copy in send.copies if copy.id), None)
+        return next(
+            (transfer.id for send in self.sends for transfer in send.transfers if transfer.id), None
+        )
 
     @property
     def accepted(self) -> Send | None:
@@ -69,58 +71,72 @@ class TraceBuilder:
 
     def _begin(self, send: Send) -> None:
         request = send.request
-        keys = [(copy.id, request.destination) for copy in send.copies if copy.id]
-        trace = self._by_id.get(keys[0]) if keys else self._without_id.get(request.content)
+        keys = [(transfer.id, request.destination) for transfer in send.transfers if transfer.id]
+        trace = self._by_id.get(keys[0]) if keys else self._without_id.get(request.envelope.content)
         if not trace:
             self.all.append(trace := DeliveryTrace())
         trace.sends.append(send)
         for key in keys:
             self._by_id.setdefault(key, trace)
         if not keys and not send.call.was_refused:
-            self._without_id[request.content] = trace
+            self._without_id[request.envelope.content] = trace
         # An echo that differs from its request has a finding of its own.
-        self._contents.update((trace, copy.content) for copy in send.copies)
+        self._contents.update((trace, transfer.envelope.content) for transfer in send.transfers)
 
-    def _never_seen_again(self, later: list[Copy]) -> dict[Hashable, deque[DeliveryTrace]]:
+    def _never_seen_again(self, later: list[Transfer]) -> dict[Hashable, deque[DeliveryTrace]]:
         """The messages that may have travelled on under another id, by content and date or file."""
-        seen = {self._by_id.get((copy.id or "", copy.destination)) for copy in later}
+        seen = {self._by_id.get((transfer.id or "", transfer.destination)) for transfer in later}
         unseen: defaultdict[Hashable, deque[DeliveryTrace]] = defaultdict(deque)
         for trace in self.all:
             if trace not in seen and (send := trace.accepted):
-                for mark in {send.call.file, *(copy.date for copy in send.copies)} - {None}:
-                    unseen[send.request.content, mark].append(trace)
+                for mark in {
+                    send.call.file,
+                    *(transfer.envelope.sent_date for transfer in send.transfers),
+                } - {None}:
+                    unseen[send.request.envelope.content, mark].append(trace)
         return unseen
 
-    def _continued_by(self, copy: Copy) -> DeliveryTrace | None:
-        trace = self._by_id.get((copy.id or "", copy.destination))
+    def _continued_by(self, transfer: Transfer) -> DeliveryTrace | None:
+        trace = self._by_id.get((transfer.id or "", transfer.destination))
         if not trace:
-            return self._without_id.get(copy.content) or self._under_another_id(copy)
+            return self._without_id.get(transfer.envelope.content) or self._under_another_id(
+                transfer
+            )
         first = trace.first
-        if (trace, copy.content) not in self._contents and copy.source and first.source:
-            is_another = copy.source != first.source and copy.payload != first.payload
+        if (
+            (trace, transfer.envelope.content) not in self._contents
+            and transfer.source
+            and first.source
+        ):
+            is_another = (
+                transfer.source != first.source
+                and transfer.envelope.payload != first.envelope.payload
+            )
             if is_another or not trace.accepted:
                 return None  # Another message has the same id.
-            trace.changes.append((copy, "payload" if copy.source == first.source else "source"))
+            trace.changes.append(
+                (transfer, "payload" if transfer.source == first.source else "source")
+            )
         elif trace.changes and trace.changes[0][1] == "messageId":
-            trace.changes.append((copy, "messageId"))
+            trace.changes.append((transfer, "messageId"))
         return trace
 
-    def _under_another_id(self, copy: Copy) -> DeliveryTrace | None:
+    def _under_another_id(self, transfer: Transfer) -> DeliveryTrace | None:
         """The same content may also have been sent before the recording began, or after it."""
-        for mark in (copy.date, copy.call.file):
-            waiting = self._unseen.get((copy.content, mark), deque())
+        for mark in (transfer.envelope.sent_date, transfer.call.file):
+            waiting = self._unseen.get((transfer.envelope.content, mark), deque())
             while waiting and waiting[0].changes:
                 waiting.popleft()
-            if waiting and _may_follow(copy, waiting[0].sends[0]):
+            if waiting and _may_follow(transfer, waiting[0].sends[0]):
                 trace = waiting.popleft()
                 # An envelope without an id has a finding of its own.
-                if copy.id:
-                    trace.changes.append((copy, "messageId"))
-                    self._by_id[copy.id, copy.destination] = trace
+                if transfer.id:
+                    trace.changes.append((transfer, "messageId"))
+                    self._by_id[transfer.id, transfer.destination] = trace
                 return trace
         return None
 
-    def _add_statuses(self, items: list[Copy]) -> None:
+    def _add_statuses(self, items: list[Transfer]) -> None:
         """A status that names the wrong destination has come all the same."""
         by_sender = {(name, j.first.source): j for (name, _), j in self._by_id.items()}
         for item in items:
@@ -128,9 +144,11 @@ class TraceBuilder:
                 trace.statuses.append(item)
 
 
-def _may_follow(copy: Copy, send: Send) -> bool:
-    if copy.call.file == send.call.file and copy.call.end < send.call.start:
+def _may_follow(transfer: Transfer, send: Send) -> bool:
+    if transfer.call.file == send.call.file and transfer.call.end < send.call.start:
         return False
-    dates = [at for sent in send.copies if (at := meant_instant(sent.date)) is not None]
-    date = meant_instant(copy.date)
+    dates = [
+        at for sent in send.transfers if (at := meant_instant(sent.envelope.sent_date)) is not None
+    ]
+    date = meant_instant(transfer.envelope.sent_date)
     return date is None or not dates or date >= min(dates)

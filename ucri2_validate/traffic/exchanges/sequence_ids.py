@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ...core.identity import normalised_id
 from ...core.pointers import member
 from ...detect.identify import Message
 from ...read.http.exchanges import Exchange
+from ..envelopes import data_digest
 from .round_trip import Anomaly
 
 _REMEMBERED = 20_000
@@ -46,7 +48,7 @@ class SequenceTracker:
             if not (numbered := self._numbered(call, item)) or not (name := _message_id(item)):
                 continue
             queue, number = numbered
-            sent = hash(str((item.value.get("sentDate"), member(item.value, "payload", "data"))))
+            sent = hash((str(item.value.get("sentDate")), data_digest(item)))
             if queue in previous and number < previous[queue]:
                 anomaly: str | None = "falls"
             else:
@@ -90,8 +92,7 @@ def _key(call: Exchange, body: Message) -> tuple[str, str]:
 
 
 def _message_id(envelope: Message) -> str:
-    name = member(envelope.value, "messageId")
-    return name[:_LONGEST_ID].lower() if type(name) is str else ""
+    return normalised_id(member(envelope.value, "messageId")) or ""
 
 
 def _end(call: Exchange) -> float | None:

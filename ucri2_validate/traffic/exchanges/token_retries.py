@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
+from ...core.identity import normalised_id
 from ...core.pointers import member
+from ..envelopes import data_digest
 from .round_trip import RoundTrip
 
 _MOST_WAITING = 1000
@@ -13,13 +15,13 @@ class _Request(NamedTuple):
     """What a recorder does not show is None or empty, and then fits any other request."""
 
     endpoint: str | None
-    marks: frozenset[str]
+    keys: frozenset[str | bytes]
     """A send's messageId and data. A repetition keeps at least one of them."""
 
     def is_repeated_by(self, other: "_Request") -> bool:
         if self.endpoint and other.endpoint and self.endpoint != other.endpoint:
             return False
-        return not (self.marks and other.marks and self.marks.isdisjoint(other.marks))
+        return not (self.keys and other.keys and self.keys.isdisjoint(other.keys))
 
 
 class TokenRetries:
@@ -46,5 +48,7 @@ def _request(trip: RoundTrip) -> _Request:
     if not endpoint and trip.answer and member(trip.answer.value, "token"):
         endpoint = "token"
     sent = trip.sent.value if trip.sent else None
-    marks = member(sent, "messageId"), member(sent, "payload", "data")
-    return _Request(endpoint, frozenset(str(mark) for mark in marks if mark))
+    keys: list[str | bytes | None] = [normalised_id(member(sent, "messageId"))]
+    if trip.sent and member(sent, "payload", "data"):
+        keys.append(data_digest(trip.sent))
+    return _Request(endpoint, frozenset(filter(None, keys)))

@@ -1,0 +1,71 @@
+"""What is kept of an envelope, so that its copies can be compared when the recording ends."""
+
+import sys
+from typing import Any, NamedTuple
+
+from ..core.identity import content_digest, normalised_id
+from ..core.pointers import member
+from ..detect.context import PAYLOAD_IDS
+from ..detect.identify import Message
+
+_DEFAULT_TIMEOUT, _LONGEST_TIMEOUT = 3600, 86400
+_LONGEST_TEXT = 200
+
+
+class RecordedEnvelope(NamedTuple):
+    """The members of an envelope that routers act on. It holds nothing of the app message."""
+
+    source: str | None
+    destination: str | None
+    message_id: str | None
+    sent_date: str | None
+    label: str
+    """The payload's appId, appVersion, schemaId and contentType."""
+    data: bytes
+    """The digest of the payload's data."""
+    ack: str | None
+    """None if the envelope has a value that the standard does not know."""
+    timeout: int
+    """In seconds. 0 if the envelope has a value that the standard does not allow."""
+    sequence_id: int | None
+
+    @property
+    def payload(self) -> tuple[str, bytes]:
+        return self.label, self.data
+
+    @property
+    def content(self) -> tuple[str | None, str | None, str, bytes]:
+        """What all copies of one message share, even if they have no messageId."""
+        return self.source, self.destination, self.label, self.data
+
+
+def recorded_envelope(envelope: Message) -> RecordedEnvelope:
+    value = envelope.value if type(envelope.value) is dict else {}
+    payload = value["payload"] if type(value.get("payload")) is dict else {}
+    listed, date = value.get("destinations"), value.get("sentDate")
+    ack, timeout = value.get("ack", "NONE"), value.get("timeout", _DEFAULT_TIMEOUT)
+    label = str([*map(payload.get, (*PAYLOAD_IDS, "contentType"))])
+    return RecordedEnvelope(
+        source=normalised_id(value.get("source")),
+        destination=normalised_id(
+            listed[0] if type(listed) is list and listed else value.get("destination")
+        ),
+        message_id=normalised_id(value.get("messageId")),
+        sent_date=date[:_LONGEST_TEXT] if type(date) is str and date else None,
+        label=sys.intern(label[: 4 * _LONGEST_TEXT]),
+        data=data_digest(envelope),
+        ack=sys.intern(ack) if ack in ("NONE", "NACK", "ALL") else None,
+        timeout=min(timeout, _LONGEST_TIMEOUT) if type(timeout) is int and timeout > 0 else 0,
+        sequence_id=number if type(number := value.get("sequenceId")) is int else None,
+    )
+
+
+def data_of(envelope: Message) -> Any:
+    """The app message in an envelope, or its "data" as written if that cannot be parsed."""
+    inner = envelope.payload
+    is_parsed = inner and not inner.document.problem
+    return inner.value if inner and is_parsed else member(envelope.value, "payload", "data")
+
+
+def data_digest(envelope: Message) -> bytes:
+    return content_digest(data_of(envelope))
