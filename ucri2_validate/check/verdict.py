@@ -6,11 +6,13 @@ from ..detect.identify import Message
 from ..read.http.exchanges import Exchange
 from ..rules.base import Fault
 
+MessageFaults = list[tuple[Message, Fault]]
+"""Each fault with the message that its path starts in: an envelope, or its payload."""
+
 
 class Verdict(NamedTuple):
     message: Message
-    faults: list[tuple[Message, Fault]]
-    """Each with the message that its path starts in: the envelope, or its payload."""
+    faults: MessageFaults
     ucri_code: int | None = None
     turned_away: bool = False
     """Whether the capture shows that the router did not take it."""

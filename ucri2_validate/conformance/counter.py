@@ -5,7 +5,8 @@ from collections.abc import Collection
 
 from ..catalog.flows import ROUTER_APP
 from ..check.attribution import blame
-from ..check.verdict import Verdict
+from ..check.observer import Observer
+from ..check.verdict import MessageFaults, Verdict
 from ..core.model import DutyCount, Location, Party, Severity, Statement
 from ..core.pointers import member
 from ..core.redaction import Pseudonymiser
@@ -14,8 +15,8 @@ from ..detect.identify import Message, message_span
 from ..findings.builder import offsets_of
 from ..read.http.exchanges import Exchange
 from ..registry.participants import Registry
-from ..rules.base import Fault
-from ..rules.duties import CLIENT, DUTIES, ROUTER, Duty, Occasion
+from ..rules.base import Breach, Fault
+from ..rules.duties import CLIENT, DUTIES, ROUTER, Duty, DutyMet, Occasion
 from ..rules.exchange.refusals import PLAIN_HTTP
 from ..rules.policy import RulePolicy
 from ..traffic.envelopes import recorded_envelope
@@ -58,10 +59,7 @@ def distinct(occasions: Collection[Occasion]) -> int:
     return sum(1 for key, message_id in occasions if message_id or key not in with_an_id)
 
 
-_Faults = list[tuple[Message, Fault]]
-
-
-class DutyCounter:
+class DutyCounter(Observer):
     def __init__(self, registry: Registry, names: Pseudonymiser) -> None:
         self._registry, self._names = registry, names
         self._records: dict[tuple[str, str], PartyDuties] = {}
@@ -84,15 +82,22 @@ class DutyCounter:
             self._records[role, name] = PartyDuties(role)
         return self._records[role, name]
 
-    def broke(self, party: str, duty: str, occasion: Occasion, place: Location) -> None:
+    def add_met(self, met: DutyMet) -> None:
         """For a duty that only one role has."""
-        self._record(DUTIES[duty].roles[0], party).broke(duty, occasion, place)
+        self._record(DUTIES[met.duty].roles[0], met.party).kept(
+            met.duty, met.occasion, met.location
+        )
 
-    def add_exchange(
-        self, source: str, call: Exchange, sent: list[Verdict], policy: RulePolicy
+    def add_breach(self, breach: Breach) -> None:
+        """For a duty that only one role has."""
+        if (party := breach.fault.party) and (duty := breach.fault.rule.duty):
+            self._record(DUTIES[duty].roles[0], party).broke(duty, breach.occasion, breach.location)
+
+    def on_exchange(
+        self, source: str, call: Exchange, sent: list[Verdict], answered: list[Verdict]
     ) -> None:
         self._exchanges += 1
-        if not call.router or not call.url_place or policy.options.expect_invalid:
+        if not call.router or not call.url_place:
             return
         occasion = Occasion(("exchange", self._exchanges))
         place = Location(source, call.url_place.span(call.url_place.all))
@@ -107,20 +112,17 @@ class DutyCounter:
         if call.status == 204 and call.endpoint.name in ("receive", "commit"):
             parties[0].kept(Duty.VALID_REPLIES, occasion, place)
 
-    def add_message(
-        self, source: str, verdict: Verdict, recorded: _Faults, policy: RulePolicy
+    def on_message(
+        self, source: str, verdict: Verdict, baselined: MessageFaults, policy: RulePolicy
     ) -> None:
-        """`recorded` are the faults that the baseline has taken out of the verdict."""
-        if policy.options.expect_invalid:
-            return
         message, content = verdict.message, _content(verdict.message)
         is_senders = self._is_as_sent(message, content)
-        whole = verdict._replace(faults=[*verdict.faults, *recorded])
+        hidden = {id(fault) for _, fault in baselined}
         for holder, fault in verdict.faults:
-            if fault.rule in policy.ignored:
+            if fault.rule in policy.ignored or id(fault) in hidden:
                 continue
             party, duty, is_router = blame(
-                whole, holder, fault, is_error=policy.is_error(fault.rule)
+                verdict, holder, fault, is_error=policy.is_error(fault.rule)
             )
             if fault.rule is PLAIN_HTTP and verdict.call:
                 self._plain_hosts.add(verdict.call.host)
@@ -132,12 +134,12 @@ class DutyCounter:
             return
         # A fault that the options or the baseline hide breaks no duty, but shows none kept either.
         spoilt = {
-            blame(whole, holder, fault, is_error=fault.rule.severity is Severity.ERROR).duty
-            for holder, fault in whole.faults
+            blame(verdict, holder, fault, is_error=fault.rule.severity is Severity.ERROR).duty
+            for holder, fault in verdict.faults
         }
         place = Location(source, message_span(message.document))
-        shown = self._of_the_router(whole, content, place)
-        shown += self._of_the_client(whole, content) if is_senders else []
+        shown = self._of_the_router(verdict, content, place)
+        shown += self._of_the_client(verdict, content) if is_senders else []
         for record, duty in shown:
             if duty not in spoilt:
                 record.kept(duty, self._occasion(duty, verdict, content), place)

@@ -1,19 +1,17 @@
 """Which duties one message shows to be kept, provided that none of its faults breaks them."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from ..catalog.flows import Role
+from ..check.conversation import CheckedConversation, conversation_occasion
 from ..check.verdict import Verdict
 from ..core.pointers import member
 from ..core.redaction import is_address
 from ..detect.context import RECEIVED
 from ..read.http.exchanges import Exchange
-from ..rules.base import Fault
-from ..rules.duties import Duty, Occasion
+from ..rules.duties import Duty, DutyMet
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from ..rules.index import HALTING
-from ..traffic.conversations.model import ConversationMessage, ConversationState
 from ..traffic.senders import CLIENT_BODIES, body_of, is_from_a_router
 
 
@@ -57,33 +55,19 @@ def shown_of_the_router(verdict: Verdict, call: Exchange) -> Iterator[str]:
         yield Duty.ACCEPTS_VALID
 
 
-if TYPE_CHECKING:
-    from .counter import DutyCounter
-
-_Faults = list[tuple[ConversationMessage, Fault]]
-
-
-def count_duties(
-    counter: "DutyCounter", conversation: ConversationState, faults: _Faults, listed: _Faults
-) -> None:
-    """A fault that is not listed, or has no party, breaks nothing, but shows nothing kept."""
-    whole = Occasion((conversation.id, conversation.app, conversation.asker, conversation.answerer))
-    for message, fault in listed:
-        if fault.party and (duty := fault.rule.duty):
-            own = Occasion((message.message_id, message.receiver))
-            occasion = whole if duty in (Duty.ANSWERS, Duty.FOLLOWS_FLOW) else own
-            counter.broke(fault.party, duty, occasion, message.location)
+def shown_by_conversation(checked: CheckedConversation) -> Iterator[DutyMet]:
+    """A fault that is hidden, or has no party, breaks no duty but does not show it as met."""
+    conversation, faults = checked
     if not conversation.request:
         return
-    spoilt = {message.client for message, fault in faults if fault.rule.duty == Duty.FOLLOWS_FLOW}
-    is_open = any(fault.rule.duty == Duty.ANSWERS for _, fault in faults)
+    occasion = conversation_occasion(conversation)
+    at_fault = {message.client for message, f in faults if f.rule.duty == Duty.FOLLOWS_FLOW}
+    is_unanswered = any(fault.rule.duty == Duty.ANSWERS for _, fault in faults)
     for message in conversation.steps:
-        if not message.client or message.refused or message.is_stuck:
+        if not (client := message.client) or message.refused or message.is_stuck:
             continue
-        if message.client not in spoilt:
-            counter.client(message.client).kept(Duty.FOLLOWS_FLOW, whole, message.location)
-        is_answer = (
-            message.role in (Role.ANSWER, Role.RESPONSE) and message.client == conversation.answerer
-        )
-        if is_answer and not is_open:
-            counter.client(message.client).kept(Duty.ANSWERS, whole, message.location)
+        if client not in at_fault:
+            yield DutyMet(client, Duty.FOLLOWS_FLOW, occasion, message.location)
+        is_answer = message.role in (Role.ANSWER, Role.RESPONSE) and client == conversation.answerer
+        if is_answer and not is_unanswered:
+            yield DutyMet(client, Duty.ANSWERS, occasion, message.location)

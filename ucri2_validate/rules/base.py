@@ -10,7 +10,7 @@ from ..core.sentences import REDACTED, Public, Sentence, literal, say
 from ..detect.identify import Message
 from ..read.text.locating import Range
 from ..read.text.text import Text
-from ..traffic.deliveries.model import Transfer
+from ..traffic.envelopes import RecordedEnvelope
 from .duties import Occasion
 from .hints.causes import Cause
 
@@ -99,17 +99,12 @@ FailedKeywords = dict[str, Any]
 """The keywords that a value breaks, each with its value in the schema."""
 
 
-class DutyMet(NamedTuple):
-    """An occasion on which a party kept a duty."""
-
-    party: str
-    duty: str
-    occasion: Occasion
-    location: Location
-
-
 class Breach(NamedTuple):
+    """A fault that only several messages or calls together show."""
+
     fault: Fault
     occasion: Occasion
     location: Location
-    about: Transfer | None = None
+    schema: str = ""
+    """That of the message at `location`, by which a baseline knows the fault."""
+    envelope: RecordedEnvelope | None = None

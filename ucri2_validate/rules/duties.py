@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from enum import StrEnum
 from typing import NamedTuple
 
+from ..core.model import Location
 from ..core.sentences import N_
 
 CLIENT, ROUTER = "client", "router"
@@ -193,3 +194,12 @@ class Occasion(NamedTuple):
     key: Hashable
     message_id: str | None = None
     """A message that is seen without an id is the same as one with its key and an id."""
+
+
+class DutyMet(NamedTuple):
+    """An occasion on which a party met a duty."""
+
+    party: str
+    duty: Duty
+    occasion: Occasion
+    location: Location

@@ -1,14 +1,18 @@
 """How a check says where it applies. Each decorator enters the function into one of the lists."""
 
 from collections.abc import Callable, Iterable
-from typing import Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
 
 from ..catalog.shape import Shape
 from ..core.model import TRANSPORT, SchemaId
 from ..detect.identify import Message
 from ..traffic.conversations.model import ConversationMessage, ConversationState
 from ..traffic.exchanges.round_trip import RoundTrip
-from .base import FailedKeywords, Fault, Node
+from .base import Breach, FailedKeywords, Fault, Node
+from .duties import DutyMet
+
+if TYPE_CHECKING:
+    from ..traffic.deliveries.recording import Recording
 
 ValueCheck = Callable[[Node], Iterable[Fault]]
 MessageCheck = Callable[[Message], Iterable[Fault]]
@@ -16,6 +20,7 @@ RefusalCheck = Callable[[Node, FailedKeywords], Fault | None]
 MissingCheck = Callable[[Node, str, list[str]], Fault | None]
 ExchangeCheck = Callable[[RoundTrip], Iterable[tuple[Message | None, Fault]]]
 ConversationCheck = Callable[[ConversationState], Iterable[tuple[ConversationMessage, Fault]]]
+DeliveryCheck = Callable[["Recording"], Iterable[DutyMet | Breach]]
 MessageScope = Literal["content", "envelope", "unknown", "broken"]
 Where = Callable[[SchemaId, str | None, Shape], object]
 _T = TypeVar("_T")
@@ -39,6 +44,7 @@ REFUSAL_CHECKS: dict[str, list[RefusalCheck]] = {}
 MISSING_CHECKS: list[MissingCheck] = []
 EXCHANGE_CHECKS: list[ExchangeCheck] = []
 CONVERSATION_CHECKS: list[ConversationCheck] = []
+DELIVERY_CHECKS: list[DeliveryCheck] = []
 
 
 def _entering(enter: Callable[[_T], object]) -> Callable[[_T], _T]:
@@ -117,4 +123,14 @@ def on_exchange(check: ExchangeCheck) -> ExchangeCheck:
 def on_conversation(check: ConversationCheck) -> ConversationCheck:
     """For each conversation. A turn keeps the gravest, and then the first, of its faults."""
     CONVERSATION_CHECKS.append(check)
+    return check
+
+
+def on_delivery(check: DeliveryCheck) -> DeliveryCheck:
+    """For the whole recording, with --conformance. It yields each occasion as met or breached.
+
+    Once a check has found a breach, later checks say nothing about the same occasion. So the
+    checks on one message are defined in the order of its steps, and only the first fault counts.
+    """
+    DELIVERY_CHECKS.append(check)
     return check

@@ -9,6 +9,7 @@ from ..core.sentences import N_
 from ..core.spelling import suggestion
 from .conversation import flows, statuses
 from .delivery import commits, polling, transit
+from .delivery import statuses as delivery_statuses
 from .duties import OF_THE_OPTIONS
 from .examples import incident
 from .exchange import refusals, replies
@@ -31,7 +32,7 @@ from .message import input as input_rules
 _MODULES = (
     *(input_rules, detection, members, types, structure, formats, serialisers, quirks, advice),
     *(plausibility, transport, registry_entries, signatures, refusals, replies, flows, statuses),
-    *(transit, commits, polling),
+    *(transit, delivery_statuses, commits, polling),
 )
 _DEFINED = [rule for module in _MODULES for rule in vars(module).values() if type(rule) is Rule]
 CATEGORIES = {

@@ -1,10 +1,11 @@
 """Turns outcomes into the events that reports and the API get, and keeps what files share."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
+from ..check.observer import Observer
 from ..check.verdict import Verdict
 from ..core.model import CleanEnvelopes, CleanLines, Envelope, Match, Result, SchemaId
 from ..core.reasons import Unchecked
@@ -12,47 +13,38 @@ from ..core.redaction import Pseudonymiser
 from ..core.sentences import Sentence
 from ..detect.identify import Message, identify
 from ..fast.fast_path import Clean, CleanBlock, CleanDocument
-from ..findings.builder import Detail, ResultBuilder
+from ..findings.builder import Detail
 from ..findings.stand_ins import StandInCache
 from ..read.http.exchanges import Exchange
 from ..rules.base import Fault
 from ..rules.index import HALTING
 from ..rules.message.transport import ENCRYPTED_PAYLOAD
-from ..traffic.conversations.model import ConversationMessage
 from .setup import Stages
 
 if TYPE_CHECKING:
-    from ..check.delivery import Deliveries
-    from ..conformance.counter import DutyCounter
     from ..findings.baseline import Baseline
-
-AddTurn = Callable[[ConversationMessage, ResultBuilder], None]
 
 
 class EventMaker:
     def __init__(
         self,
         names: Pseudonymiser,
-        add_turn: AddTurn | None = None,
+        observers: Sequence[Observer] = (),
         baseline: "Baseline | None" = None,
-        counter: "DutyCounter | None" = None,
-        deliveries: "Deliveries | None" = None,
     ) -> None:
-        """With `add_turn`, each message is also passed on to its conversation."""
-        self._names, self._add_turn, self._counter = names, add_turn, counter
-        self._deliveries = deliveries
-        if add_turn:
-            from ..check.conversation import conversation_message
-
-            self._turn_of = conversation_message
-        self.baseline = baseline
+        self._names, self._observers, self.baseline = names, observers, baseline
         self.is_repairing = False
         """With --fix or --diff, a result says what the trial of the repaired text has shown."""
         self._repeats = StandInCache()
 
+    def _observers_of(self, stages: Stages) -> Sequence[Observer]:
+        return () if stages.options.expect_invalid else self._observers
+
     def note_file(self, name: str, stages: Stages) -> None:
         if self.baseline:
             self.baseline.note_file(name, stages.policy)
+        for observer in self._observers_of(stages):
+            observer.on_file(name, stages.policy)
 
     def result(
         self,
@@ -63,13 +55,12 @@ class EventMaker:
         kept_because: Sentence | None = None,
     ) -> Result:
         """`around` are the layers around the file, and `kept_because` why it was not repaired."""
-        builder = stages.results
-        self._note_turn(name, verdict, builder)
+        builder, whole = stages.results, verdict
         recorded: list[tuple[Message, Fault]] = []
         if self.baseline and verdict.faults:
             verdict, recorded = self.baseline.partition(name, verdict, stages.policy)
-        if self._counter:
-            self._counter.add_message(name, verdict, recorded, stages.policy)
+        for observer in self._observers_of(stages):
+            observer.on_message(name, whole, recorded, stages.policy)
         if not verdict.faults and not recorded and _only_counts_clean(stages):
             message = verdict.message
             return _counted(name, message.content_schema, around + message.document.layers)
@@ -99,11 +90,10 @@ class EventMaker:
     def clean(
         self, name: str, clean: Clean, stages: Stages, around: tuple[str, ...] = ()
     ) -> Result | CleanLines:
-        for document in clean.documents() if self._add_turn else ():
+        for document in clean.documents() if self._observers else ():
             verdict = Verdict(identify(document, stages.context), [])
-            self._note_turn(name, verdict, stages.results)
-            if self._counter:
-                self._counter.add_message(name, verdict, [], stages.policy)
+            for observer in self._observers_of(stages):
+                observer.on_message(name, verdict, [], stages.policy)
         if not isinstance(clean, CleanDocument):
             return self._clean_lines(name, clean, stages.results.detail)
         document, read_as = clean.document, around + clean.document.layers
@@ -133,20 +123,8 @@ class EventMaker:
         answered: list[Verdict],
     ) -> None:
         """Is told of each exchange before its messages, even of one that has no body."""
-        if self._counter:
-            self._counter.add_exchange(name, call, sent, stages.policy)
-        if self._deliveries:
-            self._deliveries.add(name, call, sent, answered, stages.results)
-
-    def add_turns(self, messages: list[ConversationMessage], stages: Stages) -> None:
-        """For the messages that another maker has seen."""
-        if self._add_turn:
-            for message in messages:
-                self._add_turn(message, stages.results)
-
-    def _note_turn(self, name: str, verdict: Verdict, builder: ResultBuilder) -> None:
-        if self._add_turn and (message := self._turn_of(name, verdict, builder)):
-            self._add_turn(message, builder)
+        for observer in self._observers_of(stages):
+            observer.on_exchange(name, call, sent, answered)
 
 
 def _only_counts_clean(stages: Stages) -> bool:

@@ -22,6 +22,7 @@ from .workers.parallel import ParallelFileLoop
 if TYPE_CHECKING:
     from ..findings.baseline import Baseline
     from ..findings.baseline_file import BaselineEntries
+    from .flows import FlowChecks
     from .registry_file import RegistryFile
 
 OptionsFor = Callable[[str], Options | None]
@@ -46,42 +47,40 @@ class Runner:
         before_read: BeforeRead | None = None,
         baseline: "Baseline | None" = None,
     ) -> Generator[Event, None, None]:
-        options, tracker, kind = self.options, None, FileLoop
+        options = self.options
         if not baseline and options.baseline is not None:
             from ..findings.baseline import Baseline
 
             baseline = Baseline(options.baseline, self._baseline_entries)
-        names, counter, deliveries = Pseudonymiser(options), None, None
-        if options.conformance:
-            from ..check.delivery import Deliveries
-            from ..conformance.counter import DutyCounter
-
-            counter = DutyCounter(self.setup.registry or {}, names)
-            deliveries = Deliveries(names, counter)
-        if options.flows:
-            from ..check.conversation import Tracker
-
-            tracker = Tracker(names, counter)
-        if not (repair or baseline or counter):  # Those need to see each message in one process.
-            kind = ParallelFileLoop
-        maker = EventMaker(names, tracker.add if tracker else None, baseline, counter, deliveries)
-        loop = kind(self.setup, maker, before_read)
+        names = Pseudonymiser(options)
+        flows = self._flow_checks(names, baseline)
+        maker = EventMaker(names, flows.observers if flows else (), baseline)
+        loop: FileLoop = ParallelFileLoop(self.setup, maker, before_read, flows)
+        if repair or baseline or options.conformance:  # These need each message in one process.
+            loop = FileLoop(self.setup, maker, before_read)
         tasks, inputs = _tasks(sources, options_for), set[str]()
         yield from loop.events(_noting_paths(tasks, inputs) if options.registry else tasks, repair)
         # A registry that is an input too has had its findings there.
         registry = self.setup.registry_file
         if registry and loop.has_messages and os.path.realpath(registry.path) not in inputs:
             yield from self._registry_findings(registry, maker)
-        is_recorded = baseline.covers_flow if baseline else None
-        if deliveries:
-            yield from deliveries.results(is_recorded)
-        if tracker:
-            arrivals = deliveries.arrivals if deliveries else None
-            yield from tracker.conversations(is_recorded, arrivals)
-        if counter:
-            yield counter.statement()
+        if flows:
+            yield from flows.events()
         if baseline:
             yield from baseline.mended()
+
+    def _flow_checks(
+        self, names: Pseudonymiser, baseline: "Baseline | None"
+    ) -> "FlowChecks | None":
+        if self.options.conformance:
+            from .conformance import ConformanceChecks
+
+            return ConformanceChecks(names, baseline, self.setup.registry or {})
+        if self.options.flows:
+            from .flows import FlowChecks
+
+            return FlowChecks(names, baseline)
+        return None
 
     def _registry_findings(self, registry: "RegistryFile", maker: EventMaker) -> Iterator[Result]:
         """Only what is wrong with its entries: a registry that is given need not be complete."""

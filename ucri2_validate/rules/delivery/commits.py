@@ -1,16 +1,18 @@
 """Rules about how a client commits what it has received."""
 
-from ...core.model import Location, Rule, Severity
+from ...core.model import Rule, Severity
 from ...core.sentences import N_, Public, say
-from ..base import Fault
-from ..duties import Duty
+from ...traffic.deliveries.commits import item_key
+from ...traffic.deliveries.recording import Recording
+from ..duties import Duty, DutyMet, Occasion
 from ..examples import (
     commit_entry,
     har_example,
     receive_entry,
     timed_message,
 )
-from .faults import delivery_fault, file_and_line
+from ..hooks import on_delivery
+from .faults import Outcomes, breach_at, delivery_fault, file_and_line
 
 MISSING_COMMIT = Rule(
     "missing-commit",
@@ -31,13 +33,25 @@ MISSING_COMMIT = Rule(
 )
 
 
-def missing_commit(client: str, fetches: int, first: Location) -> Fault:
-    text = say(
-        "this item has been fetched {number} times since {place}, without a commit",
-        number=Public(fetches),
-        place=file_and_line(first),
-    )
-    hint = say(
-        'store the received messages, then commit their highest "sequenceId" before polling again'
-    )
-    return delivery_fault(MISSING_COMMIT, client, text, hint, first)
+@on_delivery
+def missing_commit(recording: Recording) -> Outcomes:
+    for key, calls in recording.commits.succeeded.items():
+        for call in calls:
+            yield DutyMet(key[0], Duty.COMMITS, Occasion(key), call.location)
+    for item, first, fetches, connections in recording.commits.refetches:
+        # Each of a client's connections may see an item a second time, as after a crash.
+        if fetches != 2 * connections + 1:
+            continue
+        # Without times, the polls may have been those of several connections at once.
+        if item.call.is_timed or item_key(item) not in recording.commits.attempted:
+            text = say(
+                "this item has been fetched {number} times since {place}, without a commit",
+                number=Public(fetches),
+                place=file_and_line(first.location),
+            )
+            hint = say(
+                'store the received messages, then commit their highest "sequenceId" before '
+                "polling again"
+            )
+            fault = delivery_fault(MISSING_COMMIT, item.destination, text, hint, first.location)
+            yield breach_at(item, fault, Occasion(item_key(item)))

@@ -1,15 +1,38 @@
 """What the faults of all delivery rules have in common."""
 
+from collections.abc import Iterator
+
 from ...core.model import Location, Rule
 from ...core.sentences import Public, Sentence
-from ..base import Fault
+from ...traffic.deliveries.model import Send, Transfer
+from ...traffic.deliveries.traces import DeliveryTrace
+from ..base import Breach, Fault
+from ..duties import DutyMet, Occasion
+
+Outcomes = Iterator[DutyMet | Breach]
 
 
 def delivery_fault(
     rule: Rule, party: str | None, text: Sentence, hint: Sentence, related: Location | None = None
 ) -> Fault:
+    """`party` is None where the recording does not show whose fault it is."""
     return Fault(rule, (), text, hint, related=related, party=party or None)
+
+
+def breach_at(transfer: Transfer, fault: Fault, occasion: Occasion) -> Breach:
+    """A breach whose finding points at one envelope."""
+    return Breach(fault, occasion, transfer.location, transfer.schema, transfer.envelope)
 
 
 def file_and_line(location: Location) -> Public:
     return Public(f"{location.source}:{location.span.line}")
+
+
+def breach_at_send(send: Send, fault: Fault, occasion: Occasion) -> Breach:
+    """A breach whose finding points at a send, and names the id that the router gave in reply."""
+    return breach_at(send.transfers[-1], fault, occasion)._replace(location=send.request.location)
+
+
+def occasion_of(trace: DeliveryTrace) -> Occasion:
+    """All duties about one message's delivery share this occasion."""
+    return Occasion((trace.id or trace.first.envelope.payload, trace.first.destination))

@@ -1,28 +1,48 @@
-"""Judges the times of polls: how long routers hold them, and how long clients pause."""
+"""Rules about the times of polls: how long routers hold them, and how long clients pause."""
 
 from collections.abc import Iterator
 from itertools import pairwise
 
 from ...core.model import Location, Rule, Severity
 from ...core.sentences import N_, Public, say
-from ...traffic.deliveries.model import Call, Calls, Mailbox
+from ...traffic.deliveries.model import Call, Mailbox
 from ...traffic.deliveries.polls import ROUNDING, has_between, timed_calls
-from ..base import Breach, DutyMet, Fault
-from ..duties import Duty, Occasion
+from ...traffic.deliveries.recording import Recording
+from ..base import Breach, Fault
+from ..duties import Duty, DutyMet, Occasion
 from ..examples import (
     empty_poll_entry,
     har_example,
 )
-from .faults import delivery_fault, file_and_line
+from ..hooks import on_delivery
+from .faults import Outcomes, delivery_fault, file_and_line
 
 _LONGEST_PAUSE = 60
 _LATE = 5.0
 """Seconds beyond maxDelay that the network and a busy router may take."""
 _EARLY = 0.75
 """The share of maxDelay from which on an empty reply is in time."""
+LONG_POLL_VIOLATION = Rule(
+    "long-poll-violation",
+    "delivery",
+    Severity.WARNING,
+    N_('A router does not keep to "maxDelay"'),
+    N_(
+        "A router holds a poll until a message arrives, or for maxDelay seconds, which is 30 "
+        "unless given. Reported are an empty reply before three quarters of that time, and any "
+        "reply more than 5 seconds after it. An early reply is excused if the client has another "
+        "poll open, or if the router is down at the next one. Needs --conformance and a HAR."
+    ),
+    N_("Transport layer 2.0.0, long polling"),
+    bad=har_example(empty_poll_entry(0, took=0.02)),
+    good=har_example(empty_poll_entry(0)),
+    duty=Duty.LONG_POLLS,
+)
 
 
-def long_polls(calls: Calls) -> Iterator[DutyMet | Breach]:
+@on_delivery
+def long_polls(recording: Recording) -> Outcomes:
+    calls = recording.calls
     cut_short = {
         call
         for files in calls.mailboxes.values()
@@ -56,56 +76,6 @@ def _may_end_early(mailbox: Mailbox) -> Iterator[Call]:
         if call.end + ROUNDING < reach:
             yield call
         reach = max(reach, call.end)
-
-
-def pauses(calls: Calls) -> Iterator[DutyMet | Breach]:
-    excuses = sorted(call.start for call in calls.excuses)
-    for client, files in calls.mailboxes.items():
-        polls = [poll for mailbox in files.values() for poll in mailbox.polls]
-        untimed = sorted(poll.call.start for poll in polls if not poll.call.is_timed)
-        timed = [timed_calls(mailbox.polls) for mailbox in files.values()]
-        spans = [(own[0].start, own[-1].start) for own in timed if own]
-        for before, call in _neighbours(timed_calls(polls)):
-            # Between two files nothing was recorded, and two files may hold the same poll.
-            is_recorded = any(first <= before.start < call.start <= last for first, last in spans)
-            if not is_recorded:
-                continue
-            occasion, pause = Occasion(call.start), call.start - before.end
-            if pause <= _LONGEST_PAUSE + ROUNDING:
-                if before.file == call.file:
-                    yield DutyMet(client, Duty.KEEPS_POLLING, occasion, call.location)
-            elif (before.succeeded or before.was_refused) and not any(
-                has_between(moments, before.start, call.start) for moments in (excuses, untimed)
-            ):
-                yield Breach(polling_gap(client, pause, before.location), occasion, call.location)
-
-
-def _neighbours(polls: list[Call]) -> Iterator[tuple[Call, Call]]:
-    """Each poll, after the one that ended last of those that began before it."""
-    before = None
-    for call in polls:
-        if before:
-            yield before, call
-        if not before or call.end >= before.end:
-            before = call
-
-
-LONG_POLL_VIOLATION = Rule(
-    "long-poll-violation",
-    "delivery",
-    Severity.WARNING,
-    N_('A router does not keep to "maxDelay"'),
-    N_(
-        "A router holds a poll until a message arrives, or for maxDelay seconds, which is 30 "
-        "unless given. Reported are an empty reply before three quarters of that time, and any "
-        "reply more than 5 seconds after it. An early reply is excused if the client has another "
-        "poll open, or if the router is down at the next one. Needs --conformance and a HAR."
-    ),
-    N_("Transport layer 2.0.0, long polling"),
-    bad=har_example(empty_poll_entry(0, took=0.02)),
-    good=har_example(empty_poll_entry(0)),
-    duty=Duty.LONG_POLLS,
-)
 
 
 def early_reply(router: str, seconds: float, delay: int) -> Fault:
@@ -143,6 +113,40 @@ POLLING_GAP = Rule(
     good=har_example(empty_poll_entry(0), empty_poll_entry(31)),
     duty=Duty.KEEPS_POLLING,
 )
+
+
+@on_delivery
+def pauses(recording: Recording) -> Outcomes:
+    calls = recording.calls
+    excuses = sorted(call.start for call in calls.excuses)
+    for client, files in calls.mailboxes.items():
+        polls = [poll for mailbox in files.values() for poll in mailbox.polls]
+        untimed = sorted(poll.call.start for poll in polls if not poll.call.is_timed)
+        timed = [timed_calls(mailbox.polls) for mailbox in files.values()]
+        spans = [(own[0].start, own[-1].start) for own in timed if own]
+        for before, call in _neighbours(timed_calls(polls)):
+            # Between two files nothing was recorded, and two files may hold the same poll.
+            is_recorded = any(first <= before.start < call.start <= last for first, last in spans)
+            if not is_recorded:
+                continue
+            occasion, pause = Occasion(call.start), call.start - before.end
+            if pause <= _LONGEST_PAUSE + ROUNDING:
+                if before.file == call.file:
+                    yield DutyMet(client, Duty.KEEPS_POLLING, occasion, call.location)
+            elif (before.succeeded or before.was_refused) and not any(
+                has_between(moments, before.start, call.start) for moments in (excuses, untimed)
+            ):
+                yield Breach(polling_gap(client, pause, before.location), occasion, call.location)
+
+
+def _neighbours(polls: list[Call]) -> Iterator[tuple[Call, Call]]:
+    """Each poll, after the one that ended last of those that began before it."""
+    before = None
+    for call in polls:
+        if before:
+            yield before, call
+        if not before or call.end >= before.end:
+            before = call
 
 
 def polling_gap(client: str, seconds: float, before: Location) -> Fault:

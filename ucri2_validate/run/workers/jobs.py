@@ -10,6 +10,7 @@ from functools import partial
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+from ...check.conversation_messages import MessageCollector
 from ...core.model import Event, Finding, Result, Span
 from ...core.options import Options
 from ...core.redaction import Pseudonymiser
@@ -50,10 +51,8 @@ class JobResult:
 
     def gather(self, setup: Setup, work: Callable[[FileLoop], Iterable[Event]]) -> bool:
         """Runs a loop of its own. False if more comes of it than an answer may hold."""
-        add_turn = (
-            (lambda message, _: self.messages.append(message)) if setup.options.flows else None
-        )
-        loop = FileLoop(setup, EventMaker(Pseudonymiser(setup.options), add_turn))
+        observers = [MessageCollector(self.messages.append)] if setup.options.flows else []
+        loop = FileLoop(setup, EventMaker(Pseudonymiser(setup.options), observers))
         for event in work(loop):
             self.events.append(event)
             self.weight += _weight_of(event)

@@ -11,9 +11,12 @@ from typing import TYPE_CHECKING, BinaryIO
 from ...core.model import Event, Skipped
 from ...core.reasons import Skip
 from ...read.files.sources import STDIN, unreadable
-from ..files import FileLoop, Reading, RepairMode, Task
+from ..events import EventMaker
+from ..files import BeforeRead, FileLoop, Reading, RepairMode, Task
+from ..setup import Setup
 
 if TYPE_CHECKING:
+    from ..flows import FlowChecks
     from .jobs import JobResult
     from .pool import Pool
 
@@ -29,9 +32,18 @@ _MOST_BY_DEFAULT, _MOST = 8, 61  # Windows takes no more.
 class ParallelFileLoop(FileLoop):
     """A large file is cut into the same parts even without workers, so the events never differ."""
 
-    _pool: "Pool | None" = None
-    _workers = 0
-    """How many are still to be started, which happens when they are first needed."""
+    def __init__(
+        self,
+        setup: Setup,
+        maker: EventMaker,
+        before_read: BeforeRead | None,
+        flows: "FlowChecks | None",
+    ) -> None:
+        super().__init__(setup, maker, before_read)
+        self._flows = flows
+        self._pool: Pool | None = None
+        self._workers = 0
+        """How many are still to be started, which happens when they are first needed."""
 
     def events(self, tasks: Iterable[Task | Event], repair: RepairMode = None) -> Iterator[Event]:
         if self.setup.options.jobs == 1:
@@ -97,7 +109,8 @@ class ParallelFileLoop(FileLoop):
     def _taken_over(self, task: Task, answer: "JobResult") -> list[Event]:
         self.has_messages |= answer.has_messages
         self.hosts |= answer.hosts
-        self.maker.add_turns(answer.messages, self.setup.stages(task.options))
+        if self._flows:
+            self._flows.add_messages(answer.messages, self.setup.stages(task.options).policy)
         return answer.events
 
     def _content(self, reading: Reading, file: BinaryIO) -> Iterator[Event]:

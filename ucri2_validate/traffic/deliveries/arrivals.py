@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from ...core.model import Location
 from ...core.timestamps import meant_instant
-from .commits import Commits, occasion_of
+from .commits import Commits
 from .model import Call, Calls, Transfer
 from .polls import ROUNDING, Moment, PollIndex
+from .recording import Recording
 from .traces import DeliveryTrace
 
 _TO_ANSWER = 60.0
@@ -23,9 +24,8 @@ class Arrivals(NamedTuple):
     """The id and destination of each message that arrived in time for an answer to be recorded."""
 
 
-def arrivals_of(
-    calls: Calls, traces: list[DeliveryTrace], commits: Commits, polls: PollIndex
-) -> Arrivals:
+def arrivals_of(recording: Recording) -> Arrivals:
+    calls, traces, commits = recording.calls, recording.traces, recording.commits
     altered = {transfer.location for trace in traces for transfer, _ in trace.changes}
     arrivals = [(item.id, item, item.call) for item in _taken(calls, traces, commits)]
     arrivals += [
@@ -37,7 +37,8 @@ def arrivals_of(
     answerable: set[tuple[str | None, str | None]] = {
         (name, transfer.destination)
         for name, transfer, call in arrivals
-        if transfer.location not in altered and _would_show_an_answer(polls, transfer, call)
+        if transfer.location not in altered
+        and _would_show_an_answer(recording.polls, transfer, call)
     }
     return Arrivals(altered, answerable)
 
@@ -47,7 +48,7 @@ def _taken(calls: Calls, traces: list[DeliveryTrace], commits: Commits) -> Itera
     seen_sent = {item for j in traces for item in j.items if item.call.file == j.first.call.file}
     for item in (item for poll in calls.polls for item in poll.items if item.call.is_timed):
         # If the client crashes, the item may expire, and a later commit then covers its number.
-        commit = commits.done.get(occasion_of(item))
+        commit = commits.of(item)
         if not commit or abs(commit.start - item.call.end) >= item.envelope.timeout:
             continue
         # An older item may have been fetched and answered before the recording began.

@@ -4,6 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
+from ...catalog.flows import ROUTER_APP
 from ...core.timestamps import meant_instant
 from .model import Calls, Send, Transfer
 
@@ -34,6 +35,16 @@ class DeliveryTrace:
     @property
     def accepted(self) -> Send | None:
         return next((send for send in self.sends if send.call.succeeded), None)
+
+    @property
+    def acks(self) -> set[str | None]:
+        """The "ack" of each send that a router may have taken."""
+        return {send.request.envelope.ack for send in self.sends if not send.call.was_refused}
+
+    @property
+    def is_among_routers(self) -> bool:
+        """Whether this is a status, which gets no status, or an update, which no client gets."""
+        return self.first.schema.startswith(ROUTER_APP)
 
     @property
     def routers(self) -> set[str]:

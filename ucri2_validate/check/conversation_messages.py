@@ -1,0 +1,142 @@
+"""Takes from a checked message the little that its conversation needs."""
+
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from ..catalog.catalog import wire_version
+from ..catalog.flows import FLOWS, Role
+from ..core import layers
+from ..core.identity import content_digest, normalised_id
+from ..core.model import (
+    TRANSPORT,
+    Location,
+    SchemaId,
+)
+from ..core.pointers import member
+from ..core.timestamps import meant_instant
+from ..detect.context import ECHOED, FORWARDED, RECEIVED, SENT
+from ..detect.identify import message_span
+from ..read.http.exchanges import Exchange
+from ..registry.participants import Participant
+from ..rules.exchange.refusals import REFUSED_BY_ROUTER
+from ..rules.policy import RulePolicy
+from ..traffic.conversations.model import ConversationMessage
+from ..traffic.envelopes import recorded_envelope
+from ..traffic.senders import client_of
+from .observer import Observer
+from .verdict import MessageFaults, Verdict
+
+
+def _values(value: Any, names: str | None) -> list[Any]:
+    found = []
+    for name in filter(None, (names or "").split("|")):
+        outer, _, inner = name.partition("/")
+        value = member(value, outer)
+        entries = value if isinstance(value, list) else [value]
+        found += [member(entry, inner) for entry in entries] if inner else [value]
+    return found
+
+
+def _ids(value: Any, names: str | None) -> tuple[str, ...]:
+    return (
+        tuple(dict.fromkeys(filter(None, map(normalised_id, _values(value, names)))))
+        if names
+        else ()
+    )
+
+
+def _latest(times: Iterable[Any]) -> str | None:
+    readable = [(at, time) for time in times if (at := meant_instant(time)) is not None]
+    return str(max(readable)[1])[:200] if readable else None
+
+
+def conversation_message(
+    source: str, verdict: Verdict, policy: RulePolicy
+) -> ConversationMessage | None:
+    checked, schema = verdict.message, verdict.message.content_schema
+    if not schema or schema.app == TRANSPORT:
+        return None
+    has_error = any(policy.is_error(fault.rule) for _, fault in verdict.faults)
+    envelope, value = None, checked.value
+    if checked.is_envelope:
+        envelope, value = recorded_envelope(checked), checked.payload and checked.payload.value
+    message = ConversationMessage(
+        location=Location(source, message_span(checked.document)),
+        schema=schema,
+        part=FLOWS.get(schema.app, {}).get(schema.message),
+        envelope=envelope,
+        content=envelope.data if envelope else content_digest(value),
+        message_id=envelope.message_id if envelope else None,
+        sender=envelope.source if envelope else None,
+        receiver=envelope.destination if envelope else None,
+        refused=verdict.turned_away or (verdict.ucri_code is not None and has_error),
+        turned_away=verdict.turned_away,
+        is_blamed=has_error,
+        sent=_latest([envelope.sent_date]) if envelope else None,
+    )
+    if envelope is not None:
+        _note_transport(message, verdict)
+    if part := message.part:
+        outcome = member(value, part.outcome) if part.outcome else None
+        message.own_time = _latest(_values(value, part.time))
+        message.ids = _ids(value, part.tie)
+        message.other_id = next(iter(_ids(value, part.also)), None)
+        is_code = isinstance(outcome, int | float) and 0 <= outcome < 1000
+        message.outcome = int(outcome or 0) if is_code else normalised_id(outcome)
+        message.resources = _ids(value, part.names or part.uses)
+        message.about = (
+            normalised_id(member(value, "destination")) if part.role is Role.STATUS else None
+        )
+        sender = (checked.context.registry or {}).get(message.sender or "")
+        if sender and part.role is Role.REQUEST:
+            message.takes_an_answer = _takes_an_answer(sender, schema)
+    return message
+
+
+def _note_transport(message: ConversationMessage, verdict: Verdict) -> None:
+    kind, call = verdict.message.schema, verdict.call
+    message.client = message.sender if client_of(verdict.message) else None
+    message.has_passed = kind in (ECHOED, RECEIVED)
+    message.has_own_id = kind == SENT and bool(message.message_id)
+    if not call or not call.endpoint.name:
+        return
+    message.routers = (sys.intern(call.router or ""),)
+    if kind not in (SENT, FORWARDED):
+        return
+    message.is_seen_sent = kind == SENT
+    message.has_passed = call.succeeded
+    is_explained = (
+        verdict.ucri_code is not None
+        or (message.turned_away and message.is_blamed)
+        or any(fault.rule is REFUSED_BY_ROUTER for _, fault in verdict.faults)
+    )
+    if _has_failed(call) and not is_explained:
+        message.failure = call.status or 0
+
+
+def _has_failed(call: Exchange) -> bool:
+    """A log may leave out replies, and a saved collection has requests that took no time."""
+    if call.status is not None:
+        return call.status >= 300
+    is_in_a_har = call.status_place is not None and layers.HAR in call.status_place.layers
+    return is_in_a_har and not (call.period and call.period[0] == call.period[1])
+
+
+def _takes_an_answer(sender: Participant, request: SchemaId) -> bool:
+    unsupported = sender.apps.get((request.app, wire_version(request.version)), ())
+    flow, answers = FLOWS[request.app], (Role.ANSWER, Role.RESPONSE)
+    return not any(name in flow and flow[name].role in answers for name in unsupported)
+
+
+class MessageCollector(Observer):
+    """Hands the record of each app message to a function."""
+
+    def __init__(self, collect: Callable[[ConversationMessage], None]) -> None:
+        self._collect = collect
+
+    def on_message(
+        self, source: str, verdict: Verdict, baselined: MessageFaults, policy: RulePolicy
+    ) -> None:
+        if message := conversation_message(source, verdict, policy):
+            self._collect(message)

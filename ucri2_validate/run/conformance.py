@@ -1,0 +1,37 @@
+"""What ``--conformance`` adds to a run: the delivery rules, and the count of duties."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from ..check.delivery import DeliveryChecker
+from ..conformance.counter import DutyCounter
+from ..conformance.evidence import shown_by_conversation
+from ..core.model import Event
+from ..core.redaction import Pseudonymiser
+from ..registry.participants import Registry
+from .flows import FlowChecks
+
+if TYPE_CHECKING:
+    from ..findings.baseline import Baseline
+
+
+class ConformanceChecks(FlowChecks):
+    """The checks of ``--conformance``, which need all calls of all files."""
+
+    def __init__(
+        self, names: Pseudonymiser, baseline: "Baseline | None", registry: Registry
+    ) -> None:
+        self._counter, self._deliveries = DutyCounter(registry, names), DeliveryChecker()
+        super().__init__(names, baseline, self._counter.add_breach)
+        self.observers += [self._counter, self._deliveries]
+
+    def events(self) -> Iterator[Event]:
+        deliveries = self._deliveries.check()
+        for met in deliveries.met:
+            self._counter.add_met(met)
+        yield from filter(None, map(self.reporter.result, deliveries.breaches))
+        for checked in self.conversations.check(deliveries.arrivals):
+            yield self.reporter.conversation(checked)
+            for met in shown_by_conversation(checked):
+                self._counter.add_met(met)
+        yield self._counter.statement()

@@ -1,0 +1,41 @@
+"""What ``--flows`` adds to a run: its observers, and its last events."""
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
+from ..check.conversation import ConversationChecker
+from ..check.conversation_messages import MessageCollector
+from ..check.observer import Observer
+from ..core.model import Event
+from ..core.redaction import Pseudonymiser
+from ..findings.breaches import BreachReporter
+from ..rules.base import Breach
+from ..rules.policy import RulePolicy
+from ..traffic.conversations.model import ConversationMessage
+
+if TYPE_CHECKING:
+    from ..findings.baseline import Baseline
+
+
+class FlowChecks:
+    """The checks of ``--flows``, which need the messages of all files."""
+
+    def __init__(
+        self,
+        names: Pseudonymiser,
+        baseline: "Baseline | None",
+        on_finding: Callable[[Breach], None] | None = None,
+    ) -> None:
+        self.conversations = ConversationChecker()
+        self.reporter = BreachReporter(names, baseline, on_finding)
+        self.observers: list[Observer] = [self.reporter, MessageCollector(self.conversations.add)]
+
+    def add_messages(self, messages: list[ConversationMessage], policy: RulePolicy) -> None:
+        """Takes over the messages that a worker process has collected."""
+        for message in messages:
+            self.reporter.on_file(message.location.source, policy)
+            self.conversations.add(message)
+
+    def events(self) -> Iterator[Event]:
+        """What only the end of the input can tell."""
+        return map(self.reporter.conversation, self.conversations.check(None))
