@@ -1,11 +1,13 @@
-"""Says who made a fault in a message or an exchange, and which duty it breaks.
+"""Decides who is at fault in a message or an exchange, and which code a router gives.
 
-A false accusation is worse than none, so the party stays unknown wherever there is doubt.
+A false accusation is worse than none, so the party stays unknown wherever there is doubt. A router
+code is given only for bytes that were surely sent to a router.
 """
 
 from typing import NamedTuple
 
 from ..core import layers
+from ..core.model import Severity
 from ..core.sentences import say
 from ..detect.context import ECHOED, FORWARDED, RECEIVED
 from ..detect.identify import Message
@@ -14,7 +16,7 @@ from ..rules.duties import CLIENT, DUTIES, ROUTER, Duty
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from ..rules.index import NO_VERDICT
 from ..traffic.senders import CLIENT_BODIES, body_of, client_of, is_from_a_router
-from .verdict import Verdict
+from .verdict import MessageFaults, Verdict
 
 _ROUTER_BODIES = ("send_response", "receive_response", "received_item", "error", "token", "info")
 _REGISTRY_BODIES = ("registry", "participant")
@@ -128,7 +130,7 @@ def _is_the_routers(verdict: Verdict, holder: Message, fault: Fault) -> bool:
     return blame(verdict, holder, fault, is_error=True).is_router
 
 
-def may_come_of_joining(faults: list[tuple[Message, Fault]]) -> bool:
+def _lies_across_a_join(faults: list[tuple[Message, Fault]]) -> bool:
     """Whether an error lies across two rows. A row may be missing there, or be out of order."""
     for holder, fault in faults:
         text = holder.document.text
@@ -141,7 +143,7 @@ def may_come_of_joining(faults: list[tuple[Message, Fault]]) -> bool:
     return False
 
 
-def may_be_a_piece(message: Message) -> bool:
+def _may_be_a_fragment(message: Message) -> bool:
     """Whether this may be an object from inside a larger message, which a log has torn apart."""
     document, value = message.document, message.value
     around = set(document.text.layers)
@@ -157,3 +159,56 @@ def may_be_a_piece(message: Message) -> bool:
         for schema in catalog.app_ids
         for path, shape in catalog.shape(schema).by_path.items()
     )
+
+
+def give_schema_code(message: Message, faults: list[Fault]) -> None:
+    """Gives each error of the schema its router code.
+
+    It works in place, since a second copy of a flood of faults would double their memory.
+    """
+    code = _refusal_code(message)
+    for index, fault in enumerate(faults) if code else ():
+        if fault.rule.severity is Severity.ERROR and not fault.tolerated:
+            faults[index] = fault._replace(code=code)
+
+
+def verdict_on(message: Message, faults: MessageFaults) -> Verdict:
+    """The verdict with its router code, which only bytes that were surely sent can have."""
+    if faults and is_reconstruction_artefact(message, faults):
+        faults = [(holder, fault._replace(code=None)) for holder, fault in faults]
+    return Verdict(message, faults, first_code(faults))
+
+
+def is_reconstruction_artefact(message: Message, faults: MessageFaults) -> bool:
+    """Whether our own reading of a log may have caused the faults."""
+    return _lies_across_a_join(faults) or _may_be_a_fragment(message)
+
+
+def with_recorded_refusal(verdict: Verdict, code: int | None, explained: set[int]) -> Verdict:
+    """The verdict on a send that the router refused. Its code counts if a fault explains it."""
+    verdict = verdict._replace(turned_away=True, refused_with=code)
+    return verdict._replace(ucri_code=code) if code in explained else verdict
+
+
+def _refusal_code(message: Message) -> int | None:
+    """What a router answers to a body that breaks its schema, if that body is sent to it."""
+    if message.is_envelope:
+        return 480 if message.schema == FORWARDED else 460
+    if not message.is_transport:
+        return 464
+    return 460 if message.known_schema.message in ("receive_request", "commit") else None
+
+
+def possible_codes(holder: Message, fault: Fault) -> list[int]:
+    if fault.tolerated and fault.rule.severity is Severity.ERROR:  # Not every router is so lax.
+        return [464] if holder.prefix else [460, 480]
+    if fault.code in (460, 480):
+        return [460, 480]
+    return [fault.code] if fault.code else []
+
+
+def with_exchange_fault(verdict: Verdict, fault: Fault) -> Verdict:
+    others = [] if fault.stands_alone else verdict.faults
+    code = fault.code if fault.rule is REFUSED_BY_ROUTER else verdict.ucri_code
+    code = None if fault.stands_alone else code
+    return verdict._replace(faults=[*others, (verdict.message, fault)], ucri_code=code)

@@ -3,17 +3,20 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 
-from ..core.model import Rule, Severity
+from ..core.model import Rule
 from ..detect.context import Context
 from ..detect.identify import Message
 from ..read.http.exchanges import Exchange
 from ..read.text.document import Document
 from ..rules.base import Fault
-from ..rules.exchange.refusals import REFUSED_BY_ROUTER, is_refused, refusal
-from ..rules.hooks import EXCHANGE_CHECKS
+from ..rules.exchange.refusals import is_refused, refusal
+from ..rules.hooks import (
+    EXCHANGE_CHECKS,
+)
 from ..traffic.exchanges.round_trip import RoundTrip
 from ..traffic.exchanges.sequence_ids import SequenceTracker
 from ..traffic.exchanges.token_retries import TokenRetries
+from .attribution import possible_codes, with_exchange_fault, with_recorded_refusal
 from .verdict import Verdict
 
 _MOST_HOSTS = 10_000
@@ -35,13 +38,13 @@ class ExchangeChecker:
     def note_alone(self, verdict: Verdict) -> None:
         """A log may show a message, and further down the refusal that its fault explains."""
         if any(fault.code and self._is_error(fault.rule) for _, fault in verdict.faults):
-            self._unanswered.append({c for found in verdict.faults for c in _codes_for(*found)})
+            self._unanswered.append({c for found in verdict.faults for c in possible_codes(*found)})
 
     def close(self) -> Iterator[tuple[Exchange, Verdict]]:
         """The refusals with HTTP 401 that no success has followed."""
         for _, trip in self._unauthorised.waiting:
             for _, fault in refusal(trip._replace(sent=None)):
-                yield trip.exchange, _with_fault(self._without_a_body(fault), fault)
+                yield trip.exchange, with_exchange_fault(self._without_a_body(fault), fault)
 
     def check(self, call: Exchange, sent: list[Verdict], answered: list[Verdict]) -> list[Verdict]:
         trip = self._round_trip(call, next(iter(sent), None), next(iter(answered), None))
@@ -50,9 +53,7 @@ class ExchangeChecker:
             trip = self._with_earlier_fault(trip)
         verdicts = {id(verdict.message): verdict for verdict in (*sent, *answered)}
         if trip.is_send and trip.sent and _is_turned_away(trip):
-            verdict = sent[0]._replace(turned_away=True, refused_with=trip.recorded_code)
-            if trip.recorded_code in trip.explained_codes:
-                verdict = verdict._replace(ucri_code=trip.recorded_code)
+            verdict = with_recorded_refusal(sent[0], trip.recorded_code, trip.explained_codes)
             verdicts[id(trip.sent)] = verdict
         for check in EXCHANGE_CHECKS:
             for message, fault in check(trip):
@@ -60,7 +61,7 @@ class ExchangeChecker:
                 own = _within_its_file(
                     fault, call, is_on_request=bool(message and message is trip.sent)
                 )
-                verdicts[id(verdict.message)] = _with_fault(verdict, own)
+                verdicts[id(verdict.message)] = with_exchange_fault(verdict, own)
         return list(verdicts.values())
 
     def _with_earlier_fault(self, trip: RoundTrip) -> RoundTrip:
@@ -90,7 +91,7 @@ class ExchangeChecker:
             sent.message if sent else None,
             answer,
             must_be_refused_with=sent.ucri_code if sent and has_error else None,
-            explained_codes={code for found in faults for code in _codes_for(*found)},
+            explained_codes={code for found in faults for code in possible_codes(*found)},
             is_new_host=is_new_host,
             is_conformance_test=self._context.options.conformance,
             anomalies=list(self._sequences.anomalies(call, answer.items)) if answer else (),
@@ -115,18 +116,3 @@ def _within_its_file(fault: Fault, call: Exchange, *, is_on_request: bool) -> Fa
 def _is_turned_away(trip: RoundTrip) -> bool:
     """A gateway's 5xx leaves open whether the router has the message."""
     return bool(trip.error) or 400 <= (trip.exchange.status or 0) < 500
-
-
-def _codes_for(holder: Message, fault: Fault) -> list[int]:
-    if fault.tolerated and fault.rule.severity is Severity.ERROR:  # Not every router is so lax.
-        return [464] if holder.prefix else [460, 480]
-    if fault.code in (460, 480):
-        return [460, 480]
-    return [fault.code] if fault.code else []
-
-
-def _with_fault(verdict: Verdict, fault: Fault) -> Verdict:
-    others = [] if fault.stands_alone else verdict.faults
-    code = fault.code if fault.rule is REFUSED_BY_ROUTER else verdict.ucri_code
-    code = None if fault.stands_alone else code
-    return verdict._replace(faults=[*others, (verdict.message, fault)], ucri_code=code)

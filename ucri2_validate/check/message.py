@@ -16,7 +16,7 @@ from ..rules.index import rules_named
 from ..rules.message.detection import ucri1_fault
 from ..rules.message.input import DUPLICATE_KEY, LIMIT_EXCEEDED, over_limit
 from ..rules.message.members import UNKNOWN_PROPERTY
-from .attribution import first_code, may_be_a_piece, may_come_of_joining
+from .attribution import verdict_on
 from .chunking import is_large, violations_by_chunk
 from .corrected import CorrectedValue, hides_a_value
 from .engines import Violation, Violations, engine_named
@@ -39,9 +39,7 @@ class MessageChecker:
         faults = [(message, fault) for fault in self._faults(message)]
         if payload := message.payload:
             faults += [(payload, fault) for fault in self._payload_faults(message, payload)]
-        if faults and (may_come_of_joining(faults) or may_be_a_piece(message)):
-            faults = [(holder, fault._replace(code=None)) for holder, fault in faults]
-        return Verdict(message, faults, first_code(faults))
+        return verdict_on(message, faults)
 
     def _faults(self, message: Message) -> list[Fault]:
         if message.document.problem:

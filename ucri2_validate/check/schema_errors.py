@@ -10,7 +10,6 @@ from ..core.model import Path, Rule, SchemaId, Severity
 from ..core.options import MAX_FINDINGS
 from ..core.pointers import value_at, walk
 from ..core.sentences import Sentence
-from ..detect.context import FORWARDED
 from ..detect.identify import Message
 from ..rules.base import FailedKeywords, Fault, Node
 from ..rules.hints.unknown_values import unless_unknown
@@ -23,6 +22,7 @@ from ..rules.message.members import (
     undeclared_names,
 )
 from ..rules.message.structure import BOUNDS, SIZES, schema_violation
+from .attribution import give_schema_code
 from .engines import Violation
 
 _KEYWORDS = ("type", "enum", "const", "format", "pattern", *SIZES, *BOUNDS)
@@ -61,7 +61,7 @@ def value_faults(
             # What the engine refuses is never valid, however badly it was explained.
             unexplained = refusals.unexplained.items()
             faults += [schema_violation(node_at(message, at), broken) for at, broken in unexplained]
-        _give_code(faults, _refusal_code(message))
+        give_schema_code(message, faults)
     for node in nodes:
         if node.path not in settled and node.shape:
             for check in checks_for(schema, node.name, node.shape):
@@ -98,13 +98,6 @@ def _explains_a_refusal(fault: Fault) -> bool:
     return _is_error(fault) or fault.tolerated
 
 
-def _give_code(faults: list[Fault], code: int | None) -> None:
-    """In place, since a second copy of a flood of faults would double their memory."""
-    for index, fault in enumerate(faults) if code else ():
-        if _is_error(fault) and not fault.tolerated:
-            faults[index] = fault._replace(code=code)
-
-
 def node_at(message: Message, path: Path) -> Node:
     return Node(message, path, value_at(message.value, path), message.shape.at(path))
 
@@ -116,15 +109,6 @@ def checks_for(schema: SchemaId, name: str | None, shape: Shape) -> list[ValueCh
 
 def _is_error(fault: Fault) -> bool:
     return fault.rule.severity is Severity.ERROR
-
-
-def _refusal_code(message: Message) -> int | None:
-    """What a router answers to a body that breaks its schema, if that body is sent to it."""
-    if message.is_envelope:
-        return 480 if message.schema == FORWARDED else 460
-    if not message.is_transport:
-        return 464
-    return 460 if message.known_schema.message in ("receive_request", "commit") else None
 
 
 def _broken_keywords(violations: Iterable[Violation]) -> dict[Path, FailedKeywords]:
