@@ -7,9 +7,9 @@ from click.shell_completion import CompletionItem
 
 from ..catalog.catalog import Catalog
 from ..core.errors import UsageError
+from ..core.report_formats import FORMATS
 from ..core.sentences import Renderer
 from ..explain.lookup import Explainer
-from ..report.base import FORMATS
 from ..rules.index import CATEGORIES, RULES
 
 

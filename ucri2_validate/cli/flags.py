@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from ..core.options import ENGINES, INPUT_FORMATS
+from ..core.report_formats import FORMATS
 from ..core.sentences import LANGUAGES
-from ..report.base import FORMATS
 
 
 class Size(click.ParamType):  # type: ignore[type-arg, unused-ignore]
@@ -133,7 +133,7 @@ SETTINGS = {
         _choice("--engine", "NAME", ENGINES, "The library that checks the schema"),
     ],
     "Output": [
-        _choice("--format", "FORMAT", FORMATS, "The format of the report on stdout"),
+        _choice("--format", "FORMAT", tuple(FORMATS), "The format of the report on stdout"),
         _value(
             "--report",
             "FORMAT:PATH",

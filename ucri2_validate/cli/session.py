@@ -22,8 +22,8 @@ from ..core.model import (
     Unwritable,
 )
 from ..core.options import Options
+from ..core.report_formats import FORMATS, Detail
 from ..core.sentences import Public, say, visible
-from ..findings.builder import Detail
 from ..read.files.sources import STDIN, find_sources
 from ..report.base import Reporter, reporter_class
 from ..report.output import Output, OutputError
@@ -79,8 +79,7 @@ class Session:
         with ExitStack() as stack:
             for name, path in settings.reports:
                 output = stack.enter_context(_report_file(path, self._runner.options.lang))
-                # A concise file holds findings alone, and its summary has no other place to go.
-                verbosity = -1 if name == "concise" else max(self._verbosity, 0)
+                verbosity = max(self._verbosity, 0) if FORMATS[name].has_summary_in_a_file else -1
                 report = reporter_class(name)(output, self._stderr, summary, verbosity)
                 self._reporters.append(report)
             self._reporters.append(self._main_reporter(paths))
@@ -109,7 +108,7 @@ class Session:
             if self._runner.options.redact:
                 raise UsageError("--fix prints the repaired stdin, which --redact forbids")
             output = self._stderr
-        elif self._repair == "diff" and name in ("text", "concise"):
+        elif self._repair == "diff" and FORMATS[name].is_for_a_terminal:
             output = self._stderr
         elif self._repair == "diff":
             self._diffs = self._stderr
@@ -200,11 +199,8 @@ class Session:
 
 
 def _detail(formats: list[str], *, is_verbose: bool) -> Detail:
-    if set(formats) == {"text"} and not is_verbose:
-        return Detail.EXAMPLES
-    if "html" in formats:
-        return Detail.SURROUNDINGS
-    return Detail.ENVELOPES if "json" in formats else Detail.FINDINGS
+    least = Detail.FINDINGS if is_verbose else Detail.EXAMPLES
+    return max(least, *(FORMATS[name].detail for name in formats))
 
 
 def _exit_code(summary: Summary) -> int:

@@ -7,10 +7,10 @@ from typing import Any, cast
 
 from ..core.errors import UsageError
 from ..core.options import OptionKeywords, Options
+from ..core.report_formats import FORMATS
 from ..core.sentences import LANGUAGES
 from ..core.spelling import suggestion
 from ..read.files.sources import STDIN
-from ..report.base import FORMATS
 from .config import Config, Settings
 
 _OPTIONS = {field.name for field in fields(Options)}

@@ -3,7 +3,6 @@
 import heapq
 from collections import Counter
 from collections.abc import Callable, Hashable
-from enum import IntEnum, auto
 from typing import Any
 
 from ..check.attribution import Blame, blame
@@ -24,6 +23,7 @@ from ..core.options import MAX_FINDINGS
 from ..core.pointers import pointer
 from ..core.reasons import Unchecked
 from ..core.redaction import Pseudonymiser
+from ..core.report_formats import Detail
 from ..core.sentences import REDACTED, Renderer, say
 from ..core.timestamps import utc_timestamp
 from ..detect.identify import DATA, Message
@@ -57,18 +57,6 @@ def offsets_of(fault: Fault, document: Document) -> Range:
         return fault.offsets
     locator, path = document.text.locator, document.path + fault.path
     return locator.key(path) if fault.on_key else locator.value(path)
-
-
-class Detail(IntEnum):
-    """How much the reports of a run show. Each level costs more than the one before."""
-
-    EXAMPLES = auto()
-    """The first findings of each kind are whole. The others are stand-ins, fit for counting."""
-    FINDINGS = auto()
-    ENVELOPES = auto()
-    """Even a message without findings has its `envelope`."""
-    SURROUNDINGS = auto()
-    """Each finding has its `surroundings`."""
 
 
 class ResultBuilder:

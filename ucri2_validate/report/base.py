@@ -5,12 +5,11 @@ from importlib import import_module
 
 from ..core.files import relative_path
 from ..core.model import CleanLines, Conversation, Finding, Result, Skipped, Unreadable
+from ..core.report_formats import FORMATS
 from ..core.sentences import Public, Renderer, say, visible
 from .groups import short_pointer
 from .output import Output
 from .summary import Summary, is_expected
-
-FORMATS = ("text", "concise", "json", "sarif", "junit", "github", "gitlab", "html")
 
 
 class Reporter:
@@ -68,8 +67,7 @@ class Reporter:
 
 def reporter_class(name: str) -> type[Reporter]:
     """Imports the one format that is wanted."""
-    module = f"{name}.reporter" if name in ("text", "html") else f"formats.{name}"
-    found: type[Reporter] = import_module(f"{__package__}.{module}").Report
+    found: type[Reporter] = import_module(f"{__package__}.{FORMATS[name].module}").Report
     return found
 
 

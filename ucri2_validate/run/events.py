@@ -10,10 +10,10 @@ from ..check.verdict import Verdict
 from ..core.model import CleanEnvelopes, CleanLines, Envelope, Match, Result, SchemaId
 from ..core.reasons import Unchecked
 from ..core.redaction import Pseudonymiser
+from ..core.report_formats import Detail
 from ..core.sentences import Sentence
 from ..detect.identify import Message, identify
 from ..fast.fast_path import Clean, CleanBlock, CleanDocument
-from ..findings.builder import Detail
 from ..findings.stand_ins import StandInCache
 from ..read.http.exchanges import Exchange
 from ..rules.base import Fault

@@ -10,8 +10,8 @@ from ..core.model import Event, Result, Skipped, Unreadable
 from ..core.options import Options
 from ..core.reasons import Skip
 from ..core.redaction import Pseudonymiser
+from ..core.report_formats import Detail
 from ..detect.identify import Message
-from ..findings.builder import Detail
 from ..read.files.sources import SourceOrSkip
 from ..rules.message.registry_entries import faulty_registry
 from .events import EventMaker

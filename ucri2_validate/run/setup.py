@@ -8,11 +8,12 @@ from ..catalog.catalog import Catalog
 from ..check.message import MessageChecker
 from ..core.lazy import lazy
 from ..core.options import Options
+from ..core.report_formats import Detail
 from ..detect.context import Context
 from ..detect.identify import Message
 from ..fast.fast_path import Clean, FastPath
 from ..fast.prefilters import GIVE_ONLY_ADVICE
-from ..findings.builder import Detail, ResultBuilder
+from ..findings.builder import ResultBuilder
 from ..read.files.reader import FileReader
 from ..read.files.sources import ExpectedContent
 from ..read.records.lines import ParsedLines

@@ -2,29 +2,19 @@
 
 import re
 
+from ...core.report_formats import FORMATS, SEVERITY_WORDS
 from ..text.encodings import encoding_of
 
 _LOOKED_AT = 2048
-_SEVERITIES = b"error|warning|note|Fehler|Warnung|Hinweis"
-_FOR_PROGRAMS = (
-    rb'\{"version": 1,\n"messages": \[(?=\s*\]|\n\{"source": ".*", "line": )',
-    rb'\{"\$schema": "[^"]*sarif[^{]*\{"tool": \{"driver": \{"name": "ucri2-validate"',
-    rb'<\?xml [^>]*>\n<testsuites name="ucri2-validate"',
-    rb'\[\n\{"description": .*"check_name": ',
-    rb"\[\]\n\Z",
-    rb'<!doctype html>\n<html [^>]*data-generator="ucri2-validate"',
-)
+_FOR_PROGRAMS = [form.start for form in FORMATS.values() if form.is_one_document]
 _BEGINNINGS = (
-    *_FOR_PROGRAMS,
+    *(form.start for form in FORMATS.values()),
     rb'\{\s*"version": 1,\s*"(?:findings|cases)": \[',  # A baseline, or a suite's manifest.
-    rb"::(?:error|warning|notice) file=",
-    rb"(?:[^\n{]*\n){1,3}\n(?:\x1b\[[0-9;]*m)?(?:%b)\[[a-z0-9-]+\]" % _SEVERITIES,
-    rb"[^\n{]*:[0-9]+:[0-9]+: (?:error|warning|note)\[[a-z0-9-]+\] ",
 )
 # These are the parts of a report for people that quote a message or name its file. They are known
 # by their layout, so that a report may change its sentences.
 _QUOTING_PARTS = (
-    rb"(?:%b)\[[a-z0-9-]+\]:.*\n(?:    .*\n)*? +--> .*\n(?: .*\n|[0-9]+ \|.*\n)*" % _SEVERITIES,
+    rb"(?:%b)\[[a-z0-9-]+\]:.*\n(?:    .*\n)*? +--> .*\n(?: .*\n|[0-9]+ \|.*\n)*" % SEVERITY_WORDS,
     rb"[^\n\"]*:[0-9]+:[0-9]+: (?:error|warning|note)\[[a-z0-9-]+\] .*\n",
     rb"::(?:error|warning|notice) file=.*\n",
     rb"[^\n\"]*(?:  |\n  )[\w-]+/[0-9][\w.-]*/[\w-]+ \([^\n\"]*\)\n",  # A file and its schema.

@@ -14,7 +14,7 @@ from ...check.conversation_messages import MessageCollector
 from ...core.model import Event, Finding, Result, Span
 from ...core.options import Options
 from ...core.redaction import Pseudonymiser
-from ...findings.builder import Detail
+from ...core.report_formats import Detail
 from ...read.files.reader import ResumePoint
 from ...search.policy import FileFacts
 from ...traffic.conversations.model import ConversationMessage
