@@ -12,13 +12,13 @@ from ..core.errors import UsageError
 from ..report.output import Output, OutputError
 from ..version import __version__
 from .config import Config, find_config, load_config
+from .exit_code import CLOSED_PIPE, PASSED, UNUSABLE
 from .flags import GROUPS, complete
 from .help import help_text
-from .session import PASSED, UNUSABLE, Session
+from .session import Session
 from .settings import RunSettings
 from .streams import abandon_stdout, complain, has_piped_input, standard_output
 
-CLOSED_PIPE = 141
 _COMPLETE = "_UCRI2_VALIDATE_COMPLETE"
 _LOOKUPS = ("list_schemas", "list_rules", "explain", "example")
 _WRITERS = ("generate", "export_schemas")

@@ -1,16 +1,23 @@
 """Makes sure, before anything is written, that no output replaces an input or a message."""
 
 import os
+import re
 import stat
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import IO
 
-from ..core.errors import UsageError
-from ..core.model import Skipped, Unreadable
+from ..api import Validator
+from ..catalog.catalog import Catalog
+from ..core.errors import InputError, UsageError
+from ..core.model import CleanLines, Event, Result, Skipped, Unreadable
 from ..core.options import Options
-from ..read.files.own_reports import is_own_report
+from ..core.reasons import Skip
+from ..read.files.own_reports import is_own_report, is_report_for_programs, text_beside_findings
 from ..read.files.sources import STDIN, SourceOrSkip
+from ..read.files.streams import open_stream
+from ..read.records.buffer import BrokenArchiveError
 
 _Identity = tuple[int, int]
 
@@ -47,8 +54,6 @@ def refuse_overwrite(written: dict[str, str], options: Options) -> None:
     """Refuses to replace a message or a capture, even one that this run does not read."""
     for path, flag in written.items():
         if os.path.isfile(target := os.path.realpath(path)) and os.path.getsize(target):
-            from .occupied import may_hold_messages
-
             if may_hold_messages(target, options):
                 raise UsageError(
                     f"{flag} would overwrite {path}, which may hold UCRI2 messages;"
@@ -77,3 +82,59 @@ def _inputs(
             yield source
         elif source.name == STDIN or not is_own_report(source.name):
             raise UsageError(f"{output} would overwrite the input {source.name}")
+
+
+_CLOSED_FORMS = (
+    *(b"\xd4\xc3\xb2\xa1", b"\xa1\xb2\xc3\xd4", b"\x4d\x3c\xb2\xa1", b"\xa1\xb2\x3c\x4d"),  # pcap
+    b"\n\r\r\n",  # pcapng
+    *(b"7z\xbc\xaf", b"\xfd7zXZ", b"BZh", b"\x28\xb5\x2f\xfd", b"\x04\x22\x4d\x18", b"Rar!"),
+)
+"""How the packet captures and archives begin that we cannot look into."""
+
+
+def may_hold_messages(path: str, options: Options) -> bool:
+    """What cannot be looked into counts as holding some. A report that quotes some does not."""
+    try:
+        if is_report_for_programs(path):
+            return False
+        with open(path, "rb") as file:
+            head = open_stream(file).head
+        if head.startswith(_CLOSED_FORMS):
+            return True
+        rest = text_beside_findings(path)
+    except (OSError, BrokenArchiveError):
+        return True
+    is_broken = False
+    # Skipping leaves only what is surely UCRI2, even if it is broken. But it also passes over a
+    # message whose member names are all common ones, so the second look skips nothing.
+    for skip_unknown in (True, False):
+        validator = Validator(skip_unknown=skip_unknown, schema_dir=options.schema_dir, jobs=1)
+        events: Iterable[Event] = ()
+        if rest is None:
+            events = validator.run([os.path.abspath(path)])
+        else:
+            with suppress(InputError):  # It holds no message.
+                events = validator.validate_all(rest)
+        for event in events:
+            if _is_sign(event, needs_schema=not skip_unknown):
+                return True
+            is_broken = is_broken or _is_broken(event)
+    return is_broken and rest is None and _has_only_our_names(head, options)
+
+
+def _is_broken(event: Event) -> bool:
+    return isinstance(event, Result) and any(f.rule == "invalid-json" for f in event.findings)
+
+
+def _has_only_our_names(head: bytes, options: Options) -> bool:
+    """Broken JSON has no schema, so a message of common names is known by these alone."""
+    names = set(re.findall(r"""["'](\w+)["']\s*:""", head.decode("latin-1")))
+    return bool(names) and names <= Catalog(options.schema_dir).member_names
+
+
+def _is_sign(event: Event, *, needs_schema: bool) -> bool:
+    if isinstance(event, Result):
+        return event.schema is not None or not needs_schema
+    if isinstance(event, Skipped):
+        return event.reason == Skip.TEMPLATE
+    return isinstance(event, CleanLines | Unreadable)

@@ -30,12 +30,12 @@ from ..report.output import Output, OutputError
 from ..report.summary import Summary
 from ..run.files import RepairMode
 from ..run.runner import Runner
+from .exit_code import exit_code
 from .overwrite_guard import exclude_outputs, refuse_overwrite
 from .progress import Progress
 from .settings import RunSettings
 from .streams import complain
 
-PASSED, FAILED, UNUSABLE = 0, 1, 2
 _PAUSE_SECONDS = 0.5
 
 
@@ -66,7 +66,7 @@ class Session:
         reports = [path for _, path in settings.reports]
         baseline = None
         if (recorded_in := settings.get("write_baseline")) is not None:
-            from .recording import save_recording, start_recording
+            from .write_baseline import save_recording, start_recording
 
             if os.path.realpath(recorded_in) in map(os.path.realpath, reports):
                 raise UsageError(f"--report would overwrite the baseline {recorded_in}")
@@ -99,7 +99,7 @@ class Session:
                 reporter.finish()
         if (complaint := summary.coverage.complaint()) and not summary.has_error:
             complain(self._stderr, self._stderr.render(complaint))
-        return _exit_code(summary)
+        return exit_code(summary)
 
     def _main_reporter(self, paths: Sequence[str]) -> Reporter:
         """Stdout carries one thing: the repaired stdin, the diff, or the report."""
@@ -201,15 +201,6 @@ class Session:
 def _detail(formats: list[str], *, is_verbose: bool) -> Detail:
     least = Detail.FINDINGS if is_verbose else Detail.EXAMPLES
     return max(least, *(FORMATS[name].detail for name in formats))
-
-
-def _exit_code(summary: Summary) -> int:
-    coverage = summary.coverage
-    if coverage.unreadable or summary.unwritable:
-        return UNUSABLE
-    if coverage.nothing_checked and not summary.has_error:
-        return UNUSABLE
-    return FAILED if summary.failed else PASSED
 
 
 def _has_paused(pipe: BinaryIO) -> bool:
