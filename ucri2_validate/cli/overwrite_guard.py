@@ -14,6 +14,7 @@ from ..core.errors import InputError, UsageError
 from ..core.model import CleanLines, Event, Result, Skipped, Unreadable
 from ..core.options import Options
 from ..core.reasons import Skip
+from ..read.files.file_types import unreadable_form
 from ..read.files.own_reports import is_own_report, is_report_for_programs, text_beside_findings
 from ..read.files.sources import STDIN, SourceOrSkip
 from ..read.files.streams import open_stream
@@ -84,14 +85,6 @@ def _inputs(
             raise UsageError(f"{output} would overwrite the input {source.name}")
 
 
-_CLOSED_FORMS = (
-    *(b"\xd4\xc3\xb2\xa1", b"\xa1\xb2\xc3\xd4", b"\x4d\x3c\xb2\xa1", b"\xa1\xb2\x3c\x4d"),  # pcap
-    b"\n\r\r\n",  # pcapng
-    *(b"7z\xbc\xaf", b"\xfd7zXZ", b"BZh", b"\x28\xb5\x2f\xfd", b"\x04\x22\x4d\x18", b"Rar!"),
-)
-"""How the packet captures and archives begin that we cannot look into."""
-
-
 def may_hold_messages(path: str, options: Options) -> bool:
     """What cannot be looked into counts as holding some. A report that quotes some does not."""
     try:
@@ -99,7 +92,7 @@ def may_hold_messages(path: str, options: Options) -> bool:
             return False
         with open(path, "rb") as file:
             head = open_stream(file).head
-        if head.startswith(_CLOSED_FORMS):
+        if unreadable_form(head):
             return True
         rest = text_beside_findings(path)
     except (OSError, BrokenArchiveError):

@@ -20,6 +20,7 @@ _FORMS = (
     (rb"BZh[1-9]1AY&SY", N_("a bzip2 file"), "bzip2 -dk FILE"),
     (rb"\xfd7zXZ\0", N_("an xz file"), "xz -dk FILE"),
     (rb"\x28\xb5\x2f\xfd", N_("a zstd file"), "zstd -d FILE"),
+    (rb"\x04\x22\x4d\x18", N_("an LZ4 file"), "lz4 -d FILE"),
     (rb"\x1f\x8b", N_("a gzip file inside another"), "gzip -dk FILE"),
     (rb"7z\xbc\xaf\x27\x1c|Rar!\x1a\x07", N_("a 7z or RAR archive"), "7z x FILE"),
     (rb"SQLite format 3\0", N_("an SQLite database"), "sqlite3 FILE .dump"),
