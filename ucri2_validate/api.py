@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any, Unpack
 
 from .core.errors import InputError, UsageError
+from .core.events import CleanMessages, RunEvent
 from .core.model import CleanLines, Conversation, Event, Result, Skipped, Unreadable
 from .core.options import MAX_DEPTH, OptionKeywords, Options
 from .core.reasons import Skip
@@ -84,22 +85,26 @@ class Validator:
         options_for = options_for or (lambda _: self.options)
         events = self._runner.run(self._sources(paths), options_for, repair, before_read)
         with closing(events):
-            # Programs may tell events apart by their exact type.
             for event in events:
-                yield CleanLines(*event) if isinstance(event, CleanLines) else event
+                if not isinstance(event, CleanMessages):
+                    yield event
+                elif event.are_lines:
+                    yield CleanLines(event.first_line, event.matches, event.source)
+                else:
+                    yield from event.results()
 
     def _sources(self, paths: Paths) -> Iterator[SourceOrSkip]:
         named = [paths] if isinstance(paths, str | os.PathLike) else paths
         return find_sources(named, self.options.include)
 
-    def _collect(self, events: Iterable[Event]) -> list[Result]:
+    def _collect(self, events: Iterable[RunEvent]) -> list[Result]:
         results, skipped = [], False
         for event in events:
             if isinstance(event, Unreadable):
                 raise InputError(f"{event.source}: {event.reason}")
             if isinstance(event, Result):
                 results.append(event)
-            elif isinstance(event, CleanLines | Conversation):
+            elif isinstance(event, CleanMessages | Conversation):
                 results += event.results()
             skipped |= isinstance(event, Skipped) and event.reason != Skip.LEFT_OUT
         if not results and not (skipped and self.options.skip_unknown):

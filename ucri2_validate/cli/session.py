@@ -8,11 +8,10 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import BinaryIO
 
 from ..core.errors import UsageError
+from ..core.events import CleanMessages, RunEvent
 from ..core.files import folder_for, replacing
 from ..core.model import (
-    CleanLines,
     Conversation,
-    Event,
     Mended,
     Repaired,
     Result,
@@ -125,15 +124,15 @@ class Session:
             needed |= dict.fromkeys(self._runner.setup.catalog.files(), "the schema")
         return {path: kind for path, kind in needed.items() if path}
 
-    def _handle(self, event: Event) -> None:
+    def _handle(self, event: RunEvent) -> None:
         if isinstance(event, Result):
             self._summary.add_result(event)
             for reporter in self._reporters:
                 reporter.result(event)
-        elif isinstance(event, CleanLines):
-            self._summary.add_clean_lines(event)
+        elif isinstance(event, CleanMessages):
+            self._summary.add_clean_messages(event)
             for reporter in self._reporters:
-                reporter.clean_lines(event)
+                reporter.clean_messages(event)
         elif isinstance(event, Conversation):
             self._summary.add_conversation(event)
             for reporter in self._reporters:

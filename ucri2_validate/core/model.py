@@ -230,18 +230,6 @@ class CleanLines(NamedTuple):
             yield Result(self.source, line, *match)
 
 
-class CleanEnvelopes(CleanLines):
-    """Clean lines with the envelope of each, for the reports that show it."""
-
-    envelopes: list[Envelope | None]
-
-    def results(self) -> Iterator[Result]:
-        for line, (match, envelope) in enumerate(
-            zip(self.matches, self.envelopes, strict=True), self.first_line
-        ):
-            yield Result(self.source, line, *match, envelope=envelope)
-
-
 class Step(NamedTuple):
     """One message of a conversation, however often the capture holds it."""
 

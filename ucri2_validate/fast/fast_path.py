@@ -35,26 +35,18 @@ _DOCUMENTS_TO_PAY_OFF = 20
 _Item = TypeVar("_Item")
 
 
-class CleanBlock(NamedTuple):
-    """Consecutive lines of a block that each hold a message without findings."""
+class KnownClean(NamedTuple):
+    """Messages that certainly have no finding: one document, or consecutive lines of a block."""
 
-    lines: ParsedLines
-    start: int
+    origin: ParsedLines | Document
     matches: list[Match]
+    start: int = 0
+    """The index of the first of the lines in their block."""
 
     def documents(self) -> Iterator[Document]:
-        return map(self.lines.document, range(self.start, self.start + len(self.matches)))
-
-
-class CleanDocument(NamedTuple):
-    document: Document
-    match: Match
-
-    def documents(self) -> Iterator[Document]:
-        yield self.document
-
-
-Clean = CleanBlock | CleanDocument
+        if isinstance(self.origin, Document):
+            return iter([self.origin])
+        return map(self.origin.document, range(self.start, self.start + len(self.matches)))
 
 
 class FastPath:
@@ -83,12 +75,12 @@ class FastPath:
         route = self._route(tuple(value)) if len(value) <= MOST_NAMES_REMEMBERED else None
         return route(value, raw) if route else None
 
-    def split_clean(self, item: ParsedLines | _Item) -> Iterable[Clean | Document | _Item]:
+    def split_clean(self, item: ParsedLines | _Item) -> Iterable[KnownClean | Document | _Item]:
         """What is certainly clean of a reader's item, and the rest of it, in their order."""
         if isinstance(item, ParsedLines):
             return self._split_lines(item)
         if isinstance(item, Document) and (match := self.match_document(item)):
-            return (CleanDocument(item, match),)
+            return (KnownClean(item, [match]),)
         return (item,)
 
     def is_known_clean(self, message: Message) -> bool:
@@ -115,18 +107,18 @@ class FastPath:
         self._documents_seen += 1
         return self._documents_seen > _DOCUMENTS_TO_PAY_OFF
 
-    def _split_lines(self, lines: ParsedLines) -> Iterator[CleanBlock | Document]:
+    def _split_lines(self, lines: ParsedLines) -> Iterator[KnownClean | Document]:
         clean: list[Match] = []
         for index, match in enumerate(map(self.match, lines.values, lines.raws)):
             if match:
                 clean.append(match)
                 continue
             if clean:
-                yield CleanBlock(lines, index - len(clean), clean)
+                yield KnownClean(lines, clean, index - len(clean))
                 clean = []
             yield lines.document(index)
         if clean:
-            yield CleanBlock(lines, len(lines.raws) - len(clean), clean)
+            yield KnownClean(lines, clean, len(lines.raws) - len(clean))
 
     def match_document(self, document: Document) -> Match | None:
         text, value = document.text, document.value

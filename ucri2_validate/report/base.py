@@ -3,8 +3,9 @@
 import os
 from importlib import import_module
 
+from ..core.events import CleanMessages
 from ..core.files import relative_path
-from ..core.model import CleanLines, Conversation, Finding, Result, Skipped, Unreadable
+from ..core.model import Conversation, Finding, Result, Skipped, Unreadable
 from ..core.report_formats import FORMATS
 from ..core.sentences import Public, Renderer, say, visible
 from .groups import short_pointer
@@ -32,9 +33,9 @@ class Reporter:
             if not is_expected(result, finding):
                 self.finding(result, finding)
 
-    def clean_lines(self, lines: CleanLines) -> None:
+    def clean_messages(self, clean: CleanMessages) -> None:
         if self.names_every_message():
-            for result in lines.results():
+            for result in clean.results():
                 self.result(result)
 
     def names_every_message(self) -> bool:

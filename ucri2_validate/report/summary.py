@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
 
+from ..core.events import CleanMessages
 from ..core.model import (
-    CleanLines,
     Conversation,
     Finding,
     Mended,
@@ -145,11 +145,13 @@ class Summary:
         if result.omitted and not result.expect_invalid:
             self.overview.add_omitted(result)
 
-    def add_clean_lines(self, lines: CleanLines) -> None:
-        self.messages += len(lines.matches)
-        self.coverage.checked += len(lines.matches)
-        self._standings[_Standing.VALID] += len(lines.matches)
-        self.schema = lines.matches[-1].schema
+    def add_clean_messages(self, clean: CleanMessages) -> None:
+        self.messages += len(clean.matches)
+        self.coverage.checked += len(clean.matches)
+        self._standings[_Standing.VALID] += len(clean.matches)
+        self.schema = clean.matches[-1].schema
+        if clean.read_as and len(self._layers) < _MOST_WAYS:
+            self._layers[clean.read_as] = None
 
     def add_conversation(self, conversation: Conversation) -> None:
         self.states[conversation.state] += 1

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ..check.delivery import DeliveryChecker
 from ..conformance.counter import DutyCounter
 from ..conformance.evidence import shown_by_conversation
-from ..core.model import Event
+from ..core.events import RunEvent
 from ..core.redaction import Pseudonymiser
 from ..registry.participants import Registry
 from .flows import FlowChecks
@@ -25,7 +25,7 @@ class ConformanceChecks(FlowChecks):
         super().__init__(names, baseline, self._counter.add_breach)
         self.observers += [self._counter, self._deliveries]
 
-    def events(self) -> Iterator[Event]:
+    def events(self) -> Iterator[RunEvent]:
         deliveries = self._deliveries.check()
         for met in deliveries.met:
             self._counter.add_met(met)

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from ..check.verdict import Verdict
 from ..core.reasons import Skip
 from ..detect.confidence import Confidence
-from ..fast.fast_path import CleanBlock, CleanDocument
+from ..fast.fast_path import KnownClean
 from ..read.files.reader import FileReader
+from ..read.text.document import Document
 from ..search.policy import FileFacts, counts_in, reason_to_skip
 from .outcomes import Outcome
 
@@ -77,7 +78,7 @@ def _decided(outcome: Outcome, facts: FileFacts, *, has_ended: bool = False) -> 
 def _note(outcome: Outcome, facts: FileFacts) -> None:
     if isinstance(outcome, Verdict) and not _is_doubtful(outcome):
         facts.note(outcome.message.document)
-    elif isinstance(outcome, CleanDocument):
-        facts.note(outcome.document)
-    elif isinstance(outcome, CleanBlock):
+    elif isinstance(outcome, KnownClean):
         facts.has_messages = True
+        if isinstance(outcome.origin, Document):
+            facts.note(outcome.origin)

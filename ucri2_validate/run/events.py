@@ -7,15 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 from ..check.observer import Observer
 from ..check.verdict import Verdict
-from ..core.model import CleanEnvelopes, CleanLines, Envelope, Match, Result, SchemaId
+from ..core.events import CleanMessages
+from ..core.model import Envelope, Match, Result, SchemaId
 from ..core.reasons import Unchecked
 from ..core.redaction import Pseudonymiser
 from ..core.report_formats import Detail
 from ..core.sentences import Sentence
 from ..detect.identify import Message, identify
-from ..fast.fast_path import Clean, CleanBlock, CleanDocument
+from ..fast.fast_path import KnownClean
 from ..findings.stand_ins import StandInCache
 from ..read.http.exchanges import Exchange
+from ..read.text.document import Document
 from ..rules.base import Fault
 from ..rules.index import HALTING
 from ..rules.message.transport import ENCRYPTED_PAYLOAD
@@ -53,7 +55,7 @@ class EventMaker:
         stages: Stages,
         around: tuple[str, ...] = (),
         kept_because: Sentence | None = None,
-    ) -> Result:
+    ) -> Result | CleanMessages:
         """`around` are the layers around the file, and `kept_because` why it was not repaired."""
         builder, whole = stages.results, verdict
         recorded: list[tuple[Message, Fault]] = []
@@ -61,9 +63,9 @@ class EventMaker:
             verdict, recorded = self.baseline.partition(name, verdict, stages.policy)
         for observer in self._observers_of(stages):
             observer.on_message(name, whole, recorded, stages.policy)
-        if not verdict.faults and not recorded and _only_counts_clean(stages):
-            message = verdict.message
-            return _counted(name, message.content_schema, around + message.document.layers)
+        message = verdict.message
+        if not whole.faults and _only_counts_clean(stages) and message.content_schema:
+            return _only_counted(name, message.content_schema, around + message.document.layers)
         if any(fault.repair is not None for _, fault in verdict.faults):
             if self.is_repairing or not stages.fast:
                 verdict = stages.planner.plan(verdict, around, recorded, kept_because).verdict
@@ -88,31 +90,30 @@ class EventMaker:
         )
 
     def clean(
-        self, name: str, clean: Clean, stages: Stages, around: tuple[str, ...] = ()
-    ) -> Result | CleanLines:
+        self, name: str, clean: KnownClean, stages: Stages, around: tuple[str, ...] = ()
+    ) -> CleanMessages:
         for document in clean.documents() if self._observers else ():
             verdict = Verdict(identify(document, stages.context), [])
             for observer in self._observers_of(stages):
                 observer.on_message(name, verdict, [], stages.policy)
-        if not isinstance(clean, CleanDocument):
-            return self._clean_lines(name, clean, stages.results.detail)
-        document, read_as = clean.document, around + clean.document.layers
-        if _only_counts_clean(stages):
-            return _counted(name, clean.match.schema, read_as)
-        envelope = self._envelope(clean.match, document.value)
-        return Result(name, document.line, *clean.match, read_as=read_as, envelope=envelope)
+        origin, matches, start = clean
+        if isinstance(origin, Document):
+            if _only_counts_clean(stages):
+                return _only_counted(name, matches[0].schema, around + origin.layers)
+            envelopes = self._envelopes(matches, [origin.value])
+            return CleanMessages(name, origin.line, matches, envelopes, around + origin.layers)
+        envelopes = None
+        if stages.results.detail >= Detail.ENVELOPES:
+            envelopes = self._envelopes(matches, origin.values[start : start + len(matches)])
+        return CleanMessages(name, origin.first_line + start, matches, envelopes, are_lines=True)
 
-    def _clean_lines(self, name: str, block: CleanBlock, detail: Detail) -> CleanLines:
-        lines = CleanLines(block.lines.first_line + block.start, block.matches, name)
-        if detail < Detail.ENVELOPES or all(m.chosen_by != "envelope" for m in block.matches):
-            return lines
-        values = block.lines.values[block.start : block.start + len(block.matches)]
-        lines = CleanEnvelopes(*lines)
-        lines.envelopes = [*map(self._envelope, block.matches, values)]
-        return lines
-
-    def _envelope(self, match: Match, value: Any) -> Envelope | None:
-        return self._names.envelope(value) if match.chosen_by == "envelope" else None
+    def _envelopes(self, matches: list[Match], values: list[Any]) -> list[Envelope | None] | None:
+        if all(match.chosen_by != "envelope" for match in matches):
+            return None
+        return [
+            self._names.envelope(value) if match.chosen_by == "envelope" else None
+            for match, value in zip(matches, values, strict=True)
+        ]
 
     def exchange(
         self,
@@ -132,6 +133,6 @@ def _only_counts_clean(stages: Stages) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _counted(name: str, schema: SchemaId | None, read_as: tuple[str, ...]) -> Result:
-    """Stands in for a clean message that no report shows, so its line is not looked for."""
-    return Result(name, 0, schema, read_as=read_as)
+def _only_counted(name: str, schema: SchemaId, read_as: tuple[str, ...]) -> CleanMessages:
+    """The event for a clean message that no report shows, so that its line is not looked for."""
+    return CleanMessages(name, 0, [Match(schema, (), "detection")], read_as=read_as)

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple
 
 from ..check.verdict import Verdict
 from ..core import layers
-from ..core.model import Event, Skipped
+from ..core.events import RunEvent
+from ..core.model import Result, Skipped
 from ..core.options import Options
 from ..core.reasons import Skip, Unchecked
 from ..core.sentences import Sentence
 from ..detect.identify import Message
-from ..fast.fast_path import Clean
+from ..fast.fast_path import KnownClean
 from ..read.files.reader import ResumePoint
 from ..read.files.sources import STDIN, Source, unreadable
 from ..read.text.document import Document
@@ -64,11 +65,13 @@ class FileLoop:
         self.hosts: set[str] = set()
         """Those that were called without TLS, since each is reported once in a run."""
 
-    def events(self, tasks: Iterable[Task | Event], repair: RepairMode = None) -> Iterator[Event]:
+    def events(
+        self, tasks: Iterable[Task | RunEvent], repair: RepairMode = None
+    ) -> Iterator[RunEvent]:
         for task in tasks:
             yield from self.file(task, repair) if isinstance(task, Task) else [task]
 
-    def file(self, task: Task, repair: RepairMode = None) -> Iterator[Event]:
+    def file(self, task: Task, repair: RepairMode = None) -> Iterator[RunEvent]:
         source, stages, kept_because = task.source, self.setup.stages(task.options), None
         try:
             if repair:
@@ -87,7 +90,7 @@ class FileLoop:
         stages: Stages,
         kept_because: Sentence | None = None,
         around: tuple[str, ...] = (),
-    ) -> Iterator[Event]:
+    ) -> Iterator[RunEvent]:
         is_silent = True
         with source.open() as file:
             if skip := reason_to_skip_file(source, partial(_head, file)):
@@ -101,11 +104,11 @@ class FileLoop:
         if is_silent and not reading.is_empty_pipe:
             yield Skipped(source.name, Skip.NO_JSON.value)
 
-    def _content(self, reading: Reading, file: BinaryIO) -> Iterator[Event]:
+    def _content(self, reading: Reading, file: BinaryIO) -> Iterator[RunEvent]:
         """The loop that has workers overrides this, and takes a large file part by part."""
         return self.read(reading, file)
 
-    def read(self, reading: Reading, file: BinaryIO) -> Iterator[Event]:
+    def read(self, reading: Reading, file: BinaryIO) -> Iterator[RunEvent]:
         """The events of all that follows the file's position."""
         source, stages, maker = reading.source, reading.stages, self.maker
         name, before_read = source.name, None if reading.around else self._before_read
@@ -123,10 +126,11 @@ class FileLoop:
                     reading.is_empty_pipe = True
                     return
                 result = maker.result(name, outcome, stages, reader.layers, reading.kept_because)
-                is_seen = result.unchecked_reason in (None, Unchecked.ENCRYPTED)
+                reason = result.unchecked_reason if isinstance(result, Result) else None
+                is_seen = reason in (None, Unchecked.ENCRYPTED)
                 self.has_messages |= is_seen and not source.promise
                 yield result
-            elif isinstance(outcome, Clean):
+            elif isinstance(outcome, KnownClean):
                 self.has_messages |= not source.promise
                 yield maker.clean(name, outcome, stages, reader.layers)
             elif isinstance(outcome, Skip):
@@ -141,7 +145,7 @@ class FileLoop:
 
     def _check_pair(
         self, archive: str, request: "ZipEntry", stages: Stages, pairs: FileCheck
-    ) -> Iterator[Event]:
+    ) -> Iterator[RunEvent]:
         from ..read.http.pairs import read_pair
 
         reply = request.reply
@@ -161,7 +165,7 @@ class FileLoop:
                     self.has_messages = True
                     yield self.maker.result(name, outcome, stages, (layers.ZIP,))
 
-    def _check_member(self, archive: str, member: "ZipEntry", stages: Stages) -> Iterator[Event]:
+    def _check_member(self, archive: str, member: "ZipEntry", stages: Stages) -> Iterator[RunEvent]:
         name = archive + member.name
         if isinstance(member.content, bytes):
             source = Source(name, member.content, searched=True)

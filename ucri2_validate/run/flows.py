@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ..check.conversation import ConversationChecker
 from ..check.conversation_messages import MessageCollector
 from ..check.observer import Observer
-from ..core.model import Event
+from ..core.events import RunEvent
 from ..core.redaction import Pseudonymiser
 from ..findings.breaches import BreachReporter
 from ..rules.base import Breach
@@ -36,6 +36,6 @@ class FlowChecks:
             self.reporter.on_file(message.location.source, policy)
             self.conversations.add(message)
 
-    def events(self) -> Iterator[Event]:
+    def events(self) -> Iterator[RunEvent]:
         """What only the end of the input can tell."""
         return map(self.reporter.conversation, self.conversations.check(None))

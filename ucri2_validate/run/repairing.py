@@ -6,10 +6,11 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ..check.verdict import Verdict
-from ..core.model import Event, Repaired, RepairedAssumingUtc, Unwritable
+from ..core.events import RunEvent
+from ..core.model import Repaired, RepairedAssumingUtc, Unwritable
 from ..core.sentences import Sentence, say
 from ..detect.identify import Message
-from ..fast.fast_path import Clean
+from ..fast.fast_path import KnownClean
 from ..read.files.sources import STDIN, Source, unreadable
 from ..repair.apply import LeftAloneError, repair, rewrite
 from ..repair.planning import Plan
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 def repaired(
     source: Source, stages: Stages, baseline: "Baseline | None", *, write: bool
-) -> Generator[Event, None, tuple[Source, Sentence | None]]:
+) -> Generator[RunEvent, None, tuple[Source, Sentence | None]]:
     """Ends with what is to be checked, and with why the repairs were not written."""
     with source.open() as file:
         before = file.read()
@@ -66,6 +67,6 @@ def _verdicts(
     for outcome in FileCheck(stages, source, reader, set()).outcomes():
         if isinstance(outcome, Verdict):
             yield outcome, reader.layers
-        elif isinstance(outcome, Clean):
+        elif isinstance(outcome, KnownClean):
             for document in outcome.documents():
                 yield Verdict(Message(document, stages.context), []), reader.layers

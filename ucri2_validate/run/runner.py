@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..check.verdict import Verdict
-from ..core.model import Event, Result, Skipped, Unreadable
+from ..core.events import RunEvent
+from ..core.model import Result, Skipped, Unreadable
 from ..core.options import Options
 from ..core.reasons import Skip
 from ..core.redaction import Pseudonymiser
@@ -46,7 +47,7 @@ class Runner:
         repair: RepairMode = None,
         before_read: BeforeRead | None = None,
         baseline: "Baseline | None" = None,
-    ) -> Generator[Event, None, None]:
+    ) -> Generator[RunEvent, None, None]:
         options = self.options
         if not baseline and options.baseline is not None:
             from ..findings.baseline import Baseline
@@ -94,18 +95,18 @@ class Runner:
             ]
             maker.note_file(reply.source, stages)
             result = maker.result(reply.source, Verdict(message, faults), stages, reply.around)
-            if result.findings or result.baselined:
+            if isinstance(result, Result) and (result.findings or result.baselined):
                 yield result
 
 
-def _noting_paths(tasks: Iterable[Task | Event], paths: set[str]) -> Iterator[Task | Event]:
+def _noting_paths(tasks: Iterable[Task | RunEvent], paths: set[str]) -> Iterator[Task | RunEvent]:
     for task in tasks:
         if isinstance(task, Task):
             paths.add(os.path.realpath(task.source.name))
         yield task
 
 
-def _tasks(sources: Iterable[SourceOrSkip], options_for: OptionsFor) -> Iterator[Task | Event]:
+def _tasks(sources: Iterable[SourceOrSkip], options_for: OptionsFor) -> Iterator[Task | RunEvent]:
     for source in sources:
         if isinstance(source, Unreadable):
             yield source

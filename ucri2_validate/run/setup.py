@@ -11,7 +11,7 @@ from ..core.options import Options
 from ..core.report_formats import Detail
 from ..detect.context import Context
 from ..detect.identify import Message
-from ..fast.fast_path import Clean, FastPath
+from ..fast.fast_path import FastPath, KnownClean
 from ..fast.prefilters import GIVE_ONLY_ADVICE
 from ..findings.builder import ResultBuilder
 from ..read.files.reader import FileReader
@@ -86,7 +86,7 @@ class Stages:
             skims=context.takes_shortcuts,
         )
 
-    def split_clean(self, item: ParsedLines | _Item) -> Iterable[Clean | Document | _Item]:
+    def split_clean(self, item: ParsedLines | _Item) -> Iterable[KnownClean | Document | _Item]:
         """Sets apart what is certainly clean, and splits a block of lines into its documents."""
         if self.fast and not self.options.expect_invalid:
             return self.fast.split_clean(item)

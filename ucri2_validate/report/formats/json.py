@@ -4,9 +4,8 @@ import json
 from functools import lru_cache
 from typing import Any
 
+from ...core.events import CleanMessages
 from ...core.model import (
-    CleanEnvelopes,
-    CleanLines,
     Conversation,
     Finding,
     Match,
@@ -104,13 +103,13 @@ class Report(Reporter):
     def result(self, result: Result) -> None:
         self._entry(defuse_json(_encode(_message(result))))
 
-    def clean_lines(self, lines: CleanLines) -> None:
-        if isinstance(lines, CleanEnvelopes):
-            for result in lines.results():
+    def clean_messages(self, clean: CleanMessages) -> None:
+        if clean.envelopes:
+            for result in clean.results():
                 self.result(result)
             return
-        for line, match in enumerate(lines.matches, lines.first_line):
-            before, after = _clean_message(lines.source, match)
+        for line, match in enumerate(clean.matches, clean.first_line):
+            before, after = _clean_message(clean.source, match)
             self._entry(f"{before}{line}{after}")
 
     def conversation(self, conversation: Conversation) -> None:

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Hashable
 
-from ...core.model import CleanLines, Conversation, Finding, Result, Skipped, Unreadable
+from ...core.events import CleanMessages
+from ...core.model import Conversation, Finding, Result, Skipped, Unreadable
 from ...core.reasons import Skip
 from ...core.sentences import N_, shortened
 from ...rules.duties import DUTIES, ROLES, STATES
@@ -64,8 +65,10 @@ class Report(Reporter):
         self._skipped: Counter[Skipped] = Counter()
         self._unreadable: list[Unreadable] = []
 
-    def clean_lines(self, lines: CleanLines) -> None:
-        self._files[lines.source] = None
+    def clean_messages(self, clean: CleanMessages) -> None:
+        self._files[clean.source] = None
+        if not clean.are_lines:  # It may share its line with a faulty message.
+            self.result(next(clean.results()))
 
     def result(self, result: Result) -> None:
         self._files[result.source] = None

@@ -11,7 +11,8 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from ...check.conversation_messages import MessageCollector
-from ...core.model import Event, Finding, Result, Span
+from ...core.events import RunEvent
+from ...core.model import Finding, Result, Span
 from ...core.options import Options
 from ...core.redaction import Pseudonymiser
 from ...core.report_formats import Detail
@@ -41,7 +42,7 @@ class FilePart(NamedTuple):
 class JobResult:
     """What has come of one file or part, apart from the run."""
 
-    events: list[Event] = field(default_factory=list)
+    events: list[RunEvent] = field(default_factory=list)
     messages: list[ConversationMessage] = field(default_factory=list)
     has_messages: bool = False
     hosts: set[str] = field(default_factory=set)
@@ -49,7 +50,7 @@ class JobResult:
     next_start: ResumePoint | None = None
     weight: int = 0
 
-    def gather(self, setup: Setup, work: Callable[[FileLoop], Iterable[Event]]) -> bool:
+    def gather(self, setup: Setup, work: Callable[[FileLoop], Iterable[RunEvent]]) -> bool:
         """Runs a loop of its own. False if more comes of it than an answer may hold."""
         observers = [MessageCollector(self.messages.append)] if setup.options.flows else []
         loop = FileLoop(setup, EventMaker(Pseudonymiser(setup.options), observers))
@@ -62,7 +63,7 @@ class JobResult:
         return True
 
 
-def _weight_of(event: Event) -> int:
+def _weight_of(event: RunEvent) -> int:
     findings = event.findings if isinstance(event, Result) else ()
     return 1 + sum(1 + len(f.excerpt.text) // 2000 if f.excerpt else 1 for f in findings)
 

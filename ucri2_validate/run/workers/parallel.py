@@ -8,7 +8,8 @@ from functools import partial
 from itertools import groupby
 from typing import TYPE_CHECKING, BinaryIO
 
-from ...core.model import Event, Skipped
+from ...core.events import RunEvent
+from ...core.model import Skipped
 from ...core.reasons import Skip
 from ...read.files.sources import STDIN, unreadable
 from ..events import EventMaker
@@ -45,7 +46,9 @@ class ParallelFileLoop(FileLoop):
         self._workers = 0
         """How many are still to be started, which happens when they are first needed."""
 
-    def events(self, tasks: Iterable[Task | Event], repair: RepairMode = None) -> Iterator[Event]:
+    def events(
+        self, tasks: Iterable[Task | RunEvent], repair: RepairMode = None
+    ) -> Iterator[RunEvent]:
         if self.setup.options.jobs == 1:
             yield from super().events(tasks)
             return
@@ -83,7 +86,7 @@ class ParallelFileLoop(FileLoop):
             self._pool = Pool(size, partial(prepare, self.setup.options, self.setup.detail))
         return self._pool if self._pool and self._pool.is_open else None
 
-    def _small_files(self, batches: list[list[Task]]) -> Iterator[Event]:
+    def _small_files(self, batches: list[list[Task]]) -> Iterator[RunEvent]:
         done = 0
         if pool := self._open_pool():
             from .pool import WorkerDiedError
@@ -96,7 +99,7 @@ class ParallelFileLoop(FileLoop):
                 yield unreadable(batches[done].pop(0).source.name, error)
         yield from super().events(task for batch in batches[done:] for task in batch)
 
-    def _answered(self, batch: list[Task], answers: list["JobResult"]) -> Iterator[Event]:
+    def _answered(self, batch: list[Task], answers: list["JobResult"]) -> Iterator[RunEvent]:
         if self._before_read:
             self._before_read(batch[0].source.name, io.BytesIO())
         for task, answer in zip(batch, answers, strict=False):
@@ -106,20 +109,20 @@ class ParallelFileLoop(FileLoop):
                 yield from self.file(task)
         yield from super().events(batch[len(answers) :])
 
-    def _taken_over(self, task: Task, answer: "JobResult") -> list[Event]:
+    def _taken_over(self, task: Task, answer: "JobResult") -> list[RunEvent]:
         self.has_messages |= answer.has_messages
         self.hosts |= answer.hosts
         if self._flows:
             self._flows.add_messages(answer.messages, self.setup.stages(task.options).policy)
         return answer.events
 
-    def _content(self, reading: Reading, file: BinaryIO) -> Iterator[Event]:
+    def _content(self, reading: Reading, file: BinaryIO) -> Iterator[RunEvent]:
         task = Task(reading.source, reading.stages.options)
         if _cost(task) <= _LARGE_FILE:
             return self.read(reading, file)
         return _with_one_mention(self._part_by_part(task, reading, file))
 
-    def _part_by_part(self, task: Task, reading: Reading, file: BinaryIO) -> Iterator[Event]:
+    def _part_by_part(self, task: Task, reading: Reading, file: BinaryIO) -> Iterator[RunEvent]:
         """From the first part that does not stand alone, the rest is read in one piece."""
         from .jobs import check_part
         from .parts import LaterParts, first_part
@@ -146,7 +149,7 @@ class ParallelFileLoop(FileLoop):
         yield from self.read(reading, file)
 
 
-def _with_one_mention(events: Iterable[Event]) -> Iterator[Event]:
+def _with_one_mention(events: Iterable[RunEvent]) -> Iterator[RunEvent]:
     """Each part notes its own first mention of a member, but a file counts only one."""
     has_mentioned = False
     for event in events:
@@ -156,7 +159,7 @@ def _with_one_mention(events: Iterable[Event]) -> Iterator[Event]:
         has_mentioned |= is_mention
 
 
-def _cost(task: Task | Event) -> int:
+def _cost(task: Task | RunEvent) -> int:
     """In bytes. Nothing for what a worker could not read as its parent does."""
     if not isinstance(task, Task) or task.source.content is not None or task.source.name == STDIN:
         return 0
@@ -170,7 +173,7 @@ def _cost(task: Task | Event) -> int:
     )
 
 
-def _batches(costs: Iterable[tuple[Task | Event, int]]) -> Iterator[list[Task]]:
+def _batches(costs: Iterable[tuple[Task | RunEvent, int]]) -> Iterator[list[Task]]:
     batch, size = list[Task](), 0
     for task, cost in costs:
         assert isinstance(task, Task)
