@@ -54,12 +54,12 @@ def exclude_outputs(
 def refuse_overwrite(written: dict[str, str], options: Options) -> None:
     """Refuses to replace a message or a capture, even one that this run does not read."""
     for path, flag in written.items():
-        if os.path.isfile(target := os.path.realpath(path)) and os.path.getsize(target):
-            if may_hold_messages(target, options):
-                raise UsageError(
-                    f"{flag} would overwrite {path}, which may hold UCRI2 messages;"
-                    " name another file, or delete this one first"
-                )
+        has_content = os.path.isfile(target := os.path.realpath(path)) and os.path.getsize(target)
+        if has_content and may_hold_messages(target, options):
+            raise UsageError(
+                f"{flag} would overwrite {path}, which may hold UCRI2 messages;"
+                " name another file, or delete this one first"
+            )
 
 
 def _inputs(
