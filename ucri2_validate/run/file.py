@@ -8,7 +8,7 @@ from ..check.verdict import Verdict
 from ..core.lazy import lazy
 from ..core.reasons import Skip
 from ..detect.identify import Message
-from ..read.files.reader import FileReader, Item
+from ..read.files.reader import FileReader, Item, ResumePoint
 from ..read.files.sources import Source
 from ..read.http.exchanges import Endpoint, Exchange
 from ..read.text.document import Document, Position
@@ -41,7 +41,15 @@ class FileCheck:
         self._stages, self._reader, self._hosts = stages, reader, hosts
         is_named_as_log = source.is_named_as_log and stages.options.input_format != "json"
         self.facts = FileFacts(is_log=is_named_as_log)
-        self._search = Search(stages.context, is_log=is_named_as_log)
+        log_members = reader.start.log_members if reader.start else frozenset()
+        self._search = Search(stages.context, is_log=is_named_as_log, log_members=log_members)
+
+    @property
+    def resume_point(self) -> ResumePoint | None:
+        """Once all is read: how to read further lines. None if the file may not be cut here."""
+        if self.facts.has_cross_line_state or not self._reader.next_start:
+            return None
+        return self._reader.next_start._replace(log_members=self._search.log_members)
 
     def outcomes(self) -> Iterator[Outcome]:
         is_silent = True
@@ -59,8 +67,8 @@ class FileCheck:
                     yield from self._verdicts(self._search.find(part))
                 else:
                     yield part
-        self.facts.has_cross_line_state |= self._search.is_waiting
         yield from self._verdicts(self._search.close())
+        self.facts.has_cross_line_state |= self._search.has_cross_line_state
         yield from (verdict for _, verdict in self.late_verdicts())
 
     def late_verdicts(self) -> Iterator[tuple[Exchange, Verdict]]:

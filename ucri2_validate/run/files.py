@@ -141,7 +141,7 @@ class FileLoop:
                 yield from self._check_member(name, outcome, stages)
         for call, verdict in pairs.late_verdicts():
             yield maker.result(call.reply_file, verdict, stages, (layers.ZIP,))
-        reading.facts, reading.start = check.facts, reader.next_start
+        reading.facts, reading.start = check.facts, check.resume_point
 
     def _check_pair(
         self, archive: str, request: "ZipEntry", stages: Stages, pairs: FileCheck

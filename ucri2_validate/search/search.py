@@ -15,7 +15,7 @@ from ..detect.unparsed.recorder_damage import with_recorder_damage
 from ..read.http.exchanges import Exchange
 from ..read.http.har import is_har, read_har
 from ..read.text.derived import value_text
-from ..read.text.document import Document, Position
+from ..read.text.document import Document, LogMembers, Position
 from ..read.text.syntax_errors import ReadProblem
 from . import log_records
 from .policy import Action, action_for, place_of, reason_to_skip
@@ -53,7 +53,13 @@ SearchHit = Message | ExchangeHits | Skip
 class Search:
     """Searches one file. A message may go on from one of its records to the next."""
 
-    def __init__(self, context: Context, *, is_log: bool = False) -> None:
+    def __init__(
+        self, context: Context, *, is_log: bool = False, log_members: LogMembers = frozenset()
+    ) -> None:
+        """`log_members` comes from the search of the file's earlier lines, if there was one."""
+        self.log_members = log_members
+        self.has_cross_line_state = False
+        """Whether what is found here may depend on lines before the first or after the last."""
         self._context = context
         self._is_log = is_log
         self._max_size = context.options.max_size
@@ -63,7 +69,9 @@ class Search:
     def _nested(self) -> "NestedReader":
         from ..read.logs.nesting import NestedReader
 
-        return NestedReader(self._max_size, skims=self._context.takes_shortcuts)
+        return NestedReader(
+            self._max_size, skims=self._context.takes_shortcuts, members=self.log_members
+        )
 
     @lazy
     def _prefilter(self) -> "ForeignJsonPrefilter":
@@ -87,14 +95,11 @@ class Search:
         else:
             yield from self._value(item)
 
-    @property
-    def is_waiting(self) -> bool:
-        """Whether the last record has begun something that the next may go on with."""
-        return "_nested" in vars(self) and self._nested.is_waiting
-
     def close(self) -> Iterator[SearchHit]:
         """Gives what the file's last records have begun and not ended."""
         if "_nested" in vars(self):
+            self.has_cross_line_state |= not self._nested.is_at_rest
+            self.log_members = self._nested.members
             yield from self._in_strings(self._nested.close())
 
     def _is_certainly_foreign(self, document: Document) -> bool:
@@ -116,6 +121,7 @@ class Search:
                 yield from self._mention(self._context.name_scanner.find(text.raw))
             yield _by_policy(message)
         elif (match := self._context.name_scanner.find(text.raw)) and match.is_message:
+            self.has_cross_line_state = True
             problem = _PACKED if match.is_packed else problem
             problem = problem.at(text.widths.inner(match.start), text.widths.inner(match.end))
             yield Message(document._replace(problem=problem), self._context)

@@ -16,7 +16,7 @@ from ..records.buffer import BrokenArchiveError, Buffer, LineTooLongError
 from ..records.lines import ParsedLines, one_by_one
 from ..records.splitting import Splitter
 from ..text import syntax_errors
-from ..text.document import Document, parse
+from ..text.document import Document, LogMembers, parse
 from ..text.encodings import is_binary
 from ..text.text import FileText
 from .sources import ExpectedContent
@@ -37,6 +37,7 @@ class ResumePoint(NamedTuple):
     may_be_log: bool
     line: int = 1
     offset: int = 0
+    log_members: LogMembers = frozenset()
 
 
 class FileReader:

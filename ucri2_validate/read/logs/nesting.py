@@ -7,7 +7,7 @@ from typing import Any
 from ...core import layers
 from ...core.model import Path
 from ...core.options import MAX_DEPTH
-from ..text.document import Position, parse
+from ..text.document import LogMembers, Position, parse
 from ..text.text import QuotedText, Text
 from ..text.unpacking import FEWEST_BYTES, from_byte_values, unpacked
 from .reader import LogItem, LogReader
@@ -20,9 +20,14 @@ _MOST_MEMBERS = 64
 class NestedReader:
     """The same member of one record after another is one log, so a message may go on in it."""
 
-    def __init__(self, max_size: int, *, skims: bool = False) -> None:
+    def __init__(
+        self, max_size: int, *, skims: bool = False, members: LogMembers = frozenset()
+    ) -> None:
+        """`members` are those that the reader of the earlier records has taken for logs."""
         self._max_size, self._skims = max_size, skims
-        self._logs: dict[Path, LogReader] = {}
+        self._logs = {
+            key: LogReader(max_size, is_stream=is_stream, skims=skims) for key, is_stream in members
+        }
 
     @property
     def is_waiting(self) -> bool:
@@ -30,11 +35,12 @@ class NestedReader:
 
     @property
     def is_at_rest(self) -> bool:
-        """Whether a new reader would make the same of the following records as this one.
+        """Whether a new reader with the same `members` would find the same in later records."""
+        return all(log.is_at_rest for log in self._logs.values())
 
-        Once a member is read as a log, all its later strings are, so any log is a difference.
-        """
-        return not self._logs
+    @property
+    def members(self) -> LogMembers:
+        return frozenset((key, log.is_stream) for key, log in self._logs.items())
 
     def wants(self, value: str | list[Any], outer: Text, path: Path) -> bool:
         """False if `read` would do nothing with this value."""

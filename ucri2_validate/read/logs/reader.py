@@ -45,7 +45,7 @@ class LogReader:
         self._max_size = max_size
         self._skims = skims
         self._lines_read = 0
-        self._is_stream = is_stream
+        self.is_stream = is_stream
         self._partial: list[Text] = []
         self._partial_size = 0
         self._wire = WireReader()
@@ -66,10 +66,13 @@ class LogReader:
 
     @property
     def is_at_rest(self) -> bool:
-        """Whether a new reader would make the same of the following whole lines as this one."""
-        remembers = self._leftovers or self._width
+        """Whether a log may be cut here: a new reader would find the same in the following lines.
+
+        Text beside the JSON may be pending all the same. That matters only if it shows a
+        message, which the search tells.
+        """
         is_busy = self.is_waiting or not (self._wire.is_at_rest and self._http.is_at_rest)
-        return not (remembers or is_busy)
+        return not (is_busy or self._width)
 
     @property
     def can_skim(self) -> bool:
@@ -118,9 +121,9 @@ class LogReader:
         for line in lines_of(text):
             if marked := _CONTAINER_LINE.match(line.raw):
                 end = len(line.raw.removesuffix(b"\n")) if marked[1] == b"P" else None
-                line, self._is_stream = Slice(line, marked.end(), end, layers.PREFIXES), True
+                line, self.is_stream = Slice(line, marked.end(), end, layers.PREFIXES), True
             has_ended = line.raw.endswith(b"\n")
-            if self._partial or (self._is_stream and not has_ended):
+            if self._partial or (self.is_stream and not has_ended):
                 self._partial.append(line)
                 self._partial_size += len(line.raw)
                 if has_ended or self._partial_size > self._max_size:
@@ -128,7 +131,7 @@ class LogReader:
             else:
                 yield from self._line(line)
         if text.raw.endswith(b"\n") and not isinstance(text, FileText):
-            self._is_stream |= text.raw.find(b"\n", 0, -1) < 0  # Its records keep their breaks.
+            self.is_stream |= text.raw.find(b"\n", 0, -1) < 0  # Its records keep their breaks.
 
     def close(self) -> Iterator[LogItem]:
         yield from self._end_partial()
@@ -331,7 +334,7 @@ def _only_interrupts(line: Text, block: MultilineJson) -> bool:
 
 
 def read_log(buffer: Buffer, *, skims: bool = False) -> Generator[LogItem, None, bool]:
-    """Returns whether the log has ended with nothing left open."""
+    """Reads all that the buffer gives. Returns whether the log may be cut where it has ended."""
     reader, signs = LogReader(buffer.max_size, skims=skims), SignsAhead(buffer)
     while True:
         try:
@@ -352,7 +355,7 @@ def read_log(buffer: Buffer, *, skims: bool = False) -> Generator[LogItem, None,
             yield Document(Slice(line, 0, 512), problem=syntax_errors.too_large(buffer.max_size))
         else:
             yield from reader.feed(line)
-    is_at_rest = not reader.is_waiting
+    is_at_rest = reader.is_at_rest
     yield from reader.close()
     return is_at_rest
 

@@ -15,6 +15,9 @@ from .text import SURROGATE_PAIR, QuotedText, Text
 
 _ESCAPE = rf"\\(?:{SURROGATE_PAIR}|(u[dD][89a-fA-F][0-9a-fA-F]{{2}})|.)".encode()
 
+LogMembers = frozenset[tuple[Path, bool]]
+"""The members of a file's records that hold lines of a log, each with `LogReader.is_stream`."""
+
 
 class Position(Enum):
     """Where a value stood. `search/policy.py` says what follows from that."""

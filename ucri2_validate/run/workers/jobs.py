@@ -94,9 +94,10 @@ def check_part(setup: Setup, part: FilePart) -> JobResult | None:
     reading = Reading(source, setup.stages(part.task.options), start=part.start)
     if not answer.gather(setup, lambda loop: loop.read(reading, io.BytesIO(content))):
         return None
-    if not reading.start or reading.facts.has_cross_line_state:
+    if not (end := reading.start):
         return None
-    if part.start and part.start.is_log != reading.start.is_log:
+    # The later parts are read as the first part has shown, so this one must not change that.
+    if part.start and (part.start.is_log, part.start.log_members) != (end.is_log, end.log_members):
         return None
     answer.facts, answer.next_start = reading.facts, reading.start
     return answer
