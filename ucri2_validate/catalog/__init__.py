@@ -1,1 +1,1 @@
-"""Which schemas there are, and what each of them declares."""
+"""Loads the JSON Schemas of UCRI2 and answers questions about what they declare."""

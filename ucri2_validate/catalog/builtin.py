@@ -15,7 +15,7 @@ SUFFIX = ".schema.json"
 
 
 def schema_files(folder: str) -> dict[SchemaId, str]:
-    """The files ``app/version/message.schema.json`` in a folder."""
+    """Return the path of each ``app/version/message.schema.json`` in a folder, by schema id."""
     names = sorted(glob(f"*/*/*{SUFFIX}", root_dir=folder))
     return {
         SchemaId(name.removesuffix(SUFFIX).replace(os.sep, "/")): os.path.join(folder, name)
@@ -24,13 +24,16 @@ def schema_files(folder: str) -> dict[SchemaId, str]:
 
 
 @cache
-def _document(path: str) -> Any:
+def _read_json(path: str) -> Any:
     with open(path, "rb") as file:
         return jiter.from_json(file.read())
 
 
-class _File(NamedTuple):
-    """Our files refer to each other by relative path alone, so start-up needs no URI registry."""
+class _BuiltinScope(NamedTuple):
+    """The `ReferenceScope` of a built-in schema file.
+
+    The built-in files refer to each other only by relative path, so start-up needs no URI registry.
+    """
 
     path: str
 
@@ -39,27 +42,28 @@ class _File(NamedTuple):
 
     def follow(self, reference: str) -> tuple[Any, Self]:
         name, _, fragment = reference.partition("#")
-        path = _beside(self.path, name) if name else self.path
-        return value_at(_document(path), tuple(fragment.split("/")[1:])), type(self)(path)
+        path = _resolve_relative(self.path, name) if name else self.path
+        return value_at(_read_json(path), tuple(fragment.split("/")[1:])), type(self)(path)
 
 
 @cache
-def _beside(path: str, name: str) -> str:
+def _resolve_relative(path: str, name: str) -> str:
     return os.path.normpath(os.path.join(path, "..", name))
 
 
 def builtin_folder() -> str:
     package = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
     folder = os.path.join(package, "schemas")
-    if not os.path.isdir(folder):  # In a checkout they lie beside the package.
+    if not os.path.isdir(folder):  # In a source checkout, the schemas are beside the package.
         folder = os.path.join(os.path.dirname(package), "schemas")
     return folder
 
 
 @cache
 def load_builtin() -> dict[SchemaId, Schema]:
+    """Return the built-in schemas, linked, by id."""
     linker = Linker()
     return {
-        schema_id: linker.link(_document(path), _File(path))
+        schema_id: linker.link(_read_json(path), _BuiltinScope(path))
         for schema_id, path in schema_files(builtin_folder()).items()
     }

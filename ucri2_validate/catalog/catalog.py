@@ -1,4 +1,4 @@
-"""All schemas of a run, by id."""
+"""The catalog of all schemas that a run can use, and the ordering of their versions."""
 
 import os
 import re
@@ -15,12 +15,12 @@ from .linking import Schema
 from .shape import Shape
 
 CURRENT_VERSION = "1.0"
-"""The app version that routers expect. Raising it gives all older messages outdated-version."""
+"""The app version that routers expect. Messages of older versions get ``outdated-version``."""
 _MISSPELT_APPS = {("resouce_type_catalogue", "0.1"): "resource_type_catalogue"}
 
 
 def app_name(app: str, version: str | None) -> str:
-    """The app's proper id: the 0.1 release misspelt one."""
+    """Return the app's correct id. The 0.1 release misspelt one id."""
     return _MISSPELT_APPS.get((app, version or "0.1"), app)
 
 
@@ -29,36 +29,38 @@ def is_draft(version: str) -> bool:
 
 
 def wire_version(version: str) -> str:
-    """How envelopes label the version: a draft goes by the version that it led to."""
+    """Return the version as envelopes label it: a draft carries the version of its release."""
     return version.partition("-draft")[0]
 
 
 @cache
 def age(version: str) -> tuple[float, ...]:
-    """Sorts versions newest first, a release before its drafts."""
+    """Return a sort key that puts the newest version first, and a release before its drafts."""
     release, _, draft = version.partition("-draft")
     numbers = [-int(number) for number in re.findall("[0-9]+", release)]
     return (*numbers, 1, bool(draft), *(-int(number) for number in re.findall("[0-9]+", draft)))
 
 
 class Catalog:
+    """The built-in schemas and those from ``--schema-dir``, which override them, by id."""
+
     def __init__(self, schema_dir: str | os.PathLike[str] | None = None) -> None:
         self.schemas: dict[SchemaId, Schema] = dict(load_builtin())
-        self._users_files: list[str] = []
+        self._user_files: list[str] = []
         self._built_in = dict(self.schemas)
         if schema_dir is not None:
             from .schema_dir import load_folder
 
-            schemas, self._users_files = load_folder(schema_dir)
-            for found, schema in schemas.items():
-                app = app_name(found.app, found.version)
-                self.schemas[SchemaId.of(app, found.version, found.message)] = schema
+            schemas, self._user_files = load_folder(schema_dir)
+            for given_id, schema in schemas.items():
+                app = app_name(given_id.app, given_id.version)
+                self.schemas[SchemaId.of(app, given_id.version, given_id.message)] = schema
         self.ids = sorted(self.schemas, key=lambda i: (i.app, self.rank(i), i.message))
         self.app_ids = [i for i in self.ids if i.app != TRANSPORT]
         self._shapes: dict[object, Shape] = {}
         self._versions: defaultdict[tuple[str, str], list[SchemaId]] = defaultdict(list)
         self.drafts: dict[SchemaId, list[SchemaId]] = {}
-        """By the release that they led to."""
+        """The drafts of each released schema."""
         for schema_id in self.ids:
             app, version, message = schema_id.split("/")
             self._versions[app, message].append(schema_id)
@@ -67,41 +69,43 @@ class Catalog:
                 self.drafts.setdefault(release, []).append(schema_id)
 
     def is_built_in(self, schema_id: SchemaId) -> bool:
+        """Whether the schema ships with the package and ``--schema-dir`` has not overridden it."""
         return self.schemas[schema_id] is self._built_in.get(schema_id)
 
     def is_upcoming(self, schema_id: SchemaId) -> bool:
-        """Whether this is one of our app schemas, in a later version than the current one."""
+        """Whether the id is that of a built-in app schema newer than `CURRENT_VERSION`."""
         is_later = age(schema_id.version) < age(CURRENT_VERSION)
         return is_later and schema_id.app != TRANSPORT and schema_id in self._built_in
 
     def rank(self, schema_id: SchemaId) -> tuple[float, ...]:
-        """Sorts the current version first, then the older ones, then the upcoming ones."""
+        """Return a sort key: the current version first, then older ones, then upcoming ones."""
         return self.is_upcoming(schema_id), *age(schema_id.version)
 
     def files(self) -> list[str]:
-        """Every file that a schema comes from."""
+        """Return the path of every file that a schema is loaded from."""
         folder = builtin_folder()
         names = glob("**/*.json", root_dir=folder, recursive=True)
-        return [*self._users_files, *(os.path.join(folder, name) for name in names)]
+        return [*self._user_files, *(os.path.join(folder, name) for name in names)]
 
     def shape(self, schema_id: SchemaId) -> Shape:
+        """Return the shape of the schema's root."""
         if schema_id not in self._shapes:
             self._shapes[schema_id] = Shape([self.schemas[schema_id]], [], self._shapes)
         return self._shapes[schema_id]
 
     @lazy
     def member_names(self) -> set[str]:
-        """Every name that any schema declares anywhere."""
+        """Every member name that any schema declares, at any depth."""
         shapes = {shape for i in self.ids for shape in self.shape(i).by_path.values()}
         return {name for shape in shapes for name in shape.members}
 
     def versions(self, schema_id: SchemaId) -> list[SchemaId]:
-        """The same message in every version, the current one first."""
+        """Return the ids of the same message in every version, the current one first."""
         return self._versions[schema_id.app, schema_id.message]
 
     def select(self, schema: str | None, version: str | None = None) -> list[SchemaId]:
-        """The schemas that ``--schema`` and ``--app-version`` leave."""
-        chosen = self._named(schema) if schema is not None else self.app_ids
+        """Return the schemas that match ``--schema`` and ``--app-version``, or raise UsageError."""
+        chosen = self._select_by_name(schema) if schema is not None else self.app_ids
         if version is None or chosen[0].app == TRANSPORT:
             return chosen
         versions = [i.version for i in chosen]
@@ -112,18 +116,20 @@ class Catalog:
         return [i for i in chosen if i.version == version]
 
     def select_with_transport(self, schema: str | None, version: str | None) -> list[SchemaId]:
-        """Like `select`, with the transport's schemas unless an app is named."""
-        bodies = [i for i in self.ids if i.app == TRANSPORT] if schema is None else []
-        return self.select(schema, version) + bodies
+        """Like `select`, but add the transport schemas if `schema` is None."""
+        transport_ids = [i for i in self.ids if i.app == TRANSPORT] if schema is None else []
+        return self.select(schema, version) + transport_ids
 
-    def _named(self, name: str) -> list[SchemaId]:
+    def _select_by_name(self, name: str) -> list[SchemaId]:
         parts = name.strip("/").split("/")
         parts[0] = app_name(parts[0], parts[1] if len(parts) > 1 else None)
         chosen = [i for i in self.ids if i.split("/")[: len(parts)] == parts]
         if not chosen:
             names = ["/".join(i.split("/")[: len(parts)]) for i in self.ids]
             same_app = [other for other in names if other.split("/")[0] == parts[0]]
-            if len(parts) == 2 and (full := [i for i in self.ids if [i.app, i.message] == parts]):
-                same_app = [*full]
+            if len(parts) == 2 and (
+                full_ids := [i for i in self.ids if [i.app, i.message] == parts]
+            ):
+                same_app = [*full_ids]
             raise UsageError(f'unknown schema "{name}"; {suggestion(name, same_app or names)}')
         return chosen

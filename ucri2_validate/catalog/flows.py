@@ -1,4 +1,4 @@
-"""Each app's flow, as data: what part each message plays and what ties it to the others."""
+"""Each app's message flow as data: each message's role, and the id that links a conversation."""
 
 from enum import Enum, auto
 from typing import NamedTuple
@@ -7,44 +7,54 @@ ROUTER_APP = "transport_layer_messages"
 
 
 class Role(Enum):
+    """The function of a message in its conversation."""
+
     REQUEST = auto()
     ANSWER = auto()
-    """Accepts or rejects."""
+    """Accepts or rejects a request."""
     RESPONSE = auto()
-    """Settles a request without a choice."""
+    """Completes a request that cannot be accepted or rejected, such as one for a catalogue."""
     FOLLOW_UP = auto()
-    """Comes from the side that has accepted."""
+    """Comes from the party that has accepted the request."""
     NOTIFICATION = auto()
-    """Comes from either side."""
+    """Comes from either party."""
     STATUS = auto()
-    """A router's word on another message."""
+    """A router's report on the delivery of another message."""
 
 
 class FlowStep(NamedTuple):
+    """One message type's role in its app's flow, and the members that the flow checks read.
+
+    Members are given as paths: ``a/b`` is the member b of each entry of the list a, and ``|``
+    separates alternatives.
+    """
+
     role: Role
     tie: str
-    """The member whose value all messages of a conversation share; ``a/b`` is b in each of a."""
+    """The member with the id that all messages of a conversation share."""
     time: str | None = None
+    """The member with the message's own timestamp."""
     outcome: str | None = None
+    """The member with the result, such as accepted or rejected."""
     state: str | None = None
-    """What the conversation is once this message has come."""
+    """The state of the conversation after this message."""
     names: str | None = None
-    """The resources that this message names."""
+    """The member with the ids of the resources that this message assigns."""
     uses: str | None = None
-    """A resource that must have been named."""
+    """The member with the id of a resource that an earlier message must have assigned."""
     also: str | None = None
-    """Another id, by which notifications find the conversation."""
+    """The member with a second id, by which notifications refer to the conversation."""
     provisional: bool = False
-    """Whether its acceptance may be withdrawn until resources are named."""
+    """Whether an acceptance in this message may be withdrawn until resources are assigned."""
 
 
-_INCIDENT, _RESOURCE = "sharedIncidentId", "resourceRequestId"
-_ASKED = {
-    "incident": FlowStep(Role.REQUEST, _INCIDENT, "sentByDispatcherAt"),
-    "acknowledgement": FlowStep(Role.ANSWER, _INCIDENT, "acknowledgedByDispatcherAt", "status"),
+_INCIDENT_ID, _RESOURCE_REQUEST_ID = "sharedIncidentId", "resourceRequestId"
+_INCIDENT_AND_ANSWER = {
+    "incident": FlowStep(Role.REQUEST, _INCIDENT_ID, "sentByDispatcherAt"),
+    "acknowledgement": FlowStep(Role.ANSWER, _INCIDENT_ID, "acknowledgedByDispatcherAt", "status"),
 }
-_HAND_OVER = _ASKED | {
-    "completion": FlowStep(Role.FOLLOW_UP, _INCIDENT, "completedAt", "status", "completed"),
+_HAND_OVER = _INCIDENT_AND_ANSWER | {
+    "completion": FlowStep(Role.FOLLOW_UP, _INCIDENT_ID, "completedAt", "status", "completed"),
 }
 _CATALOGUE = {
     "request": FlowStep(Role.REQUEST, "requestId"),
@@ -55,27 +65,40 @@ FLOWS: dict[str, dict[str, FlowStep]] = {
     "incident_transfer_police": _HAND_OVER,
     "incident_transfer_with_patient": _HAND_OVER,
     "patient_transfer": _HAND_OVER,
-    "patient_transport": _ASKED,
+    "patient_transport": _INCIDENT_AND_ANSWER,
     "resource_request": {
         "resource_request": FlowStep(
-            Role.REQUEST, f"requestedResources/{_RESOURCE}", "sentByDispatcherAt", also=_INCIDENT
+            Role.REQUEST,
+            f"requestedResources/{_RESOURCE_REQUEST_ID}",
+            "sentByDispatcherAt",
+            also=_INCIDENT_ID,
         ),
         "acknowledgement": FlowStep(
-            Role.ANSWER, _RESOURCE, "acknowledgedAt", "acknowledgementStatus", provisional=True
+            Role.ANSWER,
+            _RESOURCE_REQUEST_ID,
+            "acknowledgedAt",
+            "acknowledgementStatus",
+            provisional=True,
         ),
         "resource_acknowledgement": FlowStep(
-            Role.FOLLOW_UP, _RESOURCE, "acknowledgedAt", names="acknowledgedResources/resourceId"
+            Role.FOLLOW_UP,
+            _RESOURCE_REQUEST_ID,
+            "acknowledgedAt",
+            names="acknowledgedResources/resourceId",
         ),
         "resource_deployed": FlowStep(
-            Role.FOLLOW_UP, _RESOURCE, "deployedAt", state="deployed", uses="resourceId"
+            Role.FOLLOW_UP, _RESOURCE_REQUEST_ID, "deployedAt", state="deployed", uses="resourceId"
         ),
     },
     "classification_catalogue": _CATALOGUE,
     "resource_type_catalogue": _CATALOGUE,
     "notification_text": {
-        "notification": FlowStep(Role.NOTIFICATION, _INCIDENT, "notifications/timestamp|timestamp"),
+        "notification": FlowStep(
+            Role.NOTIFICATION, _INCIDENT_ID, "notifications/timestamp|timestamp"
+        ),
     },
     "transport_layer_messages": {
         "message_delivery_status": FlowStep(Role.STATUS, "refMessageId", outcome="statusCode"),
     },
 }
+"""The flow steps, by app and then by message name."""

@@ -10,22 +10,22 @@ from ..core.ecma_regex import portable
 
 Schema = dict[str, Any]
 
-_HOLD_ONE = {
+_SINGLE_SCHEMA_KEYWORDS = {
     *("items", "contains", "not", "if", "then", "else", "propertyNames"),
     *("additionalProperties", "unevaluatedProperties", "unevaluatedItems"),
 }
-_HOLD_A_LIST = {"allOf", "anyOf", "oneOf", "prefixItems"}
-_HOLD_BY_NAME = {"properties", "patternProperties", "dependentSchemas"}
-_HOLD_SCHEMAS = _HOLD_ONE | _HOLD_A_LIST | _HOLD_BY_NAME
+_SCHEMA_LIST_KEYWORDS = {"allOf", "anyOf", "oneOf", "prefixItems"}
+_SCHEMA_MAP_KEYWORDS = {"properties", "patternProperties", "dependentSchemas"}
+_SUBSCHEMA_KEYWORDS = _SINGLE_SCHEMA_KEYWORDS | _SCHEMA_LIST_KEYWORDS | _SCHEMA_MAP_KEYWORDS
 CLOSING_KEYWORDS = ("additionalProperties", "unevaluatedProperties")
 ANNOTATIONS = {"title", "description", "examples", "$comment", "default", "deprecated"}
-_ADDRESSING = {"$schema", "$id", "$defs", "definitions", "$anchor", "$dynamicAnchor"}
+_ADDRESSING_KEYWORDS = {"$schema", "$id", "$defs", "definitions", "$anchor", "$dynamicAnchor"}
 FORBIDDEN: Schema = {"not": {}}
-"""The schema ``false``, in the spelling for which both engines report the same place."""
+"""The schema ``false``, written so that both engines report its error at the same path."""
 
 
 class ReferenceScope(Protocol):
-    """Where a schema stands, which decides what its references mean."""
+    """The location of a schema, against which its references are resolved."""
 
     def enter(self, schema: Schema) -> Self: ...
 
@@ -33,61 +33,77 @@ class ReferenceScope(Protocol):
 
 
 def convert_subschemas(schema: Schema, convert: Callable[[Any], Any]) -> Schema:
+    """Return a copy of the schema with `convert` applied to each direct subschema.
+
+    The target of a ``$ref``, and ``false`` under one of the `CLOSING_KEYWORDS`, stay as they are.
+    """
     converted = dict(schema)
-    for keyword in schema.keys() & _HOLD_SCHEMAS:
-        held = schema[keyword]
-        if keyword in _HOLD_A_LIST:
-            converted[keyword] = [convert(item) for item in held]
-        elif keyword in _HOLD_BY_NAME:
-            converted[keyword] = {name: convert(item) for name, item in held.items()}
-        elif not (keyword in CLOSING_KEYWORDS and held is False):
-            converted[keyword] = convert(held)
+    for keyword in schema.keys() & _SUBSCHEMA_KEYWORDS:
+        value = schema[keyword]
+        if keyword in _SCHEMA_LIST_KEYWORDS:
+            converted[keyword] = [convert(item) for item in value]
+        elif keyword in _SCHEMA_MAP_KEYWORDS:
+            converted[keyword] = {name: convert(item) for name, item in value.items()}
+        elif not (keyword in CLOSING_KEYWORDS and value is False):
+            converted[keyword] = convert(value)
     return converted
 
 
 def subschemas(root: Schema) -> Iterator[Schema]:
-    """A linked schema and every schema that it holds or refers to, each once."""
+    """Yield a linked schema and every schema that it contains or refers to, each once."""
     seen, pending = {id(root)}, [root]
     for schema in pending:
         yield schema
-        held = [schema["$ref"]] if "$ref" in schema else []
-        convert_subschemas(schema, held.append)
-        pending += {id(inner): inner for inner in held if id(inner) not in seen}.values()
-        seen.update(map(id, held))
+        children = [schema["$ref"]] if "$ref" in schema else []
+        convert_subschemas(schema, children.append)
+        pending += {id(inner): inner for inner in children if id(inner) not in seen}.values()
+        seen.update(map(id, children))
 
 
 def _without_dependencies(schema: Schema) -> Schema:
-    """Routers and the default engine still honour this older keyword, so all must."""
+    """Rewrite the obsolete keyword ``dependencies`` as its two successors.
+
+    Routers and the default engine still honour the keyword, so every engine must.
+    """
     if "dependencies" not in schema:
         return schema
     current = dict(schema)
-    demands = current.pop("dependencies").items()
+    dependencies = current.pop("dependencies").items()
     successors = {
-        "dependentRequired": {name: held for name, held in demands if isinstance(held, list)},
-        "dependentSchemas": {name: held for name, held in demands if not isinstance(held, list)},
+        "dependentRequired": {
+            name: dependency for name, dependency in dependencies if isinstance(dependency, list)
+        },
+        "dependentSchemas": {
+            name: dependency
+            for name, dependency in dependencies
+            if not isinstance(dependency, list)
+        },
     }
     return current | {"allOf": [*current.get("allOf", ()), successors]}
 
 
 class Linker:
+    """Converts schemas to their linked form. Each is linked once, so references may be cyclic."""
+
     def __init__(self) -> None:
-        # The original is kept beside its linked form so that its id is not reused.
-        self._done: dict[int, tuple[Schema, Schema]] = {}
+        # Keyed by id(). The original is kept beside its linked form so that Python cannot reuse the
+        # id.
+        self._cache: dict[int, tuple[Schema, Schema]] = {}
 
     def link(self, schema: Schema | bool, scope: ReferenceScope) -> Schema:
         if isinstance(schema, bool):
             return {} if schema else FORBIDDEN
-        if id(schema) in self._done:
-            return self._done[id(schema)][1]
+        if id(schema) in self._cache:
+            return self._cache[id(schema)][1]
         linked: Schema = {}
-        self._done[id(schema)] = schema, linked
+        self._cache[id(schema)] = schema, linked
         current = _without_dependencies(schema)
         linked.update(convert_subschemas(current, lambda sub: self._link_inner(sub, scope)))
-        for keyword in _ADDRESSING.intersection(linked):
+        for keyword in _ADDRESSING_KEYWORDS.intersection(linked):
             del linked[keyword]
         if "$ref" in schema:
             linked["$ref"] = self.link(*scope.follow(schema["$ref"]))
-        if "$dynamicRef" in schema:  # The loader refuses those that could have several targets.
+        if "$dynamicRef" in schema:  # The loader refuses any that could have several targets.
             target = self.link(*scope.follow(linked.pop("$dynamicRef")))
             linked["allOf"] = [*linked.get("allOf", ()), {"$ref": target}]
         return linked
@@ -102,26 +118,27 @@ def _portable_patterns(schema: Schema) -> Schema:
         changed["pattern"] = portable(schema["pattern"])
     if "patternProperties" in schema:
         by_pattern = schema["patternProperties"].items()
-        changed["patternProperties"] = {portable(key): held for key, held in by_pattern}
+        changed["patternProperties"] = {portable(key): subschema for key, subschema in by_pattern}
     return changed
 
 
 def bundle(root: Schema) -> Schema:
-    """A linked schema as one self-contained document without annotations, for an engine."""
+    """Convert a linked schema to a self-contained document without annotations, for an engine."""
     names: dict[int, str] = {}
     definitions: Schema = {}
 
     def convert(schema: Schema) -> Schema:
-        own = {key: value for key, value in schema.items() if key not in ANNOTATIONS}
-        own |= _portable_patterns(own)
-        target = own.get("$ref")
+        keywords = {key: value for key, value in schema.items() if key not in ANNOTATIONS}
+        keywords |= _portable_patterns(keywords)
+        target = keywords.get("$ref")
         if target is None:
-            return convert_subschemas(own, convert)
-        if len(own) == 1 and "$ref" not in target and _HOLD_SCHEMAS.isdisjoint(target):
-            return convert(target)  # Following a reference costs more than checking one value.
+            return convert_subschemas(keywords, convert)
+        if len(keywords) == 1 and "$ref" not in target and _SUBSCHEMA_KEYWORDS.isdisjoint(target):
+            # Inline a leaf schema: following a reference costs more than checking one value.
+            return convert(target)
         if id(target) not in names:
             name = names[id(target)] = f"block{len(names)}"
             definitions[name] = convert(target)
-        return convert_subschemas(own, convert) | {"$ref": f"#/$defs/{names[id(target)]}"}
+        return convert_subschemas(keywords, convert) | {"$ref": f"#/$defs/{names[id(target)]}"}
 
     return convert(root) | {"$defs": definitions}

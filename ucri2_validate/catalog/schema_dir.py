@@ -1,4 +1,4 @@
-"""Loads a user's ``--schema-dir``, refusing what an engine could not run."""
+"""Loads a user's ``--schema-dir``, resolves its references and refuses unusable schemas."""
 
 import json
 import os
@@ -25,29 +25,35 @@ from .builtin import SUFFIX, schema_files
 from .linking import Linker, Schema, bundle, subschemas
 from .shape import loops_in_place
 
-# A part looks like a message, and a bundled app does not even refer to it, so only its folder's
-# name can tell. A reference cannot, since one app may build on the messages of another.
-_HOLDS_PARTS = r"(?i)_.*|(?:building[_-]?)?blocks|parts|common|shared|components|def(?:inition)?s"
+# Folders with these names hold shared building blocks, not apps. Only the name can show that: a
+# block looks like a message, and a bundled app does not even refer to it. Being the target of a
+# reference proves nothing either, since one app may build on the messages of another.
+_BUILDING_BLOCK_FOLDER = (
+    r"(?i)_.*|(?:building[_-]?)?blocks|parts|common|shared|components|def(?:inition)?s"
+)
+_DIALECT = "json-schema.org/draft/2020-12/schema"
 
 
 def load_folder(folder: str | os.PathLike[str]) -> tuple[dict[SchemaId, Schema], list[str]]:
-    """The schemas, and the files that they were read from."""
+    """Return the folder's linked schemas by id, and the files that they were read from."""
     folder = os.fspath(folder)
     if not os.path.isdir(folder):
         raise UsageError(f"--schema-dir: {folder} is not a folder")
-    found = schema_files(folder)
-    names = {i: name for i, name in found.items() if not re.fullmatch(_HOLDS_PARTS, i.app)}
-    if found and not names:
-        parts = ", ".join(dict.fromkeys(i.app for i in found))
+    all_files = schema_files(folder)
+    app_files = {
+        i: name for i, name in all_files.items() if not re.fullmatch(_BUILDING_BLOCK_FOLDER, i.app)
+    }
+    if all_files and not app_files:
+        parts = ", ".join(dict.fromkeys(i.app for i in all_files))
         raise UsageError(f"--schema-dir: {folder} holds no app, only parts of schemas: {parts}")
-    if not names:
+    if not app_files:
         raise UsageError(f"--schema-dir: {folder} holds no app/version/message{SUFFIX}")
     files, schemas = SchemaFiles(Path(folder).resolve()), {}
-    for schema_id, name in names.items():
+    for schema_id, name in app_files.items():
         visited: set[Path] = set()
         try:
             schemas[schema_id] = Linker().link(*files.open(Path(name).resolve(), visited))
-            files.refuse_dynamic_choice(visited)
+            files.refuse_ambiguous_dynamic_refs(visited)
             _check_usable(schemas[schema_id])
         except (UsageError, RecursionError) as error:
             reason = "it is nested too deeply" if isinstance(error, RecursionError) else error
@@ -55,48 +61,19 @@ def load_folder(folder: str | os.PathLike[str]) -> tuple[dict[SchemaId, Schema],
     return schemas, [str(path) for path in files.used]
 
 
-def _check_usable(schema: Schema) -> None:
-    parts = list(subschemas(schema))
-    if loops_in_place(parts):
-        raise UsageError("its references go round in a circle")
-    try:
-        for part in parts:
-            for pattern in (part.get("pattern", ""), *part.get("patternProperties", ())):
-                ecma_search(pattern)
-        jsonschema_rs.Draft202012Validator(bundle(schema), offline=True)
-    except Exception as error:
-        raise UsageError(str(error).splitlines()[0]) from None
-
-
-_DIALECT = "json-schema.org/draft/2020-12/schema"
-
-
-def _check_schema(contents: Any, name: str) -> None:
-    dialect = contents.get("$schema", _DIALECT) if isinstance(contents, dict) else _DIALECT
-    if _DIALECT not in str(dialect):
-        raise UsageError(f"{name} is written for {dialect}, but UCRI2 uses draft 2020-12")
-    checker = Draft202012Validator(Draft202012Validator.META_SCHEMA)
-    if error := best_match(checker.iter_errors(contents)):
-        place = pointer(tuple(error.absolute_path)) or "the top"
-        raise UsageError(f"{name} is no JSON Schema: at {place}, {error.message}")
-
-
-def _refuse_constant(word: str) -> None:
-    raise ValueError(f"{word} is no JSON number")
-
-
 class SchemaFiles:
-    """The files of one folder. References find them by ``$id`` or, failing that, by path."""
+    """The JSON files of one folder, which references find by ``$id`` or else by relative path."""
 
     def __init__(self, root: Path) -> None:
         self._root = root
         self._contents: dict[Path, Any] = {}
-        self._homes: dict[int, Path] = {}
-        """The file of each object that was read."""
+        self._file_by_object: dict[int, Path] = {}
+        """The file that each parsed JSON object came from, by the object's id()."""
         self.used: set[Path] = set()
 
     def open(self, path: Path, visited: set[Path]) -> tuple[Any, "FileScope"]:
-        contents = self._checked(path, visited)
+        """Return a schema file's contents, and the scope that resolves its references."""
+        contents = self._read_schema(path, visited)
         resource = DRAFT202012.create_resource(contents)
         # One registry per file: two files may claim one $id, as the standard's own do.
         base = resource.id() or path.as_uri()
@@ -105,26 +82,30 @@ class SchemaFiles:
         return contents, FileScope(self, path, resolver, visited)
 
     def visit(self, schema: Any, visited: set[Path]) -> Path | None:
-        """The file in which a reference's target stands, which must be a schema too."""
-        if home := self._homes.get(id(schema)):
-            self._checked(home, visited)
-        return home
+        """Return the file that contains a reference's target, after checking it as a schema."""
+        if path := self._file_by_object.get(id(schema)):
+            self._read_schema(path, visited)
+        return path
 
-    def beside(self, path: Path, address: str) -> Path:
+    def resolve_relative(self, path: Path, address: str) -> Path:
+        """Resolve an address relative to `path`. The result must be a file inside the folder."""
         parts = urlsplit(address)
         if parts.scheme or parts.netloc:
             raise UsageError(
                 f"the reference {address} leads outside the folder; nothing is fetched"
             )
-        found = (path.parent / unquote(parts.path)).resolve()
-        if not found.is_relative_to(self._root):
+        target = (path.parent / unquote(parts.path)).resolve()
+        if not target.is_relative_to(self._root):
             raise UsageError(f"the reference {address} leads outside the folder")
-        if not found.is_file():
+        if not target.is_file():
             raise UsageError(f"the reference {address} names no file in the folder")
-        return found
+        return target
 
-    def refuse_dynamic_choice(self, visited: set[Path]) -> None:
-        """With one anchor of its name, a ``$dynamicRef`` is a plain reference."""
+    def refuse_ambiguous_dynamic_refs(self, visited: set[Path]) -> None:
+        """Raise UsageError if a ``$dynamicRef`` has several possible targets.
+
+        With only one anchor of its name, a ``$dynamicRef`` is linked like a plain reference.
+        """
         objects = [v for p in visited for _, v in walk(self._contents[p]) if isinstance(v, dict)]
         anchors = Counter(str(v["$dynamicAnchor"]) for v in objects if "$dynamicAnchor" in v)
         for reference in sorted(str(v["$dynamicRef"]) for v in objects if "$dynamicRef" in v):
@@ -134,7 +115,7 @@ class SchemaFiles:
                     "which is not supported; write a $ref to the one that is meant"
                 )
 
-    def _checked(self, path: Path, visited: set[Path]) -> Any:
+    def _read_schema(self, path: Path, visited: set[Path]) -> Any:
         contents = self._read(path)
         if path not in self.used:
             _check_schema(contents, path.name)
@@ -149,15 +130,16 @@ class SchemaFiles:
 
     @lazy
     def _by_id(self) -> dict[str, Resource[Any]]:
-        found: dict[str, Resource[Any]] = {}
+        resources: dict[str, Resource[Any]] = {}
         for path in sorted({path.resolve() for path in self._root.rglob("*.json")}):
-            # The folder may hold any other JSON; a file is checked once a reference leads to it.
+            # The folder may also hold JSON that is not a schema, so errors are ignored here. A file
+            # is checked only when a reference leads to it.
             with suppress(ValueError, TypeError, AttributeError):
                 if path.is_relative_to(self._root):
                     resource = DRAFT202012.create_resource(self._read(path))
                     registry = Registry().with_resource(resource.id() or "", resource).crawl()
-                    found = {uri: registry[uri] for uri in registry if uri} | found
-        return found
+                    resources = {uri: registry[uri] for uri in registry if uri} | resources
+        return resources
 
     def _read(self, path: Path) -> Any:
         if path not in self._contents:
@@ -168,16 +150,18 @@ class SchemaFiles:
             except ValueError as error:
                 raise UsageError(f"{path.name} is not JSON: {error}") from None
             self._contents[path] = contents
-            self._homes |= {id(v): path for _, v in walk(contents) if isinstance(v, dict)}
+            self._file_by_object |= {id(v): path for _, v in walk(contents) if isinstance(v, dict)}
         return self._contents[path]
 
 
 class FileScope(NamedTuple):
+    """The `ReferenceScope` of a schema in a user's folder."""
+
     files: SchemaFiles
     path: Path
     resolver: Any
     visited: set[Path]
-    """The files that one message's schema has led to."""
+    """The files reached so far from the schema of one message."""
 
     def enter(self, schema: Schema) -> Self:
         inner = self.resolver.in_subresource(DRAFT202012.create_resource(schema))
@@ -185,14 +169,46 @@ class FileScope(NamedTuple):
 
     def follow(self, reference: str) -> tuple[Any, "FileScope"]:
         try:
-            found = self.resolver.lookup(reference)
+            resolved = self.resolver.lookup(reference)
         except (Unresolvable, ValueError, TypeError):
             address, fragment = urldefrag(reference)
             if not address:
                 raise UsageError(f"the reference {reference} leads nowhere") from None
-            _, scope = self.files.open(self.files.beside(self.path, address), self.visited)
+            _, scope = self.files.open(
+                self.files.resolve_relative(self.path, address), self.visited
+            )
             return scope.follow(f"#{fragment}")
-        home = self.files.visit(found.contents, self.visited) or self.path
-        if "$defs/" not in reference:  # Elsewhere it may be something that was not checked yet.
-            _check_schema(found.contents, f"the target of {reference}")
-        return found.contents, self._replace(path=home, resolver=found.resolver)
+        target_file = self.files.visit(resolved.contents, self.visited) or self.path
+        # Checking a file covers its $defs, but a target elsewhere may not have been checked yet.
+        if "$defs/" not in reference:
+            _check_schema(resolved.contents, f"the target of {reference}")
+        return resolved.contents, self._replace(path=target_file, resolver=resolved.resolver)
+
+
+def _check_usable(schema: Schema) -> None:
+    """Raise UsageError if an engine could not run the linked schema."""
+    parts = list(subschemas(schema))
+    if loops_in_place(parts):
+        raise UsageError("its references go round in a circle")
+    try:
+        for part in parts:
+            for pattern in (part.get("pattern", ""), *part.get("patternProperties", ())):
+                ecma_search(pattern)
+        jsonschema_rs.Draft202012Validator(bundle(schema), offline=True)
+    except Exception as error:
+        raise UsageError(str(error).splitlines()[0]) from None
+
+
+def _check_schema(contents: Any, name: str) -> None:
+    """Raise UsageError unless the contents are a valid JSON Schema of draft 2020-12."""
+    dialect = contents.get("$schema", _DIALECT) if isinstance(contents, dict) else _DIALECT
+    if _DIALECT not in str(dialect):
+        raise UsageError(f"{name} is written for {dialect}, but UCRI2 uses draft 2020-12")
+    checker = Draft202012Validator(Draft202012Validator.META_SCHEMA)
+    if error := best_match(checker.iter_errors(contents)):
+        place = pointer(tuple(error.absolute_path)) or "the top"
+        raise UsageError(f"{name} is no JSON Schema: at {place}, {error.message}")
+
+
+def _refuse_constant(word: str) -> None:
+    raise ValueError(f"{word} is no JSON number")

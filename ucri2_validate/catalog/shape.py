@@ -1,4 +1,4 @@
-"""What a schema says about one place in a message, with references and ``allOf`` merged."""
+"""What a schema declares for one path in a message, with ``$ref`` and ``allOf`` merged."""
 
 from __future__ import annotations
 
@@ -12,27 +12,30 @@ from ..core.model import Path
 from .linking import ANNOTATIONS, CLOSING_KEYWORDS, Schema
 
 _TYPE_NAMES = {dict: "object", list: "array", str: "string", bool: "boolean", int: "integer"}
-_MOST_PATHS = 2000
-"""Definitions that refer to each other have more places than can be listed."""
+_MAX_PATHS = 2000
+"""Limits `Shape.by_path`: mutually recursive definitions have too many paths to list."""
 
 
 def json_type(value: Any) -> str:
+    """Return the name of a value's JSON Schema type. A float without a fraction is an integer."""
     if isinstance(value, float):
         return "integer" if value.is_integer() else "number"
     return _TYPE_NAMES.get(type(value), "null")
 
 
 def _expand(schemas: Sequence[Schema], *, branches: bool) -> list[Schema]:
-    found: dict[int, Schema] = {}
+    """Return the schemas and, recursively, their subschemas that apply to the same value."""
+    expanded: dict[int, Schema] = {}
     pending = list(schemas)
     for schema in pending:
-        if id(schema) not in found:
-            found[id(schema)] = schema
-            pending += _in_place(schema, branches=branches)
-    return list(found.values())
+        if id(schema) not in expanded:
+            expanded[id(schema)] = schema
+            pending += _in_place_subschemas(schema, branches=branches)
+    return list(expanded.values())
 
 
-def _in_place(schema: Schema, *, branches: bool) -> Iterator[Schema]:
+def _in_place_subschemas(schema: Schema, *, branches: bool) -> Iterator[Schema]:
+    """Yield the direct subschemas for the same value; with `branches`, also conditional ones."""
     if "$ref" in schema:
         yield schema["$ref"]
     yield from schema.get("allOf", ())
@@ -43,12 +46,12 @@ def _in_place(schema: Schema, *, branches: bool) -> Iterator[Schema]:
 
 
 def loops_in_place(schemas: Sequence[Schema]) -> bool:
-    """Whether a schema applies itself to the same value again, which no engine survives."""
+    """Whether a schema applies itself to the same value again, so that an engine never ends."""
     from graphlib import CycleError, TopologicalSorter
 
     graph: TopologicalSorter[int] = TopologicalSorter()
     for schema in schemas:
-        graph.add(id(schema), *map(id, _in_place(schema, branches=True)))
+        graph.add(id(schema), *map(id, _in_place_subschemas(schema, branches=True)))
         if "not" in schema:
             graph.add(id(schema), id(schema["not"]))
     try:
@@ -85,35 +88,40 @@ def _satisfies(value: Any, keyword: str, expected: Any) -> bool:
 
 
 class Shape:
-    """Shapes are shared: equal linked schemas give the identical shape, also in a cycle."""
+    """The merged view of all schemas that apply at one path in a message.
+
+    Shapes are cached: the same linked schemas give the identical object, also in a cycle.
+    """
 
     def __init__(
-        self, certain: Sequence[Schema], possible: Sequence[Schema], known: dict[object, Shape]
+        self, certain: Sequence[Schema], possible: Sequence[Schema], cache: dict[object, Shape]
     ) -> None:
-        self._known = known
+        self._cache = cache
         self.parts = _expand(certain, branches=False)
         """The schemas that always apply here."""
         self.possible_parts = _expand([*certain, *possible], branches=True)
+        """`parts`, and the schemas that apply only in a branch such as ``anyOf`` or ``then``."""
 
-    def _child(self, held_by: Callable[[Schema], list[Schema]]) -> Shape:
-        def held(parts: list[Schema]) -> list[Schema]:
-            found = [schema for part in parts for schema in held_by(part)]
-            return [schema["$ref"] if schema.keys() == {"$ref"} else schema for schema in found]
+    def _child(self, children_of: Callable[[Schema], list[Schema]]) -> Shape:
+        def collect(parts: list[Schema]) -> list[Schema]:
+            children = [schema for part in parts for schema in children_of(part)]
+            return [schema["$ref"] if schema.keys() == {"$ref"} else schema for schema in children]
 
-        certain, possible = held(self.parts), held(self.possible_parts)
+        certain, possible = collect(self.parts), collect(self.possible_parts)
         key = (tuple(map(id, certain)), tuple(map(id, possible)))
-        if key not in self._known:
-            self._known[key] = Shape(certain, possible, self._known)
-        return self._known[key]
+        if key not in self._cache:
+            self._cache[key] = Shape(certain, possible, self._cache)
+        return self._cache[key]
 
     def narrowed(self, *branches: Schema) -> Shape:
-        """The shape of the values that satisfy these too."""
+        """Return the shape of the values that also satisfy `branches`."""
         key = (self, *map(id, branches))
-        if key not in self._known:
-            self._known[key] = Shape([*self.parts, *branches], [], self._known)
-        return self._known[key]
+        if key not in self._cache:
+            self._cache[key] = Shape([*self.parts, *branches], [], self._cache)
+        return self._cache[key]
 
     def get(self, keyword: str, default: Any = None) -> Any:
+        """Return the value of a keyword in the first of `parts` that has it."""
         return self.keywords.get(keyword, default)
 
     @lazy
@@ -122,12 +130,13 @@ class Shape:
 
     @lazy
     def members(self) -> dict[str, Shape]:
+        """The shape of each declared member, including those that only a branch declares."""
         names = (name for part in self.possible_parts for name in part.get("properties", ()))
         return {name: self._child(partial(_member_schemas, name)) for name in names}
 
     @lazy
     def items(self) -> Shape | None:
-        """The entries of a list, after those that `prefixItems` describes one by one."""
+        """The shape of a list's entries, after those that ``prefixItems`` describes."""
         if self.get("items") is None:
             return None
         return self._child(partial(_entry_schemas, self._prefix_length))
@@ -166,15 +175,16 @@ class Shape:
 
     @lazy
     def free_form(self) -> bool:
-        """Whether the schema means to take any member, as a map does."""
-        invites = any(isinstance(self.get(key), dict) for key in CLOSING_KEYWORDS)
-        return not self.closed and (invites or not self.members)
+        """Whether the object is meant to accept any member, as a map does."""
+        has_schema_for_extras = any(isinstance(self.get(key), dict) for key in CLOSING_KEYWORDS)
+        return not self.closed and (has_schema_for_extras or not self.members)
 
     @lazy
     def _name_patterns(self) -> list[str]:
         return [key for part in self.possible_parts for key in part.get("patternProperties", ())]
 
     def declares(self, name: str) -> bool:
+        """Whether a member is declared by name or by pattern, or the object is free-form."""
         if name in self.members or self.free_form:
             return True
         return any(ecma_search(pattern)(name) for pattern in self._name_patterns)
@@ -185,13 +195,14 @@ class Shape:
         return not self.types or actual in self.types or widened in self.types
 
     def takes(self, value: str | float) -> bool:
-        """Whether a plain value certainly satisfies this. False if a keyword is not known here."""
+        """Whether a scalar is certainly valid here. False if the schema is too complex to say."""
         if len(self.possible_parts) > len(self.parts) or not self.allows_type(value):
             return False
         keywords = (item for part in self.parts for item in part.items())
         return all(_satisfies(value, keyword, expected) for keyword, expected in keywords)
 
     def step(self, step: str | int) -> Shape | None:
+        """Return the shape of one member or list entry, or None if it is not declared."""
         if isinstance(step, str):
             return self.members.get(step)
         if step < self._prefix_length:
@@ -199,6 +210,7 @@ class Shape:
         return self.items
 
     def at(self, path: Path) -> Shape | None:
+        """Return the shape at a path below this one, or None if it is not declared."""
         shape = self
         for step in path:
             inner = shape.step(step)
@@ -209,30 +221,30 @@ class Shape:
 
     @lazy
     def by_path(self) -> dict[Path, Shape]:
-        """Every place in and below this one, nearest first; 0 stands for any list entry."""
-        found: dict[Path, Shape] = {}
+        """This shape and all below it by path, breadth first. The index 0 means any list entry."""
+        shapes: dict[Path, Shape] = {}
         pending: list[tuple[Path, Shape, tuple[Shape, ...]]] = [((), self, ())]
         expanded = set()
-        for path, shape, above in pending:
-            found[path] = shape
-            if shape not in above and (len(pending) < _MOST_PATHS or shape not in expanded):
+        for path, shape, ancestors in pending:
+            shapes[path] = shape
+            if shape not in ancestors and (len(pending) < _MAX_PATHS or shape not in expanded):
                 expanded.add(shape)
                 inner: list[tuple[str | int, Shape]] = [*shape.members.items()]
                 inner += [(0, shape.items)] if shape.items else []
-                pending += [((*path, step), child, (*above, shape)) for step, child in inner]
-        return found
+                pending += [((*path, step), child, (*ancestors, shape)) for step, child in inner]
+        return shapes
 
     @lazy
     def unbounded(self) -> bool:
-        """Whether `by_path` leaves some out, because the schema refers to itself or is vast."""
-        return len(self.by_path) >= _MOST_PATHS or any(
+        """Whether `by_path` is incomplete, because the schema is recursive or very large."""
+        return len(self.by_path) >= _MAX_PATHS or any(
             shape is self.by_path[path[:length]]
             for path, shape in self.by_path.items()
             for length in range(len(path))
         )
 
     def visit(self, value: Any, path: Path = ()) -> Iterator[tuple[Path, Any, Shape]]:
-        """Each value that stands in a declared place, with that place's shape."""
+        """Yield the path, value and shape of `value` and of each declared value inside it."""
         yield path, value, self
         if isinstance(value, dict):
             for name, child in value.items():
@@ -245,5 +257,5 @@ class Shape:
 
 
 def any_entry(path: Path) -> Path:
-    """The path as `Shape.by_path` spells it."""
+    """Replace each list index in a path with 0, as in the keys of `Shape.by_path`."""
     return tuple([0 if isinstance(step, int) else step for step in path])

@@ -1,1 +1,1 @@
-"""A router's registry: who there is, what each takes, and whose key is whose."""
+"""A router's registry of participants, and the verification of signatures with their keys."""

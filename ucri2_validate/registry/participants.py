@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class Participant:
-    """What the registry says about one address."""
+    """The registry entry of one address: its type, supported apps and public key."""
 
     def __init__(self, entry: dict[str, Any]) -> None:
         self.entry = entry
@@ -19,22 +19,24 @@ class Participant:
         self.is_client = entry.get("type") == "client"
         self.may_send_unsigned = entry.get("transmitsUnsignedMessages") is True
         self.apps: dict[tuple[str, str], frozenset[str]] = {}
-        """For each supported app and version, the messages that it does not take."""
-        for supported in _listed(entry.get("supportedApps")):
+        """The unsupported messages of each supported app and version."""
+        for supported in _list_or_empty(entry.get("supportedApps")):
             app, version = member(supported, "appId"), member(supported, "appVersion")
             if isinstance(app, str) and isinstance(version, str):
-                refused = _listed(supported.get("unsupportedMessages"))
-                self.apps[app_name(app, version), version] = frozenset(map(str, refused))
+                unsupported = _list_or_empty(supported.get("unsupportedMessages"))
+                self.apps[app_name(app, version), version] = frozenset(map(str, unsupported))
 
     @lazy
     def key(self) -> "RSAKey | None":
+        """The public key, or None if the entry has no usable one."""
         from .signatures import load_key
 
         return load_key(self.entry.get("key"))
 
 
 Registry = dict[str, Participant]
+"""The participants by address."""
 
 
-def _listed(value: Any) -> list[Any]:
+def _list_or_empty(value: Any) -> list[Any]:
     return value if isinstance(value, list) else []
