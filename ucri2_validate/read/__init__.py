@@ -1,4 +1,4 @@
-"""From paths and bytes to parsed documents that know where they stand in their file.
+"""Turns paths and bytes into parsed JSON documents that keep their position in the file.
 
-Each of the packages builds on those before it: text, records, logs with http, files.
+Each subpackage builds on those before it: text, records, logs together with http, files.
 """

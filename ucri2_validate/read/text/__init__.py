@@ -1,1 +1,1 @@
-"""Text that knows its place in the file, and the JSON documents parsed from it."""
+"""Text that maps back to its position in the file, and the JSON documents parsed from it."""

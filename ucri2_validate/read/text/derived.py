@@ -1,4 +1,7 @@
-"""The four ways in which a layer makes text from text without losing its place in the file."""
+"""Texts that are derived from other texts and still map back to their position in the file.
+
+A reader derives text in one of four ways: `Slice`, `Joined`, `Unescaped` or `Packed`.
+"""
 
 import io
 import re
@@ -16,12 +19,14 @@ EscapeDecoder = Callable[[re.Match[bytes]], bytes]
 
 
 class Slice(Text):
+    """A range of another text's bytes."""
+
     def __init__(
         self, outer: Text, start: int, end: int | None = None, layer: str | None = None
     ) -> None:
         self._lies_in(outer, layer)
         self.raw = outer.raw[start:end]
-        # A slice of a slice is cut from the original, so that no long chain builds up.
+        # A slice of a slice refers directly to the original, so that no long chain builds up.
         self._outer: Text = outer._outer if isinstance(outer, Slice) else outer
         self._start: int = outer._start + start if isinstance(outer, Slice) else start
 
@@ -30,12 +35,15 @@ class Slice(Text):
 
 
 class Joined(Text):
+    """The concatenation of several texts."""
+
     def __init__(self, parts: Sequence[Text], layer: str | None = None) -> None:
         self._lies_in(parts[0], layer)
         for part in parts:
             self.legacy |= part.legacy
             if WRAPPED in part.layers and WRAPPED not in self.layers:
-                self.layers += (WRAPPED,)  # One guessed part makes a guess of the whole.
+                # Rejoining wrapped lines is a guess, so one such part makes the whole uncertain.
+                self.layers += (WRAPPED,)
         self.raw = b"".join([part.raw for part in parts])
         self.only_line = None
         self.depth += 1
@@ -51,7 +59,7 @@ class Joined(Text):
 
 
 class FileLines(Text):
-    """Whole lines of the file, which are only taken apart if a finding points into one."""
+    """Consecutive whole lines of the file, which are split only if a finding points into them."""
 
     def __init__(self, raw: bytes, line: int, offset: int, layers: tuple[str, ...]) -> None:
         self.raw, self.layers = raw, layers
@@ -71,38 +79,41 @@ class FileLines(Text):
 
 
 class Unescaped(Text):
-    """Text in which each match of a pattern is replaced by what it means."""
+    """Text in which each match of an escape pattern is replaced by its decoded bytes."""
 
     def __init__(
-        self, outer: Text, escape: re.Pattern[bytes], meaning: EscapeDecoder, layer: str | None
+        self, outer: Text, escape: re.Pattern[bytes], decoder: EscapeDecoder, layer: str | None
     ) -> None:
         self._lies_in(outer, layer)
-        self.raw = escape.sub(meaning, outer.raw)
+        self.raw = escape.sub(decoder, outer.raw)
         self.depth += 1
-        self._outer, self._escape, self._meaning = outer, escape, meaning
+        self._outer, self._escape, self._decoder = outer, escape, decoder
 
     @lazy
-    def _shifts(self) -> OffsetMap:
+    def _offset_map(self) -> OffsetMap:
         escapes = self._escape.finditer(self._outer.raw)
-        return OffsetMap((*escape.span(), len(self._meaning(escape))) for escape in escapes)
+        return OffsetMap((*escape.span(), len(self._decoder(escape))) for escape in escapes)
 
     def byte_point(self, offset: int, *, is_end: bool = False) -> Point:
-        outer = self._shifts.outer(offset)
-        # What means nothing, such as a colour code, is no part of the stretch that it follows.
-        if is_end and offset and (after := self._shifts.outer(offset - 1) + 1) < outer:
+        outer = self._offset_map.outer(offset)
+        # A range ends before an escape that decodes to nothing, such as a colour code.
+        if is_end and offset and (after := self._offset_map.outer(offset - 1) + 1) < outer:
             escape = self._escape.match(self._outer.raw, after)
-            if escape and not self._meaning(escape):
+            if escape and not self._decoder(escape):
                 outer = after
         return self._outer.byte_point(outer, is_end=is_end)
 
 
 class Packed(Text):
-    """Its characters are not in the file, so each stretch is all of what it was unpacked from."""
+    """Text whose characters do not appear in the file, such as decoded base64 or gzip.
+
+    Every range in it maps to the whole of the text that it was unpacked from.
+    """
 
     def __init__(
         self, raw: bytes, outer: Text, layer: str | None, path: Path | None = None
     ) -> None:
-        """With a path, it was unpacked from that value of the outer text."""
+        """With `path`, the text was unpacked from the JSON value at that path in `outer`."""
         self._lies_in(outer, layer)
         self.raw = raw
         self.depth += 1
@@ -125,7 +136,7 @@ class Packed(Text):
 
 
 def lines_of(text: Text) -> Iterator[Text]:
-    """Each with its line break."""
+    """Yield the lines of a text, each with its line break."""
     if text.raw.find(b"\n", 0, -1) < 0:
         yield text
     else:
@@ -139,6 +150,6 @@ def stripped(text: Text) -> Text:
 
 
 def value_text(text: Text, path: Path) -> Text:
-    """The spelling of one value, without its neighbours."""
+    """Return the source text of the JSON value at a path."""
     start, end = text.locator.value(path)
     return Slice(text, text.widths.outer(start), text.widths.outer(end))

@@ -1,4 +1,4 @@
-"""What the readers produce: one JSON value, or the reason why there is none."""
+"""Parses text into a `Document`: one JSON value, or the reason why there is none."""
 
 import re
 from enum import Enum, auto
@@ -20,41 +20,47 @@ LogMembers = frozenset[tuple[Path, bool]]
 
 
 class Position(Enum):
-    """Where a value stood. `search/policy.py` says what follows from that."""
+    """The context in which a value was found. `search/policy.py` decides what follows from it."""
 
     GIVEN = auto()
-    """At the top of a JSON file, or as the body on a UCRI2 endpoint."""
+    """At the top level of a JSON file, or as a body on a UCRI2 endpoint."""
     AMONG_OTHERS = auto()
-    """In a log, or in other traffic."""
+    """In a log, or in HTTP traffic to other endpoints."""
     NESTED = auto()
     """Inside other JSON."""
 
 
 class Document(NamedTuple):
+    """A parsed JSON value with its source text, or the `problem` that prevented parsing."""
+
     text: Text
     value: Any = None
     path: Path = ()
-    """Where the value stands in the text: an item of a reply shares the reply's text."""
+    """The path of the value in `text`. An item of a reply shares the text of the whole reply."""
     problem: ReadProblem | None = None
     role: str | None = None
-    """The transport body that the HTTP exchange says this is."""
+    """Which transport body this is according to the HTTP exchange, such as "send_request"."""
     place: Position = Position.GIVEN
     api: str | None = None
-    """The API that it was sent to, if the URL says: "client" or "p2p"."""
+    """The API that the document was sent to, if the URL shows it: "client" or "p2p"."""
 
     @property
     def line(self) -> int:
+        """The line of the file on which the value starts."""
         return self.text.line_of(self.path)
 
     @property
     def layers(self) -> tuple[str, ...]:
-        found = self.text.layers
-        if HTTP in found:  # Whatever is not JSON is searched as a log, so that says nothing here.
-            found = tuple(layer for layer in found if layer != LOG)
-        is_wrapped = self.place is Position.NESTED and WRAPPER not in found
-        return (*found, WRAPPER) if is_wrapped else found
+        """The containers and encodings that were removed to reach the value."""
+        names = self.text.layers
+        # All text that is not JSON is read as a log, so that layer is no information beside HTTP.
+        if HTTP in names:
+            names = tuple(layer for layer in names if layer != LOG)
+        is_wrapped = self.place is Position.NESTED and WRAPPER not in names
+        return (*names, WRAPPER) if is_wrapped else names
 
     def child(self, *steps: str | int, role: str | None = None) -> "Document":
+        """Return the document for a value inside this one."""
         value = self.value
         for step in steps:
             value = value[step]
@@ -67,11 +73,12 @@ class Document(NamedTuple):
 
 
 def strict_value(raw: bytes) -> Any:
-    """Raises ValueError unless this is JSON in UTF-8 that repeats no name."""
+    """Parse JSON. Raise ValueError unless it is valid UTF-8 JSON without duplicate names."""
     return from_json(raw, allow_inf_nan=False, catch_duplicate_keys=True, cache_mode="keys")
 
 
 def parse(text: Text) -> Document:
+    """Parse text as JSON. A failure is returned as the document's `problem`, not raised."""
     try:
         return Document(text, strict_value(text.raw))
     except ValueError:
@@ -79,24 +86,26 @@ def parse(text: Text) -> Document:
 
 
 def _parse_leniently(text: Text) -> Document:
-    """Takes what a router's parser takes, and notes what deserves a warning."""
+    """Accept what a router's parser accepts, and flag on the text what deserves a warning."""
     utf8 = text.characters.encode()
     text.legacy |= utf8 != text.raw
-    # Half a surrogate pair is lawful JSON but no text. Its stand-in has the same length.
-    data = re.sub(_ESCAPE, _replace_half_pair, utf8) if b"\\ud" in utf8.lower() else utf8
+    # An unpaired surrogate is valid JSON but not valid Unicode. Replace it with an escape of the
+    # same length, so that offsets do not move.
+    data = re.sub(_ESCAPE, _replace_unpaired_surrogate, utf8) if b"\\ud" in utf8.lower() else utf8
     try:
         value = from_json(data, allow_inf_nan=False)
     except ValueError as error:
-        return Document(text, problem=_explain(str(error), data, text.characters))
-    text.has_duplicates = True  # Possibly: looking costs less than parsing a third time.
+        return Document(text, problem=_problem_from_parser_error(str(error), data, text.characters))
+    # There may be none, but searching for duplicates later costs less than parsing a third time.
+    text.has_duplicates = True
     return Document(text, value)
 
 
-def _replace_half_pair(escape: re.Match[bytes]) -> bytes:
+def _replace_unpaired_surrogate(escape: re.Match[bytes]) -> bytes:
     return rb"\ufffd" if escape[1] else escape[0]
 
 
-def _explain(error: str, data: bytes, characters: str) -> ReadProblem:
+def _problem_from_parser_error(error: str, data: bytes, characters: str) -> ReadProblem:
     reason, _, position = error.rpartition(" at line ")
     line, column = map(int, position.split(" column "))
     line_start = len(data) - len(data.split(b"\n", line - 1)[-1])

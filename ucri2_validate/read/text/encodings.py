@@ -1,9 +1,9 @@
-"""Tells the encoding of bytes, and makes characters of them."""
+"""Detects the character encoding of bytes and decodes them."""
 
 import codecs
 
 _BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",  # Before UTF-16, whose mark it starts with.
+    codecs.BOM_UTF32_LE: "utf-32-le",  # Must come first: it starts with the BOM of UTF-16.
     codecs.BOM_UTF32_BE: "utf-32-be",
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
@@ -14,13 +14,13 @@ _ESCAPED_1252 = {0xDC00 + byte: character for byte, character in _WINDOWS_1252.i
 
 
 def encoding_of(head: bytes) -> tuple[str, bytes]:
-    """The Unicode encoding of a file that starts like this, and its byte-order mark."""
+    """Return the Unicode encoding and the byte-order mark of a file that starts with `head`."""
     if head.startswith(b'{"'):
         return "utf-8", b""
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if head.startswith(mark):
-            return encoding, mark
-    # JSON starts with ASCII, so the zero bytes give UTF-16 away without a mark.
+    for bom, encoding in _BYTE_ORDER_MARKS.items():
+        if head.startswith(bom):
+            return encoding, bom
+    # JSON starts with ASCII, so zero bytes reveal UTF-16 even without a byte-order mark.
     zeros = [byte == 0 for byte in head[:4]]
     if zeros == [False, True, False, True]:
         return "utf-16-le", b""
@@ -30,6 +30,7 @@ def encoding_of(head: bytes) -> tuple[str, bytes]:
 
 
 def is_binary(head: bytes) -> bool:
+    """Whether the start of some content looks like binary data rather than text."""
     sample = head[:1024]
     if sample.lstrip()[:1] in (b"{", b"[") or b'\n{"' in sample:
         return False
@@ -38,11 +39,15 @@ def is_binary(head: bytes) -> bool:
 
 
 def storage_codec(raw: bytes) -> str:
-    """The codec that, with ``surrogateescape``, gives one character per character of `raw`."""
+    """Return the codec for a lossless round trip of `raw`: "utf-8" or "latin-1".
+
+    With ``surrogateescape``, that codec yields one character for each character of `decode`.
+    """
     try:
         raw.decode()
     except UnicodeDecodeError:
-        # In Windows-1252 some pairs happen to be UTF-8. Trust them only beside a real umlaut.
+        # Some byte pairs of Windows-1252 happen to be valid UTF-8. Treat the text as partly UTF-8
+        # only if it contains an umlaut in UTF-8.
         escaped = raw.decode("utf-8", "surrogateescape")
         if not any(umlaut in escaped for umlaut in "äöüßÄÖÜ"):
             return "latin-1"
@@ -50,7 +55,7 @@ def storage_codec(raw: bytes) -> str:
 
 
 def decode(raw: bytes) -> tuple[str, bool]:
-    """The text, and whether any of it had to be read as Windows-1252."""
+    """Return the decoded text, and whether any of it had to be read as Windows-1252."""
     try:
         return raw.decode(), False
     except UnicodeDecodeError:

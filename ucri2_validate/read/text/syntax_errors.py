@@ -1,4 +1,4 @@
-"""Says why text is not JSON, or is more than we take."""
+"""The problems that prevent reading JSON, and the diagnosis of a parser's syntax error."""
 
 import re
 from typing import Literal, NamedTuple
@@ -12,17 +12,20 @@ NOWHERE = Range(0, 0)
 ProblemKind = Literal[
     "syntax",  # Broken JSON.
     "text",  # No JSON at all.
-    "limit",  # Too much of it.
+    "limit",  # Over a limit of size or depth.
     "capture",  # A damaged file, which no router would see.
-    "cut",  # Logged JSON that ends early, whatever it is.
-    "missing",  # What the recorder dropped or cut, and may be UCRI2.
-    "unreadable",  # A form that we cannot read.
-    "leftover",  # What remains of a log without its JSON.
+    "cut",  # Logged JSON that ends early, whether it is UCRI2 or not.
+    "missing",  # A body that the recorder dropped or cut, and that may be UCRI2.
+    "unreadable",  # A format that we cannot read.
+    "leftover",  # The text of a log that remains once its JSON is taken out.
 ]
 
 
 class ReadProblem(NamedTuple):
-    """Its words never quote the text, which may hold anything."""
+    """The reason why a text could not be read as JSON, with a hint and a range in the text.
+
+    The message and the hint never quote the text, which may hold personal data.
+    """
 
     message: Sentence
     hint: Sentence
@@ -30,6 +33,7 @@ class ReadProblem(NamedTuple):
     kind: ProblemKind = "syntax"
 
     def at(self, start: int, end: int) -> "ReadProblem":
+        """Return a copy that points at the given range of characters."""
         return self._replace(offsets=Range(start, end))
 
 
@@ -66,7 +70,7 @@ CUT_LINE = ReadProblem(
     kind="cut",
 )
 SHORTENED_LINE = CUT_LINE._replace(hint=_RECORD_ALL)
-"""For a cut that the recorder has marked as its own."""
+"""Like `CUT_LINE`, where the recorder has marked the line as truncated."""
 TORN = ReadProblem(
     say("this JSON is wrapped over several lines, and we cannot join them again"),
     say("record or export it without wrapping, with each message on one line"),
@@ -91,12 +95,12 @@ LEFTOVER = ReadProblem(
     say("record the JSON text that is sent, or convert this text to JSON"),
     kind="leftover",
 )
-_SHORTENED = re.compile(rb"(?i)\.\.\.|\xe2\x80\xa6|truncat|\bmore (?:char|byte)")
+_TRUNCATION_MARKER = re.compile(rb"(?i)\.\.\.|\xe2\x80\xa6|truncat|\bmore (?:char|byte)")
 
 
 def ends_shortened(raw: bytes) -> bool:
-    """Whether a recorder has marked the end of this text as cut."""
-    return _SHORTENED.search(raw[-80:]) is not None
+    """Whether the text ends with a recorder's truncation marker, such as an ellipsis."""
+    return _TRUNCATION_MARKER.search(raw[-80:]) is not None
 
 
 def is_cut_off(problem: ReadProblem | None) -> bool:
@@ -125,7 +129,7 @@ _TYPOGRAPHIC_QUOTES = ReadProblem(
     say('use straight double quotes ("); a word processor or mail program has replaced them'),
 )
 PLACEHOLDER = r"\{\{[^{}]{1,200}\}\}|\$\{[^{}]{1,200}\}"
-_UNFILLED = ReadProblem(
+_UNFILLED_PLACEHOLDER = ReadProblem(
     say("a template's placeholder is not JSON"), say("fill it in, or check what is really sent")
 )
 _NO_OPENING_BRACE = ReadProblem(
@@ -135,7 +139,7 @@ _LEAVE_OUT = say("leave the member out")
 _DECIMAL_COMMA = ReadProblem(
     say("a number is written with a decimal comma"), say("use a decimal point")
 )
-_FOREIGN_WORDS = {
+_NON_JSON_LITERALS = {
     r"-?(?:NaN|nan)\b": (
         say("NaN is not a JSON number"),
         say("leave the member out if it has no value"),
@@ -147,13 +151,13 @@ _FOREIGN_WORDS = {
         _SERIALISE,
     ),
 }
-# By what stands where the parser gave up.
+# Messages and hints, by a pattern for the text at which the parser failed.
 _BY_TEXT = {
     r"//[^\r\n]*|/\*|#[^\r\n]*": (say("JSON allows no comment"), say("remove the comment")),
     "```": (say("a Markdown fence is not JSON"), say("remove the line with the backticks")),
     "'": (say("single quotes are not JSON"), say('use double quotes (")')),
     f"[{_TYPOGRAPHIC}]": _TYPOGRAPHIC_QUOTES[:2],
-    **_FOREIGN_WORDS,
+    **_NON_JSON_LITERALS,
     r'\\+"': (say("the quotes are escaped, as if inside a string"), say("unescape the text once")),
     "\ufeff": (say("there is a byte-order mark inside the JSON"), _REMOVE),
     "[\u00a0\u2000-\u200f\u202f]": (
@@ -162,7 +166,7 @@ _BY_TEXT = {
     ),
     r"[\x00-\x08\x0e-\x1f]": (say("there is binary data where JSON should be"), _REMOVE),
 }
-# By the parser's own reason.
+# Messages and hints, by a substring of the parser's error message.
 _BY_REASON = {
     "control character": (
         say("a string holds a raw line break, tab or control character"),
@@ -192,45 +196,45 @@ _BY_REASON = {
 
 
 def is_slip_of_a_sender(problem: ReadProblem) -> bool:
-    """Whether this comes of writing JSON by hand. No quoting or wrapping brings it about."""
-    slips = (TRAILING_COMMA, _DECIMAL_COMMA, *_FOREIGN_WORDS.values())
-    return any(problem.message is slip[0] for slip in slips)
+    """Whether the problem is typical of hand-built JSON. No quoting or wrapping can cause it."""
+    mistakes = (TRAILING_COMMA, _DECIMAL_COMMA, *_NON_JSON_LITERALS.values())
+    return any(problem.message is mistake[0] for mistake in mistakes)
 
 
 def diagnose(text: str, index: int, reason: str) -> ReadProblem:
-    """The cause behind the parser's `reason` for giving up at `index`."""
+    """Work out the likely cause of the parser's error `reason` at `index`."""
     if not text.strip():
         return EMPTY
     before = text[max(index - 200, 0) : index]
-    # The parser reads into a word before it gives up on it.
+    # The parser fails in the middle of an unquoted word, so move back to the word's start.
     word = re.search(r"-?[A-Za-z]*$", before)
     in_string = "string" in reason and "key" not in reason
     if word and not in_string and "escape" not in reason and not reason.startswith("EOF"):
         index -= len(word[0])
         before = before.removesuffix(word[0])
-    if problem := _look_back(text, index, before, reason):
+    if problem := _diagnose_earlier_cause(text, index, before, reason):
         return problem
     if reason.startswith("EOF"):
         end = len(text.rstrip())
         return CUT_OFF.at(end - 1, end)
-    for pattern, words in _BY_TEXT.items():
+    for pattern, message_and_hint in _BY_TEXT.items():
         if not in_string and (match := re.compile(pattern).match(text, index)):
-            return ReadProblem(*words).at(*match.span())
+            return ReadProblem(*message_and_hint).at(*match.span())
     here = Range(index, min(index + 1, len(text)))
-    for clue, words in _BY_REASON.items():
-        if clue in reason:
-            return ReadProblem(*words, here)
-    return _unexpected(text, here, before, reason)
+    for substring, message_and_hint in _BY_REASON.items():
+        if substring in reason:
+            return ReadProblem(*message_and_hint, here)
+    return _diagnose_unexpected(text, here, before, reason)
 
 
-def _look_back(text: str, index: int, before: str, reason: str) -> ReadProblem | None:
-    """Causes that the parser passes, only to fail a little later."""
+def _diagnose_earlier_cause(text: str, index: int, before: str, reason: str) -> ReadProblem | None:
+    """Find a cause that lies shortly before the index at which the parser failed."""
     origin = index - len(before)
     after = text[index : index + 200]
-    for found in re.finditer(PLACEHOLDER, before[-2:] + after):
-        start = index - len(before[-2:]) + found.start()
+    for placeholder in re.finditer(PLACEHOLDER, before[-2:] + after):
+        start = index - len(before[-2:]) + placeholder.start()
         if start <= index and "control" not in reason:
-            return _UNFILLED.at(start, start + len(found[0]))
+            return _UNFILLED_PLACEHOLDER.at(start, start + len(placeholder[0]))
     if re.search(r':\s*""$', before) and after.startswith('"') and '"""' in text[index:]:
         return _TRIPLE_QUOTES.at(index - 2, index + 1)
     name = re.search(r'(?:^|[:\[,])\s*("[^"]*")\s*$', before)
@@ -244,13 +248,14 @@ def _look_back(text: str, index: int, before: str, reason: str) -> ReadProblem |
     whole, fraction = re.search(r"-?[0-9]+,$", before), re.match("[0-9]+", after)
     if whole and fraction and "key must be" in reason:
         return _DECIMAL_COMMA.at(origin + whole.start(), index + fraction.end())
-    closing = re.search(rf'[{_TYPOGRAPHIC}](?=\s*(?:[:,]\s*"?|[}}\]]*\s*)$)', before)
-    if closing and "trailing" not in reason:
-        return _TYPOGRAPHIC_QUOTES.at(origin + closing.start(), origin + closing.end())
+    closing_quote = re.search(rf'[{_TYPOGRAPHIC}](?=\s*(?:[:,]\s*"?|[}}\]]*\s*)$)', before)
+    if closing_quote and "trailing" not in reason:
+        return _TYPOGRAPHIC_QUOTES.at(origin + closing_quote.start(), origin + closing_quote.end())
     return None
 
 
-def _unexpected(text: str, here: Range, before: str, reason: str) -> ReadProblem:
+def _diagnose_unexpected(text: str, here: Range, before: str, reason: str) -> ReadProblem:
+    """Diagnose an unexpected character that has no more specific cause."""
     character = text[here.start : here.end]
     if not re.sub(r"[\s\[0-9]", "", before) and here.start == len(before):
         if character in ("]", "}"):

@@ -1,4 +1,4 @@
-"""JSON text that knows its place in the user's file, however deeply it is wrapped."""
+"""Text that maps back to its position in the user's file, through any number of layers."""
 
 import re
 from array import array
@@ -13,38 +13,45 @@ from .locating import Duplicate, Locator, Range
 
 SURROGATE_PAIR = r"u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}"
 _ESCAPE = rf"\\(?:{SURROGATE_PAIR}|u[0-9a-fA-F]{{4}}|.)"
-_WIDE_CHARACTER = rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}"
+_MULTIBYTE_CHARACTER = (
+    rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}"
+)
 
 
 Point = tuple["FileText", int]
-"""A piece of the file, and the index of a character in it."""
+"""A piece of the file, and the index of a character in that piece."""
 
 
 def string_shifts(text: str, string: Range) -> OffsetMap:
-    """Between a JSON string's value and its quoted spelling in a text."""
+    """Map offsets between a JSON string's value (inner) and its quoted form in `text` (outer)."""
     escapes = re.compile(_ESCAPE).finditer(text, string.start + 1, string.end - 1)
     return OffsetMap(((*escape.span(), 1) for escape in escapes), string.start + 1)
 
 
 class Text:
-    """Readers cut it by bytes; findings are placed by characters."""
+    """The base class of all text whose offsets can be mapped back to the user's file.
+
+    Readers slice a text by byte offsets, while findings are positioned by character indexes.
+    """
 
     raw: bytes
     layers: tuple[str, ...] = ()
-    """What was peeled off to get at it."""
+    """The containers and encodings that were removed to reach this text."""
     only_line: int | None = None
-    """The line of the file, if it is known to lie within one."""
+    """The line of the file, if the text is known to lie within a single line."""
     has_duplicates = False
+    """Whether the JSON may contain duplicate member names. `duplicates` finds them."""
     depth = 0
-    """How many strings and other wrappings it lies in."""
+    """The number of decoding and joining steps between the file and this text."""
     is_packed = False
-    """Whether the file holds its characters in no legible form."""
+    """Whether the file holds the characters only in an illegible form, such as base64."""
     legacy = False
     """Whether the bytes are Windows-1252 rather than UTF-8."""
     is_token_reply = False
-    """Whether it is what /token answered, or a part of that."""
+    """Whether this is all or part of a reply from /token."""
 
     def _lies_in(self, outer: "Text", layer: str | None = None) -> None:
+        """Copy the properties of the text that this one is derived from, and add a layer."""
         self.layers = outer.layers
         if layer and layer not in outer.layers:
             self.layers += (layer,)
@@ -60,6 +67,7 @@ class Text:
 
     @property
     def all(self) -> Range:
+        """The range of the whole text."""
         return Range(0, len(self.characters))
 
     @lazy
@@ -71,7 +79,7 @@ class Text:
         return {}
 
     def duplicates(self, below: Path) -> list[Duplicate]:
-        """Repeated member names inside the value at a path."""
+        """Return the duplicate member names inside the value at a path."""
         depth = len(below)
         if depth not in self._duplicates_by_depth:
             groups = self._duplicates_by_depth[depth] = {}
@@ -82,48 +90,53 @@ class Text:
 
     @lazy
     def widths(self) -> OffsetMap:
-        """Between its characters (inner) and its bytes (outer)."""
+        """The map between character indexes (inner) and byte offsets (outer)."""
         if self.raw.isascii() or storage_codec(self.raw) != "utf-8":
             return OffsetMap(())
-        return OffsetMap((*wide.span(), 1) for wide in re.finditer(_WIDE_CHARACTER, self.raw))
+        return OffsetMap((*wide.span(), 1) for wide in re.finditer(_MULTIBYTE_CHARACTER, self.raw))
 
     def point(self, index: int, *, is_end: bool = False) -> Point:
-        """Where a character stands in the file. A subclass overrides this or `byte_point`."""
+        """Map a character index to the file. A subclass must override this or `byte_point`.
+
+        `is_end` says that the index ends a range, which matters at the border between two pieces.
+        """
         return self.byte_point(self.widths.outer(index), is_end=is_end)
 
     def byte_point(self, offset: int, *, is_end: bool = False) -> Point:
+        """Like `point`, for a byte offset."""
         return self.point(self.widths.inner(offset), is_end=is_end)
 
     def in_file(self, offsets: Range) -> tuple["FileText", Range]:
-        """The piece of the file in which a stretch starts, and as much of it as lies there."""
+        """Return the piece of the file in which a range starts, and the range's part in it."""
         piece, start = self.point(offsets.start)
         last, end = self.point(offsets.end, is_end=offsets.end > offsets.start)
         return piece, Range(start, end if last is piece else len(piece.characters))
 
     def span(self, offsets: Range) -> Span:
+        """Convert a range of this text to lines and columns of the file."""
         first, start = self.point(offsets.start)
         last, end = self.point(offsets.end, is_end=offsets.end > offsets.start)
         return Span(*first.position(start), *last.position(end))
 
     @lazy
     def credentials(self) -> list[Span]:
-        """Where its credentials stand in the file, in order.
+        """The spans of the file that hold this text's credentials, in order.
 
-        They are looked for in the decoded characters, so it does not matter how the file spells
-        them or where it breaks their lines.
+        The search runs on the decoded characters, so it does not matter how the file encodes a
+        credential or where it breaks the line.
         """
         find = find_in_token_reply if self.is_token_reply else find_credentials
         return [self.span(Range(*found)) for found in merged(find(self.characters))]
 
     @lazy
     def as_file(self) -> "FileText":
-        """Stands in for the file where that holds no legible characters to show."""
+        """This text as a file of its own, for excerpts where the real file is illegible."""
         file = FileText(self.raw)
         file.is_token_reply = self.is_token_reply
         return file
 
     def line_of(self, path: Path) -> int:
-        """The line of the file on which the value at a path starts."""
+        """Return the line of the file on which the value at a path starts."""
         if self.only_line:
             return self.only_line
         piece, index = self.point(self.locator.start_of(path) if path else 0)
@@ -131,14 +144,14 @@ class Text:
 
 
 class FileText(Text):
-    """A piece of the file itself."""
+    """A contiguous piece of the file itself, with the position at which it starts."""
 
     def __init__(self, raw: bytes, line: int = 1, column: int = 1, offset: int = 0) -> None:
         self.raw = raw
         self.line = line
         self.column = column
         self.offset = offset
-        """In bytes of the decoded stream."""
+        """The start in bytes, counted after the file has been decompressed and transcoded."""
         self.only_line = line if raw.find(b"\n", 0, -1) < 0 else None
 
     def point(self, index: int, *, is_end: bool = False) -> Point:
@@ -153,12 +166,14 @@ class FileText(Text):
         return array("q", [match.start() for match in breaks])
 
     def position(self, index: int) -> tuple[int, int]:
+        """Return the line and column in the file of the character at an index."""
         lines_before = bisect_left(self._line_ends, index)
         if lines_before:
             return self.line + lines_before, index - self._line_ends[lines_before - 1]
         return self.line, self.column + index
 
     def line_around(self, index: int) -> Range:
+        """Return the range of the line that contains an index, without its line feed."""
         ends = self._line_ends
         row = bisect_left(ends, index)
         start = ends[row - 1] + 1 if row else 0
@@ -176,11 +191,11 @@ class QuotedText(Text):
         self._path = path
 
     @lazy
-    def _shifts(self) -> OffsetMap:
+    def _offset_map(self) -> OffsetMap:
         return string_shifts(self._outer.characters, self._outer.locator.value(self._path))
 
     def point(self, index: int, *, is_end: bool = False) -> Point:
-        return self._outer.point(self._shifts.outer(index), is_end=is_end)
+        return self._outer.point(self._offset_map.outer(index), is_end=is_end)
 
     def line_of(self, path: Path) -> int:
         return self._outer.line_of(self._path)

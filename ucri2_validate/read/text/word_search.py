@@ -4,7 +4,10 @@ from collections.abc import Callable, Iterable
 
 
 def finder(words: Iterable[bytes]) -> Callable[[bytes], list[tuple[int, int, int]]]:
-    """The search gives each word's index, start and end. Of words that overlap, it gives one."""
+    """Build a search function that returns the word index, start and end of each match.
+
+    Of overlapping matches, the function returns only one.
+    """
     from ahocorasick_rs import BytesAhoCorasick, MatchKind
 
     # Only with this kind of match does the library use the processor's vector instructions.
