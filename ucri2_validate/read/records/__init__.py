@@ -1,1 +1,1 @@
-"""Splits a stream into JSON records: lines, an array's entries, or documents in a row."""
+"""Splits a stream into JSON records: lines, an array's entries, or concatenated documents."""

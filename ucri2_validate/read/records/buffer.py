@@ -1,4 +1,4 @@
-"""A window on a stream that holds whole lines and keeps count of the position."""
+"""A sliding window on a byte stream that holds whole lines and tracks the line and column."""
 
 import re
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from ..text.encodings import decode
 from ..text.text import FileText
 
 CHUNK_SIZE = 64 * 1024
-_KEPT_OF_A_LONG_LINE = 512
+_LONG_LINE_HEAD_SIZE = 512
 _CUT_AFTER = 64 * 1024
 _STRING_CONTENT = rb'(?:[^"\\]++|\\.)*+'
 _UP_TO_AN_OPEN_STRING = re.compile(rb'(?:[^"]*+"%b")*+(?:[^"]*+(?="))?' % _STRING_CONTENT)
@@ -21,18 +21,19 @@ class BrokenArchiveError(Exception):
 
 
 class LineTooLongError(Exception):
-    """The next line is over the size limit. It has been read and dropped, but for its start."""
+    """The next line is over the size limit. It has been discarded except for its `head`."""
 
     def __init__(self, head: bytes, columns: int = 0) -> None:
         self.head = head
         self.columns = columns
-        """If only a string was dropped: its length."""
+        """The length in characters of the discarded string, if the rest of the line was kept."""
 
 
 class Buffer:
-    """`data[start:]` is what has been read but not taken yet.
+    """A window on a stream, in which `data[start:]` has been read but not yet consumed.
 
-    Strings never span lines, so with whole lines a scanner can stop and resume at any end of data.
+    The window grows by whole lines. JSON strings never span lines, so a scanner can stop at the end
+    of `data` and resume there.
     """
 
     def __init__(self, chunks: Iterator[bytes], max_size: int, line: int = 1) -> None:
@@ -42,21 +43,21 @@ class Buffer:
         self.column = 1
         self.max_size = max_size
         self.dropped = 0
-        """Bytes of the stream that came before `data`."""
+        """The number of bytes of the stream that came before `data`."""
         self.cuts_lines = False
-        """Whether a long line may come in parts, each of which ends outside a JSON string."""
+        """Whether a long line may be read in parts, each of which ends outside a JSON string."""
         self.has_run_dry = False
-        """Whether a reader has looked for more while it had not taken all that is here."""
+        """Whether a reader reached the end of the stream while it still had unconsumed data."""
         self._chunks = chunks
         self._unfinished = bytearray()
-        self._fresh = 0
-        """Bytes at the end of `_unfinished` that may hold a line break."""
+        self._unsearched = 0
+        """The number of bytes at the end of `_unfinished` not yet searched for a line break."""
         self._failure: BrokenArchiveError | None = None
 
     def read_more(self) -> bool:
-        """Append at least one line, if there is one. Indexes into `data` stay valid."""
+        """Append at least one line, or return False at the end. Indexes into `data` stay valid."""
         unfinished, cut_after = self._unfinished, min(_CUT_AFTER, self.max_size)
-        while not (end := unfinished.rfind(b"\n", max(len(unfinished) - self._fresh, 0)) + 1):
+        while not (end := unfinished.rfind(b"\n", max(len(unfinished) - self._unsearched, 0)) + 1):
             is_too_long = len(unfinished) > self.max_size + 1  # One more for a carriage return.
             if self.cuts_lines and (is_too_long or len(unfinished) > cut_after):
                 outside = _UP_TO_AN_OPEN_STRING.match(unfinished)
@@ -72,7 +73,7 @@ class Buffer:
                 end = len(unfinished)
                 break
             unfinished += chunk
-            self._fresh = len(chunk)
+            self._unsearched = len(chunk)
         self.data += memoryview(unfinished)[:end]
         del unfinished[:end]
         self.has_run_dry |= not end and self.start < len(self.data)
@@ -82,15 +83,17 @@ class Buffer:
         try:
             return next(filter(None, self._chunks), b"")
         except BrokenArchiveError as error:
-            self._failure = error  # What came before the damage is still checked.
+            self._failure = error  # Deferred, so that the data before the damage is still checked.
             return b""
 
     def raise_failure(self) -> None:
+        """Raise the deferred error if the gzip stream was damaged."""
         if self._failure:
             raise self._failure
 
     def _drop_line(self) -> bytes:
-        head = bytes(self._unfinished[:_KEPT_OF_A_LONG_LINE])
+        """Discard the unfinished line up to its line break, and return its first bytes."""
+        head = bytes(self._unfinished[:_LONG_LINE_HEAD_SIZE])
         self.dropped += len(self._unfinished)
         self._unfinished.clear()
         while chunk := self._next_chunk():
@@ -98,16 +101,18 @@ class Buffer:
             self.dropped += len(chunk) if end < 0 else end
             if end >= 0:
                 self._unfinished += chunk[end:]
-                self._fresh = len(self._unfinished)
+                self._unsearched = len(self._unfinished)
                 break
         return head
 
     def _drop_string(self) -> LineTooLongError:
+        """Discard the oversized string at the start of the unfinished line."""
         unfinished, columns, content = self._unfinished, 0, re.compile(_STRING_CONTENT)
-        head, start = bytes(unfinished[:_KEPT_OF_A_LONG_LINE]), 1
+        head, start = bytes(unfinished[:_LONG_LINE_HEAD_SIZE]), 1
         while match := content.match(unfinished, start):
             is_closed = unfinished.startswith(b'"', match.end())
             end = match.end() + is_closed
+            # Count characters: the bytes 0x80 to 0xBF only continue a UTF-8 sequence.
             columns += len(unfinished[:end].translate(None, bytes(range(0x80, 0xC0))))
             self.dropped += end
             del unfinished[:end]
@@ -115,29 +120,33 @@ class Buffer:
                 break
             unfinished += chunk
             start = 0
-        self._fresh = len(unfinished)
+        self._unsearched = len(unfinished)
         return LineTooLongError(head, columns)
 
-    def forget(self) -> None:
-        """Drop what has been taken."""
+    def discard_consumed(self) -> None:
+        """Remove the consumed bytes from `data`, which invalidates indexes into it."""
         del self.data[: self.start]
         self.dropped += self.start
         self.start = 0
 
     def refill(self) -> bool:
-        self.forget()
+        """Discard the consumed bytes and read more. Return False at the end of the stream."""
+        self.discard_consumed()
         return self.read_more()
 
     def stop_cutting(self) -> None:
+        """Go back to reading whole lines, and complete the current one."""
         self.cuts_lines = False
         if self.data and not self.data.endswith(b"\n"):
             self.read_more()
 
     def peek(self, end: int) -> FileText:
+        """Return the text up to the index `end` without consuming it."""
         raw = bytes(self.data[self.start : end])
         return FileText(raw, self.line, self.column, self.dropped + self.start)
 
     def skip(self, end: int) -> None:
+        """Consume the data up to the index `end`, and update the line and column."""
         last_break = self.data.rfind(b"\n", self.start, end)
         if last_break >= 0:
             self.line += self.data.count(b"\n", self.start, end)
@@ -147,7 +156,7 @@ class Buffer:
         self.start = end
 
     def pass_over(self, size: int, lines: int) -> None:
-        """Like `skip`, for whole lines that have been counted already."""
+        """Like `skip`, for `size` bytes of whole lines that the caller has already counted."""
         self.line += lines
         self.start += size
 

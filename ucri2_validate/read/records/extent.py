@@ -1,4 +1,4 @@
-"""Finds where a JSON container ends, also when it is broken."""
+"""Finds where a JSON object or array ends, even if it is malformed."""
 
 import re
 from functools import cache
@@ -8,9 +8,10 @@ from .buffer import Buffer
 
 _STRING = rb'"(?:[^"\\\n]++|\\.)*+"'
 _LEVELS_SKIPPED_AT_ONCE = 6
-_HOPELESS_DEPTH = 256
-_DEEPEST_INDENT = 16
+_MAX_TRACKED_DEPTH = 256
+_MAX_RECORD_INDENT = 16
 _OPENER_OF = {ord("]"): ord("["), ord("}"): ord("{")}
+_UP_TO_A_BRACKET = re.compile(rb'(?:[^"\[\]{}\\]++|\\.?|%b?)*+' % _STRING)
 
 
 class TooLargeError(Exception):
@@ -18,15 +19,21 @@ class TooLargeError(Exception):
 
 
 class ContainerEnd(NamedTuple):
+    """The index at which an object or array ends, and whether its brackets were closed."""
+
     end: int
     closed: bool
     fallback: int | None = None
-    """An earlier end, in case the container proves broken and has swallowed the next record."""
+    """An earlier end, to use if the container is malformed and has run into the next record."""
 
 
 @cache
-def _skipper(indent: int) -> re.Pattern[bytes]:
-    """Matches up to the next bracket that needs a look, or a line that might start a record."""
+def _skip_pattern(indent: int) -> re.Pattern[bytes]:
+    """Return a pattern that skips strings and balanced brackets.
+
+    The pattern stops at any other bracket, and before a line that might start a new record: one
+    that opens an object and is indented by at most `indent`.
+    """
     plain = rb'[^"\[\]{}\n]++|%b|\n(?![ \t]{0,%d}\{)' % (_STRING, indent)
     balanced = rb"(?:%b)*+" % plain
     for _ in range(_LEVELS_SKIPPED_AT_ONCE):
@@ -35,12 +42,12 @@ def _skipper(indent: int) -> re.Pattern[bytes]:
 
 
 def find_container_end(buffer: Buffer, *, one_line: bool = False) -> ContainerEnd:
-    """The container that opens at the buffer's start."""
+    """Find the end of the container at the buffer's start, reading more lines as needed."""
     data, start = buffer.data, buffer.start
-    skip = _skipper(buffer.column - 1 if buffer.column <= _DEEPEST_INDENT else 0).match
+    skip = _skip_pattern(buffer.column - 1 if buffer.column <= _MAX_RECORD_INDENT else 0).match
     limit = buffer.end_of_line(start) if one_line else None
     openers, position, fallback = [data[start]], start + 1, None
-    while 0 < len(openers) < _HOPELESS_DEPTH:
+    while 0 < len(openers) < _MAX_TRACKED_DEPTH:
         match = skip(data, position, limit or len(data))
         position = match.end() if match else position
         if position - start > buffer.max_size + 2:
@@ -48,14 +55,15 @@ def find_container_end(buffer: Buffer, *, one_line: bool = False) -> ContainerEn
         if position >= (limit or len(data)):
             if one_line or not buffer.read_more():
                 return ContainerEnd(position, False, fallback)
-            if data[position - 1] == ord("\n"):  # Look again, now that the next line is known.
+            # Rescan the line break, now that the next line is known.
+            if data[position - 1] == ord("\n"):
                 position -= 1
         elif data[position] == ord("\n"):
             if not _expects_value(data, start, position, openers[-1]):
                 return ContainerEnd(position, False, fallback)
             fallback = fallback or position
             position += 1
-        elif data[position] == ord('"'):  # A string that its line does not close.
+        elif data[position] == ord('"'):  # The string is not closed on its line.
             position = buffer.end_of_line(position)
         else:
             _count_bracket(openers, data[position])
@@ -74,15 +82,17 @@ def _count_bracket(openers: list[int], bracket: int) -> None:
 
 
 def _expects_value(data: bytearray, start: int, position: int, opener: int) -> bool:
+    """Whether JSON's grammar expects a value at `position`, judged by the preceding character."""
     last = bytes(data[max(position - 256, start) : position]).rstrip()[-1:]
     return last in (b"[", b":") or (last == b"," and opener == ord("["))
 
 
-_UP_TO_A_BRACKET = re.compile(rb'(?:[^"\[\]{}\\]++|\\.?|%b?)*+' % _STRING)
-
-
 def closing(raw: bytes | bytearray, position: int = 0, depth: int = 0) -> tuple[int, int]:
-    """Counts brackets until none is open: the index after that, or the end and how many are."""
+    """Count brackets from `position` until all are closed, with `depth` already open.
+
+    Return the index after the closing bracket and 0, or else the end of `raw` and the number of
+    brackets that are still open.
+    """
     while match := _UP_TO_A_BRACKET.match(raw, position):
         position = match.end() + 1
         if position > len(raw):

@@ -1,4 +1,4 @@
-"""The common case at full speed: lines that each hold one well-formed object."""
+"""The fast path for JSON Lines: parses runs of lines that each hold one well-formed object."""
 
 import io
 from collections.abc import Iterable, Iterator
@@ -9,18 +9,19 @@ from ..text.text import FileText
 from .buffer import Buffer
 
 _BLOCK_SIZE = 32 * 1024
+_OPENING_BRACE = ord("{")
 
 
 class ParsedLines(NamedTuple):
-    """Consecutive lines, each with an object in UTF-8 that repeats no name.
+    """A batch of consecutive lines, each with one UTF-8 JSON object without duplicate names.
 
-    They travel together, because a `Document` for each would cost as much as parsing it.
+    Lines are batched because creating a `Document` for each would cost as much as parsing it.
     """
 
     first_line: int
     offset: int
     raws: list[bytes]
-    """Each without its line feed, so that its document needs no copy."""
+    """The lines without their line feeds, so that a `Document` can use one without a copy."""
     values: list[dict[str, Any]]
 
     def document(self, index: int) -> Document:
@@ -32,10 +33,10 @@ class ParsedLines(NamedTuple):
         return map(self.document, range(len(self.raws)))
 
 
-def whole_lines(buffer: Buffer) -> Iterator[ParsedLines]:
-    """Ends before the first line of any other kind."""
+def read_object_lines(buffer: Buffer) -> Iterator[ParsedLines]:
+    """Consume and yield batches of lines, up to the first line that is not a well-formed object."""
     while raws := [line[:-1] for line in io.BytesIO(_next_block(buffer))]:
-        values = _objects(raws)
+        values = _parse_objects(raws)
         complete = len(values) == len(raws)
         if values:
             lines = ParsedLines(
@@ -43,14 +44,15 @@ def whole_lines(buffer: Buffer) -> Iterator[ParsedLines]:
             )
             buffer.line += len(values)
             buffer.start += sum(map(len, lines.raws)) + len(values)
-            buffer.forget()  # Else a huge line would stay there too while it is checked.
+            # Otherwise a huge line would be in memory twice while it is checked.
+            buffer.discard_consumed()
             yield lines
         if not complete or (buffer.start == len(buffer.data) and not buffer.refill()):
             return
 
 
 def _next_block(buffer: Buffer) -> bytes:
-    """Whole lines, none of them over the size limit."""
+    """Return the next block of whole lines, none of them over the size limit."""
     data, start = buffer.data, buffer.start
     if not data.startswith(b"{", start) or data.startswith((b"{\n", b"{\r"), start):
         return b""
@@ -60,7 +62,8 @@ def _next_block(buffer: Buffer) -> bytes:
     return bytes(memoryview(data)[start : end + 1])
 
 
-def _objects(lines: list[bytes]) -> list[dict[str, Any]]:
+def _parse_objects(lines: list[bytes]) -> list[dict[str, Any]]:
+    """Parse the lines up to the first that is not a well-formed object."""
     values = []
     try:
         for line in lines:
@@ -72,9 +75,7 @@ def _objects(lines: list[bytes]) -> list[dict[str, Any]]:
     return values
 
 
-_OPENING_BRACE = ord("{")
-
-
-def one_by_one(found: Iterable[Document | ParsedLines]) -> Iterator[Document]:
-    for entry in found:
+def one_by_one(entries: Iterable[Document | ParsedLines]) -> Iterator[Document]:
+    """Yield single documents, with each batch of lines expanded."""
+    for entry in entries:
         yield from entry.documents() if isinstance(entry, ParsedLines) else [entry]

@@ -1,6 +1,6 @@
-"""Splits a stream into JSON documents: one, one per line, one after another, or an array's.
+"""Splits a stream into JSON documents: a single one, JSON Lines, concatenated, or in an array.
 
-A broken record ends where the next one seems to begin, so that the rest is still checked.
+A malformed record ends where the next one seems to begin, so that the rest is still checked.
 """
 
 import codecs
@@ -13,23 +13,25 @@ from ..text.document import Document, parse, strict_value
 from ..text.text import FileText
 from .buffer import CHUNK_SIZE, Buffer, LineTooLongError
 from .extent import ContainerEnd, TooLargeError, closing, find_container_end
-from .lines import ParsedLines, whole_lines
+from .lines import ParsedLines, read_object_lines
 
 _SPACE = re.compile(rb"[ \t\r\n]*+")
 _NEXT_RECORD = re.compile(rb"\n(?=(?:\xef\xbb\xbf)?\{)")
-_BARE_ENTRY = re.compile(rb'(?:"(?:[^"\\\n]++|\\.)*+"|[^,\]\n])*+')
+_SCALAR_ENTRY = re.compile(rb'(?:"(?:[^"\\\n]++|\\.)*+"|[^,\]\n])*+')
 _FIRST_NAME = re.compile(rb'\{\s*+"\w++"')
-_LARGEST_GUESS = 32 * 1024
+_MAX_GUESSED_SIZE = 32 * 1024
 _OPENERS = b"{["
 _STARTS_LIKE_JSON = re.compile(
     rb'\{(?![{%])|\[\s*+(?:[{\[\]"]|$|[-0-9.,\s]++\]\s*+\Z)|"(?:[^"\\\n]++|\\.)*+"\s*+\Z'
     rb"|(?:null|true|false)\s*+\Z"
 )
 _PRETTY_ROW = re.compile(rb'\s*+(?:[{}\[\]],?\s*+\Z|\Z)|\s++(?:["{/]|\S++\s*+:)|"\w++": ')
-_NARROWEST_WRAP = 30
+_MIN_WRAP_WIDTH = 30
 
 
 class Splitter:
+    """Iterates over the JSON records in a buffer, and recovers after a malformed one."""
+
     def __init__(
         self,
         buffer: Buffer,
@@ -42,10 +44,15 @@ class Splitter:
         in_lines: bool = False,
         guesses_ends: bool = False,
     ) -> None:
-        """With `ends_at_text` it leaves the buffer at the first record that looks like a log's.
+        """Set up the splitter.
 
-        With `ends_at_cut`, a record that is cut off looks like that too. With `guesses_ends`,
-        an array is split more quickly, into the same entries.
+        `live` says that the input is a pipe. `by_line` makes every line one record, while
+        `in_lines` only says that the previous record was one line. `unpack` makes each entry of an
+        array of objects a record.
+
+        With `ends_at_text`, iteration stops before the first record that looks like log text. With
+        `ends_at_cut`, a truncated record counts as log text too. `guesses_ends` splits an array
+        faster, into the same entries.
         """
         self._unpack = unpack
         self._guesses_ends = guesses_ends
@@ -57,8 +64,9 @@ class Splitter:
         self._in_lines = by_line or in_lines
         """Whether the last document had a line to itself, as in JSON Lines."""
         self.met_text = False
+        """Whether iteration has stopped at log text, which is still in the buffer."""
         self.is_at_rest = False
-        """Whether the last thing read was an object on a line of its own."""
+        """Whether the last record was an object on its own line, so the file may be cut here."""
 
     def __iter__(self) -> Iterator[Document | ParsedLines]:
         buffer = self._buffer
@@ -67,18 +75,18 @@ class Splitter:
                 if self._next_byte() is None:
                     return
                 if buffer.column == 1 and not buffer.cuts_lines:
-                    for found in whole_lines(buffer):
+                    for batch in read_object_lines(buffer):
                         self._in_lines = self.is_at_rest = True
-                        yield found
+                        yield batch
                 if self._next_byte() is not None:
                     self.is_at_rest = False
-                    yield from self._record()
+                    yield from self._read_record()
             except (TooLargeError, LineTooLongError) as error:
                 buffer.cuts_lines = self.is_at_rest = False
                 yield oversized(buffer, error)
 
     def _next_byte(self) -> int | None:
-        """Move to the next byte that is not white space."""
+        """Skip white space and return the next byte, or None at the end of the stream."""
         buffer, skipped = self._buffer, 0
         while True:
             end = _end_of(_SPACE, buffer.data, buffer.start)
@@ -93,9 +101,9 @@ class Splitter:
             elif not buffer.refill():
                 return None
 
-    def _record(self) -> Iterator[Document]:
+    def _read_record(self) -> Iterator[Document]:
         buffer = self._buffer
-        place = buffer.start, buffer.line, buffer.column
+        saved_position = buffer.start, buffer.line, buffer.column
         if self._ends_at_text and not _STARTS_LIKE_JSON.match(buffer.data, buffer.start):
             self.met_text = True
             return
@@ -108,13 +116,14 @@ class Splitter:
             buffer.stop_cutting()
             return
         else:
-            document = self._container()
-        if self._ends_at_text and document.problem and self._is_recorded(document):
-            (buffer.start, buffer.line, buffer.column), self.met_text = place, True
+            document = self._read_container()
+        if self._ends_at_text and document.problem and self._is_log_text(document):
+            (buffer.start, buffer.line, buffer.column), self.met_text = saved_position, True
         else:
             yield document
 
-    def _is_recorded(self, broken: Document) -> bool:
+    def _is_log_text(self, broken: Document) -> bool:
+        """Whether a malformed record should be handed to the log reader instead of reported."""
         is_cut = closing(broken.text.raw)[1] > 0
         return (self._ends_at_cut and is_cut) or _looks_logged(broken.text.raw)
 
@@ -122,7 +131,7 @@ class Splitter:
         buffer = self._buffer
         return buffer.data[buffer.start] == ord("[") and self._byte_after(buffer.start + 1) == b"{"
 
-    def _container(self) -> Document:
+    def _read_container(self) -> Document:
         buffer = self._buffer
         line, line_end = buffer.line, buffer.end_of_line(buffer.start)
         # In a pipe the next line may be hours away, so a broken line does not wait for it.
@@ -142,42 +151,46 @@ class Splitter:
         following = _end_of(_SPACE, data, end)
         if following < len(data) and data.find(b"\n", end, following) < 0:
             return data[following] not in _OPENERS + codecs.BOM_UTF8[:1]
-        # An indented closing bracket with more to come has closed the document by mistake.
+        # An indented closing bracket that is followed by more JSON has closed the document too
+        # early.
         if spans_lines and data[end - 2] in b" \t":
             return self._byte_after(end) in (b"}", b"]", b",", b'"')
         return False
 
     def entries(self) -> Iterator[Document]:
-        """Of the array at the buffer's start. Of faults between them, the first is reported."""
+        """Yield the entries of the array at the buffer's start.
+
+        Of the syntax errors between the entries, only the first is reported.
+        """
         buffer = self._buffer
         last_comma = None
-        after_entry = complained = False
-        opener = self._step()
+        after_entry = has_reported = False
+        opener = self._take_byte()
         while (byte := self._next_byte()) not in (None, ord("]")):
             if buffer.start > CHUNK_SIZE:
-                buffer.forget()
+                buffer.discard_consumed()
             if byte == ord(",") and after_entry:
-                last_comma, after_entry = self._step(), False
+                last_comma, after_entry = self._take_byte(), False
                 continue
-            if after_entry and not complained:
-                complained = True
+            if after_entry and not has_reported:
+                has_reported = True
                 yield Document(buffer.peek(buffer.start + 1), problem=syntax_errors.MISSING_COMMA)
-            document = self._entry()
-            complained |= document.problem is not None
+            document = self._read_entry()
+            has_reported |= document.problem is not None
             last_comma, after_entry = None, True
             yield document
         if byte is not None:
-            self._step()
-        if not complained and (byte is None or last_comma):
+            self._take_byte()
+        if not has_reported and (byte is None or last_comma):
             problem = syntax_errors.CUT_OFF if byte is None else syntax_errors.TRAILING_COMMA
             yield Document(last_comma or opener, problem=problem)
 
-    def _entry(self) -> Document:
+    def _read_entry(self) -> Document:
         buffer = self._buffer
         if buffer.data[buffer.start] not in _OPENERS:
-            end = _end_of(_BARE_ENTRY, buffer.data, buffer.start)
+            end = _end_of(_SCALAR_ENTRY, buffer.data, buffer.start)
             return self._take(max(end, buffer.start + 1))
-        if self._guesses_ends and (document := self._entry_by_a_guess()):
+        if self._guesses_ends and (document := self._read_entry_by_guess()):
             return document
         try:
             return self._take_container(find_container_end(buffer))
@@ -186,17 +199,17 @@ class Splitter:
             self.leave_containers(0, error.columns if isinstance(error, LineTooLongError) else 0)
             return Document(text, problem=syntax_errors.too_large(buffer.max_size))
 
-    def _entry_by_a_guess(self) -> Document | None:
-        """Guesses that the entry ends before the next object with the same first name.
+    def _read_entry_by_guess(self) -> Document | None:
+        """Read an entry by guessing that it ends before the next object with the same first name.
 
-        The guess is right if the text up to there parses. That costs far less than to count the
+        The guess is right if the text up to there parses. That costs far less than counting the
         brackets, and the entry has to be parsed anyway.
         """
         buffer = self._buffer
         data, start = buffer.data, buffer.start
         if not (head := _FIRST_NAME.match(data, start)):
             return None
-        following = data.find(head[0], head.end(), start + min(_LARGEST_GUESS, buffer.max_size))
+        following = data.find(head[0], head.end(), start + min(_MAX_GUESSED_SIZE, buffer.max_size))
         if following < 0 or not (end := data.rfind(b"}", start, following) + 1):
             return None
         text = buffer.peek(end)
@@ -208,7 +221,10 @@ class Splitter:
         return document
 
     def leave_containers(self, depth: int, dropped_columns: int = 0) -> bool:
-        """Read on, keeping nothing, until all brackets are closed. False if they never are."""
+        """Discard input until all brackets are closed, with `depth` already open.
+
+        Return False if the stream ends first.
+        """
         buffer = self._buffer
         while True:
             end, depth = closing(buffer.data, buffer.start, depth)
@@ -223,23 +239,31 @@ class Splitter:
             except LineTooLongError as error:
                 dropped_columns = error.columns
 
-    def _step(self) -> FileText:
+    def _take_byte(self) -> FileText:
         text = self._buffer.peek(self._buffer.start + 1)
         self._buffer.skip(self._buffer.start + 1)
         return text
 
     def _take_container(self, container: ContainerEnd) -> Document:
-        if container.fallback and not container.closed and self._is_own_record(container.fallback):
+        if (
+            container.fallback
+            and not container.closed
+            and self._starts_new_record(container.fallback)
+        ):
             return self._take(container.fallback)
         return self._take(container.end)
 
-    def _is_own_record(self, line_break: int) -> bool:
-        """Whether the next line is no part of this record, which an unindented one's might be."""
+    def _starts_new_record(self, line_break: int) -> bool:
+        """Whether the line after `line_break` starts a new record.
+
+        In a record without indentation, that line might instead be a nested object.
+        """
         data, start = self._buffer.data, self._buffer.start
         line = data[line_break : self._buffer.end_of_line(line_break + 1)].strip()
         return line.endswith(b"}") or data.find(b"\n ", start, line_break) >= 0
 
     def _take(self, end: int) -> Document:
+        """Consume and parse the data up to the index `end`."""
         buffer = self._buffer
         if end - buffer.start > buffer.max_size + (buffer.data[end - 1] == ord("\r")):
             raise TooLargeError
@@ -270,7 +294,7 @@ class Splitter:
 
 
 def _looks_logged(raw: bytes) -> bool:
-    """Whether broken JSON shows the hand of a terminal, a database or a logger."""
+    """Whether malformed JSON looks like the output of a terminal, a database or a logger."""
     if b"\x1b[" in raw or re.match(rb"\{\s*\w+(?:: ['\[{]|=)|\{\\[nr\"x]|\{ \[|\[", raw):
         return not re.match(rb"\[\s*[{\[]", raw)
     if b"\n" not in raw.rstrip() and re.search(rb'(?<!\\)\\\\"', raw):
@@ -282,11 +306,11 @@ def _looks_logged(raw: bytes) -> bool:
 
 
 def _looks_wrapped(raw: bytes) -> bool:
-    """Whether one of the widest lines goes on in a line that no pretty-printer would write."""
+    """Whether one of the widest lines is followed by a line that no pretty-printer would write."""
     rows = raw.decode("utf-8", "replace").rstrip().split("\n")
-    full = max(max(map(len, rows)) * 0.9, _NARROWEST_WRAP)
+    full_width = max(max(map(len, rows)) * 0.9, _MIN_WRAP_WIDTH)
     return any(
-        len(row) >= full and not _PRETTY_ROW.match(following.encode())
+        len(row) >= full_width and not _PRETTY_ROW.match(following.encode())
         for row, following in pairwise(rows)
     )
 
