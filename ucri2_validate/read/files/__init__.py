@@ -1,1 +1,1 @@
-"""Finds and opens the files, and tells by its content which reader a file needs."""
+"""Finds and opens the input files, and chooses a reader for each by its content."""

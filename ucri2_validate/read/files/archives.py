@@ -1,4 +1,4 @@
-"""The files in a zip, read in memory."""
+"""Reads the files of a zip archive in memory, within limits on their number, depth and size."""
 
 import io
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from ...core.sentences import Public, say
 from ..text.syntax_errors import NOWHERE, ReadProblem, too_large
 
 ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
-MOST_MEMBERS, DEEPEST, SIZES_IN_ALL = 10_000, 3, 16
+MOST_MEMBERS, DEEPEST, TOTAL_SIZE_FACTOR = 10_000, 3, 16
 _UNPACK = say("unpack it with unzip or 7z, and check the files")
 _DAMAGED = ReadProblem(
     say("this zip is damaged, encrypted, or packed in a way that we cannot read"),
@@ -16,12 +16,12 @@ _DAMAGED = ReadProblem(
     NOWHERE,
     "unreadable",
 )
-TOO_MUCH = ReadProblem(
+OVER_ZIP_LIMITS = ReadProblem(
     say(
         "a zip is read only up to {members} files, {depth} levels and {times} times --max-size",
         members=Public(MOST_MEMBERS),
         depth=Public(DEEPEST),
-        times=Public(SIZES_IN_ALL),
+        times=Public(TOTAL_SIZE_FACTOR),
     ),
     _UNPACK,
     NOWHERE,
@@ -30,41 +30,48 @@ TOO_MUCH = ReadProblem(
 
 
 class ZipEntry(NamedTuple):
+    """One file of a zip: its content, or the reason why it cannot be read."""
+
     name: str
-    """Its path in the zip, after a "!". Empty for the zip itself."""
+    """The file's path in the zip, preceded by "!". Empty for a problem of the zip itself."""
     content: bytes | ReadProblem
     reply: "ZipEntry | None" = None
     """The file with the reply, if this one holds an HTTP request."""
 
 
 def read_zip(file: BinaryIO, max_size: int) -> Iterator[ZipEntry]:
+    """Yield the files of a zip and of nested zips. An HTTP request and its reply are one entry."""
     from ..http.pairs import side_of
 
-    waiting: dict[tuple[str, bool], ZipEntry] = {}
+    unpaired: dict[tuple[str, bool], ZipEntry] = {}
     for member in _within_limits(file, max_size):
         side = side_of(member.name, member.content) if isinstance(member.content, bytes) else None
-        if not side or side in waiting:
+        if not side or side in unpaired:
             yield member
-        elif other := waiting.pop((side[0], not side[1]), None):
+        elif other := unpaired.pop((side[0], not side[1]), None):
             yield member._replace(reply=other) if side[1] else other._replace(reply=member)
         else:
-            waiting[side] = member
-    yield from waiting.values()
+            unpaired[side] = member
+    yield from unpaired.values()
 
 
 def _within_limits(file: BinaryIO, max_size: int) -> Iterator[ZipEntry]:
     size = 0
     for count, member in enumerate(_members(file, "", max_size, 1), 1):
         size += len(member.content) if isinstance(member.content, bytes) else max_size // 16
-        if count > MOST_MEMBERS or size > max_size * SIZES_IN_ALL:
-            yield ZipEntry("", TOO_MUCH)
+        if count > MOST_MEMBERS or size > max_size * TOTAL_SIZE_FACTOR:
+            yield ZipEntry("", OVER_ZIP_LIMITS)
             return
         if member.content:
             yield member
 
 
 def _members(file: BinaryIO, outer: str, max_size: int, depth: int) -> Iterator[ZipEntry]:
-    """An inner zip comes as an empty member too, so that it counts towards the limit."""
+    """Yield the members recursively.
+
+    A folder or a nested zip is also yielded as an empty member, so that it counts towards the
+    limit.
+    """
     import zipfile
     import zlib
 
@@ -80,7 +87,8 @@ def _members(file: BinaryIO, outer: str, max_size: int, depth: int) -> Iterator[
             yield ZipEntry(name, b"")
             continue
         try:
-            # Only deflate can be unpacked piece by piece, whatever size the entry claims.
+            # Only deflate can be decompressed with a bound on the output, whatever size the entry
+            # claims.
             if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise NotImplementedError
             with archive.open(entry) as packed:
@@ -96,4 +104,4 @@ def _members(file: BinaryIO, outer: str, max_size: int, depth: int) -> Iterator[
             yield ZipEntry(name, b"")
             yield from _members(io.BytesIO(content), name, max_size, depth + 1)
         else:
-            yield ZipEntry(name, TOO_MUCH)
+            yield ZipEntry(name, OVER_ZIP_LIMITS)

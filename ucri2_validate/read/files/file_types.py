@@ -1,11 +1,12 @@
-"""The kinds of file that may hold UCRI2 but that we do not read, each with its conversion."""
+"""Recognises file types that may hold UCRI2 but that we cannot read, such as pcap or tar."""
 
 import re
 
 from ...core.sentences import N_, Public, say
 from ..text.syntax_errors import NOWHERE, ReadProblem
 
-_FORMS = (
+# For each type: a pattern for the file's first bytes, its name, and a command that converts it.
+_FILE_TYPES = (
     (
         rb"\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|\x4d\x3c\xb2\xa1|\xa1\xb2\x3c\x4d|\x0a\x0d\x0d\x0a",
         N_("a packet capture (pcap)"),
@@ -31,10 +32,11 @@ _FORMS = (
 
 
 def unreadable_form(head: bytes) -> ReadProblem | None:
-    for start, form, command in _FORMS if head[:1] != b"{" else ():
-        if re.match(start, head):
+    """Return a problem with a conversion hint if `head` starts a file of an unsupported type."""
+    for magic, description, command in _FILE_TYPES if head[:1] != b"{" else ():
+        if re.match(magic, head):
             return ReadProblem(
-                say("this is {form}, which we cannot read", form=say(form)),
+                say("this is {form}, which we cannot read", form=say(description)),
                 say("convert it first: {command}", command=Public(command)),
                 NOWHERE,
                 "unreadable",

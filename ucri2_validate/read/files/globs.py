@@ -1,7 +1,7 @@
-"""Patterns of paths, which work as in ``.gitignore``.
+"""Path patterns that work as in ``.gitignore``.
 
 A backslash counts as a slash on every system, so that one configuration serves a whole team.
-Letter case counts except on Windows, whose file names ignore it too.
+Matching is case-sensitive except on Windows, whose file names ignore case too.
 """
 
 import os
@@ -12,6 +12,8 @@ from ...core.errors import UsageError
 
 
 class PathPatterns:
+    """A set of patterns, relative to one folder, that paths can be matched against."""
+
     def __init__(self, patterns: Iterable[str], folder: str) -> None:
         self._specs = []
         for pattern in filter(None, patterns):
@@ -27,7 +29,7 @@ class PathPatterns:
         if not self._specs:
             return False
         folder, name = os.path.split(path)
-        path = _comparable(os.path.join(os.path.realpath(folder), name))
+        path = _normalised(os.path.join(os.path.realpath(folder), name))
         return any(
             path.startswith(start) and spec.match_file(path.removeprefix(start))
             for start, spec in self._specs
@@ -38,14 +40,15 @@ def with_slashes(pattern: str) -> str:
     return pattern.replace("\\", "/")
 
 
-def _comparable(path: str) -> str:
+def _normalised(path: str) -> str:
     return with_slashes(os.path.normcase(path))
 
 
 def _as_gitignore(pattern: str, folder: str) -> tuple[str, str]:
-    """The folder that a pattern starts from, and the pattern as a line of ``.gitignore``.
+    """Return the folder that a pattern starts from, and the pattern as a ``.gitignore`` line.
 
-    Unlike there, ``./``, ``../`` or a drive may lead it, and ``!`` and ``#`` are plain characters.
+    Unlike in ``.gitignore``, a pattern may start with ``./``, ``../`` or a drive, and ``!`` and
+    ``#`` are ordinary characters.
     """
     drive, pattern = os.path.splitdrive(pattern)
     folder = os.path.realpath(drive + os.sep if drive else folder or os.curdir)
@@ -54,6 +57,6 @@ def _as_gitignore(pattern: str, folder: str) -> tuple[str, str]:
         folder, steps = os.path.dirname(folder), steps[1:]
     if "/" not in pattern.rstrip("/") and pattern.rstrip("/") != "..":
         steps.insert(0, "**")
-    line = _comparable("/".join(steps))
+    line = _normalised("/".join(steps))
     line = re.sub(r"\[(?![^/]+?\])| $", r"\\\g<0>", line)
-    return _comparable(os.path.join(folder, "")), f"/{line or '**'}"
+    return _normalised(os.path.join(folder, "")), f"/{line or '**'}"

@@ -1,18 +1,20 @@
-"""Knows our own reports by their content, so that none is taken for a message."""
+"""Recognises this tool's own reports by their content, so that none is validated as a message."""
 
 import re
 
 from ...core.report_formats import FORMATS, SEVERITY_WORDS
 from ..text.encodings import encoding_of
 
-_LOOKED_AT = 2048
-_FOR_PROGRAMS = [form.start for form in FORMATS.values() if form.is_one_document]
-_BEGINNINGS = (
-    *(form.start for form in FORMATS.values()),
+_HEAD_SIZE = 2048
+_SINGLE_DOCUMENT_STARTS = [
+    report_format.start for report_format in FORMATS.values() if report_format.is_one_document
+]
+_OUTPUT_STARTS = (
+    *(report_format.start for report_format in FORMATS.values()),
     rb'\{\s*"version": 1,\s*"(?:findings|cases)": \[',  # A baseline, or a suite's manifest.
 )
-# These are the parts of a report for people that quote a message or name its file. They are known
-# by their layout, so that a report may change its sentences.
+# The parts of a human-readable report that quote a message or name its file. The patterns match
+# only the layout, so that the wording of a report may change.
 _QUOTING_PARTS = (
     rb"(?:%b)\[[a-z0-9-]+\]:.*\n(?:    .*\n)*? +--> .*\n(?: .*\n|[0-9]+ \|.*\n)*" % SEVERITY_WORDS,
     rb"[^\n\"]*:[0-9]+:[0-9]+: (?:error|warning|note)\[[a-z0-9-]+\] .*\n",
@@ -23,11 +25,14 @@ _COLOUR = rb"\x1b\[[0-9;]*m"
 _COUNT_OF_MESSAGES = (
     rb"(?m)(?:^|\. )[0-9][0-9,.]* (?:\w+ [0-9][0-9,.]* )?(?:messages?|Nachricht(?:en)?)\b"
 )
-_JSON = rb'\s*(?:\[\s*)*\{\s*"'
+_JSON_START = rb'\s*(?:\[\s*)*\{\s*"'
 
 
 def is_own_report(path: str) -> bool:
-    """An empty file counts, since a concise report without findings is one."""
+    """Whether the file is a report, a baseline or a manifest that this tool has written.
+
+    An empty file counts, because a concise report without findings is empty.
+    """
     try:
         head = _head(path)
         if not head or begins_like_a_report(head):
@@ -39,18 +44,18 @@ def is_own_report(path: str) -> bool:
 
 
 def begins_like_a_report(head: bytes) -> bool:
-    return re.match(b"|".join(_BEGINNINGS), _as_we_wrote_it(head[:_LOOKED_AT])) is not None
+    return re.match(b"|".join(_OUTPUT_STARTS), _normalised(head[:_HEAD_SIZE])) is not None
 
 
 def is_report_for_programs(path: str) -> bool:
-    """Whether it is in one of the formats that are a single document of JSON, XML or HTML."""
-    return re.match(b"|".join(_FOR_PROGRAMS), _head(path)) is not None
+    """Whether the file is a report in a format that is one JSON, XML or HTML document."""
+    return re.match(b"|".join(_SINGLE_DOCUMENT_STARTS), _head(path)) is not None
 
 
 def text_beside_findings(path: str) -> bytes | None:
-    """What a file holds apart from our findings, or None if it has none of them.
+    """Return the file's text without this tool's findings, or None if it contains none.
 
-    A log may hold both our findings and real messages.
+    A log may hold both findings and real messages.
     """
     text = _plain_text(path)
     rest = _without_quotations(text)
@@ -59,25 +64,28 @@ def text_beside_findings(path: str) -> bytes | None:
 
 def _head(path: str) -> bytes:
     with open(path, "rb") as file:
-        return _as_we_wrote_it(file.read(_LOOKED_AT))
+        return _normalised(file.read(_HEAD_SIZE))
 
 
-def _as_we_wrote_it(content: bytes) -> bytes:
-    """PowerShell's ``>`` may turn a report into UTF-16, and it or Git may end lines with CRLF."""
-    encoding, mark = encoding_of(content)
-    content = content[len(mark) :]
+def _normalised(content: bytes) -> bytes:
+    """Convert content back to UTF-8 with LF line endings, as this tool wrote it.
+
+    PowerShell's ``>`` may turn a report into UTF-16, and PowerShell or Git may end lines with CRLF.
+    """
+    encoding, bom = encoding_of(content)
+    content = content[len(bom) :]
     if encoding != "utf-8":
         content = content.decode(encoding, "replace").encode()
     return content.replace(b"\r\n", b"\n")
 
 
 def _plain_text(path: str) -> bytes:
-    """The content without colours. It is empty for JSON and for binary files."""
+    """Return the file's content without colour codes, or nothing for JSON and binary files."""
     head = _head(path)
-    if b"\0" in head or re.match(_JSON, head):
+    if b"\0" in head or re.match(_JSON_START, head):
         return b""
     with open(path, "rb") as file:
-        return re.sub(_COLOUR, b"", _as_we_wrote_it(file.read()))
+        return re.sub(_COLOUR, b"", _normalised(file.read()))
 
 
 def _without_quotations(text: bytes) -> bytes:

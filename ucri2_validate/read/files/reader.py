@@ -1,4 +1,4 @@
-"""Tells by its content what kind of file this is, and reads the documents in it."""
+"""Detects a file's format from its content, and reads the documents and exchanges in it."""
 
 import io
 import math
@@ -26,8 +26,8 @@ if TYPE_CHECKING:
     from .archives import ZipEntry
 
 Item: TypeAlias = "Document | ParsedLines | Exchange | ZipEntry"
-_SMALL_FILE = 1024 * 1024
-_FARTHEST_ENTRIES = 16 * 1024 * 1024
+_SMALL_FILE_SIZE = 1024 * 1024
+_MAX_HAR_ENTRIES_OFFSET = 16 * 1024 * 1024
 
 
 class ResumePoint(NamedTuple):
@@ -41,7 +41,10 @@ class ResumePoint(NamedTuple):
 
 
 class FileReader:
-    """Iterates over what a file holds. The readers of captures are imported when one is met."""
+    """Iterates over the documents, HTTP exchanges and zip entries of one file.
+
+    The readers for logs, HTTP text, HAR and zip are imported only when they are needed.
+    """
 
     def __init__(
         self,
@@ -54,9 +57,10 @@ class FileReader:
         unpack: bool = True,
         skims: bool = False,
     ) -> None:
-        """Without `unpack`, a list is one document, and so is what looks like a HAR.
+        """Set up the reader.
 
-        With `skims`, a log's plain lines go past the layers, and an array is split more quickly.
+        Without `unpack`, an array is read as one document, and so is a HAR. `skims` enables two
+        shortcuts: a log's plain lines bypass the layers, and an array is split faster.
         """
         self._skims = skims
         self._unpack = unpack
@@ -66,74 +70,79 @@ class FileReader:
         self._expected = expected
         self._before_read = before_read
         self.buffer: Buffer | None = None
-        """What the readers take from, once the file is streamed."""
+        """The buffer that the readers consume, once the file is being streamed."""
         self.is_live = not file.seekable()
+        """Whether the input is a pipe or a terminal, whose next bytes may not exist yet."""
         self._size = math.inf if self.is_live else _size_of(file)
         self.layers: tuple[str, ...] = ()
-        """What lies around the whole file."""
+        """The containers around the whole file, such as gzip."""
         self.if_nothing_is_found: Document | None = None
-        """Text that was searched as a log, but rather stands where JSON should."""
+        """The document to report if JSON was expected and reading a log instead finds nothing."""
         self.start: ResumePoint | None = None
-        """Set this if the file's position is a line in the middle of it."""
+        """Set this before iterating if the file is positioned at a line in its middle."""
         self.next_start: ResumePoint | None = None
-        """Once all is read: how more lines would be read. None if it has ended inside something."""
+        """After iterating: how to read further lines. None if the file may not be cut here."""
 
     @property
     def is_small(self) -> bool:
-        """Whether all that comes of the file may be kept in memory."""
-        return self._size <= _SMALL_FILE and layers.GZIP not in self.layers
+        """Whether the file is small enough for all its results to be kept in memory."""
+        return self._size <= _SMALL_FILE_SIZE and layers.GZIP not in self.layers
 
     @property
     def _is_stdin(self) -> bool:
-        """JSON that is piped in is given to us as it is, like a JSON file."""
+        """Whether the input is piped in. JSON from a pipe is treated like a JSON file."""
         return self.is_live or self._file is getattr(sys.stdin, "buffer", None)
 
     def __iter__(self) -> Iterator[Item]:
         if self.start:
-            yield from self._from_the_middle(self.start)
+            yield from self._resume(self.start)
             return
         try:
             stream = open_stream(self._file, self._before_read)
             self.layers += (layers.GZIP,) if stream.gzipped else ()
-            yield from self._documents(stream)
+            yield from self._read_stream(stream)
         except BrokenArchiveError as error:
             text = FileText(b"", self.buffer.line if self.buffer else 1)
             yield Document(text, problem=syntax_errors.broken_archive(cut_off=error.cut_off))
 
-    def _from_the_middle(self, start: ResumePoint) -> Iterator[Item]:
+    def _resume(self, start: ResumePoint) -> Iterator[Item]:
         chunks = read_chunks(self._file, self._before_read)
         buffer = self.buffer = Buffer(chunks, self._max_size, start.line)
         buffer.dropped = start.offset
         if start.is_log:
-            return self._log(buffer)
-        return self._json(b"{", buffer, may_be_log=start.may_be_log)
+            return self._read_log(buffer)
+        return self._read_json(b"{", buffer, may_be_log=start.may_be_log)
 
-    def _log(self, buffer: Buffer) -> Iterator[Item]:
+    def _read_log(self, buffer: Buffer) -> Iterator[Item]:
         from ..logs.reader import read_log
 
         if (yield from read_log(buffer, skims=self._skims)):
             self.next_start = ResumePoint(is_log=True, may_be_log=True)
 
-    def _documents(self, stream: Stream) -> Iterator[Item]:
+    def _read_stream(self, stream: Stream) -> Iterator[Item]:
         head = stream.head
-        if head[:1] != b"{" and (special := self._no_text(stream)):
+        if head[:1] != b"{" and (special := self._read_non_text(stream)):
             return special
         if self._format == "json":
-            return self._whole(stream, lambda content: iter([_one_document(content)]))
+            return self._read_whole(stream, lambda content: iter([_one_document(content)]))
         if self._format == "auto" and not self.is_live and not stream.gzipped:
-            return self._regular_file(stream)
-        return self._streamed(head, stream.chunks)
+            return self._read_regular_file(stream)
+        return self._read_buffered(head, stream.chunks)
 
-    def _no_text(self, stream: Stream) -> Iterator[Item] | None:
+    def _read_non_text(self, stream: Stream) -> Iterator[Item] | None:
+        """Handle a zip, an unsupported file type or binary data. Return None to read on as text.
+
+        HTTP text, and binary data that may contain text, switch the format to "log".
+        """
         from ..http.reader import starts_with_http
-        from .archives import TOO_MUCH, ZIP_STARTS, read_zip
+        from .archives import OVER_ZIP_LIMITS, ZIP_STARTS, read_zip
         from .file_types import unreadable_form
 
         head = stream.head
         if head.startswith(ZIP_STARTS) and layers.ZIP in self.layers:
-            return iter([Document(FileText(b""), problem=TOO_MUCH)])
+            return iter([Document(FileText(b""), problem=OVER_ZIP_LIMITS)])
         if head.startswith(ZIP_STARTS) and (self.is_live or stream.gzipped):
-            return self._whole(stream, lambda raw: read_zip(io.BytesIO(raw), self._max_size))
+            return self._read_whole(stream, lambda raw: read_zip(io.BytesIO(raw), self._max_size))
         if head.startswith(ZIP_STARTS):
             return read_zip(self._file, self._max_size)
         if problem := unreadable_form(head):
@@ -147,27 +156,30 @@ class FileReader:
             self._format, self.if_nothing_is_found = "log", binary
         return None
 
-    def _regular_file(self, stream: Stream) -> Iterator[Item]:
-        """Most files are one short message, and parsing it at once spares looking for its end."""
+    def _read_regular_file(self, stream: Stream) -> Iterator[Item]:
+        """Try to parse the file in one piece, and stream it if that fails.
+
+        Most files are one short message, and parsing at once avoids scanning for the message's end.
+        """
         head, more = next(stream.chunks), next(stream.chunks, b"")
         if not more and len(head) <= self._max_size and head.lstrip().startswith(b"{"):
             document = _one_document(head)
             if not document.problem:
                 return iter([document])
-        return self._streamed(head, chain([head, more], stream.chunks))
+        return self._read_buffered(head, chain([head, more], stream.chunks))
 
-    def _streamed(self, head: bytes, chunks: Iterator[bytes]) -> Iterator[Item]:
+    def _read_buffered(self, head: bytes, chunks: Iterator[bytes]) -> Iterator[Item]:
         buffer = self.buffer = Buffer(chunks, self._max_size)
         if self._format == "log":
-            yield from self._log(buffer)
+            yield from self._read_log(buffer)
         else:
             may_be_log = self._format == "http" or (
                 self._format == "auto" and self._may_be_log(head)
             )
-            yield from self._json(head, buffer, may_be_log=may_be_log)
+            yield from self._read_json(head, buffer, may_be_log=may_be_log)
         buffer.raise_failure()
 
-    def _json(self, head: bytes, buffer: Buffer, *, may_be_log: bool) -> Iterator[Item]:
+    def _read_json(self, head: bytes, buffer: Buffer, *, may_be_log: bool) -> Iterator[Item]:
         splitter = Splitter(
             buffer,
             live=self.is_live,
@@ -178,18 +190,18 @@ class FileReader:
             in_lines=self.start is not None,
             guesses_ends=self._skims,
         )
-        found: Iterator[Item] = iter(splitter)
+        items: Iterator[Item] = iter(splitter)
         if b'"log"' in head[:80] and self._unpack and self._format != "jsonl":
-            found = chain(_streamed_har(head, buffer, splitter), found)
+            items = chain(_stream_har(head, buffer, splitter), items)
         elif self._unpack and self._format in ("auto", "http"):
             buffer.cuts_lines = re.match(rb"\s*\[\s*\{", head) is not None
         is_empty = not self.start
-        for entry in found:
+        for entry in items:
             is_empty = False
-            yield from self._asked_for(entry)
+            yield from self._enforce_har_format(entry)
         if splitter.met_text:
             first = buffer.peek(buffer.end_of_line(buffer.start))
-            yield from self._log(buffer)
+            yield from self._read_log(buffer)
             is_one_line = buffer.line - first.line <= 1
             if is_empty and (self._expected == "messages" or (self.is_live and is_one_line)):
                 self.if_nothing_is_found = parse(first)
@@ -201,22 +213,26 @@ class FileReader:
     def _may_be_log(self, head: bytes) -> bool:
         if self._expected != "messages":
             return self._expected == "anything"
-        # JSON Lines with a broken record is no log, but a log may have been given such a name.
-        texts = [line for line in head.splitlines() if line.strip()[:1] not in b'{}]"']
-        is_mostly_text = len(texts) * 2 >= len(head.strip().splitlines())
-        return is_mostly_text or any(b"{" in line.lstrip(b"[ ")[1:] for line in texts)
+        # A malformed record does not make JSON Lines a log, but a log may be named like JSON Lines.
+        text_lines = [line for line in head.splitlines() if line.strip()[:1] not in b'{}]"']
+        is_mostly_text = len(text_lines) * 2 >= len(head.strip().splitlines())
+        return is_mostly_text or any(b"{" in line.lstrip(b"[ ")[1:] for line in text_lines)
 
-    def _asked_for(self, found: Item) -> Iterator[Item]:
-        if self._format != "har" or not isinstance(found, Document | ParsedLines):
-            yield found
+    def _enforce_har_format(self, item: Item) -> Iterator[Item]:
+        """Yield the item, or a problem in its place if a HAR was requested and this is not one."""
+        if self._format != "har" or not isinstance(item, Document | ParsedLines):
+            yield item
             return
         from ..http.har import NOT_HAR, is_har
 
-        for document in one_by_one([found]):
+        for document in one_by_one([item]):
             is_other = not document.problem and not is_har(document.value)
             yield Document(document.text, problem=NOT_HAR) if is_other else document
 
-    def _whole(self, stream: Stream, read: Callable[[bytes], Iterator[Item]]) -> Iterator[Item]:
+    def _read_whole(
+        self, stream: Stream, read: Callable[[bytes], Iterator[Item]]
+    ) -> Iterator[Item]:
+        """Pass the whole stream to `read`, unless it is over the size limit."""
         content = bytearray()
         for chunk in stream.chunks:
             content += chunk
@@ -231,12 +247,12 @@ def _size_of(file: BinaryIO) -> int:
         return len(file.getvalue())  # Unlike getbuffer(), this copies nothing.
     try:
         return os.fstat(file.fileno()).st_size
-    except (OSError, ValueError):  # A program has put an object of its own in the place of stdin.
+    except (OSError, ValueError):  # A program has replaced stdin with an object of its own.
         return 0
 
 
-def _streamed_har(head: bytes, buffer: Buffer, splitter: Splitter) -> Iterator[Item]:
-    """Entry by entry. It takes nothing from the buffer unless this is a HAR."""
+def _stream_har(head: bytes, buffer: Buffer, splitter: Splitter) -> Iterator[Item]:
+    """Read a HAR entry by entry. Nothing is consumed from the buffer unless this is a HAR."""
     from ..http.har import read_entry, starts_like_har
 
     if not starts_like_har(head) or not _move_to_entries(buffer):
@@ -257,14 +273,15 @@ def _streamed_har(head: bytes, buffer: Buffer, splitter: Splitter) -> Iterator[I
 
 
 def _move_to_entries(buffer: Buffer) -> bool:
+    """Advance the buffer to a HAR's array of entries. Return False if there is none."""
     buffer.cuts_lines, searched = True, 0
     entries = re.compile(rb'"entries"\s*:\s*(?=\[)')
     with suppress(LineTooLongError):
-        while len(buffer.data) < _FARTHEST_ENTRIES and buffer.read_more():
-            if found := entries.search(buffer.data, searched):
-                if parse(FileText(bytes(buffer.data[: found.end()]) + b"[]}}")).problem:
+        while len(buffer.data) < _MAX_HAR_ENTRIES_OFFSET and buffer.read_more():
+            if match := entries.search(buffer.data, searched):
+                if parse(FileText(bytes(buffer.data[: match.end()]) + b"[]}}")).problem:
                     break
-                buffer.skip(found.end())
+                buffer.skip(match.end())
                 return True
             searched = max(len(buffer.data) - 100, 0)
         buffer.stop_cutting()
@@ -273,6 +290,7 @@ def _move_to_entries(buffer: Buffer) -> bool:
 
 
 def _one_document(content: bytes) -> Document:
+    """Parse a whole file as one document that starts after the leading white space."""
     start = len(content) - len(content.lstrip(b" \t\r\n"))
     line, column = content.count(b"\n", 0, start) + 1, start - content.rfind(b"\n", 0, start)
     return parse(FileText(content[start:], line, column, start))

@@ -25,22 +25,24 @@ _CAPTURE_ENDINGS = (
     *("pcap", "pcapng", "cap", "flow", "mitm"),
 )
 # A rotated file has a number or a date after its extension, as in gateway.log.1.
-_LIKE_A_CAPTURE = (
+_CAPTURE_NAME = (
     rf"(?:\.(?:{'|'.join(_CAPTURE_ENDINGS)}|jsonl?|ndjson|har)|[_-]log|^syslog)"
     r"(?:[._-](?:[0-9][0-9_.t-]*|old))?$"
 )
 ExpectedContent = Literal["message", "messages", "anything"]
-"""What a name promises: JSON and nothing else, JSON Lines, or nothing."""
+"""What a file's name implies: "message" for JSON, "messages" for JSON Lines, or "anything"."""
 
 
 class Source(NamedTuple):
+    """One input to read: a file, standard input, or bytes in memory."""
+
     name: str
     content: bytes | None = None
-    """Stands in for the file's own bytes."""
+    """If set, these bytes are read instead of the file."""
     searched: bool = False
-    """Whether a folder or a glob led to it, rather than its own name."""
+    """Whether the file was found through a folder or a glob, rather than named directly."""
     promise: ExpectedContent | None = None
-    """Stands in for what its name promises."""
+    """If set, overrides the content that the name implies."""
 
     @property
     def expected(self) -> ExpectedContent:
@@ -53,7 +55,7 @@ class Source(NamedTuple):
 
     @property
     def is_named_as_log(self) -> bool:
-        """A rotated log has a number or a date after its extension."""
+        """Whether the name ends in ``.log``, possibly followed by a rotation number or date."""
         return self.expected == "anything" and bool(
             re.search(r"\.log\b[^/\\]*$", self.name.lower())
         )
@@ -72,26 +74,26 @@ SourceOrSkip = Source | Unreadable | Skipped
 def find_sources(
     paths: Iterable[str | os.PathLike[str]], include: Sequence[str] = ()
 ) -> Iterator[SourceOrSkip]:
-    """Each file once, in the order named; a folder's files in the order of their names.
+    """Yield each file once, in the order of `paths`, with a folder's files sorted by name.
 
-    The files that a folder search left out come last, since a later path may name them after all.
+    The files that a folder search skipped come last, since a later path may still name them.
     """
     seen = set()
     left_out: dict[str, Skipped] = {}
     for path in paths:
-        for found in _expand(in_stored_case(os.fspath(path)), include):
-            if isinstance(found, Skipped):
-                left_out[_key(found.source)] = found
+        for entry in _expand(in_stored_case(os.fspath(path)), include):
+            if isinstance(entry, Skipped):
+                left_out[_path_key(entry.source)] = entry
                 continue
-            key = _key(found.name) if isinstance(found, Source) else found
+            key = _path_key(entry.name) if isinstance(entry, Source) else entry
             if key not in seen:
                 seen.add(key)
-                yield found
+                yield entry
     yield from (skipped for key, skipped in left_out.items() if key not in seen)
 
 
-def _key(path: str) -> str:
-    """The same for each way to spell one path."""
+def _path_key(path: str) -> str:
+    """Return a key that is equal for different spellings of one path."""
     return os.path.normcase(os.path.abspath(path))
 
 
@@ -99,8 +101,10 @@ def _expand(path: str, include: Sequence[str]) -> Iterator[SourceOrSkip]:
     if path == "-":
         yield Source(STDIN)
     elif os.path.isdir(path):
-        # Users write a pattern as they see the file from the folder, or from where they stand.
-        yield from _search(path, [PathPatterns(include, path), PathPatterns(include, os.curdir)])
+        # An include pattern may be relative to the searched folder or to the working directory.
+        yield from _search_folder(
+            path, [PathPatterns(include, path), PathPatterns(include, os.curdir)]
+        )
     elif glob.escape(path) == path or os.path.lexists(path):
         yield Source(path)
     elif matches := sorted(glob.glob(path, recursive=True)):
@@ -111,7 +115,7 @@ def _expand(path: str, include: Sequence[str]) -> Iterator[SourceOrSkip]:
         yield Unreadable(path, "no file matches this pattern")
 
 
-def _search(folder: str, included: list[PathPatterns]) -> Iterator[SourceOrSkip]:
+def _search_folder(folder: str, included: list[PathPatterns]) -> Iterator[SourceOrSkip]:
     try:
         with os.scandir(folder) as listing:
             entries = sorted(listing, key=lambda entry: entry.name)
@@ -122,14 +126,15 @@ def _search(folder: str, included: list[PathPatterns]) -> Iterator[SourceOrSkip]
         path, name = entry.name if folder == "." else entry.path, entry.name.lower()
         if entry.is_dir(follow_symlinks=False):
             if not name.startswith(".") and name != "node_modules":
-                yield from _search(path, included)
+                yield from _search_folder(path, included)
         elif name.removesuffix(".gz").endswith(_EXTENSIONS) or (
             any(patterns.match(path) for patterns in included) and entry.is_file()
         ):
             yield Source(path, searched=True)
-        elif re.search(_LIKE_A_CAPTURE, name):
+        elif re.search(_CAPTURE_NAME, name):
             yield Skipped(path, Skip.LEFT_OUT.value)
 
 
 def unreadable(source: str, error: OSError) -> Unreadable:
+    """Return the event for a source that could not be opened or read."""
     return Unreadable(source, reason_for(error))

@@ -1,4 +1,4 @@
-"""Undoes gzip and UTF-16, so that the readers see one stream of UTF-8 (or Windows-1252)."""
+"""Decompresses gzip and transcodes UTF-16, so that readers see only UTF-8 (or Windows-1252)."""
 
 import codecs
 import io
@@ -12,14 +12,16 @@ from ..text.encodings import encoding_of
 
 
 class Stream(NamedTuple):
+    """A file's content in chunks, after decompression and transcoding."""
+
     chunks: Iterator[bytes]
     head: bytes
-    """The first chunk, to tell the container by."""
+    """The first chunk, for detecting the format. `chunks` yields it too."""
     gzipped: bool
 
 
 def read_chunks(file: BinaryIO, before_read: Callable[[], None] | None) -> Iterator[bytes]:
-    # read1 returns what a pipe has, where read would wait for a full chunk.
+    # read1 returns what a pipe has available, whereas read would wait for a full chunk.
     read = partial(getattr(file, "read1", file.read), CHUNK_SIZE)
     while True:
         if before_read:
@@ -30,17 +32,21 @@ def read_chunks(file: BinaryIO, before_read: Callable[[], None] | None) -> Itera
 
 
 def open_stream(file: BinaryIO, before_read: Callable[[], None] | None = None) -> Stream:
-    head, chunks = _peek(read_chunks(file, before_read))
+    """Detect a file's compression and encoding, and return its decoded stream.
+
+    `before_read` is called before each read from the file.
+    """
+    head, chunks = _split_head(read_chunks(file, before_read))
     gzipped = head.startswith(b"\x1f\x8b")
     if gzipped:
-        head, chunks = _peek(_gunzip(chain([head], chunks)))
-    encoding, mark = encoding_of(head)
-    chunks = chain([head[len(mark) :]], chunks)
-    head, chunks = _peek(chunks if encoding == "utf-8" else _transcode(chunks, encoding))
+        head, chunks = _split_head(_gunzip(chain([head], chunks)))
+    encoding, bom = encoding_of(head)
+    chunks = chain([head[len(bom) :]], chunks)
+    head, chunks = _split_head(chunks if encoding == "utf-8" else _transcode(chunks, encoding))
     return Stream(chain([head], chunks), head, gzipped)
 
 
-def _peek(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
+def _split_head(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
     head = b""
     for chunk in chunks:
         head += chunk
@@ -50,13 +56,17 @@ def _peek(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
 
 
 class _ChunkFile(io.RawIOBase):
+    """A file object over an iterator of chunks, as the gzip module needs one."""
+
     def __init__(self, chunks: Iterator[bytes]) -> None:
         self._chunks, self._chunk = chunks, io.BytesIO()
 
     def read(self, size: int = -1, /) -> bytes:
         data = self._chunk.read(size)
         while len(data) < min(size, 8) and (chunk := next(self._chunks, b"")):
-            self._chunk = io.BytesIO(chunk)  # gzip reads its short header fields in one go.
+            # gzip expects each short header field from a single read, so continue into the next
+            # chunk.
+            self._chunk = io.BytesIO(chunk)
             data += self._chunk.read(size - len(data))
         return data
 
