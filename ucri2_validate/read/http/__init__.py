@@ -1,1 +1,1 @@
-"""Requests with their replies, from HTTP text and from a HAR."""
+"""Reads HTTP requests with their replies, from HTTP text and from HTTP archives (HAR)."""

@@ -1,4 +1,4 @@
-"""The exchanges of an HTTP archive."""
+"""Reads the exchanges of an HTTP archive (HAR), as browsers and proxies export it."""
 
 import re
 from collections.abc import Iterator
@@ -16,19 +16,20 @@ from ..text.encodings import is_binary
 from ..text.syntax_errors import ReadProblem
 from ..text.text import QuotedText, Text
 from ..text.unpacking import from_base64
-from .exchanges import Body, Exchange, endpoint_of, not_unpacked, with_bodies
+from .exchanges import Body, Exchange, endpoint_of, undecodable_body, with_bodies
 
 NOT_HAR = ReadProblem(
     say('this is no HAR: "log" with "entries" is missing'),
     say("leave out --input-format"),
     kind="capture",
 )
-_START = rb'\s*\{\s*"log"\s*:\s*\{\s*"(?:version|creator|browser|pages|entries|comment|_\w+)"'
+_HAR_START = rb'\s*\{\s*"log"\s*:\s*\{\s*"(?:version|creator|browser|pages|entries|comment|_\w+)"'
 _JSON_IN_URL = re.compile(r"\{|%(?:25)?7[Bb]|eyJ")
-_PAGE_PARTS = re.compile("image/|font/|audio/|video/|script|css|wasm")
+_WEB_ASSET_TYPES = re.compile("image/|font/|audio/|video/|script|css|wasm")
 
 
 def is_har(value: Any) -> bool:
+    """Whether a parsed JSON value has the structure of a HAR."""
     log = member(value, "log")
     if not isinstance(entries := member(log, "entries"), list):
         return False
@@ -36,23 +37,25 @@ def is_har(value: Any) -> bool:
 
 
 def starts_like_har(raw: bytes) -> bool:
-    return re.match(_START, raw) is not None
+    return re.match(_HAR_START, raw) is not None
 
 
 def read_har(har: Document, max_size: int) -> Iterator[Exchange | Document]:
+    """Yield what `read_entry` finds in each entry of a parsed HAR."""
     for index in range(len(har.value["log"]["entries"])):
         yield from read_entry(har.child("log", "entries", index), max_size)
 
 
 def read_entry(entry: Document, max_size: int) -> Iterator[Exchange | Document]:
-    yield from _in_url(entry, max_size)
+    """Yield an entry's exchange, any JSON in its URL, and its WebSocket or event messages."""
+    yield from _documents_in_url(entry, max_size)
     yield _exchange(entry, max_size)
     for frames in ("_webSocketMessages", "_eventSourceMessages"):
         if _object(entry.value).get(frames):
             yield entry.child(frames)._replace(place=Position.NESTED)
 
 
-def _in_url(entry: Document, max_size: int) -> Iterator[Document]:
+def _documents_in_url(entry: Document, max_size: int) -> Iterator[Document]:
     url = member(entry.value, "request", "url")
     if isinstance(url, str) and _JSON_IN_URL.search(url):
         from ..logs.scanning import scan
@@ -63,12 +66,15 @@ def _in_url(entry: Document, max_size: int) -> Iterator[Document]:
 
 def _exchange(entry: Document, max_size: int) -> Exchange:
     value = _object(entry.value)
-    asked, code = _object(value.get("request")), _object(value.get("response")).get("status")
-    url, status = str(asked.get("url") or "?"), code if type(code) is int and code else None
-    endpoint = endpoint_of(str(asked.get("method")), url)
-    at_url, at_status = _Place(entry, "request", "url"), _Place(entry, "response", "status")
+    har_request, code = _object(value.get("request")), _object(value.get("response")).get("status")
+    url, status = str(har_request.get("url") or "?"), code if type(code) is int and code else None
+    endpoint = endpoint_of(str(har_request.get("method")), url)
+    at_url, at_status = (
+        _LazyValueText(entry, "request", "url"),
+        _LazyValueText(entry, "response", "status"),
+    )
     if is_ucri2 := bool(endpoint.name):
-        period, waited = _period(value), _waited(value)
+        period, waited = _period(value), _wait_seconds(value)
         exchange = Exchange(
             url, endpoint, status, None, None, at_url, at_status, period=period, waited=waited
         )
@@ -77,76 +83,78 @@ def _exchange(entry: Document, max_size: int) -> Exchange:
     request = _body(entry, "request", "postData", at_url, is_ucri2=is_ucri2)
     response = _body(entry, "response", "content", at_status, is_ucri2=is_ucri2)
     exchange = with_bodies(exchange, request, response, max_size)
-    answer = exchange.response
-    if response and answer and answer.role and answer.problem and is_binary(answer.text.raw):
-        return exchange._replace(response=answer._replace(problem=not_unpacked(response.encoding)))
+    reply = exchange.response
+    if response and reply and reply.role and reply.problem and is_binary(reply.text.raw):
+        return exchange._replace(
+            response=reply._replace(problem=undecodable_body(response.encoding))
+        )
     return exchange
 
 
 def _object(value: Any) -> dict[str, Any]:
-    """An empty one stands for whatever a damaged HAR has in the place of an object."""
+    """Return the value if it is an object, or else an empty one, to tolerate a damaged HAR."""
     return value if type(value) is dict else {}
 
 
-class _Place(Text):
-    """The spelling of one of an entry's values, which is only looked for if a finding needs it."""
+class _LazyValueText(Text):
+    """The source text of one value of an entry, which is located only if a finding needs it."""
 
     def __init__(self, entry: Document, *names: str) -> None:
         self._lies_in(entry.text, layers.HAR)
         self._entry, self._names = entry, names
 
     @lazy
-    def _spelling(self) -> Text:
+    def _source(self) -> Text:
         present = member(self._entry.value, *self._names) is not None
         return value_text(self._entry.text, self._entry.path + (self._names if present else ()))
 
     @lazy
     def raw(self) -> bytes:  # type: ignore[override]
-        return self._spelling.raw
+        return self._source.raw
 
     def byte_point(self, offset: int, *, is_end: bool = False) -> Any:
-        return self._spelling.byte_point(offset, is_end=is_end)
+        return self._source.byte_point(offset, is_end=is_end)
 
 
 def _period(entry: dict[str, Any]) -> tuple[float, float] | None:
-    start, took = meant_instant(entry.get("startedDateTime")), entry.get("time", "")
-    if start is None or type(took) not in (int, float) or not 0 <= took < 1e12:
+    start, milliseconds = meant_instant(entry.get("startedDateTime")), entry.get("time", "")
+    if start is None or type(milliseconds) not in (int, float) or not 0 <= milliseconds < 1e12:
         return None
-    return start, start + took / 1000
+    return start, start + milliseconds / 1000
 
 
-def _waited(entry: Any) -> float | None:
+def _wait_seconds(entry: Any) -> float | None:
     wait = member(entry, "timings", "wait")
     return wait / 1000 if type(wait) in (int, float) and 0 < wait < 1e12 else None
 
 
 def _body(entry: Document, side: str, name: str, place: Text, *, is_ucri2: bool) -> Body | None:
-    own = _object(_object(entry.value).get(side))
-    content, path = _object(own.get(name)), (*entry.path, side, name)
-    if not is_ucri2 and _PAGE_PARTS.search(str(content.get("mimeType"))):
+    message = _object(_object(entry.value).get(side))
+    content, path = _object(message.get(name)), (*entry.path, side, name)
+    if not is_ucri2 and _WEB_ASSET_TYPES.search(str(content.get("mimeType"))):
         return None
-    spelt = content.get("text")
+    recorded = content.get("text")
     text: Text | None = None
-    if isinstance(spelt, str) and spelt:
-        text = QuotedText(spelt.encode(), entry.text, (*path, "text"), layers.HAR)
+    if isinstance(recorded, str) and recorded:
+        text = QuotedText(recorded.encode(), entry.text, (*path, "text"), layers.HAR)
         if "base64" in (content.get("encoding"), content.get("_encoding")):
             decoded = from_base64(text.raw, entry.text, (*path, "text"))
             text = decoded or Packed(b"\0", text, None)
             text.layers = (*place.layers, layers.BASE64)
     elif isinstance(fields := content.get("params"), list):
-        text = _form(fields, entry.text, (*path, "params"))
-    headers = _headers(own)
-    return Body(text, _size(own, content, headers), place, headers.get("content-encoding", ""))
+        text = _join_form_fields(fields, entry.text, (*path, "params"))
+    headers = _headers(message)
+    return Body(text, _size(message, content, headers), place, headers.get("content-encoding", ""))
 
 
-def _form(fields: list[Any], outer: Text, path: Path) -> Text | None:
-    """JSON that was posted as a form has been taken apart at each "&" and "="."""
+def _join_form_fields(fields: list[Any], outer: Text, path: Path) -> Text | None:
+    """Reassemble JSON that was posted as a form, which the recorder split at each "&" and "="."""
     parts: list[Text] = []
     for index, field in enumerate(fields):
-        for name, sign in (("name", b"&"), ("value", b"=")):
-            if isinstance(spelt := member(field, name), str) and spelt:
-                part = QuotedText(spelt.encode(), outer, (*path, index, name), layers.HAR)
-                parts += [Packed(sign, part, None), part] if parts else [part]
+        for name, separator in (("name", b"&"), ("value", b"=")):
+            if isinstance(recorded := member(field, name), str) and recorded:
+                part = QuotedText(recorded.encode(), outer, (*path, index, name), layers.HAR)
+                parts += [Packed(separator, part, None), part] if parts else [part]
     if not parts:
         return None
     text = Joined(parts)
@@ -158,13 +166,14 @@ def _form(fields: list[Any], outer: Text, path: Path) -> Text | None:
 
 
 def _headers(side: dict[str, Any]) -> dict[str, str]:
-    """By their names in lower case. Of two with one name, the first counts."""
+    """Return the headers by lower-case name. Of two with the same name, the first counts."""
     listed = side.get("headers")
     headers = map(_object, reversed(listed)) if isinstance(listed, list) else ()
     return {str(header.get("name")).lower(): str(header.get("value")) for header in headers}
 
 
 def _size(side: dict[str, Any], content: dict[str, Any], headers: dict[str, str]) -> int | None:
+    """Return the size of the body that was sent, or None if it is unknown."""
     length = headers.get("content-length", "")
     announced = int(length[:18]) if length.isdecimal() else None
     claimed = (content.get("size"), side.get("bodySize"), announced)

@@ -1,4 +1,4 @@
-"""One request or reply in HTTP text, and which of the lines after its head are its body."""
+"""One request or reply in HTTP text, and the heuristics that decide which lines are its body."""
 
 import re
 
@@ -14,31 +14,37 @@ from ..text.unpacking import is_compressed
 from .exchanges import Body
 
 _CHUNK_SIZE = re.compile(rb"([0-9a-fA-F]{1,8})(?:;[^\r\n]*)?(?:\r?\n|$)")
-_JSON = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:\{|\[\s*(?:[{"\]]|$))')
+_JSON_START = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:\{|\[\s*(?:[{"\]]|$))')
 _MARKUP = re.compile(rb"\s*<[!?A-Za-z]")
-_FRAMING = re.compile(rb"[-=#*]{3}|< \S|> \{%")
-_NARROWEST = 40
-_WRAPS = (re.compile(rb"\r?\n"), re.compile(rb"\r?\n[ \t]*"))
+_RECORDER_SEPARATOR = re.compile(rb"[-=#*]{3}|< \S|> \{%")
+_MIN_WRAP_WIDTH = 40
+_LINE_BREAKS = (re.compile(rb"\r?\n"), re.compile(rb"\r?\n[ \t]*"))
 
 
 class HttpMessage:
+    """A request or reply that `HttpReader` is assembling line by line."""
+
     def __init__(self, line: Text, start: re.Match[bytes]) -> None:
-        found = start.groupdict()
+        groups = start.groupdict()
         self.place = Slice(line, start.start(), len(line.raw.rstrip()), layers.HTTP)
-        self.method = (found.get("method") or b"").decode()
-        self.url = (found["url"] or b"").decode("latin-1")
-        self.status = int(found["status"]) if found["status"] else None
+        self.method = (groups.get("method") or b"").decode()
+        self.url = (groups["url"] or b"").decode("latin-1")
+        self.status = int(groups["status"]) if groups["status"] else None
         self.lead = lead = line.raw[: start.start()]
+        """The text before the start line, such as a log prefix or curl's "< "."""
         self.prefix = Prefix(lead[-2:] if b"--:--:--" in lead else lead)
         self.headers: dict[bytes, bytes] = {}
         self.in_head = True
-        self.is_prefixed = self.is_elsewhere = False
-        self.remarks = 0
+        self.is_prefixed = False
+        self.is_body_elsewhere = False
+        """Whether other JSON came instead of the body, which is then not reported as missing."""
+        self.recorder_lines = 0
         """The number of the recorder's own lines between the head and the body."""
         self.parts: list[Text] = []
+        """The pieces of the body that have been read so far."""
         self.size = self.depth = 0
         self.form: str | None = None
-        """How its body begins: "json", "chunks", "packed" or "text"."""
+        """The body's format, once it has begun: "json", "chunks", "packed" or "text"."""
 
     @property
     def length(self) -> int | None:
@@ -57,60 +63,68 @@ class HttpMessage:
     def awaits_body(self) -> bool:
         return not self.form and bool(self.length or self.is_chunked or (self.status or 0) >= 400)
 
-    def form_of(self, raw: bytes) -> str | None:
-        """None if this line is not its body."""
+    def body_format_of(self, raw: bytes) -> str | None:
+        """Return the format of a body that starts with this line, or None if no body does."""
         if self.is_chunked and _CHUNK_SIZE.match(raw):
             return "chunks"
-        if _JSON.match(raw):
+        if _JSON_START.match(raw):
             return "json"
         if self.headers and is_compressed(raw):
             return "packed"
-        if _FRAMING.match(raw):
+        if _RECORDER_SEPARATOR.match(raw):
             return None
-        if self.encoding and (is_binary(raw) or not self.remarks):
+        if self.encoding and (is_binary(raw) or not self.recorder_lines):
             return "packed"
-        return "text" if self._is_its_text(raw) else None
+        return "text" if self._starts_text_body(raw) else None
 
-    def _is_its_text(self, raw: bytes) -> bool:
-        """Text that is no JSON is the recorder's own, unless the head says otherwise."""
+    def _starts_text_body(self, raw: bytes) -> bool:
+        """Whether a line that is not JSON starts the body.
+
+        Such a line counts as the recorder's own output unless the headers suggest otherwise.
+        """
         content_type = self.headers.get(b"content-type")
         if self.in_head or self.is_prefixed or self.length == 0:
             return False
         if _MARKUP.match(raw):
             return bool(self.length or content_type)
-        if self.remarks or self.is_chunked:
+        if self.recorder_lines or self.is_chunked:
             return False
         if self.length:
-            return self.has_length(raw)
+            return self.matches_length(raw)
         return content_type is not None and not (self.status and b"json" in content_type)
 
-    def has_length(self, raw: bytes) -> bool:
-        """Whether this is as long as the head says. An editor may have changed the line breaks."""
+    def matches_length(self, raw: bytes) -> bool:
+        """Whether `raw` matches Content-Length, even if an editor has changed the line breaks."""
         with_lf = raw.replace(b"\r\n", b"\n")
         spellings = (raw, with_lf, with_lf.replace(b"\n", b"\r\n"))
         return any(len(text.strip()) <= (self.length or -1) <= len(text) for text in spellings)
 
     @property
     def may_be_wrapped(self) -> bool:
-        """Whether the body so far is rows of one width that fall short of its length."""
+        """Whether the body so far is rows of equal width, and shorter than Content-Length."""
         if self.form != "json" or not self.length or self.is_prefixed or not self.parts:
             return False
-        is_full = _width(self.parts[0].raw) >= _NARROWEST and self.is_full_row(self.parts[-1].raw)
+        is_full = _width(self.parts[0].raw) >= _MIN_WRAP_WIDTH and self.is_full_row(
+            self.parts[-1].raw
+        )
         return is_full and self._size_without_breaks < self.length
 
     def is_full_row(self, raw: bytes) -> bool:
         return raw.endswith(b"\n") and _width(raw) == _width(self.parts[0].raw)
 
     def ends_wrapped(self, raw: bytes) -> bool:
-        """Whether this row brings a wrapped body to just its length."""
+        """Whether this row brings a wrapped body to exactly Content-Length."""
         return self._size_without_breaks + len(raw.rstrip(b"\r\n")) == self.length
 
     @property
     def _size_without_breaks(self) -> int:
         return self.size - len(self.parts) * (2 if self.parts[0].raw.endswith(b"\r\n") else 1)
 
-    def start_in(self, raw: bytes) -> int | None:
-        """Where the body starts amid the recorder's text. Only its length can show that."""
+    def body_start_in(self, raw: bytes) -> int | None:
+        """Return where the body starts within a line of the recorder's, or None.
+
+        Only a match with Content-Length can show that JSON in such a line is the body.
+        """
         start = raw.find(b"{")
         if start < 0 or not self.length:
             return None
@@ -118,20 +132,23 @@ class HttpMessage:
         return start if not still_open and self.length - (end - start) in (0, 1, 2) else None
 
     @property
-    def has_foreign_body(self) -> bool:
-        """Whether the JSON that came after the recorder's own lines is something else."""
-        if not self.remarks or self.form != "json":
+    def has_unrelated_json(self) -> bool:
+        """Whether the JSON that followed the recorder's own lines is not this message's body."""
+        if not self.recorder_lines or self.form != "json":
             return False
         raw = b"".join(part.raw for part in self.parts)
         if self.length and not self.encoding:
-            return not self.has_length(raw + b"\r\n")
+            return not self.matches_length(raw + b"\r\n")
         return (self.status or 0) >= 400 and b'"reason"' not in raw
 
     def body(self) -> Body | None:
+        """Return the assembled body, or None if the recording says nothing about one."""
         if not self.parts:
             is_known = self.length is not None or b"content-type" in self.headers
             return (
-                Body(None, self.length, self.place) if is_known and not self.is_elsewhere else None
+                Body(None, self.length, self.place)
+                if is_known and not self.is_body_elsewhere
+                else None
             )
         text: Text = Joined(self.parts, layers.HTTP)
         if self.form == "chunks":
@@ -139,13 +156,13 @@ class HttpMessage:
         if layers.WIRE in text.layers and not is_binary(text.raw) and parse(text).problem:
             text = with_spaces_for_dots(text)
         is_altered = False
-        if self.form == "json" and self.length and not self.has_length(text.raw + b"\r\n"):
+        if self.form == "json" and self.length and not self.matches_length(text.raw + b"\r\n"):
             text, is_altered = self._unwrapped(text), True
         return Body(text, self.length, self.place, self.encoding, is_altered)
 
     def _unwrapped(self, text: Text) -> Text:
-        """Without the line breaks that a terminal has added, if the length proves them added."""
-        for wrap in _WRAPS:
+        """Remove line breaks that a terminal added, if the result matches Content-Length."""
+        for wrap in _LINE_BREAKS:
             joined = Unescaped(text, wrap, lambda _: b"", None)
             if len(joined.raw) == self.length:
                 return joined
@@ -157,7 +174,10 @@ def _width(row: bytes) -> int:
 
 
 def _dechunked(text: Text) -> Text:
-    """An editor may have changed the line breaks, so the sizes are trusted only if they fit."""
+    """Undo the chunked transfer encoding.
+
+    An editor may have changed the line breaks, so a chunk's size is trusted only if it fits.
+    """
     raw, position = text.raw, 0
     parts: list[Text] = []
     while (size := _CHUNK_SIZE.match(raw, position)) and (length := int(size[1], 16)):

@@ -1,4 +1,4 @@
-"""A request and its reply that were saved as two files, as in Fiddler's .saz."""
+"""Pairs a request and its reply that were saved as two files, as in Fiddler's .saz."""
 
 import re
 
@@ -13,7 +13,10 @@ _SIDE = re.compile(
 
 
 def side_of(name: str, content: bytes) -> tuple[str, bool] | None:
-    """The name that both files share, and whether this one is the request."""
+    """Return the name that both files of a pair share, and whether this file is the request.
+
+    Return None if the file does not look like one of a pair.
+    """
     sides = list(_SIDE.finditer(name))
     if not sides or b"HTTP/" not in content[:4096].partition(b"\n")[0]:
         return None
@@ -22,6 +25,6 @@ def side_of(name: str, content: bytes) -> tuple[str, bool] | None:
 
 
 def read_pair(request: bytes, reply: bytes, max_size: int) -> list[Document | Exchange]:
-    """Each text keeps the lines and columns of its own file."""
+    """Read a request and its reply as one log. Positions still refer to each text's own file."""
     log = LogReader(max_size)
     return [*log.feed(FileText(request)), *log.feed(FileText(reply)), *log.close()]

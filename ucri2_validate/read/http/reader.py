@@ -1,4 +1,4 @@
-"""Takes HTTP messages out of a log's lines, and pairs each request with its reply."""
+"""Extracts HTTP messages from a log's lines, and pairs each request with its reply."""
 
 import re
 from collections.abc import Iterator
@@ -10,61 +10,67 @@ from ..text import syntax_errors
 from ..text.derived import Slice
 from ..text.document import Document, Position
 from ..text.text import Text
-from .exchanges import Endpoint, Exchange, endpoint_of, not_unpacked, with_bodies
+from .exchanges import Endpoint, Exchange, endpoint_of, undecodable_body, with_bodies
 from .message import HttpMessage
 
 _METHODS = rb"GET|POST|PUT|DELETE|PATCH|OPTIONS|HEAD|CONNECT"
-_START = re.compile(
+_START_LINE = re.compile(
     rb'(?:HTTP/[0-9.]{1,3} (?P<status>[0-9]{3})(?: [^"\r\n{}]{0,80})?'
     rb"|(?P<method>%b) (?P<url>\S{1,2000}+)(?P<version> HTTP/[0-9.]{1,3})?)\r?\n?$" % _METHODS
 )
-# A client's or a gateway's log may name only the URL and the status. Its threads mix, so such a
-# line pairs with no request, but a refusal speaks for itself.
+# A client's or a gateway's log may give only the URL and the status in one line. Concurrent calls
+# interleave there, so such a line is paired with no request. A refusal is meaningful on its own.
 _CALL = rb"(?P<url>[^\s\"]{0,2000}/messaging/(?:send|receive|commit))"
-_OUTCOMES = (
+_CALL_SUMMARIES = (
     re.compile(rb"<-- (?P<status>[245][0-9]{2}) [\w ]{0,40}?(?P<url>https?://\S{1,2000}+)[^\n{]*$"),
     re.compile(rb'POST %b(?: HTTP/[0-9.]+"| "HTTP/[0-9.]+) (?P<status>[245][0-9]{2})\b' % _CALL),
     re.compile(rb"\(POST %b\) (?P<status>[245][0-9]{2})\b" % _CALL),
 )
 _BARE_STATUS = re.compile(rb"(?P<url>)(?:HTTP )?(?P<status>400)(?: Bad Request)?\s*$")
-"""Counts only after a line that names a router's URL."""
+"""A status on a line of its own, which counts only after a line with a router's URL."""
 _URL = re.compile(rb"https?://[^\s\"']{1,2000}")
 _HEADER = re.compile(rb"([A-Za-z][\w-]*+):[ \t]*+(.*?)\s*$")
-_CURL_REMARK = re.compile(rb"\* |[{}] \[[0-9]+ bytes data\]|.{0,200}--:--:--|  % Total| +Dload ")
-_JSON_GOES_ON = re.compile(rb'\s*(?:,\s*(?:"|$)|[}\]])')
-_MOST_REMARKS = 20
-_LONGEST_START = 2100
+_CURL_INFO_LINE = re.compile(rb"\* |[{}] \[[0-9]+ bytes data\]|.{0,200}--:--:--|  % Total| +Dload ")
+_JSON_CONTINUES = re.compile(rb'\s*(?:,\s*(?:"|$)|[}\]])')
+_MAX_RECORDER_LINES = 20
+_MAX_START_LINE_LENGTH = 2100
 
 
 def starts_with_http(head: bytes) -> bool:
-    return _start_in(head.lstrip().partition(b"\n")[0]) is not None
+    return _find_start_line(head.lstrip().partition(b"\n")[0]) is not None
 
 
-def _start_in(raw: bytes) -> re.Match[bytes] | None:
-    """Not tied to a line's start: curl ends a body without a line break."""
+def _find_start_line(raw: bytes) -> re.Match[bytes] | None:
+    """Find a request line or status line at the end of `raw`.
+
+    The match may begin in the middle of a line, because curl ends a body without a line break.
+    """
     if b"HTTP/" not in raw and not raw.startswith((b"POST ", b"GET ", b"PUT ")):
         return None
-    start = _START.search(raw, max(len(raw) - _LONGEST_START, 0))
+    start = _START_LINE.search(raw, max(len(raw) - _MAX_START_LINE_LENGTH, 0))
     if not start or (start["url"] and not start["version"] and start.start()):
         return None
-    # Apache's client repeats the heads beside its wire log.
+    # Apache HttpClient logs each head a second time beside its wire log. Skip that copy.
     return None if raw.endswith((b">> ", b"<< "), 0, start.start()) else start
 
 
-def _outcome_in(raw: bytes) -> re.Match[bytes] | None:
+def _find_call_summary(raw: bytes) -> re.Match[bytes] | None:
+    """Match a log line that summarises a call by its URL and status, and holds no JSON."""
     if b"<-- " not in raw and b"/messaging/" not in raw:
         return None
-    found = (outcome.search(raw, 0, _LONGEST_START) for outcome in _OUTCOMES)
-    return None if has_opening(raw) else next(filter(None, found), None)
+    matches = (pattern.search(raw, 0, _MAX_START_LINE_LENGTH) for pattern in _CALL_SUMMARIES)
+    return None if has_opening(raw) else next(filter(None, matches), None)
 
 
 class HttpReader:
+    """A state machine that assembles HTTP exchanges from lines and passes other text through."""
+
     def __init__(self, max_size: int) -> None:
         self._max_size = max_size
         self._current: HttpMessage | None = None
-        self._request: HttpMessage | None = None
+        self._pending_request: HttpMessage | None = None
         self._mentioned_url = ""
-        """The last one in the text around. A tool that prints no request names its URL there."""
+        """The last URL in the surrounding text, for tools that print the URL but no request."""
 
     @property
     def is_reading(self) -> bool:
@@ -72,32 +78,35 @@ class HttpReader:
 
     @property
     def is_at_rest(self) -> bool:
-        """Whether nothing that it has seen bears on the next lines. Only a router's URL does."""
+        """Whether no earlier line affects how the next lines are read.
+
+        Of the URLs that were mentioned, only a router's has such an effect.
+        """
         url = self._mentioned_url
         names_a_router = url and ("/messaging/" in url or endpoint_of("", url).name)
-        return not (self._current or self._request or names_a_router)
+        return not (self._current or self._pending_request or names_a_router)
 
     @property
-    def is_in_bytes(self) -> bool:
-        """Whether the next line must reach it unchanged."""
+    def needs_raw_lines(self) -> bool:
+        """Whether a chunked or compressed body is open, whose lines must arrive unchanged."""
         return self._current is not None and self._current.form in ("chunks", "packed")
 
     def take(self, line: Text) -> Iterator[Exchange | Document | Text]:
-        """Gives back the text that is no part of an exchange."""
-        outcome = None if self.is_in_bytes else _outcome_in(line.raw)
-        if not outcome and not self._current and "/messaging/" in self._mentioned_url:
-            outcome = _BARE_STATUS.match(line.raw)
-        start = outcome or _start_in(line.raw)
-        own = Slice(line, 0, start.start()) if start else line
-        if self._current and own.raw:
-            yield from self._add(self._current, own)
-        elif own.raw:
-            if b"://" in own.raw and (urls := _URL.findall(own.raw)):
+        """Read one line. Yield any finished exchange, and the text that belongs to none."""
+        summary = None if self.needs_raw_lines else _find_call_summary(line.raw)
+        if not summary and not self._current and "/messaging/" in self._mentioned_url:
+            summary = _BARE_STATUS.match(line.raw)
+        start = summary or _find_start_line(line.raw)
+        before_start = Slice(line, 0, start.start()) if start else line
+        if self._current and before_start.raw:
+            yield from self._add(self._current, before_start)
+        elif before_start.raw:
+            if b"://" in before_start.raw and (urls := _URL.findall(before_start.raw)):
                 self._mentioned_url = urls[-1].decode("latin-1")
-            yield own
+            yield before_start
         if start:
             yield from self._begin(HttpMessage(line, start))
-            if start["url"] and re.search(rb"[?%{]", start["url"]):  # It may carry a message.
+            if start["url"] and re.search(rb"[?%{]", start["url"]):  # The URL may carry a message.
                 yield Slice(line, *start.span("url"))
 
     def _begin(self, message: HttpMessage) -> Iterator[Exchange | Document | Text]:
@@ -117,15 +126,15 @@ class HttpReader:
 
     def close(self) -> Iterator[Exchange | Document | Text]:
         yield from self._finish()
-        if self._request:
-            yield from self._exchange(None)
+        if self._pending_request:
+            yield from self._emit_exchange(None)
 
     def _add(self, message: HttpMessage, line: Text) -> Iterator[Exchange | Document | Text]:
         start = message.prefix.end_in(line.raw)
         part = Slice(line, start)
-        if message.form not in ("chunks", "packed") and _CURL_REMARK.match(part.raw):
+        if message.form not in ("chunks", "packed") and _CURL_INFO_LINE.match(part.raw):
             if has_opening(part.raw):
-                yield from [line] if message.form else self._beside_body(message, line)
+                yield from [line] if message.form else self._take_recorder_line(message, line)
             return
         if not message.form:
             header = _HEADER.match(part.raw) if message.in_head else None
@@ -137,44 +146,49 @@ class HttpReader:
             if not part.raw.strip():
                 message.in_head = False
                 return
-            message.form = message.form_of(part.raw)
+            message.form = message.body_format_of(part.raw)
         if not message.form:
-            yield from self._beside_body(message, line)
+            yield from self._take_recorder_line(message, line)
         elif message.may_be_wrapped and message.ends_wrapped(line.raw):
             message.parts.append(Slice(line, 0, len(line.raw.rstrip(b"\r\n"))))
             yield from self._finish()
         elif message.may_be_wrapped and message.is_full_row(line.raw):
-            message.parts.append(line)  # Its brackets say nothing, since it may start in a string.
+            # Do not count this row's brackets, since the row may start inside a string.
+            message.parts.append(line)
             message.size += len(line.raw)
-        elif self._wants(message, part.raw):
+        elif self._continues_body(message, part.raw):
             yield from self._add_to_body(message, part)
         else:
             yield from self._finish()
             yield line
 
-    def _beside_body(
+    def _take_recorder_line(
         self, message: HttpMessage, line: Text
     ) -> Iterator[Exchange | Document | Text]:
-        """Takes a line of the recorder's own. The body may stand in it, or follow later."""
-        if (start := message.start_in(line.raw)) is not None:
+        """Read a line of the recorder's own. The body may be inside that line, or follow later."""
+        if (start := message.body_start_in(line.raw)) is not None:
             message.form = "json"
             yield Slice(line, 0, start)
             yield from self._add_to_body(message, Slice(line, start))
             return
-        message.remarks += 1
-        message.is_elsewhere = has_opening(line.raw)
-        is_over = message.is_elsewhere or message.remarks > _MOST_REMARKS or b"://" in line.raw
+        message.recorder_lines += 1
+        message.is_body_elsewhere = has_opening(line.raw)
+        is_over = (
+            message.is_body_elsewhere
+            or message.recorder_lines > _MAX_RECORDER_LINES
+            or b"://" in line.raw
+        )
         if is_over or not message.awaits_body:
             yield from self._finish()
             yield from self.take(line)
         else:
             yield line
 
-    def _wants(self, message: HttpMessage, raw: bytes) -> bool:
+    def _continues_body(self, message: HttpMessage, raw: bytes) -> bool:
         if message.form != "json" or not message.parts:
             return True
-        is_due = message.size < (message.length or 0) and not message.is_prefixed
-        return is_json_line(raw) or (is_due and not has_opening(raw))
+        expects_more = message.size < (message.length or 0) and not message.is_prefixed
+        return is_json_line(raw) or (expects_more and not has_opening(raw))
 
     def _add_to_body(
         self, message: HttpMessage, part: Text
@@ -184,7 +198,8 @@ class HttpReader:
         if message.form == "json":
             end, message.depth = closing(raw, 0, message.depth)
             is_whole = not message.depth and message.size + end == length
-            if _JSON_GOES_ON.match(raw, end) and not is_whole:  # It has closed too early.
+            # A bracket has closed the JSON too early.
+            if _JSON_CONTINUES.match(raw, end) and not is_whole:
                 end, message.depth = len(raw), int(raw.rstrip().endswith(b","))
             elif message.size + len(raw.rstrip()) == length:
                 end = len(raw)
@@ -207,18 +222,18 @@ class HttpReader:
         message, self._current = self._current, None
         if not message or (message.status and message.status < 200):
             return
-        if message.has_foreign_body:
+        if message.has_unrelated_json:
             yield from message.parts
-            message.parts, message.is_elsewhere = [], True
+            message.parts, message.is_body_elsewhere = [], True
         if message.status:
-            yield from self._exchange(message)
+            yield from self._emit_exchange(message)
         else:
-            if self._request:
-                yield from self._exchange(None)
-            self._request = message
+            if self._pending_request:
+                yield from self._emit_exchange(None)
+            self._pending_request = message
 
-    def _exchange(self, reply: HttpMessage | None) -> Iterator[Exchange]:
-        request, self._request = self._request, None
+    def _emit_exchange(self, reply: HttpMessage | None) -> Iterator[Exchange]:
+        request, self._pending_request = self._pending_request, None
         mentioned, self._mentioned_url = self._mentioned_url, ""
         exchange = Exchange("", Endpoint(), reply.status if reply else None, None, None)
         if request:
@@ -229,35 +244,36 @@ class HttpReader:
                 url_place=request.place,
             )
         elif reply:
-            # A URL that is only mentioned may be another call's, so it names no body's schema.
+            # A URL that is only mentioned may belong to another call, so it must not decide the
+            # schema of a successful reply.
             url = reply.url or ("" if exchange.succeeded else mentioned)
             exchange = exchange._replace(endpoint=endpoint_of("", url))
         exchange = exchange._replace(status_place=reply.place if reply else None)
-        sent = request.body() if request else None
-        answered = reply.body() if reply else None
-        exchange = with_bodies(exchange, sent, answered, self._max_size)
-        if reply and (damage := _damage(exchange, reply)):
+        request_body = request.body() if request else None
+        reply_body = reply.body() if reply else None
+        exchange = with_bodies(exchange, request_body, reply_body, self._max_size)
+        if reply and (damage := _body_problem(exchange, reply)):
             exchange = exchange._replace(response=damage)
         if exchange.endpoint.name or exchange.request or exchange.response:
             yield exchange
 
 
-def _damage(exchange: Exchange, reply: HttpMessage) -> Document | None:
-    """For a reply that may be UCRI2, but whose body is not there to be seen."""
-    answer, content_type = exchange.response, reply.headers.get(b"content-type", b"json")
-    is_unnamed = not exchange.url and exchange.succeeded and b"json" in content_type
-    if not (is_unnamed or (answer and answer.role)):
+def _body_problem(exchange: Exchange, reply: HttpMessage) -> Document | None:
+    """Return a problem for a reply that may be UCRI2, but whose body is missing or unreadable."""
+    document, content_type = exchange.response, reply.headers.get(b"content-type", b"json")
+    is_json_without_url = not exchange.url and exchange.succeeded and b"json" in content_type
+    if not (is_json_without_url or (document and document.role)):
         return None
     whole = reply.place.all
-    if not answer:
-        is_missing = reply.length and not reply.is_elsewhere
+    if not document:
+        is_missing = reply.length and not reply.is_body_elsewhere
         return (
             Document(reply.place, problem=syntax_errors.NO_BODY.at(*whole)) if is_missing else None
         )
-    problem, raw = answer.problem, answer.text.raw
+    problem, raw = document.problem, document.text.raw
     if problem and problem.kind in ("missing", "limit"):
-        return answer._replace(place=Position.GIVEN)
+        return document._replace(place=Position.GIVEN)
     is_packed = reply.encoding and not raw.startswith((b"{", b"["))
     if problem and is_packed:
-        return Document(reply.place, problem=not_unpacked(reply.encoding).at(*whole))
+        return Document(reply.place, problem=undecodable_body(reply.encoding).at(*whole))
     return None
