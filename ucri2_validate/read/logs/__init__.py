@@ -1,1 +1,1 @@
-"""Finds JSON in a log: undoes prefixes and quoting, and joins lines that belong together."""
+"""Finds JSON in a log: removes prefixes and quoting, and joins lines that belong together."""

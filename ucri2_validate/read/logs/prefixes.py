@@ -1,4 +1,4 @@
-"""What a terminal or a logger adds to each line."""
+"""Removes what a terminal or a logger adds to each line: colour codes, escapes and prefixes."""
 
 import re
 
@@ -9,7 +9,7 @@ from ..text.text import Text
 _COLOUR = re.compile(rb"(?:\x1b\[[0-9;?]{0,40}[A-Za-z]|\x1b\(B)++")
 _ESCAPED_RETURN = re.compile(rb"&#(?:x0?[dD]|13);(?=\r?\n)")
 _TOKEN = re.compile(rb"[ \t]*+(?:([0-9]++)|([A-Za-z]++|[^\s\"]))")
-_MOST_TOKENS = 80
+_MAX_TOKENS = 80
 
 
 def uncoloured(line: Text) -> Text:
@@ -19,26 +19,28 @@ def uncoloured(line: Text) -> Text:
 
 
 def without_escaped_return(line: Text) -> Text:
-    """XML spells out the carriage return at a line's end."""
+    """Remove a carriage return that XML has written as an entity at the end of the line."""
     if not line.raw.endswith((b";\n", b";\r\n")) or not _ESCAPED_RETURN.search(line.raw[-10:]):
         return line
     return Unescaped(line, _ESCAPED_RETURN, lambda _: b"", layers.ENTITIES)
 
 
 class Prefix:
-    """Learns from what precedes JSON on its first line what may precede it on the next ones.
+    """A log prefix, learnt from the text before JSON on its first line.
 
-    They share its first words and signs, with other numbers.
+    The prefix of a later line starts with the same words and punctuation, but its numbers may
+    differ.
     """
 
     def __init__(self, lead: bytes) -> None:
         self._tokens: list[bytes | None] = []
         position = 0
-        while len(self._tokens) < _MOST_TOKENS and (token := _TOKEN.match(lead, position)):
+        while len(self._tokens) < _MAX_TOKENS and (token := _TOKEN.match(lead, position)):
             self._tokens.append(token[2])
             position = token.end()
 
     def end_in(self, raw: bytes) -> int:
+        """Return the index at which the prefix ends in a line, or 0 if the line has none."""
         position = shared = 0
         for expected in self._tokens:
             token = _TOKEN.match(raw, position)
@@ -51,6 +53,6 @@ class Prefix:
 
 
 def _may_be_json(raw: bytes, end: int) -> bool:
-    """A lone bracket or number may be the line's own."""
+    """Whether the only matched token is a bracket or a number that may belong to the JSON."""
     first = raw[:end].strip()
     return first in (b"{", b"[", b"}", b"]") or (first.isdigit() and not raw[end:].strip(b", \r\n"))

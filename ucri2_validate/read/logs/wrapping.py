@@ -12,28 +12,34 @@ from ..text.text import Text
 from .prefixes import Prefix
 from .scanning import scan
 
-NARROWEST = 30
-_MOST_TRIMMED = 3
-"""How many blanks a full row may have lost at its end."""
+_MIN_WIDTH = 30
+_MAX_TRIMMED_SPACES = 3
+"""The number of trailing spaces that a full-width row may have lost."""
 _USUAL_WIDTHS = frozenset({64, 72, 76, 78, 79, 80, 100, 119, 120, 128, 132, 160, 200, 255, 256})
-_WIDER_THAN_ANY_TEXT = 900
+_CERTAIN_WRAP_WIDTH = 900
 _INDENT = re.compile(rb"(?:>+ )?[ \t]*+")
 _OPEN_STRING = re.compile(rb'\s*+(?:"\w++"\s*+:\s*+)?"(?:[^"\\]++|\\.)*+\\?\Z')
 _WHOLE_STRING = re.compile(rb'\s*+(?:"\w++"\s*+:\s*+)?"(?:[^"\\]++|\\.)*+",?\s*+\Z')
 _PRETTY_ROW = re.compile(rb'\s*+(?:\\*+"+\w++\\*+"+\s*+:|[{}\[\]],?\s*+\Z)')
-# A line break that stands beside JSON's signs, in a member's name, or in an id or a time.
+# A line break next to JSON's punctuation, in a member name, or in an id or a timestamp.
 _NOT_IN_PROSE = re.compile(rb'["{}\[\]\\][:,]?\n|\n["{}\[\]\\:]|\n\w*+\\*+"+:|"[0-9][\w:.+-]*+\n')
 _QUOTED_PRINTABLE = re.compile(rb"=([0-9A-F]{2})")
 
 
 def open_braces(raw: bytes) -> int:
-    """A count that holds under any quoting. A brace in a string misleads it, so it is no proof."""
+    """Estimate the number of unclosed braces.
+
+    The count works under any quoting, but a brace inside a string makes it wrong.
+    """
     return raw.count(b"{") - raw.count(b"}")
 
 
 def may_be_wrapped(raw: bytes, *, is_in_json: bool) -> bool:
-    """Whether a line stops in the middle of JSON. `is_in_json` is for pretty-printed JSON."""
-    if len(raw) <= NARROWEST or not raw.endswith(b"\n"):
+    """Whether a line stops in the middle of JSON.
+
+    `is_in_json` says that the line is inside pretty-printed JSON, where an open string counts too.
+    """
+    if len(raw) <= _MIN_WIDTH or not raw.endswith(b"\n"):
         return False
     if b"{" in raw and open_braces(raw) > 0:
         return True
@@ -41,32 +47,35 @@ def may_be_wrapped(raw: bytes, *, is_in_json: bool) -> bool:
 
 
 class WrappedLine:
-    """Rows that may be one line. They are if they have one width, and their JSON then parses."""
+    """Collects rows that may be one wrapped line.
+
+    The rows count as one line if they have the same width and the joined JSON parses.
+    """
 
     def __init__(self, first: Text) -> None:
         self.rows = [first]
         self.size = len(first.raw)
         self._contents = [first.raw.rstrip(b"\r\n")]
-        self._open = open_braces(first.raw)
-        self._is_one_string = self._open <= 0
+        self._open_braces = open_braces(first.raw)
+        self._is_one_string = self._open_braces <= 0
         self._lead = first.raw[: max(first.raw.find(b"{"), 0)]
-        self._full = b""
-        """A row that fills the width."""
+        self._full_row = b""
+        """A row that has the full width, to compare later rows with."""
         self.has_ended = False
 
     def add(self, row: Text) -> bool:
-        """False if the row cannot be the next one."""
+        """Append the row, or return False if it cannot be the next one."""
         content = row.raw.rstrip(b"\r\n")
-        if not content.strip() or self._starts_a_record(content) or not self._may_go_on(content):
+        if not content.strip() or self._starts_a_record(content) or not self._may_continue(content):
             return False
         self.rows.append(row)
         self._contents.append(content)
         self.size += len(row.raw)
-        self._open += open_braces(content)
+        self._open_braces += open_braces(content)
         if self._is_one_string:
             self.has_ended = re.search(rb'(?<!\\)",?\s*+\Z', content) is not None
         else:
-            self.has_ended = self._open <= 0
+            self.has_ended = self._open_braces <= 0
         return True
 
     def _starts_a_record(self, content: bytes) -> bool:
@@ -75,67 +84,97 @@ class WrappedLine:
             return content.startswith(self._contents[0][:16])
         return Prefix(lead).end_in(content.lstrip(b"> \t")) >= max(min(len(lead), 12), 2)
 
-    def _may_go_on(self, content: bytes) -> bool:
-        """The first row may be wider than the others, because a prefix was put before it later."""
+    def _may_continue(self, content: bytes) -> bool:
+        """Whether the previous row looks wrapped, so that `content` may continue it.
+
+        The first row may be wider than the others, if a prefix was added after wrapping.
+        """
         last = self._contents[-1]
         if _ends_after_a_word(last):
             return True
         if len(self._contents) > 1:
-            self._full = self._full or last
-            return len(last) >= NARROWEST and _are_alike(last, self._full)
+            self._full_row = self._full_row or last
+            return len(last) >= _MIN_WIDTH and _have_similar_width(last, self._full_row)
         is_pretty = last.endswith((b"{", b"[", b",")) and _PRETTY_ROW.match(content)
-        return not is_pretty or _are_alike(last, content)
+        return not is_pretty or _have_similar_width(last, content)
 
     def line(self, max_size: int, known_width: int) -> tuple[Text, int] | None:
-        """The line and its width, or None. `known_width` is that of an earlier wrapped line."""
+        """Return the rejoined line and its wrap width, or None if the rows are not one line.
+
+        `known_width` is the width of an earlier wrapped line, or 0.
+        """
         if not self.has_ended:
             return None
-        broken = self._contents[:-1]
-        full = [row.rstrip(b" ") for row in broken if not _ends_after_a_word(row)]
-        full = full or [max(broken, key=len)]
-        if len(full) > 2 and not _are_alike(full[0], full[1]) and len(full[1]) == len(full[2]):
+        wrapped_rows = self._contents[:-1]
+        full = [row.rstrip(b" ") for row in wrapped_rows if not _ends_after_a_word(row)]
+        full = full or [max(wrapped_rows, key=len)]
+        if (
+            len(full) > 2
+            and not _have_similar_width(full[0], full[1])
+            and len(full[1]) == len(full[2])
+        ):
             full = full[1:]
         # Some tools count bytes, and others count characters.
-        measure = min((_characters, len), key=lambda m: max(map(m, full)) - min(map(m, full)))
+        measure = min((_character_count, len), key=lambda m: max(map(m, full)) - min(map(m, full)))
         widths = [measure(content) for content in full]
         width = max(widths)
-        if 0 < known_width - width <= _MOST_TRIMMED:
+        if 0 < known_width - width <= _MAX_TRIMMED_SPACES:
             width = known_width
-        if width - min(widths) > _MOST_TRIMMED or not self._is_no_accident(width, known_width):
+        if width - min(widths) > _MAX_TRIMMED_SPACES or not self._is_likely_wrapped(
+            width, known_width
+        ):
             return None
-        gaps = [_gap(row, width - measure(row), after) for row, after in pairwise(self._contents)]
-        for line in self._readings(gaps):
+        gaps = [
+            _trimmed_spaces(row, width - measure(row), after)
+            for row, after in pairwise(self._contents)
+        ]
+        for line in self._candidates(gaps):
             if self._parses(line, max_size):
                 return line, width
         return None
 
-    def _is_no_accident(self, width: int, known_width: int) -> bool:
-        """A single break inside a text may be the sender's own, and that would be a fault."""
-        if len(self.rows) > 2 or width >= _WIDER_THAN_ANY_TEXT:
+    def _is_likely_wrapped(self, width: int, known_width: int) -> bool:
+        """Whether the line breaks come from wrapping rather than from the sender.
+
+        A single break inside a string may be the sender's own error, which must be reported.
+        """
+        if len(self.rows) > 2 or width >= _CERTAIN_WRAP_WIDTH:
             return True
         first, second = self._contents
         if {width, len(first)} & {known_width, *_USUAL_WIDTHS}:
             return True
         return _NOT_IN_PROSE.search(first[-80:] + b"\n" + second.lstrip()[:80]) is not None
 
-    def _readings(self, trimmed: list[int]) -> Iterator[Text]:
-        """A mail ends each row with an equals sign, and a shell or an editor with a backslash."""
-        last_signs = {content[-1:] for content in self._contents[:-1]}
-        if last_signs == {b"="}:
-            joined = self._joined([0] * len(trimmed), marks=1)
-            yield Unescaped(joined, _QUOTED_PRINTABLE, lambda c: bytes([int(c[1], 16)]), None)
-        # Blanks that even the last row ends with were added to each row, as a copy may do it.
-        added = min(len(content) - len(content.rstrip(b" ")) for content in self._contents)
-        yield self._joined(trimmed, marks=added)
-        if last_signs == {b"\\"}:
-            yield self._joined([0] * len(trimmed), marks=1)
+    def _candidates(self, trimmed: list[int]) -> Iterator[Text]:
+        """Yield the possible ways to join the rows.
 
-    def _joined(self, trimmed: list[int], marks: int) -> Text:
+        Quoted-printable mail ends each row with an equals sign, and a shell or an editor ends it
+        with a backslash.
+        """
+        last_bytes = {content[-1:] for content in self._contents[:-1]}
+        if last_bytes == {b"="}:
+            joined = self._joined([0] * len(trimmed), suffix_length=1)
+            yield Unescaped(joined, _QUOTED_PRINTABLE, lambda c: bytes([int(c[1], 16)]), None)
+        # Trailing spaces that even the last row has were added to every row, as copying may do.
+        added = min(len(content) - len(content.rstrip(b" ")) for content in self._contents)
+        yield self._joined(trimmed, suffix_length=added)
+        if last_bytes == {b"\\"}:
+            yield self._joined([0] * len(trimmed), suffix_length=1)
+
+    def _joined(self, trimmed: list[int], suffix_length: int) -> Text:
+        """Join the rows without their common indent, and restore or remove trailing spaces.
+
+        `trimmed` holds the result of `_trimmed_spaces` for each row but the last. `suffix_length`
+        is the number of bytes that wrapping has added to the end of each of those rows.
+        """
         indents = [_end_of_indent(content) for content in self._contents[1:]]
-        indent = 0 if indents == [1] else min(indents)  # A lone blank is rather the text's own.
+        # A single space on a single row more likely belongs to the text.
+        indent = 0 if indents == [1] else min(indents)
         parts: list[Text] = []
         for row, content, blanks in zip(self.rows, self._contents, trimmed, strict=False):
-            parts.append(Slice(row, indent if parts else 0, len(content) - max(marks, -blanks)))
+            parts.append(
+                Slice(row, indent if parts else 0, len(content) - max(suffix_length, -blanks))
+            )
             if blanks > 0:
                 parts.append(Packed(b" " * blanks, Slice(row, len(content), len(content)), None))
         return Joined([*parts, Slice(self.rows[-1], indent)], layers.WRAPPED)
@@ -147,26 +186,28 @@ class WrappedLine:
         return bool(found) and not any(document.problem for document in found)
 
 
-def _gap(content: bytes, shortfall: int, following: bytes) -> int:
-    """How many blanks a row has lost at its end. Below zero, how many it has gained."""
-    begun = re.search(rb'"\w++ *+\Z', content)
-    is_in_a_name = begun and re.match(rb'\s*+\w*+\\*+"+:', following)
+def _trimmed_spaces(content: bytes, shortfall: int, following: bytes) -> int:
+    """Return how many trailing spaces a row has lost (negative if it has gained some)."""
+    name_start = re.search(rb'"\w++ *+\Z', content)
+    is_in_a_name = name_start and re.match(rb'\s*+\w*+\\*+"+:', following)
     if blanks := len(content) - len(content.rstrip(b" ")):
         return -blanks if is_in_a_name else max(min(shortfall, 0), -blanks)
-    return shortfall if 0 < shortfall <= _MOST_TRIMMED and not is_in_a_name else 0
+    return shortfall if 0 < shortfall <= _MAX_TRIMMED_SPACES and not is_in_a_name else 0
 
 
 def _ends_after_a_word(content: bytes) -> bool:
-    """A tool that keeps words whole leaves the row short, with the blank at its end."""
+    """Whether a row ends with one space, as the short rows of word wrapping do."""
     return content.endswith(b" ") and not content.endswith(b"  ")
 
 
-def _characters(content: bytes) -> int:
+def _character_count(content: bytes) -> int:
     return len(unicodedata.normalize("NFC", content.decode("utf-8", "replace")))
 
 
-def _are_alike(one: bytes, other: bytes) -> bool:
-    return any(abs(width(one) - width(other)) <= _MOST_TRIMMED for width in (len, _characters))
+def _have_similar_width(one: bytes, other: bytes) -> bool:
+    return any(
+        abs(width(one) - width(other)) <= _MAX_TRIMMED_SPACES for width in (len, _character_count)
+    )
 
 
 def _end_of_indent(content: bytes) -> int:
