@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, BinaryIO, NamedTuple, TypeAlias
 from ...core import layers
 from ..http.exchanges import Exchange
 from ..records.buffer import BrokenArchiveError, Buffer, LineTooLongError
-from ..records.lines import ParsedLines, one_by_one
+from ..records.lines import ParsedLines, as_documents
 from ..records.splitting import Splitter
 from ..text import syntax_errors
 from ..text.document import Document, LogMembers, parse
@@ -194,12 +194,12 @@ class FileReader:
         if b'"log"' in head[:80] and self._unpack and self._format != "jsonl":
             items = chain(_stream_har(head, buffer, splitter), items)
         elif self._unpack and self._format in ("auto", "http"):
-            buffer.cuts_lines = re.match(rb"\s*\[\s*\{", head) is not None
+            buffer.allows_partial_lines = re.match(rb"\s*\[\s*\{", head) is not None
         is_empty = not self.start
         for entry in items:
             is_empty = False
             yield from self._enforce_har_format(entry)
-        if splitter.met_text:
+        if splitter.stopped_at_text:
             first = buffer.peek(buffer.end_of_line(buffer.start))
             yield from self._read_log(buffer)
             is_one_line = buffer.line - first.line <= 1
@@ -207,7 +207,7 @@ class FileReader:
                 self.if_nothing_is_found = parse(first)
         elif is_empty and not head.strip():
             yield Document(FileText(b""), problem=syntax_errors.EMPTY)
-        elif splitter.is_at_rest and not buffer.has_run_dry:
+        elif splitter.is_at_rest and not buffer.ended_mid_record:
             self.next_start = ResumePoint(is_log=False, may_be_log=may_be_log)
 
     def _may_be_log(self, head: bytes) -> bool:
@@ -225,7 +225,7 @@ class FileReader:
             return
         from ..http.har import NOT_HAR, is_har
 
-        for document in one_by_one([item]):
+        for document in as_documents([item]):
             is_other = not document.problem and not is_har(document.value)
             yield Document(document.text, problem=NOT_HAR) if is_other else document
 
@@ -269,12 +269,12 @@ def _stream_har(head: bytes, buffer: Buffer, splitter: Splitter) -> Iterator[Ite
     if not splitter.leave_containers(2) and not is_damaged:
         cut_off = syntax_errors.CUT_OFF._replace(offsets=syntax_errors.NOWHERE, kind="capture")
         yield Document(buffer.peek(buffer.start), problem=cut_off)
-    buffer.stop_cutting()
+    buffer.require_whole_lines()
 
 
 def _move_to_entries(buffer: Buffer) -> bool:
     """Advance the buffer to a HAR's array of entries. Return False if there is none."""
-    buffer.cuts_lines, searched = True, 0
+    buffer.allows_partial_lines, searched = True, 0
     entries = re.compile(rb'"entries"\s*:\s*(?=\[)')
     with suppress(LineTooLongError):
         while len(buffer.data) < _MAX_HAR_ENTRIES_OFFSET and buffer.read_more():
@@ -284,8 +284,8 @@ def _move_to_entries(buffer: Buffer) -> bool:
                 buffer.skip(match.end())
                 return True
             searched = max(len(buffer.data) - 100, 0)
-        buffer.stop_cutting()
-    buffer.cuts_lines = False
+        buffer.require_whole_lines()
+    buffer.allows_partial_lines = False
     return False
 
 

@@ -100,7 +100,7 @@ class _LazyValueText(Text):
     """The source text of one value of an entry, which is located only if a finding needs it."""
 
     def __init__(self, entry: Document, *names: str) -> None:
-        self._lies_in(entry.text, layers.HAR)
+        self._inherit_from(entry.text, layers.HAR)
         self._entry, self._names = entry, names
 
     @lazy

@@ -5,7 +5,7 @@ import re
 from ...core import layers
 from ..logs.prefixes import Prefix
 from ..logs.wire import with_spaces_for_dots
-from ..records.extent import closing
+from ..records.extent import match_brackets
 from ..text.derived import Joined, Slice, Unescaped
 from ..text.document import parse
 from ..text.encodings import is_binary
@@ -128,7 +128,7 @@ class HttpMessage:
         start = raw.find(b"{")
         if start < 0 or not self.length:
             return None
-        end, still_open = closing(raw, start)
+        end, still_open = match_brackets(raw, start)
         return start if not still_open and self.length - (end - start) in (0, 1, 2) else None
 
     @property

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ..logs.continuation import is_json_line
 from ..logs.scanning import has_opening
-from ..records.extent import closing
+from ..records.extent import match_brackets
 from ..text import syntax_errors
 from ..text.derived import Slice
 from ..text.document import Document, Position
@@ -196,7 +196,7 @@ class HttpReader:
         raw, length = part.raw, message.length
         end = len(raw)
         if message.form == "json":
-            end, message.depth = closing(raw, 0, message.depth)
+            end, message.depth = match_brackets(raw, 0, message.depth)
             is_whole = not message.depth and message.size + end == length
             # A bracket has closed the JSON too early.
             if _JSON_CONTINUES.match(raw, end) and not is_whole:

@@ -3,7 +3,7 @@
 import re
 
 from ...core import layers
-from ..records.extent import closing
+from ..records.extent import match_brackets
 from ..text import syntax_errors
 from ..text.derived import Joined, Slice
 from ..text.document import Document
@@ -44,7 +44,7 @@ class MultilineJson:
         """The text after the JSON on its last line. None until the JSON has ended."""
         self._prefix = Prefix(lead)
         self._parts = [first]
-        self._depth = closing(first.raw)[1]
+        self._depth = match_brackets(first.raw)[1]
         self._last_byte = first.raw.rstrip()[-1:]
         self._is_indented = False
 
@@ -57,7 +57,7 @@ class MultilineJson:
             raw
         ):
             return False
-        end, self._depth = closing(raw, 0, self._depth)
+        end, self._depth = match_brackets(raw, 0, self._depth)
         if not self._depth and raw.startswith(b",", end) and self._closes_early(raw):
             end, self._depth = len(raw), 1
         self._parts.append(Slice(line, start, start + end))
@@ -170,10 +170,10 @@ class TruncatedJson:
         return Joined(self._parts)
 
     def document(self) -> Document:
-        """Return the truncated document, with the problem `TORN` if the JSON continued."""
+        """Return the truncated document, with the problem `CANNOT_REJOIN` if the JSON continued."""
         if len(self._parts) == 1 or not self._cut.problem:
             return self._cut
-        problem = syntax_errors.TORN.at(*self._cut.problem.offsets)
+        problem = syntax_errors.CANNOT_REJOIN.at(*self._cut.problem.offsets)
         return self._cut._replace(text=self.text(), problem=problem)
 
 

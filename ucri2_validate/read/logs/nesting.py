@@ -9,7 +9,7 @@ from ...core.model import Path
 from ...core.options import MAX_DEPTH
 from ..text.document import LogMembers, Position, parse
 from ..text.text import QuotedText, Text
-from ..text.unpacking import FEWEST_BYTES, from_byte_values, unpacked
+from ..text.unpacking import MIN_BYTE_VALUES, from_byte_values, unpacked
 from .reader import LogItem, LogReader
 
 _MAY_HOLD_MESSAGE = re.compile(r"\{|[a-z][A-Z]|%7[Bb]|HTTP/|H4sI|7b(?:22|0a)| bytes|\n\Z")
@@ -51,7 +51,7 @@ class NestedReader:
     def wants(self, value: str | list[Any], outer: Text, path: Path) -> bool:
         """Whether `read` might do anything with this value. This is a cheap test."""
         if not isinstance(value, str):
-            return len(value) >= FEWEST_BYTES
+            return len(value) >= MIN_BYTE_VALUES
         is_log_member = bool(self._logs) and _member_key(outer, path) in self._logs
         return is_log_member or _MAY_HOLD_MESSAGE.search(value) is not None
 

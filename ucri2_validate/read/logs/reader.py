@@ -9,7 +9,7 @@ from ..files.archives import ZIP_STARTS
 from ..http.exchanges import Exchange
 from ..http.reader import HttpReader
 from ..records.buffer import Buffer, LineTooLongError
-from ..records.splitting import oversized
+from ..records.splitting import skip_oversized
 from ..text import syntax_errors
 from ..text.derived import FileLines, Joined, Slice, lines_of
 from ..text.document import Document, Position
@@ -107,7 +107,7 @@ class LogReader:
             line_end = data.find(b"\n", buffer.start) + 1
             if (parts := scan_plain_line(_next_line(buffer, line_end))) is None:
                 return
-            buffer.pass_over(line_end - buffer.start, 1)
+            buffer.skip_lines(line_end - buffer.start, 1)
             yield from self._emit(parts)
 
     def _skim_text_lines(self, buffer: Buffer, end: int) -> None:
@@ -126,7 +126,7 @@ class LogReader:
             self._leftovers.append(FileLines(raw, buffer.line, offset, (layers.LOG,)))
             self._leftover_count += count
             self._leftover_size += len(raw)
-            buffer.pass_over(len(raw), count)
+            buffer.skip_lines(len(raw), count)
 
     def feed(self, text: Text) -> Iterator[LogItem]:
         """Read the next text, and yield the items that it completes."""
@@ -374,7 +374,7 @@ def read_log(buffer: Buffer, *, skims: bool = False) -> Generator[LogItem, None,
             if buffer.start == len(buffer.data) and not buffer.refill():
                 break
         except LineTooLongError as error:
-            yield oversized(buffer, error, resync=False)
+            yield skip_oversized(buffer, error, resync=False)
             continue
         if reader.can_skim:
             # Reading all these lines before any is checked makes better use of the CPU caches.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...core import layers
 from ...core.options import MAX_DEPTH
 from ...core.sentences import say
-from ..records.extent import closing
+from ..records.extent import match_brackets
 from ..text import syntax_errors
 from ..text.derived import Packed, Slice
 from ..text.document import Document, Position, parse, strict_value
@@ -162,7 +162,7 @@ def _scan_unquoted(
 def _parse_object_at(text: Text, start: int) -> tuple[Document, int]:
     """Parse the object at `start`, however malformed. Return it and the offset of its end."""
     raw = text.raw
-    end, still_open = closing(raw, start)
+    end, still_open = match_brackets(raw, start)
     if still_open:
         end = max(len(raw.rstrip(b"\r\n")), start + 1)
     elif _MORE_MEMBERS.match(raw, end):  # A surplus bracket has closed the object early.

@@ -44,9 +44,9 @@ class Buffer:
         self.max_size = max_size
         self.dropped = 0
         """The number of bytes of the stream that came before `data`."""
-        self.cuts_lines = False
+        self.allows_partial_lines = False
         """Whether a long line may be read in parts, each of which ends outside a JSON string."""
-        self.has_run_dry = False
+        self.ended_mid_record = False
         """Whether a reader reached the end of the stream while it still had unconsumed data."""
         self._chunks = chunks
         self._unfinished = bytearray()
@@ -59,7 +59,7 @@ class Buffer:
         unfinished, cut_after = self._unfinished, min(_CUT_AFTER, self.max_size)
         while not (end := unfinished.rfind(b"\n", max(len(unfinished) - self._unsearched, 0)) + 1):
             is_too_long = len(unfinished) > self.max_size + 1  # One more for a carriage return.
-            if self.cuts_lines and (is_too_long or len(unfinished) > cut_after):
+            if self.allows_partial_lines and (is_too_long or len(unfinished) > cut_after):
                 outside = _UP_TO_AN_OPEN_STRING.match(unfinished)
                 if outside and (end := outside.end()):
                     break
@@ -76,7 +76,7 @@ class Buffer:
             self._unsearched = len(chunk)
         self.data += memoryview(unfinished)[:end]
         del unfinished[:end]
-        self.has_run_dry |= not end and self.start < len(self.data)
+        self.ended_mid_record |= not end and self.start < len(self.data)
         return end > 0
 
     def _next_chunk(self) -> bytes:
@@ -134,9 +134,9 @@ class Buffer:
         self.discard_consumed()
         return self.read_more()
 
-    def stop_cutting(self) -> None:
+    def require_whole_lines(self) -> None:
         """Go back to reading whole lines, and complete the current one."""
-        self.cuts_lines = False
+        self.allows_partial_lines = False
         if self.data and not self.data.endswith(b"\n"):
             self.read_more()
 
@@ -155,7 +155,7 @@ class Buffer:
             self.column += len(decode(bytes(self.data[self.start : end]))[0])
         self.start = end
 
-    def pass_over(self, size: int, lines: int) -> None:
+    def skip_lines(self, size: int, lines: int) -> None:
         """Like `skip`, for `size` bytes of whole lines that the caller has already counted."""
         self.line += lines
         self.start += size

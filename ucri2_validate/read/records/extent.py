@@ -87,7 +87,7 @@ def _expects_value(data: bytearray, start: int, position: int, opener: int) -> b
     return last in (b"[", b":") or (last == b"," and opener == ord("["))
 
 
-def closing(raw: bytes | bytearray, position: int = 0, depth: int = 0) -> tuple[int, int]:
+def match_brackets(raw: bytes | bytearray, position: int = 0, depth: int = 0) -> tuple[int, int]:
     """Count brackets from `position` until all are closed, with `depth` already open.
 
     Return the index after the closing bracket and 0, or else the end of `raw` and the number of

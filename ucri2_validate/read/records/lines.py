@@ -75,7 +75,7 @@ def _parse_objects(lines: list[bytes]) -> list[dict[str, Any]]:
     return values
 
 
-def one_by_one(entries: Iterable[Document | ParsedLines]) -> Iterator[Document]:
+def as_documents(entries: Iterable[Document | ParsedLines]) -> Iterator[Document]:
     """Yield single documents, with each batch of lines expanded."""
     for entry in entries:
         yield from entry.documents() if isinstance(entry, ParsedLines) else [entry]

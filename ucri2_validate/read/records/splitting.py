@@ -12,7 +12,7 @@ from ..text import syntax_errors
 from ..text.document import Document, parse, strict_value
 from ..text.text import FileText
 from .buffer import CHUNK_SIZE, Buffer, LineTooLongError
-from .extent import ContainerEnd, TooLargeError, closing, find_container_end
+from .extent import ContainerEnd, TooLargeError, find_container_end, match_brackets
 from .lines import ParsedLines, read_object_lines
 
 _SPACE = re.compile(rb"[ \t\r\n]*+")
@@ -63,18 +63,18 @@ class Splitter:
         self._ends_at_cut = ends_at_cut
         self._in_lines = by_line or in_lines
         """Whether the last document had a line to itself, as in JSON Lines."""
-        self.met_text = False
+        self.stopped_at_text = False
         """Whether iteration has stopped at log text, which is still in the buffer."""
         self.is_at_rest = False
         """Whether the last record was an object on its own line, so the file may be cut here."""
 
     def __iter__(self) -> Iterator[Document | ParsedLines]:
         buffer = self._buffer
-        while not self.met_text:
+        while not self.stopped_at_text:
             try:
                 if self._next_byte() is None:
                     return
-                if buffer.column == 1 and not buffer.cuts_lines:
+                if buffer.column == 1 and not buffer.allows_partial_lines:
                     for batch in read_object_lines(buffer):
                         self._in_lines = self.is_at_rest = True
                         yield batch
@@ -82,8 +82,8 @@ class Splitter:
                     self.is_at_rest = False
                     yield from self._read_record()
             except (TooLargeError, LineTooLongError) as error:
-                buffer.cuts_lines = self.is_at_rest = False
-                yield oversized(buffer, error)
+                buffer.allows_partial_lines = self.is_at_rest = False
+                yield skip_oversized(buffer, error)
 
     def _next_byte(self) -> int | None:
         """Skip white space and return the next byte, or None at the end of the stream."""
@@ -105,7 +105,7 @@ class Splitter:
         buffer = self._buffer
         saved_position = buffer.start, buffer.line, buffer.column
         if self._ends_at_text and not _STARTS_LIKE_JSON.match(buffer.data, buffer.start):
-            self.met_text = True
+            self.stopped_at_text = True
             return
         if self._by_line:
             document = self._take(buffer.end_of_line(buffer.start))
@@ -113,18 +113,18 @@ class Splitter:
             document = self._take(self._end_of_junk(buffer.start))
         elif self._unpack and self._is_at_list_of_objects():
             yield from self.entries()
-            buffer.stop_cutting()
+            buffer.require_whole_lines()
             return
         else:
             document = self._read_container()
         if self._ends_at_text and document.problem and self._is_log_text(document):
-            (buffer.start, buffer.line, buffer.column), self.met_text = saved_position, True
+            (buffer.start, buffer.line, buffer.column), self.stopped_at_text = saved_position, True
         else:
             yield document
 
     def _is_log_text(self, broken: Document) -> bool:
         """Whether a malformed record should be handed to the log reader instead of reported."""
-        is_cut = closing(broken.text.raw)[1] > 0
+        is_cut = match_brackets(broken.text.raw)[1] > 0
         return (self._ends_at_cut and is_cut) or _looks_logged(broken.text.raw)
 
     def _is_at_list_of_objects(self) -> bool:
@@ -227,7 +227,7 @@ class Splitter:
         """
         buffer = self._buffer
         while True:
-            end, depth = closing(buffer.data, buffer.start, depth)
+            end, depth = match_brackets(buffer.data, buffer.start, depth)
             buffer.skip(end)
             buffer.column += dropped_columns
             if not depth:
@@ -301,7 +301,7 @@ def _looks_logged(raw: bytes) -> bool:
         return True
     if _looks_wrapped(raw):
         return True
-    end, still_open = closing(raw)
+    end, still_open = match_brackets(raw)
     return not still_open and raw[end:].lstrip()[:1] not in b',:}]"' and raw[:end].endswith(b"}")
 
 
@@ -320,7 +320,7 @@ def _end_of(pattern: re.Pattern[bytes], data: bytearray, position: int) -> int:
     return match.end() if match else position
 
 
-def oversized(buffer: Buffer, error: Exception, *, resync: bool = True) -> Document:
+def skip_oversized(buffer: Buffer, error: Exception, *, resync: bool = True) -> Document:
     """Report the record at the buffer's start as too large, and move on to the next one."""
     text = buffer.peek(buffer.start + 512)
     if isinstance(error, LineTooLongError) and not text.raw:

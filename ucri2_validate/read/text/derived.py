@@ -24,7 +24,7 @@ class Slice(Text):
     def __init__(
         self, outer: Text, start: int, end: int | None = None, layer: str | None = None
     ) -> None:
-        self._lies_in(outer, layer)
+        self._inherit_from(outer, layer)
         self.raw = outer.raw[start:end]
         # A slice of a slice refers directly to the original, so that no long chain builds up.
         self._outer: Text = outer._outer if isinstance(outer, Slice) else outer
@@ -38,7 +38,7 @@ class Joined(Text):
     """The concatenation of several texts."""
 
     def __init__(self, parts: Sequence[Text], layer: str | None = None) -> None:
-        self._lies_in(parts[0], layer)
+        self._inherit_from(parts[0], layer)
         for part in parts:
             self.legacy |= part.legacy
             if WRAPPED in part.layers and WRAPPED not in self.layers:
@@ -84,7 +84,7 @@ class Unescaped(Text):
     def __init__(
         self, outer: Text, escape: re.Pattern[bytes], decoder: EscapeDecoder, layer: str | None
     ) -> None:
-        self._lies_in(outer, layer)
+        self._inherit_from(outer, layer)
         self.raw = escape.sub(decoder, outer.raw)
         self.depth += 1
         self._outer, self._escape, self._decoder = outer, escape, decoder
@@ -114,7 +114,7 @@ class Packed(Text):
         self, raw: bytes, outer: Text, layer: str | None, path: Path | None = None
     ) -> None:
         """With `path`, the text was unpacked from the JSON value at that path in `outer`."""
-        self._lies_in(outer, layer)
+        self._inherit_from(outer, layer)
         self.raw = raw
         self.depth += 1
         self.is_packed, self.legacy = True, False

@@ -71,7 +71,7 @@ CUT_LINE = ReadProblem(
 )
 SHORTENED_LINE = CUT_LINE._replace(hint=_RECORD_ALL)
 """Like `CUT_LINE`, where the recorder has marked the line as truncated."""
-TORN = ReadProblem(
+CANNOT_REJOIN = ReadProblem(
     say("this JSON is wrapped over several lines, and we cannot join them again"),
     say("record or export it without wrapping, with each message on one line"),
     kind="unreadable",

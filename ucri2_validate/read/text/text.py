@@ -50,7 +50,7 @@ class Text:
     is_token_reply = False
     """Whether this is all or part of a reply from /token."""
 
-    def _lies_in(self, outer: "Text", layer: str | None = None) -> None:
+    def _inherit_from(self, outer: "Text", layer: str | None = None) -> None:
         """Copy the properties of the text that this one is derived from, and add a layer."""
         self.layers = outer.layers
         if layer and layer not in outer.layers:
@@ -184,7 +184,7 @@ class QuotedText(Text):
     """The content of a JSON string in other text: an envelope's ``data``, or a HAR body."""
 
     def __init__(self, raw: bytes, outer: Text, path: Path, layer: str | None = None) -> None:
-        self._lies_in(outer, layer)
+        self._inherit_from(outer, layer)
         self.raw = raw
         self.depth += 1
         self._outer = outer

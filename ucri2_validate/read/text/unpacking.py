@@ -13,7 +13,7 @@ from .text import Text
 
 _ZLIB_OR_GZIP = 47
 _COMPRESSION_MAGIC = (b"\x1f\x8b", b"x\x9c", b"x\xda", b"x\x01")
-FEWEST_BYTES = 16
+MIN_BYTE_VALUES = 16
 
 
 def is_compressed(raw: bytes) -> bool:
@@ -55,6 +55,6 @@ def from_byte_values(values: list[Any], outer: Text, path: Path) -> Text | None:
 
     Negative values are accepted because Java's bytes are signed.
     """
-    if len(values) < FEWEST_BYTES or not all(type(v) is int and -128 <= v < 256 for v in values):
+    if len(values) < MIN_BYTE_VALUES or not all(type(v) is int and -128 <= v < 256 for v in values):
         return None
     return Packed(bytes([value & 0xFF for value in values]), outer, layers.BYTES, path)
