@@ -1,1 +1,1 @@
-"""Each module is named after its format and defines `Report`."""
+"""The report formats for other programs. Each module defines the `Report` class of one."""

@@ -1,4 +1,4 @@
-"""One line for each finding, as editors and grep expect. The summary goes aside."""
+"""The concise format: one line for each finding, as editors and grep expect."""
 
 from ...core.model import Finding, Result
 from ...core.sentences import Public, counted
@@ -6,6 +6,8 @@ from ..base import Reporter, concise_line
 
 
 class Report(Reporter):
+    """Writes a line for each finding. The summary and other remarks go to stderr."""
+
     def result(self, result: Result) -> None:
         super().result(result)
         if result.omitted and not result.expect_invalid:

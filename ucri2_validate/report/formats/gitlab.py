@@ -11,6 +11,8 @@ _SEVERITIES = {Severity.ERROR: "major", Severity.WARNING: "minor", Severity.NOTE
 
 
 class Report(Reporter):
+    """Streams a JSON list with a Code Quality issue for each finding."""
+
     def start(self) -> None:
         self._fingerprints = Fingerprinter()
         self._separator = "\n"
@@ -35,7 +37,7 @@ class Report(Reporter):
 
     def finish(self) -> None:
         coverage = self.summary.coverage
-        # An empty list reads as "all is well", so it gets one entry for what was not checked.
+        # An empty list would look like a pass, so add one issue for what was not checked.
         if (why := coverage.complaint() or self.summary.caveat()) and self._separator == "\n":
             source, line = coverage.first_gap or (".", 1)
             self._write(

@@ -1,4 +1,4 @@
-"""Our own report, written as it goes. docs/report.schema.json describes it."""
+"""Our own JSON report, which docs/report.schema.json describes."""
 
 import json
 from functools import lru_cache
@@ -22,6 +22,91 @@ from ..output import defuse_json
 
 VERSION = 1
 _encode = json.JSONEncoder(check_circular=False).encode
+
+
+class Report(Reporter):
+    """Streams the messages, then the conversations, and ends with the totals."""
+
+    def start(self) -> None:
+        self._separator = "\n"
+        self._in_messages = True
+        self._unreadable: list[Unreadable] = []
+        self.output.write(f'{{"version": {VERSION},\n"messages": [')
+
+    def result(self, result: Result) -> None:
+        self._write_entry(defuse_json(_encode(_message(result))))
+
+    def clean_messages(self, clean: CleanMessages) -> None:
+        if clean.envelopes:
+            for result in clean.results():
+                self.result(result)
+            return
+        for line, match in enumerate(clean.matches, clean.first_line):
+            before, after = _clean_message(clean.source, match)
+            self._write_entry(f"{before}{line}{after}")
+
+    def conversation(self, conversation: Conversation) -> None:
+        self._end_messages()
+        entry = {
+            "id": conversation.id,
+            "app": conversation.app,
+            "state": conversation.state,
+            "steps": [step._asdict() for step in conversation.steps],
+            "findings": [{"source": source} | _finding(f) for source, f in conversation.findings],
+        }
+        self._write_entry(defuse_json(_encode(entry)))
+
+    def unreadable(self, unreadable: Unreadable) -> None:
+        self._unreadable.append(unreadable)
+
+    def finish(self) -> None:
+        self._end_messages()
+        summary, coverage = self.summary, self.summary.coverage
+        templates = coverage.unchecked[Unchecked.TEMPLATE]
+        counts = {
+            "messages": summary.messages,
+            "valid": summary.valid,
+            "invalid": summary.invalid,
+            "skipped": coverage.foreign + templates,
+            **{f"{severity}s": summary.count(severity) for severity in Severity},
+            "omitted": summary.omitted,
+            "encrypted": coverage.unchecked[Unchecked.ENCRYPTED],
+            "unchecked": coverage.unchecked.total() - templates,
+            "unchecked_reasons": dict(sorted(coverage.unchecked.items())),
+            "excluded": coverage.skipped[Skip.EXCLUDED],
+            "unreadable": coverage.unreadable,
+            "fixable": summary.fixable,
+            "repaired": summary.repaired,
+            "baselined": summary.baselined,
+            "assumed_utc": summary.assumes_utc,
+        }
+        causes = [self._cause(group) for group in summary.overview.groups() if group.cause]
+        self.output.write(f'],\n"causes": {defuse_json(_encode(causes))}')
+        unreadable = defuse_json(_encode([entry._asdict() for entry in self._unreadable]))
+        parties = [_party(p) for p in summary.statement.parties] if summary.statement else []
+        self.output.write(f',\n"parties": {defuse_json(_encode(parties))}')
+        self.output.write(f',\n"left_out": {defuse_json(_encode(coverage.left_out))}')
+        self.output.write(f',\n"unreadable": {unreadable},\n"summary": {_encode(counts)}}}\n')
+
+    def _cause(self, group: FindingGroup) -> dict[str, Any]:
+        cause, translate = CAUSES[str(group.cause)], self.render.translate
+        return {
+            "id": cause.id,
+            "message": translate(cause.summary),
+            "hint": translate(cause.remedy),
+            "settings": self.summary.overview.settings(group, self.render),
+            "count": group.number,
+            "places": [place._asdict() for place in group.places],
+        }
+
+    def _write_entry(self, text: str) -> None:
+        self.output.write(self._separator + text)
+        self._separator = ",\n"
+
+    def _end_messages(self) -> None:
+        if self._in_messages:
+            self._in_messages, self._separator = False, "\n"
+            self.output.write('],\n"conversations": [')
 
 
 def _finding(finding: Finding) -> dict[str, Any]:
@@ -87,90 +172,7 @@ def _party(party: Party) -> dict[str, Any]:
 
 @lru_cache(maxsize=256)
 def _clean_message(source: str, match: Match) -> tuple[str, str]:
-    """A clean message's entry before and after its line, which is all that varies."""
+    """A clean message's JSON before and after its line number, which is all that varies."""
     text = defuse_json(_encode(_message(Result(source, 0, *match))))
     before, _, after = text.rpartition('"line": 0')
     return before + '"line": ', after
-
-
-class Report(Reporter):
-    def start(self) -> None:
-        self._separator = "\n"
-        self._in_messages = True
-        self._unreadable: list[Unreadable] = []
-        self.output.write(f'{{"version": {VERSION},\n"messages": [')
-
-    def result(self, result: Result) -> None:
-        self._entry(defuse_json(_encode(_message(result))))
-
-    def clean_messages(self, clean: CleanMessages) -> None:
-        if clean.envelopes:
-            for result in clean.results():
-                self.result(result)
-            return
-        for line, match in enumerate(clean.matches, clean.first_line):
-            before, after = _clean_message(clean.source, match)
-            self._entry(f"{before}{line}{after}")
-
-    def conversation(self, conversation: Conversation) -> None:
-        self._end_messages()
-        entry = {
-            "id": conversation.id,
-            "app": conversation.app,
-            "state": conversation.state,
-            "steps": [step._asdict() for step in conversation.steps],
-            "findings": [{"source": source} | _finding(f) for source, f in conversation.findings],
-        }
-        self._entry(defuse_json(_encode(entry)))
-
-    def unreadable(self, unreadable: Unreadable) -> None:
-        self._unreadable.append(unreadable)
-
-    def finish(self) -> None:
-        self._end_messages()
-        summary, coverage = self.summary, self.summary.coverage
-        templates = coverage.unchecked[Unchecked.TEMPLATE]
-        counts = {
-            "messages": summary.messages,
-            "valid": summary.valid,
-            "invalid": summary.invalid,
-            "skipped": coverage.foreign + templates,
-            **{f"{severity}s": summary.count(severity) for severity in Severity},
-            "omitted": summary.omitted,
-            "encrypted": coverage.unchecked[Unchecked.ENCRYPTED],
-            "unchecked": coverage.unchecked.total() - templates,
-            "unchecked_reasons": dict(sorted(coverage.unchecked.items())),
-            "excluded": coverage.skipped[Skip.EXCLUDED],
-            "unreadable": coverage.unreadable,
-            "fixable": summary.fixable,
-            "repaired": summary.repaired,
-            "baselined": summary.baselined,
-            "assumed_utc": summary.assumes_utc,
-        }
-        causes = [self._cause(group) for group in summary.overview.groups() if group.cause]
-        self.output.write(f'],\n"causes": {defuse_json(_encode(causes))}')
-        unreadable = defuse_json(_encode([entry._asdict() for entry in self._unreadable]))
-        parties = [_party(p) for p in summary.statement.parties] if summary.statement else []
-        self.output.write(f',\n"parties": {defuse_json(_encode(parties))}')
-        self.output.write(f',\n"left_out": {defuse_json(_encode(coverage.left_out))}')
-        self.output.write(f',\n"unreadable": {unreadable},\n"summary": {_encode(counts)}}}\n')
-
-    def _cause(self, group: FindingGroup) -> dict[str, Any]:
-        cause, translate = CAUSES[str(group.cause)], self.render.translate
-        return {
-            "id": cause.id,
-            "message": translate(cause.summary),
-            "hint": translate(cause.remedy),
-            "settings": self.summary.overview.settings(group, self.render),
-            "count": group.number,
-            "places": [place._asdict() for place in group.places],
-        }
-
-    def _entry(self, text: str) -> None:
-        self.output.write(self._separator + text)
-        self._separator = ",\n"
-
-    def _end_messages(self) -> None:
-        if self._in_messages:
-            self._in_messages, self._separator = False, "\n"
-            self.output.write('],\n"conversations": [')
