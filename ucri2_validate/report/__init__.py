@@ -1,1 +1,1 @@
-"""Renders events. One module for each format; the exit code is decided elsewhere."""
+"""Renders a run's events as reports. The exit code is decided in `cli`."""

@@ -1,4 +1,4 @@
-"""Names for findings that stay the same when lines move."""
+"""What the CI formats share: paths relative to the repository, and fingerprints of findings."""
 
 import os
 from collections import Counter
@@ -11,7 +11,7 @@ from ..read.files.sources import STDIN
 
 
 def repository_path(source: str) -> str:
-    """The path as CI services want it: from the repository's root, wherever the command runs."""
+    """The path from the repository's root, as CI services expect, wherever the command runs."""
     if source == STDIN:
         return source
     workspaces = tuple(os.environ.get(name, "") for name in ("GITHUB_WORKSPACE", "CI_PROJECT_DIR"))
@@ -19,29 +19,35 @@ def repository_path(source: str) -> str:
 
 
 @lru_cache(maxsize=16)
-def _from_root(source: str, working: str, workspaces: tuple[str, ...]) -> str:
+def _from_root(source: str, cwd: str, workspaces: tuple[str, ...]) -> str:
     from pathlib import Path
 
-    working = os.path.realpath(working)  # Windows gives it as it was typed, in any letter case.
-    upwards = [Path(working), *Path(working).parents]
-    roots = [folder for folder in upwards if os.path.exists(folder / ".git")]
-    # A runner that has no git unpacks the repository without it.
+    # Windows returns the working folder in the letter case in which it was typed.
+    cwd = os.path.realpath(cwd)
+    ancestors = [Path(cwd), *Path(cwd).parents]
+    roots = [folder for folder in ancestors if os.path.exists(folder / ".git")]
+    # A CI runner without git unpacks the repository with no .git folder.
     roots += [Path(name).resolve() for name in workspaces if name]
-    root = next((folder for folder in roots if folder in upwards), upwards[0])
-    path = os.path.abspath(os.path.join(working, source))
-    if not Path(path).is_relative_to(root):  # It may be named through a link.
+    root = next((folder for folder in roots if folder in ancestors), ancestors[0])
+    path = os.path.abspath(os.path.join(cwd, source))
+    # The path may reach the repository through a symlink.
+    if not Path(path).is_relative_to(root):
         path = os.path.join(os.path.realpath(os.path.dirname(path)), os.path.basename(path))
     return relative_path(path, str(root))
 
 
 class Fingerprinter:
-    """Made of no value of a message, so they give nothing away."""
+    """Gives each finding an id that stays the same when lines move.
+
+    No value from a message goes into a fingerprint, so a fingerprint reveals none.
+    """
 
     def __init__(self) -> None:
         self._seen: Counter[bytes] = Counter()
 
     def of(self, result: Result, finding: Finding) -> str:
+        """The finding's fingerprint. Equal findings are numbered, so call this once for each."""
         parts = repository_path(result.source), result.schema, finding.rule, finding.pointer
-        kind = sha256(ascii(parts).encode()).digest()
-        self._seen[kind] += 1
-        return sha256(kind + str(self._seen[kind]).encode()).hexdigest()[:32]
+        digest = sha256(ascii(parts).encode()).digest()
+        self._seen[digest] += 1
+        return sha256(digest + str(self._seen[digest]).encode()).hexdigest()[:32]

@@ -1,6 +1,6 @@
-"""The account of a run: what was checked, what was not and why, and what is not UCRI2.
+"""The coverage of a run: what was checked, what was not and why, and what is not UCRI2.
 
-The summary, the exit code and every report format take this from here.
+The summary, the exit code and every report format take these counts from here.
 """
 
 from collections import Counter
@@ -11,7 +11,7 @@ from ..core.options import Options
 from ..core.reasons import Skip, Unchecked
 from ..core.sentences import N_, Public, Sentence, counted, say
 
-_UNCHECKED = {
+_REASON_TEXTS = {
     Unchecked.INCOMPLETE: N_("{number} incomplete"),
     Unchecked.UNREADABLE: N_("{number} in a form that we cannot read"),
     Unchecked.OVER_LIMIT: N_("{number} over a limit"),
@@ -21,15 +21,16 @@ _UNCHECKED = {
     Unchecked.TEMPLATE: N_("{number} with placeholders"),
     Unchecked.UNRECOGNISED: N_("{number} not recognised"),
 }
-_MOST_NAMED = 10
+_MOST_NAMED_FILES = 10
 
 
 def reason_in_words(reason: str, number: int = 1) -> Sentence:
-    return say(_UNCHECKED[Unchecked(reason)], number=Public(number))
+    """A count of unchecked messages with its reason, such as "2 encrypted"."""
+    return say(_REASON_TEXTS[Unchecked(reason)], number=Public(number))
 
 
 class CoverageLevel(Enum):
-    """How much was checked of what may be UCRI2."""
+    """How much of the input that may be UCRI2 was checked."""
 
     ALL = auto()
     PART = auto()
@@ -37,18 +38,21 @@ class CoverageLevel(Enum):
 
 
 class Coverage:
+    """Counts the checked, unchecked and skipped input of a run."""
+
     def __init__(self, options: Options) -> None:
         self._options = options
         self.checked = 0
         self.unchecked: Counter[Unchecked] = Counter()
         self.skipped: Counter[Skip] = Counter()
         self.unreadable = 0
-        """Paths that could not be opened or read."""
+        """The number of paths that could not be opened or read."""
         self.left_out: list[str] = []
-        """Files that look like captures, and that a folder search did not take."""
+        """Files that look like captures, but that the folder search did not select."""
         self.first_gap: tuple[str, int] | None = None
         """The file and line of the first message that `gaps` counts."""
-        # No change to the input would let us check these, and the user has reason to expect them.
+        # These reasons do not count as gaps: the user can expect them, and no change to the input
+        # would let us check such a message.
         self._excused = {Unchecked.ENCRYPTED, Unchecked.UNRECOGNISED}
         if options.skip_unknown:
             self._excused.add(Unchecked.TEMPLATE)
@@ -60,6 +64,7 @@ class Coverage:
             self.checked += 1
 
     def add_skipped(self, skipped: Skipped) -> None:
+        """Counts skipped input. A template counts as an unchecked message."""
         if skipped.reason == Skip.TEMPLATE:
             self._add_unchecked(Unchecked.TEMPLATE, skipped.source, 1)
         elif skipped.reason == Skip.LEFT_OUT:
@@ -80,14 +85,14 @@ class Coverage:
 
     @property
     def gaps(self) -> int:
-        """The messages that should have been checked, and were not."""
+        """The number of messages that should have been checked, and were not."""
         return sum(n for reason, n in self.unchecked.items() if reason not in self._excused)
 
     @property
     def foreign(self) -> int:
-        """What was looked at and is not UCRI2."""
-        kinds = (Skip.NOT_UCRI2, Skip.NO_JSON, Skip.UCRI1, Skip.MENTION)
-        return sum(self.skipped[kind] for kind in kinds)
+        """The number of inputs that were read and are not UCRI2."""
+        reasons = (Skip.NOT_UCRI2, Skip.NO_JSON, Skip.UCRI1, Skip.MENTION)
+        return sum(self.skipped[reason] for reason in reasons)
 
     @property
     def nothing_checked(self) -> bool:
@@ -100,11 +105,11 @@ class Coverage:
 
     @property
     def fails_strict(self) -> bool:
-        # A baseline is the user's promise that only what is new may fail the run.
+        # With a baseline only new faults may fail the run, so its gaps do not count.
         return self._options.strict and self.gaps > self.unchecked[Unchecked.BASELINED]
 
     def complaint(self) -> Sentence | None:
-        """Why the run cannot pass, whatever its findings."""
+        """Why the run cannot pass whatever its findings are, or None if it can."""
         if not self.gaps:
             is_empty = self.nothing_checked and not self.unreadable
             return say("the input holds no UCRI2 message") if is_empty else None
@@ -120,7 +125,7 @@ class Coverage:
         return None
 
     def not_checked(self) -> tuple[Sentence, ...]:
-        """Each reason with its count: first for messages, then for all else."""
+        """Each reason for not checking, with its count: first for messages, then for the rest."""
         skipped = self.skipped
         others = {
             N_("{number} with UCRI2's names outside JSON"): skipped[Skip.MENTION],
@@ -133,9 +138,10 @@ class Coverage:
         return (*self._reasons(set()), *rest)
 
     def about_left_out(self) -> Sentence | None:
+        """A notice that names the files in `left_out`, if there are any."""
         if not self.left_out:
             return None
-        names = [Public(name) for name in self.left_out[:_MOST_NAMED]]
+        names = [Public(name) for name in self.left_out[:_MOST_NAMED_FILES]]
         return counted(
             "The folder search left out {count} file that may be a capture: {files}."
             " Name it, or give --include PATTERN.",
@@ -146,5 +152,5 @@ class Coverage:
         )
 
     def _reasons(self, without: set[Unchecked]) -> tuple[Sentence, ...]:
-        given = [reason for reason in _UNCHECKED if self.unchecked[reason]]
+        given = [reason for reason in _REASON_TEXTS if self.unchecked[reason]]
         return tuple(reason_in_words(r, self.unchecked[r]) for r in given if r not in without)

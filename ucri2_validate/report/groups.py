@@ -1,4 +1,4 @@
-"""Counts a run's findings by cause, else by rule and member."""
+"""Groups and counts a run's findings: by cause if they have one, else by rule and member."""
 
 import re
 from collections import Counter
@@ -14,10 +14,15 @@ _MOST_GROUPS = 200
 _PLACES_KEPT = 3
 _LONGEST_POINTER = 200
 ELSEWHERE = "*"
-"""Stands for the members that found no room, and those that a message does not list."""
+"""The `member` of a rule's catch-all group.
+
+That group counts the findings beyond the limit on groups, and those that a result omits.
+"""
 
 
 class Occurrence(NamedTuple):
+    """The location of one finding of a group."""
+
     source: str
     line: int
     column: int
@@ -30,6 +35,8 @@ class Occurrence(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class FindingGroup:
+    """The findings with one cause, or else with one rule and member."""
+
     cause: str | None
     rule: str
     member: str
@@ -39,7 +46,7 @@ class FindingGroup:
     places: list[Occurrence] = field(default_factory=list)
     last_source: str | None = None
     example: str | None = None
-    """The name or value that the cause's settings show. It is that of the first finding."""
+    """The name or value to show in the cause's settings, from the first finding with one."""
 
     def title(self, render: Renderer) -> str:
         if self.cause:
@@ -50,19 +57,24 @@ class FindingGroup:
 
 
 def short_pointer(pointer: str) -> str:
+    """A JSON pointer for display: shortened, with invisible characters escaped."""
     return visible(shortened(pointer, _LONGEST_POINTER))
 
 
 @lru_cache(maxsize=1024)
 def member_of(pointer: str) -> str:
+    """The pointer with ``*`` for each list index, so that all entries share one group."""
     return re.sub(r"/[0-9]+(?=/|$)", "/*", short_pointer(pointer))
 
 
 class Overview:
+    """All finding groups of a run."""
+
     def __init__(self) -> None:
         self._groups: dict[object, FindingGroup] = {}
 
     def group_of(self, finding: Finding) -> FindingGroup:
+        """The finding's group, which is created if it is new. The finding is not counted."""
         member = member_of(finding.pointer[: _LONGEST_POINTER + 1])
         if (finding.rule, member) not in self._groups and len(self._groups) >= _MOST_GROUPS:
             member = ELSEWHERE
@@ -77,16 +89,17 @@ class Overview:
         if source != group.last_source:
             group.files, group.last_source = group.files + 1, source
         if len(group.places) < _PLACES_KEPT:
-            place = Occurrence(source, finding.line, finding.column, finding.pointer)
-            group.places.append(place)
+            occurrence = Occurrence(source, finding.line, finding.column, finding.pointer)
+            group.places.append(occurrence)
 
     def add_omitted(self, result: Result) -> None:
-        unexplained = Counter({omitted.rule: omitted.number for omitted in result.omitted})
+        """Counts the findings that a result omits because its message has too many."""
+        without_cause = Counter({omitted.rule: omitted.number for omitted in result.omitted})
         severities = {omitted.rule: omitted.severity for omitted in result.omitted}
         for cause, rule, number in result.omitted_causes:
             self._add_unlisted(self._group(cause, rule, "", severities[rule]), result, number)
-            unexplained[rule] -= number
-        for rule, number in (+unexplained).items():
+            without_cause[rule] -= number
+        for rule, number in (+without_cause).items():
             self._add_unlisted(self._group(None, rule, ELSEWHERE, severities[rule]), result, number)
 
     def _add_unlisted(self, group: FindingGroup, result: Result, number: int) -> None:
@@ -95,13 +108,13 @@ class Overview:
         group.places = group.places or [Occurrence(result.source, result.line, 1, "")]
 
     def groups(self) -> list[FindingGroup]:
-        """The most frequent first."""
+        """The groups, the largest first."""
         return sorted(self._groups.values(), key=lambda group: -group.number)
 
     def settings(self, group: FindingGroup, render: Renderer) -> dict[str, str]:
-        """The settings for a group's cause, by library, as they fit the run's other causes."""
-        shown = [CAUSES[other.cause] for other in self._groups.values() if other.cause]
-        return settings_among(CAUSES[str(group.cause)], shown, group.example, render)
+        """The settings that fix a group's cause, by library, fitted to the run's other causes."""
+        causes = [CAUSES[other.cause] for other in self._groups.values() if other.cause]
+        return settings_among(CAUSES[str(group.cause)], causes, group.example, render)
 
     def _group(self, cause: str | None, rule: str, member: str, severity: Severity) -> FindingGroup:
         key = cause or (rule, member)

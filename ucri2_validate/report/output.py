@@ -1,4 +1,8 @@
-"""Where a report goes. No text that passes here can become a CI runner's command."""
+"""The stream that a report is written to, and the escaping of CI runners' commands.
+
+A CI runner executes commands that it finds in a job's log, so text from a message must never be
+printed in the form of one.
+"""
 
 import errno
 import re
@@ -13,7 +17,10 @@ _FLUSH_AT = 512
 
 
 class OutputError(Exception):
-    """Not an OSError, so that it is never taken for a fault of the input being read."""
+    """An output cannot be written.
+
+    This is not an OSError, so that it is never mistaken for a failure to read the input.
+    """
 
     def __init__(self, name: str, cause: OSError) -> None:
         super().__init__(f"{name} cannot be written: {reason_for(cause)}")
@@ -21,18 +28,23 @@ class OutputError(Exception):
 
 
 def defuse(text: str) -> str:
-    """Runners obey ``::`` at the start of a line and ``##[`` anywhere; Azure, ``##vso[``."""
+    """Escapes whatever a CI runner would execute as a command.
+
+    Runners execute ``::`` at the start of a line and ``##[`` anywhere. Azure executes ``##vso[``.
+    """
     if "::" in text:
         text = re.sub(r"(?m)^(\s*):(?=:)", r"\1:\\", text)
     return re.sub(r"(?i)(##(?:vso)?)\[", r"\1\\[", text) if "##" in text else text
 
 
 def defuse_json(text: str) -> str:
-    """Like `defuse`, keeping the value: in our JSON, ``#`` stands only inside strings."""
+    """Like `defuse`, but keeps the JSON's value. In our JSON, ``#`` occurs only in strings."""
     return text.replace("##", "#\\u0023")
 
 
 class Output:
+    """A buffered text stream, with the width, colour setting and language to write in."""
+
     def __init__(
         self, stream: TextIO, name: str, language: str, *, colour: bool = False, width: int = 80
     ) -> None:
@@ -45,16 +57,17 @@ class Output:
         self._pending: list[str] = []
 
     def write(self, text: str) -> None:
-        """For text that is safe already."""
+        """Writes the text unescaped. The caller must have made it safe for CI logs."""
         self._pending.append(text)
         if len(self._pending) > _FLUSH_AT:
             self.flush()
 
     def line(self, text: str = "") -> None:
+        """Writes one line, with CI runners' commands escaped."""
         self.write(defuse(text) + "\n")
 
     def flush(self, raw: bytes = b"") -> None:
-        """Pass on what is pending, and then any `raw` bytes as they are."""
+        """Writes the buffered text to the stream, and then any `raw` bytes unchanged."""
         if not self._pending and not raw:
             return
         if self.before_flush:
@@ -67,6 +80,6 @@ class Output:
                 self.stream.buffer.write(raw)
                 self.stream.buffer.flush()
         except OSError as error:
-            # Windows calls it an invalid argument when the reader of a pipe has gone.
+            # Windows reports EINVAL, not EPIPE, when the reader has closed the pipe.
             is_closed = sys.platform == "win32" and error.errno == errno.EINVAL
             raise OutputError(self._name, BrokenPipeError() if is_closed else error) from None

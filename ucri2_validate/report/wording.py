@@ -7,7 +7,11 @@ from ..core.sentences import Public, Sentence, say
 
 
 def envelope_parts(envelope: Envelope | None) -> Iterator[Sentence]:
-    """The values are public here, because an `Envelope` holds only what the options allow."""
+    """Phrases for an envelope's sender, destination, date and id.
+
+    The values can be marked public, because an `Envelope` holds only what the redaction options
+    allow.
+    """
     if not envelope:
         return
     source, destination, message_id, sent_date = envelope
@@ -22,7 +26,10 @@ def envelope_parts(envelope: Envelope | None) -> Iterator[Sentence]:
 
 
 def message_parts(result: Result) -> Iterator[Sentence]:
-    """A send that was refused often has neither id nor date, since the router would add them."""
+    """Phrases that identify a message: its envelope, when it was recorded, and its refusal.
+
+    A refused send often has neither id nor date, since the router would have added them.
+    """
     yield from envelope_parts(result.envelope)
     if result.envelope and not result.envelope.sent_date and result.recorded_at:
         yield say("recorded {time}", time=Public(result.recorded_at))
@@ -31,17 +38,20 @@ def message_parts(result: Result) -> Iterator[Sentence]:
 
 
 def has_fault(conversation: Conversation) -> bool:
-    """A request that is rejected in due form is no fault."""
+    """Whether a conversation has a finding, a refused message or a failed delivery.
+
+    A request that the other side rejects with a valid reply is not a fault.
+    """
     has_failed_delivery = any(step.delivery not in (None, 200) for step in conversation.steps)
     return bool(conversation.findings or conversation.refused or has_failed_delivery)
 
 
 def grouping_key(conversation: Conversation) -> Hashable:
-    """The same for conversations in which the same parties fail in the same way."""
-    course = dict.fromkeys(
+    """A key that is equal for conversations in which the same parties fail in the same way."""
+    distinct_steps = dict.fromkeys(
         (step.message, step.outcome, step.delivery, index in conversation.refused)
         for index, step in enumerate(conversation.steps)
     )
-    refused = frozenset(conversation.steps[index].sender for index in conversation.refused)
-    faults = frozenset((found.rule, found.party) for _, found in conversation.findings)
-    return conversation.app, conversation.state, tuple(course), refused, faults
+    refused_senders = frozenset(conversation.steps[index].sender for index in conversation.refused)
+    faults = frozenset((finding.rule, finding.party) for _, finding in conversation.findings)
+    return conversation.app, conversation.state, tuple(distinct_steps), refused_senders, faults
