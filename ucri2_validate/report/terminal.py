@@ -1,4 +1,4 @@
-"""Lines made of styled pieces. rich is imported only when there is colour to draw."""
+"""Writes styled and wrapped lines. rich is imported only for colour and for non-ASCII text."""
 
 import textwrap
 from collections.abc import Iterator
@@ -9,23 +9,14 @@ from ..core.sentences import visible
 from .output import Output, defuse
 
 StyledText = tuple[str, str]
-"""Text and its style."""
+"""A text and its style, in the notation of rich."""
 COLOURS = {Severity.ERROR: "bold red", Severity.WARNING: "bold yellow", Severity.NOTE: "bold cyan"}
 FRAME = "bold blue"
-_CUT = "..."
-
-
-@cache
-def _style_codes(style: str) -> tuple[str, str]:
-    from rich.color import ColorSystem
-    from rich.style import Style
-
-    start, _, end = Style.parse(style).render("|", color_system=ColorSystem.STANDARD).partition("|")
-    return start, end
+_ELLIPSIS = "..."
 
 
 def draw(output: Output, *pieces: StyledText) -> None:
-    """Text is never parsed as markup, so a message cannot style itself."""
+    """Writes one line. The text is never parsed as markup, so a message cannot inject styles."""
     plain = "".join([text for text, _ in pieces]).rstrip()
     if not output.colour or defuse(plain) != plain:
         output.line(plain)
@@ -35,28 +26,31 @@ def draw(output: Output, *pieces: StyledText) -> None:
 
 
 def draw_wrapped(
-    output: Output, lead: list[StyledText], text: str, style: str = "", indent: int = 0
+    output: Output, prefix: list[StyledText], text: str, style: str = "", indent: int = 0
 ) -> None:
-    """The text after its lead, continued below it (or at `indent`) if it is too long."""
-    taken = sum(len(piece) for piece, _ in lead)
+    """Writes `prefix` and then `text`, wrapped to the output's width.
+
+    Continuation lines start at `indent`, or else at the column where the text starts.
+    """
+    prefix_width = sum(len(piece) for piece, _ in prefix)
     lines = [text]
-    if taken + len(text) > output.width:
+    if prefix_width + len(text) > output.width:
         lines = textwrap.wrap(
             text,
             output.width,
-            initial_indent=" " * taken,
-            subsequent_indent=" " * (indent or taken),
+            initial_indent=" " * prefix_width,
+            subsequent_indent=" " * (indent or prefix_width),
             break_on_hyphens=False,
             break_long_words=False,
         )
-    draw(output, *lead, (lines[0].lstrip(" "), style))
+    draw(output, *prefix, (lines[0].lstrip(" "), style))
     for line in lines[1:]:
         draw(output, (line, style))
 
 
-def draw_list(output: Output, lead: list[StyledText], items: list[str], style: str = "") -> None:
-    """Items with commas between them. A line breaks only between two items."""
-    indent, lines = sum(len(piece) for piece, _ in lead), items[:1]
+def draw_list(output: Output, prefix: list[StyledText], items: list[str], style: str = "") -> None:
+    """Writes a comma-separated list after `prefix`. Lines break only between items."""
+    indent, lines = sum(len(piece) for piece, _ in prefix), items[:1]
     for item in items[1:]:
         lines[-1] += ","
         if indent + len(lines[-1]) + len(item) + 2 <= output.width:
@@ -64,12 +58,15 @@ def draw_list(output: Output, lead: list[StyledText], items: list[str], style: s
         else:
             lines.append(item)
     for line in lines:
-        draw(output, *lead, (line, style))
-        lead = [(" " * indent, "")]
+        draw(output, *prefix, (line, style))
+        prefix = [(" " * indent, "")]
 
 
 def draw_pair(output: Output, first: list[StyledText], second: str, indent: int = 2) -> None:
-    """On one line if both fit. Paths are never broken, so that they can be clicked."""
+    """Writes two texts on one line if both fit, and otherwise on two.
+
+    Neither text is wrapped, so that a path stays clickable.
+    """
     if not second or sum(len(text) for text, _ in first) + 2 + len(second) <= output.width:
         draw(output, *first, (f"  {second}", "dim"))
     else:
@@ -77,7 +74,8 @@ def draw_pair(output: Output, first: list[StyledText], second: str, indent: int 
         draw(output, (" " * indent + second, "dim"))
 
 
-def cells(text: str) -> int:
+def display_width(text: str) -> int:
+    """The number of terminal columns that the text occupies."""
     if text.isascii():
         return len(text)
     from rich.cells import cell_len
@@ -85,32 +83,43 @@ def cells(text: str) -> int:
     return cell_len(text)
 
 
-def window(excerpt: Excerpt, room: int, encoding: str) -> tuple[str, int, int]:
-    """As much of the line as fits, with the column and width of the carets."""
+def crop_excerpt(excerpt: Excerpt, width: int, encoding: str) -> tuple[str, int, int]:
+    """Crops an excerpt to `width` columns. Returns it with the carets' offset and length."""
     text, start, end, cut_before, cut_after = excerpt
 
-    def spelt(part: str) -> Iterator[str]:
+    def printable(part: str) -> Iterator[str]:
         for character in part:
             shown = "  " if character == "\t" else visible(character)
             yield shown.encode(encoding, "backslashreplace").decode(encoding)
 
-    before = [*spelt(text[max(start - room, 0) : start])]
-    rest = [*spelt(text[start : start + room])]
-    marked = sum(map(cells, rest[: end - start]))
-    wanted = sum(map(cells, rest))
+    before = [*printable(text[max(start - width, 0) : start])]
+    rest = [*printable(text[start : start + width])]
+    marked_width = sum(map(display_width, rest[: end - start]))
+    rest_width = sum(map(display_width, rest))
     if cut_after:
-        wanted += len(_CUT)
-    keep = max(room - wanted, min(room // 3, max(room - marked - 6, 12)))
-    left = _fit(before[::-1], keep, cut=cut_before or start > room)[::-1]
-    offset = sum(map(cells, left))
-    right = "".join(_fit(rest, room - offset, cut=cut_after or len(text) > start + room))
-    return "".join(left) + right, offset, max(min(marked, cells(right)), 1)
+        rest_width += len(_ELLIPSIS)
+    left_width = max(width - rest_width, min(width // 3, max(width - marked_width - 6, 12)))
+    left = _fit(before[::-1], left_width, cut=cut_before or start > width)[::-1]
+    offset = sum(map(display_width, left))
+    right = "".join(_fit(rest, width - offset, cut=cut_after or len(text) > start + width))
+    return "".join(left) + right, offset, max(min(marked_width, display_width(right)), 1)
 
 
-def _fit(characters: list[str], room: int, *, cut: bool) -> list[str]:
-    width = sum(map(cells, characters))
-    if width <= room and not cut:
+@cache
+def _style_codes(style: str) -> tuple[str, str]:
+    """The escape sequences that switch a style on and off."""
+    from rich.color import ColorSystem
+    from rich.style import Style
+
+    start, _, end = Style.parse(style).render("|", color_system=ColorSystem.STANDARD).partition("|")
+    return start, end
+
+
+def _fit(characters: list[str], max_width: int, *, cut: bool) -> list[str]:
+    """Truncates the characters to `max_width`. "..." marks a cut, made here or earlier."""
+    width = sum(map(display_width, characters))
+    if width <= max_width and not cut:
         return characters
-    while characters and width > room - len(_CUT):
-        width -= cells(characters.pop())
-    return [*characters, _CUT]
+    while characters and width > max_width - len(_ELLIPSIS):
+        width -= display_width(characters.pop())
+    return [*characters, _ELLIPSIS]

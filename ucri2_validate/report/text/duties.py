@@ -1,4 +1,4 @@
-"""The statement of duties in words, and as the terminal shows it."""
+"""The statement of duties: its sentences, which the HTML page shares, and its text layout."""
 
 from collections.abc import Iterator
 
@@ -14,23 +14,24 @@ NO_PARTY = say("The recording names no party: it has neither envelopes nor a rou
 
 
 def evidence(count: DutyCount) -> Sentence:
-    """The counts behind a duty's state, or what would show the duty."""
+    """The counts behind a duty's state, or else the traffic that would exercise the duty."""
     duty = DUTIES[count.id]
     if not count.first:
         return say(duty.to_show)
     total = counted(*duty.occasions, count.met + count.broken)
-    place = Public(f"{count.first.source}:{count.first.span.line}")
+    location = Public(f"{count.first.source}:{count.first.span.line}")
     if not count.broken:
-        return say("{occasions}, first at {place}", occasions=total, place=place)
+        return say("{occasions}, first at {place}", occasions=total, place=location)
     return say(
         "{broken} of {occasions}, first at {place}",
         broken=Public(count.broken),
         occasions=total,
-        place=place,
+        place=location,
     )
 
 
 def remarks(party: Party) -> Iterator[Sentence]:
+    """Sentences on what a party sent, and on the registered apps that it never used."""
     if party.sent:
         counts = (
             say("{schema} {number}", schema=Public(schema), number=Public(number))
@@ -45,6 +46,7 @@ def remarks(party: Party) -> Iterator[Sentence]:
 
 
 def draw_statement(output: Output, statement: Statement) -> None:
+    """Writes each party with the state of each of its duties."""
     render = output.render
     states = {state: render.translate(word) for state, word in STATES.items()}
     state_width, duty_width = max(map(len, states.values())), max(map(len, DUTIES))
@@ -56,11 +58,11 @@ def draw_statement(output: Output, statement: Statement) -> None:
         draw(output, (title, "bold"), (f" ({render.translate(ROLES[party.role])})", ""))
         for count in party.duties:
             style = _STYLES[count.state]
-            lead = [
+            prefix = [
                 (f"  {states[count.state]:{state_width}}  ", style),
                 (f"{count.id:{duty_width}}  ", ""),
             ]
-            draw_wrapped(output, lead, render(evidence(count)), "" if count.first else "dim")
+            draw_wrapped(output, prefix, render(evidence(count)), "" if count.first else "dim")
         for remark in remarks(party):
             draw_wrapped(output, [("  ", "")], render(remark), indent=4)
     draw(output)

@@ -1,4 +1,4 @@
-"""Decides which of many like findings the terminal shows, and counts the others."""
+"""Decides which findings of a group the text report shows, and counts the hidden repeats."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -12,58 +12,66 @@ _MOST_PARTIES = 3
 
 
 @dataclass(slots=True)
-class _Folded:
+class _HiddenFindings:
+    """The hidden findings of one group. `source` is the file of the latest."""
+
     source: str
     files: int = 1
     by_party: Counter[str | None] = field(default_factory=Counter)
 
 
 class RepeatFilter:
+    """Lets the first findings of each group through, and counts the others."""
+
     def __init__(self, overview: Overview) -> None:
         self._overview = overview
         self._shown: defaultdict[FindingGroup, Counter[str | None]] = defaultdict(Counter)
-        self._folded: dict[FindingGroup, _Folded] = {}
+        self._hidden: dict[FindingGroup, _HiddenFindings] = {}
 
-    def admits(self, source: str, finding: Finding, most: int) -> bool:
-        """`most` of a kind are shown, and after those still the first of another party."""
+    def admits(self, source: str, finding: Finding, limit: int) -> bool:
+        """Whether to show the finding. If not, it is counted as hidden.
+
+        A group shows `limit` findings, or one if it has a cause. Beyond that, it still shows the
+        first finding of each further party, up to `_MOST_PARTIES`.
+        """
         group = self._overview.group_of(finding)
         shown = self._shown[group]
         is_new_party = finding.party and finding.party not in shown and len(shown) < _MOST_PARTIES
-        if is_new_party or shown.total() < (1 if group.cause else most):
+        if is_new_party or shown.total() < (1 if group.cause else limit):
             shown[finding.party] += 1
             return True
-        if group not in self._folded:
-            self._folded[group] = _Folded(source)
-        folded = self._folded[group]
-        folded.by_party[finding.party] += 1
-        if folded.source != source:
-            folded.source, folded.files = source, folded.files + 1
+        if group not in self._hidden:
+            self._hidden[group] = _HiddenFindings(source)
+        hidden = self._hidden[group]
+        hidden.by_party[finding.party] += 1
+        if hidden.source != source:
+            hidden.source, hidden.files = source, hidden.files + 1
         return False
 
-    def take_folded(self) -> list[tuple[FindingGroup, Sentence]]:
-        """What was folded since the last call."""
-        taken = [(group, _more(group, folded)) for group, folded in self._folded.items()]
-        self._folded.clear()
+    def take_hidden(self) -> list[tuple[FindingGroup, Sentence]]:
+        """A sentence for each group with findings that were hidden since the last call."""
+        taken = [(group, _describe_hidden(group, hidden)) for group, hidden in self._hidden.items()]
+        self._hidden.clear()
         return taken
 
 
-def _more(group: FindingGroup, folded: _Folded) -> Sentence:
-    where: Public | Sentence = Public(folded.source)
-    if folded.files > 1:
-        where = say("{number} files", number=Public(folded.files))
+def _describe_hidden(group: FindingGroup, hidden: _HiddenFindings) -> Sentence:
+    where: Public | Sentence = Public(hidden.source)
+    if hidden.files > 1:
+        where = say("{number} files", number=Public(hidden.files))
     template = N_("{number} more in {source} at {pointer}")
     if group.member == ELSEWHERE:
         template = N_("{number} more in {source} elsewhere")
     elif not group.member:
         template = N_("{number} more in {source}")
-    number = Public(folded.by_party.total())
+    number = Public(hidden.by_party.total())
     more = say(template, number=number, source=where, pointer=Public(group.member))
-    if shares := tuple(_shares(folded.by_party)):
-        return say("{findings} ({shares})", findings=more, shares=shares)
+    if party_counts := tuple(_party_counts(hidden.by_party)):
+        return say("{findings} ({shares})", findings=more, shares=party_counts)
     return more
 
 
-def _shares(by_party: Counter[str | None]) -> Iterator[Sentence]:
+def _party_counts(by_party: Counter[str | None]) -> Iterator[Sentence]:
     known = [(party, number) for party, number in by_party.most_common() if party]
     for party, number in known[:_MOST_PARTIES]:
         yield say("{number} by {party}", number=Public(number), party=Public(party))

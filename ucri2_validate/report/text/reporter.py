@@ -7,7 +7,7 @@ from ...core.sentences import N_, Public, Sentence, counted, say, visible
 from ..base import Reporter
 from ..groups import FindingGroup, short_pointer
 from ..summary import is_expected
-from ..terminal import COLOURS, FRAME, draw, draw_list, draw_pair, draw_wrapped, window
+from ..terminal import COLOURS, FRAME, crop_excerpt, draw, draw_list, draw_pair, draw_wrapped
 from ..wording import envelope_parts, grouping_key, has_fault, message_parts
 from .duties import draw_statement
 from .overview import draw_cause, draw_overview
@@ -19,27 +19,34 @@ _CHOSEN_BY = {
     "option": N_("{schema} (as asked)"),
     "envelope": N_("{schema} (named by the envelope)"),
 }
-_SHOWN_OF_A_KIND = 5
+_SHOWN_PER_GROUP = 5
+"""How many findings of one group are shown without -v."""
 _SHOWN_WITH_FLOWS = 2
-"""Fewer, to leave room for the timelines and the statement."""
+"""The same with --flows: fewer, to leave space for the timelines and the statement of duties."""
 _FEW_MESSAGES = 5
+"""A run with more messages than this ends with the table of groups."""
 _FEW_CONVERSATIONS = 10
+"""Up to this many conversations are all drawn. Of more, only faulty examples are drawn."""
 _ROWS_FOR_A_FEW = 30
-"""They share these rows, but none gets fewer than an example."""
+"""The timeline rows that a few conversations share. Each gets at least `_ROWS_FOR_AN_EXAMPLE`."""
 _ROWS_FOR_AN_EXAMPLE = 8
 _EXAMPLES_WITHOUT_A_FINDING = 3
 
 
 class Report(Reporter):
+    """The text report. Without -v, it shows only the first findings of each group."""
+
     def start(self) -> None:
-        self._folding = RepeatFilter(self.summary.overview)
-        self._of_a_kind = _SHOWN_WITH_FLOWS if self.summary.options.flows else _SHOWN_OF_A_KIND
+        self._repeats = RepeatFilter(self.summary.overview)
+        self._shown_per_group = (
+            _SHOWN_WITH_FLOWS if self.summary.options.flows else _SHOWN_PER_GROUP
+        )
         self._conversations: list[Conversation] = []
-        """They wait for the end, because their number decides which of them are drawn."""
-        self._explained: dict[FindingGroup, int] = {}
+        """Deferred until the end, because their number decides which of them are drawn."""
+        self._drawn_causes: dict[FindingGroup, int] = {}
         """Each cause's count when it was last drawn."""
 
-    def names_every_message(self) -> bool:
+    def lists_clean_messages(self) -> bool:
         return self.verbosity > 0
 
     def result(self, result: Result) -> None:
@@ -47,34 +54,35 @@ class Report(Reporter):
             return
         shown = [f for f in result.findings if self._is_shown(result, f)]
         if shown or self.verbosity > 0:
-            self._heading(result)
+            self._draw_heading(result)
         if shown:
             draw(self.output)
         for finding in shown:
             self.finding(result, finding)
         if shown and result.omitted:
-            self._unlisted(result)
+            self._draw_omitted(result)
 
     def _is_shown(self, result: Result, finding: Finding) -> bool:
         if self.verbosity > 0 or is_expected(result, finding):
             return self.verbosity > 0
-        return self._folding.admits(result.source, finding, self._of_a_kind)
+        return self._repeats.admits(result.source, finding, self._shown_per_group)
 
-    def _unlisted(self, result: Result) -> None:
+    def _draw_omitted(self, result: Result) -> None:
+        """Writes how many findings of each rule the result omits."""
         for rule, _, severity, number in result.omitted:
             text = say(
                 "{number} more in {source}; a message lists at most 100 findings",
                 number=Public(number),
                 source=Public(result.source),
             )
-            self._rest(severity, rule, text)
+            self._draw_remainder(severity, rule, text)
         draw(self.output)
 
-    def _rest(self, severity: Severity, rule: str, text: Sentence) -> None:
+    def _draw_remainder(self, severity: Severity, rule: str, text: Sentence) -> None:
         label = [(f"{self.render.translate(severity)}[{rule}]", COLOURS[severity]), (": ", "")]
         draw_wrapped(self.output, label, self.render(text), indent=4)
 
-    def _heading(self, result: Result) -> None:
+    def _draw_heading(self, result: Result) -> None:
         name = visible(result.source) + (f":{result.line}" if result.line > 1 else "")
         about = (
             self.render(say(_CHOSEN_BY[result.chosen_by], schema=result.schema))
@@ -90,7 +98,7 @@ class Report(Reporter):
                 self.output, [(f"  {self.render(say('fits as well:'))} ", "dim")], others, "dim", 4
             )
 
-    def _words(self, envelope: Envelope | None) -> list[str]:
+    def _envelope_phrases(self, envelope: Envelope | None) -> list[str]:
         return [*map(self.render, envelope_parts(envelope))]
 
     def finding(self, result: Result, finding: Finding, *, has_heading: bool = True) -> None:
@@ -102,37 +110,42 @@ class Report(Reporter):
         draw_wrapped(output, label, finding.message, "bold", 4)
         number = f"{finding.line:>2}"
         margin = " " * len(number)
-        place = f"{visible(result.source)}:{finding.line}:{finding.column}"
+        location = f"{visible(result.source)}:{finding.line}:{finding.column}"
         draw_pair(
             self.output,
-            [(f"{margin}--> ", FRAME), (place, "")],
+            [(f"{margin}--> ", FRAME), (location, "")],
             short_pointer(finding.pointer),
             len(margin) + 4,
         )
         if finding.excerpt and finding.excerpt.text.strip():
-            room = max(output.width - len(margin) - 3, 20)
-            line, offset, carets = window(finding.excerpt, room, output.stream.encoding or "utf-8")
+            width = max(output.width - len(margin) - 3, 20)
+            line, offset, carets = crop_excerpt(
+                finding.excerpt, width, output.stream.encoding or "utf-8"
+            )
             draw(output, (f"{margin} |", FRAME))
             draw(output, (f"{number} | ", FRAME), (line, ""))
             draw(output, (f"{margin} | ", FRAME), (" " * offset + "^" * carets, colour))
         if not has_heading:
-            lead = [(f"{margin} = ", FRAME), (f"{self.render(say('message'))}: ", "bold")]
-            draw_list(output, lead, self._words(result.envelope))
+            prefix = [(f"{margin} = ", FRAME), (f"{self.render(say('message'))}: ", "bold")]
+            draw_list(output, prefix, self._envelope_phrases(result.envelope))
         remarks = [
             (N_("party"), finding.party and visible(finding.party)),
             (N_("help"), finding.hint),
             (N_("note"), finding.note),
         ]
         if finding.not_repaired:
-            left = say("--fix leaves this alone: {reason}", reason=Public(finding.not_repaired))
-            remarks.append((N_("note"), self.render(left)))
+            why_not_repaired = say(
+                "--fix leaves this alone: {reason}", reason=Public(finding.not_repaired)
+            )
+            remarks.append((N_("note"), self.render(why_not_repaired)))
         for word, text in remarks:
             if text:
-                lead = [(f"{margin} = ", FRAME), (f"{self.render.translate(word)}: ", "bold")]
-                draw_wrapped(output, lead, text)
+                prefix = [(f"{margin} = ", FRAME), (f"{self.render.translate(word)}: ", "bold")]
+                draw_wrapped(output, prefix, text)
         draw(output)
 
     def conversation(self, conversation: Conversation) -> None:
+        # Before the first conversation, finish the output about single messages.
         if self.summary.states.total() == 1:
             self.idle()
         if self.verbosity > 0:
@@ -141,39 +154,43 @@ class Report(Reporter):
             self._conversations.append(conversation)
 
     def _draw_conversation(
-        self, conversation: Conversation, shown: list[Result], most_rows: int, alike: int = 0
+        self,
+        conversation: Conversation,
+        shown: list[Result],
+        most_rows: int,
+        similar_count: int = 0,
     ) -> None:
         if self.verbosity >= 0:
-            draw_timeline(self.output, conversation, most_rows, alike)
+            draw_timeline(self.output, conversation, most_rows, similar_count)
         for result in shown:
             self.finding(result, result.findings[0], has_heading=False)
 
-    def _admitted(self, conversation: Conversation, most: int) -> list[Result]:
+    def _admitted(self, conversation: Conversation, limit: int) -> list[Result]:
         results = conversation.results()
-        return [r for r in results if self._folding.admits(r.source, r.findings[0], most)]
+        return [r for r in results if self._repeats.admits(r.source, r.findings[0], limit)]
 
     def _draw_each_conversation(self) -> None:
-        # Each of a few conversations may show a fault that they share.
-        most = max(_SHOWN_WITH_FLOWS, min(len(self._conversations), _SHOWN_OF_A_KIND))
+        # Raise the limit, so that each of a few conversations can show a fault that they share.
+        limit = max(_SHOWN_WITH_FLOWS, min(len(self._conversations), _SHOWN_PER_GROUP))
         for conversation in self._conversations:
-            shown = self._admitted(conversation, most)
+            shown = self._admitted(conversation, limit)
             rows = max(_ROWS_FOR_A_FEW // len(self._conversations), _ROWS_FOR_AN_EXAMPLE)
             self._draw_conversation(conversation, shown, rows)
 
     def _draw_examples(self) -> None:
-        """Of many conversations, one stands for all that have the same fault."""
-        kinds: dict[Hashable, list[Conversation]] = {}
+        """Draws one example for each set of conversations that have the same fault."""
+        by_fault: dict[Hashable, list[Conversation]] = {}
         for conversation in filter(has_fault, self._conversations):
-            kinds.setdefault(grouping_key(conversation), []).append(conversation)
+            by_fault.setdefault(grouping_key(conversation), []).append(conversation)
         drawn = 0
-        for alike in sorted(kinds.values(), key=len, reverse=True):
-            shown = [result for each in alike for result in self._admitted(each, 1)]
+        for similar in sorted(by_fault.values(), key=len, reverse=True):
+            shown = [result for each in similar for result in self._admitted(each, 1)]
             if shown or drawn < _EXAMPLES_WITHOUT_A_FINDING:
                 drawn += 1
-                self._draw_conversation(alike[0], shown, _ROWS_FOR_AN_EXAMPLE, len(alike) - 1)
+                self._draw_conversation(similar[0], shown, _ROWS_FOR_AN_EXAMPLE, len(similar) - 1)
         if self.verbosity >= 0:
             note = _how_many_have_a_fault(
-                sum(map(len, kinds.values())), self.summary.states.total()
+                sum(map(len, by_fault.values())), self.summary.states.total()
             )
             draw_wrapped(self.output, [], self.render(note), "dim")
             draw(self.output)
@@ -184,15 +201,16 @@ class Report(Reporter):
             draw_pair(self.output, [(visible(skipped.source), "bold")], self.render(text))
 
     def idle(self) -> None:
+        """Writes the causes and the counts of hidden repeats that are new since the last call."""
         for group in self.summary.overview.groups():
-            if group.cause and self._explained.get(group) != group.number:
-                self._explained[group] = group.number
+            if group.cause and self._drawn_causes.get(group) != group.number:
+                self._drawn_causes[group] = group.number
                 draw_cause(self.output, group, self.summary.overview)
-        if not (folded := self._folding.take_folded()):
+        if not (hidden := self._repeats.take_hidden()):
             return
-        for group, more in folded:
+        for group, more in hidden:
             if not group.cause:
-                self._rest(group.severity, group.rule, more)
+                self._draw_remainder(group.severity, group.rule, more)
         draw(self.output, (self.render(say("-v shows repeated findings one by one.")), "dim"))
         draw(self.output)
 
@@ -211,7 +229,7 @@ class Report(Reporter):
         if summary.statement:
             draw_statement(output, summary.statement)
         for line in summary.lines(output.width, self.render):
-            style = "bold green" if summary.is_all_well else "bold"
+            style = "bold green" if summary.is_green else "bold"
             if summary.findings:
                 draw_wrapped(output, [], line, style)
             else:

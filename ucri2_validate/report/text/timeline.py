@@ -7,7 +7,7 @@ from ..output import Output
 from ..terminal import draw, draw_wrapped
 
 GOOD_STATES = (N_("accepted"), N_("completed"), N_("answered"), N_("deployed"))
-CONVERSATION_STATES = (  # Named here so that gettext finds them.
+CONVERSATION_STATES = (  # Listed so that they are extracted for translation.
     *GOOD_STATES,
     *(N_("rejected"), N_("unanswered"), N_("undelivered"), N_("refused")),
     *(N_("conflicting"), N_("orphaned"), N_("unclear")),
@@ -15,6 +15,7 @@ CONVERSATION_STATES = (  # Named here so that gettext finds them.
 
 
 def clock(step: Step) -> str:
+    """The step's time of day in UTC, or dashes if it is unknown."""
     moment = meant_instant(step.time)
     if moment is None:
         return "--:--:--"
@@ -23,10 +24,11 @@ def clock(step: Step) -> str:
 
 
 def delivery(conversation: Conversation, index: int, render: Renderer) -> str:
+    """Whether the step was refused, was delivered or failed, in words. Empty if unknown."""
     step = conversation.steps[index]
     if index in conversation.refused:
-        is_seen = index in conversation.turned_away
-        return render(say("refused") if is_seen else say("would be refused"))
+        is_recorded = index in conversation.turned_away
+        return render(say("refused") if is_recorded else say("would be refused"))
     if step.delivery is None:
         return ""
     if step.delivery == 200:
@@ -40,14 +42,13 @@ def more_alike(number: int) -> Sentence:
     )
 
 
-def _arrow(step: Step, letters: dict[str, str]) -> str:
-    if not letters:
-        return ""
-    return " -> ".join(letters.get(party or "", "?") for party in (step.sender, step.receiver))
+def draw_timeline(
+    output: Output, conversation: Conversation, most_rows: int, similar_count: int
+) -> None:
+    """Writes a conversation's heading and its first `most_rows` steps.
 
-
-def draw_timeline(output: Output, conversation: Conversation, most_rows: int, alike: int) -> None:
-    """`alike` is the number of other conversations for which this one stands."""
+    `similar_count` is the number of other conversations that this one represents.
+    """
     steps, state = conversation.steps[:most_rows], conversation.state
     title = f"{conversation.app} {visible(conversation.id)}: "
     outcome = (
@@ -80,8 +81,8 @@ def draw_timeline(output: Output, conversation: Conversation, most_rows: int, al
     fits = sum(width + 2 for width in widths if width) <= output.width
     for row in rows:
         if not fits:
-            lead = "".join(f"  {text}" for text in row[:2] if text) + "  "
-            draw_wrapped(output, [(lead, "")], ", ".join(filter(None, row[2:])))
+            prefix = "".join(f"  {text}" for text in row[:2] if text) + "  "
+            draw_wrapped(output, [(prefix, "")], ", ".join(filter(None, row[2:])))
             continue
         cells = [text.ljust(width) for text, width in zip(row, widths, strict=True) if width]
         draw(output, ("  " + "  ".join(cells), ""))
@@ -90,6 +91,12 @@ def draw_timeline(output: Output, conversation: Conversation, most_rows: int, al
             "{count} more step; -v draws it", "{count} more steps; -v draws them", undrawn
         )
         draw(output, (f"  {output.render(more)}", "dim"))
-    if alike:
-        draw(output, (f"  {output.render(more_alike(alike))}", "bold"))
+    if similar_count:
+        draw(output, (f"  {output.render(more_alike(similar_count))}", "bold"))
     draw(output)
+
+
+def _arrow(step: Step, letters: dict[str, str]) -> str:
+    if not letters:
+        return ""
+    return " -> ".join(letters.get(party or "", "?") for party in (step.sender, step.receiver))
