@@ -1,4 +1,4 @@
-"""Counts what a run has seen, and says it in a few sentences."""
+"""The counts of a run, and the sentences that summarise them."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
@@ -23,7 +23,7 @@ from ..rules.index import HALTING, NO_VERDICT, UNEXPECTEDLY_VALID
 from .coverage import Coverage, CoverageLevel
 from .groups import Overview
 
-_COUNTS: dict[str, Callable[[int], Sentence]] = {
+_COUNT_TEXTS: dict[str, Callable[[int], Sentence]] = {
     "error": lambda n: counted("{count} error", "{count} errors", n),
     "warning": lambda n: counted("{count} warning", "{count} warnings", n),
     "note": lambda n: counted("{count} note", "{count} notes", n),
@@ -34,11 +34,40 @@ _COUNTS: dict[str, Callable[[int], Sentence]] = {
 _NAMED_CATEGORIES = ("format", "property", "quirk")
 _NEVER_RECORDED = {rule.id for rule in HALTING}
 _NO_VERDICT = {rule.id for rule in NO_VERDICT}
-_MOST_WAYS = _MOST_NAMED = 3
+_MOST_LAYER_CHAINS = _MOST_NAMED_ENTRIES = 3
+
+
+class _Outcome(Enum):
+    """The count of the summary that a message belongs to. Each message is in exactly one."""
+
+    VALID = auto()
+    IN_BASELINE = auto()
+    EXPECTED = auto()
+    INVALID = auto()
+    NOT_CHECKED = auto()
+
+
+_OUTCOME_TEXTS = {
+    _Outcome.VALID: (
+        N_("{number} valid"),
+        N_("{number} valid (a router would still answer {codes})"),
+    ),
+    _Outcome.IN_BASELINE: (
+        N_("{number} invalid but in the baseline"),
+        N_("{number} invalid but in the baseline (a router would answer {codes})"),
+    ),
+    _Outcome.EXPECTED: (N_("{number} invalid as expected"), None),
+    _Outcome.INVALID: (
+        N_("{number} invalid"),
+        N_("{number} invalid (a router would answer {codes})"),
+    ),
+    _Outcome.NOT_CHECKED: (N_("{number} not checked"), None),
+}
+"""For each outcome: the text of its count, and the text for when a router would refuse some."""
 
 
 def is_expected(result: Result, finding: Finding) -> bool:
-    """Whether the finding is what a negative fixture is there for."""
+    """Whether the finding is expected, because its message is meant to be invalid."""
     return result.expect_invalid and finding.rule != UNEXPECTEDLY_VALID.id
 
 
@@ -48,46 +77,9 @@ def failing(result: Result, *, strict: bool) -> list[Finding]:
     return [f for f in result.findings if f.severity in levels and not is_expected(result, f)]
 
 
-class _Standing(Enum):
-    """The one count of the summary that a message is in."""
-
-    VALID = auto()
-    IN_BASELINE = auto()
-    EXPECTED = auto()
-    INVALID = auto()
-    NOT_CHECKED = auto()
-
-
-_WORDS = {
-    _Standing.VALID: (
-        N_("{number} valid"),
-        N_("{number} valid (a router would still answer {codes})"),
-    ),
-    _Standing.IN_BASELINE: (
-        N_("{number} invalid but in the baseline"),
-        N_("{number} invalid but in the baseline (a router would answer {codes})"),
-    ),
-    _Standing.EXPECTED: (N_("{number} invalid as expected"), None),
-    _Standing.INVALID: (
-        N_("{number} invalid"),
-        N_("{number} invalid (a router would answer {codes})"),
-    ),
-    _Standing.NOT_CHECKED: (N_("{number} not checked"), None),
-}
-"""For each standing: its count, and the same where a router would refuse some of the messages."""
-
-
-def _standing(result: Result) -> _Standing:
-    errors = {f.rule for f in result.findings if f.severity is Severity.ERROR}
-    if result.unchecked and errors <= {*_NO_VERDICT, UNEXPECTEDLY_VALID.id}:
-        return _Standing.NOT_CHECKED
-    if not errors:
-        return _Standing.IN_BASELINE if result.baselined_errors else _Standing.VALID
-    is_meant = result.expect_invalid and UNEXPECTEDLY_VALID.id not in errors
-    return _Standing.EXPECTED if is_meant else _Standing.INVALID
-
-
 class Summary:
+    """The counts of a run, from which the reports and the exit code take their verdict."""
+
     def __init__(self, options: Options, flags: list[str]) -> None:
         self.options, self.flags = options, flags
         self.strict = options.strict
@@ -95,39 +87,42 @@ class Summary:
         self.messages = self.invalid = self.unwritable = 0
         self.fixable = self.repaired = self.omitted = self.baselined = 0
         self.schema: SchemaId | None = None
-        """Of the last message."""
+        """The schema of the last message."""
         self.findings: Counter[tuple[Severity, str]] = Counter()
         self.states: Counter[str] = Counter()
         self.overview = Overview()
         self.assumes_utc = False
         self.mended: list[Mended] = []
+        """The baseline's entries that no longer occur."""
         self.statement: Statement | None = None
         self.recorded_in: str | None = None
+        """The file that --write-baseline names."""
         self._failing: set[Severity] = set()
         """The severities of the findings that fail the run."""
-        self._standings: Counter[_Standing] = Counter()
-        self._codes: dict[_Standing, Counter[int]] = defaultdict(Counter)
-        """What a router would answer to the messages of each standing."""
-        self._hidden = 0
-        """Messages without an error, which the baseline keeps from being checked."""
+        self._outcomes: Counter[_Outcome] = Counter()
+        self._codes: dict[_Outcome, Counter[int]] = defaultdict(Counter)
+        """The router codes of the messages, counted for each outcome."""
+        self._unchecked_by_baseline = 0
+        """Messages that show no error, but are unchecked because of a baselined finding."""
         self._not_recorded = 0
-        """Findings that keep a message from being checked, which no baseline takes."""
+        """Findings that stop the check of their message. A baseline never records those."""
         self._layers: dict[tuple[str, ...], None] = {}
+        """The first few distinct `read_as` values, as an ordered set."""
 
     def add_result(self, result: Result) -> None:
         self.messages += 1
         self.schema = result.schema
         self.baselined += result.baselined
-        if result.read_as and len(self._layers) < _MOST_WAYS:
+        if result.read_as and len(self._layers) < _MOST_LAYER_CHAINS:
             self._layers[result.read_as] = None
-        standing, is_valid = _standing(result), result.valid
+        outcome, is_valid = _outcome(result), result.valid
         if result.is_message:
             self.coverage.add_result(result)
-            self._standings[standing] += 1
+            self._outcomes[outcome] += 1
         self.invalid += not is_valid
-        self._hidden += is_valid and result.unchecked_reason == Unchecked.BASELINED
+        self._unchecked_by_baseline += is_valid and result.unchecked_reason == Unchecked.BASELINED
         if result.ucri_code:
-            self._codes[standing][result.ucri_code] += 1
+            self._codes[outcome][result.ucri_code] += 1
         if result.findings:
             self._add_findings(result)
 
@@ -148,9 +143,9 @@ class Summary:
     def add_clean_messages(self, clean: CleanMessages) -> None:
         self.messages += len(clean.matches)
         self.coverage.checked += len(clean.matches)
-        self._standings[_Standing.VALID] += len(clean.matches)
+        self._outcomes[_Outcome.VALID] += len(clean.matches)
         self.schema = clean.matches[-1].schema
-        if clean.read_as and len(self._layers) < _MOST_WAYS:
+        if clean.read_as and len(self._layers) < _MOST_LAYER_CHAINS:
             self._layers[clean.read_as] = None
 
     def add_conversation(self, conversation: Conversation) -> None:
@@ -165,56 +160,63 @@ class Summary:
 
     @property
     def has_error(self) -> bool:
-        """Whether an error fails the run. One that a negative fixture is there for does not."""
+        """Whether an error fails the run. An error that --expect-invalid expects does not."""
         return Severity.ERROR in self._failing
 
     @property
     def failed(self) -> bool:
+        """Whether a finding fails the run, or an unchecked message does under --strict."""
         return bool(self._failing) or self.coverage.fails_strict
 
     @property
-    def is_all_well(self) -> bool:
-        """Whether a report may be green."""
+    def is_green(self) -> bool:
+        """Whether a report may be green: everything was checked, and nothing failed."""
         return self.coverage.level is CoverageLevel.ALL and not (self.failed or self.unwritable)
 
     @property
-    def judged(self) -> int:
-        """The messages alone. `messages` also counts results that only hold a finding."""
-        return self._standings.total()
+    def actual_messages(self) -> int:
+        """Unlike `messages`, this does not count the results that only hold a finding."""
+        return self._outcomes.total()
 
     @property
     def expected(self) -> int:
-        return self._standings[_Standing.EXPECTED]
+        """The number of messages that are invalid as --expect-invalid expects."""
+        return self._outcomes[_Outcome.EXPECTED]
 
     @property
     def valid(self) -> int:
-        """The messages without an error, less those that the baseline keeps from being checked."""
-        return self.messages - self.invalid - self._hidden
+        """How many messages have no error, less those that the baseline leaves unchecked."""
+        return self.messages - self.invalid - self._unchecked_by_baseline
 
     def count(self, severity: Severity) -> int:
-        return sum(number for (found, _), number in self.findings.items() if found is severity)
+        """The number of findings of this severity."""
+        return sum(
+            number
+            for (counted_severity, _), number in self.findings.items()
+            if counted_severity is severity
+        )
 
     def counts(self) -> list[int]:
-        """Of errors, warnings and notes."""
+        """The numbers of errors, warnings and notes."""
         return [self.count(severity) for severity in Severity]
 
     def lines(self, width: int, render: Renderer) -> list[str]:
-        """A clean run is one line. Otherwise sentences share a line as far as they fit."""
+        """The summary as text: one line for a clean run, and else lines filled to `width`."""
         lines = [render(self.verdicts())]
         sentences = list(self._totals())
         if caveat := self.caveat():
             lines.insert(0, render(caveat))
         elif parts := self.coverage.not_checked():
             sentences.append(say("Not checked: {parts}.", parts=parts))
-        for sentence in map(render, (*sentences, *self.ways())):
+        for sentence in map(render, (*sentences, *self.read_as_notes())):
             if self.findings and len(lines[-1]) + len(sentence) >= width:
                 lines.append(sentence)
             else:
                 lines[-1] += f" {sentence}"
-        return lines + [render(sentence) for sentence in self.afterwords()]
+        return lines + [render(sentence) for sentence in self.closing_notes()]
 
     def caveat(self) -> Sentence | None:
-        """What a reader must know before any count of valid messages."""
+        """What was not checked, if the count of valid messages would mislead without it."""
         coverage = self.coverage
         if coverage.level is CoverageLevel.PART:
             return say("Only part was checked. Not checked: {parts}.", parts=coverage.not_checked())
@@ -222,12 +224,14 @@ class Summary:
             return say("Not checked: {parts}.", parts=coverage.not_checked())
         return None
 
-    def ways(self) -> Iterator[Sentence]:
+    def read_as_notes(self) -> Iterator[Sentence]:
+        """A "Read as" sentence for each chain of layers that is not the start of a longer one."""
         for layers in self._layers:
             if sum(other[: len(layers)] == layers for other in self._layers) == 1:
                 yield say("Read as: {layers}.", layers=tuple(map(say, layers)))
 
-    def afterwords(self) -> Iterator[Sentence]:
+    def closing_notes(self) -> Iterator[Sentence]:
+        """The last sentences: on left-out files, conversations, the baseline and repairs."""
         if left_out := self.coverage.about_left_out():
             yield left_out
         if self.states:
@@ -241,7 +245,7 @@ class Summary:
                 self.states.total(),
                 states=tuple(states),
             )
-        yield from self._baseline()
+        yield from self._baseline_notes()
         if self.repaired:
             yield counted("{count} fault repaired.", "{count} faults repaired.", self.repaired)
         if self.assumes_utc:
@@ -253,7 +257,7 @@ class Summary:
                 self.fixable,
             )
 
-    def _baseline(self) -> Iterator[Sentence]:
+    def _baseline_notes(self) -> Iterator[Sentence]:
         if self.recorded_in is not None and not self.coverage.unreadable:
             yield counted(
                 "{count} finding recorded in {file}.",
@@ -275,26 +279,31 @@ class Summary:
             )
         if self.mended:
             named = [
-                Public(" ".join(filter(None, entry[:3]))) for entry in self.mended[:_MOST_NAMED]
+                Public(" ".join(filter(None, entry[:3])))
+                for entry in self.mended[:_MOST_NAMED_ENTRIES]
             ]
             yield counted(
                 "{count} baseline entry no longer occurs; --write-baseline drops it: {entries}",
                 "{count} baseline entries no longer occur; --write-baseline drops them: {entries}",
                 len(self.mended),
-                entries=(*named, *([Public("...")] if len(self.mended) > _MOST_NAMED else ())),
+                entries=(
+                    *named,
+                    *([Public("...")] if len(self.mended) > _MOST_NAMED_ENTRIES else ()),
+                ),
             )
 
     def verdicts(self) -> Sentence:
-        parts = [self._count_of(standing) for standing in _Standing if self._standings[standing]]
+        """The main sentence, such as "3 messages: 2 valid, 1 invalid"."""
+        parts = [self._count_of(outcome) for outcome in _Outcome if self._outcomes[outcome]]
         return _itemised(
-            counted("{count} message", "{count} messages", self._standings.total()), parts
+            counted("{count} message", "{count} messages", self._outcomes.total()), parts
         )
 
-    def _count_of(self, standing: _Standing) -> Sentence:
-        number, codes = self._standings[standing], self._codes[standing]
-        plain, refused = _WORDS[standing]
+    def _count_of(self, outcome: _Outcome) -> Sentence:
+        number, codes = self._outcomes[outcome], self._codes[outcome]
+        plain, refused = _OUTCOME_TEXTS[outcome]
         if codes and refused:
-            if standing is _Standing.VALID and number > 1:
+            if outcome is _Outcome.VALID and number > 1:
                 refused = N_(
                     "{number} valid (a router would still answer {codes} to {some} of them)"
                 )
@@ -303,25 +312,36 @@ class Summary:
         if (
             self.messages == 1
             and self.schema
-            and standing is _Standing.VALID
+            and outcome is _Outcome.VALID
             and not (self.findings or self.baselined)
         ):
             return say("1 valid ({schema})", schema=self.schema)
         return say(plain, number=Public(number))
 
     def _totals(self) -> Iterator[Sentence]:
+        """A sentence for each severity that occurs, with its findings counted by category."""
         if self.messages <= self.expected:
             return
         for severity in filter(self.count, Severity):
             named = {name: self.findings[severity, name] for name in _NAMED_CATEGORIES}
-            kinds = [_COUNTS[name](number) for name, number in named.items() if number]
+            by_category = [_COUNT_TEXTS[name](number) for name, number in named.items() if number]
             rest = self.count(severity) - sum(named.values())
-            if kinds and rest:
-                kinds.append(counted("{count} other", "{count} other", rest))
-            total = _COUNTS[severity](self.count(severity))
+            if by_category and rest:
+                by_category.append(counted("{count} other", "{count} other", rest))
+            total = _COUNT_TEXTS[severity](self.count(severity))
             if self.strict and severity is Severity.WARNING:
                 total = say("{warnings} (--strict)", warnings=total)
-            yield _itemised(total, kinds)
+            yield _itemised(total, by_category)
+
+
+def _outcome(result: Result) -> _Outcome:
+    errors = {f.rule for f in result.findings if f.severity is Severity.ERROR}
+    if result.unchecked and errors <= {*_NO_VERDICT, UNEXPECTEDLY_VALID.id}:
+        return _Outcome.NOT_CHECKED
+    if not errors:
+        return _Outcome.IN_BASELINE if result.baselined_errors else _Outcome.VALID
+    is_as_expected = result.expect_invalid and UNEXPECTEDLY_VALID.id not in errors
+    return _Outcome.EXPECTED if is_as_expected else _Outcome.INVALID
 
 
 def _itemised(total: Sentence, parts: list[Sentence]) -> Sentence:

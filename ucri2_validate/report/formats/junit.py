@@ -12,54 +12,45 @@ from ..coverage import reason_in_words
 from ..summary import failing
 
 
-def _xml(text: str) -> str:
-    """ASCII that is well-formed whatever the text, and holds no runner's command."""
-    safe = escape(visible(text)).encode("ascii", "xmlcharrefreplace").decode()
-    return safe.replace("##", "#&#35;").replace("::", "&#58;:")
-
-
 @dataclass
 class _Suite:
     cases: list[str] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
 
 
-def _attributes(counts: Counter[str]) -> str:
-    return " ".join(
-        f'{name}="{counts[name]}"' for name in ("tests", "failures", "errors", "skipped")
-    )
-
-
 class Report(Reporter):
+    """Collects the test cases and writes them at the end, since the totals come first."""
+
     def start(self) -> None:
         self._suites: dict[str, _Suite] = {}
         self._names: Counter[str] = Counter()
 
-    def names_every_message(self) -> bool:
+    def lists_clean_messages(self) -> bool:
         return True
 
     def result(self, result: Result) -> None:
         name = f"{working_path(result.source)}:{result.line} {result.schema or 'unrecognised'}"
-        self._verdict(working_path(result.source), name, [result])
+        self._add_results(working_path(result.source), name, [result])
 
     def conversation(self, conversation: Conversation) -> None:
         name = f"conversation {conversation.id} {conversation.app}"
-        self._verdict("conversations", name, conversation.results())
+        self._add_results("conversations", name, conversation.results())
 
     def skipped(self, skipped: Skipped) -> None:
         if skipped.reason == Skip.TEMPLATE:
             path = working_path(skipped.source)
-            self._case(path, path, self._not_checked(Unchecked.TEMPLATE), "skipped")
+            self._add_case(path, path, self._skipped_element(Unchecked.TEMPLATE), "skipped")
 
-    def _not_checked(self, reason: str) -> str:
+    def _skipped_element(self, reason: str) -> str:
         why = self.render(say("Not checked: {parts}.", parts=(reason_in_words(reason),)))
         return f'<skipped message="{_xml(why)}"/>'
 
     def unreadable(self, unreadable: Unreadable) -> None:
         body = f'<error message="{_xml(unreadable.reason)}">{_xml(unreadable.reason)}</error>'
-        self._case(unreadable.source, unreadable.source, body, "errors")
+        self._add_case(unreadable.source, unreadable.source, body, "errors")
 
-    def _verdict(self, suite: str, name: str, results: list[Result]) -> None:
+    def _add_results(self, suite: str, name: str, results: list[Result]) -> None:
+        """Adds a test case that fails, is skipped or passes according to the results."""
         lines = [
             concise_line(result.source, f, self.render)
             for result in results
@@ -75,29 +66,30 @@ class Report(Reporter):
         output = f"<system-out>{text}</system-out>" if text else ""
         if failures:
             head = f'type="{failures[0].rule}" message="{_xml(failures[0].message)}"'
-            self._case(suite, name, f"<failure {head}>{text}</failure>", "failures")
+            self._add_case(suite, name, f"<failure {head}>{text}</failure>", "failures")
         elif results and (reason := results[0].unchecked_reason):
-            self._case(suite, name, self._not_checked(reason) + output, "skipped")
+            self._add_case(suite, name, self._skipped_element(reason) + output, "skipped")
         else:
-            self._case(suite, name, output)
+            self._add_case(suite, name, output)
 
-    def _whole_run(self) -> None:
-        """A run that must not pass has no green report, even if none of its messages fails."""
+    def _add_run_cases(self) -> None:
+        """Adds test cases about the run itself, so that a run that cannot pass is never green."""
         coverage = self.summary.coverage
         if left_out := coverage.about_left_out():
             body = f'<skipped message="{_xml(self.render(left_out))}"/>'
-            self._case("run", "files that were left out", body, "skipped")
+            self._add_case("run", "files that were left out", body, "skipped")
         has_failure = any(suite.counts["failures"] for suite in self._suites.values())
         if (complaint := coverage.complaint()) and (coverage.nothing_checked or not has_failure):
             tag, why = (
                 "error" if coverage.nothing_checked else "failure",
                 _xml(self.render(complaint)),
             )
-            self._case(
+            self._add_case(
                 "run", "messages are checked", f'<{tag} message="{why}">{why}</{tag}>', f"{tag}s"
             )
 
-    def _case(self, suite_name: str, name: str, body: str, *outcome: str) -> None:
+    def _add_case(self, suite_name: str, name: str, body: str, *outcome: str) -> None:
+        """Adds a test case under a unique name. `outcome` names the count that it raises."""
         self._names[name] += 1
         unique = name if self._names[name] == 1 else f"{name} ({self._names[name]})"
         suite = self._suites.setdefault(suite_name, _Suite())
@@ -108,7 +100,7 @@ class Report(Reporter):
         suite.cases.append(f"    <testcase {head}>{body}</testcase>\n")
 
     def finish(self) -> None:
-        self._whole_run()
+        self._add_run_cases()
         write, total = self.output.write, Counter[str]()
         for suite in self._suites.values():
             total.update(suite.counts)
@@ -120,3 +112,15 @@ class Report(Reporter):
                 write(case)
             write("  </testsuite>\n")
         write("</testsuites>\n")
+
+
+def _xml(text: str) -> str:
+    """Escapes any text as well-formed ASCII XML that holds no CI runner's command."""
+    safe = escape(visible(text)).encode("ascii", "xmlcharrefreplace").decode()
+    return safe.replace("##", "#&#35;").replace("::", "&#58;:")
+
+
+def _attributes(counts: Counter[str]) -> str:
+    return " ".join(
+        f'{name}="{counts[name]}"' for name in ("tests", "failures", "errors", "skipped")
+    )

@@ -1,1 +1,1 @@
-"""The parts of the HTML page: its template, its excerpts and its diagrams."""
+"""The HTML report: its reporter, templates, message listings and sequence diagrams."""

@@ -12,23 +12,29 @@ _REPLIES = (Role.ANSWER, Role.RESPONSE, Role.FOLLOW_UP)
 
 
 class Arrow(NamedTuple):
+    """One step of a conversation, drawn between two lifelines."""
+
     step: Step
     start: int
     end: int
-    """Of the lifelines. The same as `start` if the direction is not known."""
+    """`start` and `end` index the diagram's parties. They are equal if the direction is unknown."""
     is_refused: bool
     findings: list[FlowFinding]
 
 
 class Diagram(NamedTuple):
+    """The layout of one conversation."""
+
     parties: list[str | Sentence]
     arrows: list[Arrow]
     other_findings: list[FlowFinding]
+    """The findings that belong to no drawn step."""
 
 
 def diagram(conversation: Conversation) -> Diagram:
+    """Lays out a conversation's first `MOST_STEPS` steps, with the asking side on the left."""
     steps = conversation.steps[:MOST_STEPS]
-    roles = {name: part.role for name, part in FLOWS.get(conversation.app, {}).items()}
+    roles = {name: flow_step.role for name, flow_step in FLOWS.get(conversation.app, {}).items()}
     addresses: list[str | None] = []
     for step in sorted(steps, key=lambda step: roles.get(step.message) is not Role.REQUEST):
         is_reply = roles.get(step.message) in _REPLIES
@@ -48,7 +54,10 @@ def diagram(conversation: Conversation) -> Diagram:
 
 
 def _ends(step: Step, role: Role | None, parties: list[str]) -> tuple[int, int]:
-    """A bare message has no addresses, but its part in the flow tells its direction."""
+    """The lifelines at an arrow's start and end.
+
+    A message without an envelope has no addresses, so its role in the flow gives the direction.
+    """
     if step.sender in parties and step.receiver in parties:
         return parties.index(step.sender), parties.index(step.receiver)
     if step.sender and step.receiver:

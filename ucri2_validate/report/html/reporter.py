@@ -1,4 +1,4 @@
-"""One page that needs nothing else. It lists what fits a mail, and counts the rest."""
+"""The HTML report: one self-contained page that is small enough to send by email."""
 
 from collections import Counter
 from collections.abc import Hashable
@@ -24,10 +24,11 @@ from .template import Templates
 
 MOST_MESSAGES = 500
 MOST_CONVERSATIONS = 100
-"""That are the first of their kind, and as many that are folded."""
-_OF_EACH_KIND = 3
+"""The page draws at most this many distinct conversations, and as many collapsed repeats."""
+_EXAMPLES_PER_RARE_GROUP = 3
+"""Once the budget for messages is spent, only a group with fewer examples gets another."""
 _MOST_NAMED = 10
-_MESSAGE_BYTES, _KIND_BYTES, _CONVERSATION_BYTES = 2_000_000, 700_000, 300_000
+_MESSAGE_BYTES, _RARE_GROUP_BYTES, _CONVERSATION_BYTES = 2_000_000, 700_000, 300_000
 _SEVERITIES = (N_("error"), N_("warning"), N_("note"))
 
 
@@ -36,6 +37,8 @@ _Entry = tuple[str, Finding]
 
 
 class Report(Reporter):
+    """The HTML report. It lists findings and conversations within budgets, and counts the rest."""
+
     def start(self) -> None:
         self._templates = Templates(
             self.render,
@@ -47,17 +50,21 @@ class Report(Reporter):
             message_parts=message_parts,
             more_alike=more_alike,
         )
-        self._kinds = PartyGroups(self.summary.overview)
+        self._party_groups = PartyGroups(self.summary.overview)
         self._conversations: dict[Hashable, Collapsed] = {}
-        self._with_a_fault = 0
-        self._for_messages = Budget(MOST_MESSAGES, _MESSAGE_BYTES)
-        self._for_new_kinds = Budget(MOST_MESSAGES, _KIND_BYTES)
-        self._for_new_conversations = Budget(MOST_CONVERSATIONS, _CONVERSATION_BYTES)
-        self._for_like_conversations = Budget(MOST_CONVERSATIONS, _CONVERSATION_BYTES)
+        self._faulty_conversations = 0
+        self._message_budget = Budget(MOST_MESSAGES, _MESSAGE_BYTES)
+        self._rare_group_budget = Budget(MOST_MESSAGES, _RARE_GROUP_BYTES)
+        self._conversation_budget = Budget(MOST_CONVERSATIONS, _CONVERSATION_BYTES)
+        self._repeat_budget = Budget(MOST_CONVERSATIONS, _CONVERSATION_BYTES)
         self._listed = 0
         self._first_of: dict[FindingGroup, str] = {}
+        """The anchor of each group's first listed finding."""
         self._at_step: dict[tuple[str, int, str], list[_Entry]] = {}
-        """The listed findings of each message that its file, line and name single out."""
+        """The listed findings by file, line and message name, for links from a diagram's steps.
+
+        A key that fits several messages is dropped, because the link would be ambiguous.
+        """
         self._on_this_line: set[tuple[str, int, str]] = set()
         self._rules: set[str] = set()
         self._listed_files: dict[str, None] = {}
@@ -67,49 +74,57 @@ class Report(Reporter):
 
     def clean_messages(self, clean: CleanMessages) -> None:
         self._files[clean.source] = None
-        if not clean.are_lines:  # It may share its line with a faulty message.
+        # The message may share its line with a faulty one, which makes their key in `_at_step`
+        # ambiguous.
+        if not clean.are_lines:
             self.result(next(clean.results()))
 
     def result(self, result: Result) -> None:
         self._files[result.source] = None
-        entries = self._list(result)
+        entries = self._list_findings(result)
         if not result.is_message:
             return
-        step = result.source, result.line, result.schema.message if result.schema else ""
-        self._on_this_line = {seen for seen in self._on_this_line if seen[:2] == step[:2]}
-        if step in self._on_this_line:
-            self._at_step.pop(step, None)
+        key = result.source, result.line, result.schema.message if result.schema else ""
+        self._on_this_line = {seen for seen in self._on_this_line if seen[:2] == key[:2]}
+        if key in self._on_this_line:
+            self._at_step.pop(key, None)
         elif entries:
-            self._at_step[step] = entries
-        self._on_this_line.add(step)
+            self._at_step[key] = entries
+        self._on_this_line.add(key)
 
-    def _list(self, result: Result) -> list[_Entry]:
-        """Counts the findings, and lists those for which there is room."""
-        # A rare fault must not drown in a frequent one.
-        only_rare = self._for_messages.is_full
-        room = self._for_new_kinds if only_rare else self._for_messages
-        more = sum(rest.number for rest in result.omitted)
+    def _list_findings(self, result: Result) -> list[_Entry]:
+        """Counts a result's findings, and lists those that the budgets allow."""
+        # A second budget is reserved for rare faults, so that a frequent one cannot crowd them out.
+        only_rare = self._message_budget.is_full
+        budget = self._rare_group_budget if only_rare else self._message_budget
+        omitted = sum(rest.number for rest in result.omitted)
         entries = []
         for finding in result.findings:
-            kind = None if is_expected(result, finding) else self._kinds.count(finding)
-            if not kind or room.is_full or (only_rare and len(kind.examples) >= _OF_EACH_KIND):
+            party_group = (
+                None if is_expected(result, finding) else self._party_groups.count(finding)
+            )
+            if (
+                not party_group
+                or budget.is_full
+                or (only_rare and len(party_group.examples) >= _EXAMPLES_PER_RARE_GROUP)
+            ):
                 continue
-            anchor = self._enter(result.source, finding, kind)
+            anchor = self._register(result.source, finding, party_group)
             entries.append((anchor, finding))
             markup = self._templates.part(
-                "finding", anchor=anchor, result=result, found=finding, more=more
+                "finding", anchor=anchor, result=result, found=finding, more=omitted
             )
-            kind.examples.append(markup)
-            room.take_bytes(markup)
+            party_group.examples.append(markup)
+            budget.take_bytes(markup)
         if entries:
-            room.take_entry()
+            budget.take_entry()
         return entries
 
-    def _enter(self, source: str, finding: Finding, kind: PartyGroup) -> str:
-        """Notes that the finding is listed, and gives its anchor."""
+    def _register(self, source: str, finding: Finding, party_group: PartyGroup) -> str:
+        """Records that the finding is listed, and returns its anchor."""
         self._listed += 1
         anchor = f"f{self._listed}"
-        self._first_of.setdefault(kind.group, anchor)
+        self._first_of.setdefault(party_group.group, anchor)
         self._rules.add(finding.rule)
         self._listed_files[source] = None
         return anchor
@@ -117,16 +132,18 @@ class Report(Reporter):
     def conversation(self, conversation: Conversation) -> None:
         if not has_fault(conversation):
             return
-        self._with_a_fault += 1
-        entries = [entry for result in conversation.results() for entry in self._list(result)]
+        self._faulty_conversations += 1
+        entries = [
+            entry for result in conversation.results() for entry in self._list_findings(result)
+        ]
         key = grouping_key(conversation)
         is_new = key not in self._conversations
-        room = self._for_new_conversations if is_new else self._for_like_conversations
-        if is_new and room.is_full:
+        budget = self._conversation_budget if is_new else self._repeat_budget
+        if is_new and budget.is_full:
             return
-        fold = self._conversations.setdefault(key, Collapsed())
-        fold.number += 1
-        if room.is_full:
+        collapsed = self._conversations.setdefault(key, Collapsed())
+        collapsed.number += 1
+        if budget.is_full:
             return
         markup = self._templates.part(
             "conversation",
@@ -136,13 +153,13 @@ class Report(Reporter):
             anchors={finding: anchor for anchor, finding in entries},
             at_step=self._at_step,
         )
-        fold.examples.append(markup)
-        room.take_entry()
-        room.take_bytes(markup)
+        collapsed.examples.append(markup)
+        budget.take_entry()
+        budget.take_bytes(markup)
 
     def skipped(self, skipped: Skipped) -> None:
-        has_room = skipped in self._skipped or len(self._skipped) < _MOST_NAMED
-        if has_room and skipped.reason not in (Skip.OWN_REPORT, Skip.LEFT_OUT):
+        is_within_limit = skipped in self._skipped or len(self._skipped) < _MOST_NAMED
+        if is_within_limit and skipped.reason not in (Skip.OWN_REPORT, Skip.LEFT_OUT):
             self._skipped[skipped] += 1
 
     def unreadable(self, unreadable: Unreadable) -> None:
@@ -166,16 +183,18 @@ class Report(Reporter):
             listed=self._listed,
             listed_files=list(self._listed_files),
             listed_rules=sorted(self._rules),
-            kinds=self._kinds,
+            party_groups=self._party_groups,
             wording=duties,
             roles=ROLES,
             states=STATES,
             duties=DUTIES,
             parties=listed_parties(self.summary.statement),
             duties_by_state=duties_by_state,
-            conversations=sorted(self._conversations.values(), key=lambda fold: -fold.number),
-            with_a_fault=self._with_a_fault,
+            conversations=sorted(
+                self._conversations.values(), key=lambda collapsed: -collapsed.number
+            ),
+            with_a_fault=self._faulty_conversations,
             rules={name: EXPLAINED[name] for name in sorted(named)},
         )
-        # Not even a page that is printed into a job's log holds a CI runner's command.
+        # Escape CI runners' commands, since the page may be printed into a job's log.
         self.output.write(page.replace("##", "#&#35;"))

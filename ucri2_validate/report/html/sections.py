@@ -1,4 +1,4 @@
-"""Sorts the page's findings by party and cause, and keeps each section within its room."""
+"""Groups the HTML page's findings by party and cause, and limits the size of its sections."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -8,13 +8,13 @@ from ...core.model import DutyCount, Finding, Party, Severity, Statement
 from ...rules.duties import DUTIES
 from ..groups import FindingGroup, Overview
 
-_MOST_KINDS = 300
+_MOST_GROUPS = 300
 _MOST_PARTIES = 60
 _STATES = ("broken", "met", "not shown")
 
 
 class Budget:
-    """A share of the page: so many entries, and so many bytes."""
+    """The number of entries and of bytes that one section of the page may still use."""
 
     def __init__(self, entries: int, size: int) -> None:
         self._entries, self._size = entries, size
@@ -32,10 +32,11 @@ class Budget:
 
 @dataclass(slots=True)
 class Collapsed:
-    """Things that are alike. The page shows the first example, and folds the others."""
+    """Similar findings or conversations. The page shows the first, and collapses the others."""
 
     number: int = 0
     examples: list[str] = field(default_factory=list)
+    """The markup of those that are listed, which may be fewer than `number`."""
 
 
 @dataclass(slots=True, kw_only=True)
@@ -50,58 +51,69 @@ class PartyGroup(Collapsed):
 
 
 class PartySection(NamedTuple):
+    """The groups of one party. `party` is None for findings whose party is unknown."""
+
     party: str | None
-    kinds: list[PartyGroup]
+    groups: list[PartyGroup]
 
 
 class PartyGroups:
+    """A run's findings, grouped by party, duty and `FindingGroup`."""
+
     def __init__(self, overview: Overview) -> None:
         self._overview = overview
-        self._kinds: dict[tuple[str | None, str | None, FindingGroup], PartyGroup] = {}
+        self._groups: dict[tuple[str | None, str | None, FindingGroup], PartyGroup] = {}
 
     def count(self, finding: Finding) -> PartyGroup | None:
-        """Gives the finding's kind, or None if the page has no room for another kind."""
+        """Counts a finding and returns its group, or None if it would be one group too many."""
         party, duty, group = key = finding.party, finding.duty, self._overview.group_of(finding)
-        if not (kind := self._kinds.get(key)):
-            if len(self._kinds) >= _MOST_KINDS:
+        if not (party_group := self._groups.get(key)):
+            if len(self._groups) >= _MOST_GROUPS:
                 return None
-            anchor = f"k{len(self._kinds) + 1}"
-            kind = PartyGroup(
+            anchor = f"k{len(self._groups) + 1}"
+            party_group = PartyGroup(
                 anchor=anchor, party=party, duty=duty, group=group, severity=finding.severity
             )
-            self._kinds[key] = kind
-        kind.number += 1
+            self._groups[key] = party_group
+        party_group.number += 1
         if finding.severity is Severity.ERROR:
-            kind.severity = finding.severity
-        return kind
+            party_group.severity = finding.severity
+        return party_group
 
     def _in_order(self) -> list[PartyGroup]:
-        """The gravest first, and among those the most frequent."""
-        gravity = list(Severity).index
-        return sorted(self._kinds.values(), key=lambda kind: (gravity(kind.severity), -kind.number))
+        """The groups by severity, errors first, and then by size."""
+        severity_rank = list(Severity).index
+        return sorted(
+            self._groups.values(),
+            key=lambda party_group: (severity_rank(party_group.severity), -party_group.number),
+        )
 
     def by_party(self) -> list[PartySection]:
-        """The findings whose party is unknown come last."""
+        """A section for each party. The findings whose party is unknown come last."""
         sections: dict[str | None, list[PartyGroup]] = {}
-        for kind in sorted(self._in_order(), key=lambda kind: kind.party is None):
-            sections.setdefault(kind.party, []).append(kind)
+        for party_group in sorted(
+            self._in_order(), key=lambda party_group: party_group.party is None
+        ):
+            sections.setdefault(party_group.party, []).append(party_group)
         return [PartySection(*section) for section in sections.items()]
 
     def breaking(self, party: Party, duty: str) -> list[PartyGroup]:
-        # A duty of both roles is broken by client and router together, and has one finding.
+        """The groups of findings that show how a party broke a duty."""
+        # Client and router break a shared duty together, but only one of them gets the finding.
         is_shared = len(DUTIES[duty].roles) > 1
-        of_the_duty = [kind for kind in self._in_order() if kind.duty == duty]
-        own = [kind for kind in of_the_duty if kind.party == party.id]
+        of_the_duty = [party_group for party_group in self._in_order() if party_group.duty == duty]
+        own = [party_group for party_group in of_the_duty if party_group.party == party.id]
         return own or (of_the_duty if is_shared else [])
 
 
 def listed_parties(statement: Statement | None) -> list[Party]:
-    """Those that have something to mend come first."""
+    """The parties that the page lists. Those that broke a duty come first."""
     parties = statement.parties if statement else ()
     return sorted(parties, key=lambda p: not any(d.broken for d in p.duties))[:_MOST_PARTIES]
 
 
 def duties_by_state(party: Party) -> Iterator[tuple[str, list[DutyCount]]]:
+    """A party's duties by state: broken, met, and then not shown."""
     for state in _STATES:
         if counts := [count for count in party.duties if count.state == state]:
             yield state, counts
