@@ -1,4 +1,4 @@
-"""The words of a report that need only a few sentences: states, statuses and reasons."""
+"""Short definitions of the words that reports use: states, statuses, reasons and roles."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,11 +11,13 @@ from ..rules.router_codes import CODES
 
 
 class Term(NamedTuple):
+    """One meaning of a word. `kind` labels its page, such as "HTTP status"."""
+
     name: str
     kind: str
     meaning: Sentence
     printed_as: str | None = None
-    """The word that text reports translate, if they do."""
+    """The word as reports print it before translation, or None if it is never translated."""
 
 
 _STATES = {
@@ -108,15 +110,8 @@ _LAYER = say(
 )
 
 
-def _http_statuses() -> Iterator[tuple[str, Sentence]]:
-    yield from _HTTP_STATUSES.items()
-    for status in dict.fromkeys(code.status for code in CODES.values()):
-        codes = tuple(Public(number) for number, code in CODES.items() if code.status == status)
-        meaning = say('The request has failed. The reply\'s "code" says why: {codes}.', codes=codes)
-        yield str(status), meaning
-
-
 def all_terms() -> Iterator[Term]:
+    """Every term of the glossary. A word with several meanings occurs once for each."""
     for name, meaning in _STATES.items():
         yield Term(name, N_("state of a conversation"), meaning, name)
     for reason, meaning in _UNCHECKED.items():
@@ -136,3 +131,11 @@ def all_terms() -> Iterator[Term]:
             yield Term(name, N_("layer of the input"), _LAYER, name)
     yield Term("party", N_("word of the report"), _PARTY, "party")
     yield Term("envelope", N_("transport layer"), _ENVELOPE, "Envelope")
+
+
+def _http_statuses() -> Iterator[tuple[str, Sentence]]:
+    yield from _HTTP_STATUSES.items()
+    for status in dict.fromkeys(code.status for code in CODES.values()):
+        codes = tuple(Public(number) for number, code in CODES.items() if code.status == status)
+        meaning = say('The request has failed. The reply\'s "code" says why: {codes}.', codes=codes)
+        yield str(status), meaning

@@ -20,6 +20,8 @@ Page = Iterable[str]
 
 
 class Explainer:
+    """Answers --explain. `schema` and `version` narrow the pages of apps, messages and members."""
+
     def __init__(
         self,
         catalog: Catalog,
@@ -28,13 +30,12 @@ class Explainer:
         schema: str | None = None,
         version: str | None = None,
     ) -> None:
-        """`schema` and `version` narrow the pages of apps, messages and members."""
         self._catalog, self._render, self._width = catalog, render, width
         self._schema, self._version = schema, version
         self._apps = dict.fromkeys(schema_id.app for schema_id in catalog.ids)
 
     def names(self) -> list[str]:
-        """For completion and suggestions."""
+        """The names that have a page, for shell completion and for suggestions."""
         ids = self._catalog.ids
         return [
             *(*EXPLAINED, *CATEGORIES, *CAUSES, *DUTIES, *map(str, CODES)),
@@ -44,36 +45,40 @@ class Explainer:
         ]
 
     def lines(self, name: str) -> list[str]:
-        found = [list(page) for page in self._pages(name)]
-        if not found:
-            raise UsageError(self._complaint(name))
-        lines = found[0]
-        for page in found[1:]:
+        """All pages for a name, separated by dashed lines. Raises UsageError if it has none."""
+        pages = [list(page) for page in self._pages(name)]
+        if not pages:
+            raise UsageError(self._no_page_error(name))
+        lines = pages[0]
+        for page in pages[1:]:
             lines += [*([""] if lines[-1] else []), "-" * min(self._width, 40), "", *page]
         return lines
 
-    def _complaint(self, name: str) -> str:
+    def _no_page_error(self, name: str) -> str:
         if name.isdecimal():
             numbers = ", ".join(sorted(set(filter(str.isdecimal, self.names()))))
             return f"{name} is no router code and no status; choose from {numbers}"
         if name in self.names():
             return f'"{name}" is in none of the schemas that the options leave'
-        # A schema's id is so much longer than the other names that it is never the one meant.
+        # Suggest no schema id: it is so much longer than other names that it is never the one
+        # meant.
         known = [other for other in (*self.names(), *self._terms) if "/" not in other]
         close = suggestion(name, known, "see --list-rules and --list-schemas")
         return f'unknown name "{name}"; {close}'
 
     def _pages(self, name: str) -> Iterator[Page]:
-        if name.startswith("/") and name.split("/")[1] not in self._apps:  # A finding's pointer.
+        # The name is a finding's JSON pointer.
+        if name.startswith("/") and name.split("/")[1] not in self._apps:
             member = re.sub(r"(?:/(?:[0-9]+|\*))+$", "", name).rpartition("/")[2]
             yield from self._member_pages(member)
         elif "/" in name and name not in self._enum_values:
             yield self._schemas_page(self._catalog.select(name), is_app=name.count("/") < 2)
         else:
-            yield from self._own_pages(name)
+            yield from self._validator_pages(name)
             yield from self._catalog_pages(name)
 
-    def _own_pages(self, name: str) -> Iterator[Page]:
+    def _validator_pages(self, name: str) -> Iterator[Page]:
+        """The pages that come from no schema: rules, causes, duties, codes and the glossary."""
         width, render = self._width, self._render
         if name in EXPLAINED:
             yield rules.rule_text(EXPLAINED[name], width, render)
@@ -92,11 +97,12 @@ class Explainer:
                 yield from self._catalog_pages("send_request")
 
     def _catalog_pages(self, name: str) -> Iterator[Page]:
+        """The pages of an app, message, version, member or enum value of this name."""
         catalog = self._catalog
         if app_name(name, None) in self._apps:
             yield self._schemas_page(catalog.select(name, self._version), is_app=True)
         if any(schema_id.message == name for schema_id in catalog.ids):
-            named = _newest(i for i in self._chosen if i.message == name)
+            named = _newest(i for i in self._selected_schemas if i.message == name)
             if named:
                 yield schemas.message_text(named, catalog, self._width, self._render)
         if of_version := [schema_id for schema_id in catalog.ids if schema_id.version == name]:
@@ -108,8 +114,8 @@ class Explainer:
             heading = self._render(say("{name} (value)", name=Public(name)))
             yield rules.page(heading, [f"{self._render(text)} {self._render(see)}"], self._width)
 
-    def _schemas_page(self, found: list[SchemaId], *, is_app: bool) -> Page:
-        newest = [schema_id for schema_id in found if schema_id.version == found[0].version]
+    def _schemas_page(self, selected: list[SchemaId], *, is_app: bool) -> Page:
+        newest = [schema_id for schema_id in selected if schema_id.version == selected[0].version]
         if is_app or len(newest) > 1:
             return schemas.app_text(newest, self._catalog, self._width, self._render)
         shape = self._catalog.shape(newest[0])
@@ -120,21 +126,21 @@ class Explainer:
         if name in catalog.member_names:
             having = _newest(
                 schema_id
-                for schema_id in self._chosen
+                for schema_id in self._selected_schemas
                 if any(path[-1:] == (name,) for path in catalog.shape(schema_id).by_path)
             )
             if having:
                 yield schemas.member_text(name, catalog, having, self._width, self._render)
 
     @lazy
-    def _chosen(self) -> list[SchemaId]:
-        """The transport's bodies belong to every app, so no option leaves them out."""
+    def _selected_schemas(self) -> list[SchemaId]:
+        """The schemas that the options select, and the transport layer's, which every app uses."""
         bodies = [schema_id for schema_id in self._catalog.ids if schema_id.app == TRANSPORT]
         return [*self._catalog.select(self._schema, self._version), *bodies]
 
     @lazy
     def _terms(self) -> dict[str, list[Term]]:
-        """By each spelling in any language, since the report may have come from someone else."""
+        """The terms by their spelling in every language, since the report may be someone else's."""
         renderers = [Renderer(language) for language in LANGUAGES]
         terms: dict[str, list[Term]] = {}
         for term in all_terms():
@@ -145,7 +151,7 @@ class Explainer:
 
     @lazy
     def _enum_values(self) -> dict[str, list[str]]:
-        """Each word of an enum, with the members that take it."""
+        """Each string value of an enum, with the names of the members that allow it."""
         members: dict[str, dict[str, None]] = {}
         for schema_id in self._catalog.ids:
             for path, shape in self._catalog.shape(schema_id).by_path.items():
@@ -157,7 +163,7 @@ class Explainer:
 
 
 def _newest(schemas: Iterable[SchemaId]) -> list[SchemaId]:
-    """Of each message, only the first of its versions."""
+    """The newest version of each message. The catalogue lists the newest first."""
     newest: dict[tuple[str, str], SchemaId] = {}
     for schema_id in schemas:
         newest.setdefault((schema_id.app, schema_id.message), schema_id)

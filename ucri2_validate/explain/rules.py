@@ -17,18 +17,19 @@ _OUTSIDE_APP_MESSAGES = (Duty.VALID_REQUESTS, Duty.VALID_REPLIES, Duty.VALID_REG
 
 
 def paragraph(text: str, width: int) -> list[str]:
-    """The wrapped lines, after an empty one."""
+    """An empty line, followed by the wrapped text."""
     return ["", *textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)]
 
 
 def page(heading: str, paragraphs: Iterable[str], width: int) -> Iterator[str]:
+    """The lines of a page: its heading, and then each wrapped paragraph."""
     yield heading
     for text in paragraphs:
         yield from paragraph(text, width)
 
 
 def table(rows: list[tuple[str, str]], width: int) -> Iterator[str]:
-    """Two columns, of which the second is wrapped."""
+    """The lines of a table with two columns, of which the second is wrapped."""
     indent = max(len(name) for name, _ in rows) + 4
     for name, text in rows:
         first, *others = textwrap.wrap(
@@ -38,69 +39,20 @@ def table(rows: list[tuple[str, str]], width: int) -> Iterator[str]:
         yield from (" " * indent + line for line in others)
 
 
-def _compact(value: Any, indent: int, room: int) -> str:
-    """JSON in which whatever fits a line stays on one."""
-    if isinstance(value, str) and len(value) > _LONGEST_STRING:
-        value = f"{value[:30]}... ({len(value):,} characters)"
-    flat = json.dumps(value, ensure_ascii=False)
-    if len(flat) <= room or not isinstance(value, dict | list):
-        return flat
-    pad = " " * (indent + 2)
-    if isinstance(value, list):
-        entries, brackets = [("", entry) for entry in value], "[]"
-    else:
-        entries, brackets = [(f"{json.dumps(name)}: ", v) for name, v in value.items()], "{}"
-    lines = [pad + key + _compact(v, indent + 2, 72 - indent - len(key)) for key, v in entries]
-    return brackets[0] + "\n" + ",\n".join(lines) + "\n" + " " * indent + brackets[1]
-
-
-def _examples(rule: Rule, render: Renderer) -> Iterator[tuple[str, str]]:
-    for heading, (content, flags) in (
-        (say("Reported"), rule.bad),
-        (say("Not reported"), rule.good),
-    ):
-        parts = [heading]
-        if flags:
-            parts.append(say("with {flags}", flags=Public(flags)))
-        if isinstance(content, bytes):
-            parts.append(say("saved as Windows-1252"))
-            content = content.decode("cp1252")
-        text = content if isinstance(content, str) else _compact(content, 0, 76)
-        yield ", ".join(map(render, parts)), text
-
-
-def _level(rule: Rule, render: Renderer) -> str:
-    if rule.excusable:
-        return render(say("error, a warning with --allow-quirks"))
-    return render.translate(rule.severity)
-
-
-def _prose(rule: Rule, render: Renderer) -> list[str]:
-    basis = say("Basis: {basis}.", basis=Public(render.translate(rule.basis)))
-    return [render.translate(rule.explanation), *map(render, _duty(rule)), render(basis)]
-
-
-def _duty(rule: Rule) -> Iterator[Sentence]:
-    if rule.duty == Duty.VALID_MESSAGES:
-        yield say(
-            "Duty: valid-messages. Outside an app message it is valid-requests, valid-replies or"
-            " valid-registry."
-        )
-    elif rule.duty:
-        yield say("Duty: {duty}.", duty=Public(rule.duty))
-    elif rule.no_duty:
-        yield say("It breaks no duty: {reason}.", reason=say(rule.no_duty))
-
-
 def rule_text(rule: Rule, width: int, render: Renderer) -> Iterator[str]:
-    prose = f"{render.translate(rule.summary)}.", *_prose(rule, render)
-    yield from page(f"{rule.id} ({rule.category}; {_level(rule, render)})", prose, width)
+    """The --explain page of a rule, with its examples."""
+    prose = f"{render.translate(rule.summary)}.", *_rule_paragraphs(rule, render)
+    yield from page(f"{rule.id} ({rule.category}; {_severity_text(rule, render)})", prose, width)
     for heading, text in _examples(rule, render):
         yield from ("", f"{heading}:", "", *textwrap.indent(text, "    ").splitlines())
 
 
 def rule_markdown(rule: Rule, render: Renderer) -> str:
-    prose = [f"{render.translate(rule.summary)} ({_level(rule, render)}).", *_prose(rule, render)]
+    """The page of a rule in Markdown, without a heading, for the docs and for SARIF."""
+    prose = [
+        f"{render.translate(rule.summary)} ({_severity_text(rule, render)}).",
+        *_rule_paragraphs(rule, render),
+    ]
     parts = [textwrap.fill(text, 100, break_on_hyphens=False) for text in prose]
     for heading, text in _examples(rule, render):
         language = "json" if text[0] in "{[" else "text"
@@ -109,6 +61,7 @@ def rule_markdown(rule: Rule, render: Renderer) -> str:
 
 
 def rule_list(render: Renderer, category: str | None = None) -> Iterator[str]:
+    """A line for each rule, or for each rule of one category."""
     width = max(map(len, RULES))
     for rule in RULES.values():
         if category in (None, rule.category):
@@ -123,6 +76,7 @@ def category_text(name: str, width: int, render: Renderer) -> Iterator[str]:
 
 
 def code_text(number: int, width: int, render: Renderer) -> Iterator[str]:
+    """The --explain page of a router's error code."""
     code = CODES[number]
     apis = {"client": say("the client API"), "p2p": say("the API between routers")}
     api = apis.get(code.api or "", say("both APIs"))
@@ -153,10 +107,6 @@ def cause_text(cause: Cause, width: int, render: Renderer) -> Iterator[str]:
         yield from ("", *table(rows, width))
 
 
-def _rules_that_break(duty: DutyPage) -> list[str]:
-    return [rule.id for rule in RULES.values() if rule.duty == duty.id]
-
-
 def duty_text(duty: DutyPage, width: int, render: Renderer) -> Iterator[str]:
     roles = all_of(say(ROLES[role]) for role in duty.roles)
     paragraphs = [
@@ -172,6 +122,7 @@ def duty_text(duty: DutyPage, width: int, render: Renderer) -> Iterator[str]:
 
 
 def duties_markdown() -> str:
+    """The table of all duties, for the docs."""
     rows = ["| DutyPage | Of | How it is kept | Broken by | To show it |", "|---|---|---|---|---|"]
     for duty in DUTIES.values():
         links = [f"[{rule}](#{rule})" for rule in _rules_that_break(duty)]
@@ -181,3 +132,62 @@ def duties_markdown() -> str:
         cells = f"`{duty.id}`", roles, duty.kept_by, ", ".join(links), duty.to_show
         rows.append(f"| {' | '.join(cells)} |")
     return "\n".join(rows)
+
+
+def _compact_json(value: Any, indent: int, width: int) -> str:
+    """Indented JSON in which a value stays on one line if it fits `width`."""
+    if isinstance(value, str) and len(value) > _LONGEST_STRING:
+        value = f"{value[:30]}... ({len(value):,} characters)"
+    flat = json.dumps(value, ensure_ascii=False)
+    if len(flat) <= width or not isinstance(value, dict | list):
+        return flat
+    pad = " " * (indent + 2)
+    if isinstance(value, list):
+        entries, brackets = [("", entry) for entry in value], "[]"
+    else:
+        entries, brackets = [(f"{json.dumps(name)}: ", v) for name, v in value.items()], "{}"
+    lines = [pad + key + _compact_json(v, indent + 2, 72 - indent - len(key)) for key, v in entries]
+    return brackets[0] + "\n" + ",\n".join(lines) + "\n" + " " * indent + brackets[1]
+
+
+def _examples(rule: Rule, render: Renderer) -> Iterator[tuple[str, str]]:
+    """The heading and the text of a rule's bad example, and then of its good one."""
+    for heading, (content, flags) in (
+        (say("Reported"), rule.bad),
+        (say("Not reported"), rule.good),
+    ):
+        parts = [heading]
+        if flags:
+            parts.append(say("with {flags}", flags=Public(flags)))
+        if isinstance(content, bytes):
+            parts.append(say("saved as Windows-1252"))
+            content = content.decode("cp1252")
+        text = content if isinstance(content, str) else _compact_json(content, 0, 76)
+        yield ", ".join(map(render, parts)), text
+
+
+def _severity_text(rule: Rule, render: Renderer) -> str:
+    if rule.excusable:
+        return render(say("error, a warning with --allow-quirks"))
+    return render.translate(rule.severity)
+
+
+def _rule_paragraphs(rule: Rule, render: Renderer) -> list[str]:
+    basis = say("Basis: {basis}.", basis=Public(render.translate(rule.basis)))
+    return [render.translate(rule.explanation), *map(render, _duty_sentences(rule)), render(basis)]
+
+
+def _duty_sentences(rule: Rule) -> Iterator[Sentence]:
+    if rule.duty == Duty.VALID_MESSAGES:
+        yield say(
+            "Duty: valid-messages. Outside an app message it is valid-requests, valid-replies or"
+            " valid-registry."
+        )
+    elif rule.duty:
+        yield say("Duty: {duty}.", duty=Public(rule.duty))
+    elif rule.no_duty:
+        yield say("It breaks no duty: {reason}.", reason=say(rule.no_duty))
+
+
+def _rules_that_break(duty: DutyPage) -> list[str]:
+    return [rule.id for rule in RULES.values() if rule.duty == duty.id]

@@ -1,4 +1,4 @@
-"""The list of schemas, a schema's field table, and the page of one member."""
+"""The list of schemas, and the pages of apps, messages and members."""
 
 import textwrap
 from collections.abc import Iterator
@@ -13,8 +13,19 @@ from ..core.sentences import Public, Renderer, Sentence, any_of, literal, say, v
 from ..rules.message.structure import BOUNDS, pattern_in_words
 from .rules import page, paragraph, table
 
+_ROLE_TEXTS = {
+    Role.REQUEST: ("A -> B", say("It opens the conversation.")),
+    Role.ANSWER: ("B -> A", say("It answers the request.")),
+    Role.RESPONSE: ("B -> A", say("It answers the request.")),
+    Role.FOLLOW_UP: ("B -> A", say("It may come only after an acceptance.")),
+    Role.NOTIFICATION: ("A <-> B", say("Either side may send it after the hand-over.")),
+    Role.STATUS: ("", say("Only a router sends it.")),
+}
+"""For each role in a flow: the direction of such a message, and when it may be sent."""
+
 
 def schema_list(catalog: Catalog, ids: list[SchemaId], render: Renderer) -> Iterator[str]:
+    """A line for each schema, with its id and title."""
     width = max(map(len, ids))
     for schema_id in ids:
         title = render.translate(catalog.shape(schema_id).get("title", ""))
@@ -22,7 +33,7 @@ def schema_list(catalog: Catalog, ids: list[SchemaId], render: Renderer) -> Iter
 
 
 def schema_text(schema_id: SchemaId, shape: Shape, width: int, render: Renderer) -> Iterator[str]:
-    """The field table. Members are indented under their object; ``[]`` marks a list."""
+    """A schema's table of members. Each is indented under its object; ``[]`` marks a list."""
     yield visible(f"{schema_id}: {render.translate(shape.get('title', schema_id.message))}")
     yield from textwrap.wrap(visible(render.translate(shape.get("description", ""))), width)
     yield from ("", f"{render(say('MEMBER (* required)')):36}{render(say('VALUE AND MEANING'))}")
@@ -35,6 +46,7 @@ def schema_text(schema_id: SchemaId, shape: Shape, width: int, render: Renderer)
 
 
 def meaning(shape: Shape, render: Renderer) -> str:
+    """A shape's title and description, translated."""
     words = (render.translate(shape.get(key, "")) for key in ("title", "description"))
     return ": ".join(filter(None, words))
 
@@ -42,7 +54,7 @@ def meaning(shape: Shape, render: Renderer) -> str:
 def member_text(
     name: str, catalog: Catalog, schemas: list[SchemaId], width: int, render: Renderer
 ) -> Iterator[str]:
-    """One section for each meaning that the name has."""
+    """The page of a member, with a section for each meaning that its name has."""
     sections: dict[tuple[str, ...], dict[SchemaId, list[str]]] = {}
     for schema_id in schemas:
         shapes = catalog.shape(schema_id).by_path
@@ -56,33 +68,84 @@ def member_text(
                 for example in member.get("examples", ())[:1]:
                     facts.append(say("Example: {value}", value=literal(example)))
                 paragraphs = f"{name}  {meaning(member, render)}", *map(render, facts)
-                places = sections.setdefault(paragraphs, {}).setdefault(schema_id, [])
-                place = pointer(tuple("*" if step == 0 else step for step in path))
+                pointers = sections.setdefault(paragraphs, {}).setdefault(schema_id, [])
+                pointer_text = pointer(tuple("*" if step == 0 else step for step in path))
                 if name in shapes[path[:-1]].required:
-                    place = render(say("{pointer} (required)", pointer=Public(place)))
-                places.append(place)
+                    pointer_text = render(say("{pointer} (required)", pointer=Public(pointer_text)))
+                pointers.append(pointer_text)
     for paragraphs, by_schema in sections.items():
         for passage in paragraphs:
             yield from textwrap.wrap(visible(passage), width, subsequent_indent="    ")
         yield render(say("It occurs in:"))
-        for schema_id, places in by_schema.items():
-            text = visible(f"{schema_id}  {', '.join(places)}")
+        for schema_id, pointers in by_schema.items():
+            text = visible(f"{schema_id}  {', '.join(pointers)}")
             yield from textwrap.wrap(
                 text, width, initial_indent="  ", subsequent_indent=" " * 6, break_long_words=False
             )
         yield ""
 
 
+def app_text(
+    schemas: list[SchemaId], catalog: Catalog, width: int, render: Renderer
+) -> Iterator[str]:
+    """The page of an app and its flow. `schemas` are the messages of one of its versions."""
+    app, version = schemas[0].app, schemas[0].version
+    flow = FLOWS.get(app, {})
+    positions = {message: position for position, message in enumerate(flow)}
+    ordered = sorted(schemas, key=lambda schema: positions.get(schema.message, len(positions)))
+    is_ordered = len(flow) > 1
+    rows = []
+    for number, schema in enumerate(ordered, 1):
+        name, text = schema.message, meaning(catalog.shape(schema), render)
+        if flow_step := flow.get(schema.message):
+            arrow, when_sent = _ROLE_TEXTS[flow_step.role]
+            name = f"{number}. {arrow}  {name}" if is_ordered else f"{arrow}  {name}".strip()
+            text += f" {render(when_sent)}"
+        rows.append((visible(name), visible(text)))
+    versions = dict.fromkeys(schema.version for schema in catalog.ids if schema.app == app)
+    closing = [
+        *_correlation_note(flow),
+        say("Versions: {versions}.", versions=tuple(map(Public, versions))),
+        *([_see_members(ordered[0])] if len(ordered) > 1 else []),
+    ]
+    opening = say("Its messages, in their order:") if is_ordered else say("Its messages:")
+    yield from page(visible(f"{app}/{version}"), [render(opening)], width)
+    yield from ("", *table(rows, width))
+    yield from paragraph(" ".join(map(render, closing)), width)
+    if len(ordered) == 1:
+        yield from ("", *schema_text(ordered[0], catalog.shape(ordered[0]), width, render))
+
+
+def message_text(
+    schemas: list[SchemaId], catalog: Catalog, width: int, render: Renderer
+) -> Iterator[str]:
+    """The page of a message name. `schemas` are the messages of that name in all apps."""
+    if len(schemas) == 1:
+        yield from schema_text(schemas[0], catalog.shape(schemas[0]), width, render)
+        return
+    heading = visible(f"{schemas[0].message} ({render(say('message'))})")
+    yield from page(heading, [render(say("Several apps have a message of this name."))], width)
+    by_meaning: dict[str, list[SchemaId]] = {}
+    for schema in schemas:
+        by_meaning.setdefault(visible(meaning(catalog.shape(schema), render)), []).append(schema)
+    for text, same_meaning in by_meaning.items():
+        yield from paragraph(text, width)
+        yield from (f"  {visible(schema)}" for schema in same_meaning)
+    yield from paragraph(render(_see_members(schemas[0])), width)
+
+
 def _fields(
-    shape: Shape, path: Path, above: tuple[Shape, ...]
+    shape: Shape, path: Path, ancestors: tuple[Shape, ...]
 ) -> Iterator[tuple[Path, Shape, bool]]:
+    """Each member at any depth, with its path and whether it is required. Stops at recursion."""
     for name, member in shape.members.items():
         yield (*path, name), member, name in shape.required
-        if (inner := member.items or member) not in above:
-            yield from _fields(inner, (*path, name), (*above, inner))
+        if (inner := member.items or member) not in ancestors:
+            yield from _fields(inner, (*path, name), (*ancestors, inner))
 
 
 def _constraints(shape: Shape) -> Sentence:
+    """The values that a shape allows, in words."""
     if options := shape.get("enum"):
         return say("{words}", words=any_of(map(literal, options)))
     words: list[Any] = [say("any value")]
@@ -90,7 +153,8 @@ def _constraints(shape: Shape) -> Sentence:
         words = [say("list of lists")]
     elif shape.items:
         words = [say("list of {entries}", entries=_constraints(shape.items))]
-    elif shape.get("format") not in (None, "binary", "int64"):  # These two are OpenAPI's.
+    # "binary" and "int64" are OpenAPI's formats, not JSON Schema's.
+    elif shape.get("format") not in (None, "binary", "int64"):
         words = [Public(shape.get("format"))]
     elif shape.types:
         words = [any_of(map(Public, shape.types))]
@@ -115,69 +179,11 @@ def _range(least: Any, most: Any) -> Sentence | None:
     return say("{least} to {most}", least=literal(least), most=literal(most))
 
 
-_TURNS = {
-    Role.REQUEST: ("A -> B", say("It opens the conversation.")),
-    Role.ANSWER: ("B -> A", say("It answers the request.")),
-    Role.RESPONSE: ("B -> A", say("It answers the request.")),
-    Role.FOLLOW_UP: ("B -> A", say("It may come only after an acceptance.")),
-    Role.NOTIFICATION: ("A <-> B", say("Either side may send it after the hand-over.")),
-    Role.STATUS: ("", say("Only a router sends it.")),
-}
-
-
-def app_text(
-    schemas: list[SchemaId], catalog: Catalog, width: int, render: Renderer
-) -> Iterator[str]:
-    """`schemas` are the messages of one version of one app."""
-    app, version = schemas[0].app, schemas[0].version
-    flow = FLOWS.get(app, {})
-    places = {message: place for place, message in enumerate(flow)}
-    ordered = sorted(schemas, key=lambda schema: places.get(schema.message, len(places)))
-    is_ordered = len(flow) > 1
-    rows = []
-    for number, schema in enumerate(ordered, 1):
-        name, text = schema.message, meaning(catalog.shape(schema), render)
-        if part := flow.get(schema.message):
-            arrow, turn = _TURNS[part.role]
-            name = f"{number}. {arrow}  {name}" if is_ordered else f"{arrow}  {name}".strip()
-            text += f" {render(turn)}"
-        rows.append((visible(name), visible(text)))
-    versions = dict.fromkeys(schema.version for schema in catalog.ids if schema.app == app)
-    closing = [
-        *_ties(flow),
-        say("Versions: {versions}.", versions=tuple(map(Public, versions))),
-        *([_see_members(ordered[0])] if len(ordered) > 1 else []),
-    ]
-    opening = say("Its messages, in their order:") if is_ordered else say("Its messages:")
-    yield from page(visible(f"{app}/{version}"), [render(opening)], width)
-    yield from ("", *table(rows, width))
-    yield from paragraph(" ".join(map(render, closing)), width)
-    if len(ordered) == 1:
-        yield from ("", *schema_text(ordered[0], catalog.shape(ordered[0]), width, render))
-
-
-def _ties(flow: dict[str, FlowStep]) -> Iterator[Sentence]:
-    if names := dict.fromkeys(part.tie.rpartition("/")[2] for part in flow.values()):
+def _correlation_note(flow: dict[str, FlowStep]) -> Iterator[Sentence]:
+    """A sentence that names the members by which a flow's messages are correlated."""
+    if names := dict.fromkeys(flow_step.tie.rpartition("/")[2] for flow_step in flow.values()):
         yield say("{member} ties a message to its conversation.", member=tuple(map(Public, names)))
 
 
 def _see_members(schema: SchemaId) -> Sentence:
     return say("--explain {schema} shows that message's members.", schema=schema)
-
-
-def message_text(
-    schemas: list[SchemaId], catalog: Catalog, width: int, render: Renderer
-) -> Iterator[str]:
-    """`schemas` are the messages of one name, in the apps that have it."""
-    if len(schemas) == 1:
-        yield from schema_text(schemas[0], catalog.shape(schemas[0]), width, render)
-        return
-    heading = visible(f"{schemas[0].message} ({render(say('message'))})")
-    yield from page(heading, [render(say("Several apps have a message of this name."))], width)
-    by_meaning: dict[str, list[SchemaId]] = {}
-    for schema in schemas:
-        by_meaning.setdefault(visible(meaning(catalog.shape(schema), render)), []).append(schema)
-    for text, alike in by_meaning.items():
-        yield from paragraph(text, width)
-        yield from (f"  {visible(schema)}" for schema in alike)
-    yield from paragraph(render(_see_members(schemas[0])), width)
