@@ -1,4 +1,4 @@
-"""Parses the command line, and turns every problem into a sentence and an exit code."""
+"""Parses the command line, and turns every problem into an error message and an exit code."""
 
 import os
 import sys
@@ -17,7 +17,7 @@ from .flags import GROUPS, complete
 from .help import help_text
 from .session import Session
 from .settings import RunSettings
-from .streams import abandon_stdout, complain, has_piped_input, standard_output
+from .streams import discard_stdout, has_piped_input, print_error, standard_output
 
 _COMPLETE = "_UCRI2_VALIDATE_COMPLETE"
 _LOOKUPS = ("list_schemas", "list_rules", "explain", "example")
@@ -33,6 +33,7 @@ _COMMAND = click.Command(
 
 
 def run_command(arguments: Sequence[str]) -> int:
+    """Runs the command with these arguments, and returns its exit code."""
     if instruction := os.environ.get(_COMPLETE):
         from click.shell_completion import shell_complete
 
@@ -47,17 +48,20 @@ def run_command(arguments: Sequence[str]) -> int:
     except MemoryError:
         problem = "there is not enough memory for this input; lower --max-size or split the file"
     except OutputError as error:
-        abandon_stdout()
+        discard_stdout()
         if error.closed_pipe:
             return CLOSED_PIPE
         problem = str(error)
     with suppress(OutputError):
-        complain(standard_output(sys.stderr, "stderr"), problem)
+        print_error(standard_output(sys.stderr, "stderr"), problem)
     return UNUSABLE
 
 
 def _as_path_if_file(argument: str) -> str:
-    """pre-commit passes a file named ``-x.json`` as it is, and no ``--`` before it."""
+    """Puts ``./`` before a file name that would be taken for a flag.
+
+    pre-commit passes a name such as ``-x.json`` without a ``--`` before it.
+    """
     name = argument.partition("=")[0]
     is_file = name.startswith("-") and "." in name and os.path.isfile(argument)
     return os.path.join(os.curdir, argument) if is_file else argument
@@ -101,7 +105,11 @@ def _run(flags: dict[str, Any]) -> int:
 def _folders_to_write(
     flags: dict[str, Any], settings: RunSettings, is_lookup: bool
 ) -> dict[str, str]:
-    """Writing checks nothing, so it never takes the place of a check that was asked for."""
+    """The folders that --generate and --export-schemas are to write, by flag.
+
+    Writing checks nothing, so it must never replace a requested check. A folder from the
+    configuration is therefore used only if there is no path, look-up or piped input.
+    """
     given = {name: flags[name] for name in _WRITERS if flags[name] is not None}
     if given and (flags["paths"] or flags["report"] or is_lookup):
         raise UsageError("--generate and --export-schemas go with no path, report or look-up")

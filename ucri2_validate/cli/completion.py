@@ -1,4 +1,4 @@
-"""What a shell offers after an option."""
+"""Shell completion for the values of flags, and for paths."""
 
 from collections.abc import Callable, Iterable
 
@@ -31,6 +31,7 @@ _WORDS: dict[str, Callable[[click.Context], Iterable[str]]] = {
 
 
 def complete(context: click.Context, option: click.Parameter, typed: str) -> list[CompletionItem]:
+    """The completions of the text typed so far for a flag's value or a path."""
     if option.name in _WORDS:
         words = dict.fromkeys(_WORDS[option.name](context))
         return [CompletionItem(word) for word in words if word.startswith(typed)]

@@ -19,17 +19,28 @@ from .flags import SETTINGS
 _NAME = "ucri2-validate"
 _FLAGS = {option.opts[0][2:]: option for group in SETTINGS.values() for option in group}
 _OVERRIDABLE = ("schema", "app-version", "ignore", "expect-invalid")
-_PATHS = {"schema_dir", "registry", "baseline", "write_baseline", "generate", "export_schemas"}
+_PATH_SETTINGS = {
+    "schema_dir",
+    "registry",
+    "baseline",
+    "write_baseline",
+    "generate",
+    "export_schemas",
+}
 Settings = dict[str, Any]
-"""By the flag's name in Python, such as ``app_version``."""
+"""The values of flags, by their names in Python, such as ``app_version``."""
 
 
 class Override(NamedTuple):
+    """One ``[[overrides]]`` table: settings for the files that match its paths."""
+
     paths: PathPatterns
     settings: Settings
 
 
 class Config(NamedTuple):
+    """The content of a configuration file. `path` is None if there is no such file."""
+
     settings: Settings
     exclude: PathPatterns | None = None
     overrides: tuple[Override, ...] = ()
@@ -37,37 +48,43 @@ class Config(NamedTuple):
 
 
 def find_config() -> Config:
+    """The nearest configuration in or above the working folder, or else an empty one."""
     folder = os.getcwd()
     while True:
         for name in (f"{_NAME}.toml", "pyproject.toml"):
             path = os.path.join(folder, name)
-            if os.path.isfile(path) and (config := load_config(os.path.relpath(path), found=True)):
+            if os.path.isfile(path) and (
+                config := load_config(os.path.relpath(path), discovered=True)
+            ):
                 return config
-        folder, below = os.path.dirname(folder), folder
-        if folder == below:
+        folder, previous = os.path.dirname(folder), folder
+        if folder == previous:
             return Config({})
 
 
-def load_config(path: str, *, found: bool = False) -> Config | None:
-    """None for a ``pyproject.toml`` that was only found, and is not about us."""
+def load_config(path: str, *, discovered: bool = False) -> Config | None:
+    """Reads a configuration file. `discovered` means that the user did not name it.
+
+    Returns None for a discovered ``pyproject.toml`` that has no table of ours.
+    """
     try:
-        table = _read_table(path, found=found)
-        return None if table is None else _interpret(table, path)
+        table = _read_table(path, discovered=discovered)
+        return None if table is None else _parse_config(table, path)
     except UsageError as error:
         raise UsageError(f"{path}: {error}") from None
     except OSError as error:
         raise UsageError(f"{path}: {unreadable(path, error).reason}") from None
 
 
-def _read_table(path: str, *, found: bool) -> Any:
+def _read_table(path: str, *, discovered: bool) -> Any:
     with open(path, "rb") as file:
         raw = file.read()
-    encoding, mark = encoding_of(raw)
-    raw = raw[len(mark) :]
+    encoding, bom = encoding_of(raw)
+    raw = raw[len(bom) :]
     text = decode(raw)[0] if encoding == "utf-8" else raw.decode(encoding, "replace")
-    shared = os.path.basename(path) == "pyproject.toml"
-    is_ours = rf"(?m)tool\.\W?{_NAME}|^\s*\[\W*tool\W*\](?s:.*)^\W*{_NAME}\W?\s*[.=](?!=)"
-    if shared and found and not re.search(is_ours, text):
+    is_pyproject = os.path.basename(path) == "pyproject.toml"
+    our_table_pattern = rf"(?m)tool\.\W?{_NAME}|^\s*\[\W*tool\W*\](?s:.*)^\W*{_NAME}\W?\s*[.=](?!=)"
+    if is_pyproject and discovered and not re.search(our_table_pattern, text):
         return None
     import tomllib
 
@@ -76,14 +93,14 @@ def _read_table(path: str, *, found: bool) -> Any:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise UsageError(f"this is not TOML: {error}") from None
     tools = table.get("tool")
-    if isinstance(tools, dict) and _NAME in tools and (shared or len(table) == 1):
+    if isinstance(tools, dict) and _NAME in tools and (is_pyproject or len(table) == 1):
         return tools[_NAME]
-    if shared and not found:
+    if is_pyproject and not discovered:
         raise UsageError(f"it has no table [tool.{_NAME}]")
-    return None if shared else table
+    return None if is_pyproject else table
 
 
-def _interpret(table: Any, path: str) -> Config:
+def _parse_config(table: Any, path: str) -> Config:
     folder = os.path.dirname(path)
     _check_keys(table, [*_FLAGS, "exclude", "overrides"], f"[tool.{_NAME}]")
     entries = table.get("overrides", [])
@@ -116,9 +133,11 @@ def _strings(key: str, value: Any) -> list[str]:
 
 
 def _settings(table: dict[str, Any], folder: str) -> Settings:
-    """Paths in a configuration file start from its folder."""
-    settings = {key.replace("-", "_"): _value(key, v) for key, v in table.items() if key in _FLAGS}
-    for name in settings.keys() & _PATHS:
+    """A table's validated settings. Relative paths start from the configuration's `folder`."""
+    settings = {
+        key.replace("-", "_"): _checked_value(key, v) for key, v in table.items() if key in _FLAGS
+    }
+    for name in settings.keys() & _PATH_SETTINGS:
         settings[name] = os.path.join(folder, settings[name])
     if "include" in settings:
         settings["include"] = [_from_folder(pattern, folder) for pattern in settings["include"]]
@@ -132,13 +151,13 @@ def _settings(table: dict[str, Any], folder: str) -> Settings:
 
 
 def _from_folder(pattern: str, folder: str) -> str:
-    """A pattern without a slash inside matches at any depth, so it needs no start."""
+    """Anchors a pattern at `folder`. One without an inner slash matches at any depth anyway."""
     if "/" not in with_slashes(pattern).rstrip("/") or os.path.splitdrive(pattern)[0]:
         return pattern
     return f"{relative_path(os.path.abspath(folder), os.curdir)}/{pattern}"
 
 
-def _value(key: str, value: Any) -> Any:
+def _checked_value(key: str, value: Any) -> Any:
     flag = _FLAGS[key]
     if flag.multiple:
         return _strings(key, value)

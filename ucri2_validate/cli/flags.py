@@ -11,6 +11,8 @@ from ..core.sentences import LANGUAGES
 
 
 class Size(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    """A number of bytes, with an optional unit, such as 512K or 128MiB."""
+
     name = "size"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
@@ -22,6 +24,7 @@ class Size(click.ParamType):  # type: ignore[type-arg, unused-ignore]
 
 
 def complete(context: click.Context, option: click.Parameter, typed: str) -> Any:
+    """The callback for shell completion. Its module is imported only when a shell asks."""
     from . import completion
 
     return completion.complete(context, option, typed)
@@ -39,11 +42,12 @@ def _choice(name: str, metavar: str, choices: tuple[str, ...], text: str) -> cli
 
 
 def _switch(*names: str, text: str) -> click.Option:
-    """None if it is not given, so that the configuration can speak."""
+    """A flag with a --no- form. It is None if not given, so that the configuration applies."""
     return click.Option([f"{names[0]}/--no-{names[0][2:]}", *names[1:]], default=None, help=text)
 
 
 def _action(name: str, text: str) -> click.Option:
+    """A flag without a value and without a --no- form."""
     return click.Option([name], is_flag=True, help=text)
 
 
@@ -184,6 +188,7 @@ SETTINGS = {
         ),
     ],
 }
+"""The flags that are also keys of the configuration, by their heading in --help."""
 GROUPS = SETTINGS | {
     "Looking things up": [
         _action(
@@ -205,3 +210,4 @@ GROUPS = SETTINGS | {
         _action("--no-config", "Use no configuration file."),
     ],
 }
+"""All flags, by their heading in --help."""

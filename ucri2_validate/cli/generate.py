@@ -24,14 +24,14 @@ from .settings import RunSettings
 _MOST_NAMED = 5
 
 
-def write_files(settings: RunSettings, asked: dict[str, str], output: Output) -> None:
-    """`asked` has the folder for each of the two flags that is given."""
+def write_files(settings: RunSettings, folders: dict[str, str], output: Output) -> None:
+    """Runs --generate and --export-schemas. `folders` has the folder of each that is given."""
     catalog = Catalog(settings.get("schema_dir"))
-    for flag, folder in asked.items():
+    for flag, folder in folders.items():
         write = _generate if flag == "generate" else _export
         if not folder:
             raise UsageError(f"--{flag.replace('_', '-')} needs the name of a folder")
-        # A path such as new/.. names a folder with files in it, although it does not exist yet.
+        # A path such as new/.. does not exist yet, but resolves to a folder that may hold files.
         path = Path(os.path.realpath(folder) if os.pardir in Path(folder).parts[1:] else folder)
         try:
             sentences = list(write(catalog, settings, path, output.render))
@@ -50,7 +50,7 @@ def _generate(
     addresses = None
     if settings.get("envelope") is not None:
         addresses = Addresses.of(settings.get("envelope"))
-        # A router refuses a client's status, and takes a draft for the release.
+        # A router refuses a status from a client, and checks a draft against the released schema.
         sendable = [i for i in schemas if i.app != ROUTER_APP and not is_draft(i.version)]
         if not sendable:
             raise UsageError(f"no client may send a draft or {ROUTER_APP}; leave --envelope out")
@@ -61,16 +61,16 @@ def _generate(
     builder, cases = InstanceBuilder(), list[Case]()
     for schema in schemas:
         suite = Suite(catalog, builder, schema)
-        cases += (own := list(suite.cases()))
-        if not own:
+        cases += (schema_cases := list(suite.cases()))
+        if not schema_cases:
             yield say("Left out, since no valid message could be made: {schema}.", schema=schema)
         elif suite.left_out:
             yield _left_out(schema, suite.left_out, everything=bool(settings.get("verbose")))
     if not cases:
         raise UsageError(f'no valid {schemas[0]} can be made up; give its schema "examples"')
     if addresses:
-        of_the_envelope = envelope_cases(catalog, builder, addresses, cases[0])
-        cases = [*map(addresses.enveloped, cases), *of_the_envelope]
+        envelope_tests = envelope_cases(catalog, builder, addresses, cases[0])
+        cases = [*map(addresses.enveloped, cases), *envelope_tests]
         cases = [*map(with_message_id, cases)]
     write_suite(folder, cases, render)
     valid = sum(case.fault is None for case in cases)

@@ -31,7 +31,7 @@ def help_text(width: int) -> str:
     page.write_text(_ABOUT)
     for title, options in GROUPS.items():
         with page.section(title):
-            page.write_dl([(_spelling(option), option.help or "") for option in options], 24)
+            page.write_dl([(_option_label(option), option.help or "") for option in options], 24)
     page.write_paragraph()
     page.write_text(_CLOSING)
     with page.section("Examples"):
@@ -39,5 +39,5 @@ def help_text(width: int) -> str:
     return page.getvalue()
 
 
-def _spelling(option: click.Option) -> str:
+def _option_label(option: click.Option) -> str:
     return f"{', '.join(sorted(option.opts, key=len))} {option.metavar or ''}".ljust(24)

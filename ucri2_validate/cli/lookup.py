@@ -22,6 +22,7 @@ from .settings import RunSettings
 
 
 def look_up(settings: RunSettings, output: Output) -> None:
+    """Prints the answer to --list-rules, --list-schemas, --explain or --example."""
     for line in _lines(settings, min(output.width, 100), output.render):
         output.line(line)
 
@@ -43,14 +44,16 @@ def _lines(settings: RunSettings, width: int, render: Renderer) -> Iterable[str]
 
 
 def _one_schema(catalog: Catalog, name: str, version: str | None) -> SchemaId:
-    found = catalog.select(name, None if "/" in name else version)
-    newest = [schema_id for schema_id in found if schema_id.version == found[0].version]
+    """The newest schema that a name selects. Raises UsageError if it selects several messages."""
+    selected = catalog.select(name, None if "/" in name else version)
+    newest = [schema_id for schema_id in selected if schema_id.version == selected[0].version]
     if len(newest) > 1:
         raise UsageError(f'"{name}" has several messages; choose from {", ".join(newest)}')
     return newest[0]
 
 
 def _example(catalog: Catalog, schema_id: SchemaId, *, minimal: bool) -> Any:
+    """The first candidate example in which the validator finds no error."""
     stages = Stages(catalog, Options(), None)
     candidates = minimal_examples if minimal else candidate_examples
     for example in candidates(catalog, schema_id):

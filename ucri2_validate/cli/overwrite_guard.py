@@ -23,30 +23,20 @@ from ..read.records.buffer import BrokenArchiveError
 _Identity = tuple[int, int]
 
 
-def _identity(file: str | IO[str] | None) -> _Identity | None:
-    """What tells a regular file from all others, under whichever name or link."""
-    if not file:
-        return None
-    try:
-        status = os.stat(os.path.realpath(file) if isinstance(file, str) else file.fileno())
-    except (OSError, ValueError):
-        return None
-    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
-
-
 def exclude_outputs(
     sources: Iterable[SourceOrSkip], written: dict[str, str], needed: dict[str, str]
 ) -> list[SourceOrSkip]:
-    """The sources without this run's own outputs.
+    """The sources without this run's own reports. Raises UsageError if an input is an output.
 
-    `written` has the flag that names each, and `needed` says what other files are read as.
+    `written` maps each output's path to the flag that names it. `needed` maps the other files that
+    the run reads, such as the registry, to their descriptions.
     """
     outputs = {_identity(path): flag for path, flag in written.items()}
     outputs = {_identity(sys.stdout): "stdout", _identity(sys.stderr): "stderr"} | outputs
     outputs.pop(None, None)
-    for path, kind in needed.items():
+    for path, description in needed.items():
         if output := outputs.get(_identity(path)):
-            raise UsageError(f"{output} would overwrite {kind} {path}")
+            raise UsageError(f"{output} would overwrite {description} {path}")
     planned = {os.path.realpath(path): flag for path, flag in written.items()}
     return list(_inputs(sources, outputs, planned)) if outputs or planned else list(sources)
 
@@ -60,6 +50,51 @@ def refuse_overwrite(written: dict[str, str], options: Options) -> None:
                 f"{flag} would overwrite {path}, which may hold UCRI2 messages;"
                 " name another file, or delete this one first"
             )
+
+
+def may_hold_messages(path: str, options: Options) -> bool:
+    """Whether a file may hold UCRI2 messages.
+
+    A file that cannot be inspected counts as holding some. One of our own reports does not, even if
+    it quotes messages.
+    """
+    try:
+        if is_report_for_programs(path):
+            return False
+        with open(path, "rb") as file:
+            head = open_stream(file).head
+        if unreadable_form(head):
+            return True
+        rest = text_beside_findings(path)
+    except (OSError, BrokenArchiveError):
+        return True
+    has_invalid_json = False
+    # With skip_unknown, every result is certainly UCRI2, even a broken one. But that pass skips a
+    # message whose member names are all common words, so a second pass skips nothing.
+    for skip_unknown in (True, False):
+        validator = Validator(skip_unknown=skip_unknown, schema_dir=options.schema_dir, jobs=1)
+        events: Iterable[Event] = ()
+        if rest is None:
+            events = validator.run([os.path.abspath(path)])
+        else:
+            with suppress(InputError):  # The text holds no message.
+                events = validator.validate_all(rest)
+        for event in events:
+            if _indicates_message(event, needs_schema=not skip_unknown):
+                return True
+            has_invalid_json = has_invalid_json or _is_invalid_json(event)
+    return has_invalid_json and rest is None and _has_only_ucri2_names(head, options)
+
+
+def _identity(file: str | IO[str] | None) -> _Identity | None:
+    """A regular file's device and inode, which are the same under any name or link."""
+    if not file:
+        return None
+    try:
+        status = os.stat(os.path.realpath(file) if isinstance(file, str) else file.fileno())
+    except (OSError, ValueError):
+        return None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
 
 
 def _inputs(
@@ -85,47 +120,21 @@ def _inputs(
             raise UsageError(f"{output} would overwrite the input {source.name}")
 
 
-def may_hold_messages(path: str, options: Options) -> bool:
-    """What cannot be looked into counts as holding some. A report that quotes some does not."""
-    try:
-        if is_report_for_programs(path):
-            return False
-        with open(path, "rb") as file:
-            head = open_stream(file).head
-        if unreadable_form(head):
-            return True
-        rest = text_beside_findings(path)
-    except (OSError, BrokenArchiveError):
-        return True
-    is_broken = False
-    # Skipping leaves only what is surely UCRI2, even if it is broken. But it also passes over a
-    # message whose member names are all common ones, so the second look skips nothing.
-    for skip_unknown in (True, False):
-        validator = Validator(skip_unknown=skip_unknown, schema_dir=options.schema_dir, jobs=1)
-        events: Iterable[Event] = ()
-        if rest is None:
-            events = validator.run([os.path.abspath(path)])
-        else:
-            with suppress(InputError):  # It holds no message.
-                events = validator.validate_all(rest)
-        for event in events:
-            if _is_sign(event, needs_schema=not skip_unknown):
-                return True
-            is_broken = is_broken or _is_broken(event)
-    return is_broken and rest is None and _has_only_our_names(head, options)
-
-
-def _is_broken(event: Event) -> bool:
+def _is_invalid_json(event: Event) -> bool:
     return isinstance(event, Result) and any(f.rule == "invalid-json" for f in event.findings)
 
 
-def _has_only_our_names(head: bytes, options: Options) -> bool:
-    """Broken JSON has no schema, so a message of common names is known by these alone."""
+def _has_only_ucri2_names(head: bytes, options: Options) -> bool:
+    """Whether the text has member names, and all of them are UCRI2's.
+
+    Broken JSON has no schema, so this is the only way to recognise a broken message whose names are
+    all common words.
+    """
     names = set(re.findall(r"""["'](\w+)["']\s*:""", head.decode("latin-1")))
     return bool(names) and names <= Catalog(options.schema_dir).member_names
 
 
-def _is_sign(event: Event, *, needs_schema: bool) -> bool:
+def _indicates_message(event: Event, *, needs_schema: bool) -> bool:
     if isinstance(event, Result):
         return event.schema is not None or not needs_schema
     if isinstance(event, Skipped):

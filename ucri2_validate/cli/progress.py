@@ -9,21 +9,22 @@ from ..core.sentences import counted, visible
 from ..report.output import Output
 from ..report.summary import Summary
 
-_QUIET_SECONDS = 1.0
+_DELAY_SECONDS = 1.0
 _SECONDS_PER_FRAME = 0.1
 _BAR_WIDTH = 24
 
 
 class Progress:
-    """One line that is wiped before anything else is printed, so the report stays whole."""
+    """A one-line progress bar. It is cleared before other output, so it never breaks a report."""
 
     def __init__(self, terminal: Output, summary: Summary) -> None:
         self._terminal = terminal
         self._summary = summary
-        self._next_frame = time.monotonic() + _QUIET_SECONDS
+        self._next_frame = time.monotonic() + _DELAY_SECONDS
         self._drawn = False
 
     def update(self, source: str, file: BinaryIO) -> None:
+        """Redraws the bar if the next frame is due. The file's position gives the percentage."""
         if (now := time.monotonic()) < self._next_frame:
             return
         self._next_frame = now + _SECONDS_PER_FRAME
@@ -34,15 +35,15 @@ class Progress:
             bar = self._bar(file.tell() / os.fstat(file.fileno()).st_size)
         self._show(bar + text[: max(self._terminal.width - _BAR_WIDTH - 9, 0)])
 
-    def _bar(self, share: float) -> str:
+    def _bar(self, fraction: float) -> str:
         from rich.console import Console
         from rich.progress_bar import ProgressBar
 
         stream, colour = self._terminal.stream, self._terminal.colour
         console = Console(file=stream, force_terminal=colour, no_color=not colour)
         with console.capture() as capture:
-            console.print(ProgressBar(total=1, completed=share, width=_BAR_WIDTH), end="")
-        return f"{share:4.0%} {capture.get()}  "
+            console.print(ProgressBar(total=1, completed=fraction, width=_BAR_WIDTH), end="")
+        return f"{fraction:4.0%} {capture.get()}  "
 
     def clear(self) -> None:
         if self._drawn:

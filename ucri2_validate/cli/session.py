@@ -33,18 +33,21 @@ from .exit_code import exit_code
 from .overwrite_guard import exclude_outputs, refuse_overwrite
 from .progress import Progress
 from .settings import RunSettings
-from .streams import complain
+from .streams import print_error
 
 _PAUSE_SECONDS = 0.5
 
 
 class Session:
+    """One run that checks input: opens the reports, feeds them, and gives the exit code."""
+
     def __init__(self, settings: RunSettings, stdout: Output, stderr: Output) -> None:
         self._settings = settings
         self._stdout, self._stderr = stdout, stderr
         formats = [settings.get("format", "text"), *(name for name, _ in settings.reports)]
         detail = _detail(formats, is_verbose=bool(settings.get("verbose")))
         self._runner = Runner(Options.of(settings.keywords), detail)
+        # Set up each override now, so that a faulty one fails before any file is read.
         for index in range(len(settings.config.overrides)):
             try:
                 self._runner.setup.stages(settings.with_overrides((index,)))
@@ -57,10 +60,11 @@ class Session:
         self._repair: RepairMode = None
         if settings.get("diff") or settings.get("fix"):
             self._repair = "diff" if settings.get("diff") else "fix"
-        self._diffs = stdout
+        self._diff_output = stdout
         self._patched: set[str] = set()
 
     def run(self, paths: Sequence[str]) -> int:
+        """Checks the paths, writes all reports, and returns the exit code."""
         settings, summary = self._settings, self._summary
         reports = [path for _, path in settings.reports]
         baseline = None
@@ -72,8 +76,8 @@ class Session:
             baseline, summary.recorded_in = start_recording(recorded_in), recorded_in
         outputs = dict.fromkeys(reports, "--report")
         outputs |= {recorded_in: "--write-baseline"} if baseline else {}
-        found = find_sources(paths, self._runner.options.include)
-        sources = exclude_outputs(found, outputs, self._needed_files())
+        candidates = find_sources(paths, self._runner.options.include)
+        sources = exclude_outputs(candidates, outputs, self._needed_files())
         refuse_overwrite(outputs, self._runner.options)
         with ExitStack() as stack:
             for name, path in settings.reports:
@@ -97,11 +101,15 @@ class Session:
             for reporter in self._reporters:
                 reporter.finish()
         if (complaint := summary.coverage.complaint()) and not summary.has_error:
-            complain(self._stderr, self._stderr.render(complaint))
+            print_error(self._stderr, self._stderr.render(complaint))
         return exit_code(summary)
 
     def _main_reporter(self, paths: Sequence[str]) -> Reporter:
-        """Stdout carries one thing: the repaired stdin, the diff, or the report."""
+        """The reporter for --format.
+
+        Stdout carries only one of the repaired stdin, the diff and the report. Whatever else is to
+        be printed goes to stderr.
+        """
         name, output = self._settings.get("format", "text"), self._stdout
         if self._repair == "fix" and "-" in paths:
             if self._runner.options.redact:
@@ -110,10 +118,11 @@ class Session:
         elif self._repair == "diff" and FORMATS[name].is_for_a_terminal:
             output = self._stderr
         elif self._repair == "diff":
-            self._diffs = self._stderr
+            self._diff_output = self._stderr
         return reporter_class(name)(output, self._stderr, self._summary, self._verbosity)
 
     def _needed_files(self) -> dict[str, str]:
+        """The other files that the run reads, each with its description for an error message."""
         settings = self._settings
         needed = {
             settings.get("registry"): "the registry",
@@ -122,7 +131,7 @@ class Session:
         }
         if settings.reports:
             needed |= dict.fromkeys(self._runner.setup.catalog.files(), "the schema")
-        return {path: kind for path, kind in needed.items() if path}
+        return {path: description for path, description in needed.items() if path}
 
     def _handle(self, event: RunEvent) -> None:
         if isinstance(event, Result):
@@ -148,9 +157,9 @@ class Session:
         elif isinstance(event, Mended):
             self._summary.mended.append(event)
         else:
-            self._complain(event)
+            self._report_failure(event)
 
-    def _complain(self, failure: Unreadable) -> None:
+    def _report_failure(self, failure: Unreadable) -> None:
         if isinstance(failure, Unwritable):
             self._summary.unwritable += 1
         else:
@@ -158,7 +167,7 @@ class Session:
             for reporter in self._reporters:
                 reporter.unreadable(failure)
         self._flush()
-        complain(self._stderr, f"{failure.source}: {failure.reason}")
+        print_error(self._stderr, f"{failure.source}: {failure.reason}")
 
     def _show_repairs(self, repaired: Repaired) -> None:
         self._summary.add_repaired(repaired)
@@ -175,7 +184,7 @@ class Session:
             return
         self._patched.add(name)
         self._flush()
-        if not draw_diff(self._diffs, repaired, redact=self._runner.options.redact):
+        if not draw_diff(self._diff_output, repaired, redact=self._runner.options.redact):
             remark = say(
                 "The diff of {source} cannot be applied, since it masks text or the file is"
                 " UTF-16; use --fix.",
@@ -185,6 +194,7 @@ class Session:
         self._flush()
 
     def _before_read(self, source: str, file: BinaryIO) -> None:
+        """Brings the output and the progress bar up to date before a read that may block."""
         self._flush()
         if not file.seekable() and self._summary.findings and _has_paused(file):
             self._reporters[-1].idle()
@@ -198,18 +208,20 @@ class Session:
 
 
 def _detail(formats: list[str], *, is_verbose: bool) -> Detail:
+    """The highest level of detail that any of the formats needs."""
     least = Detail.FINDINGS if is_verbose else Detail.EXAMPLES
     return max(least, *(FORMATS[name].detail for name in formats))
 
 
 def _has_paused(pipe: BinaryIO) -> bool:
-    with suppress(OSError, ValueError):  # Windows cannot wait for a pipe.
+    with suppress(OSError, ValueError):  # On Windows, select() does not work on pipes.
         return not select.select([pipe], [], [], _PAUSE_SECONDS)[0]
     return False
 
 
 @contextmanager
 def _report_file(path: str, language: str) -> Iterator[Output]:
+    """An `Output` to a file, which replaces the old file only if the run completes."""
     try:
         with folder_for(path), replacing(path) as file:
             stream = io.TextIOWrapper(file, "utf-8", "backslashreplace", newline="\n")

@@ -1,4 +1,4 @@
-"""Lays the flags over the configuration."""
+"""Merges the command line's flags with the configuration. The flags take precedence."""
 
 import os
 import re
@@ -17,8 +17,58 @@ _OPTIONS = {field.name for field in fields(Options)}
 _OPPOSITES = {"fix": "diff", "diff": "fix", "quiet": "verbose", "verbose": "quiet"}
 
 
+class RunSettings:
+    """The effective settings of a run, and the options that apply to each file."""
+
+    def __init__(self, flags: Settings, config: Config) -> None:
+        self.config = config
+        self._flags = {name: value for name, value in flags.items() if value not in (None, ())}
+        if "lang" not in self._flags:
+            self._flags |= _language_from_environment()
+        self._merged = _merge(config.settings, self._flags)
+        self.keywords = _keywords(self._merged)
+        self.reports = _reports(self.get("report", ()))
+        self._options: dict[tuple[int, ...], Options] = {}
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self._merged.get(name, default)
+
+    def as_flags(self) -> list[str]:
+        """The settings that affect the verdict, written as command-line flags."""
+        flags = []
+        for field in fields(Options):
+            name, value = f"--{field.name.replace('_', '-')}", self.keywords.get(field.name)
+            if value and value != field.default and field.name != "jobs":
+                listed = ",".join(value) if isinstance(value, list | tuple) else value
+                flags.append(name if value is True else f"{name} {listed}")
+        flags += ["--fix"] if self.get("fix") else []
+        if (recorded_in := self.get("write_baseline")) is not None:
+            flags.append(f"--write-baseline {recorded_in}")
+        return flags + ([f"--config {self.config.path}"] if self.config.path else [])
+
+    def options_for(self, path: str) -> Options | None:
+        """The options for one file with its overrides applied, or None if it is excluded."""
+        config = self.config
+        if path == STDIN:
+            return self.with_overrides(())
+        if config.exclude and config.exclude.match(path):
+            return None
+        matching = [
+            index for index, entry in enumerate(config.overrides) if entry.paths.match(path)
+        ]
+        return self.with_overrides(tuple(matching))
+
+    def with_overrides(self, indexes: tuple[int, ...]) -> Options:
+        """The options with the configuration's overrides at these indexes applied."""
+        if indexes not in self._options:
+            layers = [self.config.overrides[index].settings for index in indexes]
+            merged = _merge(self.config.settings, *layers, self._flags)
+            self._options[indexes] = Options.of(_keywords(merged))
+        return self._options[indexes]
+
+
 def _merge(*layers: Settings) -> Settings:
-    """Later layers win, except that ignored rules add up."""
+    """Merges settings. Later layers win, except that ignored rules accumulate."""
     merged: Settings = {}
     for layer in layers:
         ignore = [*merged.get("ignore", ()), *layer.get("ignore", ())]
@@ -42,7 +92,7 @@ def _keywords(settings: Settings) -> OptionKeywords:
 
 
 def _language_from_environment() -> Settings:
-    """It may be written like a locale, de_DE.UTF-8."""
+    """The language from UCRI2_LANG, which may be written like a locale: de_DE.UTF-8."""
     if not (written := os.environ.get("UCRI2_LANG", "").strip()):
         return {}
     if (language := re.split("[-_.]", written)[0].lower()) not in LANGUAGES:
@@ -50,54 +100,8 @@ def _language_from_environment() -> Settings:
     return {"lang": language}
 
 
-class RunSettings:
-    def __init__(self, flags: Settings, config: Config) -> None:
-        self.config = config
-        self._flags = {name: value for name, value in flags.items() if value not in (None, ())}
-        if "lang" not in self._flags:
-            self._flags |= _language_from_environment()
-        self._merged = _merge(config.settings, self._flags)
-        self.keywords = _keywords(self._merged)
-        self.reports = _reports(self.get("report", ()))
-        self._options: dict[tuple[int, ...], Options] = {}
-
-    def get(self, name: str, default: Any = None) -> Any:
-        return self._merged.get(name, default)
-
-    def as_flags(self) -> list[str]:
-        """What shapes the verdict, as it would be typed."""
-        flags = []
-        for field in fields(Options):
-            name, value = f"--{field.name.replace('_', '-')}", self.keywords.get(field.name)
-            if value and value != field.default and field.name != "jobs":
-                listed = ",".join(value) if isinstance(value, list | tuple) else value
-                flags.append(name if value is True else f"{name} {listed}")
-        flags += ["--fix"] if self.get("fix") else []
-        if (recorded_in := self.get("write_baseline")) is not None:
-            flags.append(f"--write-baseline {recorded_in}")
-        return flags + ([f"--config {self.config.path}"] if self.config.path else [])
-
-    def options_for(self, path: str) -> Options | None:
-        """None for an excluded file."""
-        config = self.config
-        if path == STDIN:
-            return self.with_overrides(())
-        if config.exclude and config.exclude.match(path):
-            return None
-        matching = [
-            index for index, entry in enumerate(config.overrides) if entry.paths.match(path)
-        ]
-        return self.with_overrides(tuple(matching))
-
-    def with_overrides(self, indexes: tuple[int, ...]) -> Options:
-        if indexes not in self._options:
-            layers = [self.config.overrides[index].settings for index in indexes]
-            merged = _merge(self.config.settings, *layers, self._flags)
-            self._options[indexes] = Options.of(_keywords(merged))
-        return self._options[indexes]
-
-
 def _reports(requests: list[str]) -> list[tuple[str, str]]:
+    """Parses the values of --report into pairs of format and path."""
     reports: dict[str, tuple[str, str]] = {}
     for request in requests:
         name, _, path = request.partition(":")
