@@ -1,7 +1,7 @@
-"""A schema as one self-contained document, with its annotations, for other tools.
+"""Exports a schema as one self-contained document, with its annotations, for other tools.
 
-The document accepts the same messages as the schema, in the spelling that code generators and
-strict validators such as Ajv understand. Only `_plain_format` makes one check stricter.
+The document accepts the same messages as the schema, in a form that code generators and strict
+validators such as Ajv understand. Only `_with_standard_format` makes one check stricter.
 """
 
 import re
@@ -11,31 +11,38 @@ from collections.abc import Callable
 from ..catalog.linking import ANNOTATIONS, CLOSING_KEYWORDS, Schema, convert_subschemas, subschemas
 
 EXPORTED = "Exported by ucri2-validate."
+"""Starts each exported file's ``$comment``, and identifies the files that we may overwrite."""
 _DIALECT = "https://json-schema.org/draft/2020-12/schema"
 _BASE64URL = "^[A-Za-z0-9_-]+$"
-_SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss", "'": ""})
+_TRANSLITERATION = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss", "'": ""})
 
 
 def exported(root: Schema, translate: Callable[[str], str]) -> Schema:
-    """Objects become definitions under their titles, of which code generators make classes."""
+    """The schema as one document.
+
+    Each referenced object becomes an entry of ``$defs`` that is named after its title, from which
+    code generators make a class.
+    """
     names: dict[int, str] = {}
     definitions: Schema = {}
 
     def convert(schema: Schema, inlined: tuple[int, ...] = ()) -> Schema:
         target = schema.get("$ref")
         if target is not None and id(target) not in inlined:
-            is_plain = all(map(_is_plain, subschemas(target)))
+            can_inline = all(map(_can_inline, subschemas(target)))
             only_annotates = schema.keys() - {"$ref"} <= ANNOTATIONS
-            if (is_plain or schema is root) if only_annotates else _can_merge(schema, target):
+            if (can_inline or schema is root) if only_annotates else _can_merge(schema, target):
                 return convert(_merged(schema, target), (*inlined, id(target)))
-        own = convert_subschemas(schema, lambda inner: convert(inner, inlined))
-        own = _with_declared_alternatives(_plain_format(_titled(own, translate)))
+        converted = convert_subschemas(schema, lambda inner: convert(inner, inlined))
+        converted = _with_declared_alternatives(
+            _with_standard_format(_titled(converted, translate))
+        )
         if target is None:
-            return own
+            return converted
         if id(target) not in names:
-            name = names[id(target)] = _unused(_class_name(target.get("title", "")), names)
+            name = names[id(target)] = _unique_name(_class_name(target.get("title", "")), names)
             definitions[name] = convert(target) | {"title": name}
-        return own | {"$ref": f"#/$defs/{names[id(target)]}"}
+        return converted | {"$ref": f"#/$defs/{names[id(target)]}"}
 
     document = convert(root)
     if "title" in root:
@@ -45,16 +52,16 @@ def exported(root: Schema, translate: Callable[[str], str]) -> Schema:
     return document | ({"$defs": definitions} if definitions else {})
 
 
-def _is_plain(part: Schema) -> bool:
-    """Whether it is no object, and its reference leads to no further one and so in no circle."""
-    inner = subschemas(part["$ref"]) if "$ref" in part else ()
-    return "properties" not in part and all("$ref" not in schema for schema in inner)
+def _can_inline(subschema: Schema) -> bool:
+    """Whether a subschema is no object, and has no chain of references that could be a cycle."""
+    inner = subschemas(subschema["$ref"]) if "$ref" in subschema else ()
+    return "properties" not in subschema and all("$ref" not in schema for schema in inner)
 
 
 def _can_merge(schema: Schema, target: Schema) -> bool:
     """Whether a schema only adds members, required names or a format to what it refers to.
 
-    Many code generators drop whatever stands beside a ``$ref``, so the two become one.
+    Many code generators drop whatever stands beside a ``$ref``, so the two are merged.
     """
     mergeable = {"$ref", "required", "properties"} | ({"format"} - target.keys())
     if not schema.keys() - ANNOTATIONS <= mergeable:
@@ -65,7 +72,7 @@ def _can_merge(schema: Schema, target: Schema) -> bool:
 
 
 def _merged(schema: Schema, target: Schema) -> Schema:
-    merged = target | {keyword: held for keyword, held in schema.items() if keyword != "$ref"}
+    merged = target | {keyword: value for keyword, value in schema.items() if keyword != "$ref"}
     if "required" in schema:
         merged["required"] = [*dict.fromkeys([*target.get("required", ()), *schema["required"]])]
     if "properties" in schema:
@@ -74,7 +81,10 @@ def _merged(schema: Schema, target: Schema) -> Schema:
 
 
 def _titled(schema: Schema, translate: Callable[[str], str]) -> Schema:
-    """The title becomes a class name in any language. What that loses goes into the description."""
+    """Turns the title into a class name, which is the same in every language.
+
+    The translated title moves into the description, unless the class name says the same.
+    """
     titled = dict(schema)
     description = translate(schema.get("description", ""))
     if "title" in schema:
@@ -87,19 +97,20 @@ def _titled(schema: Schema, translate: Callable[[str], str]) -> Schema:
     return titled | ({"description": description} if description else {})
 
 
-def _plain_format(schema: Schema) -> Schema:
-    """Replaces the formats that JSON Schema does not have, where tools would misread them."""
-    plain = dict(schema)
+def _with_standard_format(schema: Schema) -> Schema:
+    """Replaces the formats that JSON Schema does not define, where tools would misread them."""
+    result = dict(schema)
     if schema.get("format") == "base64url" and "pattern" not in schema:
-        del plain["format"]
-        plain["pattern"] = _BASE64URL
-    elif schema.get("format") == "binary":  # Generators would make bytes of an envelope's data.
-        del plain["format"]
-    return plain
+        del result["format"]
+        result["pattern"] = _BASE64URL
+    # Code generators would give an envelope's data the type bytes.
+    elif schema.get("format") == "binary":
+        del result["format"]
+    return result
 
 
 def _with_declared_alternatives(schema: Schema) -> Schema:
-    """Ajv's strict mode wants each alternative to declare the members that it requires."""
+    """Declares in each alternative the members that it requires, as Ajv's strict mode demands."""
 
     def declaring(branch: Schema) -> Schema:
         names = [name for name in branch.get("required", ()) if name in schema["properties"]]
@@ -115,13 +126,13 @@ def _with_declared_alternatives(schema: Schema) -> Schema:
 
 def _class_name(title: str) -> str:
     """``Incident id (Einsatz)`` gives ``IncidentId``."""
-    text = unicodedata.normalize("NFKD", title.partition("(")[0].translate(_SPELT_OUT))
+    text = unicodedata.normalize("NFKD", title.partition("(")[0].translate(_TRANSLITERATION))
     words = re.findall("[A-Za-z0-9]+", text.encode("ascii", "ignore").decode())
     name = "".join(word[0].upper() + word[1:] for word in words)
     return name if name[:1].isalpha() else f"Part{name}"
 
 
-def _unused(stem: str, names: dict[int, str]) -> str:
+def _unique_name(stem: str, names: dict[int, str]) -> str:
     name, number = stem, 1
     while name in names.values():
         name = f"{stem}{(number := number + 1)}"

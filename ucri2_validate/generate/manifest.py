@@ -1,4 +1,4 @@
-"""Writes a suite and its manifest, and replaces nothing but an earlier suite."""
+"""Writes a suite's files and its manifest. Only the files of an earlier suite are replaced."""
 
 import json
 import os
@@ -21,6 +21,10 @@ _LONGEST_NAME = 90
 
 
 def write_suite(folder: Path, cases: Iterable[Case], render: Renderer) -> None:
+    """Writes a file for each case, and the manifest that lists them.
+
+    Raises UsageError, before anything is changed, if that would replace a file of the user's.
+    """
     files, entries, taken = {}, [], set[str]()
     for case in cases:
         name = _file_name(case, taken)
@@ -43,11 +47,13 @@ def write_suite(folder: Path, cases: Iterable[Case], render: Renderer) -> None:
             raise UsageError(f"--generate: {path} is in the way, and is not ours to replace")
     for name in earlier:
         (folder / name).unlink(missing_ok=True)
-    for inner in sorted({up for name in earlier for up in Path(name).parents[:-1]}, reverse=True):
-        with suppress(OSError):  # It holds the user's own files.
-            (folder / inner).rmdir()
-    # At every moment a whole manifest lists all our files, so that a run that was cut off can be
-    # made again. That is why it is replaced after the old files go and before the new ones come.
+    for subfolder in sorted(
+        {parent for name in earlier for parent in Path(name).parents[:-1]}, reverse=True
+    ):
+        with suppress(OSError):  # The folder still holds the user's own files.
+            (folder / subfolder).rmdir()
+    # The manifest is replaced after the old files are deleted and before the new ones are written.
+    # It thus always lists all our files, and an interrupted run can be repeated.
     folder.mkdir(parents=True, exist_ok=True)
     if (folder / MANIFEST).is_symlink():
         (folder / MANIFEST).unlink()
@@ -65,9 +71,9 @@ def _as_bytes(value: Any, *, escaped: bool = False) -> bytes:
 
 
 def _file_name(case: Case, taken: set[str]) -> str:
-    """Unique also where letter case does not count."""
+    """The case's path in the suite, unique even on a case-insensitive file system."""
     steps = ["envelope"] if case.tests_envelope else case.schema.split("/")
-    safe = [_safe(step) for step in (*steps, case.name)]
+    safe = [_safe_name(step) for step in (*steps, case.name)]
     safe[-1] = safe[-1][-_LONGEST_NAME:].lstrip(".")
     stem = name = "/".join(["valid" if case.fault is None else "invalid", *safe])
     number = 1
@@ -78,6 +84,7 @@ def _file_name(case: Case, taken: set[str]) -> str:
 
 
 def _earlier_files(folder: Path) -> set[str]:
+    """The files of an earlier suite in the folder. Raises UsageError for any other content."""
     if not os.path.lexists(folder) or (
         folder.is_dir() and all(map(is_temporary, os.listdir(folder)))
     ):
@@ -92,11 +99,11 @@ def _earlier_files(folder: Path) -> set[str]:
 
 
 def _is_ours(entry: dict[str, Any]) -> bool:
-    """A user may have written a manifest of the same format, or added to ours."""
+    """Whether we wrote this entry. A user may have copied our format, or added to our manifest."""
     folder = entry["file"].partition("/")[2].rpartition("/")[0]
-    is_in_place = folder in ("envelope", "/".join(map(_safe, entry["schema"].split("/"))))
+    is_in_place = folder in ("envelope", "/".join(map(_safe_name, entry["schema"].split("/"))))
     return len(entry) == 6 and is_in_place and bool(_CASE_FILE.fullmatch(entry["file"]))
 
 
-def _safe(step: str) -> str:
+def _safe_name(step: str) -> str:
     return re.sub(r"^\.|[^A-Za-z0-9_.@-]", "_", step)
