@@ -1,4 +1,4 @@
-"""A test case, and the change of one value that makes one."""
+"""The types that the generators share: a test case, and the mutation that makes one."""
 
 from typing import Any, NamedTuple
 
@@ -7,23 +7,23 @@ from ..core.model import Path, SchemaId
 from ..core.sentences import Sentence
 from .builder import BuildOptions, InstanceBuilder
 
-TEST_MARK = "TEST - kein echter Einsatz"
-_ASKED_BY_THE_TEXT = {
+TEST_LABEL = "TEST - kein echter Einsatz"
+_REQUIRED_BY_THE_TEXT = {
     *("requestedResources", "healthInsuranceCompany"),
     *("healthInsuranceCompanyNumber", "insuranceNumber"),
 }
 
 
-def as_the_text_asks(name: str, shape: Shape) -> bool:
-    """The standard's text requires these, although its schemas do not."""
-    return name in _ASKED_BY_THE_TEXT
+def is_required_by_the_text(name: str, shape: Shape) -> bool:
+    """Whether the standard's text requires this member, although its schemas do not."""
+    return name in _REQUIRED_BY_THE_TEXT
 
 
-SMALLEST = BuildOptions(as_the_text_asks)
+SMALLEST = BuildOptions(is_required_by_the_text)
 
 
 class CaseSite(NamedTuple):
-    """A lawful value, to be changed."""
+    """A valid value at one path of a message, to which mutations are applied."""
 
     builder: InstanceBuilder
     path: Path
@@ -36,31 +36,35 @@ class CaseSite(NamedTuple):
 
 
 class Mutation(NamedTuple):
+    """A replacement for the value at a `CaseSite`, which makes one test case."""
+
     name: str
-    """For the file's name."""
+    """Becomes part of the case's file name."""
     purpose: Sentence
     value: Any
-    """What takes the place of the lawful value."""
     inside: Path = ()
-    """Where in it the fault lies."""
+    """The path of the fault within the new value."""
     escaped: bool = False
-    """Whether all that is not ASCII is to be written as an escape."""
+    """Whether characters outside ASCII are written as JSON escapes."""
 
 
 class Case(NamedTuple):
+    """One generated message, and the verdict that a receiver should reach."""
+
     schema: SchemaId
     name: str
     purpose: Sentence
     message: Any
     fault: Path | None = None
-    """None for a valid case."""
+    """The path of the fault, or None for a valid case."""
     code: int | None = None
+    """The error code that a router should answer with."""
     escaped: bool = False
     tests_envelope: bool = False
 
 
 def replaced(value: Any, path: Path, new: Any) -> Any:
-    """A copy with another value at the path."""
+    """A copy of `value` with `new` at the path."""
     if not path:
         return new
     copy = value.copy()

@@ -1,4 +1,4 @@
-"""Gives a message ids of its own and says in its text that it is a test."""
+"""Gives a generated message unique ids, and labels it as a test in its text."""
 
 import hashlib
 import uuid
@@ -8,20 +8,31 @@ from ..catalog.shape import Shape
 from ..core.model import Path
 from ..core.pointers import last_name
 from .builder import InstanceBuilder
-from .cases import TEST_MARK, replaced
+from .cases import TEST_LABEL, replaced
 
 FREE_TEXTS = ("additionalInformation", "additionalInfo", "issue", "message", "comment", "cause")
 _IDS = ("resourceRequestId", "resourceId", "internalId", "abbreviation")
 
 
 def stamped(builder: InstanceBuilder, shape: Shape, message: Any, seed: str) -> Any:
-    """A receiver may take two messages with one id for copies, and a dispatcher for real."""
-    for path, value, here in list(shape.visit(message)):
-        if type(value) is str and (new := _stamp(path, value, here, seed)) != value:
-            message = replaced(message, path, new) if builder.test_for(here)(new) else message
+    """A copy of the message with ids derived from `seed`, and with the test label in its texts.
+
+    Otherwise a receiver may drop messages with the same id as duplicates, and a dispatcher may take
+    a test for a real incident.
+    """
+    for path, value, value_shape in list(shape.visit(message)):
+        if type(value) is str and (new := _stamp(path, value, value_shape, seed)) != value:
+            message = (
+                replaced(message, path, new) if builder.validator_for(value_shape)(new) else message
+            )
     if isinstance(message, dict) and "alternativeProposal" in message and "status" in message:
-        return message | {"status": "rejected"}  # It belongs to a rejection.
+        return message | {"status": "rejected"}  # A proposal belongs to a rejection.
     return message
+
+
+def uuid_from(*parts: object) -> str:
+    """A UUID that looks random, but is always the same for the same parts."""
+    return str(uuid.UUID(bytes=hashlib.sha256(ascii(parts).encode()).digest()[:16], version=4))
 
 
 def _stamp(path: Path, text: str, shape: Shape, seed: str) -> str:
@@ -32,13 +43,8 @@ def _stamp(path: Path, text: str, shape: Shape, seed: str) -> str:
         return f"TEST-{uuid_from(seed, name, indexes)[:8]}"
     if name == "country":  # A pattern alone would let any two letters through.
         return "DE"
-    if TEST_MARK in text:
+    if TEST_LABEL in text:
         return text
     if name in FREE_TEXTS:
-        return f"{TEST_MARK}: {text}"
-    return f"{text} ({TEST_MARK})" if name == "street" or path == ("patient", "name") else text
-
-
-def uuid_from(*parts: object) -> str:
-    """It looks random, but the same parts give the same UUID."""
-    return str(uuid.UUID(bytes=hashlib.sha256(ascii(parts).encode()).digest()[:16], version=4))
+        return f"{TEST_LABEL}: {text}"
+    return f"{text} ({TEST_LABEL})" if name == "street" or path == ("patient", "name") else text

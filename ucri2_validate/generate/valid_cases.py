@@ -1,4 +1,4 @@
-"""What a receiver must take at one place of a message."""
+"""Mutations that keep a message valid, and that a receiver must therefore accept."""
 
 import json
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from typing import Any
 from ..core.sentences import Public, Sentence, literal, say
 from . import scalars
 from .builder import branches
-from .cases import SMALLEST, TEST_MARK, CaseSite, Mutation
+from .cases import SMALLEST, TEST_LABEL, CaseSite, Mutation
 
 LONG_LIST = 100
 _LONGEST_TEXT = 2000
@@ -25,8 +25,9 @@ _TEXTS = (
 )
 
 
-def at_every_place(place: CaseSite) -> Iterator[Mutation]:
-    shape = place.shape
+def allowed_values(site: CaseSite) -> Iterator[Mutation]:
+    """Each enum value, alternative and boundary value that the site allows."""
+    shape = site.shape
     for option in shape.get("enum", (False, True) if shape.types == ("boolean",) else ()):
         word = option if isinstance(option, str) else json.dumps(option)
         yield Mutation(f"value-{word}", say("the value {value}", value=literal(option)), option)
@@ -34,29 +35,56 @@ def at_every_place(place: CaseSite) -> Iterator[Mutation]:
         form = shape.narrowed(branch)
         names = [name for name in form.required if name not in shape.required] or [str(number)]
         purpose = say("only the alternative {names}", names=tuple(map(Public, names)))
-        value = place.builder.build_as(shape, [form], SMALLEST)
+        value = site.builder.build_as(shape, [form], SMALLEST)
         yield Mutation(f"only-{'-'.join(names)}", purpose, value)
-    yield from _bounds(place)
-    yield from _sizes(place)
+    yield from _bounds(site)
+    yield from _sizes(site)
 
 
-def _bounds(place: CaseSite) -> Iterator[Mutation]:
+def parser_edge_cases(site: CaseSite) -> Iterator[Mutation]:
+    """Valid values that real parsers often mishandle. A suite uses each at only one site."""
+    shape, value = site.shape, site.value
+    if type(value) is dict and len(value) > 1:
+        yield Mutation("reversed-members", say("the members in reverse order"), _reversed(value))
+    elif type(value) is not str or shape.get("enum"):
+        if shape.types == ("number",) and not shape.get("multipleOf"):
+            yield Mutation("whole-number", say("a number without a fraction"), int(value))
+            yield Mutation("long-fraction", say("a number with many digits"), int(value) + 1 / 3)
+    elif shape.get("format") == "date-time":
+        purpose = say("a timestamp with nine fractional digits")
+        yield Mutation("nine-fractional-digits", purpose, f"{value[:19]}.123456789Z")
+        yield Mutation("offset-zero", say("UTC written as +00:00"), f"{value[:19]}+00:00")
+    elif shape.get("format") == "date":
+        yield Mutation("leap-day", say("the 29th of February, before 1970"), "1968-02-29")
+    elif shape.get("format") == "uuid":
+        yield Mutation("upper-case-uuid", say("a UUID in capitals"), value.upper())
+    elif site.name == "postalCode":
+        yield Mutation("leading-zero", say("a postal code with a leading zero"), "0" + value[1:])
+    elif shape.keywords.keys().isdisjoint(("format", "pattern", "maxLength", "const")):
+        for name, purpose, text, escaped in _TEXTS:
+            yield Mutation(name, purpose, f"{TEST_LABEL}: {text}", escaped=escaped)
+        long = f"{TEST_LABEL}: {'Übung für die Prüfung. ' * 90}"[: _LONGEST_TEXT - 4] + "ENDE"
+        purpose = say("a text of {number} characters", number=Public(_LONGEST_TEXT))
+        yield Mutation(f"{_LONGEST_TEXT}-characters", purpose, long)
+
+
+def _bounds(site: CaseSite) -> Iterator[Mutation]:
     for keyword, (direction, inclusive) in scalars.BOUND_KEYWORDS.items():
-        if (limit := place.shape.get(keyword)) is not None:
-            value = scalars.next_to(
-                limit, scalars.step_of(place.shape), direction, inclusive=inclusive
+        if (limit := site.shape.get(keyword)) is not None:
+            value = scalars.nearest_multiple(
+                limit, scalars.step_of(site.shape), direction, inclusive=inclusive
             )
-            if inclusive and place.builder.test_for(place.shape)(limit):
+            if inclusive and site.builder.validator_for(site.shape)(limit):
                 value = limit
             yield Mutation(keyword, _at_the_bound(keyword, limit), value)
 
 
-def _sizes(place: CaseSite) -> Iterator[Mutation]:
-    builder, _, shape, value = place
+def _sizes(site: CaseSite) -> Iterator[Mutation]:
+    builder, _, shape, value = site
     for keyword in ("minLength", "maxLength") if type(value) is str else ():
         if shape.get(keyword, scalars.LARGEST_SIZE + 1) <= scalars.LARGEST_SIZE:
             length = int(shape.get(keyword))
-            text = next(filter(builder.test_for(shape), scalars.strings(shape, length)), None)
+            text = next(filter(builder.validator_for(shape), scalars.strings(shape, length)), None)
             yield Mutation(keyword, _at_the_bound(keyword, length), text)
     if type(value) is list:
         least, most = scalars.size(shape, "minItems", 0), shape.get("maxItems")
@@ -73,33 +101,6 @@ def _sizes(place: CaseSite) -> Iterator[Mutation]:
 
 def _at_the_bound(keyword: str, limit: float) -> Sentence:
     return say("just within {keyword} {limit}", keyword=Public(keyword), limit=literal(limit))
-
-
-def at_the_first_place(place: CaseSite) -> Iterator[Mutation]:
-    """What is lawful but trips real parsers. Each is tried once in a message."""
-    shape, value = place.shape, place.value
-    if type(value) is dict and len(value) > 1:
-        yield Mutation("reversed-members", say("the members in reverse order"), _reversed(value))
-    elif type(value) is not str or shape.get("enum"):
-        if shape.types == ("number",) and not shape.get("multipleOf"):
-            yield Mutation("whole-number", say("a number without a fraction"), int(value))
-            yield Mutation("long-fraction", say("a number with many digits"), int(value) + 1 / 3)
-    elif shape.get("format") == "date-time":
-        purpose = say("a timestamp with nine fractional digits")
-        yield Mutation("nine-fractional-digits", purpose, f"{value[:19]}.123456789Z")
-        yield Mutation("offset-zero", say("UTC written as +00:00"), f"{value[:19]}+00:00")
-    elif shape.get("format") == "date":
-        yield Mutation("leap-day", say("the 29th of February, before 1970"), "1968-02-29")
-    elif shape.get("format") == "uuid":
-        yield Mutation("upper-case-uuid", say("a UUID in capitals"), value.upper())
-    elif place.name == "postalCode":
-        yield Mutation("leading-zero", say("a postal code with a leading zero"), "0" + value[1:])
-    elif shape.keywords.keys().isdisjoint(("format", "pattern", "maxLength", "const")):
-        for name, purpose, text, escaped in _TEXTS:
-            yield Mutation(name, purpose, f"{TEST_MARK}: {text}", escaped=escaped)
-        long = f"{TEST_MARK}: {'Übung für die Prüfung. ' * 90}"[: _LONGEST_TEXT - 4] + "ENDE"
-        purpose = say("a text of {number} characters", number=Public(_LONGEST_TEXT))
-        yield Mutation(f"{_LONGEST_TEXT}-characters", purpose, long)
 
 
 def _reversed(value: Any) -> Any:
