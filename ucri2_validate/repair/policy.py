@@ -23,7 +23,7 @@ _CAPTURES = {
     layers.ZIP: say("a zip file is a record of what was sent"),
 }
 _INSIDE = say("the message was found inside something else")
-_REFERRED = say("a reference in the message needs these ids")
+_IDS_REFERENCED = say("a reference in the message needs these ids")
 _HOLDS_RECORDED = say("the baseline records a finding in this member")
 
 
@@ -33,27 +33,36 @@ def withhold_repairs(
     recorded: Sequence[MessageFault],
     kept_because: Sentence | None,
 ) -> Verdict:
-    """Gives each repair that must not be made its reason."""
+    """The verdict with a `withheld` reason on each fault that must not be repaired.
+
+    `around` has the layers around the file, such as gzip, and `recorded` the faults in the
+    baseline. If `kept_because` is given, every repair is withheld.
+    """
     message, faults = verdict.message, verdict.faults
-    obstacle = _obstacle(message, around) or kept_because
-    is_referred = any(f.cause is REFERENCE_METADATA for _, f in faults) and _has_references(verdict)
-    if not (obstacle or is_referred or recorded):
+    message_reason = _reason_to_keep_message(message, around) or kept_because
+    ids_are_referenced = any(f.cause is REFERENCE_METADATA for _, f in faults) and _has_references(
+        verdict
+    )
+    if not (message_reason or ids_are_referenced or recorded):
         return verdict
-    places = [holder.prefix + fault.path for holder, fault in recorded]
-    around_recorded = {place[:length] for place in places for length in range(1, len(place) + 1)}
+    recorded_paths = [holder.prefix + fault.path for holder, fault in recorded]
+    recorded_and_ancestors = {
+        path[:length] for path in recorded_paths for length in range(1, len(path) + 1)
+    }
 
     def reason(holder: Message, fault: Fault) -> Sentence | None:
-        if fault.cause is REFERENCE_METADATA and is_referred:
-            return _REFERRED
-        if holder.prefix + (removed_path(fault) or fault.path) in around_recorded:
+        if fault.cause is REFERENCE_METADATA and ids_are_referenced:
+            return _IDS_REFERENCED
+        if holder.prefix + (removed_path(fault) or fault.path) in recorded_and_ancestors:
             return _HOLDS_RECORDED
         return fault.withheld
 
-    faults = [(m, f._replace(withheld=obstacle or reason(m, f))) for m, f in faults]
+    faults = [(m, f._replace(withheld=message_reason or reason(m, f))) for m, f in faults]
     return verdict._replace(faults=faults)
 
 
-def _obstacle(message: Message, around: tuple[str, ...]) -> Sentence | None:
+def _reason_to_keep_message(message: Message, around: tuple[str, ...]) -> Sentence | None:
+    """Why nothing in this message may be repaired, or None."""
     if read_as := around + message.document.layers:
         return _CAPTURES.get(read_as[0], _INSIDE)
     if message.confidence is not Confidence.CLEAR:
@@ -66,7 +75,10 @@ def _obstacle(message: Message, around: tuple[str, ...]) -> Sentence | None:
 
 
 def _has_references(verdict: Verdict) -> bool:
-    """.NET refers to an object with "$ref". Jackson writes the bare id where the object belongs."""
+    """Whether the message refers to one of its objects by a serialiser's id.
+
+    .NET refers to an object with "$ref". Jackson writes the bare id in place of the object.
+    """
     message = verdict.message
     values = [v for _, v in walk([message.value, message.payload and message.payload.value])]
     ids = [value["@id"] for value in values if type(value) is dict and "@id" in value]

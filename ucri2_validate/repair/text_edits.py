@@ -1,4 +1,4 @@
-"""The characters that each kind of repair changes in one message's text."""
+"""Turns repairs into minimal edits of one message's text."""
 
 import json
 import re
@@ -15,7 +15,7 @@ from ..rules.base import Fault, Reshape
 from .value_edits import removed_path
 
 TextEdit = tuple[Range, str]
-"""A stretch of text, and what takes its place."""
+"""A range of the text, and its replacement."""
 
 
 def changes_for(document: Document, faults: Sequence[Fault]) -> list[TextEdit]:
@@ -23,9 +23,9 @@ def changes_for(document: Document, faults: Sequence[Fault]) -> list[TextEdit]:
     removed = {path for path in map(removed_path, faults) if path}
     kept = [fault for fault in faults if not lies_in(fault.path, removed)]
     removed = {path for path in removed if not lies_in(path[:-1], removed)}
-    nested = [fault for fault in kept if _how(fault) == "nest"]
+    nested = [fault for fault in kept if _reshape_kind(fault) == "nest"]
     changes: list[TextEdit] = []
-    # What stands inside comes first, since two closing brackets may meet.
+    # Edit inner values first, since two closing brackets may be inserted at the same offset.
     for fault in sorted(kept, key=lambda fault: -len(fault.path)):
         changes += _changes(document, fault)
     if nested:
@@ -39,7 +39,7 @@ def lies_in(path: Path, members: set[Path]) -> bool:
 
 
 def with_changes(text: str, changes: Iterable[TextEdit], offsets: Range) -> str:
-    """A stretch of the text as the changes leave it. They lie in it, in the order of the text."""
+    """A range of the text with the edits applied. They must lie inside it, in text order."""
     parts, position = [], offsets.start
     for (start, end), new in changes:
         parts += [text[position:start], new]
@@ -51,14 +51,14 @@ def _in_order(changes: Iterable[TextEdit]) -> list[TextEdit]:
     return sorted(changes, key=lambda change: change[0])
 
 
-def _how(fault: Fault) -> str | None:
+def _reshape_kind(fault: Fault) -> str | None:
     return fault.repair.how if isinstance(fault.repair, Reshape) else None
 
 
 def _changes(document: Document, fault: Fault) -> Iterator[TextEdit]:
     repair, (start, end) = fault.repair, offsets_of(fault, document)
     if isinstance(repair, str):
-        yield _respelt(document, fault, repair, Range(start, end))
+        yield _string_edit(document, fault, repair, Range(start, end))
     elif not repair or repair.how == "nest":
         return
     elif repair.how == "unquote":
@@ -71,67 +71,72 @@ def _changes(document: Document, fault: Fault) -> Iterator[TextEdit]:
         yield from ((Range(start, start), opening), (Range(end, end), closing))
 
 
-def _respelt(document: Document, fault: Fault, new: str, string: Range) -> TextEdit:
-    """What the old and the new text share at their ends keeps its spelling, escapes included."""
+def _string_edit(document: Document, fault: Fault, new: str, string: Range) -> TextEdit:
+    """The edit that changes a string or a name to `new`.
+
+    The common prefix and suffix keep their spelling in the file, including escapes.
+    """
     old = str(fault.path[-1] if fault.on_key else value_at(document.value, fault.path))
-    head = _shared_length(old, new)
-    tail = _shared_length(old[head:][::-1], new[head:][::-1])
+    head = _common_prefix_length(old, new)
+    tail = _common_prefix_length(old[head:][::-1], new[head:][::-1])
     shifts = string_shifts(document.text.characters, string)
     offsets = Range(shifts.outer(head), shifts.outer(len(old) - tail))
     return offsets, json.dumps(new[head : len(new) - tail])[1:-1]
 
 
-def _shared_length(first: str, second: str) -> int:
+def _common_prefix_length(first: str, second: str) -> int:
     """How many characters two texts share at their start."""
     pairs = enumerate(zip(first, second, strict=False))
     return next((index for index, (a, b) in pairs if a != b), min(len(first), len(second)))
 
 
-def _extent(document: Document, path: Path) -> Range:
-    """A member, from its name to the end of its value."""
+def _member_range(document: Document, path: Path) -> Range:
+    """The range of a member, from its name to the end of its value."""
     locator, path = document.text.locator, document.path + path
     return Range(locator.key(path).start, locator.value(path).end)
 
 
 def _removals(document: Document, paths: set[Path]) -> Iterator[TextEdit]:
-    """Each member goes with one comma, and with its line if it has one."""
+    """The edits that remove members, each with one comma, and with its line if it has its own."""
     by_object = defaultdict(set)
     for path in paths:
         by_object[path[:-1]].add(path[-1])
-    for path, gone in by_object.items():
+    for path, removed_names in by_object.items():
         names = list(value_at(document.value, path))
-        extents = [_extent(document, (*path, name)) for name in names]
-        kept = [index for index, name in enumerate(names) if name not in gone]
+        ranges = [_member_range(document, (*path, name)) for name in names]
+        kept = [index for index, name in enumerate(names) if name not in removed_names]
         if not kept:
             start, end = document.text.locator.value(document.path + path)
             yield Range(start + 1, end - 1), ""
             continue
         for index in range(kept[-1]):
-            if names[index] in gone:
-                yield Range(extents[index].start, extents[index + 1].start), ""
+            if names[index] in removed_names:
+                yield Range(ranges[index].start, ranges[index + 1].start), ""
         if kept[-1] < len(names) - 1:
-            yield Range(extents[kept[-1]].end, extents[-1].end), ""
+            yield Range(ranges[kept[-1]].end, ranges[-1].end), ""
 
 
 def _with_nesting(
     document: Document, faults: list[Fault], changes: list[TextEdit], removed: set[Path]
 ) -> Iterator[TextEdit]:
-    """Moves members into a new list's one entry, where the first of them stood.
+    """The edits that move members into the only entry of a new list, at the first one's place.
 
-    The other changes and removals come back too, except those that move along with a member.
+    The other edits and removals are yielded too, except those that are applied to a moved member.
     """
     text, repair = document.text.characters, faults[0].repair
     assert isinstance(repair, Reshape)
-    paths = sorted((fault.path for fault in faults), key=lambda path: _extent(document, path))
-    first, *_ = extents = [_extent(document, path) for path in paths]
+    paths = sorted((fault.path for fault in faults), key=lambda path: _member_range(document, path))
+    first, *_ = ranges = [_member_range(document, path) for path in paths]
     members = []
-    for extent in extents:
-        own = [c for c in changes if extent.start <= c[0].start <= c[0].end <= extent.end]
-        members.append(with_changes(text, _in_order(own), extent))
-        changes = [change for change in changes if change not in own]
-    gap = re.search(r"(\r?\n)([ \t]*)\Z", text[max(first.start - 200, 0) : first.start])
-    if gap:
-        outer, middle, inner = (gap[1] + gap[2] * depth for depth in (1, 2, 3))
+    for member_range in ranges:
+        inside = [
+            c for c in changes if member_range.start <= c[0].start <= c[0].end <= member_range.end
+        ]
+        members.append(with_changes(text, _in_order(inside), member_range))
+        changes = [change for change in changes if change not in inside]
+    indentation = re.search(r"(\r?\n)([ \t]*)\Z", text[max(first.start - 200, 0) : first.start])
+    if indentation:
+        outer, middle, inner = (indentation[1] + indentation[2] * depth for depth in (1, 2, 3))
         entry = f"{middle}{{{inner}{f',{inner}'.join(members)}{middle}}}{outer}"
     else:
         entry = f"{{{', '.join(members)}}}"

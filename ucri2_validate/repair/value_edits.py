@@ -1,6 +1,6 @@
-"""What repairs are meant to do, worked out on the parsed value alone.
+"""Applies repairs to a parsed value, which gives the result that they are meant to have.
 
-`changes.py` does the same to the text. A repair is made only if the two agree.
+`text_edits.py` applies the same repairs to the text. A repair is made only if the two agree.
 """
 
 import json
@@ -25,44 +25,48 @@ def repaired_value(value: Any, faults: Sequence[Fault]) -> Any:
 
 
 class _Repairs:
+    """Faults indexed by path, so that one walk over a value can repair them all."""
+
     def __init__(self, faults: Sequence[Fault]) -> None:
         self._removed = set(map(removed_path, faults))
-        self._at: dict[Path, list[Fault]] = {}
-        self._onward: dict[Path, set[str | int]] = {}
+        self._faults_at: dict[Path, list[Fault]] = {}
+        self._steps_to_faults: dict[Path, set[str | int]] = {}
         """For each value that has a fault inside, the steps that lead towards one."""
         for fault in faults:
-            self._at.setdefault(fault.path, []).append(fault)
+            self._faults_at.setdefault(fault.path, []).append(fault)
             for length, step in enumerate(fault.path):
-                self._onward.setdefault(fault.path[:length], set()).add(step)
+                self._steps_to_faults.setdefault(fault.path[:length], set()).add(step)
 
     def applied(self, value: Any, path: Path) -> Any:
-        if path in self._onward and type(value) is dict:
+        if path in self._steps_to_faults and type(value) is dict:
             value = self._members(value, path)
-        elif path in self._onward and type(value) is list:
+        elif path in self._steps_to_faults and type(value) is list:
             value = [self.applied(entry, (*path, index)) for index, entry in enumerate(value)]
-        for fault in self._at.get(path, ()):
+        for fault in self._faults_at.get(path, ()):
             if not fault.on_key:
                 value = _changed(value, fault.repair)
         return value
 
     def _members(self, value: dict[str, Any], path: Path) -> dict[str, Any]:
         members: dict[str, Any] = {}
-        onward = self._onward[path]
+        steps = self._steps_to_faults[path]
         for name, inner in value.items():
-            if name not in onward and name not in members:
+            if name not in steps and name not in members:
                 members[name] = inner
                 continue
-            if (place := (*path, name)) in self._removed:
+            if (member_path := (*path, name)) in self._removed:
                 continue
-            holder = members
-            for repair in (fault.repair for fault in self._at.get(place, ()) if fault.on_key):
+            parent = members
+            for repair in (
+                fault.repair for fault in self._faults_at.get(member_path, ()) if fault.on_key
+            ):
                 if isinstance(repair, str):
                     name = repair
                 elif repair and repair.how == "nest":
-                    holder = members.setdefault(repair.into, [{}])[0]
-            if name in holder:
+                    parent = members.setdefault(repair.into, [{}])[0]
+            if name in parent:
                 raise ValueError("two members would get the same name")
-            holder[name] = self.applied(inner, place)
+            parent[name] = self.applied(inner, member_path)
         return members
 
 
