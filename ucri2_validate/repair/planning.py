@@ -1,4 +1,4 @@
-"""Chooses the repairs of one message that pass the check, and gives each other one its reason."""
+"""Chooses which repairs of a message to make, and records why each other one is withheld."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -9,28 +9,37 @@ from ..core.model import Rule
 from ..core.sentences import Sentence, say
 from .policy import withhold_repairs
 from .text_edits import TextEdit
-from .times import settle_times
-from .verify import CleanTest, MessageFault, Passed, try_repairs, would_pass
+from .times import resolve_zoneless_times
+from .verify import CleanTest, MessageFault, VerifiedRepairs, try_repairs, would_pass
 
-_TOO_ENTANGLED = say("too many of this message's repairs fail their check")
-_FEWEST_TRIALS, _BYTES_TRIED = 20, 5_000_000
-"""Each trial reads the whole message again, so a large message gets fewer trials."""
+_TOO_MANY_FAILURES = say("too many of this message's repairs fail their check")
+_FEWEST_TRIALS, _MOST_TRIAL_BYTES = 20, 5_000_000
+"""A message gets at least this many trials, and more until they have read this many bytes.
+
+Each trial parses the whole message again, so a large message gets fewer trials.
+"""
 
 
 class Plan(NamedTuple):
+    """The verified repairs of one message, and the edits that make them."""
+
     verdict: Verdict
-    """In it, each repair that is not to be made has its reason."""
+    """The verdict, with a reason on each fault whose repair is withheld."""
     value: Any
-    """What the message is once the changes are made."""
+    """The message's value after the edits."""
     changes: Sequence[TextEdit] = ()
     repairs: Sequence[MessageFault] = ()
 
 
 class Planner:
-    def __init__(self, checker: MessageChecker, ignored: frozenset[Rule], vouch: CleanTest) -> None:
+    """Decides for each message which of its repairs are safe to make."""
+
+    def __init__(
+        self, checker: MessageChecker, ignored: frozenset[Rule], match_clean: CleanTest
+    ) -> None:
         self._checker = checker
         self._ignored = ignored
-        self._vouch = vouch
+        self._match_clean = match_clean
 
     def plan(
         self,
@@ -39,14 +48,15 @@ class Planner:
         recorded: Sequence[MessageFault] = (),
         kept_because: Sentence | None = None,
     ) -> Plan:
-        """`around` are the layers around the file, and `recorded` the faults in the baseline.
+        """Plans the repairs of one message.
 
-        The verdict comes without the recorded faults. With `kept_because`, nothing is repaired.
+        `around` has the layers around the file, such as gzip. `recorded` has the faults in the
+        baseline, which `verdict` does not include. If `kept_because` is given, nothing is repaired.
         """
         if all(fault.repair is None for _, fault in verdict.faults):
             return Plan(verdict, verdict.message.value)
-        verdict = withhold_repairs(settle_times(verdict), around, recorded, kept_because)
-        return self._tried(verdict, recorded)
+        verdict = withhold_repairs(resolve_zoneless_times(verdict), around, recorded, kept_because)
+        return self._plan_by_trial(verdict, recorded)
 
     def forecast(
         self,
@@ -55,72 +65,74 @@ class Planner:
         recorded: Sequence[MessageFault],
         kept_because: Sentence | None,
     ) -> Verdict:
-        """The verdict that `plan` gives, at less cost, for a report that needs no changes."""
-        verdict = withhold_repairs(settle_times(verdict), around, recorded, kept_because)
-        wanted = self._wanted(verdict)
-        if not wanted or would_pass(_with(verdict, recorded), wanted, self._checker, self._vouch):
+        """The same verdict as `plan` gives, but cheaper, for a run that needs no edits."""
+        verdict = withhold_repairs(resolve_zoneless_times(verdict), around, recorded, kept_because)
+        candidates = self._candidates(verdict)
+        if not candidates or would_pass(
+            _with_recorded(verdict, recorded), candidates, self._checker, self._match_clean
+        ):
             return verdict
-        return self._tried(verdict, recorded).verdict
+        return self._plan_by_trial(verdict, recorded).verdict
 
-    def _wanted(self, verdict: Verdict) -> list[MessageFault]:
+    def _candidates(self, verdict: Verdict) -> list[MessageFault]:
         return [
             (holder, fault)
             for holder, fault in verdict.faults
             if fault.repair is not None and not fault.withheld and fault.rule not in self._ignored
         ]
 
-    def _tried(self, verdict: Verdict, recorded: Sequence[MessageFault]) -> Plan:
-        trials = _Trials(_with(verdict, recorded), self._checker)
-        trials.take_as_many_as_pass(self._wanted(verdict))
+    def _plan_by_trial(self, verdict: Verdict, recorded: Sequence[MessageFault]) -> Plan:
+        trials = _Trials(_with_recorded(verdict, recorded), self._checker)
+        trials.accept_passing(self._candidates(verdict))
         if reasons := trials.reasons:
             faults = [
                 (holder, fault._replace(withheld=reasons.get(id(fault), fault.withheld)))
                 for holder, fault in verdict.faults
             ]
             verdict = verdict._replace(faults=faults)
-        return Plan(verdict, trials.passed.value, trials.passed.changes, trials.taken)
+        return Plan(verdict, trials.passed.value, trials.passed.changes, trials.accepted)
 
 
-def _with(verdict: Verdict, recorded: Sequence[MessageFault]) -> Verdict:
+def _with_recorded(verdict: Verdict, recorded: Sequence[MessageFault]) -> Verdict:
     return verdict._replace(faults=[*verdict.faults, *recorded]) if recorded else verdict
 
 
 class _Trials:
-    """Tries all repairs at once, and halves the lot where that fails."""
+    """Finds the repairs that pass together. It tries all at once, and bisects on failure."""
 
     def __init__(self, verdict: Verdict, checker: MessageChecker) -> None:
         self._verdict, self._checker = verdict, checker
         self._trials = 0
-        self.taken: list[MessageFault] = []
-        self.passed = Passed([], verdict.message.value)
+        self.accepted: list[MessageFault] = []
+        self.passed = VerifiedRepairs([], verdict.message.value)
         self.reasons: dict[int, Sentence] = {}
-        """Why a repair was not taken, by the id() of its fault."""
+        """Why a repair was rejected, by the id() of its fault."""
 
-    def take_as_many_as_pass(self, wanted: list[MessageFault]) -> None:
-        # A repair that has failed may pass together with one that was taken after it.
-        while wanted:
+    def accept_passing(self, candidates: list[MessageFault]) -> None:
+        # Retry the failed repairs: one may pass together with a repair that was accepted after it.
+        while candidates:
             self.reasons.clear()
-            self._take(wanted)
-            failed = [found for found in wanted if id(found[1]) in self.reasons]
-            wanted = failed if len(failed) < len(wanted) and self._may_go_on() else []
+            self._bisect(candidates)
+            failed = [repair for repair in candidates if id(repair[1]) in self.reasons]
+            candidates = failed if len(failed) < len(candidates) and self._has_budget() else []
 
-    def _take(self, repairs: list[MessageFault]) -> None:
-        if not self._may_go_on():
-            self.reasons |= {id(fault): _TOO_ENTANGLED for _, fault in repairs}
+    def _bisect(self, repairs: list[MessageFault]) -> None:
+        if not self._has_budget():
+            self.reasons |= {id(fault): _TOO_MANY_FAILURES for _, fault in repairs}
             return
         self._trials += 1
-        outcome = try_repairs(self._verdict, self.taken + repairs, self._checker)
-        if isinstance(outcome, Passed):
-            self.taken, self.passed = self.taken + repairs, outcome
+        outcome = try_repairs(self._verdict, self.accepted + repairs, self._checker)
+        if isinstance(outcome, VerifiedRepairs):
+            self.accepted, self.passed = self.accepted + repairs, outcome
         elif len(repairs) == 1:
             self.reasons[id(repairs[0][1])] = outcome
         else:
-            self._take(repairs[: len(repairs) // 2])
-            self._take(repairs[len(repairs) // 2 :])
+            self._bisect(repairs[: len(repairs) // 2])
+            self._bisect(repairs[len(repairs) // 2 :])
 
-    def _may_go_on(self) -> bool:
+    def _has_budget(self) -> bool:
         if self._trials < _FEWEST_TRIALS:
             return True
         document = self._verdict.message.document
         start, end = document.text.locator.value(document.path)
-        return self._trials * (end - start) < _BYTES_TRIED
+        return self._trials * (end - start) < _MOST_TRIAL_BYTES

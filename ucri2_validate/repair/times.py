@@ -16,24 +16,32 @@ from ..rules.base import Fault
 if TYPE_CHECKING:
     from zoneinfo import ZoneInfo
 
-_CLOCKS_DIFFER_BY = 15 * 60
+_CLOCK_SKEW = 15 * 60
+"""The seconds by which two clocks may differ before their times count as inconsistent."""
 _GERMAN_OFFSETS = (3600, 7200)
-_SECONDS = len("2026-05-14T07:42:10")
-_ORDER = {
+_LENGTH_TO_SECONDS = len("2026-05-14T07:42:10")
+_EVENT_ORDER = {
     **dict.fromkeys(("starttimestamp", "timestamp"), 0),
     **dict.fromkeys(("sentbydispatcherat", "acknowledgedbydispatcherat", "completedat"), 1),
     **dict.fromkeys(("acknowledgedat", "deployedat"), 1),
     "sentdate": 2,
 }
-"""Times of the past, in the order in which they happen. A planned time may lie anywhere."""
+"""The members that hold past times, ranked by the order of their events.
+
+Planned times are left out, since they may lie anywhere.
+"""
 
 _HAS_FRACTION = say("fractions of a second show that the serialiser may have written local time")
 _BESIDE_OFFSET = say("another timestamp has an offset, so this one may be local time")
 _OUT_OF_ORDER = say("as UTC it does not fit the message's other times, so it may be local time")
 
 
-def settle_times(verdict: Verdict) -> Verdict:
-    """Converts the times without a zone from --assume-zone, or withholds a Z that is in doubt."""
+def resolve_zoneless_times(verdict: Verdict) -> Verdict:
+    """Adjusts the repairs of timestamps without a zone.
+
+    With --assume-zone they are converted to UTC. Otherwise the repair, which appends a Z, is
+    withheld if the message suggests local time.
+    """
     zoneless = [fault for _, fault in verdict.faults if fault.assumes_utc]
     if not zoneless:
         return verdict
@@ -52,17 +60,20 @@ def settle_times(verdict: Verdict) -> Verdict:
 
 
 def _converted(fault: Fault, zone: "ZoneInfo") -> Fault:
-    """The fault's repair is its time with a Z. The digits of a fraction stay as they are."""
+    """The fault with a repair that converts its time from `zone` to UTC.
+
+    The incoming repair is the written time with a Z. The digits of a fraction are kept.
+    """
     written, name = str(fault.repair), Public(zone.key)
     try:
-        local = datetime.fromisoformat(written[:_SECONDS]).replace(tzinfo=zone)
+        local = datetime.fromisoformat(written[:_LENGTH_TO_SECONDS]).replace(tzinfo=zone)
         utc, other_reading = (local.replace(fold=fold).astimezone(UTC) for fold in (0, 1))
     except (ValueError, OverflowError):  # Python has no leap seconds.
         return fault._replace(withheld=say("this time cannot be converted from {zone}", zone=name))
     if utc != other_reading:
         reason = say("the clocks change in {zone}, so this time exists twice or never", zone=name)
         return fault._replace(withheld=reason)
-    repair = utc.isoformat()[:_SECONDS] + written[_SECONDS:]
+    repair = utc.isoformat()[:_LENGTH_TO_SECONDS] + written[_LENGTH_TO_SECONDS:]
     hint = say(
         "write {value}, which is this time converted from {zone} to UTC", value=repair, zone=name
     )
@@ -71,7 +82,10 @@ def _converted(fault: Fault, zone: "ZoneInfo") -> Fault:
 
 
 def _sign_of_local_time(message: Message, zoneless: list[Fault]) -> Sentence | None:
-    """One serialiser wrote all times of a message, so a sign at one counts for all."""
+    """Evidence that the times without a zone are local, or None.
+
+    One serialiser wrote all times of a message, so evidence about one applies to all.
+    """
     as_utc = [(fault.path, str(fault.repair)) for fault in zoneless if fault.repair]
     if any("." in text for _, text in as_utc):
         return _HAS_FRACTION
@@ -85,22 +99,22 @@ def _sign_of_local_time(message: Message, zoneless: list[Fault]) -> Sentence | N
 
 
 def _past_times(values: list[tuple[Path, Any]]) -> Iterator[tuple[int, float]]:
-    """Each with its rank in `_ORDER`."""
+    """The rank in `_EVENT_ORDER` and the instant of each past time among the values."""
     for path, value in values:
-        rank = _ORDER.get(plain(last_name(path) or "")) if type(value) is str else None
+        rank = _EVENT_ORDER.get(plain(last_name(path) or "")) if type(value) is str else None
         if rank is not None and not is_placeholder_time(value):
-            spelt_right = value.replace(" ", "T").replace("+0000", "Z")
-            if (moment := instant(spelt_right)) is not None:
+            normalised = value.replace(" ", "T").replace("+0000", "Z")
+            if (moment := instant(normalised)) is not None:
                 yield rank, moment
 
 
 def _looks_shifted(rank: int, moment: float, zoned: list[tuple[int, float]]) -> bool:
-    """Whether a time without a zone, read as UTC, is at odds with the times that have one."""
+    """Whether a time without a zone, read as UTC, conflicts with the times that have one."""
     for other_rank, other in zoned:
-        # An envelope's date may come from another machine, whose clock gets more leeway.
-        leeway = _CLOCKS_DIFFER_BY * (2 if other_rank == _ORDER["sentdate"] else 1)
-        if rank < other_rank and moment > other + leeway:
+        # An envelope's date may come from another machine, so it gets more tolerance.
+        tolerance = _CLOCK_SKEW * (2 if other_rank == _EVENT_ORDER["sentdate"] else 1)
+        if rank < other_rank and moment > other + tolerance:
             return True
-    # It is suspect too if it follows all the others by just what German time is ahead of UTC.
+    # The time is also suspect if it is later than all others by about Germany's UTC offset.
     lead = moment - max((other for _, other in zoned), default=moment)
-    return any(abs(lead - offset) <= _CLOCKS_DIFFER_BY for offset in _GERMAN_OFFSETS)
+    return any(abs(lead - offset) <= _CLOCK_SKEW for offset in _GERMAN_OFFSETS)

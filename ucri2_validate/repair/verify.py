@@ -1,4 +1,9 @@
-"""The one check that every repair passes: make it in memory, and read the result again."""
+"""Verifies repairs before they are made.
+
+`try_repairs` edits the message's text in memory, parses it and checks it again. Every repair that
+is written has passed that trial. `would_pass` is a cheaper prediction on the parsed value, for runs
+that only report which findings are fixable.
+"""
 
 import json
 from collections import Counter
@@ -18,24 +23,27 @@ from .text_edits import TextEdit, changes_for, lies_in, with_changes
 from .value_edits import removed_path, repaired_value
 
 MessageFault = tuple[Message, Fault]
+"""A fault with its holder: the message, or the envelope's payload, that its path starts from."""
+CleanTest = Callable[[Document], Match | None]
+"""A fast test that gives a document's match if it certainly has no finding other than advice."""
 
-DAMAGED = say("the repair would change the meaning of the message")
+CHANGES_MEANING = say("the repair would change the meaning of the message")
 _STILL_THERE = say("the repair would not remove this finding")
 
 
-class Passed(NamedTuple):
-    """Repairs that have passed the check together."""
+class VerifiedRepairs(NamedTuple):
+    """Repairs that have passed the trial together."""
 
     changes: list[TextEdit]
-    """To the piece of the file that holds the message."""
+    """The edits to the part of the file that holds the message."""
     value: Any
-    """What the message is afterwards."""
+    """The message's value after the edits."""
 
 
 def try_repairs(
     verdict: Verdict, repairs: Sequence[MessageFault], checker: MessageChecker
-) -> Passed | Sentence:
-    """Gives the reason if these repairs of the verdict's faults must not be made together."""
+) -> VerifiedRepairs | Sentence:
+    """Makes the repairs in memory. Returns the result, or why they must not be made together."""
     message = verdict.message
     changes = sorted(_changes_in_file(message, repairs), key=lambda change: change[0])
     text = message.document.text
@@ -43,16 +51,49 @@ def try_repairs(
     document = parse(FileText(with_changes(text.characters, changes, whole).encode()))
     repaired = identify_again(message, document)
     if document.problem or not _is_as_intended(message, repairs, repaired):
-        return DAMAGED
-    return objection(verdict, repairs, repaired, checker) or Passed(changes, repaired.value)
+        return CHANGES_MEANING
+    return objection(verdict, repairs, repaired, checker) or VerifiedRepairs(
+        changes, repaired.value
+    )
+
+
+def would_pass(
+    verdict: Verdict,
+    repairs: Sequence[MessageFault],
+    checker: MessageChecker,
+    match_clean: CleanTest,
+) -> bool:
+    """Predicts from the parsed value that `try_repairs` would pass. False means "unknown"."""
+    message = verdict.message
+    own, payload = faults_of(message, repairs), message.payload
+    of_payload = faults_of(payload, repairs) if payload else []
+    if not _is_predictable(message, own) or (payload and not _is_predictable(payload, of_payload)):
+        return False
+    try:
+        value = message.value
+        if payload and of_payload:
+            if any(fault.path == payload.prefix[: len(fault.path)] for fault in own):
+                return False
+            value = _with_content(value, payload, repaired_value(payload.value, of_payload))
+        value = repaired_value(value, own)
+    except (ValueError, LookupError):  # The repairs contradict each other.
+        return False
+    document = Document(message.document.text, value, message.document.path)
+    if _needs_no_check(message, repairs, document, match_clean):
+        return True
+    return not objection(verdict, repairs, identify_again(message, document), checker)
 
 
 def objection(
     verdict: Verdict, repairs: Sequence[MessageFault], repaired: Message, checker: MessageChecker
 ) -> Sentence | None:
-    """Why the message that these repairs are meant to give must not take the old one's place."""
-    reason = _another_message(verdict.message, repaired)
+    """Why the repaired message must not replace the original, or None if it may."""
+    reason = _schema_change(verdict.message, repaired)
     return reason or _unforeseen_fault(verdict, repairs, checker.check(repaired))
+
+
+def faults_of(holder: Message, faults: Sequence[MessageFault]) -> list[Fault]:
+    return [fault for own_holder, fault in faults if own_holder is holder]
 
 
 def _changes_in_file(message: Message, repairs: Sequence[MessageFault]) -> Iterator[TextEdit]:
@@ -64,10 +105,6 @@ def _changes_in_file(message: Message, repairs: Sequence[MessageFault]) -> Itera
             yield text.in_file(offsets)[1], new
 
 
-def faults_of(holder: Message, found: Sequence[MessageFault]) -> list[Fault]:
-    return [fault for own_holder, fault in found if own_holder is holder]
-
-
 def _is_as_intended(message: Message, repairs: Sequence[MessageFault], repaired: Message) -> bool:
     """Whether the repaired text has the old value, with exactly the intended changes."""
     try:
@@ -77,25 +114,28 @@ def _is_as_intended(message: Message, repairs: Sequence[MessageFault], repaired:
             if not repaired.payload or not _are_equal(content, repaired.payload.value):
                 return False
             outer, data = repaired.payload.prefix
-            spelt = repaired.value[outer][data]
-            intended = intended | {outer: intended[outer] | {data: spelt}}
+            data_as_written = repaired.value[outer][data]
+            intended = intended | {outer: intended[outer] | {data: data_as_written}}
     except (ValueError, LookupError):  # The repairs contradict each other.
         return False
     return _are_equal(intended, repaired.value)
 
 
 def _are_equal(first: Any, second: Any) -> bool:
-    """Unlike ==, this tells true from 1 and minds the order of members."""
+    """Compares strictly: unlike ==, this distinguishes true from 1, and the order of members."""
     return repr(first) == repr(second)
 
 
-def _another_message(message: Message, repaired: Message) -> Sentence | None:
-    """The version may change, since a message can lose the one name that made it an old one."""
+def _schema_change(message: Message, repaired: Message) -> Sentence | None:
+    """An objection if the repaired message would be detected as a different message.
+
+    Its version may change, since a repair can remove the only name that made it an old version.
+    """
     before, after = message.content_schema, repaired.content_schema
     if before == after or not before:
         return None
     if not after:
-        return DAMAGED
+        return CHANGES_MEANING
     if any(
         (after.app, after.message) == (i.app, i.message) for i in (before, *message.alternatives)
     ):
@@ -110,7 +150,7 @@ def _another_message(message: Message, repaired: Message) -> Sentence | None:
 def _unforeseen_fault(
     before: Verdict, repairs: Sequence[MessageFault], after: Verdict
 ) -> Sentence | None:
-    """A repaired finding must be gone, and each error must have been reported before."""
+    """An objection if a repaired finding is still there, or if the repairs cause a new error."""
     repaired_rules = {fault.rule for _, fault in repairs}
     rules = (fault.rule for _, fault in after.faults)
     if not any(rule in repaired_rules or rule.severity is Severity.ERROR for rule in rules):
@@ -118,24 +158,24 @@ def _unforeseen_fault(
     chosen = {id(fault) for _, fault in repairs}
     removed = {holder.prefix + path for holder, f in repairs if (path := removed_path(f))}
     renamed = {holder.prefix + f.path: f.repair for holder, f in repairs if f.on_key}
-    repaired_kinds = {_kind(*found, renamed) for found in repairs}
+    repaired_keys = {_fault_key(*repair, renamed) for repair in repairs}
     expected = Counter(
-        _kind(holder, fault, renamed)
+        _fault_key(holder, fault, renamed)
         for holder, fault in before.faults
         if id(fault) not in chosen and not lies_in(holder.prefix + fault.path, removed)
     )
     for holder, fault in after.faults:
-        kind = _kind(holder, fault, {})
-        expected[kind] -= 1
-        if expected[kind] < 0 and kind in repaired_kinds:
+        key = _fault_key(holder, fault, {})
+        expected[key] -= 1
+        if expected[key] < 0 and key in repaired_keys:
             return _STILL_THERE
-        if expected[kind] < 0 and fault.rule.severity is Severity.ERROR:
+        if expected[key] < 0 and fault.rule.severity is Severity.ERROR:
             return say("the repair would cause a new error, {rule}", rule=Public(fault.rule.id))
     return None
 
 
-def _kind(holder: Message, fault: Fault, renamed: dict[Path, Any]) -> tuple[object, ...]:
-    """What stays the same of a finding while repairs move and rename the members around it."""
+def _fault_key(holder: Message, fault: Fault, renamed: dict[Path, Any]) -> tuple[object, ...]:
+    """A key for a finding that stays the same while repairs move and rename members around it."""
     path = () if fault.missing else fault.path
     while path and (isinstance(path[-1], int) or path[-1] == "$values"):
         path = path[:-1]
@@ -144,57 +184,33 @@ def _kind(holder: Message, fault: Fault, renamed: dict[Path, Any]) -> tuple[obje
     return bool(holder.prefix), fault.rule, name, fault.missing
 
 
-CleanTest = Callable[[Document], Match | None]
-"""Tells quickly what a document is, if it certainly has no finding other than advice."""
-
-
-def would_pass(
-    verdict: Verdict, repairs: Sequence[MessageFault], checker: MessageChecker, vouch: CleanTest
-) -> bool:
-    message = verdict.message
-    own, payload = faults_of(message, repairs), message.payload
-    of_payload = faults_of(payload, repairs) if payload else []
-    if not _edits_as_meant(message, own) or (payload and not _edits_as_meant(payload, of_payload)):
-        return False
-    try:
-        value = message.value
-        if payload and of_payload:
-            if any(fault.path == payload.prefix[: len(fault.path)] for fault in own):
-                return False
-            value = _with_content(value, payload, repaired_value(payload.value, of_payload))
-        value = repaired_value(value, own)
-    except (ValueError, LookupError):  # The repairs contradict each other.
-        return False
-    document = Document(message.document.text, value, message.document.path)
-    if _needs_no_check(message, repairs, document, vouch):
-        return True
-    return not objection(verdict, repairs, identify_again(message, document), checker)
-
-
 def _needs_no_check(
-    message: Message, repairs: Sequence[MessageFault], repaired: Document, vouch: CleanTest
+    message: Message, repairs: Sequence[MessageFault], repaired: Document, match_clean: CleanTest
 ) -> bool:
-    """Only an error, a repaired rule's finding or another schema can speak against a repair."""
-    # A match does not tell the kind of an envelope. And the bytes that `vouch` looks at are too
-    # many if the message is one of several in them.
+    """Whether the fast test proves that the repaired message raises no objection.
+
+    Only an error, a finding of a repaired rule or a different schema can be an objection.
+    """
+    # A match does not say which kind of envelope it is. And if the message is one of several in its
+    # text, `match_clean` would look at the bytes of the others too.
     if message.is_envelope or repaired.path:
         return False
     if any(fault.rule.category == "advice" for _, fault in repairs):
         return False
-    match = vouch(repaired)
+    match = match_clean(repaired)
     return match is not None and match.chosen_by != "envelope" and match.schema == message.schema
 
 
-def _edits_as_meant(holder: Message, faults: list[Fault]) -> bool:
+def _is_predictable(holder: Message, faults: list[Fault]) -> bool:
     """Whether editing the text is sure to give the value that these repairs are meant to give."""
     text = holder.document.text
     if text.has_duplicates or text.legacy:
         return False
-    is_one_each = len({(fault.path, fault.on_key) for fault in faults}) == len(faults)
-    return is_one_each and all(_stays_in_its_place(holder, fault) for fault in faults)
+    is_one_per_path = len({(fault.path, fault.on_key) for fault in faults}) == len(faults)
+    return is_one_per_path and all(_is_simple_edit(holder, fault) for fault in faults)
 
 
-def _stays_in_its_place(holder: Message, fault: Fault) -> bool:
+def _is_simple_edit(holder: Message, fault: Fault) -> bool:
     """Whether the repair only respells a name or a string, or removes a member."""
     if not fault.path or fault.offsets:
         return False
@@ -204,6 +220,7 @@ def _stays_in_its_place(holder: Message, fault: Fault) -> bool:
 
 
 def _with_content(envelope: Any, payload: Message, content: Any) -> Any:
+    """A copy of the envelope with `content` as its data, serialised if the old data was."""
     outer, data = payload.prefix
     if type(envelope[outer][data]) is str:
         content = json.dumps(content, ensure_ascii=False)
