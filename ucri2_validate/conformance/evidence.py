@@ -1,4 +1,4 @@
-"""Which duties one message shows to be kept, provided that none of its faults breaks them."""
+"""Lists the duties that a message or a conversation shows as met, unless a fault breaks them."""
 
 from collections.abc import Iterator
 
@@ -16,7 +16,10 @@ from ..traffic.senders import CLIENT_BODIES, body_of, is_from_a_router
 
 
 def addressed_clients(verdict: Verdict) -> Iterator[str]:
-    """The clients that a message goes to. The destination of a refused one may not exist."""
+    """Yield the clients that a message goes to.
+
+    A refused message yields none, since its destination may not exist.
+    """
     message, registry = verdict.message, verdict.message.context.registry or {}
     if not message.is_envelope or verdict.ucri_code or verdict.turned_away:
         return
@@ -26,20 +29,22 @@ def addressed_clients(verdict: Verdict) -> Iterator[str]:
                 yield address
 
 
-def shown_of_the_client(verdict: Verdict) -> Iterator[str]:
+def client_duties_shown(verdict: Verdict) -> Iterator[str]:
+    """Yield the duties of the sending client for which the message is evidence."""
     message, rules = verdict.message, {fault.rule for _, fault in verdict.faults}
     if body_of(message) in CLIENT_BODIES:
         yield Duty.VALID_REQUESTS
     if message.payload and message.payload.schema and rules.isdisjoint(HALTING):
         yield Duty.VALID_MESSAGES
-    # With a registry, a signature in a sound envelope either holds or has a finding.
+    # With a registry, the signature of a valid envelope either verifies or has a finding.
     has_registry = message.context.registry is not None
     is_signed = message.is_envelope and "signature" in message.value and not message.faulty
     if has_registry and is_signed and all(rule.category != "signature" for rule in rules):
         yield Duty.SIGNS
 
 
-def shown_of_the_router(verdict: Verdict, call: Exchange) -> Iterator[str]:
+def router_duties_shown(verdict: Verdict, call: Exchange) -> Iterator[str]:
+    """Yield the duties of the router for which the message and its exchange are evidence."""
     body, faults = body_of(verdict.message), [fault for _, fault in verdict.faults]
     if body in ("registry", "participant"):
         yield Duty.VALID_REGISTRY
@@ -56,7 +61,11 @@ def shown_of_the_router(verdict: Verdict, call: Exchange) -> Iterator[str]:
 
 
 def shown_by_conversation(checked: CheckedConversation) -> Iterator[DutyMet]:
-    """A fault that is hidden, or has no party, breaks no duty but does not show it as met."""
+    """Yield the duties that the clients met in a conversation.
+
+    A fault that is hidden, or has no party, breaks no duty, but keeps the duty from counting as
+    met.
+    """
     conversation, faults = checked
     if not conversation.request:
         return
@@ -64,7 +73,7 @@ def shown_by_conversation(checked: CheckedConversation) -> Iterator[DutyMet]:
     at_fault = {message.client for message, f in faults if f.rule.duty == Duty.FOLLOWS_FLOW}
     is_unanswered = any(fault.rule.duty == Duty.ANSWERS for _, fault in faults)
     for message in conversation.steps:
-        if not (client := message.client) or message.refused or message.is_stuck:
+        if not (client := message.client) or message.refused or message.is_unsent:
             continue
         if client not in at_fault:
             yield DutyMet(client, Duty.FOLLOWS_FLOW, occasion, message.location)

@@ -1,4 +1,7 @@
-"""Rules about conversations. Where several apply to one message, the first here is reported."""
+"""Rules about the order and direction of the messages in a conversation.
+
+If several rules of one severity apply to a message, the first in this file is reported.
+"""
 
 from collections.abc import Iterator
 
@@ -19,6 +22,7 @@ _REJECTED = answer("rejected", acknowledgedByDispatcherAt="2026-05-14T07:42:30Z"
 
 
 def conversation_example(*messages: Json) -> Example:
+    """Return an example that checks these messages with --flows."""
     return Example(list(messages), "--flows")
 
 
@@ -29,8 +33,9 @@ def flow_fault(
     related: ConversationMessage | None = None,
     party: str | None = None,
 ) -> Fault:
-    place = related.location if related else None
-    return Fault(rule, (), text, hint, related=place, party=party)
+    """Return a fault of a whole message. `party` is None if the input does not show who erred."""
+    location = related.location if related else None
+    return Fault(rule, (), text, hint, related=location, party=party)
 
 
 REUSED_MESSAGE_ID = Rule(
@@ -56,15 +61,24 @@ def reused_message_id(conversation: ConversationState) -> ConversationFaults:
             text = say(
                 "the messageId {id} was used before, for the {other} at {place}",
                 id=message.message_id,
-                other=first.kind,
-                place=first.place,
+                other=first.message_name,
+                place=first.file_and_line,
             )
             hint = say("give each message a new id; only a resent message keeps its own")
-            yield message, flow_fault(REUSED_MESSAGE_ID, text, hint, first, _reuser(message, first))
+            yield (
+                message,
+                flow_fault(
+                    REUSED_MESSAGE_ID, text, hint, first, _client_that_reused_id(message, first)
+                ),
+            )
 
 
-def _reuser(message: ConversationMessage, first: ConversationMessage) -> str | None:
-    """A router may have given the id or changed the message, and clocks may swap the two."""
+def _client_that_reused_id(message: ConversationMessage, first: ConversationMessage) -> str | None:
+    """Return the client that reused the messageId, or None if that is not certain.
+
+    A router may have assigned the id or changed the message, and clock skew may have swapped the
+    two messages.
+    """
     if (message.routers or first.routers) and not message.has_own_id:
         return None
     is_a_reply = first.role is Role.REQUEST and message.role is not Role.REQUEST
@@ -100,7 +114,12 @@ def completion_without_acceptance(conversation: ConversationState) -> Conversati
                 template = N_(
                     "this {kind} is sent although the {other} at {place} has not been accepted"
                 )
-            text = say(template, kind=reply.message.kind, other=before.kind, place=before.place)
+            text = say(
+                template,
+                kind=reply.message.message_name,
+                other=before.message_name,
+                place=before.file_and_line,
+            )
             hint = say(
                 "send it only if the request was really accepted, and after the acknowledgement "
                 "that says so"
@@ -141,7 +160,7 @@ def conflicting_answer(conversation: ConversationState) -> ConversationFaults:
         if (earlier := reply.contradicts) and reply.message.role is Role.FOLLOW_UP:
             text = say(
                 "this incident has already been ended by the completion at {place}",
-                place=earlier.place,
+                place=earlier.file_and_line,
             )
             hint = say(
                 "send one completion for an incident; if it has to be resent, leave it unchanged"
@@ -154,8 +173,8 @@ def conflicting_answer(conversation: ConversationState) -> ConversationFaults:
             text = say(
                 "this answer says {outcome}, but the {other} at {place} said {earlier}",
                 outcome=Public(str(reply.message.outcome)),
-                other=earlier.kind,
-                place=earlier.place,
+                other=earlier.message_name,
+                place=earlier.file_and_line,
                 earlier=Public(str(earlier.outcome)),
             )
             hint = say("answer each request once; another answer needs a new request")
@@ -187,9 +206,9 @@ def wrong_direction(conversation: ConversationState) -> ConversationFaults:
         if reply.from_asker and (request := reply.request):
             text = say(
                 "this {kind} comes from the side that sent the {other} at {place}",
-                kind=reply.message.kind,
-                other=request.kind,
-                place=request.place,
+                kind=reply.message.message_name,
+                other=request.message_name,
+                place=request.file_and_line,
             )
             hint = say(
                 "only the control room that was asked may reply; if this is its reply, swap source "
@@ -224,7 +243,7 @@ def orphan_reply(conversation: ConversationState) -> ConversationFaults:
         text = say(
             "the input has no request for {id}, to which this {kind} refers",
             id=conversation.id,
-            kind=first.kind,
+            kind=first.message_name,
         )
         hint = say(
             "check the id and the addresses; the capture may also have started after the request"
@@ -235,8 +254,8 @@ def orphan_reply(conversation: ConversationState) -> ConversationFaults:
             text = say(
                 "the resource {resource} was never named for the {other} at {place}",
                 resource=reply.unnamed_resource,
-                other=request.kind,
-                place=request.place,
+                other=request.message_name,
+                place=request.file_and_line,
             )
             hint = say(
                 "name the resource in a resource_acknowledgement first; the capture may also just "
@@ -282,8 +301,8 @@ def unanswered_request(conversation: ConversationState) -> ConversationFaults:
         and conversation.is_owed_an_answer
     ):
         text = say(
-            "this {kind} gets no answer for {id}", kind=request.kind, id=conversation.id
-        ).or_redacted(say("this {kind} gets no answer", kind=request.kind))
+            "this {kind} gets no answer for {id}", kind=request.message_name, id=conversation.id
+        ).or_redacted(say("this {kind} gets no answer", kind=request.message_name))
         hint = say(
             "the other side has to answer; the capture may also have ended before the answer"
         )
@@ -320,8 +339,8 @@ def app_mismatch(conversation: ConversationState) -> ConversationFaults:
             text = say(
                 "this reply uses {used}, but the {other} at {place} used {app}",
                 used=Public(message.schema.app),
-                other=request.kind,
-                place=request.place,
+                other=request.message_name,
+                place=request.file_and_line,
                 app=Public(conversation.app),
             )
             hint = say('reply with "appId": "{app}"', app=Public(conversation.app))

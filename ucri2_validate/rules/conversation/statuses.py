@@ -10,7 +10,7 @@ from ..hooks import on_conversation
 from .flows import ANSWERED, ASKED, ConversationFaults, conversation_example, flow_fault
 
 
-def _status(code: int, **changes: str) -> Json:
+def _status_envelope(code: int, **changes: str) -> Json:
     schema = "transport_layer_messages/1.0/message_delivery_status"
     return envelope(delivery_status(code) | changes, schema, "2.999.1.1", ASKER)
 
@@ -40,14 +40,14 @@ FAILED_SEND = Rule(
 @on_conversation
 def failed_send(conversation: ConversationState) -> ConversationFaults:
     for message in conversation.steps:
-        if message.is_stuck and not message.is_repeated and not message.is_answered:
+        if message.is_unsent and not message.is_repeated and not message.is_answered:
             template = N_("sending this {kind} got no reply, and was not repeated with success")
             if message.failure:
                 template = N_(
                     "sending this {kind} failed with HTTP {status}, and was not repeated with "
                     "success"
                 )
-            text = say(template, kind=message.kind, status=Public(message.failure or 0))
+            text = say(template, kind=message.message_name, status=Public(message.failure or 0))
             hint = say(
                 "find the cause and send it again with the same messageId, or reach the other "
                 "control room in another way"
@@ -66,8 +66,8 @@ DELIVERY_FAILED = Rule(
         "shows that the message arrived after all. Needs --flows."
     ),
     N_("transport_layer_messages, message_delivery_status"),
-    bad=conversation_example(ASKED, _status(504)),
-    good=conversation_example(ASKED, _status(200), ANSWERED),
+    bad=conversation_example(ASKED, _status_envelope(504)),
+    good=conversation_example(ASKED, _status_envelope(200), ANSWERED),
     no_duty=N_("the status does not say whose fault the failure was"),
 )
 
@@ -82,8 +82,8 @@ def delivery_failed(conversation: ConversationState) -> ConversationFaults:
         if original:
             text = say(
                 "the {other} at {place} was not delivered: status {code}",
-                other=original.kind,
-                place=original.place,
+                other=original.message_name,
+                place=original.file_and_line,
                 code=code,
             )
         hint = say(
@@ -93,7 +93,7 @@ def delivery_failed(conversation: ConversationState) -> ConversationFaults:
 
 
 def _has_arrived(original: ConversationMessage) -> bool:
-    """After all, or when it was sent again."""
+    """Whether a message that was reported as failed arrived after all, or when it was resent."""
     return original.delivery == 200 or original.is_answered or original.is_repeated
 
 
@@ -107,8 +107,8 @@ INVALID_STATUS = Rule(
         "status must name the destination of the message that it is about. Needs --flows."
     ),
     N_("transport_layer_messages, message_delivery_status"),
-    bad=conversation_example(ASKED, _status(200, destination=SIGNER), ANSWERED),
-    good=conversation_example(ASKED, _status(200), ANSWERED),
+    bad=conversation_example(ASKED, _status_envelope(200, destination=SIGNER), ANSWERED),
+    good=conversation_example(ASKED, _status_envelope(200), ANSWERED),
     duty=Duty.REPORTS_DELIVERY,
 )
 
@@ -117,21 +117,21 @@ INVALID_STATUS = Rule(
 def invalid_status(conversation: ConversationState) -> ConversationFaults:
     for status, original in conversation.invalid_statuses:
         if original.role is Role.STATUS:
-            text = say("this status is about the status at {place}", place=original.place)
+            text = say("this status is about the status at {place}", place=original.file_and_line)
             hint = say("do not send a delivery status for a delivery status")
         else:
             text = say(
                 "this status names {named}, but the {other} at {place} went to {receiver}",
                 named=status.about,
-                other=original.kind,
-                place=original.place,
+                other=original.message_name,
+                place=original.file_and_line,
                 receiver=original.receiver,
             )
             hint = say(
                 'check "refMessageId"; if it is right, set "destination" to that message\'s '
                 "destination"
             )
-        # Of two routers, either may have written the status.
+        # If two routers are involved, either may have written the status, so neither is blamed.
         hosts = {*status.routers, *original.routers}
         party = status.routers[0] if status.routers and len(hosts) == 1 else None
         yield status, flow_fault(INVALID_STATUS, text, hint, original, party or None)
@@ -149,8 +149,10 @@ RESENT_WITH_NEW_ID = Rule(
         "--flows and envelopes."
     ),
     N_("Transport layer 2.0.0, messageId"),
-    bad=conversation_example(ASKED, _status(504), ASKED | {"messageId": INCIDENT_ID}, ANSWERED),
-    good=conversation_example(ASKED, _status(504), ASKED, ANSWERED),
+    bad=conversation_example(
+        ASKED, _status_envelope(504), ASKED | {"messageId": INCIDENT_ID}, ANSWERED
+    ),
+    good=conversation_example(ASKED, _status_envelope(504), ASKED, ANSWERED),
     duty=Duty.RESENDS_SAME_ID,
 )
 
@@ -158,11 +160,11 @@ RESENT_WITH_NEW_ID = Rule(
 @on_conversation
 def resent_with_new_id(conversation: ConversationState) -> ConversationFaults:
     for message in conversation.steps:
-        if first := message.resends:
+        if first := message.resend_of:
             text = say(
                 "this is the {other} at {place} again, under a new messageId",
-                other=first.kind,
-                place=first.place,
+                other=first.message_name,
+                place=first.file_and_line,
             )
             hint = say("keep the messageId when the same message is sent again")
             yield message, flow_fault(RESENT_WITH_NEW_ID, text, hint, first, message.client)

@@ -1,4 +1,4 @@
-"""Rules for what a router delivers although the receiver may get it wrong."""
+"""Rules for messages that a router delivers, but that the receiver may misread."""
 
 import re
 from collections.abc import Iterator
@@ -96,7 +96,7 @@ TIME_ORDER = Rule(
 )
 PEOPLE = ("patients", "patient", "accusedPersons", "victimPersons")
 _GERMAN_SUMMER_TIME = 2 * 3600
-"""A child born tonight has a local date of birth that UTC has not reached."""
+"""The offset in seconds. A child born after local midnight has a date that UTC has not reached."""
 
 
 @on_message(having=["arrivalTime"])
@@ -136,12 +136,13 @@ def birth_after_sending(message: Message) -> Iterator[Fault]:
 
 
 def people(message: Message) -> Iterator[tuple[Path, object]]:
+    """Yield each person in the message, with its path."""
     for name in PEOPLE:
-        held = message.value.get(name)
-        if type(held) is list:
-            yield from (((name, index), person) for index, person in enumerate(held))
-        elif held:
-            yield (name,), held
+        value = message.value.get(name)
+        if type(value) is list:
+            yield from (((name, index), person) for index, person in enumerate(value))
+        elif value:
+            yield (name,), value
 
 
 UNKNOWN_COUNTRY = Rule(
@@ -205,7 +206,7 @@ def proposal_without_rejection(message: Message) -> Iterator[Fault]:
         yield Fault(PROPOSAL_WITHOUT_REJECTION, path, text, hint, on_key=True)
 
 
-_WANTED = resource_request()["requestedResources"][0]
+_REQUESTED_RESOURCE = resource_request()["requestedResources"][0]
 
 REUSED_REQUEST_ID = Rule(
     "reused-request-id",
@@ -217,32 +218,37 @@ REUSED_REQUEST_ID = Rule(
         "--flows it is also reported when one sender uses an id in two incidents."
     ),
     N_("resource_request, description of resourceRequestId"),
-    bad=Example(resource_request(requestedResources=[_WANTED, _WANTED])),
+    bad=Example(resource_request(requestedResources=[_REQUESTED_RESOURCE, _REQUESTED_RESOURCE])),
     good=Example(resource_request()),
     no_duty=ONLY_ERRORS_COUNT,
 )
 
-_NEW_ID = say("give each requested resource an id of its own, such as a UUID")
+_NEW_ID_HINT = say("give each requested resource an id of its own, such as a UUID")
 
 
 @on_message(having=["requestedResources"])
 def request_id_twice(message: Message) -> Iterator[Fault]:
-    wanted, seen = message.value["requestedResources"], set()
-    for index, resource in enumerate(wanted if type(wanted) is list else ()):
-        if type(name := member(resource, "resourceRequestId")) is str:
-            if name in seen:
+    resources, seen = message.value["requestedResources"], set()
+    for index, resource in enumerate(resources if type(resources) is list else ()):
+        if type(request_id := member(resource, "resourceRequestId")) is str:
+            if request_id in seen:
                 path = ("requestedResources", index, "resourceRequestId")
-                text = say("an earlier resource of this request has the id {id} too", id=name)
-                yield Fault(REUSED_REQUEST_ID, path, text, _NEW_ID)
-            seen.add(name)
+                text = say("an earlier resource of this request has the id {id} too", id=request_id)
+                yield Fault(REUSED_REQUEST_ID, path, text, _NEW_ID_HINT)
+            seen.add(request_id)
 
 
 @on_conversation
 def request_id_in_two_incidents(
-    thread: ConversationState,
+    conversation: ConversationState,
 ) -> Iterator[tuple[ConversationMessage, Fault]]:
-    if (first := thread.same_id_as) and thread.request:
+    if (first := conversation.same_id_as) and conversation.request:
         text = say(
-            "the id {id} was used for another incident, at {place}", id=thread.id, place=first.place
+            "the id {id} was used for another incident, at {place}",
+            id=conversation.id,
+            place=first.file_and_line,
         )
-        yield thread.request, Fault(REUSED_REQUEST_ID, (), text, _NEW_ID, related=first.location)
+        yield (
+            conversation.request,
+            Fault(REUSED_REQUEST_ID, (), text, _NEW_ID_HINT, related=first.location),
+        )

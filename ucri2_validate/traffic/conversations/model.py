@@ -1,4 +1,4 @@
-"""What a rule on a conversation is given."""
+"""The records of a conversation and its messages, which the conversation rules read."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -13,60 +13,72 @@ ACCEPTED, REJECTED, UNCLEAR = "accepted", "rejected", "unclear"
 
 @dataclass(slots=True, eq=False)
 class ConversationMessage:
-    """The little that is kept of a message."""
+    """What is kept of an app message in order to check its conversation."""
 
     location: Location
     schema: SchemaId
     part: FlowStep | None
+    """The message's step in its app's flow. None if no flow is known for the message."""
     envelope: RecordedEnvelope | None
-    """None for a bare message, which has no id, sender and receiver either."""
+    """None for a bare message, which has no messageId, sender or receiver either."""
     content: bytes
-    """A digest, to tell copies from other messages."""
+    """A digest of the app message, by which its copies are recognised."""
     message_id: str | None
     sender: str | None
     receiver: str | None
     refused: bool
+    """Whether a router refused the message, or would refuse it because of an error."""
     sent: str | None
+    """The envelope's sentDate."""
     own_time: str | None = None
+    """The timestamp inside the app message, such as sentByDispatcherAt."""
     ids: tuple[str, ...] = ()
+    """The ids that tie the message to its conversations. For a status, the refMessageId."""
     other_id: str | None = None
+    """The sharedIncidentId of a resource request, by which notifications refer to it."""
     outcome: str | int | None = None
+    """The status of an answer or a completion, or the code of a delivery status."""
     resources: tuple[str, ...] = ()
+    """The ids of the resources that the message names or deploys."""
     about: str | None = None
-    """The destination that a status names."""
+    """The destination that a delivery status names."""
     turned_away: bool = False
-    """Whether the capture shows that the router did not take it."""
+    """Whether the capture shows that the router refused the message."""
     is_blamed: bool = False
-    """Whether it has an error of its own."""
+    """Whether the message has an error of its own."""
     takes_an_answer: bool = True
+    """False for a request whose sender's registry entry lists the answer as unsupported."""
     delivery: int | None = None
+    """The code of the delivery status about this message. A 200 outweighs any other code."""
     is_answered: bool = False
-    resends: "ConversationMessage | None" = None
-    """The same message under another id, which came first."""
+    resend_of: "ConversationMessage | None" = None
+    """The earlier message that this one repeats under a new messageId."""
     same_id_as: "ConversationMessage | None" = None
-    """Another message that had its messageId first."""
+    """Another message that used this messageId first."""
     client: str | None = None
-    """The sender, if that is a well-formed address and no router's."""
+    """The sender, if its address is well-formed and does not belong to a router."""
     routers: tuple[str, ...] = ()
-    """The hosts at which the capture shows it. Empty outside a recording of HTTP."""
+    """The hosts at which the capture shows the message. Empty outside an HTTP recording."""
     is_seen_sent: bool = False
-    """Whether the capture shows its sender's own request."""
+    """Whether the capture has the HTTP request with which the sender sent the message."""
     has_own_id: bool = False
-    """Whether its sender is seen to choose the messageId, which else the router does."""
+    """Whether the capture shows that the sender, and not the router, chose the messageId."""
     failure: int | None = None
     """The HTTP status of a failed send that no other finding explains, or 0 for no reply."""
     has_passed: bool = False
-    """Whether a router is seen to accept it or to hand it out."""
-    is_stuck: bool = False
-    """Whether its send failed, and nothing shows that a router has it."""
+    """Whether the capture shows a router accepting or delivering the message."""
+    is_unsent: bool = False
+    """Whether the send failed, and nothing shows that a router has the message."""
     is_repeated: bool = False
-    """Whether another message has made up for its failure."""
+    """Whether this message failed, and another message has made up for the failure."""
     was_reported_failed: bool = False
+    """Whether any delivery status about this message has another code than 200."""
     is_answerable: bool = False
-    """Whether an answer to it would be in the input, so that a missing one is its receiver's fault.
+    """Whether the input would show an answer, so that a missing one is the receiver's fault.
 
-    A recording of HTTP must show that it arrived, and go on long enough. Any other input must hold
-    a later message from the receiver, since many logs have only what one side has sent.
+    An HTTP recording must show that the message arrived, and go on long enough afterwards. Any
+    other input must hold a later message from the receiver, since many logs have only what one side
+    has sent.
     """
 
     @property
@@ -75,7 +87,7 @@ class ConversationMessage:
 
     @property
     def has_failed(self) -> bool:
-        return self.is_stuck or self.delivery not in (None, 200)
+        return self.is_unsent or self.delivery not in (None, 200)
 
     @property
     def role(self) -> Role | None:
@@ -86,25 +98,27 @@ class ConversationMessage:
         return self.sent or self.own_time
 
     @property
-    def kind(self) -> Public:
+    def message_name(self) -> Public:
         return Public(self.schema.message)
 
     @property
-    def place(self) -> Public:
+    def file_and_line(self) -> Public:
         return Public(f"{self.location.source}:{self.location.span.line}")
 
 
 class ReplyContext(NamedTuple):
-    """A turn that is no request, and how the conversation stood when it came."""
+    """A message that is not a request, with the state of its conversation when it came."""
 
     message: ConversationMessage
     request: ConversationMessage | None
     from_asker: bool = False
+    """Whether the reply comes from the party that sent the request."""
     contradicts: ConversationMessage | None = None
-    """The earlier answer that it cannot stand beside."""
+    """The earlier answer or completion that this reply contradicts."""
     lacks_acceptance_by: ConversationMessage | None = None
-    """For a follow-up: the rejection, or the request if that was never answered."""
+    """For a follow-up without an acceptance: the rejection, or else the unanswered request."""
     unnamed_resource: str | None = None
+    """A resource that is deployed although no earlier message named it."""
 
 
 @dataclass(slots=True, eq=False)
@@ -116,30 +130,32 @@ class ConversationState:
     asker: str | None
     answerer: str | None
     state: str = "orphaned"
+    """The state that reports show. It stays "orphaned" if the input has no request."""
     steps: list[ConversationMessage] = field(default_factory=list)
     replies: list[ReplyContext] = field(default_factory=list)
     statuses: list[tuple[ConversationMessage, ConversationMessage | None]] = field(
         default_factory=list
     )
-    """Each delivery status, with the message that it is about if the input has that."""
+    """Each delivery status, with the message that it is about if that is in the input."""
     invalid_statuses: list[tuple[ConversationMessage, ConversationMessage]] = field(
         default_factory=list
     )
+    """Each status that is about a status or names the wrong destination, with its message."""
     request: ConversationMessage | None = None
     unanswered: list[ConversationMessage] = field(default_factory=list)
     """The requests since the last reply."""
     same_id_as: ConversationMessage | None = None
     """The request of another incident that had this id first."""
     is_owed_an_answer: bool = True
-    """False too if the answer was turned away, and has its finding."""
+    """False if the asker takes no answers, or if the answer was refused and has a finding."""
     completion: ConversationMessage | None = None
-    waiting: bool = False
-    stance: str | None = None
-    """The last answer. After a faulty one it is unclear, and nothing more is held against it."""
+    awaits_reply: bool = False
+    last_outcome: str | None = None
+    """The last answer's outcome. After a faulty reply it is UNCLEAR, to avoid follow-on faults."""
     answer: ConversationMessage | None = None
-    named: set[str] | None = field(default_factory=set)
-    """The resources that may be deployed; None if that is not known."""
-    parallel: int = 0
-    """Further requests that wait. Each bare one may have gone to another control room."""
-    handed_on: int = 0
-    """Further bare requests in all: each may get a completion of its own."""
+    named_resources: set[str] | None = field(default_factory=set)
+    """The resources that may be deployed. None if they are not known."""
+    extra_open_requests: int = 0
+    """How many further requests await an answer. Bare ones may have had other destinations."""
+    extra_bare_requests: int = 0
+    """How many further bare requests there were. Each may get a completion of its own."""

@@ -1,4 +1,4 @@
-"""Puts turns in the order in which they happened, although their clocks differ."""
+"""Sorts messages into the order in which they happened, although their senders' clocks differ."""
 
 from collections import Counter, defaultdict
 
@@ -6,31 +6,39 @@ from ...catalog.flows import Role
 from ...core.timestamps import meant_instant
 from .model import ConversationMessage
 
-_MOST_COMPARED = 50
+_MAX_COMPARED = 50
+"""A reply is compared with at most this many requests that have its id."""
 
 
 def in_order(messages: list[ConversationMessage]) -> list[ConversationMessage]:
+    """Sort messages by time, and correct the order where a reply would precede its request."""
     return _requests_first(_by_time(messages))
 
 
-def same(first: str | None, second: str | None) -> bool:
-    """A bare message has no addresses, and fits any."""
+def may_be_same(first: str | None, second: str | None) -> bool:
+    """Whether two addresses or ids may be equal. None, as in a bare message, matches any."""
     return first is None or second is None or first == second
 
 
 def _by_time(messages: list[ConversationMessage]) -> list[ConversationMessage]:
-    """A message without a time stays behind the one before it that has its id."""
-    last: dict[str | None, float] = {}
+    """Sort by time. A message without a time stays behind the previous one with its id."""
+    last_time_by_id: dict[str | None, float] = {}
     moments = {}
     for message in messages:
-        tie = message.ids[0] if message.ids else None
+        shared_id = message.ids[0] if message.ids else None
         moment = meant_instant(message.time)
-        moments[message] = last[tie] = last.get(tie, 0.0) if moment is None else moment
+        moments[message] = last_time_by_id[shared_id] = (
+            last_time_by_id.get(shared_id, 0.0) if moment is None else moment
+        )
     return sorted(messages, key=moments.__getitem__)
 
 
 def _requests_first(messages: list[ConversationMessage]) -> list[ConversationMessage]:
-    """A reply that would lack its request, or contradict another without it, takes it along."""
+    """Move a request ahead of its reply where clock skew has sorted it after the reply.
+
+    This applies to a reply that has no request before it, and to a final acceptance that would
+    contradict a rejection unless a second request came between them.
+    """
     requests: defaultdict[str, list[ConversationMessage]] = defaultdict(list)
     answers_left: Counter[tuple[str, str | None]] = Counter()
     for message in messages:
@@ -43,19 +51,23 @@ def _requests_first(messages: list[ConversationMessage]) -> list[ConversationMes
     rejected: set[tuple[str, str | None]] = set()
     for message in messages:
         if message.ids and message.role not in (Role.REQUEST, Role.STATUS):
-            asking = message.ids[0], message.sender
-            fitting = [
-                r for r in requests[message.ids[0]][:_MOST_COMPARED] if _replies_to(message, r)
+            answer_key = message.ids[0], message.sender
+            matching = [
+                r for r in requests[message.ids[0]][:_MAX_COMPARED] if _replies_to(message, r)
             ]
-            later = [request for request in fitting if request not in ordered]
-            is_due = len(later) == len(fitting)
+            later = [request for request in matching if request not in ordered]
+            needs_request = len(later) == len(matching)
             if message.role is Role.ANSWER:
-                answers_left[asking] -= 1
-                is_last_word = message.outcome == "accepted" and not answers_left[asking]
-                is_due |= is_last_word and asking in rejected and len(fitting) - len(later) == 1
+                answers_left[answer_key] -= 1
+                is_final_acceptance = message.outcome == "accepted" and not answers_left[answer_key]
+                needs_request |= (
+                    is_final_acceptance
+                    and answer_key in rejected
+                    and len(matching) - len(later) == 1
+                )
                 if message.outcome == "rejected":
-                    rejected.add(asking)
-            if is_due and later:
+                    rejected.add(answer_key)
+            if needs_request and later:
                 ordered[next((r for r in later if not r.refused), later[0])] = None
         ordered.setdefault(message)
     return list(ordered)
@@ -64,4 +76,6 @@ def _requests_first(messages: list[ConversationMessage]) -> list[ConversationMes
 def _replies_to(reply: ConversationMessage, request: ConversationMessage) -> bool:
     if reply.role is Role.NOTIFICATION:
         return True
-    return same(reply.sender, request.receiver) and same(reply.receiver, request.sender)
+    return may_be_same(reply.sender, request.receiver) and may_be_same(
+        reply.receiver, request.sender
+    )

@@ -1,45 +1,47 @@
-"""Ties delivery statuses and repeats to the messages that they are about."""
+"""Links delivery statuses and retries to the messages that they are about."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...catalog.flows import Role
-from .duplicates import route
+from .duplicates import copy_key
 from .model import REJECTED, ConversationMessage
-from .order import same
+from .order import may_be_same
 
 
 class StatusMatch(NamedTuple):
+    """A delivery status, with the message that it is about if that is in the input."""
+
     message: ConversationMessage
     original: ConversationMessage | None
     is_valid: bool
+    """False if the status is about another status, or names the wrong destination."""
 
 
 def note_message_ids(messages: list[ConversationMessage]) -> dict[str, list[ConversationMessage]]:
-    """Marks the messages that reuse an id, and gives all that have each."""
-    holders: defaultdict[str, list[ConversationMessage]] = defaultdict(list)
-    for message in sorted(
-        messages, key=lambda t: t.refused
-    ):  # A corrected message may keep its id.
+    """Set `same_id_as` where a messageId is reused, and return the messages by messageId."""
+    by_message_id: defaultdict[str, list[ConversationMessage]] = defaultdict(list)
+    # Refused messages come last, since the corrected message may keep the id.
+    for message in sorted(messages, key=lambda m: m.refused):
         if message.message_id:
-            if (earlier := holders[message.message_id]) and not message.refused:
+            if (earlier := by_message_id[message.message_id]) and not message.refused:
                 message.same_id_as = earlier[0]
             earlier.append(message)
-    return holders
+    return by_message_id
 
 
 def note_deliveries(
-    messages: list[ConversationMessage], holders: dict[str, list[ConversationMessage]]
+    messages: list[ConversationMessage], by_message_id: dict[str, list[ConversationMessage]]
 ) -> list[StatusMatch]:
-    """Marks how each message was delivered, and gives the statuses that have something to say."""
-    statuses = list(_distinct(messages, holders))
+    """Set each message's `delivery`, and return the statuses that the rules need to see."""
+    statuses = list(_match_statuses(messages, by_message_id))
     delivered = {status.message.ids for status in statuses if status.message.outcome == 200}
     for message, original, is_valid in statuses:
         if original and is_valid and isinstance(message.outcome, int):
             original.delivery = 200 if original.delivery == 200 else message.outcome
             original.was_reported_failed |= message.outcome != 200
-    # A 504 and a 200 may cross, also where the message itself is not in the input.
+    # A 504 and a 200 may cross, so a 200 cancels a failure even if the input lacks the message.
     return [
         s
         for s in statuses
@@ -47,9 +49,10 @@ def note_deliveries(
     ]
 
 
-def _distinct(
-    messages: list[ConversationMessage], holders: dict[str, list[ConversationMessage]]
+def _match_statuses(
+    messages: list[ConversationMessage], by_message_id: dict[str, list[ConversationMessage]]
 ) -> Iterator[StatusMatch]:
+    """Match each delivery status to its message. A repeated status is skipped."""
     seen = set()
     for message in messages:
         if message.role is not Role.STATUS or message.refused or not message.ids:
@@ -59,46 +62,58 @@ def _distinct(
         ):
             continue
         seen.add(key)
-        named = holders.get(message.ids[0], [])
-        fitting = (
-            t for t in named if t.role is not Role.STATUS and same(t.receiver, message.about)
+        with_this_id = by_message_id.get(message.ids[0], [])
+        matching = (
+            m
+            for m in with_this_id
+            if m.role is not Role.STATUS and may_be_same(m.receiver, message.about)
         )
-        if original := next(fitting, None):
+        if original := next(matching, None):
             yield StatusMatch(message, original, True)
         else:
-            yield StatusMatch(message, named[0] if named else None, not named)
+            yield StatusMatch(message, with_this_id[0] if with_this_id else None, not with_this_id)
 
 
 def note_failures(messages: list[ConversationMessage]) -> None:
-    """The turns are in order, and have their delivery statuses."""
+    """Set `is_unsent` and `is_repeated` on the messages whose send failed.
+
+    The messages must be in order, and `note_deliveries` must have run.
+    """
     failed = {message for message in messages if message.failure is not None}
     if not failed:
         return
-    passed = {route(message) for message in messages if message.has_passed or message.delivery}
+    passed = {copy_key(message) for message in messages if message.has_passed or message.delivery}
     later: set[object] = set()
     for message in reversed(messages):
         if message in failed and not message.has_passed and not message.delivery:
-            message.is_stuck = True
-            message.is_repeated = route(message) in passed or not later.isdisjoint(
-                _purposes(message)
+            message.is_unsent = True
+            message.is_repeated = copy_key(message) in passed or not later.isdisjoint(
+                _retry_keys(message)
             )
         elif not message.refused:
-            later.update(_purposes(message))
+            later.update(_retry_keys(message))
 
 
-def _purposes(message: ConversationMessage) -> list[object]:
-    """A client may build a message anew for the next attempt, with a later time in it."""
-    purposes: list[object] = [(message.message_id, message.sender)] if message.message_id else []
+def _retry_keys(message: ConversationMessage) -> list[object]:
+    """Return the keys by which a later attempt to send this message is recognised.
+
+    The content is not among them, since a client may rebuild the message with a later time.
+    """
+    keys: list[object] = [(message.message_id, message.sender)] if message.message_id else []
     if message.role is not Role.NOTIFICATION:
         parties = message.sender, message.receiver
-        purposes.append((message.schema, parties, message.ids, message.outcome, message.resources))
-    return purposes
+        keys.append((message.schema, parties, message.ids, message.outcome, message.resources))
+    return keys
 
 
 def note_resends(messages: list[ConversationMessage], *, is_complete: bool) -> None:
-    """Only a complete recording shows that a repeat without a failure was not asked for."""
-    asked = Counter((i, t.receiver) for t in messages if t.role is Role.REQUEST for i in t.ids)
-    rejected = {(i, t.sender) for t in messages if t.outcome == REJECTED for i in t.ids}
+    """Set `resend_of` on each message that repeats an earlier one under a new messageId.
+
+    A repeat that follows no failure counts only in a complete recording. Any other input may lack
+    the message that prompted the repeat.
+    """
+    asked = Counter((i, m.receiver) for m in messages if m.role is Role.REQUEST for i in m.ids)
+    rejected = {(i, m.sender) for m in messages if m.outcome == REJECTED for i in m.ids}
 
     def may_be_new(message: ConversationMessage) -> bool:
         if message.role is Role.REQUEST:
@@ -110,12 +125,12 @@ def note_resends(messages: list[ConversationMessage], *, is_complete: bool) -> N
     for message in messages:
         if not message.message_id or message.refused:
             continue
-        key = route(message)
-        message.resends = failed.get(key)
-        if is_complete and message.has_own_id and not message.resends and not may_be_new(message):
-            message.resends = sent.get(key)
+        key = copy_key(message)
+        message.resend_of = failed.get(key)
+        if is_complete and message.has_own_id and not message.resend_of and not may_be_new(message):
+            message.resend_of = sent.get(key)
             sent.setdefault(key, message)
-        if message.resends and message.delivery == 200:
-            message.resends.is_repeated = True
-        if message.was_reported_failed or (message.is_stuck and message.client):
+        if message.resend_of and message.delivery == 200:
+            message.resend_of.is_repeated = True
+        if message.was_reported_failed or (message.is_unsent and message.client):
             failed.setdefault(key, message)
