@@ -1,1 +1,1 @@
-"""The rules for a message's way from send to commit. They run with ``--conformance``."""
+"""The rules for a message's delivery, from send to commit. They run with ``--conformance``."""

@@ -1,4 +1,4 @@
-"""What the faults of all delivery rules have in common."""
+"""Helpers that build the faults and breaches of all delivery rules."""
 
 from collections.abc import Iterator
 
@@ -15,12 +15,12 @@ Outcomes = Iterator[DutyMet | Breach]
 def delivery_fault(
     rule: Rule, party: str | None, text: Sentence, hint: Sentence, related: Location | None = None
 ) -> Fault:
-    """`party` is None where the recording does not show whose fault it is."""
+    """Return a delivery fault. `party` is None if the recording does not show who erred."""
     return Fault(rule, (), text, hint, related=related, party=party or None)
 
 
 def breach_at(transfer: Transfer, fault: Fault, occasion: Occasion) -> Breach:
-    """A breach whose finding points at one envelope."""
+    """Return a breach whose finding points at one envelope."""
     return Breach(fault, occasion, transfer.location, transfer.schema, transfer.envelope)
 
 
@@ -29,10 +29,10 @@ def file_and_line(location: Location) -> Public:
 
 
 def breach_at_send(send: Send, fault: Fault, occasion: Occasion) -> Breach:
-    """A breach whose finding points at a send, and names the id that the router gave in reply."""
+    """Return a breach whose finding points at a send, with the id from the router's echo."""
     return breach_at(send.transfers[-1], fault, occasion)._replace(location=send.request.location)
 
 
 def occasion_of(trace: DeliveryTrace) -> Occasion:
-    """All duties about one message's delivery share this occasion."""
+    """Return the occasion that all duties about one message's delivery share."""
     return Occasion((trace.id or trace.first.envelope.payload, trace.first.destination))

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from ...core.model import Location, Rule, Severity
 from ...core.sentences import N_, Public, say
-from ...traffic.deliveries.model import Call, Mailbox
+from ...traffic.deliveries.model import Call, ClientCalls
 from ...traffic.deliveries.polls import ROUNDING, has_between, timed_calls
 from ...traffic.deliveries.recording import Recording
 from ..base import Breach, Fault
@@ -17,11 +17,13 @@ from ..examples import (
 from ..hooks import on_delivery
 from .faults import Outcomes, delivery_fault, file_and_line
 
-_LONGEST_PAUSE = 60
-_LATE = 5.0
+_MAX_PAUSE = 60
+"""Seconds without a poll after which a client counts as offline."""
+_LATE_MARGIN = 5.0
 """Seconds beyond maxDelay that the network and a busy router may take."""
-_EARLY = 0.75
-"""The share of maxDelay from which on an empty reply is in time."""
+_EARLY_FRACTION = 0.75
+"""An empty reply is too early if it comes before this fraction of maxDelay has passed."""
+
 LONG_POLL_VIOLATION = Rule(
     "long-poll-violation",
     "delivery",
@@ -43,42 +45,42 @@ LONG_POLL_VIOLATION = Rule(
 @on_delivery
 def long_polls(recording: Recording) -> Outcomes:
     calls = recording.calls
-    cut_short = {
+    may_end_early = {
         call
-        for files in calls.mailboxes.values()
-        for mailbox in files.values()
-        for call in _may_end_early(mailbox)
+        for files in calls.by_client.values()
+        for client_calls in files.values()
+        for call in _may_end_early(client_calls)
     }
     for poll in calls.polls:
         call, delay = poll.call, poll.max_delay
-        took = call.end - call.start
-        # A recorder that does not measure writes the time 0.
-        if not call.succeeded or not took or delay is None:
+        duration = call.end - call.start
+        # A recorder that does not measure durations writes 0.
+        if not call.succeeded or not duration or delay is None:
             continue
         occasion = Occasion((poll.destinations, call.start, call.end))
-        if (waited := min(took, poll.waited or took)) > delay + _LATE:
-            yield Breach(late_reply(call.router, waited, delay), occasion, call.location)
-        elif poll.is_empty and took < min(delay * _EARLY, delay - ROUNDING):
-            if call not in cut_short:
-                yield Breach(early_reply(call.router, took, delay), occasion, call.location)
-        elif delay and waited >= min(delay * _EARLY, ROUNDING):
+        if (waited := min(duration, poll.waited or duration)) > delay + _LATE_MARGIN:
+            yield Breach(_late_reply(call.router, waited, delay), occasion, call.location)
+        elif poll.is_empty and duration < min(delay * _EARLY_FRACTION, delay - ROUNDING):
+            if call not in may_end_early:
+                yield Breach(_early_reply(call.router, duration, delay), occasion, call.location)
+        elif delay and waited >= min(delay * _EARLY_FRACTION, ROUNDING):
             yield DutyMet(call.router, Duty.LONG_POLLS, occasion, call.location)
 
 
-def _may_end_early(mailbox: Mailbox) -> Iterator[Call]:
-    """A router may let a poll go when it shuts down, or when the client opens another."""
-    for call, following in pairwise(timed_calls(mailbox.polls)):
+def _may_end_early(client_calls: ClientCalls) -> Iterator[Call]:
+    """Yield the polls that a router may end early: at a shutdown, or if another poll is open."""
+    for call, following in pairwise(timed_calls(client_calls.polls)):
         is_replaced = call.start < following.start < call.end
         if is_replaced or not (following.succeeded or following.was_refused):
             yield call
-    reach = 0.0
-    for call in timed_calls(mailbox.polls):
-        if call.end + ROUNDING < reach:
+    latest_end = 0.0
+    for call in timed_calls(client_calls.polls):
+        if call.end + ROUNDING < latest_end:
             yield call
-        reach = max(reach, call.end)
+        latest_end = max(latest_end, call.end)
 
 
-def early_reply(router: str, seconds: float, delay: int) -> Fault:
+def _early_reply(router: str, seconds: float, delay: int) -> Fault:
     text = say(
         'this poll is answered empty after {seconds} s, although "maxDelay" is {delay}',
         seconds=Public(int(seconds)),
@@ -88,7 +90,7 @@ def early_reply(router: str, seconds: float, delay: int) -> Fault:
     return delivery_fault(LONG_POLL_VIOLATION, router, text, hint)
 
 
-def late_reply(router: str, seconds: float, delay: int) -> Fault:
+def _late_reply(router: str, seconds: float, delay: int) -> Fault:
     text = say(
         'this poll is answered only after {seconds} s, although "maxDelay" is {delay}',
         seconds=Public(int(seconds)),
@@ -118,29 +120,29 @@ POLLING_GAP = Rule(
 @on_delivery
 def pauses(recording: Recording) -> Outcomes:
     calls = recording.calls
-    excuses = sorted(call.start for call in calls.excuses)
-    for client, files in calls.mailboxes.items():
-        polls = [poll for mailbox in files.values() for poll in mailbox.polls]
+    excuses = sorted(call.start for call in calls.pause_excuses)
+    for client, files in calls.by_client.items():
+        polls = [poll for client_calls in files.values() for poll in client_calls.polls]
         untimed = sorted(poll.call.start for poll in polls if not poll.call.is_timed)
-        timed = [timed_calls(mailbox.polls) for mailbox in files.values()]
-        spans = [(own[0].start, own[-1].start) for own in timed if own]
-        for before, call in _neighbours(timed_calls(polls)):
+        timed = [timed_calls(client_calls.polls) for client_calls in files.values()]
+        spans = [(file_calls[0].start, file_calls[-1].start) for file_calls in timed if file_calls]
+        for before, call in _with_predecessors(timed_calls(polls)):
             # Between two files nothing was recorded, and two files may hold the same poll.
             is_recorded = any(first <= before.start < call.start <= last for first, last in spans)
             if not is_recorded:
                 continue
             occasion, pause = Occasion(call.start), call.start - before.end
-            if pause <= _LONGEST_PAUSE + ROUNDING:
+            if pause <= _MAX_PAUSE + ROUNDING:
                 if before.file == call.file:
                     yield DutyMet(client, Duty.KEEPS_POLLING, occasion, call.location)
             elif (before.succeeded or before.was_refused) and not any(
                 has_between(moments, before.start, call.start) for moments in (excuses, untimed)
             ):
-                yield Breach(polling_gap(client, pause, before.location), occasion, call.location)
+                yield Breach(_polling_gap(client, pause, before.location), occasion, call.location)
 
 
-def _neighbours(polls: list[Call]) -> Iterator[tuple[Call, Call]]:
-    """Each poll, after the one that ended last of those that began before it."""
+def _with_predecessors(polls: list[Call]) -> Iterator[tuple[Call, Call]]:
+    """Yield each poll with its predecessor: of the polls that began earlier, the last to end."""
     before = None
     for call in polls:
         if before:
@@ -149,7 +151,7 @@ def _neighbours(polls: list[Call]) -> Iterator[tuple[Call, Call]]:
             before = call
 
 
-def polling_gap(client: str, seconds: float, before: Location) -> Fault:
+def _polling_gap(client: str, seconds: float, before: Location) -> Fault:
     text = say(
         "this poll begins {seconds} s after the one at {place} has ended",
         seconds=Public(round(seconds)),

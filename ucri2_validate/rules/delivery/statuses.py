@@ -51,7 +51,10 @@ def unwanted_status(recording: Recording) -> Outcomes:
             continue
         routers, occasion = trace.routers, occasion_of(trace)
         for status in trace.statuses:
-            router, is_success = status.call.router, status.reports and status.reports[1] == 200
+            router, is_success = (
+                status.call.router,
+                status.reported_status and status.reported_status[1] == 200,
+            )
             if is_success and acks <= {"NONE", "NACK"}:
                 text = say(
                     'this status 200 is about the message at {place}, whose "ack" is {ack}',
@@ -97,7 +100,7 @@ def _missing_status(trace: DeliveryTrace, recording: Recording) -> Breach | None
     send, sender = trace.accepted, trace.first.source
     if not send or send.is_forward or not sender or not trace.id or trace.statuses:
         return None
-    if not send.call.is_timed or trace.is_among_routers:
+    if not send.call.is_timed or trace.is_router_message:
         return None
     sent, timeout = (
         Moment(trace.first.call.file, trace.first.call.start),
@@ -107,11 +110,11 @@ def _missing_status(trace: DeliveryTrace, recording: Recording) -> Breach | None
         poll = recording.polls.first_empty_poll(Wait(sender, sent, due, grace))
         # A status expires too, perhaps after the same timeout as its message.
         since = earliest_expiry(trace) if reason == "expired" else due
-        if poll and recording.polls.has_listened(sender, since, poll, timeout):
-            is_alone = trace.routers == {poll.router} or reason == "refused"
+        if poll and recording.polls.has_polled_throughout(sender, since, poll, timeout):
+            is_router_certain = trace.routers == {poll.router} or reason == "refused"
             text = say(_STATUS_IS_DUE[reason], place=file_and_line(poll.location))
             hint = say('a router must send the message_delivery_status that "ack" asks for')
-            party = send.call.router if is_alone else None
+            party = send.call.router if is_router_certain else None
             fault = delivery_fault(MISSING_STATUS, party, text, hint, poll.location)
             return breach_at_send(send, fault, occasion_of(trace))
     return None
@@ -120,11 +123,11 @@ def _missing_status(trace: DeliveryTrace, recording: Recording) -> Breach | None
 def _statuses_due(
     trace: DeliveryTrace, send: Send, recording: Recording
 ) -> Iterator[tuple[Moment, float, str]]:
-    """Each moment at which a status is due, with the router's grace in seconds and the reason."""
+    """Yield each moment at which a status is due, with the grace in seconds and the reason."""
     acks = trace.acks
     if not acks <= {"ALL", "NACK"}:
         return
-    commit = next(filter(None, map(recording.commits.of, trace.items)), None)
+    commit = next(filter(None, map(recording.commits.commit_of, trace.items)), None)
     if commit and commit.is_timed and acks == {"ALL"}:
         grace = GRACE_AT_ONE_ROUTER if len(trace.routers) == 1 else GRACE_FOR_A_TIMER
         yield Moment(commit.file, commit.end), grace, "committed"
@@ -136,7 +139,8 @@ def _statuses_due(
     expiry = Moment(last.file, last.end + timeout)
     if not timeout or not last.is_timed:
         return
-    # With NACK, silence is right if the destination has committed, so its calls must be recorded.
+    # With NACK, no status is due if the destination has committed. To rule that out, the recording
+    # must have the destination's calls.
     is_uncommitted = recording.commits.attempted.isdisjoint(map(item_key, trace.items))
     if acks == {"ALL"} or (is_uncommitted and _is_destination_recorded(send, expiry, recording)):
         yield expiry, GRACE_FOR_A_TIMER, "expired"

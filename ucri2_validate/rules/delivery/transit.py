@@ -32,14 +32,17 @@ DELIVERED_WITH_ACK = (
 GRACE_AT_ONE_ROUTER = 5.0
 """The seconds that a router may take to offer what it has accepted."""
 GRACE_FOR_A_TIMER = 30.0
-"""The same for what needs a timer or a second router."""
+"""The seconds that a router may take for what needs a timer or a second router."""
 
 
 @on_delivery
 def repeats_under_the_same_id(recording: Recording) -> Outcomes:
-    """Shows the duty as met. Its breach, resent-with-new-id, is a rule of conversations."""
+    """Count a retry with the same messageId as a met duty.
+
+    The breach of this duty, resent-with-new-id, is found by a conversation rule.
+    """
     for trace in recording.traces:
-        if len(trace.sends) < 2 or trace.is_among_routers:
+        if len(trace.sends) < 2 or trace.is_router_message:
             continue
         attempts: Counter[object] = Counter()
         for request, _, is_forward in trace.sends:
@@ -75,9 +78,9 @@ def changed_in_transit(recording: Recording) -> Outcomes:
             send = trace.accepted or trace.sends[0]
             party: str | None = send.call.router
             if all(transfer is not forward.request for forward in trace.forwards):
-                # The router that handed it out is to blame only if it was seen to get it unchanged.
-                got_it = {passed.call.router for passed in (send, *trace.forwards)}
-                party = transfer.call.router if transfer.call.router in got_it else None
+                # Blame the delivering router only if it was seen to receive the message unchanged.
+                received_unchanged = {passed.call.router for passed in (send, *trace.forwards)}
+                party = transfer.call.router if transfer.call.router in received_unchanged else None
             text = say(
                 'this message has another "{name}" than when it was sent at {place}',
                 name=Public(name),
@@ -122,8 +125,9 @@ def lost_message(recording: Recording) -> Outcomes:
 
 
 def _loss(trace: DeliveryTrace, recording: Recording) -> Breach | None:
+    """Return the breach if the destination polled without getting an accepted message."""
     # A status shows that the message has arrived, or that the router has reported its failure.
-    if not trace.accepted or trace.statuses or trace.is_among_routers:
+    if not trace.accepted or trace.statuses or trace.is_router_message:
         return None
     send = next((s for s in trace.forwards if s.call.succeeded), None)
     if trace.forwards and not send:
@@ -132,14 +136,17 @@ def _loss(trace: DeliveryTrace, recording: Recording) -> Breach | None:
     for item in trace.items:
         if item.envelope.sequence_id is None or item_key(item) in recording.commits.attempted:
             return None
-    holder = trace.items[-1].call if trace.items else send.call
-    if not holder.is_timed or not all(sent.call.is_timed for sent in trace.sends):
+    holding_call = trace.items[-1].call if trace.items else send.call
+    if not holding_call.is_timed or not all(sent.call.is_timed for sent in trace.sends):
         return None
     first = trace.first
-    sent, due = Moment(first.call.file, first.call.start), Moment(holder.file, holder.end)
+    sent, due = (
+        Moment(first.call.file, first.call.start),
+        Moment(holding_call.file, holding_call.end),
+    )
     wait = Wait(first.destination, sent, due, GRACE_AT_ONE_ROUTER, earliest_expiry(trace))
     poll = recording.polls.first_empty_poll(wait)
-    if poll and poll.router != holder.router:
+    if poll and poll.router != holding_call.router:
         poll = recording.polls.first_empty_poll(wait._replace(grace=2 * GRACE_FOR_A_TIMER))
     if not poll:
         return None
@@ -148,13 +155,13 @@ def _loss(trace: DeliveryTrace, recording: Recording) -> Breach | None:
         template = N_("this message was not committed, but the poll at {place} no longer gets it")
     text = say(template, place=file_and_line(poll.location))
     hint = say("a router must offer each message until it is committed or expires")
-    party = poll.router if poll.router == holder.router else None
+    party = poll.router if poll.router == holding_call.router else None
     fault = delivery_fault(LOST_MESSAGE, party, text, hint, poll.location)
     return breach_at_send(send, fault, occasion_of(trace))
 
 
 def earliest_expiry(trace: DeliveryTrace) -> Moment:
-    """A router may count the timeout from the sentDate that it was given."""
+    """Return when the message may first expire. A router may count from the given sentDate."""
     first = trace.first
     start = min(first.call.start, meant_instant(first.envelope.sent_date) or first.call.start)
     timeout = min(transfer.envelope.timeout for send in trace.sends for transfer in send.transfers)

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
-from .model import Call, Calls, Commit, Mailbox, Poll, Transfer
-from .polls import connections
+from .model import Call, Calls, ClientCalls, Commit, Poll, Transfer
+from .polls import max_open_polls
 
 ItemKey = tuple[str, int | None, str | None]
 """An item's destination, sequenceId and messageId, which are the same each time it is fetched."""
 
 
 class Refetch(NamedTuple):
-    """A poll that gives a client an item which it has fetched before, and not committed."""
+    """An item that a client fetches again without having committed it."""
 
     item: Transfer
     first: Transfer
@@ -26,9 +26,9 @@ class Refetch(NamedTuple):
 
 
 class Commits:
-    """What became of each received item.
+    """Which received items were committed, and which were fetched again.
 
-    Each file is followed by itself, since two files may show the same polls.
+    Each file is replayed separately, since two files may show the same polls.
     """
 
     def __init__(self, calls: Calls) -> None:
@@ -38,32 +38,33 @@ class Commits:
         """For each committed item, its commit as each file shows it."""
         self.refetches: list[Refetch] = []
         self.of_unseen_items: list[tuple[str, Call]] = []
-        """These commits show that the client has received more than the recording holds."""
+        """Each client and commit whose sequenceId no recorded poll has delivered."""
         unreadable: defaultdict[str, list[Commit]] = defaultdict(list)
         for client, call in calls.unreadable:
             if not client:
                 unreadable[call.file].append(Commit(call, None))
-        for client, files in calls.mailboxes.items():
-            for file, mailbox in files.items():
-                self._follow(client, mailbox, unreadable[file])
+        for client, files in calls.by_client.items():
+            for file, client_calls in files.items():
+                self._replay(client, client_calls, unreadable[file])
 
-    def of(self, item: Transfer) -> Call | None:
-        """The commit that removed an item from its queue."""
+    def commit_of(self, item: Transfer) -> Call | None:
+        """Return the commit that removed an item from its queue."""
         calls = self.succeeded.get(item_key(item))
         return calls[0] if calls else None
 
-    def _follow(self, client: str, mailbox: Mailbox, unreadable: list[Commit]) -> None:
-        most_open = connections(mailbox.polls)
+    def _replay(self, client: str, client_calls: ClientCalls, unreadable: list[Commit]) -> None:
+        """Replay one client's polls and commits in one file, in the order of their times."""
+        open_polls = max_open_polls(client_calls.polls)
         queues: defaultdict[str, _Queue] = defaultdict(_Queue)
-        steps: list[Poll | Commit] = [*mailbox.polls, *mailbox.commits, *unreadable]
-        for step in sorted(steps, key=lambda step: _order(step.call)):
+        steps: list[Poll | Commit] = [*client_calls.polls, *client_calls.commits, *unreadable]
+        for step in sorted(steps, key=lambda step: _call_order(step.call)):
             queue = queues[step.call.router]
             if isinstance(step, Commit):
                 self._commit(client, queue, step)
                 continue
             for item in step.items:
                 if item.destination == client and (entry := queue.fetch(item)):
-                    self.refetches.append(Refetch(item, entry.first, entry.fetches, most_open))
+                    self.refetches.append(Refetch(item, entry.first, entry.fetches, open_polls))
 
     def _commit(self, client: str, queue: "_Queue", commit: Commit) -> None:
         if commit.number not in queue.seen and not commit.call.was_refused:
@@ -96,14 +97,15 @@ class _Queue:
         self._numbers: list[int] = []
 
     def fetch(self, item: Transfer) -> _Uncommitted | None:
-        """Gives the item's entry if the client had it already when it began this poll."""
+        """Record a fetch. Return the entry if the client had the item before this poll began."""
         if (number := item.envelope.sequence_id) is None:
             return None
         self.seen.add(number)
         entry = self._uncommitted.get(number)
         if not entry:
             heapq.heappush(self._numbers, number)
-        if not entry or entry.first.id != item.id:  # A restarted router gives its numbers again.
+        # A restarted router reuses its numbers for other messages.
+        if not entry or entry.first.id != item.id:
             self._uncommitted[number] = _Uncommitted(item, item)
             return None
         if item.call is entry.last.call or item.call.start < entry.last.call.end:
@@ -113,6 +115,7 @@ class _Queue:
         return entry
 
     def commit(self, number: float) -> Iterator[Transfer]:
+        """Remove and yield the uncommitted items up to this sequenceId."""
         while self._numbers and self._numbers[0] <= number:
             yield self._uncommitted.pop(heapq.heappop(self._numbers)).first
 
@@ -121,5 +124,5 @@ def item_key(item: Transfer) -> ItemKey:
     return item.destination, item.envelope.sequence_id, item.id
 
 
-def _order(call: Call) -> tuple[float, int, int]:
+def _call_order(call: Call) -> tuple[float, int, int]:
     return call.start, call.location.span.line, call.location.span.column

@@ -1,4 +1,4 @@
-"""The little that is kept of each send, poll and commit until the recording ends."""
+"""The small records that are kept of each send, poll and commit until the recording ends."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ class Call:
     start: float
     end: float
     is_timed: bool
-    """If it is not, `start` and `end` only put it behind the call before it in its file."""
+    """Whether times were recorded. If not, `start` and `end` only keep the file's order."""
 
     @property
     def file(self) -> str:
@@ -30,13 +30,13 @@ class Call:
 
     @property
     def was_refused(self) -> bool:
-        """After any other failure the router may have acted on the request all the same."""
+        """Whether the status is 4xx. After other failures the router may still have acted."""
         return self.status is not None and 400 <= self.status < 500
 
 
 @dataclass(slots=True, eq=False)
 class Transfer:
-    """One envelope in one call: as it was sent, echoed, forwarded or handed out."""
+    """One envelope in one call: as it was sent, echoed, forwarded or delivered."""
 
     call: Call
     location: Location
@@ -45,8 +45,8 @@ class Transfer:
     source: str | None
     """The envelope's source, if that is a well-formed address."""
     destination: str
-    reports: tuple[str, int] | None
-    """For a delivery status: the id of its message, and its code."""
+    reported_status: tuple[str, int] | None
+    """For a delivery status: the messageId that it is about, and its status code."""
 
     @property
     def id(self) -> str | None:
@@ -54,10 +54,12 @@ class Transfer:
 
 
 class Send(NamedTuple):
+    """A call that hands an envelope to a router, with the envelope that the router echoed."""
+
     request: Transfer
     echo: Transfer | None
     is_forward: bool
-    """Whether one router sends it to another."""
+    """Whether one router sends the envelope to another."""
 
     @property
     def call(self) -> Call:
@@ -69,24 +71,29 @@ class Send(NamedTuple):
 
 
 class Poll(NamedTuple):
+    """A receive request, with the items of its reply."""
+
     call: Call
     destinations: tuple[str, ...]
     max_delay: int | None
-    """None if the request has an unlawful value, or was not recorded."""
+    """None if the request has an invalid value, or was not recorded."""
     waited: float | None
-    """The seconds for which the client waited for the reply, without connecting and the like."""
+    """The seconds that the client waited for the reply, excluding connection set-up."""
     items: tuple[Transfer, ...]
     is_empty: bool
-    """Whether the router said that nothing waits."""
+    """Whether the router replied that it has no messages."""
 
 
 class Commit(NamedTuple):
+    """A call with which a client confirms all received items up to a sequenceId."""
+
     call: Call
     number: int | None
+    """The committed sequenceId. None if it could not be read."""
 
 
 @dataclass(slots=True)
-class Mailbox:
+class ClientCalls:
     """What one file shows of one client's polls and commits."""
 
     polls: list[Poll] = field(default_factory=list)
@@ -95,16 +102,17 @@ class Mailbox:
 
 @dataclass(slots=True)
 class Calls:
+    """All recorded calls of a run."""
+
     sends: list[Send] = field(default_factory=list)
     polls: list[Poll] = field(default_factory=list)
-    mailboxes: defaultdict[str, defaultdict[str, Mailbox]] = field(
-        default_factory=lambda: defaultdict(lambda: defaultdict(Mailbox))
+    by_client: defaultdict[str, defaultdict[str, ClientCalls]] = field(
+        default_factory=lambda: defaultdict(lambda: defaultdict(ClientCalls))
     )
     """By the client's address, and then by file."""
     unreadable: list[tuple[str | None, Call]] = field(default_factory=list)
     """Calls whose bodies we could not read, each with its client if that is known."""
-    excuses: list[Call] = field(default_factory=list)
-    """Calls that may explain any client's pause: an unknown client's poll, or a token that the
-    router did not give."""
-    began: dict[str, float] = field(default_factory=dict)
-    """When each file's first call ended. From then on the file surely has all calls."""
+    pause_excuses: list[Call] = field(default_factory=list)
+    """Calls that may explain any client's pause: unknown clients' polls, failed token calls."""
+    complete_from: dict[str, float] = field(default_factory=dict)
+    """When each file's first call ended. From then on the file certainly has all calls."""

@@ -1,4 +1,4 @@
-"""A whole recording, reconstructed: what the delivery rules are given."""
+"""The reconstruction of a whole recording, which the delivery rules read."""
 
 from .clocks import Clocks
 from .commits import Commits

@@ -11,16 +11,17 @@ from .model import Calls, Send, Transfer
 
 @dataclass(slots=True, eq=False)
 class DeliveryTrace:
-    """One message whose sending was recorded."""
+    """All recorded copies of one message whose send was recorded."""
 
     sends: list[Send] = field(default_factory=list)
-    """The first that the recording shows, and its repeats. Usually they are a client's."""
+    """The first send that the recording shows, and its repeats. Usually they are a client's."""
     forwards: list[Send] = field(default_factory=list)
     items: list[Transfer] = field(default_factory=list)
+    """The copies that the destination has received."""
     statuses: list[Transfer] = field(default_factory=list)
-    """Those about it that a client has received."""
+    """The delivery statuses about this message that its sender has received."""
     changes: list[tuple[Transfer, str]] = field(default_factory=list)
-    """Each copy that differs from what was sent, with the name of the member."""
+    """Each copy that differs from what was sent, with the name of the changed member."""
 
     @property
     def first(self) -> Transfer:
@@ -34,53 +35,58 @@ class DeliveryTrace:
 
     @property
     def accepted(self) -> Send | None:
+        """The first send that a router accepted."""
         return next((send for send in self.sends if send.call.succeeded), None)
 
     @property
     def acks(self) -> set[str | None]:
-        """The "ack" of each send that a router may have taken."""
+        """The "ack" of each send that a router may have accepted."""
         return {send.request.envelope.ack for send in self.sends if not send.call.was_refused}
 
     @property
-    def is_among_routers(self) -> bool:
-        """Whether this is a status, which gets no status, or an update, which no client gets."""
+    def is_router_message(self) -> bool:
+        """Whether this is a status (which gets no status) or an update (which no client gets)."""
         return self.first.schema.startswith(ROUTER_APP)
 
     @property
     def routers(self) -> set[str]:
+        """The routers that may have handled the message."""
         sent = {send.call.router for send in self.sends if not send.call.was_refused}
         forwarded = {forward.call.router for forward in self.forwards}
         return sent | forwarded | {item.call.router for item in self.items}
 
 
 class TraceBuilder:
+    """Builds the trace of each sent message, and lists the traces in `all`."""
+
     def __init__(self, calls: Calls) -> None:
         self.all: list[DeliveryTrace] = []
         self._by_id: dict[tuple[str, str], DeliveryTrace] = {}
         self._without_id: dict[Hashable, DeliveryTrace] = {}
-        """By content. The router gave them an id that the recording does not show."""
+        """By content, the traces whose id the router assigned and the recording does not show."""
         self._contents: set[tuple[DeliveryTrace, Hashable]] = set()
         sends = sorted(calls.sends, key=lambda send: (send.call.start, send.call.file))
         items = [item for poll in calls.polls for item in poll.items]
         items.sort(key=lambda item: (item.call.end, item.call.file))
         for send in sends:
             if not send.is_forward:
-                self._begin(send)
+                self._add_send(send)
         forwards = [send for send in sends if send.is_forward]
-        self._unseen = self._never_seen_again([send.request for send in forwards] + items)
+        self._unmatched = self._unmatched_traces([send.request for send in forwards] + items)
         for send in forwards:
             trace = self._continued_by(send.request)
             if trace and not trace.sends[0].is_forward:
                 trace.forwards.append(send)
             else:
-                self._begin(send)
-        self._unseen = self._never_seen_again(items)
+                self._add_send(send)
+        self._unmatched = self._unmatched_traces(items)
         for item in items:
             if trace := self._continued_by(item):
                 trace.items.append(item)
         self._add_statuses(items)
 
-    def _begin(self, send: Send) -> None:
+    def _add_send(self, send: Send) -> None:
+        """Add a send to its message's trace, and start the trace if the message is new."""
         request = send.request
         keys = [(transfer.id, request.destination) for transfer in send.transfers if transfer.id]
         trace = self._by_id.get(keys[0]) if keys else self._without_id.get(request.envelope.content)
@@ -91,23 +97,27 @@ class TraceBuilder:
             self._by_id.setdefault(key, trace)
         if not keys and not send.call.was_refused:
             self._without_id[request.envelope.content] = trace
-        # An echo that differs from its request has a finding of its own.
+        # Accept the echo's content too: an echo that differs from its request has its own finding.
         self._contents.update((trace, transfer.envelope.content) for transfer in send.transfers)
 
-    def _never_seen_again(self, later: list[Transfer]) -> dict[Hashable, deque[DeliveryTrace]]:
-        """The messages that may have travelled on under another id, by content and date or file."""
+    def _unmatched_traces(self, later: list[Transfer]) -> dict[Hashable, deque[DeliveryTrace]]:
+        """Index the traces whose id no later transfer has, since a router may have changed it.
+
+        Each is listed under its content with each sentDate, and under its content with its file.
+        """
         seen = {self._by_id.get((transfer.id or "", transfer.destination)) for transfer in later}
-        unseen: defaultdict[Hashable, deque[DeliveryTrace]] = defaultdict(deque)
+        unmatched: defaultdict[Hashable, deque[DeliveryTrace]] = defaultdict(deque)
         for trace in self.all:
             if trace not in seen and (send := trace.accepted):
-                for mark in {
+                for date_or_file in {
                     send.call.file,
                     *(transfer.envelope.sent_date for transfer in send.transfers),
                 } - {None}:
-                    unseen[send.request.envelope.content, mark].append(trace)
-        return unseen
+                    unmatched[send.request.envelope.content, date_or_file].append(trace)
+        return unmatched
 
     def _continued_by(self, transfer: Transfer) -> DeliveryTrace | None:
+        """Return the trace that a forwarded or received copy belongs to, and note any change."""
         trace = self._by_id.get((transfer.id or "", transfer.destination))
         if not trace:
             return self._without_id.get(transfer.envelope.content) or self._under_another_id(
@@ -133,13 +143,17 @@ class TraceBuilder:
         return trace
 
     def _under_another_id(self, transfer: Transfer) -> DeliveryTrace | None:
-        """The same content may also have been sent before the recording began, or after it."""
-        for mark in (transfer.envelope.sent_date, transfer.call.file):
-            waiting = self._unseen.get((transfer.envelope.content, mark), deque())
-            while waiting and waiting[0].changes:
-                waiting.popleft()
-            if waiting and _may_follow(transfer, waiting[0].sends[0]):
-                trace = waiting.popleft()
+        """Match a copy with an unknown id to a trace with the same content.
+
+        The dates or the files must agree too, since the same content may also have been sent before
+        the recording began, or after it ended.
+        """
+        for date_or_file in (transfer.envelope.sent_date, transfer.call.file):
+            candidates = self._unmatched.get((transfer.envelope.content, date_or_file), deque())
+            while candidates and candidates[0].changes:
+                candidates.popleft()
+            if candidates and _may_follow(transfer, candidates[0].sends[0]):
+                trace = candidates.popleft()
                 # An envelope without an id has a finding of its own.
                 if transfer.id:
                     trace.changes.append((transfer, "messageId"))
@@ -148,14 +162,20 @@ class TraceBuilder:
         return None
 
     def _add_statuses(self, items: list[Transfer]) -> None:
-        """A status that names the wrong destination has come all the same."""
-        by_sender = {(name, j.first.source): j for (name, _), j in self._by_id.items()}
+        """Add each status to its trace. One that names the wrong destination still counts."""
+        by_sender = {
+            (message_id, sent_trace.first.source): sent_trace
+            for (message_id, _), sent_trace in self._by_id.items()
+        }
         for item in items:
-            if item.reports and (trace := by_sender.get((item.reports[0], item.destination))):
+            if item.reported_status and (
+                trace := by_sender.get((item.reported_status[0], item.destination))
+            ):
                 trace.statuses.append(item)
 
 
 def _may_follow(transfer: Transfer, send: Send) -> bool:
+    """Whether the times allow the transfer to be a later copy of this send."""
     if transfer.call.file == send.call.file and transfer.call.end < send.call.start:
         return False
     dates = [
