@@ -1,1 +1,1 @@
-"""Reconstructs what happened between clients and routers. It judges nothing."""
+"""Reconstructs what happened between clients and routers. The rules judge it elsewhere."""

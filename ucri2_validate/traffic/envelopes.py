@@ -8,12 +8,12 @@ from ..core.pointers import member
 from ..detect.context import PAYLOAD_IDS
 from ..detect.identify import Message
 
-_DEFAULT_TIMEOUT, _LONGEST_TIMEOUT = 3600, 86400
-_LONGEST_TEXT = 200
+_DEFAULT_TIMEOUT, _MAX_TIMEOUT = 3600, 86400
+_MAX_TEXT_LENGTH = 200
 
 
 class RecordedEnvelope(NamedTuple):
-    """The members of an envelope that routers act on. It holds nothing of the app message."""
+    """The members of an envelope that routers act on. The app message is kept only as a digest."""
 
     source: str | None
     destination: str | None
@@ -24,7 +24,7 @@ class RecordedEnvelope(NamedTuple):
     data: bytes
     """The digest of the payload's data."""
     ack: str | None
-    """None if the envelope has a value that the standard does not know."""
+    """None if the envelope has a value that the standard does not define."""
     timeout: int
     """In seconds. 0 if the envelope has a value that the standard does not allow."""
     sequence_id: int | None
@@ -40,32 +40,36 @@ class RecordedEnvelope(NamedTuple):
 
 
 def recorded_envelope(envelope: Message) -> RecordedEnvelope:
+    """Extract the record from an envelope, which may be malformed in any way."""
     value = envelope.value if type(envelope.value) is dict else {}
     payload = value["payload"] if type(value.get("payload")) is dict else {}
-    listed, date = value.get("destinations"), value.get("sentDate")
+    destinations, date = value.get("destinations"), value.get("sentDate")
     ack, timeout = value.get("ack", "NONE"), value.get("timeout", _DEFAULT_TIMEOUT)
     label = str([*map(payload.get, (*PAYLOAD_IDS, "contentType"))])
     return RecordedEnvelope(
         source=normalised_id(value.get("source")),
         destination=normalised_id(
-            listed[0] if type(listed) is list and listed else value.get("destination")
+            destinations[0]
+            if type(destinations) is list and destinations
+            else value.get("destination")
         ),
         message_id=normalised_id(value.get("messageId")),
-        sent_date=date[:_LONGEST_TEXT] if type(date) is str and date else None,
-        label=sys.intern(label[: 4 * _LONGEST_TEXT]),
+        sent_date=date[:_MAX_TEXT_LENGTH] if type(date) is str and date else None,
+        label=sys.intern(label[: 4 * _MAX_TEXT_LENGTH]),
         data=data_digest(envelope),
         ack=sys.intern(ack) if ack in ("NONE", "NACK", "ALL") else None,
-        timeout=min(timeout, _LONGEST_TIMEOUT) if type(timeout) is int and timeout > 0 else 0,
+        timeout=min(timeout, _MAX_TIMEOUT) if type(timeout) is int and timeout > 0 else 0,
         sequence_id=number if type(number := value.get("sequenceId")) is int else None,
     )
 
 
 def data_of(envelope: Message) -> Any:
-    """The app message in an envelope, or its "data" as written if that cannot be parsed."""
+    """Return the app message in an envelope, or the raw "data" if that cannot be parsed."""
     inner = envelope.payload
     is_parsed = inner and not inner.document.problem
     return inner.value if inner and is_parsed else member(envelope.value, "payload", "data")
 
 
 def data_digest(envelope: Message) -> bytes:
+    """Return a digest of the envelope's app message, which all copies of the message share."""
     return content_digest(data_of(envelope))

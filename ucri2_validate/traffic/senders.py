@@ -1,4 +1,4 @@
-"""Tells which party sent a message or a transport body."""
+"""Works out which party sent a message or a transport body."""
 
 from ..catalog.flows import ROUTER_APP
 from ..core.pointers import member
@@ -10,14 +10,14 @@ CLIENT_BODIES = ("send_request", "receive_request", "commit")
 
 
 def body_of(message: Message) -> str | None:
-    """The name of a transport body, such as "commit". Broken JSON has it from its endpoint."""
+    """Return the name of a transport body, such as "commit". Broken JSON is named by endpoint."""
     if not message.schema:
         return message.document.role
     return message.schema.message if message.is_transport else None
 
 
 def is_from_a_router(envelope: Message) -> bool:
-    """Whether it carries a message that a router made, whose address is no client's."""
+    """Whether a router wrote the envelope's message, so that its source is not a client."""
     source = member(envelope.value, "source")
     entry = (envelope.context.registry or {}).get(source) if type(source) is str else None
     if entry and (entry.is_router or entry.is_client):
@@ -28,7 +28,7 @@ def is_from_a_router(envelope: Message) -> bool:
 
 
 def client_of(message: Message) -> str | None:
-    """The client that sent an envelope, or that asks with a receive request or a commit."""
+    """Return the address of the client that sent an envelope, a receive request or a commit."""
     value, body = message.value, body_of(message)
     if message.is_envelope:
         address = None if is_from_a_router(message) else member(value, "source")

@@ -1,4 +1,4 @@
-"""Rules about what a router answered, and about the connection to it."""
+"""Rules about a router's refusals, acceptances and sequenceIds, and about the use of TLS."""
 
 import re
 from collections.abc import Iterator
@@ -47,26 +47,27 @@ def refused_by_router(trip: RoundTrip) -> ExchangeFaults:
 
 
 def is_refused(trip: RoundTrip) -> bool:
+    """Whether the router itself refused the request. A failed registry look-up does not count."""
     call = trip.exchange
-    is_a_page = call.response is not None and call.response.text.raw.startswith(
-        b"<"
-    )  # A gateway's.
-    is_by_status = bool(call.endpoint.name) and call.status in (400, 401, 422, *CODES)
-    return not trip.is_failed_look_up and bool(trip.error or (is_by_status and not is_a_page))
+    # An HTML error page is taken to come from a gateway, not from the router.
+    is_html = call.response is not None and call.response.text.raw.startswith(b"<")
+    has_refusal_status = bool(call.endpoint.name) and call.status in (400, 401, 422, *CODES)
+    return not trip.is_failed_look_up and bool(trip.error or (has_refusal_status and not is_html))
 
 
 def refusal(trip: RoundTrip) -> ExchangeFaults:
+    """Yield the refused-by-router fault, unless another finding explains the refusal."""
     status, code = trip.exchange.status, trip.recorded_code
     is_explained = code in trip.explained_codes or (code is None and trip.explained_codes)
     if not is_refused(trip) or (is_explained and status not in (401, *NOT_ABOUT_THE_CONTENT)):
         return
-    said = Public(str(code) if code else f"HTTP {status}")
+    code_text = Public(str(code) if code else f"HTTP {status}")
     if status and code in CODES and status != CODES[code].status:
-        said = Public(f"{code} (HTTP {status})")
+        code_text = Public(f"{code} (HTTP {status})")
     if trip.is_send:
-        message = say("the router refused this message with {code}", code=said)
+        message = say("the router refused this message with {code}", code=code_text)
     else:
-        message = say("the router refused a request with {code}", code=said)
+        message = say("the router refused a request with {code}", code=code_text)
     # A reply to a request for a token may repeat the credentials, so it is never quoted.
     may_quote = trip.error and not trip.error.document.text.is_token_reply
     if trip.error and may_quote and type(reason := member(trip.error.value, "reason")) is str:
@@ -80,7 +81,7 @@ def refusal(trip: RoundTrip) -> ExchangeFaults:
         yield trip.sent, fault._replace(path=path, related=trip.exchange.status_place)
 
 
-_FAULTY = envelope(answer(), "incident_transfer/1.0/acknowledgment")
+_FAULTY_SEND = envelope(answer(), "incident_transfer/1.0/acknowledgment")
 
 ROUTER_ACCEPTED_INVALID = Rule(
     "router-accepted-invalid",
@@ -92,7 +93,7 @@ ROUTER_ACCEPTED_INVALID = Rule(
         "beside that error and is about the router: another one will refuse the same message."
     ),
     N_("Transport layer 2.0.0, error codes"),
-    bad=Example(exchange(_FAULTY, 200, None)),
+    bad=Example(exchange(_FAULTY_SEND, 200, None)),
     good=EXAMPLE_ACCEPTED,
     duty=Duty.REFUSES_INVALID,
 )
@@ -110,13 +111,19 @@ def router_accepted_invalid(trip: RoundTrip) -> ExchangeFaults:
         yield trip.sent, Fault(ROUTER_ACCEPTED_INVALID, (), message, hint, outside=status)
 
 
-def _received(*numbered: tuple[int, str]) -> Example:
+def _receive_example(*numbered: tuple[int, str]) -> Example:
+    """Return a receive reply with one item for each sequenceId and last digit of a messageId."""
     item: Json = {
-        name: held for name, held in echoed(EXAMPLE_SEND).items() if name != "destinations"
+        name: value for name, value in echoed(EXAMPLE_SEND).items() if name != "destinations"
     }
     items = [
-        item | {"destination": ANSWERER, "sequenceId": number, "messageId": INCIDENT_ID[:-1] + end}
-        for number, end in numbered
+        item
+        | {
+            "destination": ANSWERER,
+            "sequenceId": number,
+            "messageId": INCIDENT_ID[:-1] + last_digit,
+        }
+        for number, last_digit in numbered
     ]
     return Example({"messages": items, "maxMessages": 5})
 
@@ -134,15 +141,17 @@ SEQUENCE_VIOLATION = Rule(
         "them, which is reported once."
     ),
     N_("Transport layer 2.0.0, receiving and committing"),
-    bad=_received((7, "a"), (7, "b")),
-    good=_received((7, "a"), (8, "b")),
+    bad=_receive_example((7, "a"), (7, "b")),
+    good=_receive_example((7, "a"), (8, "b")),
     duty=Duty.NUMBERS_DELIVERIES,
 )
 
-_RISING = say("a router must count up for each destination; check whether it was restarted here")
+_COUNT_UP_HINT = say(
+    "a router must count up for each destination; check whether it was restarted here"
+)
 _ANOMALIES: dict[str, tuple[Sentence, Sentence]] = {
-    "repeats": (say('this "sequenceId" was given before'), _RISING),
-    "falls": (say('this "sequenceId" is lower than an earlier one'), _RISING),
+    "repeats": (say('this "sequenceId" was given before'), _COUNT_UP_HINT),
+    "falls": (say('this "sequenceId" is lower than an earlier one'), _COUNT_UP_HINT),
     "changes": (
         say('this message came before with another "sequenceId"'),
         say("a router must keep a message's number until it is committed"),

@@ -31,15 +31,15 @@ INVALID_REPLY = Rule(
     duty=Duty.VALID_REPLIES,
 )
 
-_ECHO = say("a router must answer a send with 200 and the envelope that it accepted")
-_ONLY_FOR = {
+_ECHO_HINT = say("a router must answer a send with 200 and the envelope that it accepted")
+_WRONG_API = {
     "client": N_("the code {code} belongs to the client API, not to that between routers"),
     "p2p": N_("the code {code} belongs to the API between routers, not to the client API"),
 }
 
 
 @on_exchange
-def misfitting_code(trip: RoundTrip) -> ExchangeFaults:
+def mismatched_code(trip: RoundTrip) -> ExchangeFaults:
     number, status, api = trip.recorded_code, trip.exchange.status, trip.exchange.endpoint.api
     if not number or not (code := CODES.get(number)):
         return
@@ -53,16 +53,19 @@ def misfitting_code(trip: RoundTrip) -> ExchangeFaults:
         )
         yield trip.error, Fault(INVALID_REPLY, ("code",), message, hint)
     elif api and code.api and api != code.api:
-        message = say(_ONLY_FOR[code.api], code=Public(number))
+        message = say(_WRONG_API[code.api], code=Public(number))
         yield trip.error, Fault(INVALID_REPLY, ("code",), message, hint)
 
 
 @on_exchange
 def error_without_a_code(trip: RoundTrip) -> ExchangeFaults:
-    """Other statuses may be a gateway's. In everyday traffic, even these two may be."""
+    """Report an HTTP 400 or 500 that has no error code, but only with --conformance.
+
+    Other statuses may come from a gateway, and in everyday traffic even these two may.
+    """
     call = trip.exchange
-    is_routers = trip.is_conformance_test and call.endpoint.name and call.status in (400, 500)
-    if is_routers and not trip.error and (call.response or call.reply_is_empty):
+    is_from_router = trip.is_conformance_test and call.endpoint.name and call.status in (400, 500)
+    if is_from_router and not trip.error and (call.response or call.reply_is_empty):
         message = say("this HTTP {status} has no error code", status=Public(str(call.status)))
         hint = say('a router must answer every error with JSON that has "code" and "reason"')
         yield None, Fault(INVALID_REPLY, (), message, hint, outside=call.status_place)
@@ -73,30 +76,34 @@ def wrong_echo(trip: RoundTrip) -> ExchangeFaults:
     call, sent, echo = trip.exchange, trip.sent, trip.answer
     if not (trip.is_send and call.succeeded):
         return
-    absent = say("this send is answered without its envelope")
+    no_envelope = say("this send is answered without its envelope")
     if call.status == 204 or call.reply_is_empty:
-        yield None, Fault(INVALID_REPLY, (), absent, _ECHO, outside=call.status_place)
+        yield None, Fault(INVALID_REPLY, (), no_envelope, _ECHO_HINT, outside=call.status_place)
     elif echo and echo.document.problem and echo.document.problem.kind == "text":
         place = call.status_place
-        yield echo, Fault(INVALID_REPLY, (), absent, _ECHO, outside=place, stands_alone=True)
+        yield (
+            echo,
+            Fault(INVALID_REPLY, (), no_envelope, _ECHO_HINT, outside=place, stands_alone=True),
+        )
     elif not echo or echo.document.problem:
         return
     elif member(echo.value, "payload") is None and member(echo.value, "source") is None:
-        yield echo, Fault(INVALID_REPLY, (), absent, _ECHO, stands_alone=True)
+        yield echo, Fault(INVALID_REPLY, (), no_envelope, _ECHO_HINT, stands_alone=True)
     elif call.status != 200:
         message = say("this send is answered with HTTP {status}", status=Public(str(call.status)))
-        yield echo, Fault(INVALID_REPLY, (), message, _ECHO, outside=call.status_place)
+        yield echo, Fault(INVALID_REPLY, (), message, _ECHO_HINT, outside=call.status_place)
     elif sent and (path := _first_difference(sent, echo)):
         message = say("{name} is not what was sent", name=literal(path[-1]))
-        yield echo, Fault(INVALID_REPLY, path, message, _ECHO)
+        yield echo, Fault(INVALID_REPLY, path, message, _ECHO_HINT)
 
 
 def _first_difference(sent: Message, echo: Message) -> Path | None:
+    """Return the path of the first member that the router's echo has changed."""
     if sent.value == echo.value:
         return None
-    inside = ("appId", "appVersion", "schemaId", "contentType", "data")
+    payload_members = ("appId", "appVersion", "schemaId", "contentType", "data")
     for path in (
-        *(("payload", name) for name in inside),
+        *(("payload", name) for name in payload_members),
         ("messageId",),
         ("source",),
         ("destinations",),
@@ -106,7 +113,7 @@ def _first_difference(sent: Message, echo: Message) -> Path | None:
             continue
         if path == ("messageId",) and normalised_id(str(given)) == normalised_id(str(returned)):
             continue
-        # A signature covers the very characters of "data", so those must then come back.
+        # A signature covers the exact text of "data", so only unsigned data may be reformatted.
         is_unsigned_data = path[-1] == "data" and "signature" not in sent.value
         if is_unsigned_data and data_digest(sent) == data_digest(echo):
             continue
@@ -117,29 +124,29 @@ def _first_difference(sent: Message, echo: Message) -> Path | None:
 @on_exchange
 def wrong_items(trip: RoundTrip) -> ExchangeFaults:
     items = trip.answer.items if trip.answer else ()
-    asked = trip.sent.value if trip.sent and trip.exchange.endpoint.name == "receive" else None
-    most, wanted = member(asked, "maxMessages"), member(asked, "destinations")
-    stated = member(trip.answer.value, "maxMessages") if trip.answer else None
-    if type(most) is int and 0 < most < len(items):
+    request = trip.sent.value if trip.sent and trip.exchange.endpoint.name == "receive" else None
+    requested_max, destinations = member(request, "maxMessages"), member(request, "destinations")
+    stated_max = member(trip.answer.value, "maxMessages") if trip.answer else None
+    if type(requested_max) is int and 0 < requested_max < len(items):
         message = counted(
             "the reply has {items} items, but {count} was asked for at most",
             "the reply has {items} items, but {count} were asked for at most",
-            most,
+            requested_max,
             items=Public(len(items)),
         )
         hint = say('a router may return at most as many messages as the request\'s "maxMessages"')
         yield trip.answer, Fault(INVALID_REPLY, ("messages",), message, hint, on_key=True)
-    elif type(stated) is int and 0 < stated < len(items):
+    elif type(stated_max) is int and 0 < stated_max < len(items):
         message = say(
             'the reply has {items} items, but its own "maxMessages" is {most}',
             items=Public(len(items)),
-            most=Public(stated),
+            most=Public(stated_max),
         )
         hint = say('a router may return at most as many messages as the request\'s "maxMessages"')
         yield trip.answer, Fault(INVALID_REPLY, ("maxMessages",), message, hint)
     for item in items:
         address = member(item.value, "destination")
-        if type(wanted) is list and type(address) is str and address not in wanted:
+        if type(destinations) is list and type(address) is str and address not in destinations:
             message = say("this item is for {address}, which was not asked for", address=address)
             hint = say(
                 "a router may return only messages for the destinations that the request names"

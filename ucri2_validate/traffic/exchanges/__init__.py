@@ -1,1 +1,1 @@
-"""HTTP exchanges, and the state that one of them leaves for the next."""
+"""HTTP exchanges, and the state that is carried from one exchange to the next."""

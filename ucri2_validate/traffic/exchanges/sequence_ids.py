@@ -1,4 +1,4 @@
-"""Follows the numbers with which routers deliver, in bounded memory."""
+"""Tracks the sequenceIds with which routers deliver messages, in bounded memory."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,13 +11,17 @@ from ...read.http.exchanges import Exchange
 from ..envelopes import data_digest
 from .round_trip import Anomaly
 
-_REMEMBERED = 20_000
-_LONGEST_ID = 100
+_KEPT_ENTRIES = 20_000
+"""When a table has twice this many entries, its older half is dropped."""
+_MAX_ID_LENGTH = 100
 
 
 @dataclass(slots=True, eq=False)
 class _Queue:
-    """One destination's at one router. A time is when that exchange ended, if it is known."""
+    """The numbering for one destination at one router.
+
+    Each `_at` field is the end of the exchange that showed the number, if that time is known.
+    """
 
     highest: int | None = None
     highest_at: float | None = None
@@ -26,69 +30,77 @@ class _Queue:
 
 
 class SequenceTracker:
+    """Finds received items whose sequenceId contradicts what the same file showed earlier."""
+
     def __init__(self) -> None:
         self._queues: dict[tuple[str, str], _Queue] = {}
         self._id_of: dict[tuple[_Queue, int], str] = {}
         self._number_of: dict[str, tuple[_Queue, int, int]] = {}
-        """With a hash of the date and data, since an id may be wrongly reused."""
+        """By messageId: queue, number, and a hash of date and data, in case an id is reused."""
 
     def note_send(self, envelope: Message) -> None:
-        """A message that is sent again is queued again, under a new number."""
+        """Forget a message's number, since a resent message is queued again under a new one."""
         self._number_of.pop(_message_id(envelope), None)
 
     def note_commit(self, call: Exchange, commit: Message) -> None:
+        """Record the highest sequenceId that has been committed for a destination."""
         if numbered := self._numbered(call, commit):
             queue, number = numbered
             if queue.committed is None or number > queue.committed:
                 queue.committed, queue.committed_at = number, _end(call)
 
     def anomalies(self, call: Exchange, items: Sequence[Message]) -> Iterator[Anomaly]:
+        """Record the items of one receive reply, and yield those whose sequenceId is wrong."""
         previous: dict[_Queue, int] = {}
         for item in items:
-            if not (numbered := self._numbered(call, item)) or not (name := _message_id(item)):
+            if not (numbered := self._numbered(call, item)) or not (
+                message_id := _message_id(item)
+            ):
                 continue
             queue, number = numbered
-            sent = hash((str(item.value.get("sentDate")), data_digest(item)))
+            content_hash = hash((str(item.value.get("sentDate")), data_digest(item)))
             if queue in previous and number < previous[queue]:
                 anomaly: str | None = "falls"
             else:
-                anomaly = self._anomaly(call, queue, number, name, sent)
+                anomaly = self._anomaly(call, queue, number, message_id, content_hash)
             if anomaly:
                 yield item, anomaly
-            if anomaly in ("repeats", "falls"):  # After a restart all that follows would be wrong.
-                queue = self._queues[_key(call, item)] = _Queue()
+            # The router may have restarted. Start afresh, or every later item would be reported.
+            if anomaly in ("repeats", "falls"):
+                queue = self._queues[_queue_key(call, item)] = _Queue()
             previous[queue] = number
-            _remember(self._id_of, (queue, number), name)
-            _remember(self._number_of, name, (queue, number, sent))
+            _remember(self._id_of, (queue, number), message_id)
+            _remember(self._number_of, message_id, (queue, number, content_hash))
             if queue.highest is None or number > queue.highest:
                 queue.highest, queue.highest_at = number, _end(call)
 
     def _anomaly(
-        self, call: Exchange, queue: _Queue, number: int, name: str, sent: int
+        self, call: Exchange, queue: _Queue, number: int, message_id: str, content_hash: int
     ) -> str | None:
-        holder, earlier = self._id_of.get((queue, number)), self._number_of.get(name)
-        if holder and holder != name:
+        earlier_id, earlier = self._id_of.get((queue, number)), self._number_of.get(message_id)
+        if earlier_id and earlier_id != message_id:
             return "repeats"
-        if earlier and earlier[0] is queue and earlier[1] != number and earlier[2] == sent:
+        if earlier and earlier[0] is queue and earlier[1] != number and earlier[2] == content_hash:
             return "changes"
         is_committed = queue.committed is not None and number <= queue.committed
         if is_committed and _began_after(call, queue.committed_at):
-            return "returns" if holder or queue.highest is None else "falls"
-        is_lower = not holder and queue.highest is not None and number < queue.highest
+            return "returns" if earlier_id or queue.highest is None else "falls"
+        is_lower = not earlier_id and queue.highest is not None and number < queue.highest
         return "falls" if is_lower and _began_after(call, queue.highest_at) else None
 
     def _numbered(self, call: Exchange, body: Message) -> tuple[_Queue, int] | None:
+        """Return the queue and sequenceId of a received item or a commit, if it names both."""
         number = member(body.value, "sequenceId")
         if type(number) is not int or type(member(body.value, "destination")) is not str:
             return None
-        if (key := _key(call, body)) not in self._queues:
+        if (key := _queue_key(call, body)) not in self._queues:
             _remember(self._queues, key, _Queue())
         return self._queues[key], number
 
 
-def _key(call: Exchange, body: Message) -> tuple[str, str]:
+def _queue_key(call: Exchange, body: Message) -> tuple[str, str]:
     router = call.url.partition("/messaging/")[0]
-    return router[:500], body.value["destination"][:_LONGEST_ID]
+    return router[:500], body.value["destination"][:_MAX_ID_LENGTH]
 
 
 def _message_id(envelope: Message) -> str:
@@ -100,12 +112,13 @@ def _end(call: Exchange) -> float | None:
 
 
 def _began_after(call: Exchange, moment: float | None) -> bool:
-    """Without times, the order in the file decides."""
+    """Whether the exchange began after `moment`. Without times, the order in the file decides."""
     return not call.period or moment is None or call.period[0] >= moment
 
 
-def _remember(known: dict[Any, Any], key: Any, value: Any) -> None:
-    if len(known) >= _REMEMBERED * 2:
-        for old in list(known)[:_REMEMBERED]:
-            del known[old]
-    known[key] = value
+def _remember(table: dict[Any, Any], key: Any, value: Any) -> None:
+    """Store an entry, and drop the older half of the table if it is full."""
+    if len(table) >= _KEPT_ENTRIES * 2:
+        for old in list(table)[:_KEPT_ENTRIES]:
+            del table[old]
+    table[key] = value

@@ -7,16 +7,16 @@ from ...core.pointers import member
 from ..envelopes import data_digest
 from .round_trip import RoundTrip
 
-_MOST_WAITING = 1000
-"""Further ones are dropped. Whether the run fails is decided by those that wait."""
+_MAX_PENDING = 1000
+"""Further refusals are dropped. Those that are kept decide whether the run fails."""
 
 
 class _Request(NamedTuple):
-    """What a recorder does not show is None or empty, and then fits any other request."""
+    """What identifies a request. A field that was not recorded is empty, and matches any."""
 
     endpoint: str | None
     keys: frozenset[str | bytes]
-    """A send's messageId and data. A repetition keeps at least one of them."""
+    """A send's messageId and data digest. A retry keeps at least one of them."""
 
     def is_repeated_by(self, other: "_Request") -> bool:
         if self.endpoint and other.endpoint and self.endpoint != other.endpoint:
@@ -25,14 +25,17 @@ class _Request(NamedTuple):
 
 
 class TokenRetries:
+    """The requests that got HTTP 401, and whose retry has not yet been seen."""
+
     def __init__(self) -> None:
         self.waiting: list[tuple[_Request, RoundTrip]] = []
 
     def note(self, trip: RoundTrip) -> None:
-        if trip.exchange.status == 401 and len(self.waiting) < _MOST_WAITING:
+        """Add a request that got HTTP 401, or remove those that this request has retried."""
+        if trip.exchange.status == 401 and len(self.waiting) < _MAX_PENDING:
             self.waiting.append((_request(trip), trip))
         elif self.waiting and (trip.exchange.succeeded or trip.exchange.status == 400):
-            # A 400 shows that the new token was taken, and is a finding of its own.
+            # A 400 shows that the new token was accepted, and gets a finding of its own.
             request = _request(trip)
             # A new token alone does not show that the refused request went through.
             is_token = request.endpoint == "token"
