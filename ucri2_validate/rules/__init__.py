@@ -1,1 +1,1 @@
-"""Each rule with its page and its check. Rules speak in paths, never in lines or columns."""
+"""The rules, each with its documentation and its check. Checks give paths, never line numbers."""

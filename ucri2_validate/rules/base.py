@@ -1,4 +1,4 @@
-"""What the rules are given, and what they give back."""
+"""The types that checks receive and return."""
 
 from typing import Any, Literal, NamedTuple
 
@@ -20,14 +20,14 @@ class Reshape(NamedTuple):
 
     how: Literal["remove", "quote", "unquote", "wrap", "unwrap", "nest"]
     into: str = ""
-    """For "nest", the list to move into. Else the member of a wrapper that holds the list."""
+    """For "nest", the list to move the value into. For "unwrap", the member that has the list."""
 
 
 REMOVE = Reshape("remove")
 
 
 class Fault(NamedTuple):
-    """A finding before the options have had their say."""
+    """What a check reports. It becomes a Finding once the options are applied."""
 
     rule: Rule
     path: Path
@@ -37,29 +37,30 @@ class Fault(NamedTuple):
     """Whether the member's name is at fault rather than its value."""
     note: Sentence | None = None
     offsets: Range | None = None
-    """Where no path can tell the place: in broken JSON, or for a repeated name."""
+    """The place in the text, where no path can name it: in broken JSON, or for a repeated name."""
     outside: Text | None = None
-    """What is at fault, if it is no part of the message: its URL, or the reply's status."""
+    """The text at fault, if it is not part of the message: the URL, or the reply's status."""
     related: Range | Location | Text | None = None
     code: int | None = None
-    """What a router answers. The checker fills it in for what the schema refuses."""
+    """The code that a router answers with. For schema errors, the checker fills it in."""
     tolerated: bool = False
-    """Whether the reference router takes what the schema refuses here."""
+    """Whether the reference router accepts what the schema refuses here."""
     stands_alone: bool = False
-    """Whether the message's other faults only follow from this one."""
+    """Whether this fault replaces the message's other faults, which only follow from it."""
     cause: Cause | None = None
+    """The serialiser setting or other common cause that probably led to the fault."""
     missing: tuple[str, ...] = ()
     """The members that the object lacks."""
     meant: str | None = None
-    """The name that the hint proposes, under which the member is checked."""
+    """The member name that the hint proposes. The value is checked under that name."""
     repair: str | Reshape | None = None
-    """A string is what the value, or the name, certainly should be."""
+    """The fix, if it is certain. A string replaces the value, or the name if `on_key` is set."""
     assumes_utc: bool = False
-    """Whether the repair takes a time without a zone for UTC."""
+    """Whether the repair assumes that a time without a zone is in UTC."""
     withheld: Sentence | None = None
-    """Why the repair is not to be made."""
+    """The reason why the repair must not be applied."""
     party: str | None = None
-    """For a fault of a conversation or a delivery: whose it is, if the recording shows that."""
+    """For a conversation or a delivery: the party at fault, if the recording shows that."""
 
 
 class Node(NamedTuple):
@@ -72,12 +73,12 @@ class Node(NamedTuple):
 
     @property
     def name(self) -> str | None:
-        """The member that this is, or is an entry of."""
+        """The name of the member that holds this value, or the list that it is in."""
         return last_name(self.path)
 
     @property
     def label(self) -> Any:
-        """What a sentence calls it."""
+        """The words with which a finding refers to this value."""
         if (name := self.name) is None:
             return say("an entry of the message") if self.path else say("the message")
         shown = literal(name) if self.shape else name
@@ -85,13 +86,15 @@ class Node(NamedTuple):
 
     @property
     def shown(self) -> Any:
-        """The value as a sentence's argument, unless it is a credential."""
+        """The value for use in a sentence. A credential is always redacted."""
         return Public(REDACTED) if any(map(is_secret_name, self.path)) else self.value
 
     def keyword(self, name: str, default: Any = None) -> Any:
+        """Return the value of a keyword in this value's schema."""
         return self.shape.get(name, default) if self.shape else default
 
     def fault(self, rule: Rule, message: Sentence, hint: Sentence | None, **more: Any) -> Fault:
+        """Return a fault at this value's path. `more` sets further fields of the Fault."""
         return Fault(rule, self.path, message, hint, **more)
 
 
@@ -106,5 +109,5 @@ class Breach(NamedTuple):
     occasion: Occasion
     location: Location
     schema: str = ""
-    """That of the message at `location`, by which a baseline knows the fault."""
+    """The schema of the message at `location`, by which a baseline identifies the fault."""
     envelope: RecordedEnvelope | None = None

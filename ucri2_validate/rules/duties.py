@@ -8,6 +8,13 @@ from ..core.model import Location
 from ..core.sentences import N_
 
 CLIENT, ROUTER = "client", "router"
+ROLES = {"client": N_("control room"), "router": N_("router")}
+STATES = {"met": N_("met"), "broken": N_("BROKEN"), "not shown": N_("not shown")}
+
+# The reasons that a rule can give, as `no_duty`, why its findings break no duty.
+ONLY_ERRORS_COUNT = N_("the message is delivered, and only errors count against its sender")
+OF_THE_RECORDER = N_("the recording is at fault, and not a party")
+OF_THE_OPTIONS = N_("it follows from the options of this run")
 
 
 class Duty(StrEnum):
@@ -38,15 +45,32 @@ class DutyPage(NamedTuple):
     id: Duty
     roles: tuple[str, ...]
     kept_by: str
-    """What a party does to keep it."""
+    """What a party does to meet the duty."""
     to_show: str
-    """What to record, or to give, if a recording does not show it."""
+    """What the user should record or supply if a recording does not show the duty."""
     occasions: tuple[str, str]
-    """What its counts count, for one and for several."""
+    """The singular and plural templates for the unit in which the duty is counted."""
+
+
+class Occasion(NamedTuple):
+    """One chance to meet a duty. It counts once, however often a recording shows it."""
+
+    key: Hashable
+    message_id: str | None = None
+    """An occasion without an id counts as the same as one with the same key and an id."""
+
+
+class DutyMet(NamedTuple):
+    """An occasion on which a party met a duty."""
+
+    party: str
+    duty: Duty
+    occasion: Occasion
+    location: Location
 
 
 def plural(one: str, several: str) -> tuple[str, str]:
-    """Marks both forms for translation, as `counted` does."""
+    """Mark a singular and a plural for translation, as `counted` does, without choosing one."""
     return one, several
 
 
@@ -177,29 +201,3 @@ _DUTIES = (
     ),
 )
 DUTIES: dict[str, DutyPage] = {duty.id: duty for duty in _DUTIES}
-
-# These are the reasons for which a rule's finding breaks no duty.
-ONLY_ERRORS_COUNT = N_("the message is delivered, and only errors count against its sender")
-OF_THE_RECORDER = N_("the recording is at fault, and not a party")
-OF_THE_OPTIONS = N_("it follows from the options of this run")
-
-
-ROLES = {"client": N_("control room"), "router": N_("router")}
-STATES = {"met": N_("met"), "broken": N_("BROKEN"), "not shown": N_("not shown")}
-
-
-class Occasion(NamedTuple):
-    """One chance to keep a duty. A recording may show it several times, and it counts once."""
-
-    key: Hashable
-    message_id: str | None = None
-    """A message that is seen without an id is the same as one with its key and an id."""
-
-
-class DutyMet(NamedTuple):
-    """An occasion on which a party met a duty."""
-
-    party: str
-    duty: Duty
-    occasion: Occasion
-    location: Location

@@ -1,4 +1,4 @@
-"""Short messages and recordings for the rules' examples.
+"""Builders of short messages and recordings for the rules' good and bad examples.
 
 A member that is given as ``...`` is left out.
 """
@@ -15,6 +15,9 @@ MESSAGE_ID = "5a1c7e90-84b2-4d63-8f07-e2b96d30c4a8"
 ASKER, ANSWERER, SIGNER = "2.999.1.10", "2.999.1.20", "2.999.1.30"
 SEND_URL = "https://router.example/ucrm/client/v0/messaging/send"
 WITH_REGISTRY = "--registry fixtures/registry.json"
+_MESSAGING_URL = "https://router.example/ucrm/client/v0/messaging/"
+_CATALOGUE_REQUEST = "classification_catalogue/1.0/request"
+_STATUS_SCHEMA = "transport_layer_messages/1.0/message_delivery_status"
 
 
 def _changed(message: Json, changes: Json) -> Json:
@@ -26,6 +29,7 @@ def location(**address: Any) -> Json:
 
 
 def incident(**changes: Any) -> Json:
+    """Return a minimal valid incident, with `changes` applied."""
     message = {
         "sharedIncidentId": INCIDENT_ID,
         "sentByDispatcherAt": "2026-05-14T07:42:10Z",
@@ -39,6 +43,7 @@ def with_patient(**patient: Any) -> Json:
 
 
 def transport(**changes: Any) -> Json:
+    """Return a minimal valid patient transport, with `changes` applied."""
     message = incident(
         missionLocation=...,
         patient={"name": "Quellmalz"},
@@ -56,6 +61,7 @@ def resource_request(**changes: Any) -> Json:
 
 
 def answer(status: Any = "accepted", **changes: Any) -> Json:
+    """Return the acknowledgement of the example incident."""
     message = {
         "sharedIncidentId": INCIDENT_ID,
         "acknowledgedByDispatcherAt": "2026-05-14T07:42:48Z",
@@ -83,6 +89,7 @@ def envelope(
     content_type: str = "application/json",
     **members: Any,
 ) -> Json:
+    """Return a send request that carries `data`. `members` are added to the envelope."""
     app, version, message = schema.split("/")
     text = json.dumps(data) if content_type == "application/json" else "ZXhhbXBsZQ..aXY.Y3Q.dGFn"
     payload = {"appId": app, "appVersion": version, "schemaId": message}
@@ -91,66 +98,65 @@ def envelope(
 
 
 def exchange(request: Json, status: int, reply: Json | None, url: str = SEND_URL) -> str:
-    """A request and its reply as HTTP text."""
+    """Return a request and its reply as HTTP text."""
     answer = "" if reply is None else f"\n\n{json.dumps(reply)}"
     return f"POST {url} HTTP/1.1\n\n{json.dumps(request)}\n\nHTTP/1.1 {status}{answer}"
 
 
 def echoed(sent: Json) -> Json:
+    """Return the envelope with which a router answers a send."""
     filled_in = {"messageId": MESSAGE_ID, "sentDate": "2026-05-14T07:42:49Z", "timeout": 300}
     return sent | filled_in | {"ack": "NONE"}
 
 
-_BASE = "https://router.example/ucrm/client/v0/messaging/"
-_LIST_REQUEST = "classification_catalogue/1.0/request"
-_STATUS = "transport_layer_messages/1.0/message_delivery_status"
-
-
-def _at(second: int) -> str:
+def _timestamp(second: int) -> str:
     return f"2026-05-14T07:{second // 60:02}:{second % 60:02}Z"
 
 
-def _entry(second: int, took: float, name: str, request: Json, reply: Json | None) -> Json:
+def _har_entry(second: int, took: float, endpoint: str, request: Json, reply: Json | None) -> Json:
+    """Return a HAR entry for a call that starts at `second` and lasts `took` seconds."""
     content = {"content": {"text": json.dumps(reply)}} if reply else {}
     return {
-        "startedDateTime": _at(second),
+        "startedDateTime": _timestamp(second),
         "time": round(took * 1000),
-        "request": {"url": _BASE + name, "postData": {"text": json.dumps(request)}},
+        "request": {"url": _MESSAGING_URL + endpoint, "postData": {"text": json.dumps(request)}},
         "response": {"status": 200 if reply else 204, **content},
     }
 
 
 def timed_message(ack: str = "NONE", **changes: str) -> Json:
-    members = {"messageId": MESSAGE_ID, "sentDate": _at(0), "timeout": 300, "ack": ack}
-    return envelope({"requestId": INCIDENT_ID}, _LIST_REQUEST) | members | changes
+    """Return an envelope with the members that the delivery rules read."""
+    members = {"messageId": MESSAGE_ID, "sentDate": _timestamp(0), "timeout": 300, "ack": ack}
+    return envelope({"requestId": INCIDENT_ID}, _CATALOGUE_REQUEST) | members | changes
 
 
 def timed_status() -> Json:
-    members = {"messageId": INCIDENT_ID, "sentDate": _at(2), "timeout": 300, "ack": "NONE"}
-    return envelope(delivery_status(200), _STATUS, "2.999.1.1", ASKER) | members
+    """Return the delivery status 200 for `timed_message`."""
+    members = {"messageId": INCIDENT_ID, "sentDate": _timestamp(2), "timeout": 300, "ack": "NONE"}
+    return envelope(delivery_status(200), _STATUS_SCHEMA, "2.999.1.1", ASKER) | members
 
 
 def send_entry(sent: Json) -> Json:
-    return _entry(0, 0.02, "send", sent, sent)
+    return _har_entry(0, 0.02, "send", sent, sent)
 
 
 def receive_entry(second: int, sent: Json) -> Json:
     [client] = sent["destinations"]
     item = {name: value for name, value in sent.items() if name != "destinations"}
     reply = {"messages": [item | {"destination": client, "sequenceId": 1}], "maxMessages": 1}
-    return _entry(second, 0.02, "receive", {"destinations": [client]}, reply)
+    return _har_entry(second, 0.02, "receive", {"destinations": [client]}, reply)
 
 
 def empty_poll_entry(second: int, client: str = ANSWERER, took: float = 30) -> Json:
-    return _entry(second, took, "receive", {"destinations": [client]}, None)
+    return _har_entry(second, took, "receive", {"destinations": [client]}, None)
 
 
 def commit_entry(second: int) -> Json:
-    return _entry(second, 0.02, "commit", {"destination": ANSWERER, "sequenceId": 1}, None)
+    return _har_entry(second, 0.02, "commit", {"destination": ANSWERER, "sequenceId": 1}, None)
 
 
 def har_example(*entries: Json) -> Example:
-    """As the text of a HAR, with one entry on each line."""
+    """Return an example whose text is a HAR, with one entry on each line."""
     listed = ",\n".join(map(json.dumps, entries))
     text = f'{{"log": {{"version": "1.2", "entries": [\n{listed}\n]}}}}'
     return Example(text, "--conformance --ignore unanswered-request")

@@ -1,4 +1,4 @@
-"""How a check says where it applies. Each decorator enters the function into one of the lists."""
+"""The decorators that register a check, and the lists from which the checkers run them."""
 
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
@@ -28,8 +28,11 @@ _Refusal = TypeVar("_Refusal", bound=RefusalCheck)
 
 
 class MessageHook(NamedTuple):
+    """A check on whole messages, with the condition under which it runs."""
+
     check: MessageCheck
     having: frozenset[str]
+    """The message must have one of these top-level members. If empty, the check always runs."""
 
 
 VALUE_CHECKS: dict[ValueCheck, Where] = {}
@@ -47,9 +50,11 @@ CONVERSATION_CHECKS: list[ConversationCheck] = []
 DELIVERY_CHECKS: list[DeliveryCheck] = []
 
 
-def _entering(enter: Callable[[_T], object]) -> Callable[[_T], _T]:
+def _registering(register: Callable[[_T], object]) -> Callable[[_T], _T]:
+    """Return a decorator that passes a check to `register` and leaves the check unchanged."""
+
     def decorate(check: _T) -> _T:
-        enter(check)
+        register(check)
         return check
 
     return decorate
@@ -58,10 +63,10 @@ def _entering(enter: Callable[[_T], object]) -> Callable[[_T], _T]:
 def on_value(
     *names: str, format: str | None = None, where: Where | None = None, transport: bool = False
 ) -> Callable[[ValueCheck], ValueCheck]:
-    """For each declared value that has one of the names, or the format, and breaks no keyword.
+    """Register a check for each declared value that breaks no keyword of its schema.
 
-    `where` narrows further by schema, member name and shape. Envelopes and the other transport
-    bodies take part only with `transport`.
+    `names` and `format` select the values. `where` narrows them further by schema, member name and
+    shape. Envelopes and the other transport bodies are checked only with `transport`.
     """
 
     def applies(schema: SchemaId, name: str | None, shape: Shape) -> object:
@@ -72,11 +77,11 @@ def on_value(
             and (not where or where(schema, name, shape))
         )
 
-    return _entering(lambda check: VALUE_CHECKS.setdefault(check, applies))
+    return _registering(lambda check: VALUE_CHECKS.setdefault(check, applies))
 
 
 def on_undeclared(check: ValueCheck) -> ValueCheck:
-    """For each value in or below a member that the schema does not declare."""
+    """Register a check for each value in or below a member that the schema does not declare."""
     UNDECLARED_CHECKS.append(check)
     return check
 
@@ -84,53 +89,67 @@ def on_undeclared(check: ValueCheck) -> ValueCheck:
 def on_message(
     *scopes: MessageScope, having: Iterable[str] = ()
 ) -> Callable[[MessageCheck], MessageCheck]:
-    """For a whole message, which may be faulty in any way, if it has one of `having` at its top.
+    """Register a check for whole messages, which may be faulty in any way.
 
-    The scope is "content" unless named: whatever has a schema and is no envelope.
+    The default scope is "content": whatever has a schema and is not an envelope. With `having`, the
+    check runs only if the message has one of those top-level members.
     """
 
-    def enter(check: MessageCheck) -> None:
+    def register(check: MessageCheck) -> None:
         for scope in scopes or ("content",):
             MESSAGE_CHECKS[scope].append(MessageHook(check, frozenset(having)))
 
-    return _entering(enter)
+    return _registering(register)
 
 
 def on_refusal(*keywords: str, general: bool = False) -> Callable[[_Refusal], _Refusal]:
-    """Explains a value that breaks one of the keywords, or gives None. A general one comes last."""
+    """Register a check that explains a value which breaks one of the schema keywords.
 
-    def enter(check: _Refusal) -> _Refusal:
+    The first check that returns a fault wins. A `general` check is tried after the specific ones.
+    """
+
+    def register(check: _Refusal) -> _Refusal:
         for keyword in keywords:
             checks = REFUSAL_CHECKS.setdefault(keyword, [])
             checks.insert(len(checks) if general else 0, check)
         return check
 
-    return enter
+    return register
 
 
 def on_missing(check: MissingCheck) -> MissingCheck:
-    """Explains a missing member, given its object, its name and all that the object lacks."""
+    """Register a check that explains a missing member, or returns None.
+
+    The check receives the object, the member's name, and all names that the object lacks.
+    """
     MISSING_CHECKS.append(check)
     return check
 
 
 def on_exchange(check: ExchangeCheck) -> ExchangeCheck:
-    """For each request with its reply. A fault comes with its message, or None if there is none."""
+    """Register a check for each request with its reply.
+
+    The check yields each fault with the message that it is about, or with None if there is no body.
+    """
     EXCHANGE_CHECKS.append(check)
     return check
 
 
 def on_conversation(check: ConversationCheck) -> ConversationCheck:
-    """For each conversation. A turn keeps the gravest, and then the first, of its faults."""
+    """Register a check for each conversation.
+
+    Of a message's faults, the most severe is reported, and among equals the first.
+    """
     CONVERSATION_CHECKS.append(check)
     return check
 
 
 def on_delivery(check: DeliveryCheck) -> DeliveryCheck:
-    """For the whole recording, with --conformance. It yields each occasion as met or breached.
+    """Register a check on the whole recording, which runs with --conformance.
 
-    Once a check has found a breach, later checks say nothing about the same occasion. So the
-    checks on one message are defined in the order of its steps, and only the first fault counts.
+    The check yields each occasion as met or breached. Once a check has found a breach, what later
+    checks yield for the same occasion is dropped. So the checks are defined in the order of a
+    delivery's steps, and only the first fault counts.
     """
     DELIVERY_CHECKS.append(check)
     return check

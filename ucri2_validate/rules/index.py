@@ -52,7 +52,7 @@ CATEGORIES = {
     "flow": N_("The messages of one conversation do not fit together. Needs --flows."),
     "delivery": N_("Something went wrong between send and commit. Needs --conformance."),
 }
-"""Each with what its rules are about."""
+"""Each category's description, in the order in which the rules are listed."""
 RULES = {rule.id: rule for rule in sorted(_DEFINED, key=lambda r: [*CATEGORIES].index(r.category))}
 NO_VERDICT = {
     input_rules.UNREADABLE_CAPTURE: Unchecked.UNREADABLE,
@@ -60,12 +60,12 @@ NO_VERDICT = {
     input_rules.LIMIT_EXCEEDED: Unchecked.OVER_LIMIT,
     transport.ENCRYPTED_PAYLOAD: Unchecked.ENCRYPTED,
 }
-"""These say that we could not see the message, which may have been right or wrong."""
+"""The rules that say that a message could not be checked, so it may be valid or invalid."""
 HALTING = frozenset(
     {*NO_VERDICT, input_rules.INVALID_JSON, detection.UNKNOWN_MESSAGE}
     | {transport.UNKNOWN_APP, transport.UNKNOWN_VERSION, transport.UNKNOWN_SCHEMA_ID}
 )
-"""After one of these, the content is not checked any further."""
+"""After a finding of one of these rules, the content is not checked any further."""
 
 UNEXPECTEDLY_VALID = Rule(
     "expect-invalid",
@@ -82,15 +82,19 @@ UNEXPECTEDLY_VALID = Rule(
     no_duty=OF_THE_OPTIONS,
 )
 EXPLAINED = RULES | {UNEXPECTEDLY_VALID.id: UNEXPECTEDLY_VALID}
+"""Everything that --explain has a rule page for, by id."""
 
 
 def rules_named(names: Iterable[str]) -> frozenset[Rule]:
-    """The rules behind ids and categories, which may be joined by commas."""
-    found: set[Rule] = set()
+    """Return the rules for ids and categories, which may be joined by commas.
+
+    Raises UsageError for an unknown name.
+    """
+    rules: set[Rule] = set()
     for name in filter(None, (part.strip() for text in names for part in text.split(","))):
         named = [rule for rule in RULES.values() if name in (rule.id, rule.category)]
         if not named:
-            close = suggestion(name, [*RULES, *CATEGORIES], "--list-rules shows all")
-            raise UsageError(f'unknown rule or category "{name}"; {close}')
-        found.update(named)
-    return frozenset(found)
+            hint = suggestion(name, [*RULES, *CATEGORIES], "--list-rules shows all")
+            raise UsageError(f'unknown rule or category "{name}"; {hint}')
+        rules.update(named)
+    return frozenset(rules)

@@ -16,4 +16,5 @@ class RulePolicy:
         return Severity.WARNING if rule.excusable and self.options.allow_quirks else rule.severity
 
     def is_error(self, rule: Rule) -> bool:
+        """Whether the rule's findings are reported, and as errors."""
         return rule not in self.ignored and self.severity(rule) is Severity.ERROR

@@ -7,43 +7,55 @@ from ..core.sentences import N_
 
 
 class Code(NamedTuple):
+    """What one router code means, and what to do about it."""
+
     meaning: str
     remedy: str
     rules: tuple[str, ...] = ()
-    """The rules, or their categories, that foresee it."""
+    """The rules, or categories of rules, whose findings predict this code."""
     path: Path = ()
-    """What it is about in the envelope."""
+    """The member of the envelope that the code is about."""
     status: int = 400
+    """The HTTP status that comes with the code."""
     api: str | None = None
-    """Set if only one of the two APIs has it."""
+    """"client" or "p2p" if only that API has the code."""
 
 
-_BY_SCHEMA = ("structure", "property", "format")
-_COMPARE = N_(
+_SCHEMA_CATEGORIES = ("structure", "property", "format")
+_COMPARE_SCHEMAS = N_(
     "the router may have another version of the schema; see which member its reason names"
 )
-_ASK = N_("look up the destination in the router's registry, or check the message with --registry")
-_TEACH = N_("correct the name, or have the router's operator add this schema")
+_CHECK_REGISTRY = N_(
+    "look up the destination in the router's registry, or check the message with --registry"
+)
+_ADD_SCHEMA = N_("correct the name, or have the router's operator add this schema")
 _DATA: Path = ("payload", "data")
 
 CODES = {
-    460: Code(N_("The envelope breaks its schema"), _COMPARE, _BY_SCHEMA, api="client"),
+    460: Code(
+        N_("The envelope breaks its schema"), _COMPARE_SCHEMAS, _SCHEMA_CATEGORIES, api="client"
+    ),
     461: Code(
-        N_("The router does not know the app"), _TEACH, ("unknown-app",), ("payload", "appId")
+        N_("The router does not know the app"), _ADD_SCHEMA, ("unknown-app",), ("payload", "appId")
     ),
     462: Code(
         N_("The router does not know this version of the app"),
-        _TEACH,
+        _ADD_SCHEMA,
         ("unknown-version",),
         ("payload", "appVersion"),
     ),
     463: Code(
         N_("The app has no message of this name"),
-        _TEACH,
+        _ADD_SCHEMA,
         ("unknown-schema-id",),
         ("payload", "schemaId"),
     ),
-    464: Code(N_("The data breaks the app's schema"), _COMPARE, (*_BY_SCHEMA, "quirk"), _DATA),
+    464: Code(
+        N_("The data breaks the app's schema"),
+        _COMPARE_SCHEMAS,
+        (*_SCHEMA_CATEGORIES, "quirk"),
+        _DATA,
+    ),
     465: Code(
         N_("The data is not JSON"),
         N_("send the message as JSON text, serialised once"),
@@ -52,7 +64,7 @@ CODES = {
     ),
     466: Code(
         N_("The destination does not support this app in this version"),
-        _ASK,
+        _CHECK_REGISTRY,
         ("unsupported-app",),
         ("payload", "appId"),
     ),
@@ -65,13 +77,13 @@ CODES = {
     ),
     468: Code(
         N_("The destination does not take this message"),
-        _ASK,
+        _CHECK_REGISTRY,
         ("unsupported-message",),
         ("payload", "schemaId"),
     ),
     470: Code(
         N_("The router does not know the destination"),
-        _ASK,
+        _CHECK_REGISTRY,
         ("unknown-destination",),
         ("destinations",),
     ),
@@ -92,7 +104,12 @@ CODES = {
         ("signature",),
         api="p2p",
     ),
-    480: Code(N_("An envelope between routers breaks its schema"), _COMPARE, _BY_SCHEMA, api="p2p"),
+    480: Code(
+        N_("An envelope between routers breaks its schema"),
+        _COMPARE_SCHEMAS,
+        _SCHEMA_CATEGORIES,
+        api="p2p",
+    ),
     491: Code(
         N_("The router itself has failed"),
         N_("send the message again with the same messageId, and tell the router's operator"),
