@@ -1,4 +1,4 @@
-"""What many findings have in common, and the type or setting in each serialiser that ends them.
+"""Common causes of many findings, each with the serialiser settings that remove it.
 
 The programs in tests/serialisers/ apply this advice with the real libraries.
 """
@@ -9,17 +9,19 @@ from typing import NamedTuple
 from ...core.sentences import N_, Public, Renderer, say
 
 BLANK = "..."
-"""Where a setting takes a name or a value. A report fills in the one that a finding needs."""
+"""The placeholder for a name or a value in a setting. A report fills it in from a finding."""
 
 
 class Cause(NamedTuple):
+    """One habit of a serialiser or a program that leads to many findings."""
+
     id: str
     summary: str
     remedy: str
     settings: dict[str, str]
-    """By library. Each is complete, so that nobody has to fix and check in several rounds."""
+    """The setting for each library. Each is complete, so that one round of fixing is enough."""
     covers: tuple[tuple[str, str], ...] = ()
-    """Pairs of another cause and a library, where this setting must be used instead of that one."""
+    """Pairs of another cause's id and a library, where this setting replaces that cause's."""
 
 
 JACKSON, GSON, DOTNET, NEWTONSOFT = "Jackson", "Gson", "System.Text.Json", "Newtonsoft"
@@ -231,14 +233,17 @@ CAUSES = {cause.id: cause for cause in list(globals().values()) if isinstance(ca
 
 
 def covering(cause: Cause, library: str, shown: Iterable[Cause]) -> Cause | None:
-    """The cause among those shown whose setting takes the place of this cause's."""
+    """Return the cause among `shown` whose setting for the library replaces that of `cause`."""
     return next((other for other in shown if (cause.id, library) in other.covers), None)
 
 
 def settings_among(
     cause: Cause, shown: list[Cause], example: str | None, render: Renderer
 ) -> dict[str, str]:
-    """A cause's settings by library, worded so that all in one report can be applied together."""
+    """Return a cause's settings by library, so that they combine with those of `shown`.
+
+    `shown` are the causes in the same report, and `example` fills in the BLANK.
+    """
     settings = {}
     for library, text in cause.settings.items():
         if other := covering(cause, library, shown):

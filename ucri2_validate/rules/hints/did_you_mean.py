@@ -40,9 +40,8 @@ _SYNONYMS = {
     "message": ("text",),
     "cause": ("reason",),
 }
-
-
 _RENAMED = ("additionalinfo", "participantoid")
+"""Names from version 0.1, in lower case, whose renaming is certain enough for --fix."""
 _METADATA = {
     **dict.fromkeys(("$type", "__type", "@class", "@type", "@c", "_class"), causes.TYPE_METADATA),
     **dict.fromkeys(("$id", "@id"), causes.REFERENCE_METADATA),
@@ -50,17 +49,19 @@ _METADATA = {
 
 
 class Intent(NamedTuple):
+    """What an undeclared member was probably meant to be, and the hint that says so."""
+
     hint: Sentence
     home: Path | None = None
-    """Where the member should stand; 0 stands for any list entry."""
+    """The path at which the member belongs. The index 0 stands for any list entry."""
     meant: str | None = None
-    """The name that it should have where it stands."""
+    """The name that the member should have, if it belongs in the same object."""
     repair: str | Reshape | None = None
     cause: Cause | None = None
 
 
 def absent_members(node: Node, names: Iterable[str]) -> list[str]:
-    """Those of the names that an object lacks in any spelling."""
+    """Return those of the names that an object lacks, even in a misspelt form."""
     if not isinstance(node.value, dict) or not node.shape:
         return []
     absent = [name for name in names if name not in node.value]
@@ -72,27 +73,44 @@ def absent_members(node: Node, names: Iterable[str]) -> list[str]:
 
 
 def intent_of(node: Node, name: str, missing: frozenset[Path]) -> Intent:
-    """For a member of the object at `node`; `missing` is what the whole message lacks."""
+    """Guess what the undeclared member `name` of the object at `node` was meant to be.
+
+    `missing` has the paths of the required members that the whole message lacks.
+    """
     assert node.shape
     message, here = node.message, any_entry(node.path)
     absent = tuple(other for other in node.shape.members if other not in node.value)
     catalog, schema = message.context.catalog, message.known_schema
-    if intent := _metadata(node, name):
+    if intent := _metadata_intent(node, name):
         return intent
-    intent = _intent(catalog, schema, node.shape, here, name[:100], absent, missing)
-    intent = _of_a_name(node, name, intent) or intent
+    intent = _intent_by_name(catalog, schema, node.shape, here, name[:100], absent, missing)
+    intent = _person_name_intent(node, name, intent) or intent
     if name == "sharedIncidentId" and intent.cause is OLD_NAMES:
         own, shared = node.value[name], member(message.value, name)
         intent = intent._replace(repair=REMOVE if str(own).lower() == str(shared).lower() else None)
     return intent
 
 
-def _of_a_name(node: Node, name: str, by_spelling: Intent) -> Intent | None:
-    """For a person's name. Its spelling misleads: "zuname" is close to "surname", but is "name"."""
+def removal_hint(shape: Shape) -> Sentence:
+    """Return the hint to remove a member. It names a free-text member if the object has one."""
+    for free_text in ("additionalInformation", "additionalInfo", "comment"):
+        if free_text in shape.members:
+            return say("remove it, or put its content into {name}", name=literal(free_text))
+    if not shape.members:
+        return say("remove it")
+    names = all_of(map(literal, shape.members))
+    return say("remove it; this object takes only {names}", names=names)
+
+
+def _person_name_intent(node: Node, name: str, by_spelling: Intent) -> Intent | None:
+    """Guess the intent for a member that holds a person's name, or return None for any other.
+
+    Spelling misleads here: "zuname" is close to "surname", but means "name".
+    """
     meant = member_meant_by(name)
     if not is_person(node.shape):
-        is_astray = meant and len(name) > len("family") and not by_spelling.home
-        if is_astray and any(map(is_person, node.message.shape.by_path.values())):
+        is_misplaced = meant and len(name) > len("family") and not by_spelling.home
+        if is_misplaced and any(map(is_person, node.message.shape.by_path.values())):
             return Intent(with_meaning(say("move it into the object of the person whom it names")))
         return None
     if is_whole_name(name):
@@ -112,7 +130,8 @@ def _of_a_name(node: Node, name: str, by_spelling: Intent) -> Intent | None:
     return by_spelling._replace(hint=with_meaning(spelling if by_spelling.repair else guess))
 
 
-def _metadata(node: Node, name: str) -> Intent | None:
+def _metadata_intent(node: Node, name: str) -> Intent | None:
+    """Return the intent for a member that a serialiser or an editor added, such as "$type"."""
     if name == "$schema":
         return Intent(
             say(
@@ -128,7 +147,8 @@ def _metadata(node: Node, name: str) -> Intent | None:
     return Intent(say("remove it: the serialiser added it"), repair=REMOVE, cause=cause)
 
 
-def _convention(name: str) -> Cause | None:
+def _naming_convention(name: str) -> Cause | None:
+    """Return the cause for the naming convention that the name follows."""
     if name.isupper():
         return causes.UPPER_CASE
     if "_" in name or "-" in name:
@@ -137,7 +157,7 @@ def _convention(name: str) -> Cause | None:
 
 
 @lru_cache(maxsize=1024)
-def _intent(
+def _intent_by_name(
     catalog: Catalog,
     schema: SchemaId,
     shape: Shape,
@@ -146,6 +166,8 @@ def _intent(
     absent: tuple[str, ...],
     missing: frozenset[Path],
 ) -> Intent:
+    """Guess the intent from the name alone: a typo, another version, another place or app."""
+
     def rename(meant: str, hint: Sentence, cause: Cause | None, *, certain: bool) -> Intent:
         if meant not in absent:
             hint = say(
@@ -158,68 +180,71 @@ def _intent(
     if meant := mistyped(name, absent) or mistyped(name, shape.members):
         if meant.lower() == name.lower() or is_recased(name, meant):
             hint = say("the schema spells it {name}", name=literal(meant))
-            return rename(meant, hint, _convention(name), certain=True)
+            return rename(meant, hint, _naming_convention(name), certain=True)
         hint = say("the member is called {name}", name=literal(meant))
         return rename(meant, hint, None, certain=False)
-    other, renamed = _in_another_version(catalog, schema, shape, here, name)
-    is_old = OLD_NAMES if not other or age(other) > age(schema.version) else None
+    other_version, renamed = _in_another_version(catalog, schema, shape, here, name)
+    old_names_cause = (
+        OLD_NAMES if not other_version or age(other_version) > age(schema.version) else None
+    )
     if renamed:
         hint = say("version {version} calls it {name}", version=version, name=literal(renamed))
-        return rename(renamed, hint, is_old, certain=plain(name) in _RENAMED)
-    home = _home(catalog.shape(schema), here, name, missing)
-    if home and other and is_old and home == ("notifications", 0, name) and home[0] in absent:
-        return Intent(_belongs(home), home, repair=Reshape("nest", "notifications"), cause=is_old)
-    if home and (_explains(home, missing) or not other):
-        return Intent(_belongs(home), home)
-    if other:
+        return rename(renamed, hint, old_names_cause, certain=plain(name) in _RENAMED)
+    home = _likeliest_path(catalog.shape(schema), here, name, missing)
+    if (
+        home
+        and other_version
+        and old_names_cause
+        and home == ("notifications", 0, name)
+        and home[0] in absent
+    ):
+        return Intent(
+            _move_hint(home), home, repair=Reshape("nest", "notifications"), cause=old_names_cause
+        )
+    if home and (_supplies_missing(home, missing) or not other_version):
+        return Intent(_move_hint(home), home)
+    if other_version:
         hint = say(
             "remove it: version {other} has it here, but {version} does not",
-            other=Public(other),
+            other=Public(other_version),
             version=version,
         )
-        return Intent(hint, cause=is_old)
+        return Intent(hint, cause=old_names_cause)
     synonyms = (meant for meant in absent if name.lower() in _SYNONYMS.get(meant, ()))
     if meant := next(synonyms, nearest(name, absent)):
         return rename(meant, say("did you mean {name}?", name=literal(meant)), None, certain=False)
     return Intent(_in_another_app(catalog, schema, here, name) or removal_hint(shape))
 
 
-def removal_hint(shape: Shape) -> Sentence:
-    for free_text in ("additionalInformation", "additionalInfo", "comment"):
-        if free_text in shape.members:
-            return say("remove it, or put its content into {name}", name=literal(free_text))
-    if not shape.members:
-        return say("remove it")
-    names = all_of(map(literal, shape.members))
-    return say("remove it; this object takes only {names}", names=names)
-
-
 def _in_another_version(
     catalog: Catalog, schema: SchemaId, shape: Shape, here: Path, name: str
 ) -> tuple[str | None, str | None]:
-    """The version that declares the name here, and what this version calls it instead."""
+    """Return the version that declares the name here, and what this version calls it instead."""
     for other in catalog.versions(schema):
-        there = catalog.shape(other).at(here)
-        if there and name in there.members:
-            gone = there.members.keys() - shape.members.keys()
-            new = [known for known in shape.members if known not in there.members]
-            only_change = new[0] if len(gone) == len(new) == 1 else None
-            return other.version, nearest(name, new) or only_change
+        other_shape = catalog.shape(other).at(here)
+        if other_shape and name in other_shape.members:
+            removed = other_shape.members.keys() - shape.members.keys()
+            added = [known for known in shape.members if known not in other_shape.members]
+            only_change = added[0] if len(removed) == len(added) == 1 else None
+            return other.version, nearest(name, added) or only_change
     if is_recased(name, "additionalInfo") and "additionalInformation" in shape.members:
         return None, "additionalInformation"
     return None, None
 
 
-def _explains(home: Path, missing: Collection[Path]) -> bool:
+def _supplies_missing(home: Path, missing: Collection[Path]) -> bool:
+    """Whether moving a member to `home` would supply a missing member or object."""
     return any(home[:length] in missing for length in range(1, len(home) + 1))
 
 
-def _home(root: Shape, here: Path, name: str, missing: Collection[Path]) -> Path | None:
+def _likeliest_path(root: Shape, here: Path, name: str, missing: Collection[Path]) -> Path | None:
+    """Return the likeliest path at which the schema declares a member of this name."""
+
     def distance(path: Path) -> tuple[int, ...]:
-        """A place inside the same object is likelier than one in a far object that is missing."""
+        """Rank a path. One inside the same object beats one in a distant missing object."""
         shared = len([*takewhile(lambda pair: pair[0] == pair[1], zip(path, here, strict=False))])
         steps = len(here) + len(path) - 2 * shared
-        return path not in missing, shared < len(here), not _explains(path, missing), steps
+        return path not in missing, shared < len(here), not _supplies_missing(path, missing), steps
 
     def is_named_so(path: Path) -> bool:
         return bool(path) and (path[-1] == name or is_recased(name, str(path[-1])))
@@ -227,7 +252,7 @@ def _home(root: Shape, here: Path, name: str, missing: Collection[Path]) -> Path
     return min(filter(is_named_so, root.by_path), key=distance, default=None)
 
 
-def _belongs(home: Path) -> Sentence:
+def _move_hint(home: Path) -> Sentence:
     if len(home) == 1:
         return say("it belongs at the top of the message")
     if home[-2] == 0:
@@ -243,8 +268,8 @@ def _in_another_app(catalog: Catalog, schema: SchemaId, here: Path, name: str) -
         for other in catalog.app_ids
         if not is_draft(other.version)
         and other.message == schema.message
-        and (there := catalog.shape(other).at(here))
-        and name in there.members
+        and (other_shape := catalog.shape(other).at(here))
+        and name in other_shape.members
     ]
     if apps := dict.fromkeys(Public(other.app) for other in owners):
         return say("remove it, or use an app that has it: {apps}", apps=any_of(apps))

@@ -1,4 +1,4 @@
-"""Recognises UTF-8 that was once decoded with another encoding, and what it said before."""
+"""Recognises UTF-8 that was once decoded with another encoding, and recovers the original."""
 
 import re
 from functools import cache
@@ -13,8 +13,8 @@ _AS_CONSOLE = "[┬├─┼][^ -~]|[ÔΓ][Çé]"
 MAY_BE_GARBLED = f"{_AS_WINDOWS}|{_AS_CONSOLE}"
 """Every text in which `garbling_in` finds something matches this pattern."""
 
-# A console's code pages turn the first byte of most letters into a line of a box. So only
-# these characters count: rarer ones, such as Ú, would look like a line before a German word.
+# A console's code pages turn the first byte of most letters into a box-drawing character. Only
+# these common characters count: a rarer one, such as Ú, would look like a box before a German word.
 _USUAL_CHARACTERS = (
     "äöüßÄÖÜàáâãåæçèéêëìíîïñòóôõøùúûýÀÅÇÈÉÓØ"
     "ăąćčđěğ\u0131łńňőřśşšűźżžĆČİŁŞŠŽ"
@@ -24,15 +24,18 @@ _BOX_DRAWING = "[\u2500-\u259f]+"
 
 
 class Garbling(NamedTuple):
+    """One garbled character: how it appears, what it was, and the encoding that garbled it."""
+
     written: str
     meant: str | None
-    """None if the character is lost."""
+    """The original character. None if it cannot be recovered."""
     read_as: Sentence | Public
 
 
 def garbling_in(text: str) -> Garbling | None:
-    if found := re.search(_AS_WINDOWS, text):
-        return Garbling(found[0], _before_windows(found[0]), Public("Windows-1252"))
+    """Return the first garbled character in the text, if there is one."""
+    if match := re.search(_AS_WINDOWS, text):
+        return Garbling(match[0], _undo_windows_decoding(match[0]), Public("Windows-1252"))
     if not re.search(_AS_CONSOLE, text):
         return None
     meanings = _console_spellings()
@@ -44,7 +47,8 @@ def garbling_in(text: str) -> Garbling | None:
     return None
 
 
-def _before_windows(characters: str) -> str | None:
+def _undo_windows_decoding(characters: str) -> str | None:
+    """Undo a decoding as Windows-1252 or Latin-1."""
     try:
         raw = b"".join(c.encode("cp1252" if c > "\xff" else "latin-1") for c in characters)
         return raw.decode().strip("\ufffd")
@@ -54,6 +58,7 @@ def _before_windows(characters: str) -> str | None:
 
 @cache
 def _console_spellings() -> dict[str, str]:
+    """Map the garbled form of each common character, in both code pages, to the character."""
     return {
         character.encode().decode(page): character
         for page in ("cp437", "cp850")
@@ -62,7 +67,7 @@ def _console_spellings() -> dict[str, str]:
 
 
 def _is_drawing(run: re.Match[str]) -> bool:
-    """Whether the characters continue a line of a box, or are lines that touch no word."""
+    """Whether the match is real box drawing: it continues a line, or it touches no word."""
     text, (start, end) = run.string, run.span()
     neighbours = text[max(start - 1, 0) : start] + text[end : end + 1]
     if re.search(_BOX_DRAWING, neighbours):

@@ -1,7 +1,7 @@
 """Chooses the remedy for a refusal from its HTTP status, its code and the router's reason.
 
 The code alone can mislead. The reference router gives 475, the code for a bad token, to every
-request that its web framework turns away, and 470 to an unknown source too.
+request that its web framework rejects, and 470 to an unknown source too.
 """
 
 import re
@@ -15,9 +15,11 @@ from ..router_codes import CODES
 
 
 class Remedy(NamedTuple):
+    """The hint for a refusal, and the place in the request to point at."""
+
     hint: Sentence
     path: Path = ()
-    """What the refusal is about in the request."""
+    """The member of the request that the refusal is about."""
 
 
 _BAD_TOKEN, _UNKNOWN_ADDRESS, _FOREIGN_ADDRESS, _ROUTER_FAILED = 475, 470, 478, 491
@@ -40,7 +42,7 @@ _BY_STATUS = {
     500: _FAILED,
     **dict.fromkeys((408, 502, 503, 504), _TRY_LATER),
 }
-_ASK = say("ask the router's operator for the reason")
+_ASK_OPERATOR = say("ask the router's operator for the reason")
 
 _SIZE_WORDS = r"(?i)(?:body|entity|request|payload|message) (?:is )?too (?:large|big)|size limit"
 _TOKEN_WORDS = r"(?i)(?<!unexpected )token|auth|jwt|bearer|expired|abgelaufen"
@@ -50,21 +52,23 @@ _DESTINATION_WORDS = r"(?i)\b(?:destination|recipient|receiver|target|ziel|empf)
 
 
 def remedy_for(trip: RoundTrip) -> Remedy:
+    """Return the remedy for a refused request."""
     status, code = trip.exchange.status or 0, trip.recorded_code
     reason = member(trip.error.value, "reason") if trip.error else None
     reason = reason[:1000] if type(reason) is str else ""
     if status in NOT_ABOUT_THE_CONTENT:
         return Remedy(NOT_ABOUT_THE_CONTENT[status])
     if status == 401 or code == _BAD_TOKEN or code not in CODES:
-        return Remedy(_without_a_telling_code(trip, status, reason))
-    if code in (_UNKNOWN_ADDRESS, _FOREIGN_ADDRESS) and (remedy := _for_address(trip, reason)):
+        return Remedy(_hint_from_status_and_reason(trip, status, reason))
+    if code in (_UNKNOWN_ADDRESS, _FOREIGN_ADDRESS) and (remedy := _address_remedy(trip, reason)):
         return remedy
     if code == _ROUTER_FAILED and not trip.is_send:
         return Remedy(_FAILED)
     return Remedy(say(CODES[code].remedy), CODES[code].path)
 
 
-def _without_a_telling_code(trip: RoundTrip, status: int, reason: str) -> Sentence:
+def _hint_from_status_and_reason(trip: RoundTrip, status: int, reason: str) -> Sentence:
+    """Return the hint where the router's code is missing, unknown or unreliable."""
     is_bad_token = trip.recorded_code == _BAD_TOKEN
     if re.search(_SIZE_WORDS, reason):
         return _TOO_LARGE
@@ -81,11 +85,11 @@ def _without_a_telling_code(trip: RoundTrip, status: int, reason: str) -> Senten
             "a bad token comes with HTTP 401, so the cause is probably another one: "
             "go by the router's reason, or ask its operator"
         )
-    return _ASK
+    return _ASK_OPERATOR
 
 
-def _for_address(trip: RoundTrip, reason: str) -> Remedy | None:
-    """None if the code is about the address that the standard has in mind."""
+def _address_remedy(trip: RoundTrip, reason: str) -> Remedy | None:
+    """Return the remedy for code 470 or 478, or None if the code has its standard meaning."""
     endpoint, is_unknown = trip.exchange.endpoint.name, trip.recorded_code == _UNKNOWN_ADDRESS
     if endpoint in ("receive", "commit"):
         hint = say("use an address that the router's operator has given to this account")
@@ -104,7 +108,10 @@ def _for_address(trip: RoundTrip, reason: str) -> Remedy | None:
 
 
 def _address_named_by(trip: RoundTrip, reason: str) -> str | None:
-    """Which of "source" and "destinations" the reason names alone, by address or else in words."""
+    """Return "source" or "destinations" if the router's reason names only one of them.
+
+    An address in the reason decides. Failing that, words such as "sender" do.
+    """
     sent = trip.sent if trip.sent and not trip.sent.document.problem else None
     addresses = re.findall(r"[0-9]+(?:\.[0-9]+)*", reason)
     source = bool(sent and member(sent.value, "source") in addresses)

@@ -1,4 +1,4 @@
-"""Hints for a refused value that only says "not known". They must not make anybody invent one."""
+"""Hints for an invalid value that only means "not known". They never ask to invent a value."""
 
 import re
 from typing import Any
@@ -15,14 +15,16 @@ _UNKNOWN = (
     "|nicht(?:bekannt|angegeben|vorhanden|erfasst|ermittelt|verf(?:ü|ue)gbar)"
 )
 _NO_VALUE = "|null|nil|none|nan|undefined|unset|empty|leer|u|xx+"
-"""The first choice is a text without letters or digits, such as "?" or "-"."""
+"""The empty alternative matches a text without letters or digits, such as "?" or "-"."""
 _ZERO_DATE = r"(?:0000-00-00|00\.00\.0000|00000000)(?:[T ]00:00:00Z?)?"
-_LONGEST = 40
+_MAX_LENGTH = 40
 
 
 def _says_unknown(value: Any) -> bool:
     return (
-        type(value) is str and len(value) < _LONGEST and bool(re.fullmatch(_UNKNOWN, plain(value)))
+        type(value) is str
+        and len(value) < _MAX_LENGTH
+        and bool(re.fullmatch(_UNKNOWN, plain(value)))
     )
 
 
@@ -33,7 +35,7 @@ def _stands_for_no_value(node: Node) -> bool:
     if type(value) in (int, float):
         # For a boolean, -1 is how Visual Basic writes true.
         return value == -1 and not node.message.is_transport and node.keyword("type") != "boolean"
-    if type(value) is not str or not 0 < len(value) < _LONGEST or value in ("[]", "{}"):
+    if type(value) is not str or not 0 < len(value) < _MAX_LENGTH or value in ("[]", "{}"):
         return False
     is_zero_date = node.keyword("format") in ("date", "date-time") and re.fullmatch(
         _ZERO_DATE, value
@@ -42,29 +44,33 @@ def _stands_for_no_value(node: Node) -> bool:
 
 
 def needs_a_real_value(node: Node) -> Sentence:
-    """For a required member without content. Its object may be optional as a whole."""
+    """Return the hint for an empty required member, whose whole object may be optional."""
     hint = say("it is required, so it needs a real value")
     if options := node.keyword("enum"):
         hint = say("{remedy}: {choices}", remedy=hint, choices=any_of(map(literal, options)))
-    around = node._replace(path=node.path[:-1])
-    if is_optional(around) and not node.message.is_transport:
+    parent = node._replace(path=node.path[:-1])
+    if is_optional(parent) and not node.message.is_transport:
         return say(
             "{remedy}; if that is not known, leave {name} out",
             remedy=hint,
-            name=literal(around.name),
+            name=literal(parent.name),
         )
     return or_another_app(node, hint)
 
 
 def unless_unknown(node: Node, fault: Fault) -> Fault:
-    """Replaces the remedy if the value means "not known". No repair may turn that into data."""
+    """Return the fault, with another hint if the value means "not known".
+
+    The repair is then dropped too, since it must not turn such a value into data.
+    """
     options = node.keyword("enum", ())
     is_misspelt_option = type(fault.repair) is str and fault.repair in options
     if not node.path or is_misspelt_option or not _stands_for_no_value(node):
         return fault
-    if own := next(filter(_says_unknown, options), None):
+    if unknown_option := next(filter(_says_unknown, options), None):
         hint = say(
-            "write {value}, the schema's word for a value that is not known", value=literal(own)
+            "write {value}, the schema's word for a value that is not known",
+            value=literal(unknown_option),
         )
     elif is_optional(node):
         hint = say("leave the member out if the value is not known; do not guess one")
