@@ -1,4 +1,4 @@
-"""The rule for dates, timestamps and UUIDs, and what a faulty one should have been."""
+"""The rule for malformed dates, timestamps and UUIDs, with the corrections that it proposes."""
 
 import re
 from typing import NamedTuple
@@ -50,16 +50,22 @@ NEVER_SET = say(
     "this is the default of a field that was never set: "
     "write the real value, or leave an optional member out"
 )
+"""The hint for a value that is a programming language's default."""
 _GSON_DATE = r"[A-Z][a-z]{2} [0-9]{1,2}, [0-9]{4}(?:,? [0-9]{1,2}:[0-9]{2}:[0-9]{2}\s[AP]M)?"
 
 
 class _Correction(NamedTuple):
+    """The valid spelling of a malformed value."""
+
     text: str
     certain: bool = False
+    """Whether the correction is safe enough for --fix."""
     tolerated: bool = False
+    """Whether the reference router accepts the original spelling."""
 
 
 def with_hyphens(compact: str) -> str:
+    """Turn YYYYMMDD into YYYY-MM-DD."""
     return f"{compact[:4]}-{compact[4:6]}-{compact[6:]}"
 
 
@@ -68,6 +74,7 @@ def _correct_date(written: str) -> _Correction | None:
     if german := re.fullmatch(r"([0-9]{1,2})\.([0-9]{1,2})\.([0-9]{4})", text):
         text = f"{german[3]}-{german[2]:0>2}-{german[1]:0>2}"
         return _Correction(text, certain=german[0] == written) if is_date(text) else None
+    # Late evening in UTC may already be the next day in Germany.
     if re.search(r"[Tt ]2[1-3]:[0-9:.]+(?:[Zz]|[+-]00:?00)$", text):
         moment = instant(f"{text[:10]}T{text[11:16]}:00Z")
         day = german_day(moment) if moment else None
@@ -99,8 +106,8 @@ def _correct_timestamp(text: str) -> _Correction | None:
     )
     if not is_timestamp(corrected):
         return None
-    is_lax = all((certain, parts["zone"], parts["seconds"], not parts["name"]))
-    return _Correction(corrected, certain, is_lax)
+    tolerated = all((certain, parts["zone"], parts["seconds"], not parts["name"]))
+    return _Correction(corrected, certain, tolerated)
 
 
 def _correct_uuid(text: str) -> _Correction | None:
@@ -128,10 +135,10 @@ _FORMATS = {
 _ENDS_WITH_ZONE = r"(?i)(z|utc|:\d\d[0-9.,]*[+-][0-9:]+|\])\s*$"
 
 
-def appending_z(fault: Fault, utc: str, *, certain: bool = True) -> Fault:
-    """The fault of a timestamp without a zone, with its remedy."""
+def with_zone_hint(fault: Fault, utc: str, *, certain: bool = True) -> Fault:
+    """Add the hint and the repair to the fault of a timestamp without a zone."""
     if is_placeholder_time(utc):
-        return fault._replace(hint=NEVER_SET, cause=_unset(utc))
+        return fault._replace(hint=NEVER_SET, cause=_unset_cause(utc))
     hint = say(
         "if this is local time, convert it to UTC; only if it is UTC already, write {value}",
         value=utc,
@@ -140,39 +147,39 @@ def appending_z(fault: Fault, utc: str, *, certain: bool = True) -> Fault:
     return fault._replace(hint=hint, repair=repair, assumes_utc=True, cause=causes.ZONELESS_TIMES)
 
 
-def _unset(text: str) -> causes.Cause | None:
+def _unset_cause(text: str) -> causes.Cause | None:
     return causes.UNSET_TIMES if text.startswith("0001-01-01") else None
 
 
-def _cause_in_type(name: str, text: str) -> causes.Cause | None:
-    """Recognises the text that a serialiser makes of a field with the wrong type."""
-    if name == "uuid":
+def _serialiser_cause(format_name: str, text: str) -> causes.Cause | None:
+    """Recognise the text that a serialiser writes for a field of the wrong date or time type."""
+    if format_name == "uuid":
         return None
     if re.fullmatch(_GSON_DATE, text):
         return causes.GSON_DATES
-    if name == "date" and re.fullmatch(_LOOSE_TIMESTAMP, text):
-        return _unset(text) or causes.DATES_WITH_TIME
-    if name == "date-time" and re.search(r"[0-9Zz]\[[^\]]+\]$", text):
+    if format_name == "date" and re.fullmatch(_LOOSE_TIMESTAMP, text):
+        return _unset_cause(text) or causes.DATES_WITH_TIME
+    if format_name == "date-time" and re.search(r"[0-9Zz]\[[^\]]+\]$", text):
         return causes.ZONE_NAMES
     return None
 
 
 @on_refusal("format", general=True)
-def invalid_format(node: Node, broken: FailedKeywords) -> Fault:
-    name = broken["format"]
-    if name not in _FORMATS:
-        message = must_be(node, say("in the format {name}", name=literal(name)))
+def invalid_format(node: Node, failed: FailedKeywords) -> Fault:
+    format_name = failed["format"]
+    if format_name not in _FORMATS:
+        message = must_be(node, say("in the format {name}", name=literal(format_name)))
         hint = leave_out_if_empty(node) or say("write it as JSON Schema defines that format")
         return node.fault(INVALID_FORMAT, message, hint)
-    noun, hint, correct = _FORMATS[name]
-    cause = _cause_in_type(name, node.value[:100])
+    noun, hint, correct = _FORMATS[format_name]
+    cause = _serialiser_cause(format_name, node.value[:100])
     remedy = hint if cause else leave_out_if_empty(node) or or_leave_out(node, hint)
     fault = node.fault(INVALID_FORMAT, must_be(node, noun), remedy, cause=cause)
     correction = correct(node.value) if len(node.value) < 100 else None
     if not correction:
         return fault
-    if name == "date-time" and not re.search(_ENDS_WITH_ZONE, node.value):
-        return appending_z(fault, correction.text, certain=correction.certain)
+    if format_name == "date-time" and not re.search(_ENDS_WITH_ZONE, node.value):
+        return with_zone_hint(fault, correction.text, certain=correction.certain)
     if correction.text.startswith(("0001-", "9999-")) or correction.text == NIL_UUID:
         return fault._replace(hint=NEVER_SET)
     hint = write(correction.text, hint)

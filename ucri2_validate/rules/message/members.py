@@ -69,29 +69,30 @@ UNDECLARED_PROPERTY = Rule(
 
 
 class MissingMember(NamedTuple):
-    """An object lacks a member, or any one of several."""
+    """A member that an object lacks. With several names, any one of them would do."""
 
     node: Node
     names: tuple[str, ...]
 
 
-def take_missing_members(node: Node, broken: FailedKeywords) -> list[MissingMember]:
-    """Removes the keywords about missing members from `broken`, and says what is missing."""
-    required = list(broken.pop("required", ()))
-    for trigger, names in broken.pop("dependentRequired", {}).items():
+def take_missing_members(node: Node, failed: FailedKeywords) -> list[MissingMember]:
+    """Remove the keywords about missing members from `failed`, and return what is missing."""
+    required = list(failed.pop("required", ()))
+    for trigger, names in failed.pop("dependentRequired", {}).items():
         required += names if trigger in node.value else ()
-    gaps = [
+    missing_members = [
         MissingMember(node, (name,)) for name in dict.fromkeys(required) if name not in node.value
     ]
-    branches = broken.get("anyOf", ())
+    branches = failed.get("anyOf", ())
     if branches and all(b.keys() == {"required"} and len(b["required"]) == 1 for b in branches):
-        gaps.append(
-            MissingMember(node, tuple(branch["required"][0] for branch in broken.pop("anyOf")))
+        missing_members.append(
+            MissingMember(node, tuple(branch["required"][0] for branch in failed.pop("anyOf")))
         )
-    return gaps
+    return missing_members
 
 
 def undeclared_names(node: Node) -> list[str]:
+    """Return the object's member names that its schema does not declare."""
     if not node.shape or not isinstance(node.value, dict):
         return []
     if node.value.keys() <= node.shape.members.keys():
@@ -100,33 +101,49 @@ def undeclared_names(node: Node) -> list[str]:
 
 
 def member_faults(
-    objects: list[Node], gaps: list[MissingMember], refused: dict[Path, set[str]], *, merge: bool
+    objects: list[Node],
+    missing_members: list[MissingMember],
+    refused: dict[Path, set[str]],
+    *,
+    merge: bool,
 ) -> Iterator[Fault]:
-    """`objects` may have undeclared members; the schema refuses those in `refused`.
+    """Yield the faults for undeclared members and for missing members.
 
-    With `merge`, an undeclared member stands for the missing one that it was meant to be.
+    `objects` may have undeclared members, of which the schema refuses those in `refused`. With
+    `merge`, an undeclared member that was meant to be a missing one gives one fault instead of two.
     """
-    open_gaps = _Unexplained(gaps)
+    index = _MissingIndex(missing_members)
     for node in objects:
-        too_many = refused.get(node.path, set())
-        for name, intent in _intents(node, too_many, open_gaps.wanted):
-            fills_gap = merge and intent.home is not None and open_gaps.fill(node, intent.home)
-            if name in too_many or fills_gap:
+        refused_names = refused.get(node.path, set())
+        for name, intent in _intents(node, refused_names, index.paths):
+            explains_missing = (
+                merge and intent.home is not None and index.explain(node, intent.home)
+            )
+            if name in refused_names or explains_missing:
                 message = say("{name} is not allowed here", name=name)
-                yield _undeclared(UNKNOWN_PROPERTY, (*node.path, name), message, intent)
+                yield _undeclared_fault(UNKNOWN_PROPERTY, (*node.path, name), message, intent)
             elif not node.message.is_transport:
                 message = say("{name} is not declared here", name=name)
-                yield _undeclared(UNDECLARED_PROPERTY, (*node.path, name), message, intent)
-    for gap in gaps:
-        if not open_gaps.is_filled(gap):
-            yield _missing(gap, open_gaps.at(gap.node.path))
+                yield _undeclared_fault(UNDECLARED_PROPERTY, (*node.path, name), message, intent)
+    for missing_member in missing_members:
+        if not index.is_explained(missing_member):
+            yield _missing_fault(missing_member, index.at(missing_member.node.path))
+
+
+def lacks(node: Node, *names: str) -> Sentence:
+    """Return the sentence that says that an object lacks these members."""
+    return say("{label} lacks {names}", label=node.label, names=all_of(map(literal, names)))
 
 
 def _intents(
-    node: Node, too_many: set[str], missing: frozenset[Path]
+    node: Node, refused_names: set[str], missing: frozenset[Path]
 ) -> Iterator[tuple[str, Intent]]:
+    """Yield each undeclared or refused name, with what it was probably meant to be.
+
+    If two names seem to mean the same member, neither is renamed.
+    """
     names = undeclared_names(node)
-    for name in sorted(too_many.difference(names)):
+    for name in sorted(refused_names.difference(names)):
         schema = node.message.schema
         hint = say("remove it: {schema} does not allow it in this object", schema=schema)
         yield name, Intent(hint)
@@ -139,21 +156,23 @@ def _intents(
         yield from zip(names[TYPOS_SOUGHT:], repeat(Intent(removal_hint(node.shape))))
 
 
-class _Unexplained:
-    def __init__(self, gaps: list[MissingMember]) -> None:
+class _MissingIndex:
+    """The missing members of a message, and which of them an undeclared member explains."""
+
+    def __init__(self, missing_members: list[MissingMember]) -> None:
         self._by_object: dict[Path, list[str]] = {}
-        self._filled: set[Path] = set()
-        for gap in gaps:
-            self._by_object.setdefault(gap.node.path, []).extend(gap.names)
-        self.wanted = frozenset(
+        self._explained: set[Path] = set()
+        for missing_member in missing_members:
+            self._by_object.setdefault(missing_member.node.path, []).extend(missing_member.names)
+        self.paths = frozenset(
             (*any_entry(path), name) for path, names in self._by_object.items() for name in names
         )
 
     def at(self, path: Path) -> list[str]:
         return self._by_object.get(path, [])
 
-    def fill(self, node: Node, home: Path) -> bool:
-        """Mark the gap on the way to `home` as explained, if there is one."""
+    def explain(self, node: Node, home: Path) -> bool:
+        """Mark the missing member on the path to `home` as explained. Return whether one was."""
         shared = 0
         while shared < min(len(node.path), len(home)) and (
             home[shared] == any_entry(node.path)[shared]
@@ -162,54 +181,58 @@ class _Unexplained:
         concrete = node.path[:shared] + home[shared:]
         for length, step in enumerate(concrete):
             if step in self.at(concrete[:length]):
-                self._filled.add(concrete[: length + 1])
+                self._explained.add(concrete[: length + 1])
                 return True
         return False
 
-    def is_filled(self, gap: MissingMember) -> bool:
-        return any((*gap.node.path, name) in self._filled for name in gap.names)
+    def is_explained(self, missing_member: MissingMember) -> bool:
+        return any(
+            (*missing_member.node.path, name) in self._explained for name in missing_member.names
+        )
 
 
-def _undeclared(rule: Rule, path: Path, message: Sentence, intent: Intent) -> Fault:
+def _undeclared_fault(rule: Rule, path: Path, message: Sentence, intent: Intent) -> Fault:
     fault = Fault(rule, path, message, intent.hint, on_key=True, cause=intent.cause)
     return fault._replace(meant=intent.meant, repair=intent.repair)
 
 
-def lacks(node: Node, *names: str) -> Sentence:
-    return say("{label} lacks {names}", label=node.label, names=all_of(map(literal, names)))
-
-
-def _missing(gap: MissingMember, all_missing: list[str]) -> Fault:
-    node, (name, *others) = gap
+def _missing_fault(missing_member: MissingMember, all_missing: list[str]) -> Fault:
+    node, (name, *others) = missing_member
     if others:
-        things, names = any_of(map(_thing, gap.names)), any_of(map(literal, gap.names))
+        things, names = (
+            any_of(map(_member_in_words, missing_member.names)),
+            any_of(map(literal, missing_member.names)),
+        )
         message = say("{label} needs {things}", label=node.label, things=things)
         hint = say("it needs {things}: add {names}", things=things, names=names)
-        return node.fault(MISSING_PROPERTY, message, hint, missing=gap.names)
+        return node.fault(MISSING_PROPERTY, message, hint, missing=missing_member.names)
     for check in MISSING_CHECKS:
         if fault := check(node, name, all_missing):
             return fault
-    return node.fault(MISSING_PROPERTY, lacks(node, name), _addition(node, name), missing=gap.names)
+    return node.fault(
+        MISSING_PROPERTY, lacks(node, name), _add_hint(node, name), missing=missing_member.names
+    )
 
 
-def _thing(name: str) -> Sentence | Public:
+def _member_in_words(name: str) -> Sentence | Public:
     return {"coordinate": say("a coordinate"), "address": say("an address")}.get(
         name, literal(name)
     )
 
 
-def _addition(node: Node, name: str) -> Sentence:
-    member = node.shape.members.get(name) if node.shape else None
+def _add_hint(node: Node, name: str) -> Sentence:
+    """Return the hint to add a missing member, with what its schema asks for."""
+    member_shape = node.shape.members.get(name) if node.shape else None
     shown = literal(name)
-    if member and (options := member.get("enum")):
+    if member_shape and (options := member_shape.get("enum")):
         return say("add {name}: {choices}", name=shown, choices=any_of(map(literal, options)))
     if name == FAMILY and is_person(node.shape):
         if node.value.get(GIVEN):
             return with_meaning(say('add "name", and check that "surname" does not hold its value'))
         return with_meaning(say("add {name}", name=shown))
-    if member and (needs := [*member.required] or member.alternatives):
-        joined = (all_of if member.required else any_of)(map(literal, needs))
+    if member_shape and (needs := [*member_shape.required] or member_shape.alternatives):
+        joined = (all_of if member_shape.required else any_of)(map(literal, needs))
         return say("add {name}, an object with {names}", name=shown, names=joined)
-    if member and (form := form_in_words(member)):
+    if member_shape and (form := form_in_words(member_shape)):
         return say("add {name} with its real value, as {form}", name=shown, form=form)
     return say("add {name}", name=shown)

@@ -21,7 +21,7 @@ from ..examples import (
 )
 from ..hints.did_you_mean import absent_members
 from ..hooks import on_missing, on_refusal, on_value
-from .formats import appending_z, with_hyphens
+from .formats import with_hyphens, with_zone_hint
 from .members import lacks
 from .structure import cannot_be, pattern_in_words, write
 
@@ -45,11 +45,12 @@ COMPACT_DATE = Rule(
 
 
 @on_refusal("format")
-def compact_date(node: Node, broken: FailedKeywords) -> Fault | None:
-    if broken["format"] != "date" or not is_date(date := with_hyphens(node.value)):
+def compact_date(node: Node, failed: FailedKeywords) -> Fault | None:
+    if failed["format"] != "date" or not is_date(date := with_hyphens(node.value)):
         return None
     message = say("{label} is written without hyphens", label=node.label)
-    if not "1800" <= date < "2200":  # Then the year may as well be the last four digits.
+    # Outside this range, the year may as well be the last four digits.
+    if not "1800" <= date < "2200":
         return node.fault(
             COMPACT_DATE, message, say("write the date as YYYY-MM-DD, with the year first")
         )
@@ -77,11 +78,11 @@ TIMESTAMP_WITHOUT_ZONE = Rule(
 
 
 @on_refusal("format")
-def timestamp_without_zone(node: Node, broken: FailedKeywords) -> Fault | None:
-    if broken["format"] != "date-time" or not is_timestamp(utc := node.value + "Z"):
+def timestamp_without_zone(node: Node, failed: FailedKeywords) -> Fault | None:
+    if failed["format"] != "date-time" or not is_timestamp(utc := node.value + "Z"):
         return None
     message = say("{label} has no time zone", label=node.label)
-    return appending_z(node.fault(TIMESTAMP_WITHOUT_ZONE, message, None), utc)
+    return with_zone_hint(node.fault(TIMESTAMP_WITHOUT_ZONE, message, None), utc)
 
 
 SINGLE_TRANSPORT_TIME = Rule(
@@ -174,11 +175,11 @@ PROPULSION_LIST = Rule(
 
 
 @on_refusal("enum")
-def propulsion_list(node: Node, broken: FailedKeywords) -> Fault | None:
+def propulsion_list(node: Node, failed: FailedKeywords) -> Fault | None:
     if node.name != "vehiclePropulsionStorageType" or not isinstance(node.value, str):
         return None
     parts = [part.strip() for part in node.value.split(",", 20)]
-    if len(parts) < 2 or not all(part in broken.get("enum", ()) for part in parts):
+    if len(parts) < 2 or not all(part in failed.get("enum", ()) for part in parts):
         return None
     hint = say("keep one of the values, and name the others in the incident's free text")
     return node.fault(PROPULSION_LIST, say("{label} lists several values", label=node.label), hint)
@@ -234,9 +235,9 @@ _MISSPELLINGS = {
 
 
 @on_refusal("enum")
-def misspelt_enum(node: Node, broken: FailedKeywords) -> Fault | None:
+def misspelt_enum(node: Node, failed: FailedKeywords) -> Fault | None:
     wanted = _MISSPELLINGS.get(plain(node.value[:40])) if isinstance(node.value, str) else None
-    if not wanted or wanted not in broken.get("enum", ()):
+    if not wanted or wanted not in failed.get("enum", ()):
         return None
     hint = write(wanted, say("use the schema's spelling, which --explain misspelt-enum shows"))
     message = say("{label} is not spelt as in the schema", label=node.label)
@@ -260,8 +261,8 @@ UNSATISFIABLE_FORMAT = Rule(
 
 
 @on_refusal("format")
-def unsatisfiable_format(node: Node, broken: FailedKeywords) -> Fault | None:
-    if broken != {"format": "uuid"} or node.value not in node.keyword("enum", ()):
+def unsatisfiable_format(node: Node, failed: FailedKeywords) -> Fault | None:
+    if failed != {"format": "uuid"} or node.value not in node.keyword("enum", ()):
         return None
     message = say(
         "the schema wants {label} to be a UUID as well, which no allowed value is", label=node.label
@@ -318,6 +319,7 @@ LOOSE_PATTERN = Rule(
     no_duty=ONLY_ERRORS_COUNT,
 )
 MEANT_PATTERNS = {"(0-9)*": "^[0-9]*$", "[0-9]+": "^[0-9]+$", "[A-Z]{2}": "^[A-Z]{2}$"}
+"""Each loose pattern of 0.1-draft2, with the anchored pattern that the text describes."""
 
 
 @on_value(where=lambda schema, name, shape: shape.get("pattern") in MEANT_PATTERNS)

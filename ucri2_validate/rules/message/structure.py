@@ -1,4 +1,7 @@
-"""Rules for a value that breaks its schema. Each value gets the finding that says the most."""
+"""Rules for a value that breaks its schema, and the wording helpers that other rules share.
+
+Each value gets only its most informative finding.
+"""
 
 import re
 from typing import Any
@@ -28,11 +31,12 @@ TYPE_WORDS = {
 
 
 def write(value: Any, instead: Sentence) -> Sentence:
-    """A hint that spells a corrected value out, or says `instead` when values are redacted."""
+    """Return a hint that gives the corrected value, or says `instead` if values are redacted."""
     return say("write {value}", value=value).or_redacted(instead)
 
 
 def is_optional(node: Node) -> bool:
+    """Whether the member could be left out without breaking its object's schema."""
     if not node.path or isinstance(node.path[-1], int):
         return False
     parent = node.message.shape.at(node.path[:-1])
@@ -43,7 +47,10 @@ def is_optional(node: Node) -> bool:
 
 
 def or_another_app(node: Node, remedy: Sentence) -> Sentence:
-    """For a required member without content. Nobody is to make some up."""
+    """Extend the hint for an empty required member with an app that does not require it.
+
+    This keeps the sender from inventing content.
+    """
     message = node.message
     if len(node.path) == 1 and type(message.value) is dict and not message.is_transport:
         rest = tuple(name for name in message.value if name != node.path[0])
@@ -56,13 +63,14 @@ def or_another_app(node: Node, remedy: Sentence) -> Sentence:
 
 
 def or_leave_out(node: Node, remedy: Sentence) -> Sentence:
-    """For a remedy that asks for a fact which the sender may not have."""
+    """Extend a hint with the option to leave an optional member out if its value is unknown."""
     if is_optional(node) and not node.message.is_transport:
         return say("{remedy}; if the value is not known, leave the member out", remedy=remedy)
     return remedy
 
 
 def leave_out_if_empty(node: Node) -> Sentence | None:
+    """Return the hint to leave the member out, if it is optional and empty."""
     if node.value in ("", [], {}) and is_optional(node):
         return say("leave the member out if there is nothing to say")
     return None
@@ -104,22 +112,25 @@ def cannot_be(node: Node) -> Sentence:
 
 
 def _negates(written: str, meant: str) -> bool:
-    """The word nearest to "not accepted" is "accepted", which must not be recommended."""
+    """Whether the written value negates the nearest option, which must then not be proposed.
+
+    For example, the option nearest to "not accepted" is "accepted".
+    """
     return len(re.findall(_NEGATION, written)) > len(re.findall(_NEGATION, meant))
 
 
 @on_refusal("enum", "const", general=True)
-def invalid_value(node: Node, broken: FailedKeywords) -> Fault:
-    options = broken["enum"] if "enum" in broken else [broken["const"]]
+def invalid_value(node: Node, failed: FailedKeywords) -> Fault:
+    options = failed["enum"] if "enum" in failed else [failed["const"]]
     hint, repair = or_leave_out(node, use_one_of(options)), None
     if isinstance(node.value, str):
         words, written = [o for o in options if isinstance(o, str)], node.value[:200].lower()
-        same = [w for w in words if w.lower() == written or is_recased(node.value, w)]
+        recased = [w for w in words if w.lower() == written or is_recased(node.value, w)]
         translated = (word for word in words if written in _TRANSLATIONS.get(word, ()))
-        meant = same[0] if same else next(translated, nearest(node.value, words))
+        meant = recased[0] if recased else next(translated, nearest(node.value, words))
         if meant and not _negates(written, meant.lower()):
             hint = _proposal(meant, options).or_redacted(hint)
-        repair = same[0] if len(same) == 1 else None
+        repair = recased[0] if len(recased) == 1 else None
     cause = ENUM_NAMES if repair and node.value.isupper() else None
     return node.fault(INVALID_VALUE, cannot_be(node), hint, repair=repair, cause=cause)
 
@@ -145,17 +156,25 @@ PATTERN_MISMATCH = Rule(
     good=Example(incident(missionLocation=location(country="DE"))),
     duty=Duty.VALID_MESSAGES,
 )
-_DIGITS = ("^[0-9]+$", "^[0-9]*$", "[0-9]+")
-_CAPITALS = ("^[A-Z]{2}$", "[A-Z]{2}")
-_COUNTRIES = {"d": "DE", "deu": "DE", "ger": "DE", "deutschland": "DE", "germany": "DE", "uk": "GB"}
+_DIGIT_PATTERNS = ("^[0-9]+$", "^[0-9]*$", "[0-9]+")
+_CAPITAL_PATTERNS = ("^[A-Z]{2}$", "[A-Z]{2}")
+_COUNTRY_ALIASES = {
+    "d": "DE",
+    "deu": "DE",
+    "ger": "DE",
+    "deutschland": "DE",
+    "germany": "DE",
+    "uk": "GB",
+}
 
 
 def pattern_in_words(pattern: str, length: int | None = None) -> Sentence:
-    if pattern in _DIGITS and length:
+    """Describe a schema's pattern for a hint. `length` is the exact length, if one is required."""
+    if pattern in _DIGIT_PATTERNS and length:
         return say("exactly {length} digits", length=Public(length))
-    if pattern in _DIGITS:
+    if pattern in _DIGIT_PATTERNS:
         return say("digits only")
-    if pattern in _CAPITALS:
+    if pattern in _CAPITAL_PATTERNS:
         return say("two capital letters")
     if pattern == OID_PATTERN:
         return say("numbers joined by dots")
@@ -181,7 +200,7 @@ _FORMAT_WORDS = {
 
 
 def form_in_words(shape: Shape) -> Sentence | None:
-    """What a value must look like. A hint shows no sample value, since somebody would send it."""
+    """Describe what a value must look like. There is no sample, since somebody would send it."""
     if shape.get("format") in _FORMAT_WORDS:
         return _FORMAT_WORDS[shape.get("format")]
     if pattern := shape.get("pattern"):
@@ -190,20 +209,22 @@ def form_in_words(shape: Shape) -> Sentence | None:
 
 
 @on_refusal("pattern", general=True)
-def pattern_mismatch(node: Node, broken: FailedKeywords) -> Fault:
-    pattern, text = broken["pattern"], node.value
+def pattern_mismatch(node: Node, failed: FailedKeywords) -> Fault:
+    pattern, text = failed["pattern"], node.value
     form = pattern_in_words(pattern, _exact_length(node.shape))
     hint, repair = or_leave_out(node, say("write the real value as {form}", form=form)), None
     if pattern == OID_PATTERN:
         hint = say("use the participant's address from the registry: {form}", form=form)
-    elif pattern in _CAPITALS and node.name == "country":
+    elif pattern in _CAPITAL_PATTERNS and node.name == "country":
         hint = or_leave_out(node, say("use the country's code from ISO 3166-1: {form}", form=form))
     if text != text.strip():
         hint = say("remove the white space around the value, which must be {form}", form=form)
-    elif pattern in _CAPITALS and (text.lower() in _COUNTRIES or re.fullmatch("[a-zA-Z]{2}", text)):
-        code = _COUNTRIES.get(text.lower(), text.upper())
-        close = say("write {code}: a country is two capital letters (ISO 3166-1)", code=code)
-        hint = close.or_redacted(hint) if code in COUNTRIES else hint
+    elif pattern in _CAPITAL_PATTERNS and (
+        text.lower() in _COUNTRY_ALIASES or re.fullmatch("[a-zA-Z]{2}", text)
+    ):
+        code = _COUNTRY_ALIASES.get(text.lower(), text.upper())
+        code_hint = say("write {code}: a country is two capital letters (ISO 3166-1)", code=code)
+        hint = code_hint.or_redacted(hint) if code in COUNTRIES else hint
         repair = code if code == text.upper() in COUNTRIES and node.name == "country" else None
     hint = leave_out_if_empty(node) or hint
     return node.fault(PATTERN_MISMATCH, must_be(node, form), hint, repair=repair)
@@ -232,8 +253,8 @@ BOUNDS = {
 
 
 @on_refusal(*BOUNDS, general=True)
-def out_of_range(node: Node, broken: FailedKeywords) -> Fault:
-    limits = {key: broken.get(key, node.keyword(key)) for key in BOUNDS}
+def out_of_range(node: Node, failed: FailedKeywords) -> Fault:
+    limits = {key: failed.get(key, node.keyword(key)) for key in BOUNDS}
     bounds = {k: say(BOUNDS[k], limit=literal(n)) for k, n in limits.items() if n is not None}
     allowed = all_of(bounds.values())
     if "minimum" in bounds and "maximum" in bounds:
@@ -245,7 +266,7 @@ def out_of_range(node: Node, broken: FailedKeywords) -> Fault:
         hint = or_leave_out(
             node, say("correct the number; the allowed range is {range}", range=allowed)
         )
-    keyword = next(keyword for keyword in BOUNDS if keyword in broken)
+    keyword = next(keyword for keyword in BOUNDS if keyword in failed)
     return node.fault(OUT_OF_RANGE, must_be(node, bounds[keyword]), hint)
 
 
@@ -266,7 +287,7 @@ WRONG_SIZE = Rule(
 SIZES = [bound + unit for unit in ("Length", "Items", "Properties") for bound in ("min", "max")]
 
 
-def _size(unit: str, number: int) -> Sentence:
+def _size_in_words(unit: str, number: int) -> Sentence:
     if unit == "Length":
         return counted("{count} character", "{count} characters", number)
     if unit == "Items":
@@ -275,15 +296,15 @@ def _size(unit: str, number: int) -> Sentence:
 
 
 @on_refusal(*SIZES, general=True)
-def wrong_size(node: Node, broken: FailedKeywords) -> Fault:
-    keyword = next(keyword for keyword in SIZES if keyword in broken)
-    too_short, unit, limit = keyword.startswith("min"), keyword[3:], int(broken[keyword])
+def wrong_size(node: Node, failed: FailedKeywords) -> Fault:
+    keyword = next(keyword for keyword in SIZES if keyword in failed)
+    too_short, unit, limit = keyword.startswith("min"), keyword[3:], int(failed[keyword])
     exact = node.keyword("min" + unit, -1) == node.keyword("max" + unit)
-    wanted = say(BOUNDS["minimum" if too_short else "maximum"], limit=_size(unit, limit))
+    wanted = say(BOUNDS["minimum" if too_short else "maximum"], limit=_size_in_words(unit, limit))
     if exact:
-        wanted = say("exactly {limit}", limit=_size(unit, limit))
+        wanted = say("exactly {limit}", limit=_size_in_words(unit, limit))
     hint = say("correct the content so that it has {size}", size=wanted)
-    if node.keyword("pattern") in _DIGITS and exact:
+    if node.keyword("pattern") in _DIGIT_PATTERNS and exact:
         hint = say(
             "write the real code, which has exactly {length} digits including any leading zeros",
             length=Public(limit),
@@ -316,7 +337,7 @@ SCHEMA_VIOLATION = Rule(
     good=Example({"sirenDrillId": "P-7", "sirens": [4, 5]}, "--schema-dir fixtures/vendor"),
     duty=Duty.VALID_MESSAGES,
 )
-_DEMANDS = {
+_KEYWORD_MESSAGES = {
     "uniqueItems": N_("{label} must not hold the same entry twice"),
     "anyOf": N_("{label} must have one of the forms that the schema allows"),
     "oneOf": N_("{label} must have exactly one of the forms that the schema allows"),
@@ -327,11 +348,11 @@ _DEMANDS = {
 }
 
 
-def schema_violation(node: Node, broken: FailedKeywords) -> Fault:
-    """For what no other check explains."""
-    keyword = min(broken)
-    demand = _DEMANDS.get(keyword, N_("{label} breaks its schema"))
-    message = say(demand, label=node.label, step=literal(broken.get("multipleOf")))
+def schema_violation(node: Node, failed: FailedKeywords) -> Fault:
+    """Return the fallback fault for a failed keyword that no other check explains."""
+    keyword = min(failed)
+    template = _KEYWORD_MESSAGES.get(keyword, N_("{label} breaks its schema"))
+    message = say(template, label=node.label, step=literal(failed.get("multipleOf")))
     hint = say(
         "see the keyword {keyword} in the schema {schema}",
         keyword=Public(keyword),
@@ -343,7 +364,7 @@ def schema_violation(node: Node, broken: FailedKeywords) -> Fault:
 
 
 def _forms_hint(node: Node, keyword: str) -> Sentence | None:
-    """Names the members by which the allowed forms of an object differ."""
+    """Return a hint that names the members by which the allowed forms of an object differ."""
     shapes = [Shape([branch], [], {}) for branch in node.keyword(keyword, ())]
     every_form = [shape.required or tuple(shape.members) for shape in shapes]
     if not (forms := [*dict.fromkeys(filter(None, every_form))]):

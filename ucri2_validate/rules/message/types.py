@@ -1,4 +1,4 @@
-"""The rule for a value of the wrong JSON type, and what it should have been."""
+"""The rule for a value of the wrong JSON type, with its hints and repairs."""
 
 import json
 import re
@@ -39,38 +39,47 @@ WRONG_TYPE = Rule(
 )
 
 
-_CODES = {"rmi": 3, "rmc": 6, "pzc": 6, "healthInsuranceCompanyNumber": 9}
-"""Numbers in the drafts of 0.1. With fewer digits, one may have lost a leading zero."""
+_CODE_LENGTHS = {"rmi": 3, "rmc": 6, "pzc": 6, "healthInsuranceCompanyNumber": 9}
+"""The digit count of each code that was a number in the drafts of 0.1.
+
+A number with fewer digits may have lost a leading zero.
+"""
 _LITERALS = {
     "boolean": "[Tt]rue|[Ff]alse",
     "integer": "0|-?[1-9][0-9]{0,14}",
     "number": r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]{1,20})?",
 }
 _NO_SINGLE_ENTRY = r"(?i)^\s*(?:null|none|nil|undefined)?\s*$|[,;|\[\n]"
-_TRUTH = {
+"""Matches a string that stands for no entry, or may hold several."""
+_BOOLEAN_WORDS = {
     **dict.fromkeys(("1", "true", "yes", "y", "ja", "j", "wahr", "on"), True),
     **dict.fromkeys(("0", "false", "no", "n", "nein", "falsch", "off"), False),
 }
 
 
 @on_refusal("type", general=True)
-def wrong_type(node: Node, broken: FailedKeywords) -> Fault:
-    wanted = [broken["type"]] if isinstance(broken["type"], str) else broken["type"]
+def wrong_type(node: Node, failed: FailedKeywords) -> Fault:
+    wanted = [failed["type"]] if isinstance(failed["type"], str) else failed["type"]
     actual = json_type(node.value)
     actual = "number" if actual == "integer" else actual
-    found = say("a boolean") if actual == "boolean" else TYPE_WORDS[actual]
+    actual_in_words = say("a boolean") if actual == "boolean" else TYPE_WORDS[actual]
     if actual == "number" and "integer" in wanted:
-        found = say("a fraction")
+        actual_in_words = say("a fraction")
     expected = any_of(TYPE_WORDS[name] for name in wanted)
     message = say(
-        "{label} must be {expected}, not {found}", label=node.label, expected=expected, found=found
+        "{label} must be {expected}, not {found}",
+        label=node.label,
+        expected=expected,
+        found=actual_in_words,
     )
-    hint = _type_hint(node, actual, wanted[0]) or or_leave_out(node, _by_schema(node, expected))
+    hint = _type_hint(node, actual, wanted[0]) or or_leave_out(
+        node, _hint_from_schema(node, expected)
+    )
     is_name = node.name in (FAMILY, GIVEN) and is_person(node.message.shape.at(node.path[:-1]))
     if is_name and node.value is not None:
         hint = with_meaning(hint)
     repair = _repair(node, wanted[0]) if len(wanted) == 1 else None
-    cause = OLD_NAMES if type(node.value) is int and node.name in _CODES else None
+    cause = OLD_NAMES if type(node.value) is int and node.name in _CODE_LENGTHS else None
     return node.fault(WRONG_TYPE, message, hint, repair=repair, cause=cause)
 
 
@@ -80,8 +89,8 @@ def _repair(node: Node, wanted: str) -> Reshape | None:
         return None
     if wanted == "array":
         return Reshape("wrap") if _is_one_entry(node) else None
-    if wanted == "string" and type(value) is int and node.name in _CODES:
-        has_all_digits = len(str(value)) >= _CODES[node.name]
+    if wanted == "string" and type(value) is int and node.name in _CODE_LENGTHS:
+        has_all_digits = len(str(value)) >= _CODE_LENGTHS[node.name]
         return Reshape("quote") if has_all_digits and shape.takes(str(value)) else None
     if type(value) is str and re.fullmatch(_LITERALS.get(wanted, "(?!)"), value):
         return Reshape("unquote") if shape.takes(json.loads(value.lower())) else None
@@ -89,10 +98,12 @@ def _repair(node: Node, wanted: str) -> Reshape | None:
 
 
 def _is_one_entry(node: Node) -> bool:
+    """Whether the value is one entry of the expected list, so that wrapping it is safe."""
     value, entry = node.value, node.shape and node.shape.items
     if not entry or node.keyword("minItems", 0) > 1:
         return False
-    if type(value) is dict:  # Else it may be something around the list.
+    # An object with none of an entry's members may be a wrapper around the list.
+    if type(value) is dict:
         return not entry.members.keys().isdisjoint(value)
     is_several = type(value) is str and re.search(_NO_SINGLE_ENTRY, value)
     return not is_several and entry.takes(value)
@@ -107,7 +118,7 @@ def _type_hint(node: Node, actual: str, wanted: str) -> Sentence | None:
             return say("leave the entry out")
         return needs_a_real_value(node)
     if wanted == "boolean" and actual != "array":
-        return leave_out_if_empty(node) or _truth_hint(node)
+        return leave_out_if_empty(node) or _boolean_hint(node)
     if wanted == "array":
         return leave_out_if_empty(node) or say(
             "put it in a list, [...], even if there is only one entry"
@@ -119,9 +130,9 @@ def _type_hint(node: Node, actual: str, wanted: str) -> Sentence | None:
     return _unquoting_hint(node, wanted) if actual == "string" else None
 
 
-def _truth_hint(node: Node) -> Sentence:
+def _boolean_hint(node: Node) -> Sentence:
     either = or_leave_out(node, say("write true or false, without quotes"))
-    if (meant := _TRUTH.get(str(node.value)[:10].strip().lower())) is None:
+    if (meant := _BOOLEAN_WORDS.get(str(node.value)[:10].strip().lower())) is None:
         return either
     return say("write {value}, without quotes", value=meant).or_redacted(either)
 
@@ -131,9 +142,9 @@ def _string_hint(node: Node, actual: str) -> Sentence | None:
         return say('serialise the message once and put that JSON string into "data"')
     if actual != "number" or node.keyword("format") or node.keyword("enum"):
         return None
-    if len(str(node.value)) < _CODES.get(node.name or "", 0):
+    if len(str(node.value)) < _CODE_LENGTHS.get(node.name or "", 0):
         return say("put it in quotes, and restore a leading zero if it has lost one")
-    if node.name in _CODES:
+    if node.name in _CODE_LENGTHS:
         return say("put the digits in quotes; only the drafts of 0.1 had a number here")
     if node.name == "phone" or (node.name == "postalCode" and len(str(node.value)) < 5):
         return say("put it in quotes, and restore a leading zero if it has lost one")
@@ -151,7 +162,8 @@ def _unquoting_hint(node: Node, wanted: str) -> Sentence | None:
     return leave_out_if_empty(node)
 
 
-def _by_schema(node: Node, expected: Sentence) -> Sentence:
+def _hint_from_schema(node: Node, expected: Sentence) -> Sentence:
+    """Return the fallback hint, which describes what the schema expects."""
     if options := node.keyword("enum"):
         return use_one_of(options)
     if node.shape and node.shape.required:
