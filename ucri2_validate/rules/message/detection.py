@@ -37,7 +37,8 @@ UNKNOWN_MESSAGE = Rule(
 @on_message("unknown")
 def unknown_message(unknown: Message) -> Iterator[Fault]:
     value = unknown.value
-    if unknown.prefix:  # The envelope's ids are at fault.
+    # Inside an envelope, the fault lies with the ids that name the schema.
+    if unknown.prefix:
         return
     if fault := ucri1_fault(unknown):
         yield fault
@@ -45,15 +46,15 @@ def unknown_message(unknown: Message) -> Iterator[Fault]:
     message = say("this JSON resembles no UCRI2 message")
     hint = say("name its schema with --schema to see what it lacks, or skip it with --skip-unknown")
     if not isinstance(value, dict):
-        found = TYPE_WORDS[json_type(value)]
-        message = say("a UCRI2 message is an object, but this is {type}", type=found)
+        actual_type = TYPE_WORDS[json_type(value)]
+        message = say("a UCRI2 message is an object, but this is {type}", type=actual_type)
         if isinstance(value, str) and value.lstrip().startswith("{"):
             hint = say("the message was serialised twice: save the content of this string instead")
     yield Fault(UNKNOWN_MESSAGE, (), message, hint)
 
 
 def ucri1_fault(message: Message) -> Fault | None:
-    """The one fault that stands for all the differences of a message of UCRI 1."""
+    """Return one fault for a UCRI 1 message, in place of a fault for each difference."""
     if not (ucri1_names := ucri1_members(message.value)):
         return None
     text = say(
@@ -101,6 +102,7 @@ def schema_mismatch(message: Message) -> Iterator[Fault]:
 
 
 def _first_id_ruled_out(envelope: Message) -> Path:
+    """Return the path of the first of appId, appVersion and schemaId that the options exclude."""
     if not envelope.named:
         return ()
     named = envelope.named.split("/")
@@ -128,16 +130,18 @@ OUTDATED_VERSION = Rule(
 
 @on_message()
 def outdated_version(message: Message) -> Iterator[Fault]:
-    """For a bare message, at the first member that gave the version away."""
+    """Report a bare message, at the first member that only the older version declares."""
     schema, evidence = message.known_schema, message.evidence
     if message.prefix or not (newest := message.context.newer_version(schema)):
         return
     paths = (path for path, _ in walk(message.value) if path and isinstance(path[-1], str))
     path = next((p for p in paths if tuple(s for s in p if isinstance(s, str)) in evidence), ())
     versions = {"version": Public(wire_version(schema.version)), "newest": Public(newest.version)}
-    nearest = {way[-1]: way for way in reversed(evidence)}
+    nearest = {name_path[-1]: name_path for name_path in reversed(evidence)}
     declared = message.context.catalog.member_names
-    if names := [_describe(way, declared) for way in evidence if way in nearest.values()]:
+    if names := [
+        _describe(name_path, declared) for name_path in evidence if name_path in nearest.values()
+    ]:
         text = say(
             "the message was read as version {version}, because it has {names}",
             names=all_of(names),
@@ -156,9 +160,9 @@ def outdated_version(message: Message) -> Iterator[Fault]:
     yield Fault(OUTDATED_VERSION, path, text, hint, on_key=bool(path))
 
 
-def _describe(way: tuple[str, ...], declared: set[str]) -> Any:
-    """A mistyped name counts as evidence too, and is the message's own text."""
-    *outer, name = [literal(name) if name in declared else name for name in way[-2:]]
+def _describe(name_path: tuple[str, ...], declared: set[str]) -> Any:
+    """Name a member for a sentence. A mistyped name is message content, so it is not public."""
+    *outer, name = [literal(name) if name in declared else name for name in name_path[-2:]]
     return say("{name} in {outer}", name=name, outer=outer[0]) if outer else name
 
 

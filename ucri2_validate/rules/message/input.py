@@ -18,8 +18,10 @@ from ..hints.mojibake import garbling_in
 from ..hooks import on_message, on_undeclared, on_value
 
 _REQUEST = f'{{"requestId": "{INCIDENT_ID}"}}'
-_NOTE = f'{{"sharedIncidentId": "{INCIDENT_ID}", "notifications": [{{"message": "Tür ist offen", '
-_NOTE += '"timestamp": "2026-05-14T07:41:02Z"}]}'
+_NOTIFICATION = (
+    f'{{"sharedIncidentId": "{INCIDENT_ID}", "notifications": [{{"message": "Tür ist offen", '
+)
+_NOTIFICATION += '"timestamp": "2026-05-14T07:41:02Z"}]}'
 
 INVALID_JSON = Rule(
     "invalid-json",
@@ -63,8 +65,8 @@ INCOMPLETE_CAPTURE = Rule(
         "not checked."
     ),
     N_("The capture itself; no rule of the standard"),
-    bad=Example(f"07:42:10 sending {_NOTE[:70]}", "--input-format log"),
-    good=Example(f"07:42:10 sending {_NOTE}", "--input-format log"),
+    bad=Example(f"07:42:10 sending {_NOTIFICATION[:70]}", "--input-format log"),
+    good=Example(f"07:42:10 sending {_NOTIFICATION}", "--input-format log"),
     no_duty=OF_THE_RECORDER,
 )
 UNREADABLE_CAPTURE = Rule(
@@ -80,16 +82,16 @@ UNREADABLE_CAPTURE = Rule(
         "not even with --skip-unknown."
     ),
     N_("The capture itself; no rule of the standard"),
-    bad=Example("07:42:10 sending " + _NOTE.replace('"', "'"), "--input-format log"),
-    good=Example(f"07:42:10 sending {_NOTE}", "--input-format log"),
+    bad=Example("07:42:10 sending " + _NOTIFICATION.replace('"', "'"), "--input-format log"),
+    good=Example(f"07:42:10 sending {_NOTIFICATION}", "--input-format log"),
     no_duty=OF_THE_RECORDER,
 )
-_RULE_OF = {
+_RULE_BY_PROBLEM = {
     "limit": LIMIT_EXCEEDED,
     **dict.fromkeys(("cut", "missing"), INCOMPLETE_CAPTURE),
     **dict.fromkeys(("unreadable", "leftover"), UNREADABLE_CAPTURE),
 }
-# By what follows a member's name.
+# Notations that resemble JSON, keyed by a pattern for the text that follows a member's name.
 _NOTATIONS = {
     r": ?['\[{]": (N_("JavaScript's object notation"), "JSON.stringify(message)"),
     r"': ": (N_("Python's object notation"), "json.dumps(message)"),
@@ -101,22 +103,25 @@ _NOTATIONS = {
 
 
 @on_message("broken")
-def unreadable_text(broken: Message) -> Iterator[Fault]:
-    text, problem = broken.document.text, broken.document.problem
+def unreadable_text(unparsed: Message) -> Iterator[Fault]:
+    text, problem = unparsed.document.text, unparsed.document.problem
     assert problem
     message, hint, offsets, kind = problem
-    if broken.prefix and kind == "text":
+    if unparsed.prefix and kind == "text":
         hint = say('"data" must hold the message as JSON text, not in base64 or another format')
-    for follows, (form, call) in _NOTATIONS.items() if kind == "leftover" else ():
-        if re.compile(follows).match(text.characters, offsets.end):
+    for pattern, (form, call) in _NOTATIONS.items() if kind == "leftover" else ():
+        if re.compile(pattern).match(text.characters, offsets.end):
             message = say("this is {form}, which we cannot read", form=say(form))
             hint = say("log the JSON text instead: {call}", call=Public(call))
-    is_sent = broken.document.role in (None, *REQUEST_BODIES)
+    is_sent = unparsed.document.role in (None, *REQUEST_BODIES)
     code = 465 if kind in ("syntax", "text") and is_sent else None
-    yield Fault(_RULE_OF.get(kind, INVALID_JSON), (), message, hint, offsets=offsets, code=code)
+    yield Fault(
+        _RULE_BY_PROBLEM.get(kind, INVALID_JSON), (), message, hint, offsets=offsets, code=code
+    )
 
 
 def over_limit(path: Path, value: object) -> Fault | None:
+    """Return a fault if the value is nested too deeply, or is too large a number."""
     if isinstance(value, dict | list) and len(path) >= MAX_DEPTH:
         return Fault(LIMIT_EXCEEDED, path, TOO_DEEP.message, TOO_DEEP.hint)
     if isinstance(value, int | float) and abs(value) > _LARGEST_NUMBER:
@@ -146,16 +151,18 @@ def duplicate_keys(message: Message) -> Iterator[Fault]:
     text, start = message.document.text, message.document.path
     if not text.has_duplicates or not (message.schema or message.prefix):
         return
-    for path, first, again in text.duplicates(start):
+    for path, first, repeated in text.duplicates(start):
         earlier = text.span(first)
-        said = say(
+        description = say(
             "{name} occurs twice in one object, first at line {line}, column {column}",
             name=path[-1],
             line=Public(str(earlier.line)),
             column=Public(str(earlier.column)),
         )
         hint = say("keep one of them; the last one was checked")
-        yield Fault(DUPLICATE_KEY, path[len(start) :], said, hint, offsets=again, related=first)
+        yield Fault(
+            DUPLICATE_KEY, path[len(start) :], description, hint, offsets=repeated, related=first
+        )
 
 
 LEGACY_ENCODING = Rule(
@@ -168,8 +175,8 @@ LEGACY_ENCODING = Rule(
         "umlaut arrives damaged."
     ),
     N_("RFC 8259, section 8.1"),
-    bad=Example(_NOTE.encode("cp1252")),
-    good=Example(_NOTE),
+    bad=Example(_NOTIFICATION.encode("cp1252")),
+    good=Example(_NOTIFICATION),
     no_duty=ONLY_ERRORS_COUNT,
 )
 
@@ -179,14 +186,17 @@ def legacy_encoding(message: Message) -> Iterator[Fault]:
     text = message.document.text
     if not text.legacy or message.prefix or message.is_frame:
         return
-    words = say("the text is encoded as Windows-1252, not UTF-8"), say("save and send it as UTF-8")
+    message_and_hint = (
+        say("the text is encoded as Windows-1252, not UTF-8"),
+        say("save and send it as UTF-8"),
+    )
     for path, value in walk(message.value):
         if isinstance(value, str) and not value.isascii():
-            yield Fault(LEGACY_ENCODING, path, *words)
+            yield Fault(LEGACY_ENCODING, path, *message_and_hint)
             return
     whole = text.locator.value(message.document.path)
-    if found := re.compile(r"[^\x00-\x7f]").search(text.characters, *whole):
-        yield Fault(LEGACY_ENCODING, (), *words, offsets=Range(*found.span()))
+    if match := re.compile(r"[^\x00-\x7f]").search(text.characters, *whole):
+        yield Fault(LEGACY_ENCODING, (), *message_and_hint, offsets=Range(*match.span()))
 
 
 GARBLED_TEXT = Rule(
@@ -207,20 +217,20 @@ GARBLED_TEXT = Rule(
 
 
 @on_undeclared
-# An envelope's data is checked as the message that it is.
+# Skip an envelope's "data", which is checked as a message of its own.
 @on_value(
     where=lambda _, name, shape: (name, shape.get("format")) != ("data", "binary"), transport=True
 )
 def garbled_text(node: Node) -> Iterator[Fault]:
     text = node.value
-    if isinstance(text, str) and not text.isascii() and (found := garbling_in(text)):
+    if isinstance(text, str) and not text.isascii() and (garbling := garbling_in(text)):
         hint = say("a character was lost when the text was decoded; take it from its origin again")
-        if found.meant:
-            cause = say("somewhere UTF-8 is read as {encoding}", encoding=found.read_as)
+        if garbling.meant:
+            cause = say("somewhere UTF-8 is read as {encoding}", encoding=garbling.read_as)
             hint = say(
                 "{garbled} was {meant}: {cause}",
-                garbled=found.written,
-                meant=found.meant,
+                garbled=garbling.written,
+                meant=garbling.meant,
                 cause=cause,
             ).or_redacted(say("a character is damaged: {cause}", cause=cause))
         yield node.fault(GARBLED_TEXT, say("{label} holds garbled text", label=node.label), hint)

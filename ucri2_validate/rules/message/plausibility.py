@@ -1,4 +1,4 @@
-"""Rules for values that a schema takes, and that hardly anybody means."""
+"""Rules for values that the schema accepts, but that are very unlikely to be intended."""
 
 from collections.abc import Iterator
 
@@ -33,20 +33,20 @@ UNSET_VALUE = Rule(
 )
 
 
-def _unset(node: Node) -> Fault:
+def _unset_fault(node: Node) -> Fault:
     return node.fault(UNSET_VALUE, say("{label} was never set", label=node.label), NEVER_SET)
 
 
 @on_value(format="uuid", transport=True)
 def nil_uuid(node: Node) -> Iterator[Fault]:
     if node.value == NIL_UUID:
-        yield _unset(node)
+        yield _unset_fault(node)
 
 
 @on_value(where=lambda _, name, shape: shape.get("format") in ("date", "date-time"), transport=True)
 def unset_time(node: Node) -> Iterator[Fault]:
     if type(node.value) is str and is_unset_time(node.value):
-        yield _unset(node)
+        yield _unset_fault(node)
 
 
 IMPLAUSIBLE_VALUE = Rule(
@@ -65,6 +65,7 @@ IMPLAUSIBLE_VALUE = Rule(
 )
 
 NORTH_OF_ANY_SWAP = 17
+"""A latitude of at least this many degrees cannot be a German longitude that was swapped."""
 
 
 @on_value("lat")

@@ -1,4 +1,4 @@
-"""The rule for registry entries that their schema lets through and the text forbids."""
+"""The rule for registry entries that the schema accepts, but the standard's text forbids."""
 
 import re
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ from ..hooks import on_message
 from .structure import use_one_of
 
 
-def _entry(*apps: str) -> Example:
+def _registry_example(*apps: str) -> Example:
     names = dict.fromkeys(("systemName", "operatorName", "operatorShortName"), "Weidlingsbach")
     support = {"phone": "+49 30 23125 900", "e-mail": "technik@weidlingsbach.example"}
     supported = [{"appId": app, "appVersion": "1.0"} for app in apps]
@@ -39,8 +39,8 @@ FAULTY_REGISTRY_ENTRY = Rule(
         "vendor's own ids are allowed. The file given to --registry is checked too."
     ),
     N_("Transport layer 2.0.0, registry; the app documents, on optional messages"),
-    bad=_entry("incident_transfer"),
-    good=_entry("incident_transfer", ROUTER_APP),
+    bad=_registry_example("incident_transfer"),
+    good=_registry_example("incident_transfer", ROUTER_APP),
     duty=Duty.VALID_REGISTRY,
 )
 
@@ -51,10 +51,11 @@ def _fault(path: Path, message: Sentence, hint: Sentence, *, on_key: bool = Fals
 
 @on_message(having=["commParticipants", "supportedApps"])
 def faulty_registry(body: Message) -> Iterator[Fault]:
-    catalog, kind = body.context.catalog, body.known_schema.message
-    if body.is_transport and kind == "participant":
+    """Check a whole registry, or the entry of a single participant."""
+    catalog, body_name = body.context.catalog, body.known_schema.message
+    if body.is_transport and body_name == "participant":
         yield from _entry_faults((), body.value, catalog)
-    elif body.is_transport and kind == "registry":
+    elif body.is_transport and body_name == "registry":
         seen = set()
         for path, entry in _objects(("commParticipants",), body.value.get("commParticipants")):
             if type(address := entry.get("id")) is str:
@@ -74,16 +75,18 @@ def _objects(path: Path, entries: Any) -> Iterator[tuple[Path, dict[str, Any]]]:
 def _entry_faults(path: Path, entry: dict[str, Any], catalog: Catalog) -> Iterator[Fault]:
     listed = entry.get("supportedApps")
     has_router_app = type(listed) is not list
-    for place, supported in _objects((*path, "supportedApps"), listed):
+    for app_path, supported in _objects((*path, "supportedApps"), listed):
         app, version = supported.get("appId"), supported.get("appVersion")
         if type(app) is not str or type(version) is not str:
             has_router_app |= app == ROUTER_APP
-        elif slip := _slip(place, app_name(app, version), version, catalog):
+        elif typo := _typo_fault(app_path, app_name(app, version), version, catalog):
             has_router_app |= mistyped(app, [ROUTER_APP]) is not None
-            yield slip
+            yield typo
         else:
             has_router_app |= (app, version) == (ROUTER_APP, "1.0")
-            yield from _left_out(place, supported, catalog, is_router=entry.get("type") == "ucrm")
+            yield from _unsupported_message_faults(
+                app_path, supported, catalog, is_router=entry.get("type") == "ucrm"
+            )
     if not has_router_app:
         message = say("this participant does not support transport_layer_messages 1.0")
         hint = say(
@@ -93,7 +96,8 @@ def _entry_faults(path: Path, entry: dict[str, Any], catalog: Catalog) -> Iterat
     yield from _key_faults(path, entry)
 
 
-def _slip(path: Path, app: str, version: str, catalog: Catalog) -> Fault | None:
+def _typo_fault(path: Path, app: str, version: str, catalog: Catalog) -> Fault | None:
+    """Return a fault if a supported app's id or version looks like a typo."""
     apps = dict.fromkeys(schema.app for schema in catalog.app_ids)
     if app in apps:
         versions = dict.fromkeys(i.version for i in catalog.app_ids if i.app == app)
@@ -104,14 +108,16 @@ def _slip(path: Path, app: str, version: str, catalog: Catalog) -> Fault | None:
         return _fault((*path, "appVersion"), message, hint)
     meant = mistyped(app, apps)
     if not meant or re.fullmatch(rf".+[_.-]{meant}|{meant}[_.-].+|{meant}[0-9]+", app):
-        return None  # A vendor's own, perhaps built on one of the standard's.
+        # This is a vendor's own app, whose id may extend a standard one.
+        return None
     hint = say("write {value}", value=literal(meant))
     return _fault((*path, "appId"), say("there is no app called {name}", name=app), hint)
 
 
-def _left_out(
+def _unsupported_message_faults(
     path: Path, supported: dict[str, Any], catalog: Catalog, *, is_router: bool
 ) -> Iterator[Fault]:
+    """Yield the faults in an app's "unsupportedMessages"."""
     names, version = supported.get("unsupportedMessages"), supported["appVersion"]
     app = app_name(supported["appId"], version)
     known = [i.message for i in catalog.app_ids if (i.app, i.version) == (app, version)]
@@ -120,25 +126,27 @@ def _left_out(
     flow = FLOWS.get(app, {})
     roles: set[Role] = set()
     for index, name in enumerate(names):
-        place = (*path, "unsupportedMessages", index)
+        name_path = (*path, "unsupportedMessages", index)
         if type(name) is not str:
             continue
         if name not in known:
             meant = nearest(name, known)
             hint = say("use {choices}", choices=any_of(map(literal, [meant] if meant else known)))
-            yield _fault(place, say("this app has no message called {name}", name=name), hint)
+            yield _fault(name_path, say("this app has no message called {name}", name=name), hint)
             continue
         role = flow[name].role if name in flow else None
         if role in (Role.NOTIFICATION, Role.STATUS) or (app == ROUTER_APP and is_router):
             message = say("{name} is mandatory in {app}", name=literal(name), app=Public(app))
-            yield _fault(place, message, say("support the message, and take it off this list"))
+            yield _fault(name_path, message, say("support the message, and take it off this list"))
         elif (
             role and role is not Role.FOLLOW_UP and role not in roles and app != "resource_request"
         ):
             roles.add(role)
             if len(roles) == 2:
                 message = say("this participant takes neither the request nor its answer")
-                yield _fault(place, message, say("support one of the two, or leave the app out"))
+                yield _fault(
+                    name_path, message, say("support one of the two, or leave the app out")
+                )
 
 
 def _key_faults(path: Path, entry: dict[str, Any]) -> Iterator[Fault]:

@@ -16,12 +16,13 @@ from ..examples import SIGNER, WITH_REGISTRY, answer, envelope
 from ..hooks import on_message
 
 
-def _signed(how: str | None, source: str = SIGNER) -> Example:
+def _signed_example(how: str | None, source: str = SIGNER) -> Example:
+    """Return an example whose signature is a placeholder that says how it was made."""
     signature = {"signature": f"<{how}>"} if how else {}
     return Example(envelope(answer(), source=source) | signature, WITH_REGISTRY)
 
 
-_GENUINE = _signed("made with the source's key")
+_GENUINE = _signed_example("made with the source's key")
 BAD_SIGNATURE = Rule(
     "bad-signature",
     "signature",
@@ -35,7 +36,7 @@ BAD_SIGNATURE = Rule(
         "Needs --registry."
     ),
     N_("Transport layer 2.0.0, signatures"),
-    bad=_signed("made with another key"),
+    bad=_signed_example("made with another key"),
     good=_GENUINE,
     duty=Duty.SIGNS,
 )
@@ -49,7 +50,7 @@ MISSING_SIGNATURE = Rule(
         "Needs --registry."
     ),
     N_("Transport layer 2.0.0, signatures"),
-    bad=_signed(None),
+    bad=_signed_example(None),
     good=_GENUINE,
     duty=Duty.SIGNS,
 )
@@ -63,7 +64,7 @@ UNKNOWN_SIGNER = Rule(
         "least 2,048 bits. Needs --registry."
     ),
     N_("Transport layer 2.0.0, signatures"),
-    bad=_signed("made with another key", "2.999.1.99"),
+    bad=_signed_example("made with another key", "2.999.1.99"),
     good=_GENUINE,
     no_duty=N_("the registry that was given may be incomplete"),
 )
@@ -79,13 +80,13 @@ SIGNATURE_RECIPE = Rule(
         "code refuse it. Needs --registry."
     ),
     N_("Transport layer 2.0.0, signatures, against its example"),
-    bad=_signed("made as the standard's text says"),
+    bad=_signed_example("made as the standard's text says"),
     good=_GENUINE,
     no_duty=N_("the signature is genuine, and the standard contradicts itself"),
 )
 
 _HEADER = Public('{"typ":"UCRI_PLAIN","alg":"RS256"}')
-_WORDS = {
+_MESSAGE_AND_HINT = {
     "by the text": (
         say("the signature is genuine, but peers built on the reference code will refuse it"),
         say(
@@ -114,6 +115,7 @@ _WORDS = {
         say("give header, payload and signature in base64url, joined by dots"),
     ),
 }
+"""The message and the hint for each outcome of a verification."""
 
 
 @on_message("envelope")
@@ -124,7 +126,7 @@ def signature(envelope: Message) -> Iterator[Fault]:
     if not envelope.destinations or ("signature",) in envelope.faulty:
         return
     if not (signer := registry.get(source)):
-        yield _unknown(
+        yield _unknown_signer_fault(
             N_("the signature cannot be checked: {source} is not in the registry"), source
         )
     elif "signature" not in value:
@@ -140,24 +142,25 @@ def signature(envelope: Message) -> Iterator[Fault]:
         if (outcome := verify(signer.key, value["signature"], signed)) != "genuine":
             rule = SIGNATURE_RECIPE if outcome == "by the text" else BAD_SIGNATURE
             code = _router_code(envelope, signer) if rule is BAD_SIGNATURE else None
-            yield Fault(rule, ("signature",), *_WORDS[outcome], code=code)
+            yield Fault(rule, ("signature",), *_MESSAGE_AND_HINT[outcome], code=code)
     elif "key" in signer.entry:
-        yield _unknown(
+        yield _unknown_signer_fault(
             N_("the signature cannot be checked: {source} has an unusable key in the registry"),
             source,
         )
     else:
-        yield _unknown(
+        yield _unknown_signer_fault(
             N_("the signature cannot be checked: {source} has no key in the registry"), source
         )
 
 
-def _unknown(template: str, source: str) -> Fault:
+def _unknown_signer_fault(template: str, source: str) -> Fault:
     hint = say("use a registry that has the source, with an RSA key of at least 2,048 bits")
     return Fault(UNKNOWN_SIGNER, ("source",), say(template, source=source), hint)
 
 
 def _router_code(envelope: Message, signer: Participant) -> int | None:
+    """Return 479 for a router's own message to another router. No other signature is checked."""
     is_routers_app = member(envelope.value, "payload", "appId") == ROUTER_APP
     is_routers_own = signer.is_router or (is_routers_app and not signer.is_client)
     return 479 if envelope.schema == FORWARDED and is_routers_own else None
@@ -181,20 +184,21 @@ MALFORMED_SIGNATURE = Rule(
 
 
 def flaw_in_form(text: str) -> tuple[Sentence, Sentence] | None:
+    """Return the message and the hint if a signature is malformed. This needs no key."""
     parts = split_jws(text)
     if not parts or type(header := parts[0]) is not dict:
-        return _WORDS["malformed"]
+        return _MESSAGE_AND_HINT["malformed"]
     if header.get("typ") != "UCRI_PLAIN":
         hint = say("sign with the header {header}", header=_HEADER)
         return say('the signature\'s header does not name the type "UCRI_PLAIN"'), hint
     if header.get("alg") != "RS256":
-        return _WORDS["other algorithm"]
-    return None if parts[2] else _WORDS["malformed"]
+        return _MESSAGE_AND_HINT["other algorithm"]
+    return None if parts[2] else _MESSAGE_AND_HINT["malformed"]
 
 
 @on_message("envelope", having=["signature"])
 def malformed_signature(envelope: Message) -> Iterator[Fault]:
     text = envelope.value["signature"]
-    words = flaw_in_form(text) if type(text) is str else None
-    if words and all(fault.rule is not BAD_SIGNATURE for fault in signature(envelope)):
-        yield Fault(MALFORMED_SIGNATURE, ("signature",), *words)
+    flaw = flaw_in_form(text) if type(text) is str else None
+    if flaw and all(fault.rule is not BAD_SIGNATURE for fault in signature(envelope)):
+        yield Fault(MALFORMED_SIGNATURE, ("signature",), *flaw)

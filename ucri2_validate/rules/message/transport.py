@@ -17,7 +17,7 @@ from ..examples import ANSWERER, WITH_REGISTRY, answer, completion, delivery_sta
 from ..hooks import on_message
 from .structure import use_one_of
 
-_STATUS = f"{ROUTER_APP}/1.0/message_delivery_status"
+_STATUS_SCHEMA = f"{ROUTER_APP}/1.0/message_delivery_status"
 _GOOD = Example(envelope(answer()))
 _GOOD_WITH_REGISTRY = Example(envelope(answer()), WITH_REGISTRY)
 
@@ -63,11 +63,12 @@ UNKNOWN_SCHEMA_ID = Rule(
     good=_GOOD,
     duty=Duty.VALID_REQUESTS,
 )
-_NAMING = (
+_UNKNOWN_ID_RULES = (
     (UNKNOWN_APP, 461, N_("there is no app called {name}")),
     (UNKNOWN_VERSION, 462, N_("this app has no version {name}")),
     (UNKNOWN_SCHEMA_ID, 463, N_("this app has no message called {name}")),
 )
+"""The rule, router code and message for an unknown appId, appVersion and schemaId."""
 
 
 @on_message("envelope")
@@ -77,11 +78,14 @@ def unknown_name(envelope: Message) -> Iterator[Fault]:
     ids = [member(envelope.value, "payload", name) for name in PAYLOAD_IDS]
     if isinstance(ids[0], str) and isinstance(ids[1], str):
         ids[0] = app_name(ids[0], ids[1] or "none")
-    left = [schema.split("/") for schema in envelope.context.released]
-    for index, (written, (rule, code, template)) in enumerate(zip(ids, _NAMING, strict=True)):
+    candidates = [schema.split("/") for schema in envelope.context.released]
+    for index, (written, (rule, code, template)) in enumerate(
+        zip(ids, _UNKNOWN_ID_RULES, strict=True)
+    ):
         if not isinstance(written, str):
-            return  # The envelope's own schema has reported it.
-        known = list(dict.fromkeys(parts[index] for parts in left))
+            # The check against the envelope's schema reports this.
+            return
+        known = list(dict.fromkeys(parts[index] for parts in candidates))
         if written not in known:
             hint = use_one_of(known)
             if rule is not UNKNOWN_VERSION and (meant := nearest(written, known)):
@@ -89,7 +93,7 @@ def unknown_name(envelope: Message) -> Iterator[Fault]:
             path = "payload", PAYLOAD_IDS[index]
             yield Fault(rule, path, say(template, name=written), hint, code=code)
             return
-        left = [parts for parts in left if parts[index] == written]
+        candidates = [parts for parts in candidates if parts[index] == written]
 
 
 UNKNOWN_DESTINATION = Rule(
@@ -156,7 +160,7 @@ def _unsupported(address: str, receiver: Participant, schema: SchemaId) -> Itera
             "{address} does not support {app} {version}", address=address, app=app, version=version
         )
         if versions := [literal(known) for other, known in receiver.apps if other == schema.app]:
-            at, hint = (
+            id_member, hint = (
                 "appVersion",
                 say(
                     "write the message for version {versions}, which the destination supports",
@@ -164,8 +168,8 @@ def _unsupported(address: str, receiver: Participant, schema: SchemaId) -> Itera
                 ),
             )
         else:
-            at, hint = "appId", say("use an app that the destination's registry entry lists")
-        yield Fault(UNSUPPORTED_APP, ("payload", at), message, hint, code=466)
+            id_member, hint = "appId", say("use an app that the destination's registry entry lists")
+        yield Fault(UNSUPPORTED_APP, ("payload", id_member), message, hint, code=466)
     elif schema.message in receiver.apps[schema.app, schema.version]:
         message = say(
             "{address} does not take the message {name} of {app}",
@@ -188,8 +192,10 @@ FORBIDDEN_APP = Rule(
         "URL in the capture, or --registry."
     ),
     N_("Transport layer 2.0.0, error code 467"),
-    bad=Example(envelope(delivery_status(200), _STATUS), WITH_REGISTRY),
-    good=Example(envelope(delivery_status(200), _STATUS, "2.999.1.1", ANSWERER), WITH_REGISTRY),
+    bad=Example(envelope(delivery_status(200), _STATUS_SCHEMA), WITH_REGISTRY),
+    good=Example(
+        envelope(delivery_status(200), _STATUS_SCHEMA, "2.999.1.1", ANSWERER), WITH_REGISTRY
+    ),
     duty=Duty.VALID_REQUESTS,
 )
 
