@@ -1,1 +1,1 @@
-"""The values and helpers that lie under every stage."""
+"""The data types and helpers that all other packages build on."""

@@ -1,4 +1,4 @@
-"""Finds tokens and passwords in text, however it is quoted, so that no report shows them."""
+"""Finds tokens and passwords in text, however it is escaped, so that no report shows them."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -7,8 +7,10 @@ from typing import NamedTuple
 from .offsets import OffsetMap
 
 OffsetPair = tuple[int, int]
+"""The start and the exclusive end of a range of characters."""
 
 PRIVATE_KEY_PARTS = ("d", "p", "q", "dp", "dq", "qi", "oth", "k")
+"""The members of a JSON Web Key that hold private key material."""
 _NAME = (
     r"(?:token|passwor?[dt]|passwd|passphrase|pwd|kennwort|secret|credential|authorization|cookie"
     r"|(?:api|private)[-_]?key)"
@@ -19,34 +21,34 @@ _USUAL_IN_TOKEN_REPLY = re.compile(
     r"|jwt|scope|code|reason|message"
 )
 
-# Text without any of these is not searched, which keeps the usual finding cheap.
-_CLUES = (
+# Most text contains none of these substrings, and skips the expensive patterns below.
+_TRIGGERS = (
     *("token", "passw", "passphrase", "pwd", "kennw", "secret", "credential", "authorization"),
     *("cookie", "apikey", "api_key", "api-key", "private", "bearer ", "basic ", "kty"),
     *("eyj", "ewog", "ew0k", "://", "\\/\\", "%2f", "%252f", "~1~1", "\\u006", "\\u007"),
 )
-_LONGEST_CLUE = max(map(len, _CLUES))
-_SLICE = 65_536
+_LONGEST_TRIGGER = max(map(len, _TRIGGERS))
+_SLICE_LENGTH = 65_536
 _KEY_PART = rf'"(?:{"|".join(PRIVATE_KEY_PARTS)}|r|t)\\*+"\s*+:\s*+\\*+"(?=[^"]{{12}})'
 _QUOTES = "\"'\u201c\u201d\u201e\u2018\u2019"
 _URL_CHARACTER = r'(?:[^\s"\\]|\\++(?!"))'
 _QUERY = rf'(?<![^\s"])[^\s"/]*+/[^\s"?]*+\?(?=[\w%&=$*~+-])({_URL_CHARACTER}++)'
-_KNOWN_BY_FORM = (
+_CREDENTIAL_FORMATS = (
     r"(?i)\b(?:Bearer|Basic) ++([\w.~+/=-]{8,})",
-    # JSON in base64, which is what a JSON Web Token consists of.
+    # Base64-encoded JSON, as in a JSON Web Token.
     r"\b((?:eyJ|ewog|ew0K)[\w+/-]{8}[\w.+/-]*+)",
     rf'{_KEY_PART}((?:[^"\\]|\\++(?!"))++)',
     r'PRIVATE KEY-----([^"]*+)',
 )
-_BEFORE_A_VALUE = (
+_NAME_AND_SEPARATOR = (
     rf"(?i){_NAME}(?:"
     rf"[\w .-]{{0,60}}+[{_QUOTES}]\s*+(?:=>|[:=])"  # "password":
     rf'|[\w.-]{{0,60}}+"(?=\s++["\d{{\[])'  # The same with its colon missing.
     rf"|[\w.-]{{0,60}}+(?:\\*+\s*+(?:=>|[:=])|>(?!\s*<))(?!\s*+\"\s*+[,:}}\]])"  # password= or XML
     r")\s*+"
 )
-# In broken JSON a quote may lack its backslash, or have too many. So a string ends only at a quote
-# that is followed by what may follow a string.
+# In broken JSON, a quote may have too few or too many backslashes. So a quote closes a string only
+# if a delimiter follows it.
 _STRING = (
     r"(?:[^{0}\\]++|(?:\\\\)++(?=[{0}]\s*+(?:,\s*+[{0}]|[}}\]]))|\\++[{0}]?"
     r"|[{0}](?![\s,:;/>)}}\]]|$))*+"
@@ -55,15 +57,17 @@ _BARE_VALUE = rf'(?!null\b|\\++(?:[{_QUOTES}]|x2|u00|042))(?:[^"\\\r\n,}}]|\\++(
 
 
 class _Quoting(NamedTuple):
-    sign: str
-    """A pattern that shows that the text holds JSON or a URL in this quoting."""
+    """One way of escaping JSON or a URL inside other text, such as XML entities."""
+
+    indicator: str
+    """A pattern that matches if the text holds JSON or a URL in this quoting."""
     escape: str
-    meaning: Callable[[re.Match[str]], str]
-    """Gives the one character that an escape stands for."""
+    decode: Callable[[re.Match[str]], str]
+    """Returns the single character that an escape stands for."""
 
 
-def _character(escape: re.Match[str]) -> str:
-    """For a pattern whose groups are named after the kind of escape that they match."""
+def _decode_escape(escape: re.Match[str]) -> str:
+    """Decode one escape. The name of the matched group says which kind of escape it is."""
     kind = escape.lastgroup or ""
     if kind == "name":
         return {"quot": '"', "apos": "'", "amp": "&", "lt": "<", "gt": ">"}[escape[kind]]
@@ -73,46 +77,47 @@ def _character(escape: re.Match[str]) -> str:
 
 
 _HEX = "[0-9a-fA-F]"
-# The outer quoting comes first: a string's backslashes may stand before its spelling of a quote.
+# Outer quotings come first, because backslashes may precede an outer quoting's escape for a quote.
 _QUOTINGS = (
     _Quoting(r'\w\\*+""++\s*+:', '""', lambda _: '"'),
     _Quoting(
         r"&(?:amp;){0,4}(?:quot|apos|#0?3[49]|#x2[27]);\s*+:",
         rf"&(?:(?P<name>quot|apos|amp|lt|gt)|#(?P<decimal>[0-9]{{1,5}})|#x(?P<hex>{_HEX}{{1,4}}));",
-        _character,
+        _decode_escape,
     ),
     _Quoting(
         r"(?i)%(?:25)?(?:22[+:]|3[adf])",
         rf"%(?P<hex>{_HEX}{{2}})|\+",
-        lambda escape: _character(escape) if escape["hex"] else " ",
+        lambda escape: _decode_escape(escape) if escape["hex"] else " ",
     ),
     _Quoting(r'\^"\s*+:', r"\^(?P<other>.)", lambda escape: escape["other"]),
     _Quoting(
         rf"\\(?:[{_QUOTES}/]|x2[27]|u00[2-7]|042)",
         rf"\\(?:[ux](?P<hex>(?<=u){_HEX}{{4}}|{_HEX}{{2}})|(?P<octal>[0-3][0-7]{{2}})|(?P<letter>.))",
-        _character,
+        _decode_escape,
     ),
-    _Quoting(":~1~1", "~1", lambda _: "/"),  # A URL that is a name in a JSON Pointer.
+    _Quoting(":~1~1", "~1", lambda _: "/"),  # A URL used as a member name in a JSON Pointer.
 )
-_MOST_QUOTINGS = 8
+_MAX_QUOTING_LEVELS = 8
 
 
 def is_secret_name(name: object) -> bool:
+    """Whether a member's name suggests that its value is a credential."""
     return isinstance(name, str) and _SECRET_NAME.search(name[:200].lower()) is not None
 
 
 def is_usual_in_token_reply(name: object) -> bool:
-    """Any other name in such a reply may be the token itself."""
+    """Whether a name is expected in a token reply. Any other name may be the token itself."""
     return isinstance(name, str) and _USUAL_IN_TOKEN_REPLY.fullmatch(name) is not None
 
 
 def scrub(text: str) -> str:
-    """The text with asterisks for the characters of each credential. Lines and columns hold."""
-    return starred(text, find_credentials(text))
+    """Mask each credential with asterisks, keeping line and column numbers unchanged."""
+    return mask_ranges(text, find_credentials(text))
 
 
 def merged(ranges: Iterable[OffsetPair]) -> list[OffsetPair]:
-    """In order, and with those that overlap made one."""
+    """Sort the ranges, merge those that overlap or touch, and drop the empty ones."""
     result: list[OffsetPair] = []
     for start, end in sorted(ranges):
         if result and start <= result[-1][1]:
@@ -122,56 +127,64 @@ def merged(ranges: Iterable[OffsetPair]) -> list[OffsetPair]:
     return result
 
 
-def starred(text: str, ranges: Iterable[OffsetPair]) -> str:
-    parts, done = [], 0
+def mask_ranges(text: str, ranges: Iterable[OffsetPair]) -> str:
+    """Replace each character in the ranges with an asterisk, except for line breaks."""
+    parts, position = [], 0
     for start, end in merged(ranges):
-        parts += [text[done:start], re.sub(r"[^\r\n]", "*", text[start:end])]
-        done = end
-    return "".join(parts) + text[done:]
+        parts += [text[position:start], re.sub(r"[^\r\n]", "*", text[start:end])]
+        position = end
+    return "".join(parts) + text[position:]
 
 
 def find_credentials(text: str) -> list[OffsetPair]:
-    """Where they stand, in no order. The stretches may overlap."""
-    if _has_a_clue(text) or re.search(_KEY_PART, text):
-        return _under_quotings(text, _MOST_QUOTINGS)
-    return _queries(text)
-
-
-def _has_a_clue(text: str) -> bool:
-    """Looks at overlapping slices, since `lower` needs five bytes for each character."""
-    for start in range(0, len(text), _SLICE):
-        lowered = text[start : start + _SLICE + _LONGEST_CLUE].lower()
-        if any(map(lowered.__contains__, _CLUES)):
-            return True
-    return False
+    """The ranges of all credentials in a text. They are unsorted and may overlap."""
+    if _has_trigger(text) or re.search(_KEY_PART, text):
+        return _find_at_all_levels(text, _MAX_QUOTING_LEVELS)
+    return _url_queries(text)
 
 
 def find_in_token_reply(text: str) -> list[OffsetPair]:
-    """All but the JSON's punctuation and the usual names, which may show what is wrong."""
+    """The ranges to mask in a token reply: everything except punctuation and the usual names.
+
+    Those stay visible because they help to show what is wrong with the reply.
+    """
     words = re.finditer(r'([^\s{}\[\]",:]++)("\s*+:)?', text)
     return [word.span(1) for word in words if not (word[2] and is_usual_in_token_reply(word[1]))]
 
 
-def _under_quotings(text: str, most: int) -> list[OffsetPair]:
-    """Searches the text as it is, then decodes one quoting and searches again."""
-    found = [*_named_values(text), *_user_parts(text), *_queries(text)]
-    found += [match.span(1) for form in _KNOWN_BY_FORM for match in re.finditer(form, text)]
-    text = starred(text, found)
-    quoting = next((quoting for quoting in _QUOTINGS if re.search(quoting.sign, text)), None)
-    if quoting and most:
-        inside = _under_quotings(re.sub(quoting.escape, quoting.meaning, text), most - 1)
-        if inside:
-            shifts = OffsetMap((*escape.span(), 1) for escape in re.finditer(quoting.escape, text))
-            found += [(shifts.outer(start), shifts.outer(end)) for start, end in inside]
-    return found
+def _has_trigger(text: str) -> bool:
+    """Search for the trigger words slice by slice, since `lower` takes five bytes a character."""
+    for start in range(0, len(text), _SLICE_LENGTH):
+        lowered = text[start : start + _SLICE_LENGTH + _LONGEST_TRIGGER].lower()
+        if any(map(lowered.__contains__, _TRIGGERS)):
+            return True
+    return False
 
 
-def _queries(text: str) -> list[OffsetPair]:
+def _find_at_all_levels(text: str, levels_left: int) -> list[OffsetPair]:
+    """Search the text as it is, then decode one level of quoting and search again."""
+    ranges = [*_named_values(text), *_url_user_info(text), *_url_queries(text)]
+    ranges += [
+        match.span(1) for pattern in _CREDENTIAL_FORMATS for match in re.finditer(pattern, text)
+    ]
+    text = mask_ranges(text, ranges)
+    quoting = next((quoting for quoting in _QUOTINGS if re.search(quoting.indicator, text)), None)
+    if quoting and levels_left:
+        decoded_ranges = _find_at_all_levels(
+            re.sub(quoting.escape, quoting.decode, text), levels_left - 1
+        )
+        if decoded_ranges:
+            offsets = OffsetMap((*escape.span(), 1) for escape in re.finditer(quoting.escape, text))
+            ranges += [(offsets.outer(start), offsets.outer(end)) for start, end in decoded_ranges]
+    return ranges
+
+
+def _url_queries(text: str) -> list[OffsetPair]:
     return [match.span(1) for match in re.finditer(_QUERY, text)] if "?" in text else []
 
 
-def _user_parts(text: str) -> Iterator[OffsetPair]:
-    """People write a password into a URL without encoding its "@", ":" or "/"."""
+def _url_user_info(text: str) -> Iterator[OffsetPair]:
+    """The ``user:password`` part of each URL, even if it has an unencoded "@", ":" or "/"."""
     for url in re.finditer(r'://((?:[^\s":]|:(?!//))*+)', text):
         rest = url[1]
         authority = rest.partition("/")[0]
@@ -182,7 +195,8 @@ def _user_parts(text: str) -> Iterator[OffsetPair]:
 
 
 def _named_values(text: str) -> Iterator[OffsetPair]:
-    names, end = re.compile(_BEFORE_A_VALUE), 0
+    """The values that follow a name such as "password"."""
+    names, end = re.compile(_NAME_AND_SEPARATOR), 0
     while name := names.search(text, end):
         start, end = _value_at(text, name.end())
         if end > start:
@@ -190,7 +204,7 @@ def _named_values(text: str) -> Iterator[OffsetPair]:
 
 
 def _value_at(text: str, start: int) -> OffsetPair:
-    """A value without its quotes or brackets. One that is cut off reaches to the text's end."""
+    """The range of a value inside its quotes or brackets. A truncated one runs to the end."""
     opening = text[start : start + 1]
     if opening in ("{", "[", "("):
         return start + 1, _closing_bracket(text, start)
@@ -207,10 +221,14 @@ def _closing_quote(text: str, start: int) -> int:
 
 
 def _closing_bracket(text: str, start: int) -> int:
-    signs, depth, index = re.compile(rf"[\[\]{{}}(){_QUOTES}]"), 0, start
-    while sign := signs.search(text, index):
-        index = _closing_quote(text, sign.start()) + 1 if sign[0] in _QUOTES else sign.end()
-        depth += (sign[0] in "{[(") - (sign[0] in "}])")
+    delimiters, depth, index = re.compile(rf"[\[\]{{}}(){_QUOTES}]"), 0, start
+    while delimiter := delimiters.search(text, index):
+        index = (
+            _closing_quote(text, delimiter.start()) + 1
+            if delimiter[0] in _QUOTES
+            else delimiter.end()
+        )
+        depth += (delimiter[0] in "{[(") - (delimiter[0] in "}])")
         if not depth:
-            return sign.start()
+            return delimiter.start()
     return len(text)

@@ -12,8 +12,8 @@ class InputError(OSError):
 
 
 def reason_for(error: OSError) -> str:
-    """Why a file cannot be read or written, as the end of a sentence."""
+    """Why a file cannot be read or written, in lower case so that it can end a sentence."""
     if sys.platform == "win32" and isinstance(error, PermissionError):
-        # Windows gives the same error for both, and the second is the more common.
+        # Windows raises the same error for a locked file, which is the more common cause.
         return "permission denied, or another program has the file open"
     return (error.strerror or str(error)).lower()

@@ -1,4 +1,4 @@
-"""The events of a run as the reports get them. The Python API hands on the public ones."""
+"""The internal events that a run sends to the reports. The Python API exposes a subset."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from .model import (
 class CleanMessages(NamedTuple):
     """Messages without findings: a single one, or consecutive lines that each hold one.
 
-    They travel together, because a `Result` for each would cost as much as checking them.
+    They are batched, because creating a `Result` for each would cost as much as checking it.
     """
 
     source: str
@@ -29,8 +29,10 @@ class CleanMessages(NamedTuple):
     """None if there is no envelope among them, or if no report shows envelopes."""
     read_as: tuple[str, ...] = ()
     are_lines: bool = False
+    """Whether these are consecutive lines, which the API yields as one `CleanLines`."""
 
     def results(self) -> Iterator[Result]:
+        """Expand the batch into one `Result` for each message."""
         envelopes = self.envelopes or [None] * len(self.matches)
         for line, (match, envelope) in enumerate(
             zip(self.matches, envelopes, strict=True), self.first_line

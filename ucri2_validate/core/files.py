@@ -10,28 +10,28 @@ from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
 _unfinished: dict[str, int] = {}
-"""The temporary files, each with its process: a forked worker must leave its parent's alone."""
+"""The pid that created each temporary file. A forked worker must not remove its parent's files."""
 
 
 def discard_unfinished() -> None:
-    """Removes the temporary files of a process that is about to end."""
-    for temporary, process in list(_unfinished.items()):
-        if process == os.getpid():
+    """Remove this process's temporary files. Call this before the process exits."""
+    for temporary, pid in list(_unfinished.items()):
+        if pid == os.getpid():
             with suppress(OSError):
                 os.unlink(temporary)
 
 
 def is_temporary(name: str) -> bool:
-    """Only SIGKILL or a power cut leaves such a file behind."""
+    """Whether `replacing` made this file name. Only SIGKILL or a power cut leaves one behind."""
     return re.fullmatch(r"\.ucri2-[0-9a-f]{12}\.tmp", name) is not None
 
 
 @contextmanager
 def folder_for(path: str) -> Iterator[None]:
-    """Creates the missing folders above a file, and removes them again if they stay empty."""
+    """Create a file's missing parent folders, and remove them on exit if they are still empty."""
     missing, folder = [], os.path.realpath(path)
-    while (above := os.path.dirname(folder)) != folder and not os.path.lexists(above):
-        missing.append(folder := above)
+    while (parent := os.path.dirname(folder)) != folder and not os.path.lexists(parent):
+        missing.append(folder := parent)
     try:
         if missing:
             os.makedirs(missing[0], exist_ok=True)
@@ -43,10 +43,11 @@ def folder_for(path: str) -> Iterator[None]:
 
 
 @contextmanager
-def replacing(path: str, last_look: Callable[[], None] | None = None) -> Iterator[BinaryIO]:
-    """A new file that takes the old one's place and permissions. A symlink stays a symlink.
+def replacing(path: str, before_replace: Callable[[], None] | None = None) -> Iterator[BinaryIO]:
+    """Open a temporary file that atomically replaces `path` on exit.
 
-    `last_look` may raise to keep the old file.
+    The old file's permissions are kept, and a symlink stays a symlink. `before_replace` is called
+    just before the rename, and may raise to keep the old file.
     """
     old = os.stat(path) if os.path.exists(path) else None
     if old and not stat.S_ISREG(old.st_mode):  # A device or a pipe cannot be replaced.
@@ -69,8 +70,8 @@ def replacing(path: str, last_look: Callable[[], None] | None = None) -> Iterato
                 with suppress(OSError):
                     os.chown(temporary, old.st_uid, old.st_gid)
             os.chmod(temporary, mode)
-        if last_look:
-            last_look()
+        if before_replace:
+            before_replace()
         os.replace(temporary, target)
     finally:
         with suppress(OSError):
@@ -79,7 +80,7 @@ def replacing(path: str, last_look: Callable[[], None] | None = None) -> Iterato
 
 
 def relative_path(path: str, start: str) -> str:
-    """The path from `start`, with slashes. A path on another drive has none, and stays absolute."""
+    """The path relative to `start`, with forward slashes. On another drive it stays absolute."""
     try:
         return os.path.relpath(path, start).replace(os.sep, "/")
     except ValueError:
@@ -87,13 +88,16 @@ def relative_path(path: str, start: str) -> str:
 
 
 def in_stored_case(path: str) -> str:
-    """Windows opens a file under any letter case, but Git and Linux know it under only one."""
+    """The path in the letter case that is stored on disk.
+
+    Windows opens a file under any letter case, but Git and Linux need the exact one.
+    """
     if sys.platform != "win32":
         return path
     drive, rest = os.path.splitdrive(path)
 
-    def stored(step: re.Match[str]) -> str:
-        name = os.path.basename(os.path.realpath(drive + rest[: step.end()]))
-        return name if name.lower() == step[0].lower() else step[0]
+    def stored(component: re.Match[str]) -> str:
+        name = os.path.basename(os.path.realpath(drive + rest[: component.end()]))
+        return name if name.lower() == component[0].lower() else component[0]
 
     return drive + re.sub(r"[^\\/]+", stored, rest)

@@ -1,4 +1,4 @@
-"""What may lie around a message, as `Result.read_as` and the summary name it."""
+"""Names of the containers and encodings around a message, for `Result.read_as` and reports."""
 
 from .sentences import N_
 

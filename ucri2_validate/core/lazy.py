@@ -1,4 +1,4 @@
-"""`functools.cached_property` without Python 3.11's lock, which costs more than most values."""
+"""`functools.cached_property` without Python 3.11's lock, which costs more than most getters."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -8,6 +8,8 @@ if TYPE_CHECKING:
 else:
 
     class lazy:
+        """A property that is computed on first access and then stored on the instance."""
+
         def __init__(self, compute: Callable[[Any], Any]) -> None:
             self._compute, self.__doc__ = compute, compute.__doc__
 

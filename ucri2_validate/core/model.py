@@ -1,4 +1,4 @@
-"""The frozen values that the stages hand to each other and to users."""
+"""The immutable data types that pass between the stages and make up the API's results."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -6,19 +6,22 @@ from enum import StrEnum
 from typing import Any, NamedTuple, Self
 
 Path = tuple[str | int, ...]
-"""The way from a JSON value to one inside it: member names and list indexes."""
+"""The member names and list indexes that lead from a JSON value to one inside it."""
 
 TRANSPORT = "transport"
+"""The app name under which the transport layer's own schemas are listed."""
 
 
 class Severity(StrEnum):
+    """How serious a finding is. Only an error makes a message invalid."""
+
     ERROR = "error"
     WARNING = "warning"
     NOTE = "note"
 
 
 class SchemaId(str):
-    """``app/version/message``. It is a string, so it compares with one."""
+    """A schema's id, ``app/version/message``. It compares equal to the plain string."""
 
     __slots__ = ()
 
@@ -40,7 +43,10 @@ class SchemaId(str):
 
 
 class Example(NamedTuple):
-    """Input for a rule's page: a JSON value, or a file's text or bytes, and the flags it needs."""
+    """A sample input in a rule's documentation, and the command-line flags that it needs.
+
+    `content` is a JSON value, or the text or bytes of a file.
+    """
 
     content: Any
     flags: str = ""
@@ -48,7 +54,7 @@ class Example(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rule:
-    """A rule's page."""
+    """A rule's id, severity and documentation, as ``--explain`` shows them."""
 
     id: str
     category: str
@@ -56,22 +62,22 @@ class Rule:
     summary: str
     explanation: str
     basis: str
-    """Where the standard says so."""
+    """The part of the standard on which the rule is based."""
     bad: Example = field(repr=False)
     good: Example = field(repr=False)
     note: str | None = None
     """Background that is shown with each finding."""
     excusable: bool = False
-    """Whether ``--allow-quirks`` makes it a warning."""
+    """Whether ``--allow-quirks`` downgrades the rule to a warning."""
     duty: str | None = None
     """The id of the duty that a finding breaks."""
     no_duty: str | None = None
-    """Why a finding breaks none. Each error and warning has this or a `duty`."""
+    """Why a finding breaks no duty. Each error and warning rule has either this or `duty`."""
 
 
 @dataclass(frozen=True, slots=True)
 class Span:
-    """A stretch of the user's file. Counts characters from 1; the end is exclusive."""
+    """A range in the user's file. Lines and characters count from 1, and the end is exclusive."""
 
     line: int
     column: int
@@ -80,7 +86,7 @@ class Span:
 
 
 class Excerpt(NamedTuple):
-    """The part of a line around a span, as it stands in the file."""
+    """The part of a source line around a finding, which covers ``text[start:end]``."""
 
     text: str
     start: int
@@ -90,23 +96,25 @@ class Excerpt(NamedTuple):
 
 
 class Surroundings(NamedTuple):
-    """A finding's place in its parsed message, in which an envelope's data is parsed too."""
+    """The parsed message around a finding, with an envelope's ``data`` string parsed too."""
 
     message: Any
     path: Path
     on_key: bool
     unescaped: Path
-    """The way to that data, if the place lies in it."""
+    """The path of the ``data`` string that was parsed, or empty if there is none."""
 
 
 class Location(NamedTuple):
+    """A span in a named file."""
+
     source: str
     span: Span
 
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """One fault, at its place in the file."""
+    """One violation of a rule, with its position in the file."""
 
     rule: str
     category: str
@@ -118,20 +126,20 @@ class Finding:
     note: str | None = None
     fixable: bool = False
     not_repaired: str | None = None
-    """Why ``--fix`` leaves this alone although the repair is known."""
+    """Why ``--fix`` does not apply the repair although it is known."""
     related: Location | None = None
-    """The other message, or the other name, that makes this one wrong."""
+    """The other message, or the other member name, with which this one conflicts."""
     excerpt: Excerpt | None = field(default=None, repr=False, compare=False)
     cause: str | None = None
     """The id of a cause that many findings may share, such as a serialiser's default."""
     surroundings: Surroundings | None = field(default=None, repr=False, compare=False)
-    """Kept only for the HTML page."""
+    """Set only for the HTML report."""
     party: str | None = None
-    """Who made the fault: a client's address or a router's host. None if that is unknown."""
+    """Who is at fault: a client's address or a router's host. None if that is unknown."""
     duty: str | None = None
     """The id of the party's duty that this breaks, if it breaks one."""
     cause_example: str | None = field(default=None, repr=False, compare=False)
-    """The schema's name or value that the settings of the cause show for this finding."""
+    """The schema's name or value to use in the sample serialiser settings for `cause`."""
 
     @property
     def line(self) -> int:
@@ -160,7 +168,7 @@ class Omitted(NamedTuple):
 
 
 class Envelope(NamedTuple):
-    """What sender and receiver need in order to find a message in their own logs."""
+    """The envelope members by which sender and receiver can find a message in their own logs."""
 
     source: str | None
     destination: str | None
@@ -170,7 +178,7 @@ class Envelope(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Result:
-    """The verdict on one message, or on one thing that could not be parsed."""
+    """The verdict on one message, or on one piece of input that could not be parsed."""
 
     source: str
     line: int
@@ -181,19 +189,20 @@ class Result:
     expect_invalid: bool = False
     findings: tuple[Finding, ...] = ()
     ucri_code: int | None = None
+    """The error code with which a router would refuse the message, if any."""
     omitted: tuple[Omitted, ...] = ()
     unchecked: bool = False
-    """Whether the content could not be checked. Then `valid` says nothing about it."""
+    """Whether the content could not be checked. If so, `valid` says nothing about the content."""
     read_as: tuple[str, ...] = field(default=(), compare=False)
     """The layers around the message, outermost first, such as ``("log", "doubled quotes")``."""
     omitted_causes: tuple[tuple[str, str, int], ...] = ()
-    """Of the omitted findings that have a cause: the cause, the rule, and how many."""
+    """The omitted findings that have a cause, as tuples of cause, rule and count."""
     baselined: int = 0
-    """The findings that the baseline records, and that are left out."""
+    """The number of findings that are left out because the baseline records them."""
     baselined_errors: int = 0
-    """How many of those are errors."""
+    """How many of the baselined findings are errors."""
     unchecked_reason: str | None = None
-    """With `unchecked`: why, such as ``encrypted`` or ``incomplete``."""
+    """Why `unchecked` is true, such as ``encrypted`` or ``incomplete``."""
     envelope: Envelope | None = None
     is_message: bool = True
     """False if this only holds a finding about the traffic, such as a poll that came too late."""
@@ -204,11 +213,12 @@ class Result:
 
     @property
     def valid(self) -> bool:
+        """Whether no finding is an error."""
         return all(finding.severity is not Severity.ERROR for finding in self.findings)
 
 
 class Match(NamedTuple):
-    """What a message without findings is. The members are those of `Result`."""
+    """The schema that a message without findings matched. The fields are those of `Result`."""
 
     schema: SchemaId
     alternatives: tuple[SchemaId, ...]
@@ -218,7 +228,7 @@ class Match(NamedTuple):
 class CleanLines(NamedTuple):
     """Consecutive lines that each hold one message without findings.
 
-    They travel together: taking each through the stages would cost as much as checking it.
+    They are batched, because creating a `Result` for each would cost as much as checking it.
     """
 
     first_line: int
@@ -226,12 +236,13 @@ class CleanLines(NamedTuple):
     source: str = ""
 
     def results(self) -> Iterator[Result]:
+        """Expand the batch into one `Result` for each line."""
         for line, match in enumerate(self.matches, self.first_line):
             yield Result(self.source, line, *match)
 
 
 class Step(NamedTuple):
-    """One message of a conversation, however often the capture holds it."""
+    """One message of a conversation. Copies of it in the capture are merged into one step."""
 
     source: str
     line: int
@@ -241,17 +252,19 @@ class Step(NamedTuple):
     message: str
     outcome: str | None
     delivery: int | None
-    """The status code that a router reported for it."""
+    """The delivery status code that a router reported for the message."""
 
 
 class FlowFinding(NamedTuple):
+    """A finding about a conversation, with the name of the file that it points into."""
+
     source: str
     finding: Finding
 
 
 @dataclass(frozen=True, slots=True)
 class Conversation:
-    """A request and all that follows from it."""
+    """A request and all the messages that follow from it."""
 
     id: str
     app: str
@@ -259,10 +272,10 @@ class Conversation:
     steps: tuple[Step, ...]
     findings: tuple[FlowFinding, ...]
     refused: frozenset[int] = frozenset()
-    """The indexes of the steps that a router refused, or would."""
+    """The indexes of the steps that a router refused, or would refuse."""
     baselined: int = 0
     turned_away: frozenset[int] = frozenset()
-    """Of the refused steps, those whose refusal the capture shows."""
+    """The subset of `refused` for which the capture shows the router's refusal."""
     blamed: tuple[int | None, ...] = ()
     """For each finding, the index of the step that it is about."""
     envelopes: tuple[Envelope | None, ...] = ()
@@ -272,30 +285,30 @@ class Conversation:
         """Each finding as a result of its own, at the message that it points to."""
         envelopes = self.envelopes or (None,) * len(self.findings)
         return [
-            Result(source, found.line, None, findings=(found,), envelope=envelope)
-            for (source, found), envelope in zip(self.findings, envelopes, strict=True)
+            Result(source, finding.line, None, findings=(finding,), envelope=envelope)
+            for (source, finding), envelope in zip(self.findings, envelopes, strict=True)
         ]
 
 
 class Repaired(NamedTuple):
-    """A file as the safe repairs leave it."""
+    """A file's content before and after the safe repairs."""
 
     source: str
     repairs: int
     before: bytes
     after: bytes
     applied: bool
-    """False if the repairs are only to be shown."""
+    """True for ``--fix``, and false if the repairs are only shown as a diff."""
 
 
 class RepairedAssumingUtc(Repaired):
-    """A file in which the repairs take at least one time without a zone for UTC."""
+    """A repaired file in which at least one timestamp without a zone was assumed to be UTC."""
 
     __slots__ = ()
 
 
 class Skipped(NamedTuple):
-    """Something that was passed over on purpose."""
+    """A file or a value that was deliberately not checked."""
 
     source: str
     reason: str
@@ -315,7 +328,7 @@ class Unwritable(Unreadable):
 
 
 class Mended(NamedTuple):
-    """Findings that the baseline records for a checked file, and that no longer occur."""
+    """Baseline entries of a checked file whose findings no longer occur."""
 
     source: str
     rule: str
@@ -325,13 +338,13 @@ class Mended(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class DutyCount:
-    """On how many occasions a party kept one duty, and on how many it broke it."""
+    """How often a party met one duty, and how often it broke that duty."""
 
     id: str
     met: int
     broken: int
     first: Location | None = None
-    """Where it was first broken, else where it was first met."""
+    """Where the duty was first broken or, if it never was, where it was first met."""
 
     @property
     def state(self) -> str:
@@ -340,21 +353,21 @@ class DutyCount:
 
 @dataclass(frozen=True, slots=True)
 class Party:
-    """A client, known by its address, or a router, known by the host and port of its URL."""
+    """A client, identified by its address, or a router, identified by its URL's host and port."""
 
     id: str
     role: str
     name: str | None
     duties: tuple[DutyCount, ...]
     sent: dict[str, int]
-    """The number of its messages of each schema."""
+    """The number of messages that the party sent, by schema."""
     unused_apps: tuple[str, ...] = ()
-    """Those that its registry entry lists, and of which it sent no message."""
+    """The apps that the party's registry entry lists, but of which it sent no message."""
 
 
 @dataclass(frozen=True, slots=True)
 class Statement:
-    """What one recording shows of each party's duties."""
+    """The outcome of ``--conformance``: which duties each party in a recording met or broke."""
 
     parties: tuple[Party, ...]
 

@@ -1,4 +1,4 @@
-"""What can be asked of a validator."""
+"""The options of a validator, with their defaults and their validation."""
 
 import os
 from collections.abc import Iterable
@@ -21,7 +21,7 @@ _CHOICES = {"engine": ENGINES, "input_format": INPUT_FORMATS, "lang": LANGUAGES}
 
 
 class OptionKeywords(TypedDict, total=False):
-    """Each is the command-line flag of the same name."""
+    """The keyword arguments of `Validator`. Each matches the command-line flag of its name."""
 
     schema: str | None
     app_version: str | None
@@ -48,7 +48,7 @@ class OptionKeywords(TypedDict, total=False):
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """The keywords, with their defaults filled in."""
+    """A complete, immutable set of options: `OptionKeywords` with the defaults filled in."""
 
     schema: str | None = None
     app_version: str | None = None
@@ -67,13 +67,13 @@ class Options:
     baseline: str | os.PathLike[str] | None = None
     lang: str = LANGUAGES[0]
     jobs: int | None = 1
-    """None for as many processes as pay off."""
+    """The number of processes. None chooses it from the input's size and the usable cores."""
     assume_zone: str | None = None
     include: tuple[str, ...] = ()
     conformance: bool = False
-    """It turns `flows` on."""
+    """Implies `flows`."""
     redact_content: bool = False
-    """It turns `redact` on, and exempts addresses, ids and times from it."""
+    """Implies `redact`, but leaves addresses, ids and times visible."""
 
     def __post_init__(self) -> None:
         if self.conformance:
@@ -83,6 +83,7 @@ class Options:
 
     @classmethod
     def of(cls, keywords: OptionKeywords) -> Self:
+        """Build options from keywords. Raises `UsageError` for an unknown name or a bad value."""
         given: dict[str, Any] = dict(keywords)
         names = [field.name for field in fields(cls)]
         for name in given.keys() - names:
@@ -99,7 +100,7 @@ class Options:
             raise UsageError(f"jobs is a number of processes, at least 1, not {jobs!r}")
         if (zone := given.get("assume_zone")) is not None:
             _zone_named(zone)
-        if given.get("redact"):  # Of the two ways to redact, the stricter one wins.
+        if given.get("redact"):  # If both are given, the stricter `redact` wins.
             given.pop("redact_content", None)
         for name in given.keys() & {"ignore", "include"}:
             given[name] = (given[name],) if isinstance(given[name], str) else tuple(given[name])
@@ -111,7 +112,7 @@ class Options:
         return None if self.assume_zone is None else _zone_named(self.assume_zone)
 
     def with_schema(self, schema: str) -> Self:
-        """A schema that names its version overrules the general one."""
+        """A copy with another `schema`. A version in `schema` overrides `app_version`."""
         version = None if "/" in schema.strip("/") else self.app_version
         return replace(self, schema=schema, app_version=version)
 
@@ -126,6 +127,7 @@ def _zone_named(name: str) -> "ZoneInfo":
     advice = "this machine has no list of zones; install the Python package tzdata"
     if known:
         advice = "give an IANA name, such as Europe/Berlin"
-        if " " not in str(name):  # Windows' "W. Europe Standard Time" resembles the wrong zone.
+        # For a Windows name such as "W. Europe Standard Time", the closest match is the wrong zone.
+        if " " not in str(name):
             advice = suggestion(str(name), known, advice)
     raise UsageError(f'unknown time zone "{name}"; {advice}')

@@ -1,4 +1,4 @@
-"""Paths into JSON values, and their spelling as JSON Pointers."""
+"""Helpers for paths into JSON values, and their conversion to JSON Pointers."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,6 +7,7 @@ from .model import Path
 
 
 def pointer(path: Path) -> str:
+    """Format a path as a JSON Pointer (RFC 6901)."""
     return "".join(["/" + str(step).replace("~", "~0").replace("/", "~1") for step in path])
 
 
@@ -17,7 +18,7 @@ def value_at(value: Any, path: Path) -> Any:
 
 
 def member(value: Any, *names: str) -> Any:
-    """What the names lead to, or None: a faulty message may have any structure."""
+    """Look up a nested member. None if it is absent, or if a value on the path is no object."""
     for name in names:
         value = value.get(name) if isinstance(value, dict) else None
     return value
@@ -32,7 +33,7 @@ def has_path(value: Any, path: Path) -> bool:
 
 
 def walk(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
-    """The value and all values inside it, in document order."""
+    """Yield the value and all values inside it with their paths, in document order."""
     yield path, value
     if isinstance(value, dict):
         for name, child in value.items():
@@ -43,7 +44,7 @@ def walk(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
 
 
 def last_name(path: Path) -> str | None:
-    """The member that the path leads to, or to an entry of."""
+    """The last member name in a path, ignoring list indexes."""
     for step in reversed(path):
         if isinstance(step, str):
             return step

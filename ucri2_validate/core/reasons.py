@@ -1,4 +1,4 @@
-"""The reasons for which something is passed over, or could not be checked."""
+"""The reasons why input is skipped, or could not be checked."""
 
 from enum import StrEnum
 
@@ -6,7 +6,7 @@ from .sentences import N_
 
 
 class Skip(StrEnum):
-    """Each value is the `reason` of a `Skipped` event."""
+    """Why a file or a value was skipped. Each value is the `reason` of a `Skipped` event."""
 
     EXCLUDED = N_("excluded by the configuration")
     OWN_REPORT = N_("a report of ucri2-validate")
@@ -28,5 +28,5 @@ class Unchecked(StrEnum):
     IGNORED = "ignored"
     BASELINED = "baselined"
     UNRECOGNISED = "unrecognised"
-    """It resembles no message, and the rule that says so is ignored."""
+    """The value resembles no message, and the rule unknown-message is ignored."""
     TEMPLATE = "template"

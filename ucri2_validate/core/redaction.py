@@ -1,4 +1,4 @@
-"""Shows addresses, ids and times as far as the options allow."""
+"""Applies ``--redact`` and ``--redact-content`` to addresses, ids and times."""
 
 import re
 from collections import defaultdict
@@ -10,16 +10,17 @@ from .model import Envelope
 from .options import Options
 from .timestamps import is_uuid, meant_instant
 
-_LONGEST = 200
+_MAX_LENGTH = 200
 _scrubbed = lru_cache(maxsize=1024)(scrub)
 
 
 def is_address(value: object) -> bool:
-    return type(value) is str and len(value) <= _LONGEST and _has_the_form_of_an_address(value)
+    """Whether a value is a well-formed participant address, which is an OID."""
+    return type(value) is str and len(value) <= _MAX_LENGTH and _is_oid(value)
 
 
 @lru_cache(maxsize=1024)
-def _has_the_form_of_an_address(text: str) -> bool:
+def _is_oid(text: str) -> bool:
     return re.fullmatch(r"[0-9]+(?:\.[0-9]+)*\.?", text) is not None
 
 
@@ -28,8 +29,12 @@ def _is_id(text: str) -> bool:
 
 
 class Pseudonymiser:
-    """For one run. A faulty message may hold anything where an address or an id belongs, so
-    --redact-content shows only what has the right form."""
+    """Replaces addresses and ids with aliases that are stable within one run, and hides times.
+
+    Without redaction, only credentials are masked. ``--redact-content`` shows addresses, ids and
+    times only if they are well-formed, since a faulty message may hold personal data in their
+    place.
+    """
 
     def __init__(self, options: Options) -> None:
         self._options = options
@@ -37,10 +42,10 @@ class Pseudonymiser:
         self._aliases: defaultdict[str, dict[str, int]] = defaultdict(dict)
 
     def address(self, address: str) -> str:
-        return self._shown("party", address, is_harmless=is_address(address))
+        return self._value_or_alias("party", address, is_well_formed=is_address(address))
 
     def id(self, name: str) -> str:
-        return self._shown("id", name, is_harmless=_is_id(name))
+        return self._value_or_alias("id", name, is_well_formed=_is_id(name))
 
     def time(self, time: str | None) -> str | None:
         if self._options.redact and (self._hides_all or meant_instant(time) is None):
@@ -48,15 +53,16 @@ class Pseudonymiser:
         return time
 
     def party(self, name: str | None) -> str | None:
-        """A client's address or a router's host, which the caller has found well-formed."""
-        # The numbers come from one count for the whole run, which workers do not have.
+        """How to show a client's address or a router's host. `name` must be well-formed."""
+        # Aliases need one counter for the whole run, which worker processes do not share. A run
+        # with --conformance uses no workers.
         if name is None or (self._hides_all and not self._options.conformance):
             return None
-        return self._shown("party", name, is_harmless=True)
+        return self._value_or_alias("party", name, is_well_formed=True)
 
-    def _shown(self, kind: str, value: str, *, is_harmless: bool) -> str:
-        """Redacted values are numbered, so that one can still see who talks to whom."""
-        if not self._hides_all and is_harmless:
+    def _value_or_alias(self, kind: str, value: str, *, is_well_formed: bool) -> str:
+        """The value itself or a numbered alias, which still shows who talks to whom."""
+        if not self._hides_all and is_well_formed:
             return value
         if not self._options.redact:
             return _scrubbed(value)
@@ -64,19 +70,32 @@ class Pseudonymiser:
         return f"<{kind} {aliases.setdefault(value, len(aliases) + 1)}>"
 
     def envelope(self, value: Any) -> Envelope | None:
+        """The identifying members of an envelope, as far as the options allow them to be shown."""
         if self._hides_all or type(value) is not dict:
             return None
-        listed = value.get("destinations")
-        to = listed[0] if type(listed) is list and listed else value.get("destination")
-        source, name, date = value.get("source"), value.get("messageId"), value.get("sentDate")
+        destinations = value.get("destinations")
+        destination = (
+            destinations[0]
+            if type(destinations) is list and destinations
+            else value.get("destination")
+        )
+        source, message_id, sent_date = (
+            value.get("source"),
+            value.get("messageId"),
+            value.get("sentDate"),
+        )
         return Envelope(
-            source if is_address(source) else self._malformed(source),
-            to if is_address(to) else self._malformed(to),
-            name if type(name) is str and _is_id(name) else self._malformed(name),
-            date
-            if type(date) is str and meant_instant(date) is not None
-            else self._malformed(date),
+            source if is_address(source) else self._show_malformed(source),
+            destination if is_address(destination) else self._show_malformed(destination),
+            message_id
+            if type(message_id) is str and _is_id(message_id)
+            else self._show_malformed(message_id),
+            sent_date
+            if type(sent_date) is str and meant_instant(sent_date) is not None
+            else self._show_malformed(sent_date),
         )
 
-    def _malformed(self, value: Any) -> str | None:
-        return scrub(value)[:_LONGEST] if type(value) is str and not self._options.redact else None
+    def _show_malformed(self, value: Any) -> str | None:
+        return (
+            scrub(value)[:_MAX_LENGTH] if type(value) is str and not self._options.redact else None
+        )

@@ -1,6 +1,6 @@
-"""The one table of report formats.
+"""The table of report formats.
 
-The flags, the session, the overwrite guard and the tests all read it.
+The command-line flags, the session, the overwrite guard and the tests all read this table.
 """
 
 from enum import IntEnum, auto
@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 
 class Detail(IntEnum):
-    """How much the reports of a run show. Each level costs more than the one before."""
+    """How much detail a run must compute for its reports. Each level costs more than the last."""
 
     EXAMPLES = auto()
-    """The first findings of each kind are whole. The others are stand-ins, fit for counting."""
+    """Only the first few of a group of similar findings are complete. The rest only count."""
     FINDINGS = auto()
+    """Every finding is complete."""
     ENVELOPES = auto()
     """Even a message without findings has its `envelope`."""
     SURROUNDINGS = auto()
@@ -20,17 +21,17 @@ class Detail(IntEnum):
 
 
 class ReportFormat(NamedTuple):
-    """What the rest of the program has to know about one format."""
+    """The properties of one report format that the rest of the program depends on."""
 
     module: str
     """The module below `report` that defines its `Report` class."""
     start: bytes
-    """A pattern for the start of such a report, so that it is never taken for a message."""
+    """A pattern for the start of such a report, so that a report is never read as input."""
     detail: Detail = Detail.FINDINGS
     is_one_document: bool = True
-    """Whether it is one document of JSON, XML or HTML. Other reports may stand inside a log."""
+    """Whether the report is one JSON, XML or HTML document. Others may appear inside a log."""
     is_for_a_terminal: bool = False
-    """Whether it moves to stderr when stdout carries a diff."""
+    """Whether the report goes to stderr when stdout carries a diff."""
     has_summary_in_a_file: bool = True
 
 
@@ -70,4 +71,4 @@ FORMATS = {
         Detail.SURROUNDINGS,
     ),
 }
-"""The first is the default."""
+"""The formats by name. The first one is the default."""

@@ -1,8 +1,8 @@
-"""A sentence is a template with named arguments until a `Renderer` makes text of it.
+"""Translatable, redactable text: a `Sentence` stays a template until a `Renderer` formats it.
 
-An argument is taken for a message's own value, to be quoted or redacted, unless it is `Public`, a
-`SchemaId`, another sentence, or a tuple of arguments. gettext finds the templates by the names
-`say`, `counted` and `N_`.
+By default, an argument is treated as a value from the user's message, and is quoted or redacted.
+The exceptions are `Public`, `SchemaId`, a nested `Sentence` and a tuple of arguments. gettext
+extracts the templates from the calls to `say`, `counted` and `N_`.
 """
 
 import copy
@@ -16,49 +16,59 @@ from typing import Any, NamedTuple
 from .credentials import scrub
 from .model import SchemaId
 
-_THOUSANDS = {"en": ",", "de": "."}
-LANGUAGES = tuple(_THOUSANDS)
+_THOUSANDS_SEPARATORS = {"en": ",", "de": "."}
+LANGUAGES = tuple(_THOUSANDS_SEPARATORS)
+REDACTED = "<redacted>"
+_MAX_QUOTE_LENGTH = 60
+_encode = json.JSONEncoder(ensure_ascii=False).encode
 
 
 class Public(NamedTuple):
-    """Our own text or a schema's, or a count: what ``--redact`` leaves."""
+    """An argument that ``--redact`` does not hide: our own text, a schema's text, or a count."""
 
     value: str | int
 
 
 class Prose(NamedTuple):
-    """A message's own text that is worth quoting at length."""
+    """An argument with free text from a message, which is quoted at greater length than usual."""
 
     text: str
 
 
 class Sentence(NamedTuple):
+    """A template and its named arguments, not yet translated or redacted."""
+
     template: str
     arguments: dict[str, Any]
     plural: str | None = None
-    """The template for the other values of the argument "count"."""
+    """The template to use if the argument "count" is not 1."""
     redacted: "Sentence | None" = None
 
     def or_redacted(self, other: "Sentence") -> "Sentence":
-        """For a sentence that gives a value away by its very choice, or is useless without it."""
+        """Attach the sentence to show instead of this one under redaction.
+
+        Use this if the wording alone reveals a value, or makes no sense without the value.
+        """
         return Sentence(self.template, self.arguments, self.plural, other)
 
 
 def say(template: str, /, **arguments: Any) -> Sentence:
+    """Make a sentence from an English template with ``{name}`` placeholders."""
     return Sentence(template, arguments)
 
 
 def counted(singular: str, plural: str, count: int, /, **arguments: Any) -> Sentence:
+    """Make a sentence whose template depends on a number, which is available as ``{count}``."""
     return Sentence(singular, {"count": Public(count), **arguments}, plural)
 
 
 def N_(text: str) -> str:
-    """Marks prose for translation where it is defined; `Renderer.translate` shows it."""
+    """Mark text for extraction by gettext. `Renderer.translate` translates it later."""
     return text
 
 
 def literal(value: Any) -> Public:
-    """A schema's name or value, as JSON."""
+    """A name or a value from a schema, as a public argument in JSON notation."""
     return _literal_text(value) if type(value) is str else Public(as_json(value))
 
 
@@ -68,11 +78,13 @@ def _literal_text(text: str) -> Public:
 
 
 def all_of(arguments: Iterable[Any]) -> Any:
+    """Join arguments as "a, b and c"."""
     *others, last = arguments
     return say("{others} and {last}", others=tuple(others), last=last) if others else last
 
 
 def any_of(arguments: Iterable[Any]) -> Any:
+    """Join arguments as "a, b or c"."""
     *others, last = arguments
     return say("{others} or {last}", others=tuple(others), last=last) if others else last
 
@@ -83,7 +95,7 @@ def _catalogue(language: str) -> gettext.NullTranslations:
 
 
 class Renderer:
-    """The one place for language and for redaction."""
+    """Turns sentences into text. All translation and all redaction of arguments happen here."""
 
     def __init__(self, language: str = "en", *, redact: bool = False) -> None:
         self.language = language
@@ -100,11 +112,12 @@ class Renderer:
         return other
 
     def translate(self, prose: str) -> str:
-        # The empty text is the key of the catalogue's own header.
+        # gettext would return the catalogue's header for the empty string.
         return self._catalogue.gettext(prose) if self._catalogue and prose else prose
 
     def number(self, number: int) -> str:
-        return f"{number:,}".replace(",", _THOUSANDS[self.language])
+        """Format an integer with the language's thousands separator."""
+        return f"{number:,}".replace(",", _THOUSANDS_SEPARATORS[self.language])
 
     def __call__(self, sentence: Sentence) -> str:
         if self._redact and sentence.redacted:
@@ -116,9 +129,11 @@ class Renderer:
             template = plural
         elif self._catalogue:
             template = self.translate(template)
-        return template.format_map({name: self._text(held) for name, held in arguments.items()})
+        return template.format_map(
+            {name: self._format_argument(argument) for name, argument in arguments.items()}
+        )
 
-    def _text(self, argument: Any) -> str:
+    def _format_argument(self, argument: Any) -> str:
         kind = type(argument)
         if kind is Sentence:
             return self(argument)
@@ -128,7 +143,7 @@ class Renderer:
         if kind is SchemaId:
             return visible(argument)
         if kind is tuple:
-            return ", ".join(map(self._text, argument))
+            return ", ".join(map(self._format_argument, argument))
         if self._redact and not (self._is_harmless and self._is_harmless(argument)):
             return REDACTED
         if kind is Prose:
@@ -136,11 +151,6 @@ class Renderer:
         if kind is dict or kind is list:
             return self(say("an object") if kind is dict else say("a list"))
         return brief(argument)
-
-
-REDACTED = "<redacted>"
-_LONGEST_QUOTE = 60
-_encode = json.JSONEncoder(ensure_ascii=False).encode
 
 
 def visible(text: str) -> str:
@@ -155,16 +165,19 @@ def _escape(character: str) -> str:
 
 
 def as_json(value: Any) -> str:
+    """The value as JSON, with invisible characters escaped."""
     return visible(_encode(value))
 
 
 def shortened(text: str, longest: int) -> str:
+    """Truncate text to `longest` characters, and append "..." if anything was cut."""
     return text if len(text) <= longest else text[:longest] + "..."
 
 
-def brief(value: str | float | None, longest: int = _LONGEST_QUOTE) -> str:
-    """A message's value as short JSON, without credentials."""
+def brief(value: str | float | None, longest: int = _MAX_QUOTE_LENGTH) -> str:
+    """A value from a message as truncated JSON, with credentials masked."""
     if isinstance(value, str):
-        # What shows a credential may come after the cut, as the "@" of a URL does.
+        # Mask before truncating, which could remove what identifies a credential, such as the "@"
+        # in a URL.
         return as_json(shortened(scrub(value), longest))
     return shortened(json.dumps(value), longest)

@@ -1,28 +1,28 @@
-"""Finds the name that was meant."""
+"""Fuzzy matching of names, to detect typos and to suggest the intended name."""
 
 import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-_LONGEST_NAME = 80
+_MAX_NAME_LENGTH = 80
 TYPOS_SOUGHT = 100
-"""Of one object's unknown names, only so many are compared with the declared ones."""
+"""At most this many unknown names of one object are compared with the declared names."""
 
 
 @lru_cache(maxsize=4096)
 def plain(name: str) -> str:
-    """The name without case and separators."""
+    """Normalise a name: lower-case it and remove everything but letters and digits."""
     return "".join(filter(str.isalnum, name.lower()))
 
 
 def is_recased(written: str, meant: str) -> bool:
-    """Whether this is the same name in another convention: PascalCase, snake_case, capitals."""
+    """Whether `written` is `meant` in another convention, such as PascalCase or snake_case."""
     is_name = re.fullmatch(r"[A-Za-z][A-Za-z0-9]{0,80}+(?:[_-][A-Za-z0-9]{1,80}+){0,9}", written)
     return bool(is_name) and plain(written) == plain(meant)
 
 
-def _distance(first: str, second: str) -> int:
-    """Edits between two words, where swapping two neighbours counts as one."""
+def _edit_distance(first: str, second: str) -> int:
+    """The edit distance between two words. Swapping two adjacent letters counts as one edit."""
     older: list[int] = []
     previous = list(range(len(second) + 1))
     for i, a in enumerate(first, 1):
@@ -37,31 +37,32 @@ def _distance(first: str, second: str) -> int:
 
 
 @lru_cache(maxsize=4096)
-def _typos(written: str, meant: str) -> int | None:
+def _typo_count(written: str, meant: str) -> int | None:
+    """The edit distance between two normalised names, or None if it is too large for a typo."""
     written, meant = plain(written), plain(meant)
     allowed = 0 if len(meant) < 3 else 1 if len(meant) < 7 else 2 if len(meant) < 14 else 3
     if abs(len(written) - len(meant)) > allowed or len(set(written) ^ set(meant)) > 2 * allowed:
         return None
-    distance = _distance(written, meant)
+    distance = _edit_distance(written, meant)
     return distance if distance <= allowed else None
 
 
 def mistyped(written: str, names: Iterable[str]) -> str | None:
-    """The name that differs from what was written only by case, separators or a slip."""
-    if len(written) > _LONGEST_NAME:
+    """The closest of `names` that differs from `written` only by case, separators or a typo."""
+    if len(written) > _MAX_NAME_LENGTH:
         return None
-    close = [(typos, name) for name in names if (typos := _typos(written, name)) is not None]
+    close = [(typos, name) for name in names if (typos := _typo_count(written, name)) is not None]
     return min(close)[1] if close else None
 
 
 def nearest(written: str, names: Iterable[str]) -> str | None:
-    """Like `mistyped`, but also takes a shortened or lengthened name. For hints only."""
+    """Like `mistyped`, but also matches a shortened or lengthened name. Use it only for hints."""
     names = list(names)
     if typo := mistyped(written, names):
         return typo
-    letters = plain(written[:_LONGEST_NAME])
-    related = [name for name in names if _shares_stem(letters, plain(name))]
-    return min(related, key=lambda name: abs(len(name) - len(letters)), default=None)
+    normalised = plain(written[:_MAX_NAME_LENGTH])
+    related = [name for name in names if _shares_stem(normalised, plain(name))]
+    return min(related, key=lambda name: abs(len(name) - len(normalised)), default=None)
 
 
 def _shares_stem(first: str, second: str) -> bool:
@@ -77,13 +78,13 @@ def _shares_stem(first: str, second: str) -> bool:
 
 
 def suggestion(written: str, names: Iterable[str], otherwise: str | None = None) -> str:
-    """The end of an error about an option's value: the close names, or else all of them."""
-    most = 3
+    """Advice for an unknown option value: the closest names, else `otherwise`, else all names."""
+    limit = 3
     from difflib import get_close_matches
 
     names = list(dict.fromkeys(names))
     best = nearest(written, names)
-    close = [*([best] if best else []), *get_close_matches(written, names, most, 0.6)]
+    close = [*([best] if best else []), *get_close_matches(written, names, limit, 0.6)]
     if close:
-        return f"did you mean {' or '.join(list(dict.fromkeys(close))[:most])}?"
+        return f"did you mean {' or '.join(list(dict.fromkeys(close))[:limit])}?"
     return otherwise or f"choose from {', '.join(names)}"

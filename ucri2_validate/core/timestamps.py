@@ -1,4 +1,4 @@
-"""The three formats that UCRI2 uses, as RFC 3339 and RFC 4122 define them."""
+"""Parses the string formats that UCRI2 uses: dates and timestamps (RFC 3339), UUIDs (RFC 4122)."""
 
 import re
 from datetime import date, datetime, timedelta
@@ -11,11 +11,12 @@ _TIMESTAMP = re.compile(
 UUID = r"[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}"
 SECONDS_PER_DAY = 86_400
 EPOCH = date(1970, 1, 1).toordinal() * SECONDS_PER_DAY
+"""The Unix epoch on the scale of `instant`."""
 _DAYS_IN_400_YEARS = 146_097
 
 
 def day_number(text: str) -> int | None:
-    """The date as a count of days, or None if it is no date."""
+    """A date's ordinal, in which 0001-01-01 is day 1. None if the text is no valid date."""
     match = _DATE.fullmatch(text)
     if not match:
         return None
@@ -28,12 +29,12 @@ def day_number(text: str) -> int | None:
         return None
 
 
-@lru_cache(maxsize=16)  # Several rules ask about the same few times of a message.
+@lru_cache(maxsize=16)  # Several rules parse the same few timestamps of a message.
 def instant(text: str) -> float | None:
-    """The timestamp as UTC seconds on the scale of `day_number`, or None if it is no timestamp."""
+    """A timestamp as seconds in UTC, on the scale of `day_number`. None if it is invalid."""
     match = _TIMESTAMP.fullmatch(text)
-    # Python reads the usual forms at several times the speed. But it cuts a fraction short, and
-    # takes the hour 24 and an offset of 60 minutes, which RFC 3339 does not.
+    # `fromisoformat` is several times faster for the common forms. But it truncates fractions, and
+    # accepts the hour 24 and an offset of 60 minutes, which RFC 3339 forbids.
     if match and not match[5] and match[2] != "24" and (match[8] or "") < "60":
         try:
             return EPOCH + datetime.fromisoformat(text).timestamp()
@@ -52,7 +53,7 @@ def instant(text: str) -> float | None:
 
 
 def meant_instant(value: object) -> float | None:
-    """Like `instant`, for any value, reading a timestamp without zone as UTC."""
+    """Like `instant`, but accepts any JSON value and reads a timestamp without a zone as UTC."""
     if not isinstance(value, str):
         return None
     exact = instant(value)
@@ -60,7 +61,7 @@ def meant_instant(value: object) -> float | None:
 
 
 def utc_timestamp(moment: float) -> str | None:
-    """An `instant` as text, to the second. None outside the years that Python can write."""
+    """Format an `instant` as a timestamp in whole seconds. None outside the years 1 to 9999."""
     try:
         time = datetime(1970, 1, 1) + timedelta(seconds=moment - EPOCH)
     except OverflowError:
@@ -69,7 +70,11 @@ def utc_timestamp(moment: float) -> str | None:
 
 
 def german_day(moment: float) -> str | None:
-    """The day that a moment stands for. Midnight in Germany is the evening before in UTC."""
+    """The date that an `instant` was meant to express, or None if that is ambiguous.
+
+    Midnight in Germany is late on the previous evening in UTC, so a full hour from 21:00 UTC
+    onwards counts as the next day.
+    """
     day, second = divmod(int(moment), SECONDS_PER_DAY)
     if second >= 21 * 3600:
         if second % 3600:
@@ -79,7 +84,10 @@ def german_day(moment: float) -> str | None:
 
 
 def is_unset_time(text: str) -> bool:
-    """Whether a date or timestamp is a language's default. 1970-01-01 is a real birthday."""
+    """Whether a date or a timestamp is a programming language's default value.
+
+    The date 1970-01-01 without a time does not count, because it is a real birthday.
+    """
     return text.startswith("0001-") or (text.startswith("19") and instant(text) == EPOCH)
 
 
@@ -89,7 +97,7 @@ def is_placeholder_time(text: str) -> bool:
 
 
 def has_offset(value: object) -> bool:
-    """Whether a value is a timestamp, however sloppy, that is off UTC."""
+    """Whether a value is a timestamp, even a malformed one, with a non-zero UTC offset."""
     pattern = r"[0-9.-]{8,10}.\d\d:\d\d[0-9:.,]* ?[+-](?!00(?::?00)?(?![0-9:]))\d\d"
     microsoft = r"\\?/Date\(-?[0-9]+[+-](?!0000)"
     return isinstance(value, str) and re.match(f"{pattern}|{microsoft}", value) is not None
