@@ -74,13 +74,15 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """The API is imported on first use, since the command passes through here too."""
+    """Import the API on first use, so that it does not slow down the command's start-up."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from . import api
     from .core import errors, model, options
 
-    return next(vars(home)[name] for home in (api, errors, model, options) if name in vars(home))
+    return next(
+        vars(module)[name] for module in (api, errors, model, options) if name in vars(module)
+    )
 
 
 def __dir__() -> list[str]:

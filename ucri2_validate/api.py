@@ -1,4 +1,4 @@
-"""The Python API."""
+"""The Python API: `Validator`, and two shortcuts that use the default options."""
 
 import json
 import os
@@ -18,13 +18,14 @@ from .run.files import BeforeRead, RepairMode
 from .run.runner import Runner
 
 Paths = Iterable[str | os.PathLike[str]] | str | os.PathLike[str]
-_MESSAGE = "<message>"
+_IN_MEMORY_SOURCE = "<message>"
 
 
 class Validator:
-    """Keeps its compiled schemas, so make one and use it for many messages.
+    """Validates messages and files with one set of options.
 
-    The options are the command's flags, with underscores. No configuration file is read.
+    A validator caches its compiled schemas, so reuse it for many messages. The options are the
+    command-line flags, spelt with underscores. No configuration file is read.
     """
 
     def __init__(self, **options: Unpack[OptionKeywords]) -> None:
@@ -32,17 +33,19 @@ class Validator:
         self._runner = Runner(self.options)
 
     def prepare(self, options: Options) -> tuple[object, object]:
-        """Raises `UsageError` if the options name an unknown schema, version or rule.
+        """Set up the validator for other options, such as those that `options_for` will return.
 
-        What it returns is opaque, and the same for equal options.
+        Raises `UsageError` if the options name an unknown schema, version or rule. The return value
+        is opaque, and is the same for equal options.
         """
         stages = self._runner.setup.stages(options)
         return stages.checker, stages.results
 
     def validate(self, message: Any, schema: str | None = None) -> Result:
-        """Check a parsed message, JSON text or bytes. Several messages give one joint result."""
+        """Check a parsed message, JSON text or bytes. Several messages give one merged result."""
         results = self._results(message, schema, "message")
-        first, *others = results or [Result(_MESSAGE, 1, None)]  # Empty if it was skipped.
+        # `results` is empty if the message was skipped.
+        first, *others = results or [Result(_IN_MEMORY_SOURCE, 1, None)]
         if not others:
             return first
         return replace(
@@ -61,13 +64,16 @@ class Validator:
         """Like `validate`, with one result for each message of a list, a reply or a capture."""
         return self._results(messages, schema, "messages")
 
-    def _results(self, given: Any, schema: str | None, promise: ExpectedContent) -> list[Result]:
+    def _results(self, content: Any, schema: str | None, expected: ExpectedContent) -> list[Result]:
         options = self.options if schema is None else self.options.with_schema(schema)
-        source = Source(_MESSAGE, _as_bytes(given), promise=promise)
+        source = Source(_IN_MEMORY_SOURCE, _as_bytes(content), promise=expected)
         return self._collect(self._runner.run([source], lambda _: options))
 
     def validate_paths(self, paths: Paths) -> list[Result]:
-        """Check files, folders and globs. Raises `InputError` if one is unreadable or all empty."""
+        """Check files, folders and globs, and return one result for each message.
+
+        Raises `InputError` if a path cannot be read, or if the input holds no message.
+        """
         return self._collect(self._runner.run(self._sources(paths), lambda _: self.options))
 
     def run(
@@ -78,9 +84,9 @@ class Validator:
         options_for: Callable[[str], Options | None] | None = None,
         before_read: BeforeRead | None = None,
     ) -> Iterator[Event]:
-        """Stream what happens, in input order and constant memory; conversations come last.
+        """Check files and yield events in input order and constant memory. Conversations come last.
 
-        `options_for` gives a file its own options, or None to exclude it.
+        `options_for` returns the options for one file, or None to exclude that file.
         """
         options_for = options_for or (lambda _: self.options)
         events = self._runner.run(self._sources(paths), options_for, repair, before_read)
@@ -122,20 +128,20 @@ def _as_bytes(message: Any) -> bytes:
             message = "[" * (MAX_DEPTH + 1) + "]" * (MAX_DEPTH + 1)
         except (TypeError, ValueError) as error:
             raise UsageError(f"the message cannot be written as JSON: {error}") from None
-    # Half a surrogate pair becomes its JSON escape.
+    # A lone surrogate cannot be encoded, so it is written as its JSON escape.
     return str(message).encode("utf-8", "backslashreplace")
 
 
 @lru_cache(maxsize=1)
-def _default() -> Validator:
+def _default_validator() -> Validator:
     return Validator()
 
 
 def validate(message: Any, schema: str | None = None) -> Result:
     """Check one message, given as a dict, JSON text or bytes, with the default options."""
-    return _default().validate(message, schema)
+    return _default_validator().validate(message, schema)
 
 
 def validate_paths(paths: Paths) -> list[Result]:
     """Check files, folders and globs with the default options: one result for each message."""
-    return _default().validate_paths(paths)
+    return _default_validator().validate_paths(paths)

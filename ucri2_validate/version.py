@@ -1,1 +1,3 @@
+"""The package's version number."""
+
 __version__ = "0.3.0"
