@@ -1,1 +1,1 @@
-"""Which schema a document is meant to follow."""
+"""Detects which schema a document is meant to follow."""

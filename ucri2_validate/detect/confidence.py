@@ -1,4 +1,4 @@
-"""Weighs how much a whole object looks like a UCRI2 message, however faulty it is."""
+"""Scores how much an object looks like a UCRI2 message, even if the message is faulty."""
 
 import re
 from collections import Counter
@@ -12,13 +12,13 @@ from ..core.spelling import mistyped, plain
 from ..read.text.syntax_errors import PLACEHOLDER
 from .names import is_distinctive, is_specific
 
-_SERIALISERS_OWN = ("$", "@", "_")
-"""Names such as $type and @class start like this. They speak neither for nor against UCRI2."""
+_METADATA_PREFIXES = ("$", "@", "_")
+"""The prefixes of members that serialisers add, such as $type and @class. Scoring ignores them."""
 _A_DIGIT = re.compile("[0-9]")
 _TWO_DIGITS = re.compile(r"[0-9][^0-9]{0,20}[0-9]")
-_PARTS_OF_A_TIME = frozenset({"year", "seconds", "epochSecond", "dateTime", "date"})
-_SMALLEST_TIME = 1_000_000
-"""A smaller number is no date and no count of seconds since 1970."""
+_TIME_OBJECT_MEMBERS = frozenset({"year", "seconds", "epochSecond", "dateTime", "date"})
+_MIN_NUMERIC_TIME = 1_000_000
+"""A smaller integer is neither a date such as 19801230 nor a Unix time."""
 
 
 class Confidence(IntEnum):
@@ -26,86 +26,104 @@ class Confidence(IntEnum):
 
     NONE = 0
     COMMON_NAMES = 1
-    """Only by names that any program uses, or by too small a part of it."""
+    """The match rests only on names that any program may use, or on too few of the members."""
     CLEAR = 2
 
 
 class _Fit(Enum):
-    """What one member's value says about the object that holds it."""
+    """How well one member's value fits the schema, as evidence for the object that holds it."""
 
     OTHER_TYPE = auto()
     ANY_TEXT = auto()
-    """Text where text belongs. A table of labels has nothing else."""
+    """Free text where text is allowed. This is weak evidence: a table of labels fits too."""
     UNSET = auto()
     AS_DECLARED = auto()
-    """An id, a time, an enum's word, a number, or an object with declared members."""
+    """An id, a time, an enum value, a number, or an object with declared members."""
 
 
 def is_clear(value: dict[str, Any], versions: Sequence[Shape]) -> bool:
-    """Whether an object is clearly the message that has these versions.
+    """Whether an object is clearly one kind of message, given the shapes of its versions.
 
     A name counts in any naming convention, but a name that is merely similar does not.
     """
-    if _is_whole(value, versions[0]):
+    if _is_obvious_match(value, versions[0]):
         return True
     declared = _by_plain_name(tuple(versions))
     fits: dict[str, _Fit] = {}
-    others = 0
+    foreign_count = 0
     for written, inner in value.items():
         name, shape = declared.get(plain(written[:100]), ("", None))
         if shape and (fit := _fit(name, inner, shape)) is not _Fit.OTHER_TYPE:
             fits[name] = fit
-        elif not written.startswith(_SERIALISERS_OWN):
-            others += 1
+        elif not written.startswith(_METADATA_PREFIXES):
+            foreign_count += 1
     counts = Counter(fits.values())
     required = min((shape.required_set for shape in versions), key=lambda r: len(r - fits.keys()))
-    lacking = required - fits.keys()
-    is_mostly_declared = not lacking or (len(fits) > others and len(fits) >= len(lacking))
+    missing = required - fits.keys()
+    is_mostly_declared = not missing or (len(fits) > foreign_count and len(fits) >= len(missing))
     has_values = counts[_Fit.AS_DECLARED] or counts[_Fit.UNSET]
     if is_mostly_declared and has_values and any(map(is_distinctive, fits)):
         return True
-    # Without a name that only UCRI2 uses, the object must be whole but for one member. A message
-    # that has lost its id, or has misspelt it, is such an object.
-    is_misspelt = others == 1 and any(mistyped(written, lacking) for written in value)
-    is_nearly_whole = not lacking or (len(lacking) == 1 and (not others or is_misspelt))
-    has_rare_name = any(map(is_specific, required))
-    if not (is_nearly_whole and has_rare_name and counts[_Fit.AS_DECLARED]):
+    # Without a name that only UCRI2 uses, at most one required member may be missing. This covers a
+    # message whose id is missing or misspelt.
+    is_misspelt = foreign_count == 1 and any(mistyped(written, missing) for written in value)
+    is_nearly_complete = not missing or (len(missing) == 1 and (not foreign_count or is_misspelt))
+    has_specific_name = any(map(is_specific, required))
+    if not (is_nearly_complete and has_specific_name and counts[_Fit.AS_DECLARED]):
         return False
-    return _weight(value, declared) + sum(map(is_specific, fits)) >= 2
+    return _count_as_declared(value, declared) + sum(map(is_specific, fits)) >= 2
 
 
-def _is_whole(value: dict[str, Any], shape: Shape) -> bool:
-    """The usual case, told quickly: all required members, and a rare one has a fitting value."""
+def without_list_wrapper(value: Any) -> Any:
+    """Unwrap a list from .NET's ``{"$values": [...]}`` or Jackson's ``["class", [...]]``."""
+    if type(value) is dict:
+        value = value.get("$values", value)
+    is_typed = type(value) is list and len(value) == 2 and [*map(type, value)] == [str, list]
+    return value[1] if is_typed else value
+
+
+def has_placeholder(text: Any) -> bool:
+    """Whether a value is a string that contains a template's placeholder."""
+    return type(text) is str and re.search(PLACEHOLDER, text) is not None
+
+
+def _is_obvious_match(value: dict[str, Any], shape: Shape) -> bool:
+    """Shortcut for the usual case: nothing required is missing, and a distinctive member fits."""
     if not value.keys() >= shape.required_set:
         return False
-    rare = filter(is_distinctive, shape.required)
+    distinctive = filter(is_distinctive, shape.required)
     return any(
         name in shape.members and _fit(name, value[name], shape.members[name]) is _Fit.AS_DECLARED
-        for name in rare
+        for name in distinctive
     )
 
 
 @lru_cache(maxsize=256)
 def _by_plain_name(versions: tuple[Shape, ...]) -> dict[str, tuple[str, Shape]]:
+    """The declared name and the shape of each member of any version, by normalised name."""
     members = (member for shape in reversed(versions) for member in shape.members.items())
     return {plain(name): (name, shape) for name, shape in members}
 
 
-def _weight(value: dict[str, Any], declared: dict[str, tuple[str, Shape]]) -> int:
-    """How many values are as declared. An object counts with those of its own members."""
-    weight = 0
+def _count_as_declared(value: dict[str, Any], declared: dict[str, tuple[str, Shape]]) -> int:
+    """Count the values that are as declared, including those in fully declared nested objects."""
+    count = 0
     for written, inner in value.items():
         name, shape = declared.get(plain(written[:100]), ("", None))
         if shape and _fit(name, inner, shape) is _Fit.AS_DECLARED:
             entry, entry_shape = _first_entry(inner), shape.items or shape
             members = _by_plain_name((entry_shape,))
-            is_whole = type(entry) is dict and members.keys() >= set(map(plain, entry))
-            weight += 1 + (_weight(entry, members) if is_whole else 0)
-    return weight
+            is_fully_declared = type(entry) is dict and members.keys() >= set(map(plain, entry))
+            count += 1 + (_count_as_declared(entry, members) if is_fully_declared else 0)
+    return count
 
 
 def _fit(name: str, value: Any, shape: Shape) -> _Fit:
-    """It allows for what serialisers do: a list in a wrapper, a date in numbers, a bare entry."""
+    """Rate one member's value against its shape.
+
+    This tolerates what serialisers do: wrapped lists, numeric dates, and a single entry in place of
+    a list.
+    """
     value, shape = _first_entry(value), shape.items or shape
     if value is None or value in ("", [], {}):
         return _Fit.UNSET
@@ -116,8 +134,8 @@ def _fit(name: str, value: Any, shape: Shape) -> _Fit:
     if type(value) is str:
         return _text_fit(name, value, shape)
     if shape.get("format") in ("date", "date-time"):
-        is_time = type(value) is float or (type(value) is int and value > _SMALLEST_TIME)
-        is_time |= type(value) is dict and not _PARTS_OF_A_TIME.isdisjoint(value)
+        is_time = type(value) is float or (type(value) is int and value > _MIN_NUMERIC_TIME)
+        is_time |= type(value) is dict and not _TIME_OBJECT_MEMBERS.isdisjoint(value)
         return _Fit.AS_DECLARED if is_time else _Fit.OTHER_TYPE
     if shape.allows_type(value):
         return _Fit.AS_DECLARED
@@ -128,11 +146,11 @@ def _text_fit(name: str, text: str, shape: Shape) -> _Fit:
     text = text[:200]
     if has_placeholder(text):
         return _Fit.UNSET
-    if words := shape.get("enum"):
-        is_declared = plain(text) in [plain(str(word)) for word in words]
+    if enum := shape.get("enum"):
+        is_declared = plain(text) in [plain(str(choice)) for choice in enum]
     elif shape.allows_type(text):
-        has_a_form = shape.get("format") or shape.get("pattern")
-        digits = _TWO_DIGITS if has_a_form else _A_DIGIT if name.endswith("Id") else None
+        is_constrained = shape.get("format") or shape.get("pattern")
+        digits = _TWO_DIGITS if is_constrained else _A_DIGIT if name.endswith("Id") else None
         is_declared = bool(digits and digits.search(text))
     else:
         is_quoted = re.fullmatch(r"(?i)true|false|-?[0-9.,]+", text)
@@ -141,22 +159,10 @@ def _text_fit(name: str, text: str, shape: Shape) -> _Fit:
 
 
 def _first_entry(value: Any) -> Any:
-    """The value itself if it is no list."""
+    """The first entry of a list, or the value itself if it is no list or is empty."""
     value = without_list_wrapper(value)
     if type(value) is not list or not value:
         return value
     # Jackson writes a date as a list of numbers.
     is_date = len(value) >= 3 and all(type(part) is int for part in value[:3])
     return float(value[0]) if is_date else value[0]
-
-
-def without_list_wrapper(value: Any) -> Any:
-    """.NET can put a list under "$values", and Jackson can put the list's class before the list."""
-    if type(value) is dict:
-        value = value.get("$values", value)
-    is_typed = type(value) is list and len(value) == 2 and [*map(type, value)] == [str, list]
-    return value[1] if is_typed else value
-
-
-def has_placeholder(text: Any) -> bool:
-    return type(text) is str and re.search(PLACEHOLDER, text) is not None

@@ -1,4 +1,4 @@
-"""What the options say about which schemas are in question."""
+"""The schemas that detection may choose from, given the options."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,7 @@ PAYLOAD_IDS = ("appId", "appVersion", "schemaId")
 
 
 def transport_body(name: str) -> SchemaId:
+    """The id of one of the transport layer's schemas, such as "send_request"."""
     return SchemaId.of(TRANSPORT, "2.0.0", name)
 
 
@@ -28,40 +29,46 @@ RECEIVE_REPLY = transport_body("receive_response")
 
 
 class Context:
-    """All that is known before the first message is read."""
+    """A run's catalog, options and registry, and the lookups that detection derives from them."""
 
     def __init__(self, catalog: Catalog, options: Options, registry: Registry | None) -> None:
         self.catalog = catalog
         self.options = options
         self.registry = registry
         self.takes_shortcuts = options.engine == ENGINES[0]
-        """The reference engine takes none, so that it can vouch for them."""
+        """False for the reference engine, which runs without the optimisations to verify them."""
         self.selected = catalog.select(options.schema, options.app_version)
         parts = options.schema.strip("/").split("/") if options.schema is not None else []
         self._version_was_asked = len(parts) > 1 or options.app_version is not None
         self.fixed = self.selected[0] if len(parts) == 3 else None
-        """The one schema for every bare message, if ``--schema`` names all three parts."""
+        """The schema for every bare message, if ``--schema`` names an app, version and message."""
         self.apps = [i for i in self.selected if i.app != TRANSPORT]
-        self._bodies = [i for i in catalog.ids if i.app == TRANSPORT and i not in ENVELOPES]
-        self.detector = Detector(catalog, self.selected if self.fixed else self.apps + self._bodies)
+        self._transport_bodies = [
+            i for i in catalog.ids if i.app == TRANSPORT and i not in ENVELOPES
+        ]
+        self.detector = Detector(
+            catalog, self.selected if self.fixed else self.apps + self._transport_bodies
+        )
         self.released = [i for i in catalog.app_ids if not is_draft(i.version)]
         self._by_ids = {tuple(i.split("/")): i for i in self.released}
-        self._on_the_wire = {
+        self._by_wire_id = {
             SchemaId.of(i.app, wire_version(i.version), i.message): i
             for i in reversed(self.apps or self.released)
         }
         shape = catalog.shape(self.fixed) if self.fixed and self.apps else None
         self.fixed_names = set(shape.members) if shape else set()
+        """The members that the `fixed` schema declares."""
         self.takes_list = bool(shape and ("array" in shape.types or shape.step(0)))
+        """Whether the `fixed` schema describes a list."""
 
     @lazy
     def any_detector(self) -> Detector:
-        """Pays no regard to ``--schema`` and ``--app-version``."""
-        return Detector(self.catalog, self.catalog.app_ids + self._bodies)
+        """A detector for all schemas, regardless of ``--schema`` and ``--app-version``."""
+        return Detector(self.catalog, self.catalog.app_ids + self._transport_bodies)
 
     @lazy
     def named_schemas(self) -> set[SchemaId]:
-        """Those of the app that ``--schema`` names."""
+        """The selected schemas if they all belong to one app, as with ``--schema``. Else empty."""
         return set(self.apps) if len({i.app for i in self.apps}) == 1 else set()
 
     @lazy
@@ -72,10 +79,10 @@ class Context:
 
     @lazy
     def specific_names(self) -> set[str]:
-        """Without one of these, in any letter case, an object inside other JSON is no message."""
+        """Normalised names of which a nested object needs at least one to count as a message."""
         shape = self.catalog.shape
         names = {name for i in self.catalog.ids for name in shape(i).members if is_specific(name)}
-        # A message that has lost its id may have no rare name left, but it has a long one.
+        # A message without its id may have no specific name left, but it still has a long one.
         required = [shape(i).required for i in self.catalog.app_ids]
         names |= {n for own in required if any(map(is_specific, own)) for n in own if len(n) > 9}
         names |= {name for i in self.named_schemas for name in shape(i).members}
@@ -83,11 +90,11 @@ class Context:
 
     @property
     def unpacks(self) -> bool:
-        """False if the fixed schema describes what otherwise is a container: a list, or a HAR."""
+        """Whether lists and HARs are containers. False if the `fixed` schema describes one."""
         return not self.takes_list and "log" not in self.fixed_names
 
     def newer_version(self, schema: SchemaId) -> SchemaId | None:
-        """The current version, if this one is older and the user did not ask for it."""
+        """The current version, if `schema` is older and the user did not ask for its version."""
         if self._version_was_asked or (newest := self.catalog.versions(schema)[0]) == schema:
             return None
         if self.catalog.is_upcoming(schema):
@@ -102,5 +109,8 @@ class Context:
         return None
 
     def allowed_as(self, named: SchemaId) -> SchemaId | None:
-        """The schema, or the draft of it that the options ask for; None if they rule it out."""
-        return self._on_the_wire.get(named)
+        """The schema to use for what an envelope names, or None if the options rule it out.
+
+        This is `named` itself, or its draft if the options ask for a draft.
+        """
+        return self._by_wire_id.get(named)

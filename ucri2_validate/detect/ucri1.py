@@ -5,32 +5,34 @@ from typing import Any
 
 from ..core.spelling import plain
 
-_OWN_NAMES = ("sentByElsAt", "appendices")
+_UCRI1_ONLY_NAMES = ("sentByElsAt", "appendices")
 _ADDRESSES = ("sender", "target")
-_OF_OTHER_MESSAGES = {"acknowledgedbydispatcherat", "completedat", "message", "notifications"}
-_UCRI2_ANSWERS = ("accepted", "rejected")
-_MOST_MEMBERS = 100
+_UCRI2_ONLY_NAMES = {"acknowledgedbydispatcherat", "completedat", "message", "notifications"}
+_UCRI2_STATUSES = ("accepted", "rejected")
+_MAX_MEMBERS = 100
 
 
 def ucri1_members(value: Any) -> list[str]:
-    """The members that show a value to be a message of UCRI 1. Empty if it is none."""
-    if type(value) is not dict or len(value) > _MOST_MEMBERS:
+    """The members that identify a value as a UCRI 1 message. Empty for any other value."""
+    if type(value) is not dict or len(value) > _MAX_MEMBERS:
         return []
     if not _may_be_ucri1(tuple(value)):
         return []
     members = {plain(name[:100]): inner for name, inner in value.items()}
-    ucri1_names = [name for name in (*_OWN_NAMES, *_ADDRESSES) if name.lower() in members]
+    ucri1_names = [name for name in (*_UCRI1_ONLY_NAMES, *_ADDRESSES) if name.lower() in members]
     if "sentByElsAt" in ucri1_names or len(ucri1_names) >= 2:
         return ucri1_names
-    if members.keys() >= {"timestamp", "status"} and _OF_OTHER_MESSAGES.isdisjoint(members):
-        # With one of UCRI2's own answers, it is a UCRI2 acknowledgement with one faulty name.
-        return [] if members["status"] in _UCRI2_ANSWERS else ["timestamp"]
+    if members.keys() >= {"timestamp", "status"} and _UCRI2_ONLY_NAMES.isdisjoint(members):
+        # If the status is one of UCRI2's, this is a UCRI2 acknowledgement with one wrong name.
+        return [] if members["status"] in _UCRI2_STATUSES else ["timestamp"]
     return []
 
 
 @lru_cache(maxsize=256)
 def _may_be_ucri1(names: tuple[str, ...]) -> bool:
-    """Every message is asked about, so the answer is remembered for each list of names."""
-    spelt = {plain(name[:100]) for name in names}
-    ucri1_names = (*_OWN_NAMES, *_ADDRESSES, "timestamp")
-    return "sharedincidentid" in spelt and any(match.lower() in spelt for match in ucri1_names)
+    """A quick test on the names alone. It is cached, because it runs for every message."""
+    normalised = {plain(name[:100]) for name in names}
+    ucri1_names = (*_UCRI1_ONLY_NAMES, *_ADDRESSES, "timestamp")
+    return "sharedincidentid" in normalised and any(
+        known.lower() in normalised for known in ucri1_names
+    )

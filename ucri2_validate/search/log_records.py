@@ -1,4 +1,8 @@
-"""Recognises a logger's or a log store's records, and other JSON that only quotes messages."""
+"""Recognises the records of loggers and log stores, and other JSON that only quotes messages.
+
+A log store may extract the members of a logged message into fields of its record. Such a "view" is
+not the message as it was sent, so the record's original text is checked instead.
+"""
 
 import re
 from collections.abc import Collection, Iterator
@@ -14,37 +18,44 @@ from ..read.text.document import Document
 from ..read.text.syntax_errors import ReadProblem
 
 _LEVEL_NAMES = frozenset({"level", "severity", "loglevel", "levelname", "log.level", "lvl", "@l"})
-_OWN_NAMES = frozenset(
+_LOG_ONLY_NAMES = frozenset(
     {"_raw", "@t", "@timestamp", "__cursor", "__realtime_timestamp", "logger_name"}
 )
-_RECORD_NAMES = (_LEVEL_NAMES | _OWN_NAMES).union(
+_RECORD_NAMES = (_LEVEL_NAMES | _LOG_ONLY_NAMES).union(
     ("time", "ts", "msg", "pid", "hostname", "logger", "thread_name", "level_value", "@version")
 )
 _TYPE_TAGS = ("$type", "_typeTag")
+_MAX_FIELDS = 2000
+_EXTRACTED_FIELDS = ReadProblem(
+    say("these are fields that a log store has extracted from a message, not the message"),
+    say("export the record's original text too, such as _source, _raw or message"),
+    kind="unreadable",
+)
 
 
 def is_log_record(value: Any) -> bool:
+    """Whether an object has the fields of a structured log record."""
     if type(value) is not dict or len(value) > 500:
         return False
     names = {name.lower() for name in value}
-    return bool(names & _LEVEL_NAMES or names & _OWN_NAMES) or names >= {"log", "stream"}
+    return bool(names & _LEVEL_NAMES or names & _LOG_ONLY_NAMES) or names >= {"log", "stream"}
 
 
 def logger_fields(value: Any, *, is_nested: bool) -> frozenset[str]:
-    """What a logger has added, if it has merged a message into its record."""
-    found = _RECORD_NAMES.intersection(value) if type(value) is dict else frozenset()
-    is_merged = len(found) >= 3 or (is_nested and "@timestamp" in found)
-    return found if is_merged and is_log_record(value) else frozenset()
+    """The fields that a logger added when it merged a message into its own record, if it did."""
+    fields = _RECORD_NAMES.intersection(value) if type(value) is dict else frozenset()
+    is_merged = len(fields) >= 3 or (is_nested and "@timestamp" in fields)
+    return fields if is_merged and is_log_record(value) else frozenset()
 
 
 def is_dropped_by_journal(value: Any) -> bool:
-    """journalctl writes null for a field of more than 4096 bytes."""
+    """Whether journalctl wrote null for an entry's text, as it does above 4096 bytes."""
     is_entry = type(value) is dict and ("__CURSOR" in value or "__REALTIME_TIMESTAMP" in value)
     return is_entry and value.get("MESSAGE", "") is None
 
 
 def is_description(value: dict[str, Any]) -> bool:
-    """Whether this is a schema, an API's description or a report, which only quote messages."""
+    """Whether an object is a schema, an API description or a report. These only quote messages."""
     if "json-schema.org" in str(value.get("$schema")) or "$defs" in value:
         return True
     if any(type(value.get(name)) is str for name in ("openapi", "swagger", "asyncapi")):
@@ -58,7 +69,11 @@ def is_description(value: dict[str, Any]) -> bool:
 
 
 def without_type_tags(value: Any) -> Any:
-    """Serilog ends each object with its class. A serialiser would put that first."""
+    """Remove the class names that Serilog appends to each object.
+
+    A "$type" that is not the last member stays, since a serialiser, which writes it first, has put
+    it into the message itself.
+    """
     if type(value) is list:
         return [without_type_tags(entry) for entry in value]
     if type(value) is not dict:
@@ -66,60 +81,62 @@ def without_type_tags(value: Any) -> Any:
     kept = dict(value)
     for tag in _TYPE_TAGS:
         name = kept.get(tag)
-        is_loggers = tag != "$type" or next(reversed(kept), None) == tag
-        if type(name) is str and "," not in name and is_loggers:
+        is_from_logger = tag != "$type" or next(reversed(kept), None) == tag
+        if type(name) is str and "," not in name and is_from_logger:
             del kept[tag]
     return {name: without_type_tags(inner) for name, inner in kept.items()}
 
 
-_VIEW = ReadProblem(
-    say("these are fields that a log store has extracted from a message, not the message"),
-    say("export the record's original text too, such as _source, _raw or message"),
-    kind="unreadable",
-)
-_MOST_FIELDS = 2000
-
-
 def fields_of_a_message(value: Any, name_scanner: NameScanner) -> frozenset[str]:
-    """The names in an object's fields, also between dots, if they are those of a whole message."""
-    if type(value) is not dict or len(value) > _MOST_FIELDS:
+    """The message members among an object's field names, if they make up a whole message.
+
+    Each part of a dotted field name counts. The result is in lower case, and is empty if the names
+    make up no message.
+    """
+    if type(value) is not dict or len(value) > _MAX_FIELDS:
         return frozenset()
-    return _whole(tuple(value), name_scanner)
-
-
-@lru_cache(maxsize=256)
-def _whole(names: tuple[str, ...], name_scanner: NameScanner) -> frozenset[str]:
-    return name_scanner.message_among({step.lower() for name in names for step in _steps(name)})
-
-
-def _steps(name: str) -> list[str]:
-    return re.findall(r"\w+", name)
-
-
-@lru_cache(maxsize=256)
-def _among(names: tuple[str, ...], fields: frozenset[str]) -> list[str]:
-    return [name for name in names if fields & {*_steps(name.lower())}]
+    return _message_members(tuple(value), name_scanner)
 
 
 def is_view(value: dict[str, Any], fields: frozenset[str]) -> bool:
-    """Whether each of the message's values is in a list, or its objects are spelt with dots."""
-    ours = {name: value[name] for name in _among(tuple(value), fields)}
-    if all(type(inner) is list for inner in ours.values()):
+    """Whether a log store extracted these fields: all values are lists, or names are flattened."""
+    extracted = {name: value[name] for name in _names_containing(tuple(value), fields)}
+    if all(type(inner) is list for inner in extracted.values()):
         return True
-    is_flat = not any(type(inner) is dict for inner in ours.values())
-    return is_flat and any("." in name or name.endswith(("{}", "]")) for name in ours)
+    is_flat = not any(type(inner) is dict for inner in extracted.values())
+    return is_flat and any("." in name or name.endswith(("{}", "]")) for name in extracted)
 
 
 def original_text(
     value: dict[str, Any], fields: frozenset[str], declared: Collection[str]
 ) -> tuple[Path, str] | None:
-    """The string from which the fields were extracted, and the way to it."""
-    beside = {name: inner for name, inner in value.items() if name not in declared}
-    for path, text in _strings(beside, ()):
+    """The path and value of the string from which the fields were extracted, if there is one."""
+    undeclared = {name: inner for name, inner in value.items() if name not in declared}
+    for path, text in _strings(undeclared, ()):
         lowered = text.lower() if "{" in text else ""
         if all(f'{name}"' in lowered or f"{name}\\" in lowered for name in fields):
             return path, text
     return None
+
+
+def not_checked(view: Document) -> Document:
+    """A broken document that reports why extracted fields cannot be checked."""
+    return Document(value_text(view.text, view.path), problem=_EXTRACTED_FIELDS, place=view.place)
+
+
+@lru_cache(maxsize=256)
+def _message_members(names: tuple[str, ...], name_scanner: NameScanner) -> frozenset[str]:
+    return name_scanner.message_among({word.lower() for name in names for word in _words(name)})
+
+
+@lru_cache(maxsize=256)
+def _names_containing(names: tuple[str, ...], fields: frozenset[str]) -> list[str]:
+    """The field names that contain one of the message's members."""
+    return [name for name in names if fields & {*_words(name.lower())}]
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"\w+", name)
 
 
 def _strings(value: Any, path: Path) -> Iterator[tuple[Path, str]]:
@@ -128,7 +145,3 @@ def _strings(value: Any, path: Path) -> Iterator[tuple[Path, str]]:
     elif len(path) < 2 and type(value) in (dict, list):
         for step, inner in value.items() if type(value) is dict else enumerate(value):
             yield from _strings(inner, (*path, step))
-
-
-def not_checked(view: Document) -> Document:
-    return Document(value_text(view.text, view.path), problem=_VIEW, place=view.place)

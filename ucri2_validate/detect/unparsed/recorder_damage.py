@@ -1,6 +1,7 @@
-"""Decides whose fault it is that text does not parse: the sender's, or perhaps the recorder's.
+"""Decides whether a syntax error is the sender's fault, or may have been caused by the recorder.
 
-Only the sender's gets a router code. Every broken document passes through here.
+The recorder is the logger or capture tool that saved the message. Only the sender's errors get a
+router code. Every broken document passes through here.
 """
 
 from ...core import layers
@@ -9,19 +10,19 @@ from ...read.text import syntax_errors
 from ...read.text.document import Document
 from ...read.text.syntax_errors import ReadProblem
 
-_RECORDED = frozenset({layers.LOG, layers.WRAPPER})
-_GUESSED = frozenset(
+_LOG_LAYERS = frozenset({layers.LOG, layers.WRAPPER})
+_INFERRED_LAYERS = frozenset(
     {layers.WRAPPED, layers.SPLIT, layers.BACKSLASHES, layers.ESCAPES, layers.DOUBLED_QUOTES}
 )
-"""The file does not say that it has these layers. We infer them from how its text looks."""
+"""Layers that the file does not declare, and that we infer from how its text looks."""
 
 
 def with_recorder_damage(
     document: Document, *, is_payload: bool = False, is_in_log: bool = False
 ) -> Document:
-    """The document, as unreadable if its recorder may have broken it.
+    """Reclassify a document's syntax error as "unreadable" if the recorder may have caused it.
 
-    `is_in_log` is for a file that only its name shows to be a log.
+    Set `is_in_log` if only the file's name shows that the file is a log.
     """
     problem = document.problem
     if not problem or problem.kind not in ("syntax", "text"):
@@ -29,8 +30,8 @@ def with_recorder_damage(
     is_cut = syntax_errors.is_cut_off(problem) and syntax_errors.ends_shortened(document.text.raw)
     if is_payload and is_cut and document.text.layers:
         return document._replace(problem=syntax_errors.SHORTENED_LINE.at(*problem.offsets))
-    is_recorded = is_in_log or not _RECORDED.isdisjoint(document.text.layers)
-    # What is not recorded is a JSON file, or a body in a HAR.
+    is_recorded = is_in_log or not _LOG_LAYERS.isdisjoint(document.text.layers)
+    # A JSON file, or a body in a HAR, has not passed through a logger.
     if not is_recorded or _is_as_sent(document, problem, is_payload):
         return document
     message = say("the recorded text cannot be read: {cause}", cause=problem.message)
@@ -43,17 +44,25 @@ def with_recorder_damage(
 
 
 def _is_as_sent(document: Document, problem: ReadProblem, is_payload: bool) -> bool:
+    """Whether the syntax error must already have been in the text that was sent."""
     text = document.text
-    around = set(text.layers)
-    if layers.WRAPPED in around:
+    text_layers = set(text.layers)
+    if layers.WRAPPED in text_layers:
         return False
-    is_slip = syntax_errors.is_slip_of_a_sender(problem)
-    if is_payload:  # The envelope around it has parsed.
-        return is_slip or not around & _GUESSED
-    if around & {layers.HTTP, layers.HAR} and not around & {*_GUESSED, layers.WIRE}:
-        return is_slip or layers.HAR in around or not _is_at_a_line_break(document, problem)
-    # Lines may have been lost or mixed, and that leaves commas behind too.
-    return is_slip and b"\n" not in text.raw and layers.SPLIT not in around
+    is_typical_of_sender = syntax_errors.is_slip_of_a_sender(problem)
+    if is_payload:  # The enclosing envelope is valid JSON.
+        return is_typical_of_sender or not text_layers & _INFERRED_LAYERS
+    if text_layers & {layers.HTTP, layers.HAR} and not text_layers & {
+        *_INFERRED_LAYERS,
+        layers.WIRE,
+    }:
+        return (
+            is_typical_of_sender
+            or layers.HAR in text_layers
+            or not _is_at_a_line_break(document, problem)
+        )
+    # Lost or interleaved log lines leave stray commas too, so only a single line is trusted.
+    return is_typical_of_sender and b"\n" not in text.raw and layers.SPLIT not in text_layers
 
 
 def _is_at_a_line_break(document: Document, problem: ReadProblem) -> bool:
