@@ -1,4 +1,4 @@
-"""A message's member names, each in its place, and how well they fit a schema."""
+"""Measures how far the member names of a message are from those that a schema declares."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,53 +10,58 @@ from ..core.spelling import TYPOS_SOUGHT, mistyped
 
 NamePath = tuple[str, ...]
 ObjectNames = frozenset[tuple[NamePath, NamePath]]
-"""For each object, the names that lead to it and the names in it. Lists leave no trace."""
+"""For each object in a message, its path without list indexes and its member names."""
 
-_DEEPEST = 8
-_MOST_UNDECLARED = 2 * TYPOS_SOUGHT
-_UNKNOWN_COST, _MISSING_COST, _SLIGHT_COST = 3, 2, 1
+_MAX_DEPTH = 8
+_MAX_UNDECLARED = 2 * TYPOS_SOUGHT
+_UNKNOWN_COST, _MISSING_COST, _MINOR_COST = 3, 2, 1
 
 
 def object_names(message: dict[str, Any]) -> ObjectNames:
+    """Collect the member names of a message's objects, in a form that can be a cache key."""
     objects: list[tuple[NamePath, dict[str, Any]]] = [((), message)]
-    for way, value in objects:
-        if len(way) == _DEEPEST:
+    for path, value in objects:
+        if len(path) == _MAX_DEPTH:
             continue
         for name, child in value.items():
             if (kind := type(child)) is dict:
-                objects.append(((*way, name), child))
+                objects.append(((*path, name), child))
             elif kind is list:
-                inner = (*way, name)
+                inner = (*path, name)
                 objects += [(inner, entry) for entry in child if type(entry) is dict]
-    return frozenset([(way, tuple(value)) for way, value in objects])
+    return frozenset([(path, tuple(value)) for path, value in objects])
 
 
 @dataclass
 class Outline:
-    """All objects that stand in one place, taken together."""
+    """A tree of member names, in which all objects at the same path are merged into one node."""
 
     names: set[str] = field(default_factory=set)
-    always: set[str] | None = None
+    """The names that occur in any of the objects."""
+    common_names: set[str] | None = None
+    """The names that occur in all of the objects."""
     children: dict[str, "Outline"] = field(default_factory=dict)
 
     @classmethod
     def of(cls, objects: ObjectNames) -> "Outline":
         root = cls()
-        for way, names in objects:
+        for path, names in objects:
             node = root
-            for name in way:
+            for name in path:
                 node = node.children.get(name) or node.children.setdefault(name, cls())
             node.names.update(names)
-            node.always = set(names) if node.always is None else node.always.intersection(names)
+            node.common_names = (
+                set(names) if node.common_names is None else node.common_names.intersection(names)
+            )
         return root
 
-    def thin(self, declared: Callable[[], set[str]]) -> None:
-        """Drops most of a flood of names that no schema declares: they speak against all alike."""
-        if len(self.names) > _MOST_UNDECLARED:
-            self.names -= set(sorted(self.names - declared())[_MOST_UNDECLARED:])
+    def prune(self, declared: Callable[[], set[str]]) -> None:
+        """Cap the number of names that no schema declares. They count against all schemas alike."""
+        if len(self.names) > _MAX_UNDECLARED:
+            self.names -= set(sorted(self.names - declared())[_MAX_UNDECLARED:])
             self.children = {n: child for n, child in self.children.items() if n in self.names}
         for child in self.children.values():
-            child.thin(declared)
+            child.prune(declared)
 
     def size(self) -> int:
         return len(self.names) + sum(child.size() for child in self.children.values())
@@ -64,7 +69,7 @@ class Outline:
 
 @dataclass
 class NameDistance:
-    """Where an outline departs from a schema, and what each departure costs."""
+    """The differences between an outline and a schema, and their cost."""
 
     unknown: dict[NamePath, int] = field(default_factory=dict)
     mistyped: set[NamePath] = field(default_factory=set)
@@ -75,22 +80,23 @@ class NameDistance:
         return len(self.unknown) + len(self.mistyped) + len(self.missing)
 
     @property
-    def lack(self) -> int:
-        """The cost of all but the unknown names.
+    def cost_without_unknown(self) -> int:
+        """The cost of the missing and mistyped names.
 
-        A nested object costs little however much it lacks, or not declaring it would be cheaper.
+        A nested object has a small, flat cost however many members it lacks. Otherwise a schema
+        that does not declare the object at all would be the cheaper one.
         """
-        top = sum(len(way) == 1 for way in self.missing)
-        nested = len({way[:-1] for way in self.missing if len(way) > 1})
-        return top * _MISSING_COST + (nested + len(self.mistyped)) * _SLIGHT_COST
+        top = sum(len(path) == 1 for path in self.missing)
+        nested = len({path[:-1] for path in self.missing if len(path) > 1})
+        return top * _MISSING_COST + (nested + len(self.mistyped)) * _MINOR_COST
 
     @property
     def cost(self) -> int:
-        return self.lack + sum(self.unknown.values())
+        return self.cost_without_unknown + sum(self.unknown.values())
 
 
 def fits(value: Any, shape: Shape) -> bool:
-    """Whether no name in the value is undeclared or missing, which is a distance of nothing."""
+    """Whether no name in the value is undeclared or missing, so that its distance is zero."""
     shape = shape.items or shape
     if not (members := shape.members):
         return True
@@ -104,8 +110,8 @@ def fits(value: Any, shape: Shape) -> bool:
     return True
 
 
-def respell(names: set[str], declared: set[str]) -> dict[str, str]:
-    """The undeclared names that are slips for declared ones, with what they mean."""
+def find_typos(names: set[str], declared: set[str]) -> dict[str, str]:
+    """Map each undeclared name that is a typo to the declared name that was meant."""
     absent = declared - names or declared
     undeclared_names = islice(sorted(names - declared), TYPOS_SOUGHT)
     return {name: meant for name in undeclared_names if (meant := mistyped(name, absent))}
@@ -117,18 +123,18 @@ def measure(outline: Outline, shape: Shape) -> NameDistance:
     return distance
 
 
-def _measure(outline: Outline, shape: Shape, way: NamePath, distance: NameDistance) -> None:
-    shape = shape.items or shape  # Types never choose: one object may stand for a list of them.
+def _measure(outline: Outline, shape: Shape, path: NamePath, distance: NameDistance) -> None:
+    shape = shape.items or shape  # Types are ignored, so a single object may stand for a list.
     if not shape.members:
         return
-    meant = respell(outline.names, set(shape.members))
+    meant = find_typos(outline.names, set(shape.members))
     for name in outline.names:
         member, child = shape.members.get(meant.get(name, name)), outline.children.get(name)
         if name in meant:
-            distance.mistyped.add((*way, name))
+            distance.mistyped.add((*path, name))
         if member and child:
-            _measure(child, member, (*way, meant.get(name, name)), distance)
+            _measure(child, member, (*path, meant.get(name, name)), distance)
         elif not member and not shape.declares(name):
-            distance.unknown[*way, name] = _UNKNOWN_COST * (1 + (child.size() if child else 0))
-    present = {*(outline.always or ()), *meant.values()}
-    distance.missing.update((*way, name) for name in shape.required if name not in present)
+            distance.unknown[*path, name] = _UNKNOWN_COST * (1 + (child.size() if child else 0))
+    present = {*(outline.common_names or ()), *meant.values()}
+    distance.missing.update((*path, name) for name in shape.required if name not in present)

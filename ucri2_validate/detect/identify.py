@@ -1,4 +1,4 @@
-"""Says what a document is: which messages it holds, or that it is not UCRI2."""
+"""Identifies a document as a message, an envelope, a transport body, or as not UCRI2."""
 
 from collections.abc import Collection, Sequence, Set
 from dataclasses import dataclass, replace
@@ -17,9 +17,9 @@ from ..read.text.document import Document, Position
 from .confidence import Confidence, is_clear, without_list_wrapper
 from .context import ENVELOPES, PAYLOAD_IDS, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
 from .detector import Detection, better_draft
-from .distance import NamePath, respell
+from .distance import NamePath, find_typos
 from .names import (
-    distinctive_among,
+    count_distinctive,
     is_envelope,
     is_surely_envelope,
     spelling,
@@ -32,35 +32,39 @@ from .unparsed.recorder_damage import with_recorder_damage
 DATA: Path = ("payload", "data")
 _PAYLOAD_NAMES = {*PAYLOAD_IDS, "contentType", "data"}
 WRAPPER_NAMES = frozenset({"source", "destinations", "payload", "messages", "log"})
+"""Top-level names that suggest a container: an envelope, a receive reply or a HAR."""
 
 
 @dataclass(slots=True)
 class Message:
-    """An app message, an envelope or another transport body; or what stands where one should."""
+    """A document with its detected schema: an app message, an envelope or another transport body.
+
+    Unrecognised and broken JSON are represented too, without a schema.
+    """
 
     document: Document
     context: Context
     schema: SchemaId | None = None
-    """What its own value is checked against."""
+    """The schema for the document's own value. For an envelope, see `content_schema` too."""
     alternatives: tuple[SchemaId, ...] = ()
     chosen_by: str = "detection"
     confidence: Confidence = Confidence.CLEAR
     evidence: tuple[NamePath, ...] = ()
     """The members that only an older version declares."""
     release: SchemaId | None = None
-    """Set if the types of its values chose a draft of this schema."""
+    """If the types of the values chose a draft as `schema`, the release of that draft."""
     ruled_out: bool = False
     """Whether ``--schema`` or ``--app-version`` asks for something else."""
     named: SchemaId | None = None
-    """What an envelope's ids name."""
+    """The schema that an envelope's appId, appVersion and schemaId name."""
     payload: "Message | None" = None
     """The message in an envelope's data."""
     prefix: Path = ()
-    """The way from the envelope to this message."""
+    """For a payload, the path from its envelope to it. Otherwise empty."""
     items: Sequence["Message"] = ()
-    """Of a receive reply. They are messages of their own, and its value is left without them."""
+    """The envelopes in a receive reply. They are checked separately, so `value` omits them."""
     faulty: Set[Path] = frozenset()
-    """The values that have a finding already, once the schema has been run."""
+    """The paths that already have a fault. This is set once the schema has been checked."""
 
     @property
     def value(self) -> Any:
@@ -68,7 +72,7 @@ class Message:
 
     @property
     def known_schema(self) -> SchemaId:
-        """For code that only runs where there is a schema."""
+        """`schema`, for code that runs only if there is one."""
         assert self.schema
         return self.schema
 
@@ -78,6 +82,7 @@ class Message:
 
     @property
     def is_frame(self) -> bool:
+        """Whether this is a receive reply whose envelopes have been moved to `items`."""
         return bool(self.items)
 
     @property
@@ -92,7 +97,7 @@ class Message:
 
     @property
     def destinations(self) -> dict[Path, Any]:
-        """An envelope's destinations, whether it was sent or received."""
+        """An envelope's destination addresses by path, whether it was sent or received."""
         if isinstance(listed := member(self.value, "destinations"), list):
             return {("destinations", index): address for index, address in enumerate(listed)}
         single = member(self.value, "destination")
@@ -104,7 +109,7 @@ class Message:
 
     @property
     def content_schema(self) -> SchemaId | None:
-        """For an envelope the schema of what it carries, else the message's own."""
+        """The schema of an envelope's payload, or of the message itself if it is no envelope."""
         if not self.is_envelope:
             return self.schema
         if self.payload:
@@ -113,64 +118,52 @@ class Message:
 
 
 def identify(document: Document, context: Context) -> Message:
-    """What a document is, and how much it looks like that. Its place plays no part here."""
+    """Detect a document's schema, and how confident that is.
+
+    Whether the message then counts as UCRI2 is for `search/policy.py` to decide.
+    """
     if document.problem:
         return Message(
             with_recorder_damage(document),
             context,
-            confidence=_confidence_in_broken(document, context),
+            confidence=_confidence_in_broken_json(document, context),
         )
     if message := _identify_value(document, context):
-        return _unwrapped(message) if message.schema == RECEIVE_REPLY else message
+        return _with_items_split(message) if message.schema == RECEIVE_REPLY else message
     is_serialised_twice = type(document.value) is str and _is_clear_message(document, context)
     confidence = Confidence.CLEAR if is_serialised_twice else Confidence.NONE
     return Message(document, context, confidence=confidence)
 
 
-def as_asked(message: Message) -> Message:
-    """JSON that resembles no message is checked against the schema that --schema names."""
+def with_fixed_schema(message: Message) -> Message:
+    """Give unrecognised JSON the schema that ``--schema`` names, if it names exactly one."""
     document, fixed = message.document, message.context.fixed
     if message.schema or not fixed or document.problem or is_ucri1(message):
         return message
     return replace(_as_schema(document, message.context, fixed), confidence=message.confidence)
 
 
+def identify_again(message: Message, repaired: Document) -> Message:
+    """Identify a message after a repair. An envelope keeps its schema."""
+    if message.is_envelope:
+        return _as_envelope(repaired, message.context, message.known_schema)
+    return with_fixed_schema(identify(repaired, message.context))
+
+
 def is_ucri1(message: Message) -> bool:
     return not message.schema and bool(ucri1_members(message.value))
 
 
-def _confidence_in_broken(document: Document, context: Context) -> Confidence:
-    assert document.problem
-    is_damaged_capture = document.problem.kind in ("capture", "missing", "unreadable")
-    if document.role or (is_damaged_capture and document.place is Position.GIVEN):
-        return Confidence.CLEAR
-    raw = document.text.raw
-    has_our_names = text_resembles(raw, context.catalog) or context.name_scanner.show_a_message(raw)
-    return Confidence.CLEAR if has_our_names else Confidence.NONE
-
-
-def _is_clear_message(string: Document, context: Context) -> bool:
-    """Whether the content of a JSON string is clearly a message."""
-    content = string.unquote()
-    return type(content.value) is dict and identify(content, context).confidence is Confidence.CLEAR
-
-
-def identify_again(message: Message, repaired: Document) -> Message:
-    """What a message is once it has been repaired. An envelope stays one of its own kind."""
-    if message.is_envelope:
-        return _as_envelope(repaired, message.context, message.known_schema)
-    return as_asked(identify(repaired, message.context))
-
-
 def is_list_of_messages(document: Document, context: Context) -> bool:
+    """Whether a document is a list whose entries should be identified one by one."""
     value = document.value
-    if type(value) is not list or document.role or _is_claimed(document, context):
+    if type(value) is not list or document.role or _fixed_schema_describes(document, context):
         return False
     return any(type(entry) is dict for entry in value)
 
 
 def may_be_wrapper(message: Message) -> bool:
-    """Whether this may be other JSON with a message inside, and a few of our names beside it."""
+    """Whether this may be other JSON that contains a message and shares a few names with UCRI2."""
     value, is_sure = message.value, message.confidence is Confidence.CLEAR
     if not message.schema or message.is_envelope:
         return not is_sure and not is_ucri1(message)
@@ -181,12 +174,41 @@ def may_be_wrapper(message: Message) -> bool:
         return False
     if _is_surely_receive_reply(message):
         return False
-    spelt = {plain(name) for name in value}
-    return not is_sure or distinctive_among(n for n in members if plain(n) in spelt) <= 1
+    normalised = {plain(name) for name in value}
+    return not is_sure or count_distinctive(n for n in members if plain(n) in normalised) <= 1
+
+
+def envelope_kind(names: Collection[str]) -> SchemaId:
+    """The schema of an envelope with these members: `SENT` or `RECEIVED`."""
+    delivered = "sequenceId" in names or {"destination", "messageId", "sentDate"}.issubset(names)
+    return RECEIVED if delivered and "destinations" not in names else SENT
+
+
+def message_span(document: Document) -> Span:
+    """The span of a document's whole value in its file."""
+    return document.text.span(document.text.locator.value(document.path))
+
+
+def _confidence_in_broken_json(document: Document, context: Context) -> Confidence:
+    assert document.problem
+    is_damaged_capture = document.problem.kind in ("capture", "missing", "unreadable")
+    if document.role or (is_damaged_capture and document.place is Position.GIVEN):
+        return Confidence.CLEAR
+    raw = document.text.raw
+    has_our_names = text_resembles(raw, context.catalog) or context.name_scanner.contains_message(
+        raw
+    )
+    return Confidence.CLEAR if has_our_names else Confidence.NONE
+
+
+def _is_clear_message(string: Document, context: Context) -> bool:
+    """Whether the content of a JSON string is clearly a message."""
+    content = string.unquote()
+    return type(content.value) is dict and identify(content, context).confidence is Confidence.CLEAR
 
 
 def _is_surely_receive_reply(message: Message) -> bool:
-    """Whether delivered envelopes stand beside "maxMessages", or alone at the top of a file.
+    """Whether a list of received envelopes is next to "maxMessages", or is all that a file holds.
 
     A list named "messages" is not enough, since test data and a client's log may have one too.
     """
@@ -195,19 +217,13 @@ def _is_surely_receive_reply(message: Message) -> bool:
         return False
     names = set(message.value)
     stands_alone = len(names) == 1 and message.document.place is Position.GIVEN
-    meant = respell(names, set(message.shape.members)).values()
+    meant = find_typos(names, set(message.shape.members)).values()
     return stands_alone or "maxMessages" in {*names, *meant}
-
-
-def envelope_kind(names: Collection[str]) -> SchemaId:
-    """Whether an envelope with these members was sent or received."""
-    delivered = "sequenceId" in names or {"destination", "messageId", "sentDate"}.issubset(names)
-    return RECEIVED if delivered and "destinations" not in names else SENT
 
 
 def _identify_value(document: Document, context: Context) -> Message | None:
     value, fixed = document.value, context.fixed
-    if fixed and (fixed.app == TRANSPORT or _is_claimed(document, context)):
+    if fixed and (fixed.app == TRANSPORT or _fixed_schema_describes(document, context)):
         return _as_schema(document, context, fixed)
     if document.role:
         return _as_schema(document, context, transport_body(document.role))
@@ -221,18 +237,18 @@ def _identify_value(document: Document, context: Context) -> Message | None:
         return envelope
     if (listed := with_standard_names(value).get("messages")) and _lists_an_envelope(listed):
         return _as_schema(document, context, RECEIVE_REPLY)
-    return _by_names(document, context)
+    return _identify_by_names(document, context)
 
 
 def _lists_an_envelope(value: Any) -> bool:
-    """A single envelope counts too, since a serialiser may write a list of one as that entry."""
+    """Whether a list holds an envelope. A serialiser may write a single entry without its list."""
     listed = without_list_wrapper(value)
     entries = listed if type(listed) is list else [listed]
     return any(is_envelope(entry) and is_surely_envelope(entry) for entry in entries)
 
 
-def _is_claimed(document: Document, context: Context) -> bool:
-    """Whether a vendor's schema, asked for by name, declares what looks like something else."""
+def _fixed_schema_describes(document: Document, context: Context) -> bool:
+    """Whether a value looks like a container, but ``--schema`` names a schema of that form."""
     value = document.value
     if document.role or document.place is not Position.GIVEN:
         return False
@@ -242,27 +258,27 @@ def _is_claimed(document: Document, context: Context) -> bool:
     return shares_a_name and not member(value, "payload", "schemaId")
 
 
-def _by_names(document: Document, context: Context) -> Message | None:
+def _identify_by_names(document: Document, context: Context) -> Message | None:
     value, fixed = document.value, context.fixed
-    within = None if fixed else context.detector.detect(value)
-    if not (found := within or context.any_detector.detect(value)):
+    among_selected = None if fixed else context.detector.detect(value)
+    if not (detection := among_selected or context.any_detector.detect(value)):
         return None
     catalog = context.catalog
-    if ucri1_members(value) and catalog.is_built_in(fixed or found.schema):
+    if ucri1_members(value) and catalog.is_built_in(fixed or detection.schema):
         return None
-    # Names that any program might use are enough for the app that was asked for.
-    was_named = not context.named_schemas.isdisjoint((found.schema, *found.alternatives))
-    versions = [catalog.shape(version) for version in catalog.versions(found.schema)]
+    # If --schema names the app, even common member names are enough evidence.
+    was_named = not context.named_schemas.isdisjoint((detection.schema, *detection.alternatives))
+    versions = [catalog.shape(version) for version in catalog.versions(detection.schema)]
     confidence = (
         Confidence.CLEAR if was_named or is_clear(value, versions) else Confidence.COMMON_NAMES
     )
-    if fixed and (found.schema.app != TRANSPORT or context.fixed_names.issuperset(value)):
-        found = Detection(fixed)
-    message = _as_schema(document, context, found.schema)
-    message.confidence, message.evidence = confidence, found.evidence
-    message.ruled_out = not (within or fixed)
+    if fixed and (detection.schema.app != TRANSPORT or context.fixed_names.issuperset(value)):
+        detection = Detection(fixed)
+    message = _as_schema(document, context, detection.schema)
+    message.confidence, message.evidence = confidence, detection.evidence
+    message.ruled_out = not (among_selected or fixed)
     if not message.release:
-        message.alternatives = found.alternatives
+        message.alternatives = detection.alternatives
     return message
 
 
@@ -275,25 +291,26 @@ def _as_schema(document: Document, context: Context, schema: SchemaId) -> Messag
     return Message(document, context, draft, chosen_by=chosen_by, release=release)
 
 
-def _as_envelope(document: Document, context: Context, kind: SchemaId) -> Message:
-    envelope = Message(document, context, kind, chosen_by="envelope")
-    outer = spelling(document.value, "payload")
-    if type(written := member(document.value, outer)) is not dict:
+def _as_envelope(document: Document, context: Context, envelope_schema: SchemaId) -> Message:
+    envelope = Message(document, context, envelope_schema, chosen_by="envelope")
+    payload_name = spelling(document.value, "payload")
+    if type(written := member(document.value, payload_name)) is not dict:
         return envelope
     payload = written if written.keys() >= _PAYLOAD_NAMES else with_standard_names(written)
     named = envelope.named = context.named_by(payload)
     schema = named and context.allowed_as(named)
     envelope.ruled_out = bool(named and not schema)
-    data, way = payload.get("data"), (outer, spelling(written, "data"))
+    data, data_path = payload.get("data"), (payload_name, spelling(written, "data"))
     if payload.get("contentType") != "application/jose" and type(data) in (str, dict):
-        inner = document.unquote(*way) if type(data) is str else document.child(*way)
+        inner = document.unquote(*data_path) if type(data) is str else document.child(*data_path)
         inner, schema = with_recorder_damage(inner, is_payload=True), schema or named
         envelope.payload = _as_schema(inner, context, schema) if schema else Message(inner, context)
-        envelope.payload.prefix = way
+        envelope.payload.prefix = data_path
     return envelope
 
 
-def _unwrapped(reply: Message) -> Message:
+def _with_items_split(reply: Message) -> Message:
+    """Move the envelopes of a receive reply into its `items`."""
     document, context = reply.document, reply.context
     name = spelling(document.value, "messages")
     if not (listed := member(document.value, name)) or type(listed) is not list:
@@ -301,7 +318,3 @@ def _unwrapped(reply: Message) -> Message:
     items = [_as_envelope(document.child(name, i), context, RECEIVED) for i in range(len(listed))]
     frame = document._replace(value=document.value | {name: []})
     return Message(frame, context, RECEIVE_REPLY, items=items)
-
-
-def message_span(document: Document) -> Span:
-    return document.text.span(document.text.locator.value(document.path))

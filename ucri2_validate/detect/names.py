@@ -1,4 +1,8 @@
-"""Tells by its names which messages an object, however faulty, may be meant as."""
+"""Heuristics that recognise messages and envelopes, even faulty ones, by their member names.
+
+A "distinctive" name is one that other programs hardly use. A "specific" name is either distinctive,
+or as long as a distinctive name but known to be used elsewhere too.
+"""
 
 import re
 from collections.abc import Iterable
@@ -8,7 +12,7 @@ from typing import Any
 from ..catalog.catalog import Catalog
 from ..catalog.shape import Shape
 from ..core.spelling import plain
-from .distance import respell
+from .distance import find_typos
 
 _PAYLOAD_IDS = ("appId", "appVersion", "schemaId")
 _WIDESPREAD = {
@@ -16,9 +20,11 @@ _WIDESPREAD = {
     *("directionOfTravel", "insuranceNumber", "vehiclePosition", "infectionStatus"),
     *("operatorShortName", "acknowledgementStatus", "requestedResources", "catalogueVersion"),
 }
-_OF_ONE_MESSAGE = frozenset({"messageId", "sentDate", "sequenceId", "signature", "data"})
-_LOOKED_AT = 65_536
-_MOST_RESPELT = 64
+"""Names that look distinctive, but that other programs use too."""
+_PER_MESSAGE_NAMES = frozenset({"messageId", "sentDate", "sequenceId", "signature", "data"})
+"""Envelope members that belong to a single message, and so never occur in settings."""
+_MAX_SCANNED_BYTES = 65_536
+_MAX_MEMBERS_TO_RESPELL = 64
 _TRANSPORT_NAMES = {
     name.lower(): name
     for name in (
@@ -31,27 +37,28 @@ _TRANSPORT_NAMES = {
 @cache
 def is_distinctive(name: str) -> bool:
     """Whether a declared name is one that other programs hardly use."""
-    humps = sum(map(str.isupper, name))
-    is_rare = humps >= 2 or (humps == 1 and len(name) >= 15) or name.endswith("Oid")
+    capitals = sum(map(str.isupper, name))
+    is_rare = capitals >= 2 or (capitals == 1 and len(name) >= 15) or name.endswith("Oid")
     return is_rare and name not in _WIDESPREAD
 
 
 def is_specific(name: str) -> bool:
+    """Whether a declared name is distinctive, or would be if it were not so widespread."""
     return is_distinctive(name) or name in _WIDESPREAD
 
 
-def distinctive_among(names: Iterable[str]) -> int:
+def count_distinctive(names: Iterable[str]) -> int:
     return sum(map(is_distinctive, names))
 
 
 def resembles(names: set[str], versions: list[Shape]) -> bool:
-    """Whether an object with these names may be meant as a message that has these versions."""
+    """Whether an object with these names may be a message, given the shapes of its versions."""
     declared = {name for shape in versions for name in shape.members}
-    slips = respell(names, declared)
-    known = (names & declared) | set(slips.values())
+    respelt = find_typos(names, declared)
+    known = (names & declared) | set(respelt.values())
     unknown = len(names) - len(known)
     # A name that is merely similar counts only in an object that is mostly known.
-    typos = {meant for written, meant in slips.items() if plain(written) != plain(meant)}
+    typos = {meant for written, meant in respelt.items() if plain(written) != plain(meant)}
     trusted = known if unknown <= len(known) else known - (typos - names)
     if not unknown and any(map(is_specific, known)):
         return True
@@ -60,18 +67,24 @@ def resembles(names: set[str], versions: list[Shape]) -> bool:
         if any(map(is_specific, present & trusted)):
             return True
         is_complete = bool(known) and len(present) == len(shape.required)
-        if is_complete and (unknown < len(known) or (unknown == 1 and not slips)):
+        if is_complete and (unknown < len(known) or (unknown == 1 and not respelt)):
             return True
-        lacks_a_rare_name = any(map(is_specific, shape.required))
-        has_substance = len(known) >= 2 or (lacks_a_rare_name and known & {*shape.nested_members})
-        if not unknown and has_substance and present and len(present) * 2 >= len(shape.required):
+        requires_specific_name = any(map(is_specific, shape.required))
+        has_enough_names = len(known) >= 2 or (
+            requires_specific_name and known & {*shape.nested_members}
+        )
+        if not unknown and has_enough_names and present and len(present) * 2 >= len(shape.required):
             return True
     return False
 
 
 def with_standard_names(value: Any) -> Any:
-    """An object with the names of an envelope or a reply as the standard spells them."""
-    if type(value) is not dict or len(value) > _MOST_RESPELT or _are_spelt_right(tuple(value)):
+    """Add the standard spelling of each envelope or reply member that uses another convention."""
+    if (
+        type(value) is not dict
+        or len(value) > _MAX_MEMBERS_TO_RESPELL
+        or _are_spelt_right(tuple(value))
+    ):
         return value
     return {_TRANSPORT_NAMES.get(plain(name), name): inner for name, inner in value.items()} | value
 
@@ -82,13 +95,14 @@ def _are_spelt_right(names: tuple[str, ...]) -> bool:
 
 
 def spelling(value: Any, name: str) -> str:
-    """How an object spells one of the names of an envelope or a reply."""
-    if type(value) is not dict or name in value or len(value) > _MOST_RESPELT:
+    """The name that an object actually uses for a member of an envelope or a reply."""
+    if type(value) is not dict or name in value or len(value) > _MAX_MEMBERS_TO_RESPELL:
         return name
     return next((written for written in value if plain(written) == name.lower()), name)
 
 
 def is_envelope(value: Any) -> bool:
+    """Whether a value has the member names of an envelope."""
     if type(value) is not dict:
         return False
     if _has_envelope_names(value):
@@ -115,7 +129,7 @@ def _has_envelope_names(value: dict[str, Any]) -> bool:
 
 
 def is_surely_envelope(value: Any) -> bool:
-    """Whether more than "source", "destinations" and "payload" speaks for an envelope."""
+    """Whether an envelope's generic names are backed by payload ids or by OID addresses."""
     return _has_envelope_values(value) or _has_envelope_values(_respelt_envelope(value))
 
 
@@ -131,8 +145,9 @@ def _has_envelope_values(value: dict[str, Any]) -> bool:
         *(listed[:1] if type(listed) is list else ()),
     ]
     oids = [a for a in addresses if type(a) is str and re.fullmatch(r"[0-2](?:\.[0-9]+){2,40}", a)]
-    # A program's settings have the two addresses too, but nothing that belongs to one message.
-    is_one_message = not _OF_ONE_MESSAGE.isdisjoint(value) or any(
+    # A program's settings may hold both addresses too, but no member that belongs to a single
+    # message.
+    is_one_message = not _PER_MESSAGE_NAMES.isdisjoint(value) or any(
         type(inner) is dict and "schemaId" in inner for inner in value.values()
     )
     return bool(oids) and ("payload" in value or (len(oids) > 1 and is_one_message))
@@ -140,15 +155,17 @@ def _has_envelope_values(value: dict[str, Any]) -> bool:
 
 def text_resembles(raw: bytes, catalog: Catalog) -> bool:
     """Whether text that cannot be parsed has the member names of UCRI2."""
-    text = raw[:_LOOKED_AT].decode("utf-8", "replace")
+    text = raw[:_MAX_SCANNED_BYTES].decode("utf-8", "replace")
     names = re.findall(r"(\w{1,80}+)\\*+[\"'\u201c\u201d\u2019]?\s*+:", text)
     declared = catalog.member_names
     if any(name in declared and is_distinctive(name) for name in names):
         return True
     if {"appId", "schemaId"} <= set(names) or names[:2] == ["log", "version"]:
         return True
-    cut = re.fullmatch(r'[\s\[]*+\{\s*+"(\w{6,}+)"?\s*+', text)
-    if cut and any(name.startswith(cut[1]) and is_distinctive(name) for name in declared):
+    truncated = re.fullmatch(r'[\s\[]*+\{\s*+"(\w{6,}+)"?\s*+', text)
+    if truncated and any(
+        name.startswith(truncated[1]) and is_distinctive(name) for name in declared
+    ):
         return True
     return (
         re.search(r"source\W{2,9}[0-2]\.[0-9]+\.[0-9]", text) is not None and "destination" in text

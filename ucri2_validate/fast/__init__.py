@@ -1,1 +1,1 @@
-"""Speed. It may only say "certainly clean"; no rule and no reader knows of it."""
+"""Optimisations that can only prove a message clean. No rule and no reader depends on them."""

@@ -1,4 +1,7 @@
-"""The way of a clean line: one look-up and one native call. All else gets the full check."""
+"""Recognises clean messages with one cache lookup and one native validation.
+
+A message that cannot be proved clean in this way gets the full check.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from functools import cache, lru_cache
@@ -11,28 +14,27 @@ from ..check.engines.native import NativeSchema
 from ..check.schema_errors import checks_for, node_at
 from ..core.model import Match, Path, SchemaId
 from ..detect.context import ENVELOPES, PAYLOAD_IDS, Context
-from ..detect.detector import MOST_NAMES_REMEMBERED
+from ..detect.detector import MAX_CACHED_NAMES
 from ..detect.identify import WRAPPER_NAMES, Message, identify
 from ..read.records.lines import ParsedLines
 from ..read.text.document import Document, Position, strict_value
 from ..read.text.text import FileText
 from ..rules.hooks import MESSAGE_CHECKS, MessageCheck
-from .prefilters import FOR_MESSAGES, NEED_A_REGISTRY, SETTLED_BY_NAMES, may_be_garbled
-from .strict_schema import Accepts, StrictSchema, can_fold
+from .prefilters import DECIDED_BY_NAMES, FOR_MESSAGES, NEED_A_REGISTRY, may_be_garbled
+from .strict_schema import Accepts, StrictSchema, supports_strict_schema
 
-_Route = Callable[[Any, bytes], Match | None]
+_Matcher = Callable[[Any, bytes], Match | None]
+"""Takes a value and its UTF-8 bytes. Returns the value's `Match` if it is certainly clean."""
 _AsMessage = Callable[[Any, bytes], Message | None]
 _IsClean = Callable[[Any, bytes, _AsMessage], bool]
-"""Is given a value, its UTF-8, and what makes a message of both if a check needs one."""
+"""Takes a value, its UTF-8 bytes, and a factory for the `Message` that some checks need."""
 _Checks = Sequence[tuple[MessageCheck, frozenset[str]]]
-_MAY_HOLD_ANYTHING = b"\\"
-"""Stands for bytes that we do not have. With an escape in them, any text may be garbled."""
-_ROUTES_REMEMBERED = 1024
-_DOCUMENTS_TO_PAY_OFF = 20
-"""Finding a route costs more than checking a few documents."""
-
-
 _Item = TypeVar("_Item")
+_UNKNOWN_BYTES = b"\\"
+"""A substitute for unknown bytes. Its backslash makes `may_be_garbled` return true."""
+_CACHE_SIZE = 1024
+_WARM_UP_DOCUMENTS = 20
+"""This many documents get the full check first, which is cheaper than building their matchers."""
 
 
 class KnownClean(NamedTuple):
@@ -50,33 +52,37 @@ class KnownClean(NamedTuple):
 
 
 class FastPath:
-    """Keeps a route for each set of top-level names, and for an envelope's ids."""
+    """Builds and caches a matcher for each list of top-level names, and for an envelope's ids."""
 
     def __init__(self, context: Context, without: Set[object] = frozenset()) -> None:
-        """A message counts as clean whatever the checks in `without` may find in it."""
-        self._context, self._without = context, without
+        """`without` lists checks to skip: a message counts as clean whatever they would find."""
+        self._context, self._skipped_checks = context, without
         self._documents_seen = 0
-        self._folded = cache(self._fold)
+        self._strict_schema = cache(self._build_strict_schema)
         self._names_fit = cache(self._compile_names)
-        self._whole_test = cache(self._find_whole_test)
-        self._route = lru_cache(_ROUTES_REMEMBERED)(self._find_route)
-        self._envelope_route = lru_cache(_ROUTES_REMEMBERED)(self._find_envelope_route)
+        self._full_test = cache(self._build_full_test)
+        self._matcher = lru_cache(_CACHE_SIZE)(self._build_matcher)
+        self._envelope_matcher = lru_cache(_CACHE_SIZE)(self._build_envelope_matcher)
 
     def survey(self, message: Message) -> tuple[bool, list[Path]] | None:
-        folded, text = self._folded(message.known_schema), message.document.text
-        # The bytes tell only of UTF-8, and are too many if the message is one of several in them.
+        """Whether a message certainly satisfies its schema, and the paths for the rules to check.
+
+        Returns None if its schema has no `StrictSchema`.
+        """
+        strict_schema, text = self._strict_schema(message.known_schema), message.document.text
+        # The test on bytes needs UTF-8, and is too slow if the text holds other messages too.
         is_plain = not text.legacy and not message.document.path and not may_be_garbled(text.raw)
-        if not folded:
+        if not strict_schema:
             return None
-        return folded.survey(message.value, garbled=not is_plain, is_large=is_large(message))
+        return strict_schema.survey(message.value, garbled=not is_plain, is_large=is_large(message))
 
     def match(self, value: dict[str, Any], raw: bytes) -> Match | None:
-        """What a message without any finding is; `raw` is its UTF-8, which repeats no name."""
-        route = self._route(tuple(value)) if len(value) <= MOST_NAMES_REMEMBERED else None
-        return route(value, raw) if route else None
+        """The `Match` of a certainly clean message. `raw` is its UTF-8, without duplicate names."""
+        matcher = self._matcher(tuple(value)) if len(value) <= MAX_CACHED_NAMES else None
+        return matcher(value, raw) if matcher else None
 
     def split_clean(self, item: ParsedLines | _Item) -> Iterable[KnownClean | Document | _Item]:
-        """What is certainly clean of a reader's item, and the rest of it, in their order."""
+        """Split a reader's item into what is certainly clean and the rest, keeping the order."""
         if isinstance(item, ParsedLines):
             return self._split_lines(item)
         if isinstance(item, Document) and (match := self.match_document(item)):
@@ -84,8 +90,8 @@ class FastPath:
         return (item,)
 
     def is_known_clean(self, message: Message) -> bool:
-        """The same test for a message that the search has found in an exchange or in other JSON."""
-        if message.is_frame or not self._has_paid_off():
+        """Whether a message from an exchange or from inside other JSON is certainly clean."""
+        if message.is_frame or not self._is_warmed_up():
             return False
         return self._is_clean(message) and (not message.payload or self._is_clean(message.payload))
 
@@ -93,19 +99,20 @@ class FastPath:
         document = message.document
         if not message.schema or type(document.value) is not dict:
             return False
-        # The bytes tell only of UTF-8, and are too many if the message is one of several in them.
-        raw = _MAY_HOLD_ANYTHING if document.path or document.text.legacy else document.text.raw
-        is_clean = self._whole_test(message.schema)
+        # The test on bytes needs UTF-8, and is too slow if the text holds other messages too.
+        raw = _UNKNOWN_BYTES if document.path or document.text.legacy else document.text.raw
+        is_clean = self._full_test(message.schema)
         return is_clean is not None and is_clean(document.value, raw, lambda *_: message)
 
-    def _find_whole_test(self, schema: SchemaId) -> _IsClean | None:
-        """No sample settles a check here, since a message's exchange may have a say in it."""
+    def _build_full_test(self, schema: SchemaId) -> _IsClean | None:
+        """A test that runs all message checks, since their outcome may depend on the exchange."""
         checks = MESSAGE_CHECKS["envelope" if schema in ENVELOPES else "content"]
-        return self._test(schema, checks)
+        return self._build_test(schema, checks)
 
-    def _has_paid_off(self) -> bool:
+    def _is_warmed_up(self) -> bool:
+        """Count one document, and return whether the warm-up is over."""
         self._documents_seen += 1
-        return self._documents_seen > _DOCUMENTS_TO_PAY_OFF
+        return self._documents_seen > _WARM_UP_DOCUMENTS
 
     def _split_lines(self, lines: ParsedLines) -> Iterator[KnownClean | Document]:
         clean: list[Match] = []
@@ -121,61 +128,74 @@ class FastPath:
             yield KnownClean(lines, clean, len(lines.raws) - len(clean))
 
     def match_document(self, document: Document) -> Match | None:
+        """The `Match` of a document that is certainly a clean message, else None."""
         text, value = document.text, document.value
-        if not self._has_paid_off() or type(value) is not dict:
+        if not self._is_warmed_up() or type(value) is not dict:
             return None
-        # Of nested JSON, even a clean value counts only if it is clearly a message.
+        # A nested value counts only if it is clearly a message, even if it is clean.
         if document.place is Position.NESTED or document.role or text.has_duplicates or text.legacy:
             return None
         return self.match(value, text.raw)
 
-    def _fold(self, schema: SchemaId) -> StrictSchema | None:
+    def _build_strict_schema(self, schema: SchemaId) -> StrictSchema | None:
         shape = self._context.catalog.shape(schema)
-        return StrictSchema(schema, shape, self._without) if can_fold(shape) else None
+        return (
+            StrictSchema(schema, shape, self._skipped_checks)
+            if supports_strict_schema(shape)
+            else None
+        )
 
     def _identify(self, value: Any, raw: bytes = b"") -> Message | None:
         message = identify(Document(FileText(raw), value), self._context)
         return message if message.schema and not message.is_frame else None
 
-    def _find_route(self, names: tuple[str, ...]) -> _Route | None:
+    def _build_matcher(self, names: tuple[str, ...]) -> _Matcher | None:
+        """Build the matcher for messages with these top-level names. None if there can be none."""
         if "payload" in names:
             return lambda value, raw: self._match_envelope(names, value, raw)
         sample = self._identify(dict.fromkeys(names)) if WRAPPER_NAMES.isdisjoint(names) else None
-        if not sample or not (is_clean := self._cleanness(sample)):
+        if not sample or not (is_clean := self._test_for_sample(sample)):
             return None
-        schema, rivals, chosen_by = sample.known_schema, sample.alternatives, sample.chosen_by
-        if self._context.detector.fitting(names) != [schema, *rivals]:
+        schema, alternatives, chosen_by = sample.known_schema, sample.alternatives, sample.chosen_by
+        if self._context.detector.fitting(names) != [schema, *alternatives]:
             return None
-        if any(self._context.catalog.shape(i).unbounded for i in rivals):
+        if any(self._context.catalog.shape(i).unbounded for i in alternatives):
             return None
-        # Most rivals declare the same below these names, and so fit whenever the schema does.
-        own = self._nested_names(schema, names)
-        doubts = {i: self._names_fit(i) for i in rivals if self._nested_names(i, names) != own}
-        usual = Match(schema, tuple(i for i in rivals if i not in doubts), chosen_by)
+        # Most alternatives declare the same nested names as the schema, and so fit whenever it
+        # does. Only the others need a test for each message.
+        nested_names = self._nested_names(schema, names)
+        name_tests = {
+            i: self._names_fit(i)
+            for i in alternatives
+            if self._nested_names(i, names) != nested_names
+        }
+        usual = Match(schema, tuple(i for i in alternatives if i not in name_tests), chosen_by)
 
-        def route(value: Any, raw: bytes) -> Match | None:
+        def matcher(value: Any, raw: bytes) -> Match | None:
             if not is_clean(value, raw, self._identify):
                 return None
-            for fits in doubts.values():
+            for fits in name_tests.values():
                 if fits(value):
-                    fitting = (i for i in rivals if i not in doubts or doubts[i](value))
+                    fitting = (
+                        i for i in alternatives if i not in name_tests or name_tests[i](value)
+                    )
                     return Match(schema, tuple(fitting), chosen_by)
             return usual
 
-        return route
+        return matcher
 
     def _match_envelope(self, names: tuple[str, ...], envelope: Any, raw: bytes) -> Match | None:
         try:
             payload = envelope["payload"]
             ids = payload["appId"], payload["appVersion"], payload["schemaId"]
-            route = self._envelope_route(names, ids, payload["contentType"])
+            matcher = self._envelope_matcher(names, ids, payload["contentType"])
         except (KeyError, TypeError):
             return None
-        return route(envelope, raw) if route else None
+        return matcher(envelope, raw) if matcher else None
 
-    def _find_envelope_route(
+    def _build_envelope_matcher(
         self, names: tuple[str, ...], ids: tuple[Any, ...], content_type: Any
-    ) -> _Route | None:
+    ) -> _Matcher | None:
         payload = dict(zip(PAYLOAD_IDS, ids, strict=True), contentType=content_type, data="{}")
         sample = self._identify(dict.fromkeys(names) | {"payload": payload})
         if not sample or not (inner := sample.payload) or not inner.schema:
@@ -185,13 +205,13 @@ class FastPath:
             document = Document(FileText(raw), value)
             return Message(document, self._context, inner.schema, prefix=inner.prefix)
 
-        outer_is_clean = self._cleanness(sample)
-        inner_is_clean = self._cleanness(inner)
+        outer_is_clean = self._test_for_sample(sample)
+        inner_is_clean = self._test_for_sample(inner)
         if not outer_is_clean or not inner_is_clean:
             return None
         match = Match(inner.schema, (), sample.chosen_by)
 
-        def route(envelope: Any, raw: bytes) -> Match | None:
+        def matcher(envelope: Any, raw: bytes) -> Match | None:
             if (
                 not outer_is_clean(envelope, raw, self._identify)
                 or type(text := envelope["payload"].get("data")) is not str
@@ -205,46 +225,54 @@ class FastPath:
                 match if type(value) is dict and inner_is_clean(value, data, as_payload) else None
             )
 
-        return route
+        return matcher
 
-    def _cleanness(self, sample: Message) -> _IsClean | None:
-        """The test for messages like the sample; None if none of them can be vouched for."""
-        checks = self._open_checks(sample)
-        return None if checks is None else self._test(sample.known_schema, checks)
+    def _test_for_sample(self, sample: Message) -> _IsClean | None:
+        """The test for messages with the sample's names. None if none can be proved clean."""
+        checks = self._remaining_checks(sample)
+        return None if checks is None else self._build_test(sample.known_schema, checks)
 
-    def _test(self, schema: SchemaId, checks: _Checks) -> _IsClean | None:
-        if not (folded := self._folded(schema)):
+    def _build_test(self, schema: SchemaId, checks: _Checks) -> _IsClean | None:
+        if not (strict_schema := self._strict_schema(schema)):
             return None
         prefilters = FOR_MESSAGES if self._context.catalog.is_built_in(schema) else {}
-        pending = [(check, having, prefilters.get(check)) for check, having in checks]
+        pending = [(check, trigger_names, prefilters.get(check)) for check, trigger_names in checks]
 
         def is_clean(value: Any, raw: bytes, as_message: _AsMessage) -> bool:
-            if not folded.strict(may_be_garbled(raw)).accepts(value):
+            if not strict_schema.strict(may_be_garbled(raw)).accepts(value):
                 return False
             message, names = None, value.keys()
-            for check, having, prefilter in pending:
-                if (having and names.isdisjoint(having)) or (prefilter and prefilter(value)):
+            for check, trigger_names, prefilter in pending:
+                if (trigger_names and names.isdisjoint(trigger_names)) or (
+                    prefilter and prefilter(value)
+                ):
                     continue
                 message = message or as_message(value, raw)
                 if not message or any(check(message)):
                     return False
-            if folded.unfolded and (paths := folded.unfolded_paths(value)):
+            if strict_schema.unfiltered_patterns and (
+                paths := strict_schema.unfiltered_paths(value)
+            ):
                 message = message or as_message(value, raw)
                 return message is not None and not _faults_at(message, paths)
             return True
 
         return is_clean
 
-    def _open_checks(self, sample: Message) -> _Checks | None:
-        """The checks on a whole message that the sample cannot settle; None if it fails one."""
+    def _remaining_checks(self, sample: Message) -> _Checks | None:
+        """The message checks that depend on values. None if the names alone cause a fault."""
         possible = sample.shape.members if sample.prefix else sample.value
         checks = []
-        for check, having in MESSAGE_CHECKS["envelope" if sample.is_envelope else "content"]:
-            is_idle = check in NEED_A_REGISTRY and self._context.registry is None
-            if is_idle or check in self._without or (having and having.isdisjoint(possible)):
+        for check, trigger_names in MESSAGE_CHECKS["envelope" if sample.is_envelope else "content"]:
+            is_disabled = check in NEED_A_REGISTRY and self._context.registry is None
+            if (
+                is_disabled
+                or check in self._skipped_checks
+                or (trigger_names and trigger_names.isdisjoint(possible))
+            ):
                 continue
-            if check not in SETTLED_BY_NAMES:
-                checks.append((check, having))
+            if check not in DECIDED_BY_NAMES:
+                checks.append((check, trigger_names))
             elif any(check(sample)):
                 return None
         return checks
@@ -268,7 +296,7 @@ def _faults_at(message: Message, paths: list[Path]) -> list[Any]:
 
 
 def _names_schema(shape: Shape) -> Schema:
-    """Takes a message in which no name is undeclared or missing, whatever its values."""
+    """A schema that only forbids undeclared and missing names, and accepts any values."""
     inner = shape.items or shape
     if not inner.members:
         return {}

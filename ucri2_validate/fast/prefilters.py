@@ -1,4 +1,4 @@
-"""What is known about some checks that spares running them. A check without an entry just runs."""
+"""Cheap conditions under which a check cannot find anything. A check without one always runs."""
 
 from collections.abc import Callable
 from typing import Any
@@ -27,7 +27,7 @@ FOR_VALUES: dict[ValueCheck, Callable[[Shape], Schema]] = {
     plausibility.empty_required_text: lambda _: {"pattern": "[!-~]"},
     advice.long_text: lambda _: {"maxLength": advice.LONGEST_TEXT},
 }
-"""For a value of some shape: a schema that only values without a finding satisfy."""
+"""For each value check, a function from a shape to a schema that only clean values satisfy."""
 
 
 def _born_years_before(message: dict[str, Any]) -> bool:
@@ -50,7 +50,7 @@ def _ages_fit(message: dict[str, Any]) -> bool:
 
 
 def _started_before(message: dict[str, Any]) -> bool:
-    """Both are in UTC, or the folded schema would have refused them."""
+    """Compare as text. Both times are in UTC, or the strict schema would have refused them."""
     start: str = message.get("startTimestamp", "")
     sent: str = message.get("sentByDispatcherAt", "")
     return start[:19].upper() < sent[:19].upper() or start == sent
@@ -64,15 +64,18 @@ FOR_MESSAGES: dict[MessageCheck, Callable[[Any], bool]] = {
     advice.proposal_without_rejection: lambda message: message.get("status") != "accepted",
     signatures.malformed_signature: lambda sent: not signatures.flaw_in_form(sent["signature"]),
 }
-"""For a message that satisfies a built-in schema: true only if there is no finding."""
+"""For each message check, a test that is true only if the check would find nothing.
 
-SETTLED_BY_NAMES: set[MessageCheck] = {
+The tests assume that the message satisfies a built-in schema.
+"""
+
+DECIDED_BY_NAMES: set[MessageCheck] = {
     *(input_rules.duplicate_keys, input_rules.legacy_encoding),
     *(detection.schema_mismatch, detection.draft_revision),
     *(detection.outdated_version, detection.outdated_envelope),
     *(transport.unknown_name, transport.encrypted_payload),
 }
-"""These say the same of all valid UTF-8 lines with the same top-level names and payload ids."""
+"""Checks whose outcome, on valid UTF-8, depends only on the top-level names and payload ids."""
 
 GIVE_ONLY_ADVICE: frozenset[ValueCheck | MessageCheck] = frozenset(
     {
@@ -84,7 +87,7 @@ GIVE_ONLY_ADVICE: frozenset[ValueCheck | MessageCheck] = frozenset(
         *(plausibility.start_after_dispatch, plausibility.age_against_birth),
     }
 )
-"""Their rules are all of the category "advice", in which none is an error."""
+"""Checks whose rules are all in the category "advice", which has no errors."""
 
 NEED_A_REGISTRY: set[MessageCheck] = {
     transport.destination,
@@ -94,7 +97,7 @@ NEED_A_REGISTRY: set[MessageCheck] = {
 
 
 def may_be_garbled(raw: bytes) -> bool:
-    """Each garbled character has one of these bytes in its UTF-8, unless it is escaped."""
+    """Whether UTF-8 may hold mojibake, which always has one of these bytes or an escape."""
     if 0x82 in raw or 0x83 in raw or 0x85 in raw or 0xA2 in raw or 0xBD in raw:  # Windows-1252
         return True
     return 0x94 in raw or 0xCE in raw or 0x5C in raw  # A console's code page, or a backslash

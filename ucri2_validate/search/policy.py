@@ -1,6 +1,6 @@
-"""Decides what counts as UCRI2, from where a value stood and how much it looks like a message.
+"""Decides what counts as UCRI2, from a value's position and how much it looks like a message.
 
-The table gives the rule. The functions below it are its only exceptions.
+`_ACTIONS` holds the general rule, and the functions of this module are its only exceptions.
 """
 
 import re
@@ -20,13 +20,16 @@ from .log_records import is_log_record
 
 
 class Action(Enum):
+    """What to do with a value that the search has found."""
+
     CHECK = auto()
-    """What resembles no message gets unknown-message, or invalid-json if it is broken."""
+    """Unrecognised JSON then gets unknown-message, and broken JSON gets invalid-json."""
     COUNT_IF_CLEAN = auto()
+    """Check the value, but skip it as foreign if it has any fault."""
     SKIP = auto()
 
 
-_TABLE = {
+_ACTIONS = {
     Confidence.CLEAR: {
         Position.GIVEN: Action.CHECK,
         Position.AMONG_OTHERS: Action.CHECK,
@@ -43,25 +46,27 @@ _TABLE = {
         Position.NESTED: Action.SKIP,
     },
 }
+_API_KEYS = b"openapi|swagger|asyncapi"
 
 
-def place_of(message: Message) -> Position:
-    """With --skip-unknown, the user says that every file stands among other things."""
+def effective_position(message: Message) -> Position:
+    """A message's position. ``--skip-unknown`` treats a file's top level like a line of a log."""
     place = message.document.place
     is_skipping = place is Position.GIVEN and message.context.options.skip_unknown
     return Position.AMONG_OTHERS if is_skipping else place
 
 
 def action_for(message: Message) -> Action:
+    """Look up the action for a message, allowing for broken JSON and for an empty list."""
     document = message.document
     if problem := document.problem:
-        # What is over a size limit could not be looked at. A broken record may be a message that
-        # has lost its names, which `counts_in` decides once the rest of the file is known.
+        # A value over a size limit could not be inspected. A broken record may be a message that
+        # has lost its names; `counts_in` decides that once the rest of the file is known.
         if problem.kind == "limit" or document.place is Position.GIVEN:
             return Action.CHECK
     elif document.value == [] and not message.schema:
-        return Action.SKIP  # It is a list of no messages.
-    return _TABLE[message.confidence][place_of(message)]
+        return Action.SKIP  # An empty list holds no message.
+    return _ACTIONS[message.confidence][effective_position(message)]
 
 
 def reason_to_skip(message: Message) -> Skip:
@@ -69,7 +74,7 @@ def reason_to_skip(message: Message) -> Skip:
 
 
 def is_template(faulty: Iterable[tuple[Message, Path]]) -> bool:
-    """Whether one of the faulty places of a message that nobody has sent is a placeholder."""
+    """Whether the value at one of the faulty paths is a template's placeholder."""
     return any(
         has_placeholder(
             holder.document.text.characters
@@ -81,45 +86,45 @@ def is_template(faulty: Iterable[tuple[Message, Path]]) -> bool:
 
 
 def reason_to_skip_file(source: Source, read_head: Callable[[], bytes]) -> Skip | None:
-    """Our own reports and the descriptions of an API quote messages, and hold none."""
+    """Skip our own reports and API descriptions, which only quote messages. None for others."""
     if source.searched or source.expected == "anything":
         if begins_like_a_report(head := read_head()):
             return Skip.OWN_REPORT if source.searched else Skip.NOT_UCRI2
-        if re.match(rb"(?:\xef\xbb\xbf)?(?:[ \t]*(?:#.*|---)?\r?\n)*+(?:%b): " % _APIS, head):
+        if re.match(rb"(?:\xef\xbb\xbf)?(?:[ \t]*(?:#.*|---)?\r?\n)*+(?:%b): " % _API_KEYS, head):
             return Skip.NOT_UCRI2
     return None
 
 
-_APIS = b"openapi|swagger|asyncapi"
-
-
 @dataclass
 class FileFacts:
-    """What a file has shown of itself so far. No fact ever becomes false again."""
+    """What is known about a file so far. A fact that has become true stays true."""
 
     is_log: bool = False
     has_messages: bool = False
     has_cross_line_state: bool = False
-    """Whether what comes of some lines may depend on lines far before or after them."""
+    """Whether the outcome of some lines may depend on lines far before or after them."""
 
     def add(self, other: "FileFacts") -> None:
-        """Takes in what other lines of the file have shown."""
+        """Merge in the facts from another part of the same file."""
         self.is_log |= other.is_log
         self.has_messages |= other.has_messages
 
     def note(self, document: Document) -> None:
-        """Is given the document of each message that counts."""
+        """Record the document of a message that counts as UCRI2."""
         self.has_messages = True
         self.is_log = self.is_log or bool(document.layers)
 
 
-def counts_in(message: Message, file: FileFacts, *, has_ended: bool) -> bool | None:
-    """Whether a faulty value that is not clearly UCRI2 counts. None until the file tells."""
+def counts_in(message: Message, facts: FileFacts, *, has_ended: bool) -> bool | None:
+    """Whether a faulty value that is not clearly UCRI2 counts as a message in its file.
+
+    Returns None if that depends on the part of the file that has not been read yet.
+    """
     if message.document.problem:
-        if file.has_messages or not message.context.options.skip_unknown:
+        if facts.has_messages or not message.context.options.skip_unknown:
             return True
         return False if has_ended else None
-    # A record that seemed to be given turns out to stand among other things.
-    if file.is_log or (file.has_messages and is_log_record(message.value)):
+    # The file has turned out to be a log, so this top-level value is just one of its records.
+    if facts.is_log or (facts.has_messages and is_log_record(message.value)):
         return False
     return True if has_ended else None

@@ -1,4 +1,4 @@
-"""Tells quickly that JSON in a log is certainly foreign. All else gets the full search."""
+"""A fast test for JSON in a log that is certainly not UCRI2, and so needs no full search."""
 
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ..core.model import Path
 from ..core.spelling import plain
 from ..detect.context import Context
-from ..detect.detector import MOST_NAMES_REMEMBERED
+from ..detect.detector import MAX_CACHED_NAMES
 from ..read.text.document import Document
 from ..read.text.text import Text
 from . import log_records
@@ -14,18 +14,20 @@ from . import log_records
 if TYPE_CHECKING:
     from ..read.logs.nesting import NestedReader
 
-_NEED_A_LOOK = frozenset({"destination", "log", "MESSAGE", "$type", "_typeTag"})
-"""Beside the telling names, the search looks at the values of these."""
-_REMEMBERED = 1024
+_INSPECTED_NAMES = frozenset({"destination", "log", "MESSAGE", "$type", "_typeTag"})
+"""The search inspects the values of these members, besides those with UCRI2's own names."""
+_CACHE_SIZE = 1024
 
 
 class ForeignJsonPrefilter:
+    """Recognises foreign JSON by its member names, and caches the answer for each list of names."""
+
     def __init__(self, context: Context, nested: "NestedReader") -> None:
         self._context, self._nested = context, nested
-        self._are_foreign = lru_cache(_REMEMBERED)(self._fit_no_message)
+        self._are_foreign = lru_cache(_CACHE_SIZE)(self._fit_no_message)
 
     def is_foreign(self, document: Document) -> bool:
-        """True only if the search would find nothing in it, and keep nothing of it."""
+        """True only if the full search would find nothing in the document, and buffer nothing."""
         if type(document.value) is not dict:
             return False
         is_empty = self._holds_nothing(document.value, document.text, document.path)
@@ -35,7 +37,7 @@ class ForeignJsonPrefilter:
         if isinstance(value, list):
             if value and type(value[0]) is int and self._nested.wants(value, text, path):
                 return False
-        elif len(value) > MOST_NAMES_REMEMBERED or not self._are_foreign(tuple(value)):
+        elif len(value) > MAX_CACHED_NAMES or not self._are_foreign(tuple(value)):
             return False
         for step, inner in enumerate(value) if isinstance(value, list) else value.items():
             if type(inner) is str:
@@ -49,11 +51,17 @@ class ForeignJsonPrefilter:
 
     def _fit_no_message(self, names: tuple[str, ...]) -> bool:
         context, sample = self._context, dict.fromkeys(names)
-        spelt = {*names, *map(plain, names)}
-        if spelt & (context.specific_names | _NEED_A_LOOK):
+        spellings = {*names, *map(plain, names)}
+        if spellings & (context.specific_names | _INSPECTED_NAMES):
             return False
         if log_records.fields_of_a_message(sample, context.name_scanner):
             return False
-        own = dict.fromkeys(sample.keys() - log_records.logger_fields(sample, is_nested=True))
+        without_logger_fields = dict.fromkeys(
+            sample.keys() - log_records.logger_fields(sample, is_nested=True)
+        )
         detectors = (context.detector, context.any_detector)
-        return not any(each.detect(value) for each in detectors for value in (sample, own))
+        return not any(
+            detector.detect(value)
+            for detector in detectors
+            for value in (sample, without_logger_fields)
+        )

@@ -1,4 +1,4 @@
-"""Goes through what a file holds, and into all that is no message, until the messages are found."""
+"""Finds the messages in a file's documents, descending into other JSON and into its strings."""
 
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -10,7 +10,13 @@ from ..core.sentences import say
 from ..core.spelling import plain
 from ..detect.confidence import Confidence
 from ..detect.context import Context
-from ..detect.identify import Message, as_asked, identify, is_list_of_messages, may_be_wrapper
+from ..detect.identify import (
+    Message,
+    identify,
+    is_list_of_messages,
+    may_be_wrapper,
+    with_fixed_schema,
+)
 from ..detect.unparsed.recorder_damage import with_recorder_damage
 from ..read.http.exchanges import Exchange
 from ..read.http.har import is_har, read_har
@@ -18,16 +24,16 @@ from ..read.text.derived import value_text
 from ..read.text.document import Document, LogMembers, Position
 from ..read.text.syntax_errors import ReadProblem
 from . import log_records
-from .policy import Action, action_for, place_of, reason_to_skip
+from .policy import Action, action_for, effective_position, reason_to_skip
 
 if TYPE_CHECKING:
     from ..detect.unparsed.name_scan import NameMatch
     from ..read.logs.nesting import NestedReader
     from .prefilter import ForeignJsonPrefilter
 
-_HOLDERS = (dict, list, str)
-"""The values in which a message may stand."""
-_DROPPED = ReadProblem(
+_SEARCHED_TYPES = (dict, list, str)
+"""The types of the values that may contain a message."""
+_DROPPED_BY_JOURNAL = ReadProblem(
     say("the journal has left out this entry's text, which was too long"),
     say("export it again with journalctl --all"),
     kind="missing",
@@ -48,18 +54,19 @@ class ExchangeHits(NamedTuple):
 
 
 SearchHit = Message | ExchangeHits | Skip
+"""One result of the search: a message, an HTTP exchange, or the reason for skipping a value."""
 
 
 class Search:
-    """Searches one file. A message may go on from one of its records to the next."""
+    """Searches one file. It keeps state, because a message may span several log records."""
 
     def __init__(
         self, context: Context, *, is_log: bool = False, log_members: LogMembers = frozenset()
     ) -> None:
-        """`log_members` comes from the search of the file's earlier lines, if there was one."""
+        """`log_members` is the state left by a search of the file's earlier lines, if any."""
         self.log_members = log_members
         self.has_cross_line_state = False
-        """Whether what is found here may depend on lines before the first or after the last."""
+        """Whether the hits may depend on lines before or after those that were searched."""
         self._context = context
         self._is_log = is_log
         self._max_size = context.options.max_size
@@ -80,27 +87,28 @@ class Search:
         return ForeignJsonPrefilter(self._context, self._nested)
 
     def find(self, item: Document | Exchange) -> Iterator[SearchHit]:
+        """Yield the hits in one item from the file's reader."""
         if isinstance(item, Exchange):
-            yield self._exchange(item)
+            yield self._search_exchange(item)
         elif item.problem:
-            yield from self._broken(item, item.problem)
+            yield from self._search_broken(item, item.problem)
         elif self._is_certainly_foreign(item):
             yield Skip.NOT_UCRI2
         elif is_list_of_messages(item, self._context):
             for index in range(len(item.value)):
                 yield from self.find(item.child(index))
         elif self._context.unpacks and is_har(item.value):
-            for part in read_har(item, self._max_size):
-                yield from self.find(part)
+            for entry in read_har(item, self._max_size):
+                yield from self.find(entry)
         else:
-            yield from self._value(item)
+            yield from self._search_value(item)
 
     def close(self) -> Iterator[SearchHit]:
-        """Gives what the file's last records have begun and not ended."""
+        """Yield the hits in text that the file's last records left incomplete."""
         if "_nested" in vars(self):
             self.has_cross_line_state |= not self._nested.is_at_rest
             self.log_members = self._nested.members
-            yield from self._in_strings(self._nested.close())
+            yield from self._search_string_items(self._nested.close())
 
     def _is_certainly_foreign(self, document: Document) -> bool:
         # With --schema, even JSON that resembles nothing may be checked.
@@ -108,7 +116,7 @@ class Search:
         is_among_others = document.place is not Position.GIVEN and not document.role
         return may_skip and is_among_others and self._prefilter.is_foreign(document)
 
-    def _broken(self, document: Document, problem: ReadProblem) -> Iterator[SearchHit]:
+    def _search_broken(self, document: Document, problem: ReadProblem) -> Iterator[SearchHit]:
         text = document.text
         if problem.kind != "leftover":
             message = identify(document, self._context)
@@ -116,10 +124,10 @@ class Search:
                 message.document = with_recorder_damage(message.document, is_in_log=True)
             if (
                 message.confidence is not Confidence.CLEAR
-                and place_of(message) is not Position.GIVEN
+                and effective_position(message) is not Position.GIVEN
             ):
                 yield from self._mention(self._context.name_scanner.find(text.raw))
-            yield _by_policy(message)
+            yield _apply_policy(message)
         elif (match := self._context.name_scanner.find(text.raw)) and match.is_message:
             self.has_cross_line_state = True
             problem = _PACKED if match.is_packed else problem
@@ -129,39 +137,40 @@ class Search:
             yield from self._mention(match)
 
     def _mention(self, match: "NameMatch | None") -> Iterator[SearchHit]:
+        """Report the first UCRI2 name that occurs outside JSON, and no later one."""
         if match and not self._has_mentioned:
             self._has_mentioned = True
             yield Skip.MENTION
 
-    def _value(self, document: Document) -> Iterator[SearchHit]:
+    def _search_value(self, document: Document) -> Iterator[SearchHit]:
         message = self._identify(document)
-        if (stored := self._stored(message)) is not None:
+        if (stored := self._search_stored_record(message)) is not None:
             yield from stored
             return
-        if not may_be_wrapper(message) or self._is_judged_as_it_is(message):
-            yield _by_policy(message)
+        if not may_be_wrapper(message) or self._is_checked_as_is(message):
+            yield _apply_policy(message)
             return
-        is_a_part = self._nested.is_waiting
-        inside = list(self._inside(document, message))
+        is_continuation = self._nested.is_waiting
+        inside = list(self._search_inside(document, message))
         yield from inside
-        if is_a_part or not all(isinstance(hit, Skip) for hit in inside):
+        if is_continuation or not all(isinstance(hit, Skip) for hit in inside):
             return
         if not log_records.is_log_record(document.value):
-            yield _by_policy(message)
+            yield _apply_policy(message)
         elif not self._nested.is_waiting:
             # A log record that merely carries an id such as sharedIncidentId is not a message.
-            yield _by_policy(Message(document, self._context, confidence=Confidence.NONE))
+            yield _apply_policy(Message(document, self._context, confidence=Confidence.NONE))
 
     def _extracted_fields(self, message: Message) -> frozenset[str]:
-        """The names of a message in an object that may be a log store's record of it."""
+        """The message members among an object's fields, if it may be a log store's record."""
         document = message.document
         is_asked_for = document.place is Position.GIVEN and self._context.fixed and not self._is_log
         if document.role or is_asked_for:
             return frozenset()
         return log_records.fields_of_a_message(document.value, self._context.name_scanner)
 
-    def _stored(self, message: Message) -> list[SearchHit] | None:
-        """What a log store's record of a message comes to. None if this is no such record."""
+    def _search_stored_record(self, message: Message) -> list[SearchHit] | None:
+        """The hits in a log store's record of a message. None if the value is no such record."""
         if not (fields := self._extracted_fields(message)):
             return None
         document, value = message.document, message.value
@@ -169,21 +178,24 @@ class Search:
         if is_view or document.place is not Position.GIVEN or log_records.is_log_record(value):
             declared = message.shape.members if message.schema else ()
             if original := log_records.original_text(value, fields, declared):
-                way, text = original
-                items = self._nested.read(text, document.text, document.path + way)
-                if found := list(self._in_strings(items)):
-                    return found
+                path, text = original
+                items = self._nested.read(text, document.text, document.path + path)
+                if hits := list(self._search_string_items(items)):
+                    return hits
         return [Message(log_records.not_checked(document), self._context)] if is_view else None
 
-    def _is_judged_as_it_is(self, message: Message) -> bool:
-        """A router would not look inside a string, nor inside a value that has its schema."""
-        if place_of(message) is not Position.GIVEN:
+    def _is_checked_as_is(self, message: Message) -> bool:
+        """Whether to check a top-level value as it is, without searching inside it.
+
+        A router would not look inside a string either, nor inside a value whose schema is given.
+        """
+        if effective_position(message) is not Position.GIVEN:
             return False
         is_logged = self._is_log or log_records.is_log_record(message.value)
         return type(message.value) is str or (bool(self._context.options.schema) and not is_logged)
 
     def _identify(self, document: Document) -> Message:
-        """Like `identify`, without what a logger has added to a message."""
+        """Like `identify`, but first removes the fields that a logger has added to a message."""
         is_given = document.place is Position.GIVEN
         if not is_given and any(tag in document.text.raw for tag in (b"$type", b"_typeTag")):
             document = document._replace(value=log_records.without_type_tags(document.value))
@@ -197,78 +209,86 @@ class Search:
                 return message
         return identify(document, self._context)
 
-    def _inside(self, document: Document, outer: Message) -> Iterator[SearchHit]:
-        """Looks at each object and string below a value. `outer` is what that value may be."""
+    def _search_inside(self, document: Document, outer: Message) -> Iterator[SearchHit]:
+        """Search each object and string in a document. `outer` is the document's own detection."""
         text = document.text
         pending: list[tuple[Path, Any, bool]] = [(document.path, document.value, False)]
-        holder: Path | None = None
-        """The object in which the last message stood."""
+        last_parent: Path | None = None
+        """The path of the object that contained the previous message."""
         while pending:
             path, value, in_record = pending.pop()
             is_text = type(value) is str or (
                 type(value) is list and value and type(value[0]) is int
             )
             if is_text and self._nested.wants(value, text, path):
-                yield from self._in_strings(self._nested.read(value, text, path))
+                yield from self._search_string_items(self._nested.read(value, text, path))
             if type(value) is list:
-                steps = [i for i, entry in enumerate(value) if type(entry) in _HOLDERS]
-                pending += [((*path, index), value[index], in_record) for index in reversed(steps)]
+                indexes = [i for i, entry in enumerate(value) if type(entry) in _SEARCHED_TYPES]
+                pending += [
+                    ((*path, index), value[index], in_record) for index in reversed(indexes)
+                ]
             elif type(value) is dict and not log_records.is_description(value):
                 in_record = in_record or log_records.is_log_record(value)
-                part = Document(text, value, path, place=Position.NESTED)
+                nested = Document(text, value, path, place=Position.NESTED)
                 if log_records.is_dropped_by_journal(value):
                     null = value_text(text, (*path, "MESSAGE"))
-                    yield Message(Document(null, problem=_DROPPED), self._context)
-                elif not _belongs_to(outer, part) and (found := self._object(part, in_record)):
-                    # A search hit may have its extracted fields beside the message itself.
-                    if holder != path[:-1] or not self._is_view_in_record(part):
-                        yield from found
-                        holder = path[:-1]
+                    yield Message(Document(null, problem=_DROPPED_BY_JOURNAL), self._context)
+                elif not _belongs_to(outer, nested) and (
+                    hits := self._search_object(nested, in_record)
+                ):
+                    # A log store's search result may repeat the message as extracted fields.
+                    if last_parent != path[:-1] or not self._is_view_in_record(nested):
+                        yield from hits
+                        last_parent = path[:-1]
                 else:
-                    names = [name for name in reversed(value) if type(value[name]) in _HOLDERS]
+                    names = [
+                        name for name in reversed(value) if type(value[name]) in _SEARCHED_TYPES
+                    ]
                     pending += [((*path, name), value[name], in_record) for name in names]
 
-    def _is_view_in_record(self, part: Document) -> bool:
-        fields = log_records.fields_of_a_message(part.value, self._context.name_scanner)
+    def _is_view_in_record(self, nested: Document) -> bool:
+        fields = log_records.fields_of_a_message(nested.value, self._context.name_scanner)
         return (
-            part.path[-1] == "fields" and bool(fields) and log_records.is_view(part.value, fields)
+            nested.path[-1] == "fields"
+            and bool(fields)
+            and log_records.is_view(nested.value, fields)
         )
 
-    def _object(self, part: Document, in_record: bool) -> list[SearchHit]:
-        """The messages that a nested object is or holds. Empty if the search must go on in it."""
-        if is_har(part.value):
-            return list(self.find(part))
-        is_foreign = self._context.specific_names.isdisjoint(map(plain, part.value))
+    def _search_object(self, nested: Document, in_record: bool) -> list[SearchHit]:
+        """The messages that a nested object is or holds. If empty, the caller descends into it."""
+        if is_har(nested.value):
+            return list(self.find(nested))
+        is_foreign = self._context.specific_names.isdisjoint(map(plain, nested.value))
         if is_foreign and not log_records.fields_of_a_message(
-            part.value, self._context.name_scanner
+            nested.value, self._context.name_scanner
         ):
             return []
-        message = self._identify(part)
-        if (stored := self._stored(message)) is not None:
+        message = self._identify(nested)
+        if (stored := self._search_stored_record(message)) is not None:
             return stored
         if action_for(message) is Action.SKIP:
             return []
         if not may_be_wrapper(message):
             return [message]
-        if in_record and len(part.value.keys() & message.shape.required_set) < 3:
-            return []  # It is the context that a logger keeps, with a few of a message's values.
-        inner = [found for found in self._inside(part, message) if not isinstance(found, Skip)]
+        if in_record and len(nested.value.keys() & message.shape.required_set) < 3:
+            return []  # This is a logger's context object, which copies a few values of a message.
+        inner = [hit for hit in self._search_inside(nested, message) if not isinstance(hit, Skip)]
         return [*inner] or [message]
 
-    def _in_strings(self, items: Iterable[Document | Exchange]) -> Iterator[SearchHit]:
-        """What is not UCRI2 there is a part of its record, and is not counted by itself."""
+    def _search_string_items(self, items: Iterable[Document | Exchange]) -> Iterator[SearchHit]:
+        """Search what was read from strings. Foreign JSON there is not counted as skipped again."""
         for item in items:
             nested = item._replace(place=Position.NESTED) if isinstance(item, Document) else item
-            yield from (found for found in self.find(nested) if found is not Skip.NOT_UCRI2)
+            yield from (hit for hit in self.find(nested) if hit is not Skip.NOT_UCRI2)
 
-    def _exchange(self, exchange: Exchange) -> SearchHit:
-        sent, answered = self._body(exchange.request), self._body(exchange.response)
+    def _search_exchange(self, exchange: Exchange) -> SearchHit:
+        sent, answered = self._search_body(exchange.request), self._search_body(exchange.response)
         if exchange.endpoint.name or sent or answered:
             return ExchangeHits(exchange, sent, answered)
         return Skip.NOT_UCRI2
 
-    def _body(self, body: Document | None) -> list[SearchHit]:
-        """A body of other traffic that is not one JSON document is searched like a log."""
+    def _search_body(self, body: Document | None) -> list[SearchHit]:
+        """Search an HTTP body. In other traffic than UCRI2's, a non-JSON body is read as a log."""
         if not body:
             return []
         problem, raw = body.problem, body.text.raw
@@ -283,16 +303,21 @@ class Search:
         return [hit for item in items for hit in self.find(item)] or [Skip.NOT_UCRI2]
 
 
-def _by_policy(message: Message) -> Message | Skip:
-    return reason_to_skip(message) if action_for(message) is Action.SKIP else as_asked(message)
+def _apply_policy(message: Message) -> Message | Skip:
+    """The message, or the reason to skip it if the policy says so."""
+    return (
+        reason_to_skip(message)
+        if action_for(message) is Action.SKIP
+        else with_fixed_schema(message)
+    )
 
 
-def _belongs_to(outer: Message, part: Document) -> bool:
-    """Whether an object is the outer message itself, or just what its schema expects there."""
-    way = part.path[len(outer.document.path) :]
-    if not way:
+def _belongs_to(outer: Message, nested: Document) -> bool:
+    """Whether an object is the outer message itself, or a part that its schema declares."""
+    path = nested.path[len(outer.document.path) :]
+    if not path:
         return True
     if outer.is_frame:  # The items of a receive reply are messages of their own.
         return False
-    shape = outer.shape.at(way) if outer.schema else None
-    return shape is not None and part.value.keys() <= shape.members.keys()
+    shape = outer.shape.at(path) if outer.schema else None
+    return shape is not None and nested.value.keys() <= shape.members.keys()

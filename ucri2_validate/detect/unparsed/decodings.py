@@ -1,4 +1,7 @@
-"""Rough other readings of text that gave no message. They serve only to look for names in it."""
+"""Best-effort decodings of text in which no message was found.
+
+The results are only searched for member names, and are never checked as messages.
+"""
 
 import binascii
 import re
@@ -6,67 +9,77 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-_MOST_PACKINGS = 3
-_MOST_STREAMS = 1000
-_MOST_UNPACKED = 4 * 1024 * 1024
-_STEP = 256
+_MAX_NESTING = 3
+_MAX_STREAMS = 1000
+_MAX_UNPACKED_BYTES = 4 * 1024 * 1024
+_INFLATE_STEP = 256
 _PERCENT = re.compile(rb"%(?:25)*+([0-9A-Fa-f]{2})")
 _ESCAPED_BREAK = re.compile(rb"\\++(?:[nr]|x0[AaDd])")
-_TOKEN = re.compile(rb"eyJ[\w-]{8,200}+\.[\w-]*+\.[\w-]*+")
-# The head of a gzip stream, or of a deflated file in a zip with the lengths of its name and extras.
-_STREAM = re.compile(
+_JWT = re.compile(rb"eyJ[\w-]{8,200}+\.[\w-]*+\.[\w-]*+")
+# The header of a gzip stream or of a deflated zip entry. The two groups are the lengths of the
+# entry's name and extra field.
+_STREAM_HEADER = re.compile(
     rb"(?s)\x1f\x8b\x08(?:\0.{6}|\x08.{6}[^\0]{0,255}+\0)|PK\x03\x04.{4}\x08\0.{16}(..)(..)"
 )
 
 
-class _Runs:
-    """Finds long runs of certain bytes, far quicker than a regular expression does."""
+class _RunFinder:
+    """Finds long runs of bytes from one character class, much faster than a regular expression."""
 
-    def __init__(self, member: bytes, shortest: int) -> None:
-        self._table = bytes(bool(re.match(member, bytes([byte]))) for byte in range(256))
-        self._start = b"\1" * shortest
+    def __init__(self, character_class: bytes, min_length: int) -> None:
+        self._table = bytes(bool(re.match(character_class, bytes([byte]))) for byte in range(256))
+        self._shortest_run = b"\1" * min_length
 
     def occur_in(self, raw: bytes) -> bool:
-        return self._start in raw.translate(self._table)
+        return self._shortest_run in raw.translate(self._table)
 
     def within(self, raw: bytes) -> Iterator[bytes]:
         flags, end = raw.translate(self._table) + b"\0", 0
-        while (start := flags.find(self._start, end)) >= 0:
+        while (start := flags.find(self._shortest_run, end)) >= 0:
             end = flags.find(b"\0", start)
             yield raw[start:end]
 
 
-_BASE64 = _Runs(rb"[\w+/-]", 40)
-_NUMBERS = _Runs(rb"[0-9, -]", 80)
-_PRINTABLE = _Runs(rb"[\s!-~]", 16)
+_BASE64 = _RunFinder(rb"[\w+/-]", 40)
+_NUMBERS = _RunFinder(rb"[0-9, -]", 80)
+_PRINTABLE = _RunFinder(rb"[\s!-~]", 16)
 
 
 def only_decoding(raw: bytes) -> bytes | None:
-    """The text without its line breaks, if `reencodings` and `unpackings` add nothing."""
-    # These are a percent sign, a backslash, a zero byte, and a byte of the heads of gzip and zip.
-    if 0x25 in raw or 0x5C in raw or 0 in raw or 0x1F in raw or 3 in raw or _is_utf16(raw):
+    """The text without line breaks if no other decoding can apply to it, else None."""
+    # These are a percent sign, a backslash, NUL, and one byte each of the gzip and zip headers.
+    if (
+        0x25 in raw
+        or 0x5C in raw
+        or 0 in raw
+        or 0x1F in raw
+        or 3 in raw
+        or _is_misread_as_utf16(raw)
+    ):
         return None
-    text = _joined(raw)
+    text = _without_line_breaks(raw)
     return None if _BASE64.occur_in(text) or _NUMBERS.occur_in(text) else text
 
 
 def reencodings(raw: bytes) -> Iterator[bytes]:
-    """The text without its line breaks, without its escapes, and in another encoding."""
-    if raw.find(b"\n", 0, -1) >= 0:  # A wrap may have split a name.
-        yield _joined(raw)
-    if (b"%2" in raw or b"\\" in raw) and (plain := _unescaped(raw)) != _joined(raw):
-        yield plain
+    """Yield the text without line breaks, without escapes, and with a wrong encoding undone."""
+    if raw.find(b"\n", 0, -1) >= 0:  # Line wrapping may have split a name.
+        yield _without_line_breaks(raw)
+    if (b"%2" in raw or b"\\" in raw) and (unescaped := _unescaped(raw)) != _without_line_breaks(
+        raw
+    ):
+        yield unescaped
     # PowerShell's >> appends UTF-16 to a file of UTF-8, and other programs do the reverse.
     if b"\0" in raw:
         yield raw.replace(b"\0", b"")
-    elif _is_utf16(raw):
+    elif _is_misread_as_utf16(raw):
         yield raw.decode("utf-8", "replace").encode("utf-16-le")
 
 
 def unpackings(raw: bytes) -> Iterator[bytes]:
-    """What the text holds as base64, byte values, gzip or zip, even if only pieces are left."""
-    for _ in range(_MOST_PACKINGS):
-        decoded = b"\0".join(_decoded(_TOKEN.sub(b" ", _unescaped(raw))))
+    """Yield what the text holds as base64, decimal byte values, gzip or zip, even in fragments."""
+    for _ in range(_MAX_NESTING):
+        decoded = b"\0".join(_decoded(_JWT.sub(b" ", _unescaped(raw))))
         content = b"\0".join([decoded, _inflated(raw), _inflated(decoded)])
         if not (raw := b"\n".join(_PRINTABLE.within(content))):
             return
@@ -74,34 +87,35 @@ def unpackings(raw: bytes) -> Iterator[bytes]:
         yield from reencodings(raw)
 
 
-def place_of_packed(raw: bytes) -> tuple[int, int]:
-    """The start of the longest stretch that looks packed."""
+def packed_range(raw: bytes) -> tuple[int, int]:
+    """The range to report for packed content: the start of its longest base64 or number run."""
     run = max([*_BASE64.within(raw), *_NUMBERS.within(raw)], key=len, default=raw)
     start = raw.find(run)
     return start, start + min(len(run), 40)
 
 
-def _is_utf16(raw: bytes) -> bool:
-    """Whether ASCII has been read as UTF-16, which makes Chinese characters of it."""
+def _is_misread_as_utf16(raw: bytes) -> bool:
+    """Whether ASCII has been misread as UTF-16, which turns it into Chinese characters."""
     return not raw.isascii() and bool(re.search(rb"(?:[\xe2-\xe7][\x80-\xbf]{2}){8}", raw))
 
 
-def _joined(raw: bytes) -> bytes:
-    return b"".join([row.strip(b" \t\r>|=\\") for row in raw.split(b"\n")])
+def _without_line_breaks(raw: bytes) -> bytes:
+    return b"".join([line.strip(b" \t\r>|=\\") for line in raw.split(b"\n")])
 
 
 def _unescaped(raw: bytes) -> bytes:
     if b"%" not in raw and b"\\" not in raw:
-        return _joined(raw)
-    whole = b"".join([row.strip() for row in raw.split(b"\n")])
-    plain = _PERCENT.sub(lambda code: bytes([int(code[1], 16)]), whole)
-    return _joined(_ESCAPED_BREAK.sub(b"\n", plain))
+        return _without_line_breaks(raw)
+    whole = b"".join([line.strip() for line in raw.split(b"\n")])
+    unescaped = _PERCENT.sub(lambda code: bytes([int(code[1], 16)]), whole)
+    return _without_line_breaks(_ESCAPED_BREAK.sub(b"\n", unescaped))
 
 
 def _decoded(text: bytes) -> Iterator[bytes]:
     for run in _BASE64.within(text):
         digits = run.replace(b"-", b"+").replace(b"_", b"/")
-        for start in range(4):  # The run may begin with other text, or in the middle of a group.
+        # The run may start with other text, or in the middle of a 4-digit group.
+        for start in range(4):
             yield binascii.a2b_base64(digits[start : len(digits) - (len(digits) - start) % 4])
     for run in _NUMBERS.within(text):
         yield bytes(int(number) & 0xFF for number in re.findall(rb"-?[0-9]{1,3}", run))
@@ -113,12 +127,12 @@ def _inflated(raw: bytes) -> bytes:
     import zlib
 
     content = bytearray()
-    for head in islice(_STREAM.finditer(raw), _MOST_STREAMS):
-        start = head.end() + sum(int.from_bytes(size, "little") for size in head.groups(b""))
-        unpacker = zlib.decompressobj(-zlib.MAX_WBITS)
-        with suppress(zlib.error):  # Small steps keep what came before the damage.
-            for position in range(start, min(len(raw), start + _MOST_UNPACKED), _STEP):
-                if unpacker.eof or len(content) > _MOST_UNPACKED:
+    for header in islice(_STREAM_HEADER.finditer(raw), _MAX_STREAMS):
+        start = header.end() + sum(int.from_bytes(size, "little") for size in header.groups(b""))
+        decompressor = zlib.decompressobj(-zlib.MAX_WBITS)
+        with suppress(zlib.error):  # Small steps keep the output that precedes a corrupt byte.
+            for position in range(start, min(len(raw), start + _MAX_UNPACKED_BYTES), _INFLATE_STEP):
+                if decompressor.eof or len(content) > _MAX_UNPACKED_BYTES:
                     break
-                content += unpacker.decompress(raw[position : position + _STEP])
+                content += decompressor.decompress(raw[position : position + _INFLATE_STEP])
     return bytes(content)
