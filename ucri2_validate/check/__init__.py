@@ -1,1 +1,1 @@
-"""Runs the rules on what was detected, and turns their faults into findings."""
+"""Runs the schema and the rules on messages, exchanges, conversations and deliveries."""

@@ -1,7 +1,7 @@
-"""Decides who is at fault in a message or an exchange, and which code a router gives.
+"""Decides who is at fault in a message or an exchange, and which error code a router returns.
 
 A false accusation is worse than none, so the party stays unknown wherever there is doubt. A router
-code is given only for bytes that were surely sent to a router.
+code is assigned only to bytes that were certainly sent to a router.
 """
 
 from typing import NamedTuple
@@ -20,39 +20,117 @@ from .verdict import MessageFaults, Verdict
 
 _ROUTER_BODIES = ("send_response", "receive_response", "received_item", "error", "token", "info")
 _REGISTRY_BODIES = ("registry", "participant")
-_ABOUT_THE_CONTENT = (460, 464, 465, 480)
-"""The codes that depend on the request alone. All others depend on the router's set-up too."""
-_ABOUT_THE_REGISTRY = (466, 468, 470)
+_CONTENT_CODES = (460, 464, 465, 480)
+"""The codes that depend on the request alone. All others also depend on the router's set-up."""
+_REGISTRY_CODES = (466, 468, 470)
 _INTERNAL_ERROR = 491
-_DUTIES_OF_THE_WRITER = (Duty.VALID_MESSAGES, Duty.VALID_REQUESTS, Duty.VALID_REPLIES)
-"""A malformed value breaks one of these, depending on the body in which it stands."""
+_VALIDITY_DUTIES = (Duty.VALID_MESSAGES, Duty.VALID_REQUESTS, Duty.VALID_REPLIES)
+"""A malformed value breaks one of these duties, depending on the body that contains it."""
+_ROUTER_ORDER = (460, 480, 479, 467, 461, 462, 463, 470, 466, 468, 465, 464)
+"""The order of the reference router's checks. It returns the first code that applies."""
+_IN_THE_REPLY = say("this is in the router's reply, not in what the client sent")
 
 
 class Blame(NamedTuple):
+    """The party that is responsible for a fault, and the duty that it broke. None is unknown."""
+
     party: str | None = None
     duty: str | None = None
     is_router: bool = False
 
 
 def blame(verdict: Verdict, holder: Message, fault: Fault, *, is_error: bool) -> Blame:
-    """`is_error` says whether the fault is an error with this run's options."""
+    """Attribute one fault to a party and a duty.
+
+    `holder` is the envelope or payload in which the fault's path starts. `is_error` says whether
+    the fault is an error under this run's options.
+    """
     rule, router = fault.rule, verdict.call.router if verdict.call else None
     if rule in NO_VERDICT:
         return Blame()
     if rule is REFUSED_BY_ROUTER:
-        duty = _broken_by_refusal(verdict, fault.code)
+        duty = _duty_broken_by_refusal(verdict, fault.code)
         return Blame(router, duty, True) if duty else Blame()
     if rule.category == "protocol" or rule.duty == Duty.VALID_REGISTRY:
         return Blame(router, rule.duty, True)
-    party, duty, is_router = _writer(verdict, holder, fault)
-    if rule.duty and rule.duty not in _DUTIES_OF_THE_WRITER:
+    party, duty, is_router = _blame_writer(verdict, holder, fault)
+    if rule.duty and rule.duty not in _VALIDITY_DUTIES:
         has_the_duty = (ROUTER if is_router else CLIENT) in DUTIES[rule.duty].roles
         return Blame(party, rule.duty, is_router) if has_the_duty else Blame()
     return Blame(party, duty if rule.duty and is_error else None, is_router)
 
 
-def _writer(verdict: Verdict, holder: Message, fault: Fault) -> Blame:
-    """Who wrote the faulty part, and the duty to write that part right."""
+def verdict_on(message: Message, faults: MessageFaults) -> Verdict:
+    """Build a message's verdict. It has no router code if we may have misread the message."""
+    if faults and is_reconstruction_artefact(message, faults):
+        faults = [(holder, fault._replace(code=None)) for holder, fault in faults]
+    return Verdict(message, faults, first_code(faults))
+
+
+def is_reconstruction_artefact(message: Message, faults: MessageFaults) -> bool:
+    """Whether our reconstruction of the message from a log may have caused the faults."""
+    return _spans_rejoined_lines(faults) or _may_be_a_fragment(message)
+
+
+def assign_schema_code(message: Message, faults: list[Fault]) -> None:
+    """Set the router code on each schema error.
+
+    The list is changed in place, because copying a very large number of faults would double their
+    memory.
+    """
+    code = _refusal_code(message)
+    for index, fault in enumerate(faults) if code else ():
+        if fault.rule.severity is Severity.ERROR and not fault.tolerated:
+            faults[index] = fault._replace(code=code)
+
+
+def first_code(faults: list[tuple[Message, Fault]]) -> int | None:
+    """The code that the reference router would return for these faults."""
+    codes = {fault.code for _, fault in faults}
+    return next((code for code in _ROUTER_ORDER if code in codes), None)
+
+
+def possible_codes(holder: Message, fault: Fault) -> list[int]:
+    """The codes with which some router might refuse a message because of this fault."""
+    # The reference router accepts this, but another router may not.
+    if fault.tolerated and fault.rule.severity is Severity.ERROR:
+        return [464] if holder.prefix else [460, 480]
+    if fault.code in (460, 480):
+        return [460, 480]
+    return [fault.code] if fault.code else []
+
+
+def with_recorded_refusal(verdict: Verdict, code: int | None, explained: set[int]) -> Verdict:
+    """Record that the router refused a send. Its code is adopted if a fault explains it."""
+    verdict = verdict._replace(turned_away=True, refused_with=code)
+    return verdict._replace(ucri_code=code) if code in explained else verdict
+
+
+def with_exchange_fault(verdict: Verdict, fault: Fault) -> Verdict:
+    """Add an exchange rule's fault to a verdict. A `stands_alone` fault replaces all others."""
+    others = [] if fault.stands_alone else verdict.faults
+    code = fault.code if fault.rule is REFUSED_BY_ROUTER else verdict.ucri_code
+    code = None if fault.stands_alone else code
+    return verdict._replace(faults=[*others, (verdict.message, fault)], ucri_code=code)
+
+
+def with_replies_marked(verdict: Verdict) -> Verdict:
+    """Add a note to each fault that the router itself made in a reply, and drop its code."""
+    if not verdict.faults or body_of(verdict.message) in (None, *CLIENT_BODIES):
+        return verdict
+    faults, has_lost_a_code = [], False
+    for holder, fault in verdict.faults:
+        if _is_routers_fault(verdict, holder, fault):
+            has_lost_a_code |= fault.code is not None
+            faults.append((holder, fault._replace(code=None, note=_IN_THE_REPLY)))
+        else:
+            faults.append((holder, fault))
+    code = first_code(faults) if has_lost_a_code else verdict.ucri_code
+    return verdict._replace(faults=faults, ucri_code=code)
+
+
+def _blame_writer(verdict: Verdict, holder: Message, fault: Fault) -> Blame:
+    """The party that wrote the faulty value, and its duty to write valid values there."""
     message, body = verdict.message, body_of(verdict.message)
     router = Blame(verdict.call.router if verdict.call else None, Duty.VALID_REPLIES, True)
     if body in _REGISTRY_BODIES:
@@ -67,87 +145,64 @@ def _writer(verdict: Verdict, holder: Message, fault: Fault) -> Blame:
         and verdict.request
         and not verdict.request.message.document.problem
     ):
-        asked = verdict.request
-        is_echoed = any(f.rule is fault.rule and f.path == fault.path for _, f in asked.faults)
-        return _writer(asked, holder, fault) if is_echoed else router
+        request = verdict.request
+        is_echoed = any(f.rule is fault.rule and f.path == fault.path for _, f in request.faults)
+        return _blame_writer(request, holder, fault) if is_echoed else router
     # A router passes on the payload, the ids in it and the signature as the sender wrote them.
     is_senders_part = holder.prefix or fault.rule.category in ("transport", "signature")
     if message.is_envelope and is_senders_part and not is_from_a_router(message):
         return sender
-    # The URL of a forwarded message names the router that took it, not the one that wrote it.
+    # The URL of a forwarded message names the receiving router, not the one that wrote it.
     return router if body in _ROUTER_BODIES else Blame()
 
 
-def _broken_by_refusal(verdict: Verdict, code: int | None) -> str | None:
-    """The duty that a router broke with a refusal that we did not foresee, if it surely did."""
+def _duty_broken_by_refusal(verdict: Verdict, code: int | None) -> str | None:
+    """The duty that a router broke with a refusal that we did not predict. None if in doubt."""
     request, registry = verdict.message, verdict.message.context.registry or {}
     if body_of(request) not in (*CLIENT_BODIES, FORWARDED.message) or request.document.problem:
         return None
     rules = {fault.rule for _, fault in verdict.faults if fault.rule.category != "protocol"}
     if any(fault.code or fault.tolerated for _, fault in verdict.faults if fault.rule in rules):
-        return Duty.REFUSES_INVALID if code in _ABOUT_THE_CONTENT else None
+        return Duty.REFUSES_INVALID if code in _CONTENT_CODES else None
     if not rules.isdisjoint(NO_VERDICT):
         return None
     # The reference router answers 470 for a source that it does not know.
     is_known = request.is_envelope and request.source in registry
-    is_sure = code in (*_ABOUT_THE_CONTENT, _INTERNAL_ERROR)
-    return Duty.ACCEPTS_VALID if is_sure or (is_known and code in _ABOUT_THE_REGISTRY) else None
+    is_sure = code in (*_CONTENT_CODES, _INTERNAL_ERROR)
+    return Duty.ACCEPTS_VALID if is_sure or (is_known and code in _REGISTRY_CODES) else None
 
 
-_ROUTER_ORDER = (460, 480, 479, 467, 461, 462, 463, 470, 466, 468, 465, 464)
-
-
-def first_code(faults: list[tuple[Message, Fault]]) -> int | None:
-    """Of the codes that these faults call for, the one that the reference router gives."""
-    codes = {fault.code for _, fault in faults}
-    return next((code for code in _ROUTER_ORDER if code in codes), None)
-
-
-_IN_THE_REPLY = say("this is in the router's reply, not in what the client sent")
-
-
-def with_replies_marked(verdict: Verdict) -> Verdict:
-    if not verdict.faults or body_of(verdict.message) in (None, *CLIENT_BODIES):
-        return verdict
-    faults, has_lost_a_code = [], False
-    for holder, fault in verdict.faults:
-        if _is_the_routers(verdict, holder, fault):
-            has_lost_a_code |= fault.code is not None
-            faults.append((holder, fault._replace(code=None, note=_IN_THE_REPLY)))
-        else:
-            faults.append((holder, fault))
-    code = first_code(faults) if has_lost_a_code else verdict.ucri_code
-    return verdict._replace(faults=faults, ucri_code=code)
-
-
-def _is_the_routers(verdict: Verdict, holder: Message, fault: Fault) -> bool:
+def _is_routers_fault(verdict: Verdict, holder: Message, fault: Fault) -> bool:
     # A refusal is about the request, even where only the reply was recorded.
     if fault.rule is REFUSED_BY_ROUTER or fault.outside:
         return False
-    # A delivered payload was sent by somebody, even if that was a router.
+    # A delivered payload was once sent, so it keeps its code even if a router was the sender.
     if holder.prefix and verdict.message.schema == RECEIVED:
         return False
     return blame(verdict, holder, fault, is_error=True).is_router
 
 
-def _lies_across_a_join(faults: list[tuple[Message, Fault]]) -> bool:
-    """Whether an error lies across two rows. A row may be missing there, or be out of order."""
+def _spans_rejoined_lines(faults: list[tuple[Message, Fault]]) -> bool:
+    """Whether an error spans wrapped lines that we rejoined, where a line may be lost or moved."""
     for holder, fault in faults:
         text = holder.document.text
         if fault.code and layers.WRAPPED in text.layers:
             path = holder.document.path + fault.path
-            place = text.locator.key if fault.on_key else text.locator.value
-            span = text.span(fault.offsets or place(path))
+            locate = text.locator.key if fault.on_key else text.locator.value
+            span = text.span(fault.offsets or locate(path))
             if span.line != span.end_line:
                 return True
     return False
 
 
 def _may_be_a_fragment(message: Message) -> bool:
-    """Whether this may be an object from inside a larger message, which a log has torn apart."""
+    """Whether this may be a nested object of a larger message that a log has split up."""
     document, value = message.document, message.value
-    around = set(document.text.layers)
-    if around.isdisjoint({layers.LOG, layers.WRAPPER}) or around & {layers.HTTP, layers.HAR}:
+    text_layers = set(document.text.layers)
+    if text_layers.isdisjoint({layers.LOG, layers.WRAPPER}) or text_layers & {
+        layers.HTTP,
+        layers.HAR,
+    }:
         return False
     if not message.schema or message.context.fixed or document.path or type(value) is not dict:
         return False
@@ -161,54 +216,10 @@ def _may_be_a_fragment(message: Message) -> bool:
     )
 
 
-def give_schema_code(message: Message, faults: list[Fault]) -> None:
-    """Gives each error of the schema its router code.
-
-    It works in place, since a second copy of a flood of faults would double their memory.
-    """
-    code = _refusal_code(message)
-    for index, fault in enumerate(faults) if code else ():
-        if fault.rule.severity is Severity.ERROR and not fault.tolerated:
-            faults[index] = fault._replace(code=code)
-
-
-def verdict_on(message: Message, faults: MessageFaults) -> Verdict:
-    """The verdict with its router code, which only bytes that were surely sent can have."""
-    if faults and is_reconstruction_artefact(message, faults):
-        faults = [(holder, fault._replace(code=None)) for holder, fault in faults]
-    return Verdict(message, faults, first_code(faults))
-
-
-def is_reconstruction_artefact(message: Message, faults: MessageFaults) -> bool:
-    """Whether our own reading of a log may have caused the faults."""
-    return _lies_across_a_join(faults) or _may_be_a_fragment(message)
-
-
-def with_recorded_refusal(verdict: Verdict, code: int | None, explained: set[int]) -> Verdict:
-    """The verdict on a send that the router refused. Its code counts if a fault explains it."""
-    verdict = verdict._replace(turned_away=True, refused_with=code)
-    return verdict._replace(ucri_code=code) if code in explained else verdict
-
-
 def _refusal_code(message: Message) -> int | None:
-    """What a router answers to a body that breaks its schema, if that body is sent to it."""
+    """A router's code for a body that fails its schema. None if no router receives such a body."""
     if message.is_envelope:
         return 480 if message.schema == FORWARDED else 460
     if not message.is_transport:
         return 464
     return 460 if message.known_schema.message in ("receive_request", "commit") else None
-
-
-def possible_codes(holder: Message, fault: Fault) -> list[int]:
-    if fault.tolerated and fault.rule.severity is Severity.ERROR:  # Not every router is so lax.
-        return [464] if holder.prefix else [460, 480]
-    if fault.code in (460, 480):
-        return [460, 480]
-    return [fault.code] if fault.code else []
-
-
-def with_exchange_fault(verdict: Verdict, fault: Fault) -> Verdict:
-    others = [] if fault.stands_alone else verdict.faults
-    code = fault.code if fault.rule is REFUSED_BY_ROUTER else verdict.ucri_code
-    code = None if fault.stands_alone else code
-    return verdict._replace(faults=[*others, (verdict.message, fault)], ucri_code=code)

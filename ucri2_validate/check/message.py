@@ -1,4 +1,4 @@
-"""The one way from a message to its verdict: the schema, then the rules."""
+"""Checks a single message: first against its schema, then against the rules."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -24,10 +24,15 @@ from .schema_errors import node_at, value_faults
 from .verdict import Verdict
 
 Survey = Callable[[Message], tuple[bool, list[Path]] | None]
-"""Whether a value certainly satisfies its schema, and the paths that are not certainly clean."""
+"""A fast pre-check: whether a message certainly satisfies its schema, and which paths to check.
+
+It returns None if it does not support the schema.
+"""
 
 
 class MessageChecker:
+    """Turns a message into a verdict. It compiles each schema once, on first use."""
+
     def __init__(self, context: Context, survey: Survey | None = None) -> None:
         self._context = context
         self._survey = survey
@@ -36,6 +41,7 @@ class MessageChecker:
         self._merge_typos = UNKNOWN_PROPERTY not in rules_named(context.options.ignore)
 
     def check(self, message: Message) -> Verdict:
+        """Find all faults of a message and, if it is an envelope, of its payload."""
         faults = [(message, fault) for fault in self._faults(message)]
         if payload := message.payload:
             faults += [(payload, fault) for fault in self._payload_faults(message, payload)]
@@ -48,26 +54,31 @@ class MessageChecker:
             limits = (over_limit(path, value) for path, value in walk(message.value))
             limit = next(filter(None, limits), None)
             return [limit] if limit else message_faults(message, "unknown")
-        faults = self._faults_as_meant(message)
+        faults = self._faults_with_corrections(message)
         if faults and faults[0].rule is LIMIT_EXCEEDED:
             message.named = message.payload = None
         elif message.document.text.has_duplicates:
-            # Changing one of two equal names would bring the other one back.
+            # Renaming or removing one of two duplicate names would expose the other one.
             repeated = {fault.path for fault in faults if fault.rule is DUPLICATE_KEY}
-            faults = [_unless_repeated(fault, repeated) for fault in faults] if repeated else faults
+            faults = (
+                [_without_unsafe_repair(fault, repeated) for fault in faults]
+                if repeated
+                else faults
+            )
         return faults
 
-    def _faults_as_meant(self, message: Message) -> list[Fault]:
+    def _faults_with_corrections(self, message: Message) -> list[Fault]:
+        """Find the faults, including those that appear once misnamed members are corrected."""
         faults = self._value_faults(message)
         if faults and faults[0].rule is LIMIT_EXCEEDED:
             return faults
         if faults and self._merge_typos and (hiding := [*filter(hides_a_value, faults)]):
             corrected = CorrectedValue(message.value, hiding)
             meant = replace(message, document=message.document._replace(value=corrected.value))
-            return [*hiding, *map(corrected.as_written, self._faults_as_meant(meant))]
+            return [*hiding, *map(corrected.as_written, self._faults_with_corrections(meant))]
         if faults:
             message.faulty = {fault.path for fault in faults}
-            faults = _noted(faults, self._better_rival(message, faults))
+            faults = _with_note(faults, self._better_schema_note(message, faults))
         faults += message_faults(message, "envelope" if message.is_envelope else "content")
         if message.is_frame:
             faults = [f for f in faults if f.path[:1] != ("messages",) or _is_repeated_list(f)]
@@ -75,14 +86,15 @@ class MessageChecker:
 
     def _payload_faults(self, envelope: Message, payload: Message) -> list[Fault]:
         faults = self._faults(payload)
-        if payload.document.text is envelope.document.text:  # Its text has been looked at.
+        # The envelope's check has already covered this text.
+        if payload.document.text is envelope.document.text:
             faults = [fault for fault in faults if fault.rule.category != "input"]
         if all(fault.code != 464 for fault in faults):
             return faults
         is_built_in = self._context.catalog.is_built_in(payload.known_schema)
-        if is_built_in and (earlier := ucri1_fault(payload)):
-            return [earlier._replace(code=464)]
-        if note := self._better_label(payload):
+        if is_built_in and (ucri1 := ucri1_fault(payload)):
+            return [ucri1._replace(code=464)]
+        if note := self._wrong_schema_id_note(payload):
             return [fault._replace(note=note) if fault.code else fault for fault in faults]
         return faults
 
@@ -95,7 +107,7 @@ class MessageChecker:
             nodes = [node_at(message, path) for path in paths]
         else:
             satisfied = False
-            nodes = [Node(message, *found) for found in message.shape.visit(value)]
+            nodes = [Node(message, *visited) for visited in message.shape.visit(value)]
         violations: Iterable[Iterable[Violation]] = ()
         if not satisfied and surveyed and is_large(message):
             violations = violations_by_chunk(message, self._violations(schema))
@@ -107,56 +119,61 @@ class MessageChecker:
         engine = engine_named(self._context.options.engine)
         return engine(bundle(self._context.catalog.schemas[schema]))
 
-    def _better_rival(self, message: Message, faults: list[Fault]) -> Sentence | None:
-        """Values never choose the schema, but they may show that a tie went the wrong way."""
+    def _better_schema_note(self, message: Message, faults: list[Fault]) -> Sentence | None:
+        """A note if the values fit one of the schemas that tied with the detected one better."""
         if len(faults) < 2:
             return None
-        for rival in message.alternatives:
-            if rival.message == message.known_schema.message or _agrees(message, rival, faults):
+        for alternative in message.alternatives:
+            if alternative.message == message.known_schema.message or _has_same_shapes(
+                message, alternative, faults
+            ):
                 continue
-            if len(self._value_faults(replace(message, schema=rival))) < len(faults):
+            if len(self._value_faults(replace(message, schema=alternative))) < len(faults):
                 return say(
                     "the values fit a {kind} better: try --schema {schema}",
-                    kind=Public(rival.message),
-                    schema=rival,
+                    kind=Public(alternative.message),
+                    schema=alternative,
                 )
         return None
 
-    def _better_label(self, payload: Message) -> Sentence | None:
+    def _wrong_schema_id_note(self, payload: Message) -> Sentence | None:
+        """A note if a payload looks like another message than its envelope names."""
         if type(payload.value) is not dict:
             return None
-        found, named = self._context.any_detector.detect(payload.value), payload.known_schema
-        if not found or any(
-            i.message == named.message for i in (found.schema, *found.alternatives)
+        detection, named = self._context.any_detector.detect(payload.value), payload.known_schema
+        if not detection or any(
+            i.message == named.message for i in (detection.schema, *detection.alternatives)
         ):
             return None
-        return say('the data looks like {schema}: is "schemaId" right?', schema=found.schema)
+        return say('the data looks like {schema}: is "schemaId" right?', schema=detection.schema)
 
 
 def message_faults(message: Message, scope: MessageScope) -> list[Fault]:
+    """Run the whole-message checks of one scope."""
     names = message.value if type(message.value) is dict else ()
     faults: list[Fault] = []
-    for check, having in MESSAGE_CHECKS[scope]:
-        if not having or not having.isdisjoint(names):
+    for check, trigger_names in MESSAGE_CHECKS[scope]:
+        if not trigger_names or not trigger_names.isdisjoint(names):
             faults += check(message)
     return faults
 
 
-def _agrees(message: Message, rival: SchemaId, faults: list[Fault]) -> bool:
-    """Whether a rival schema says just the same about each faulty value, and so fits no better."""
-    own, other = message.shape, message.context.catalog.shape(rival)
+def _has_same_shapes(message: Message, alternative: SchemaId, faults: list[Fault]) -> bool:
+    """Whether another schema has the same shape at each faulty path, and so fits no better."""
+    own, other = message.shape, message.context.catalog.shape(alternative)
     return all((shape := own.at(f.path)) and shape is other.at(f.path) for f in faults)
 
 
-def _noted(faults: list[Fault], note: Sentence | None) -> list[Fault]:
+def _with_note(faults: list[Fault], note: Sentence | None) -> list[Fault]:
     return [fault._replace(note=note) for fault in faults] if note else faults
 
 
 def _is_repeated_list(fault: Fault) -> bool:
-    """All else at or below a frame's "messages" belongs to its items."""
+    """Whether a receive reply repeats "messages". Other faults there belong to its items."""
     return fault.rule is DUPLICATE_KEY and len(fault.path) == 1
 
 
-def _unless_repeated(fault: Fault, repeated: set[Path]) -> Fault:
+def _without_unsafe_repair(fault: Fault, repeated: set[Path]) -> Fault:
+    """Drop a fault's repair if duplicate names make it unsafe."""
     is_unsafe = isinstance(fault.repair, Reshape) or (fault.on_key and fault.path in repeated)
     return fault._replace(repair=None) if is_unsafe else fault

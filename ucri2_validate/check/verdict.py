@@ -1,4 +1,4 @@
-"""The outcome of checking one message, before any report has worded it."""
+"""The outcome of checking one message, before it is turned into findings."""
 
 from typing import NamedTuple
 
@@ -7,18 +7,21 @@ from ..read.http.exchanges import Exchange
 from ..rules.base import Fault
 
 MessageFaults = list[tuple[Message, Fault]]
-"""Each fault with the message that its path starts in: an envelope, or its payload."""
+"""Each fault with its "holder", the envelope or payload in which the fault's path starts."""
 
 
 class Verdict(NamedTuple):
+    """A message with its faults, and what a capture shows of the router's reaction."""
+
     message: Message
     faults: MessageFaults
     ucri_code: int | None = None
+    """The code with which a router would refuse the message."""
     turned_away: bool = False
-    """Whether the capture shows that the router did not take it."""
+    """Whether the capture shows that the router refused the message."""
     call: Exchange | None = None
-    """The exchange in which it was sent or answered."""
+    """The exchange in which the message was the request or the reply."""
     request: "Verdict | None" = None
-    """For a reply, the verdict on what it answers."""
+    """For a reply, the verdict on its request."""
     refused_with: int | None = None
-    """The code in the router's recorded reply to it."""
+    """The error code in the router's recorded reply."""

@@ -1,4 +1,4 @@
-"""The seam behind which a library evaluates a schema. Its error objects go no further."""
+"""A common interface to the JSON Schema libraries, whose error objects never leave this package."""
 
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
@@ -8,10 +8,12 @@ from ...core.model import Path
 
 
 class Violation(NamedTuple):
+    """One schema keyword that the value at `path` fails."""
+
     path: Path
     keyword: str
     expected: Any
-    """The keyword's value in the schema; for one that closes an object, the members refused."""
+    """The keyword's value in the schema. For `CLOSING_KEYWORDS`, the refused member names."""
 
 
 Violations = Callable[[Any], Iterable[Violation]]
@@ -19,7 +21,7 @@ Violations = Callable[[Any], Iterable[Violation]]
 
 
 def engine_named(name: str) -> Callable[[Schema], Violations]:
-    """What compiles a bundled schema into the function that finds a value's violations."""
+    """An engine's compiler, which turns a bundled schema into a `Violations` function."""
     if name == "jsonschema":
         from .reference import compile_reference
 
@@ -29,10 +31,10 @@ def engine_named(name: str) -> Callable[[Schema], Violations]:
     return lambda schema: NativeSchema(schema).violations
 
 
-def violation(path: Path, route: list[Any], expected: Any) -> Violation:
-    """Evens out how the libraries name a failure; `route` is the way through the schema."""
-    keyword, previous = str(route[-1]), None
-    for step in route:
+def violation(path: Path, schema_path: list[Any], expected: Any) -> Violation:
+    """Build a violation, normalising the keywords that the libraries report differently."""
+    keyword, previous = str(schema_path[-1]), None
+    for step in schema_path:
         if step == "propertyNames" and previous not in ("properties", "patternProperties"):
             return Violation(path, step, None)
         previous = step

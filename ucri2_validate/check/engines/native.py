@@ -11,56 +11,62 @@ from ...core.model import Path
 from ...core.pointers import walk
 from . import Violation, violation
 
-_ROUTES_REMEMBERED = 1024
+_CACHE_SIZE = 1024
+_NOT_FOUND = object()
 
 
 class NativeSchema:
+    """A schema compiled by jsonschema-rs. `accepts` tests a value without building errors."""
+
     def __init__(self, schema: Schema) -> None:
         self._schema = schema
-        # The mask spares the library writing values into messages that nobody reads.
+        # The empty mask stops the library from formatting values into its messages, which are not
+        # used.
         validator = jsonschema_rs.Draft202012Validator(
             schema, validate_formats=True, offline=True, mask=""
         )
         self._errors = validator.iter_errors
         self.accepts = validator.is_valid
-        self._broken_at = lru_cache(_ROUTES_REMEMBERED)(self._find_broken)
+        self._keyword_at = lru_cache(_CACHE_SIZE)(self._find_keyword)
 
     def violations(self, value: Any) -> Iterator[Violation]:
         for error in self._errors(value):
-            route, path = error.schema_path, _path(value, error)
-            if route[-1] in CLOSING_KEYWORDS and hasattr(error.kind, "unexpected"):
-                yield violation(path, route, error.kind.as_dict()["unexpected"])
+            schema_path, path = error.schema_path, _instance_path(value, error)
+            if schema_path[-1] in CLOSING_KEYWORDS and hasattr(error.kind, "unexpected"):
+                yield violation(path, schema_path, error.kind.as_dict()["unexpected"])
             else:
-                yield Violation(path, *self._broken_at(*route))
+                yield Violation(path, *self._keyword_at(*schema_path))
 
     def failing_paths(self, value: Any) -> list[Path]:
-        if self.accepts(value):  # Several times quicker than asking for no errors.
+        """The distinct paths in a value that have a violation."""
+        if self.accepts(value):  # This is several times faster than iterating over no errors.
             return []
-        return list(dict.fromkeys(_path(value, error) for error in self._errors(value)))
+        return list(dict.fromkeys(_instance_path(value, error) for error in self._errors(value)))
 
-    def _find_broken(self, *route: str | int) -> tuple[str, Any]:
-        """The keyword at the end of a way through the schema, and its value."""
-        found: Any = self._schema
-        for step in route:
-            found = found[int(step)] if isinstance(found, list) else found.get(str(step), {})
-        return violation((), list(route), found)[1:]
+    def _find_keyword(self, *schema_path: str | int) -> tuple[str, Any]:
+        """The keyword at the end of a schema path, and the keyword's value."""
+        node: Any = self._schema
+        for step in schema_path:
+            node = node[int(step)] if isinstance(node, list) else node.get(str(step), {})
+        return violation((), list(schema_path), node)[1:]
 
 
-def _path(root: Any, error: jsonschema_rs.ValidationError) -> Path:
-    """The library reads member names such as "007" as numbers, and drops empty ones."""
+def _instance_path(root: Any, error: jsonschema_rs.ValidationError) -> Path:
+    """An error's real path. The library turns names such as "007" into numbers, and drops ""."""
     steps, value = error.instance_path, root
     for step in steps:
         if type(value) is list:
-            value = value[step] if type(step) is int and step < len(value) else _LOST
+            value = value[step] if type(step) is int and step < len(value) else _NOT_FOUND
         else:
-            value = value.get(step, _LOST) if type(value) is dict and "" not in value else _LOST
-    if value is not _LOST and not (type(value) is dict and "" in value):
+            value = (
+                value.get(step, _NOT_FOUND)
+                if type(value) is dict and "" not in value
+                else _NOT_FOUND
+            )
+    if value is not _NOT_FOUND and not (type(value) is dict and "" in value):
         return tuple(steps)
-    alike = [(path, found) for path, found in walk(root) if _as_reported(path) == steps]
-    return next((path for path, found in alike if found == error.instance), alike[0][0])
-
-
-_LOST = object()
+    candidates = [(path, inner) for path, inner in walk(root) if _as_reported(path) == steps]
+    return next((path for path, inner in candidates if inner == error.instance), candidates[0][0])
 
 
 def _as_reported(path: Path) -> list[str | int]:

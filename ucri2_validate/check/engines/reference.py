@@ -18,9 +18,11 @@ from ...core.timestamps import is_uuid
 from . import Violation, violation
 from .native import NativeSchema
 
+_PYTHON_STRING = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
+
 
 def _is_timestamp(text: str) -> bool:
-    """The library lets a final line break pass, and knows neither leap seconds nor the year 0."""
+    """Wrap rfc3339-validator, which accepts a final newline and rejects leap seconds and year 0."""
     if not text.isascii() or text.endswith("\n"):
         return False
     text = text.upper()
@@ -55,7 +57,7 @@ def _string_keyword(check_for: Callable[[str], Callable[[str], object]]) -> Any:
 
 
 def _multiple_of(validator: Any, step: float, value: Any, _: Schema) -> Iterator[ValidationError]:
-    """JSON's numbers are decimal: 0.3 is a multiple of 0.1, although no float says so."""
+    """Compare as decimals: in JSON 0.3 is a multiple of 0.1, although as floats it is not."""
     if validator.is_type(value, "number") and Fraction(str(value)) % Fraction(str(step)):
         yield ValidationError("")
 
@@ -71,6 +73,7 @@ _Validator = validators.extend(  # type: ignore[no-untyped-call]
 
 
 def compile_reference(schema: Schema) -> Callable[[Any], Iterator[Violation]]:
+    """Compile a schema into a function that yields a value's violations."""
     compiled = _Validator(schema, registry=Registry())
     has_name_patterns = any("patternProperties" in path[-1:] for path, _ in walk(schema))
 
@@ -80,31 +83,32 @@ def compile_reference(schema: Schema) -> Callable[[Any], Iterator[Violation]]:
             names = {step for path, _ in walk(value) for step in path[-1:] if isinstance(step, str)}
             validator = _Validator(_with_names_listed(schema, names), registry=Registry())
         for error in validator.iter_errors(value):
-            route, expected = [*error.absolute_schema_path], error.validator_value
+            schema_path, expected = [*error.absolute_schema_path], error.validator_value
             if error.validator in CLOSING_KEYWORDS:
-                # The library names the members only in its sentence.
+                # The library lists the refused members only in its error message.
                 listed = error.message.rpartition(" any of the regexes: ")[0] or error.message
                 quoted = set(re.findall(_PYTHON_STRING, listed))
                 expected = [name for name in error.instance if repr(name) in quoted]
-            yield violation(tuple(error.absolute_path), route, expected)
+            yield violation(tuple(error.absolute_path), schema_path, expected)
 
     return violations
 
 
-_PYTHON_STRING = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
-
-
 def _with_names_listed(schema: Schema, names: set[str]) -> Schema:
-    """The library matches names with Python's `re` in three places, so it is handed the answers."""
+    """Replace each key of ``patternProperties`` with a list of the names that match it.
+
+    The library matches names with Python's `re` in three places, so the ECMA-262 matching is done
+    here in advance.
+    """
     listed = convert_subschemas(schema, lambda inner: _with_names_listed(inner, names))
     if "$defs" in listed:
         listed["$defs"] = {n: _with_names_listed(s, names) for n, s in listed["$defs"].items()}
     if "patternProperties" in listed:
         by_names = {}
-        for index, (pattern, held) in enumerate(listed["patternProperties"].items()):
+        for index, (pattern, subschema) in enumerate(listed["patternProperties"].items()):
             matching = "|".join(
                 re.escape(name) + r"\Z" for name in filter(ecma_search(pattern), names)
             )
-            by_names[f"(?#{index})^(?:{matching or '(?!)'})"] = held
+            by_names[f"(?#{index})^(?:{matching or '(?!)'})"] = subschema
         listed["patternProperties"] = by_names
     return listed
