@@ -36,7 +36,7 @@ class ConversationChecker:
         self._messages.add(message)
 
     def check(self, arrivals: "Arrivals | None") -> Iterator[CheckedConversation]:
-        """`arrivals` is what the deliveries have shown, if they were checked."""
+        """Yield each conversation with its faults. `arrivals` is set if deliveries were checked."""
         messages = self._messages.distinct()
         if arrivals:
             messages = [message for message in messages if message.location not in arrivals.altered]
@@ -47,19 +47,22 @@ class ConversationChecker:
             yield CheckedConversation(conversation, self._faults(conversation))
 
     def _faults(self, conversation: ConversationState) -> list[ConversationFault]:
-        found = [pair for check in CONVERSATION_CHECKS for pair in check(conversation)]
-        found.sort(key=lambda pair: _precedence(*pair))
-        found = [(message, fault) for message, fault in found if self._is_reported(message, fault)]
-        if len(found) > 1:
+        faults = [pair for check in CONVERSATION_CHECKS for pair in check(conversation)]
+        faults.sort(key=lambda pair: _precedence(*pair))
+        faults = [
+            (message, fault) for message, fault in faults if self._is_reported(message, fault)
+        ]
+        if len(faults) > 1:
             order = {message: index for index, message in enumerate(conversation.steps)}
-            found.sort(key=lambda pair: order.get(pair[0], len(order)))
-        return found
+            faults.sort(key=lambda pair: order.get(pair[0], len(order)))
+        return faults
 
     def _is_reported(self, message: ConversationMessage, fault: Fault) -> bool:
-        """A message gets the findings of one rule, and a refused message only failed-send.
+        """Keep only one rule's faults for each message, and only failed-send for a refused one.
 
-        A request for several resources stands in several conversations, and may fail in each.
-        A new id on a repeat is a fault apart from what becomes of the message.
+        That rule may fire repeatedly, since a request for several resources belongs to several
+        conversations and can fail in each. A resend with a new id is reported in addition, since it
+        is independent of what happens to the message.
         """
         first = self._first_faults.setdefault((message, fault.rule is RESENT_WITH_NEW_ID), fault)
         is_new = first is fault or (first.rule is fault.rule and first.message != fault.message)
@@ -69,17 +72,20 @@ class ConversationChecker:
 def breach_of(
     conversation: ConversationState, message: ConversationMessage, fault: Fault
 ) -> Breach:
-    is_of_the_whole = fault.rule.duty in (Duty.ANSWERS, Duty.FOLLOWS_FLOW)
-    own = Occasion((message.message_id, message.receiver))
+    """Attach a location to a conversation's fault, and the occasion on which a duty was broken."""
+    is_per_conversation = fault.rule.duty in (Duty.ANSWERS, Duty.FOLLOWS_FLOW)
+    message_occasion = Occasion((message.message_id, message.receiver))
     envelope = message.envelope and message.envelope._replace(sent_date=message.sent)
-    occasion = conversation_occasion(conversation) if is_of_the_whole else own
+    occasion = conversation_occasion(conversation) if is_per_conversation else message_occasion
     return Breach(fault, occasion, message.location, message.schema, envelope)
 
 
 def conversation_occasion(conversation: ConversationState) -> Occasion:
+    """The occasion for the duties that count once for a whole conversation."""
     return Occasion((conversation.id, conversation.app, conversation.asker, conversation.answerer))
 
 
 def _precedence(message: ConversationMessage, fault: Fault) -> tuple[bool, bool]:
+    """The sort key that decides which rule a message gets: errors first, then failed-send."""
     is_error = fault.rule.severity is Severity.ERROR and not message.refused
     return not is_error, fault.rule is not FAILED_SEND

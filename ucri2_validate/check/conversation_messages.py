@@ -1,4 +1,4 @@
-"""Takes from a checked message the little that its conversation needs."""
+"""Reduces each checked message to the small record that the conversation rules need."""
 
 import sys
 from collections.abc import Callable, Iterable
@@ -28,32 +28,10 @@ from .observer import Observer
 from .verdict import MessageFaults, Verdict
 
 
-def _values(value: Any, names: str | None) -> list[Any]:
-    found = []
-    for name in filter(None, (names or "").split("|")):
-        outer, _, inner = name.partition("/")
-        value = member(value, outer)
-        entries = value if isinstance(value, list) else [value]
-        found += [member(entry, inner) for entry in entries] if inner else [value]
-    return found
-
-
-def _ids(value: Any, names: str | None) -> tuple[str, ...]:
-    return (
-        tuple(dict.fromkeys(filter(None, map(normalised_id, _values(value, names)))))
-        if names
-        else ()
-    )
-
-
-def _latest(times: Iterable[Any]) -> str | None:
-    readable = [(at, time) for time in times if (at := meant_instant(time)) is not None]
-    return str(max(readable)[1])[:200] if readable else None
-
-
 def conversation_message(
     source: str, verdict: Verdict, policy: RulePolicy
 ) -> ConversationMessage | None:
+    """Build the record of an app message. None for a transport body or an unknown message."""
     checked, schema = verdict.message, verdict.message.content_schema
     if not schema or schema.app == TRANSPORT:
         return None
@@ -77,34 +55,59 @@ def conversation_message(
     )
     if envelope is not None:
         _note_transport(message, verdict)
-    if part := message.part:
-        outcome = member(value, part.outcome) if part.outcome else None
-        message.own_time = _latest(_values(value, part.time))
-        message.ids = _ids(value, part.tie)
-        message.other_id = next(iter(_ids(value, part.also)), None)
+    if step := message.part:
+        outcome = member(value, step.outcome) if step.outcome else None
+        message.own_time = _latest(_values(value, step.time))
+        message.ids = _ids(value, step.tie)
+        message.other_id = next(iter(_ids(value, step.also)), None)
         is_code = isinstance(outcome, int | float) and 0 <= outcome < 1000
         message.outcome = int(outcome or 0) if is_code else normalised_id(outcome)
-        message.resources = _ids(value, part.names or part.uses)
+        message.resources = _ids(value, step.names or step.uses)
         message.about = (
-            normalised_id(member(value, "destination")) if part.role is Role.STATUS else None
+            normalised_id(member(value, "destination")) if step.role is Role.STATUS else None
         )
         sender = (checked.context.registry or {}).get(message.sender or "")
-        if sender and part.role is Role.REQUEST:
+        if sender and step.role is Role.REQUEST:
             message.takes_an_answer = _takes_an_answer(sender, schema)
     return message
 
 
+def _values(value: Any, selector: str | None) -> list[Any]:
+    """The values at a `FlowStep` selector, in which ``a/b`` is the member b of each entry of a."""
+    values = []
+    for name in filter(None, (selector or "").split("|")):
+        outer, _, inner = name.partition("/")
+        value = member(value, outer)
+        entries = value if isinstance(value, list) else [value]
+        values += [member(entry, inner) for entry in entries] if inner else [value]
+    return values
+
+
+def _ids(value: Any, selector: str | None) -> tuple[str, ...]:
+    return (
+        tuple(dict.fromkeys(filter(None, map(normalised_id, _values(value, selector)))))
+        if selector
+        else ()
+    )
+
+
+def _latest(times: Iterable[Any]) -> str | None:
+    readable = [(at, time) for time in times if (at := meant_instant(time)) is not None]
+    return str(max(readable)[1])[:200] if readable else None
+
+
 def _note_transport(message: ConversationMessage, verdict: Verdict) -> None:
-    kind, call = verdict.message.schema, verdict.call
+    """Fill in what the envelope and its HTTP exchange show about the message's transport."""
+    envelope_schema, call = verdict.message.schema, verdict.call
     message.client = message.sender if client_of(verdict.message) else None
-    message.has_passed = kind in (ECHOED, RECEIVED)
-    message.has_own_id = kind == SENT and bool(message.message_id)
+    message.has_passed = envelope_schema in (ECHOED, RECEIVED)
+    message.has_own_id = envelope_schema == SENT and bool(message.message_id)
     if not call or not call.endpoint.name:
         return
     message.routers = (sys.intern(call.router or ""),)
-    if kind not in (SENT, FORWARDED):
+    if envelope_schema not in (SENT, FORWARDED):
         return
-    message.is_seen_sent = kind == SENT
+    message.is_seen_sent = envelope_schema == SENT
     message.has_passed = call.succeeded
     is_explained = (
         verdict.ucri_code is not None
@@ -116,7 +119,11 @@ def _note_transport(message: ConversationMessage, verdict: Verdict) -> None:
 
 
 def _has_failed(call: Exchange) -> bool:
-    """A log may leave out replies, and a saved collection has requests that took no time."""
+    """Whether a call got an error status or, according to a HAR, no reply.
+
+    A missing reply proves nothing elsewhere: a log may omit replies, and a saved collection holds
+    requests that took no time because they were never sent.
+    """
     if call.status is not None:
         return call.status >= 300
     is_in_a_har = call.status_place is not None and layers.HAR in call.status_place.layers
@@ -124,13 +131,14 @@ def _has_failed(call: Exchange) -> bool:
 
 
 def _takes_an_answer(sender: Participant, request: SchemaId) -> bool:
+    """Whether the sender's registry entry supports the replies to this request."""
     unsupported = sender.apps.get((request.app, wire_version(request.version)), ())
     flow, answers = FLOWS[request.app], (Role.ANSWER, Role.RESPONSE)
     return not any(name in flow and flow[name].role in answers for name in unsupported)
 
 
 class MessageCollector(Observer):
-    """Hands the record of each app message to a function."""
+    """An observer that passes the record of each app message to a callback."""
 
     def __init__(self, collect: Callable[[ConversationMessage], None]) -> None:
         self._collect = collect

@@ -14,7 +14,7 @@ from .verdict import Verdict
 
 
 class CheckedDeliveries(NamedTuple):
-    """What the delivery rules have found. Both lists are in the order of the input."""
+    """The duties met and the breaches that the delivery rules found, each in input order."""
 
     met: list[DutyMet]
     breaches: list[Breach]
@@ -26,31 +26,33 @@ class DeliveryChecker(Observer):
 
     def __init__(self) -> None:
         self._recorder = Recorder()
-        self._files: dict[str, int] = {}
+        self._file_order: dict[str, int] = {}
 
     def on_exchange(
         self, source: str, call: Exchange, sent: list[Verdict], answered: list[Verdict]
     ) -> None:
-        self._files.setdefault(source, len(self._files))
+        self._file_order.setdefault(source, len(self._file_order))
         request = sent[0].message if sent else None
         self._recorder.add(source, call, request, [verdict.message for verdict in answered])
 
     def check(self) -> CheckedDeliveries:
+        """Run the delivery rules on the calls so far. For each occasion, the first breach wins."""
         recording, self._recorder = Recording(self._recorder.calls), Recorder()
         met: list[DutyMet] = []
         # Two files may show the same breach.
         breaches: dict[tuple[str | None, str | None, Occasion], Breach] = {}
         for check in DELIVERY_CHECKS:
-            settled = {breach.occasion for breach in breaches.values()}
+            breached = {breach.occasion for breach in breaches.values()}
             for outcome in check(recording):
-                if outcome.occasion in settled:
+                if outcome.occasion in breached:
                     continue
                 if isinstance(outcome, DutyMet):
                     met.append(outcome)
                 else:
                     key = outcome.fault.party, outcome.fault.rule.duty, outcome.occasion
                     breaches.setdefault(key, outcome)
-        # A breach that the options or the baseline hide does not count as met either.
+        # An occasion with a breach never counts as met, even if the options or the baseline hide
+        # the breach.
         met = [m for m in met if m.party and (m.party, m.duty, m.occasion) not in breaches]
         return CheckedDeliveries(
             sorted(met, key=self._position),
@@ -60,4 +62,4 @@ class DeliveryChecker(Observer):
 
     def _position(self, outcome: DutyMet | Breach) -> tuple[int, int, int]:
         source, span = outcome.location
-        return self._files[source], span.line, span.column
+        return self._file_order[source], span.line, span.column

@@ -1,4 +1,4 @@
-"""Reads and writes a baseline. It holds no value from a message."""
+"""Reads and writes the baseline file, which never holds a value from a message."""
 
 import json
 import os
@@ -11,32 +11,36 @@ BASELINE_VERSION = 1
 
 
 class BaselineKey(NamedTuple):
-    """What stays the same of a finding when lines move."""
+    """Identifies a finding independently of its line number."""
 
     file: str
-    """From the baseline's folder."""
+    """The path relative to the baseline's folder."""
     rule: str
     schema: str
     pointer: str
-    """With * for every index."""
+    """A JSON Pointer with * for every list index."""
     missing: str = ""
+    """The names of the missing members, joined by commas."""
     is_tolerated: bool = False
-    """Whether the finding had no router code. The entry then covers none that has one."""
+    """Whether this is an error without a router code. If so, it covers no finding with one."""
 
 
 class BaselineEntry(NamedTuple):
+    """How many findings with one key are accepted, and the user's reason for that."""
+
     number: int
     reason: str = ""
 
 
 BaselineEntries = dict[BaselineKey, BaselineEntry]
-_TEXTS = ("file", "rule", "schema", "pointer", "missing")
+_STRING_FIELDS = ("file", "rule", "schema", "pointer", "missing")
 
 
 def read_baseline(path: str | os.PathLike[str]) -> BaselineEntries:
+    """Load a baseline file. Raises `UsageError` if it is unreadable or malformed."""
     try:
         with open(path, "rb") as file:
-            return _entries(json.loads(file.read()))
+            return _parse_entries(json.loads(file.read()))
     except OSError as error:
         problem = unreadable(os.fspath(path), error).reason
     except json.JSONDecodeError as error:
@@ -46,7 +50,23 @@ def read_baseline(path: str | os.PathLike[str]) -> BaselineEntries:
     raise UsageError(f"the baseline {os.fspath(path)} cannot be used: {problem}")
 
 
-def _entries(content: Any) -> BaselineEntries:
+def baseline_text(entries: BaselineEntries) -> str:
+    """Serialise the entries as the sorted JSON of a baseline file."""
+    findings = []
+    for key, (number, reason) in sorted(entries.items()):
+        texts = zip(_STRING_FIELDS, key, strict=False)
+        named: dict[str, Any] = {name: text for name, text in texts if text or name == "pointer"}
+        named |= {"ucri_code": None} if key.is_tolerated else {}
+        findings.append(named | {"count": number} | ({"reason": reason} if reason else {}))
+    return (
+        json.dumps(
+            {"version": BASELINE_VERSION, "findings": findings}, ensure_ascii=False, indent=2
+        )
+        + "\n"
+    )
+
+
+def _parse_entries(content: Any) -> BaselineEntries:
     if type(content) is not dict or type(content.get("findings")) is not list:
         raise ValueError('it has no list "findings", as --write-baseline writes it')
     if type(content.get("version")) is not int or content["version"] != BASELINE_VERSION:
@@ -57,7 +77,7 @@ def _entries(content: Any) -> BaselineEntries:
     for index, written in enumerate(content["findings"], 1):
         if type(written) is not dict or not written.keys() >= {"file", "rule", "pointer"}:
             raise ValueError(f'entry {index} needs "file", "rule" and "pointer"')
-        *texts, reason = (written.get(name, "") for name in (*_TEXTS, "reason"))
+        *texts, reason = (written.get(name, "") for name in (*_STRING_FIELDS, "reason"))
         number = written.get("count", 1)
         if any(type(text) is not str for text in (*texts, reason)):
             raise ValueError(f'in entry {index}, all but "count" must be strings')
@@ -67,18 +87,3 @@ def _entries(content: Any) -> BaselineEntries:
         earlier = entries.get(key, BaselineEntry(0))
         entries[key] = BaselineEntry(earlier.number + number, earlier.reason or reason)
     return entries
-
-
-def baseline_text(entries: BaselineEntries) -> str:
-    findings = []
-    for key, (number, reason) in sorted(entries.items()):
-        texts = zip(_TEXTS, key, strict=False)
-        named: dict[str, Any] = {name: text for name, text in texts if text or name == "pointer"}
-        named |= {"ucri_code": None} if key.is_tolerated else {}
-        findings.append(named | {"count": number} | ({"reason": reason} if reason else {}))
-    return (
-        json.dumps(
-            {"version": BASELINE_VERSION, "findings": findings}, ensure_ascii=False, indent=2
-        )
-        + "\n"
-    )

@@ -20,7 +20,7 @@ from .builder import ResultBuilder
 if TYPE_CHECKING:
     from .baseline import Baseline
 
-_SCHEMA_WORDS = ("accepted", "rejected", "completed_sucessfully", "aborted", 200, 500, 502, 504)
+_KNOWN_OUTCOMES = ("accepted", "rejected", "completed_sucessfully", "aborted", 200, 500, 502, 504)
 """The outcomes that a schema defines. Any other is a message's own text, and is not shown."""
 
 
@@ -32,16 +32,16 @@ class Hidden(Enum):
 
 
 class BreachReporter(Observer):
-    """Words each breach under the options of the file in which it stands."""
+    """Turns breaches into findings, each with the options of the file that it points into."""
 
     def __init__(
         self,
-        names: Pseudonymiser,
+        pseudonymiser: Pseudonymiser,
         baseline: "Baseline | None",
         on_finding: Callable[[Breach], None] | None = None,
     ) -> None:
-        """`on_finding` is told of each breach that is not hidden."""
-        self._names, self._baseline, self._on_finding = names, baseline, on_finding
+        """`on_finding` is called with each breach that is neither ignored nor baselined."""
+        self._pseudonymiser, self._baseline, self._on_finding = pseudonymiser, baseline, on_finding
         self._policies: dict[str, RulePolicy] = {}
         self._builder = cache(ResultBuilder)
 
@@ -57,7 +57,9 @@ class BreachReporter(Observer):
             return Hidden.BASELINED
         if self._on_finding:
             self._on_finding(breach)
-        blame = Blame(self._names.party(fault.party), fault.rule.duty if fault.party else None)
+        blame = Blame(
+            self._pseudonymiser.party(fault.party), fault.rule.duty if fault.party else None
+        )
         return self._builder(policy).finding(fault, "", span, blamed=blame)
 
     def result(self, breach: Breach) -> Result | None:
@@ -72,8 +74,9 @@ class BreachReporter(Observer):
         return replace(result, findings=(finding,), envelope=self._envelope(breach.envelope))
 
     def conversation(self, checked: CheckedConversation) -> Conversation:
+        """The public event for a conversation, without its ignored and baselined faults."""
         state = checked.state
-        name, steps = self._names.id(state.id), tuple(map(self._step, state.steps))
+        name, steps = self._pseudonymiser.id(state.id), tuple(map(self._step, state.steps))
         listed, findings, envelopes, baselined = [], [], [], 0
         for message, fault in checked.faults:
             breach = breach_of(state, message, fault)
@@ -88,7 +91,7 @@ class BreachReporter(Observer):
             refused=frozenset(i for i, message in enumerate(state.steps) if message.refused),
             turned_away=frozenset(i for i, m in enumerate(state.steps) if m.turned_away),
             baselined=baselined,
-            blamed=_steps_about(state, listed) if listed else (),
+            blamed=_blamed_steps(state, listed) if listed else (),
             envelopes=tuple(envelopes),
         )
 
@@ -97,26 +100,26 @@ class BreachReporter(Observer):
             return None
         members = {"source": envelope.source, "destination": envelope.destination}
         members |= {"messageId": envelope.message_id, "sentDate": envelope.sent_date}
-        return self._names.envelope(members)
+        return self._pseudonymiser.envelope(members)
 
     def _step(self, message: ConversationMessage) -> Step:
         is_redacted = self._policies[message.location.source].options.redact
         return Step(
             message.location.source,
             message.location.span.line,
-            self._names.time(message.time),
-            message.sender and self._names.address(message.sender),
-            message.receiver and self._names.address(message.receiver),
+            self._pseudonymiser.time(message.time),
+            message.sender and self._pseudonymiser.address(message.sender),
+            message.receiver and self._pseudonymiser.address(message.receiver),
             message.schema.message,
-            str(message.outcome) if message.outcome in _SCHEMA_WORDS else None,
-            None if is_redacted and message.delivery not in _SCHEMA_WORDS else message.delivery,
+            str(message.outcome) if message.outcome in _KNOWN_OUTCOMES else None,
+            None if is_redacted and message.delivery not in _KNOWN_OUTCOMES else message.delivery,
         )
 
 
-def _steps_about(
+def _blamed_steps(
     conversation: ConversationState, faults: list[ConversationFault]
 ) -> tuple[int | None, ...]:
-    """The index of the step that each fault is about. For a status, the message that it names."""
+    """The index of the step that each fault is about. A status maps to the message it refers to."""
     indexes: dict[object, int] = {}
     for index, step in enumerate(conversation.steps):
         indexes.setdefault(step, index)

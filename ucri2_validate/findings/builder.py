@@ -1,4 +1,4 @@
-"""Applies the options to faults, and is the one place that turns a path into a span."""
+"""Builds results and findings from verdicts: applies the options, and resolves paths to spans."""
 
 import heapq
 from collections import Counter
@@ -39,12 +39,12 @@ from ..rules.policy import RulePolicy
 from .excerpts import excerpt_of
 from .stand_ins import StandInCache
 
-_Found = tuple[Message, Fault]
+_HeldFault = tuple[Message, Fault]
 _RANKS = {severity: rank for rank, severity in enumerate(Severity)}
 _FEW_MEMBERS = 50
-"""So few are searched anew each time, since an index for each small object costs much memory."""
+"""Objects up to this size are searched linearly, since an index for each would waste memory."""
 _NOBODY = Blame()
-_NO_ERROR = Fault(
+_UNEXPECTEDLY_VALID_FAULT = Fault(
     UNEXPECTEDLY_VALID,
     (),
     say("this message was expected to be invalid, but has no error"),
@@ -53,13 +53,33 @@ _NO_ERROR = Fault(
 
 
 def offsets_of(fault: Fault, document: Document) -> Range:
+    """The character range of a fault in its document's text."""
     if fault.offsets:
         return fault.offsets
     locator, path = document.text.locator, document.path + fault.path
     return locator.key(path) if fault.on_key else locator.value(path)
 
 
+def without_credentials(path: Path, holder: Message) -> Path:
+    """Redact the undeclared names inside a credential, since they are a part of the secret."""
+    if not (is_harmless := _harmless_names(path, holder.document.text)):
+        return path
+    steps = zip(path, masked(path, holder), strict=True)
+    return tuple(step if is_harmless(step) else hidden for step, hidden in steps)
+
+
+def masked(path: Path, holder: Message) -> Path:
+    """Redact the names in a path that the schema does not declare."""
+    shape, steps = holder.shape if holder.schema else None, []
+    for step in path:
+        shape = shape and shape.step(step)
+        steps.append(step if shape or isinstance(step, int) else REDACTED)
+    return tuple(steps)
+
+
 class ResultBuilder:
+    """Builds the public `Result` and `Finding` objects for one set of options."""
+
     def __init__(self, policy: RulePolicy, detail: Detail = Detail.ENVELOPES) -> None:
         options = policy.options
         self.options, self.detail = options, detail
@@ -71,36 +91,42 @@ class ResultBuilder:
         self,
         source: str,
         verdict: Verdict,
-        names: Pseudonymiser,
-        around: tuple[str, ...] = (),
-        repeats: StandInCache | None = None,
+        pseudonymiser: Pseudonymiser,
+        file_layers: tuple[str, ...] = (),
+        cache: StandInCache | None = None,
     ) -> Result:
-        """With `repeats`, a finding of a kind that has been built often enough is a stand-in."""
+        """Build the result for a verdict.
+
+        `file_layers` are the layers around the whole file. With `cache`, a finding that has often
+        been built before is replaced by a cheap stand-in.
+        """
         message, faults, code = verdict.message, verdict.faults, verdict.ucri_code
         expect_invalid = self.options.expect_invalid
-        about = message.content_schema, message.alternatives, message.chosen_by
-        read_as = around + message.document.layers
-        envelope = names.envelope(message.value) if message.is_envelope else None
+        detection = message.content_schema, message.alternatives, message.chosen_by
+        read_as = file_layers + message.document.layers
+        envelope = pseudonymiser.envelope(message.value) if message.is_envelope else None
         if not faults and not expect_invalid:
-            return Result(source, message.document.line, *about, read_as=read_as, envelope=envelope)
-        heeded = [found for found in faults if found[1].rule not in self.policy.ignored]
+            return Result(
+                source, message.document.line, *detection, read_as=read_as, envelope=envelope
+            )
+        reported = [pair for pair in faults if pair[1].rule not in self.policy.ignored]
         if expect_invalid and all(
-            self.policy.severity(f.rule) != Severity.ERROR for _, f in heeded
+            self.policy.severity(f.rule) != Severity.ERROR for _, f in reported
         ):
-            heeded.append((message, _NO_ERROR))
-        listed, rest = self._cap(heeded)
-        findings = self._findings(source, verdict, listed, names, repeats)
+            reported.append((message, _UNEXPECTEDLY_VALID_FAULT))
+        listed, omitted = self._cap(reported)
+        findings = self._findings(source, verdict, listed, pseudonymiser, cache)
         reason = self._why_unchecked(verdict)
         period = verdict.call.period if verdict.call else None
         return Result(
             source,
             message.document.line,
-            *about,
+            *detection,
             expect_invalid=expect_invalid,
             findings=tuple(findings),
             ucri_code=code,
-            omitted=self._omitted(rest) if rest else (),
-            omitted_causes=_by_cause(rest) if rest else (),
+            omitted=self._omitted(omitted) if omitted else (),
+            omitted_causes=_by_cause(omitted) if omitted else (),
             unchecked=reason is not None,
             read_as=read_as,
             unchecked_reason=reason and reason.value,
@@ -108,53 +134,54 @@ class ResultBuilder:
             is_message=bool(message.schema or message.document.problem)
             or not all(f.outside for _, f in faults),
             refused_with=verdict.refused_with,
-            recorded_at=names.time(utc_timestamp(period[0])) if period else None,
+            recorded_at=pseudonymiser.time(utc_timestamp(period[0])) if period else None,
         )
 
     def _findings(
         self,
         source: str,
         verdict: Verdict,
-        faults: list[_Found],
-        names: Pseudonymiser,
-        repeats: StandInCache | None,
+        faults: list[_HeldFault],
+        pseudonymiser: Pseudonymiser,
+        cache: StandInCache | None,
     ) -> list[Finding]:
-        """Those that are built in full come first, in the order of the file."""
+        """The complete findings in file order, followed by the stand-ins."""
         message = verdict.message
         # A bare message does not say who wrote it.
         has_a_writer = verdict.call or (message.schema and message.is_transport)
         built, stand_ins = [], []
         for holder, fault in faults:
-            blamed = self._blame(verdict, holder, fault, names) if has_a_writer else _NOBODY
-            kind = repeats and self._kind(holder, fault, blamed)
-            if repeats and (stand_in := repeats.stand_ins.get(kind)):
+            blamed = self._blame(verdict, holder, fault, pseudonymiser) if has_a_writer else _NOBODY
+            key = cache and self._stand_in_key(holder, fault, blamed)
+            if cache and (stand_in := cache.stand_ins.get(key)):
                 stand_ins.append(stand_in)
             else:
-                built.append((kind, self._locate(source, message, holder, fault, blamed)))
+                built.append((key, self._located_finding(source, message, holder, fault, blamed)))
         if not built:
             return stand_ins
-        if repeats:
-            for kind, finding in built:
-                repeats.note(kind, finding)
-        return sorted((finding for _, finding in built), key=_place_in_the_file) + stand_ins
+        if cache:
+            for key, finding in built:
+                cache.note(key, finding)
+        return sorted((finding for _, finding in built), key=_file_order) + stand_ins
 
-    def _kind(self, holder: Message, fault: Fault, blamed: Blame) -> Hashable:
-        """All that decides what a stand-in has. The builder stands for its options."""
+    def _stand_in_key(self, holder: Message, fault: Fault, blamed: Blame) -> Hashable:
+        """A key of everything that determines a stand-in. `self` represents the options."""
         pointer_from = holder.prefix, fault.path, holder.schema, holder.document.text.is_token_reply
         is_fixable = fault.repair is not None and not fault.withheld
         return self, fault.rule, fault.cause and fault.cause.id, pointer_from, is_fixable, blamed
 
     def _blame(
-        self, verdict: Verdict, holder: Message, fault: Fault, names: Pseudonymiser
+        self, verdict: Verdict, holder: Message, fault: Fault, pseudonymiser: Pseudonymiser
     ) -> Blame:
-        found = blame(verdict, holder, fault, is_error=self.policy.is_error(fault.rule))
-        return found._replace(party=names.party(found.party))
+        blamed = blame(verdict, holder, fault, is_error=self.policy.is_error(fault.rule))
+        return blamed._replace(party=pseudonymiser.party(blamed.party))
 
     def _why_unchecked(self, verdict: Verdict) -> Unchecked | None:
         rules = {fault.rule for _, fault in verdict.faults}
         if not rules.isdisjoint(NO_VERDICT):
             return next(reason for rule, reason in NO_VERDICT.items() if rule in rules)
-        # An error such as invalid-json is a verdict. Once it is ignored, no verdict is left.
+        # An error such as invalid-json is a verdict in itself. If it is ignored, the message counts
+        # as unchecked, not as valid.
         hidden = rules & self.policy.ignored
         if UNKNOWN_MESSAGE in hidden:
             return Unchecked.UNRECOGNISED
@@ -175,6 +202,7 @@ class ResultBuilder:
         render: Renderer | None = None,
         blamed: Blame = _NOBODY,
     ) -> Finding:
+        """Render a fault as a finding. `at` is its JSON Pointer."""
         rule, render, repairable = fault.rule, render or self._render, fault.repair is not None
         return Finding(
             rule=rule.id,
@@ -196,20 +224,20 @@ class ResultBuilder:
             cause_example=example_for_settings(fault, redact=self.options.redact),
         )
 
-    def _cap(self, faults: list[_Found]) -> tuple[list[_Found], list[Fault]]:
-        """Of too many findings, the gravest and then the first are listed."""
+    def _cap(self, faults: list[_HeldFault]) -> tuple[list[_HeldFault], list[Fault]]:
+        """Split faults into listed and omitted ones, preferring severe and then early faults."""
         if len(faults) <= MAX_FINDINGS:
             return faults, []
         position = _document_order()
 
-        def precedence(found: _Found) -> tuple[object, ...]:
-            holder, fault = found
+        def precedence(pair: _HeldFault) -> tuple[object, ...]:
+            holder, fault = pair
             rank = _RANKS[self.policy.severity(fault.rule)]
             return rank, holder.prefix, position(holder.value, fault.path), fault.rule.id
 
         listed = heapq.nsmallest(MAX_FINDINGS, faults, key=precedence)
         shown = set(map(id, listed))
-        return listed, [found[1] for found in faults if id(found) not in shown]
+        return listed, [pair[1] for pair in faults if id(pair) not in shown]
 
     def _omitted(self, faults: list[Fault]) -> tuple[Omitted, ...]:
         counts = Counter(fault.rule for fault in faults).items()
@@ -217,9 +245,10 @@ class ResultBuilder:
             sorted(Omitted(r.id, r.category, self.policy.severity(r), n) for r, n in counts)
         )
 
-    def _locate(
+    def _located_finding(
         self, source: str, message: Message, holder: Message, fault: Fault, blamed: Blame
     ) -> Finding:
+        """Build a complete finding with its span, pointer and excerpt, all without credentials."""
         text, path, excerpt = holder.document.text, fault.path, None
         if isinstance(fault.related, Range):
             fault = fault._replace(related=Location(source, text.span(fault.related)))
@@ -247,12 +276,12 @@ class ResultBuilder:
         return self.finding(fault, at, text.span(offsets), excerpt, surroundings, blamed=blamed)
 
 
-def _place_in_the_file(finding: Finding) -> tuple[int, int, str, str, str]:
+def _file_order(finding: Finding) -> tuple[int, int, str, str, str]:
     return finding.line, finding.column, finding.pointer, finding.rule, finding.message
 
 
 def _surroundings(message: Message, holder: Message, fault: Fault) -> Surroundings | None:
-    """None where only the file's own characters show the fault."""
+    """The parsed message around a fault. None if only the raw text can show the fault."""
     if fault.offsets or fault.outside or holder.document.problem or fault.rule is LIMIT_EXCEEDED:
         return None
     value, payload = message.value, message.payload
@@ -266,11 +295,11 @@ def _surroundings(message: Message, holder: Message, fault: Fault) -> Surroundin
 
 def _by_cause(faults: list[Fault]) -> tuple[tuple[str, str, int], ...]:
     counts = Counter((fault.cause.id, fault.rule.id) for fault in faults if fault.cause)
-    return tuple(sorted((*kind, number) for kind, number in counts.items()))
+    return tuple(sorted((*cause_and_rule, number) for cause_and_rule, number in counts.items()))
 
 
 def _harmless_names(path: Path, text: Text) -> Callable[[Any], bool] | None:
-    """If the path leads to a credential or into one, tells the names that may still be shown."""
+    """For a path into a credential, a test for the names that may be shown. Otherwise None."""
     if text.is_token_reply:
         return is_usual_in_token_reply
     for index, step in enumerate(path):
@@ -279,38 +308,22 @@ def _harmless_names(path: Path, text: Text) -> Callable[[Any], bool] | None:
     return None
 
 
-def without_credentials(path: Path, holder: Message) -> Path:
-    """The path without the undeclared names inside a credential, which are a part of it."""
-    if not (is_harmless := _harmless_names(path, holder.document.text)):
-        return path
-    steps = zip(path, masked(path, holder), strict=True)
-    return tuple(step if is_harmless(step) else hidden for step, hidden in steps)
-
-
-def masked(path: Path, holder: Message) -> Path:
-    """The path without the names that the schema does not declare."""
-    shape, steps = holder.shape if holder.schema else None, []
-    for step in path:
-        shape = shape and shape.step(step)
-        steps.append(step if shape or isinstance(step, int) else REDACTED)
-    return tuple(steps)
-
-
 def _document_order() -> Callable[[Any, Path], list[int]]:
+    """Make a function that turns a path into a sort key in document order."""
     positions: dict[int, dict[str, int]] = {}
 
     def position(value: Any, path: Path) -> list[int]:
-        found = []
+        indexes = []
         for step in path:
             if isinstance(step, int):
-                found.append(step)
+                indexes.append(step)
             elif len(value) <= _FEW_MEMBERS:
-                found.append(list(value).index(step))
+                indexes.append(list(value).index(step))
             else:
                 if id(value) not in positions:
                     positions[id(value)] = {name: index for index, name in enumerate(value)}
-                found.append(positions[id(value)][step])
+                indexes.append(positions[id(value)][step])
             value = value[step]
-        return found
+        return indexes
 
     return position

@@ -1,7 +1,8 @@
-"""Spares time and memory where one fault comes again and again.
+"""Saves time and memory when the same fault occurs many times.
 
-The text report shows the first few findings of a kind. Each later one is replaced by a stand-in,
-which has only what counting needs: the rule, severity, pointer, cause, party and `fixable`.
+The text report shows only the first few findings of a group. Each later one is replaced by a
+stand-in, which has only the fields needed for counting: rule, severity, pointer, cause, party and
+`fixable`.
 """
 
 from collections import Counter
@@ -10,26 +11,26 @@ from dataclasses import replace
 
 from ..core.model import Finding, Span
 
-_BUILT_OF_A_KIND = 6
-"""One more than the text report shows, since the first that it folds orders its last lines."""
-_MOST_KINDS = 5000
-"""Bounds the memory where each message has names of its own. Further kinds are always built."""
+_COMPLETE_PER_GROUP = 6
+"""One more than the text report shows: the first hidden finding orders its "N more" lines."""
+_MAX_GROUPS = 5000
+"""Bounds the memory if each message has different names. Further groups get no stand-in."""
 _NOWHERE = Span(0, 0, 0, 0)
 
 
 class StandInCache:
-    """Findings of one kind must be alike in all that a stand-in has."""
+    """The stand-ins by key. Findings with one key must agree in all fields of a stand-in."""
 
     def __init__(self) -> None:
         self._built: Counter[Hashable] = Counter()
         self.stand_ins: dict[Hashable, Finding] = {}
 
-    def note(self, kind: Hashable, finding: Finding) -> None:
-        """Is told of each finding that was built in full."""
-        if kind in self._built or len(self._built) < _MOST_KINDS:
-            self._built[kind] += 1
-        if self._built[kind] == _BUILT_OF_A_KIND:
-            self.stand_ins[kind] = replace(
+    def note(self, key: Hashable, finding: Finding) -> None:
+        """Count a finding that was built in full, and store a stand-in once there are enough."""
+        if key in self._built or len(self._built) < _MAX_GROUPS:
+            self._built[key] += 1
+        if self._built[key] == _COMPLETE_PER_GROUP:
+            self.stand_ins[key] = replace(
                 finding,
                 span=_NOWHERE,
                 message="",
