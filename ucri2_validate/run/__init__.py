@@ -1,1 +1,1 @@
-"""Takes the input through the stages: the loop over one file, the loop over files, and workers."""
+"""Drives the input through the stages: the loops over files and within a file, and the workers."""

@@ -19,13 +19,14 @@ class ConformanceChecks(FlowChecks):
     """The checks of ``--conformance``, which need all calls of all files."""
 
     def __init__(
-        self, names: Pseudonymiser, baseline: "Baseline | None", registry: Registry
+        self, pseudonymiser: Pseudonymiser, baseline: "Baseline | None", registry: Registry
     ) -> None:
-        self._counter, self._deliveries = DutyCounter(registry, names), DeliveryChecker()
-        super().__init__(names, baseline, self._counter.add_breach)
+        self._counter, self._deliveries = DutyCounter(registry, pseudonymiser), DeliveryChecker()
+        super().__init__(pseudonymiser, baseline, self._counter.add_breach)
         self.observers += [self._counter, self._deliveries]
 
     def events(self) -> Iterator[RunEvent]:
+        """Yield the delivery findings, then the conversations, then the statement of duties."""
         deliveries = self._deliveries.check()
         for met in deliveries.met:
             self._counter.add_met(met)

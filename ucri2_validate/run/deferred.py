@@ -1,4 +1,7 @@
-"""The one place where an outcome waits, because only the rest of its file can tell if it counts."""
+"""Defers a doubtful outcome until the rest of its file shows whether the outcome counts.
+
+An outcome is doubtful if its value has faults and is not clearly UCRI2.
+"""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -12,52 +15,53 @@ from ..read.text.document import Document
 from ..search.policy import FileFacts, counts_in, reason_to_skip
 from .outcomes import Outcome
 
-_MOST_DOUBTFUL = 1000
-"""Further doubtful values are skipped. Whether the run fails is decided by those that wait."""
+_MAX_DEFERRED = 1000
+"""Doubtful values beyond this many are skipped. The deferred ones decide whether the run fails."""
 
 
 def resolve_deferred(
     outcomes: Iterable[Outcome], facts: FileFacts, reader: FileReader
 ) -> Iterator[Outcome]:
-    """The outcomes, with a skip for each that turns out not to count.
+    """Yield the outcomes, replacing each one that turns out not to count with a skip.
 
-    In a small file all that follows a doubtful value waits behind it, which keeps the order. A
-    large file would not fit in memory and a pipe may never end, so there the value waits alone.
+    In a small file, everything after a doubtful value is queued behind it to keep the order. A
+    large file would not fit in memory and a pipe may never end, so there only the doubtful values
+    are queued.
     """
     queue: deque[Outcome] = deque()
     doubtful = 0
     for outcome in outcomes:
-        _note(outcome, facts)
-        while queue and (first := _decided(queue[0], facts)) is not None:
+        _update_facts(outcome, facts)
+        while queue and (first := _resolve(queue[0], facts)) is not None:
             doubtful -= _is_doubtful(queue.popleft())
             yield first
-        decided = _decided(outcome, facts)
-        if decided is None and doubtful >= _MOST_DOUBTFUL:
+        decided = _resolve(outcome, facts)
+        if decided is None and doubtful >= _MAX_DEFERRED:
             yield Skip.NOT_UCRI2
         elif decided is None or (queue and reader.is_small):
             queue.append(outcome)
             doubtful += _is_doubtful(outcome)
         else:
             yield decided
-    facts.has_cross_line_state |= any(_decided(outcome, facts) is None for outcome in queue)
-    yield from _at_the_end(queue, facts)
+    facts.has_cross_line_state |= any(_resolve(outcome, facts) is None for outcome in queue)
+    yield from _flush(queue, facts)
 
 
-def _at_the_end(queue: Iterable[Outcome], facts: FileFacts) -> Iterator[Outcome]:
-    """A foreign file that is no JSON falls into several broken pieces, and is skipped once."""
+def _flush(queue: Iterable[Outcome], facts: FileFacts) -> Iterator[Outcome]:
+    """Resolve the queue at the file's end. Foreign text that broke into pieces is skipped once."""
     has_skipped_a_piece = False
     for outcome in queue:
-        last = _decided(outcome, facts, has_ended=True)
-        assert last is not None
+        resolved = _resolve(outcome, facts, has_ended=True)
+        assert resolved is not None
         if (
-            last is not outcome
+            resolved is not outcome
             and isinstance(outcome, Verdict)
             and outcome.message.document.problem
         ):
             if has_skipped_a_piece:
                 continue
             has_skipped_a_piece = True
-        yield last
+        yield resolved
 
 
 def _is_doubtful(outcome: Outcome) -> bool:
@@ -66,7 +70,8 @@ def _is_doubtful(outcome: Outcome) -> bool:
     return outcome.message.confidence is not Confidence.CLEAR and bool(outcome.faults)
 
 
-def _decided(outcome: Outcome, facts: FileFacts, *, has_ended: bool = False) -> "Outcome | None":
+def _resolve(outcome: Outcome, facts: FileFacts, *, has_ended: bool = False) -> "Outcome | None":
+    """The outcome itself, the skip that replaces it, or None if it must still be deferred."""
     if not isinstance(outcome, Verdict) or not _is_doubtful(outcome):
         return outcome
     counts = counts_in(outcome.message, facts, has_ended=has_ended)
@@ -75,7 +80,7 @@ def _decided(outcome: Outcome, facts: FileFacts, *, has_ended: bool = False) -> 
     return outcome if counts else reason_to_skip(outcome.message)
 
 
-def _note(outcome: Outcome, facts: FileFacts) -> None:
+def _update_facts(outcome: Outcome, facts: FileFacts) -> None:
     if isinstance(outcome, Verdict) and not _is_doubtful(outcome):
         facts.note(outcome.message.document)
     elif isinstance(outcome, KnownClean):

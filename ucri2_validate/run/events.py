@@ -1,4 +1,4 @@
-"""Turns outcomes into the events that reports and the API get, and keeps what files share."""
+"""Turns outcomes into the events for reports and the API, and notifies the observers."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -28,21 +28,24 @@ if TYPE_CHECKING:
 
 
 class EventMaker:
+    """Builds a run's events. It holds the state that files share, such as the baseline."""
+
     def __init__(
         self,
-        names: Pseudonymiser,
+        pseudonymiser: Pseudonymiser,
         observers: Sequence[Observer] = (),
         baseline: "Baseline | None" = None,
     ) -> None:
-        self._names, self._observers, self.baseline = names, observers, baseline
+        self._pseudonymiser, self._observers, self.baseline = pseudonymiser, observers, baseline
         self.is_repairing = False
-        """With --fix or --diff, a result says what the trial of the repaired text has shown."""
-        self._repeats = StandInCache()
+        """Set for --fix and --diff, whose results must reflect a trial on the repaired text."""
+        self._stand_ins = StandInCache()
 
     def _observers_of(self, stages: Stages) -> Sequence[Observer]:
         return () if stages.options.expect_invalid else self._observers
 
     def note_file(self, name: str, stages: Stages) -> None:
+        """Announce a file to the baseline and the observers, before its messages."""
         if self.baseline:
             self.baseline.note_file(name, stages.policy)
         for observer in self._observers_of(stages):
@@ -53,29 +56,35 @@ class EventMaker:
         name: str,
         verdict: Verdict,
         stages: Stages,
-        around: tuple[str, ...] = (),
+        file_layers: tuple[str, ...] = (),
         kept_because: Sentence | None = None,
     ) -> Result | CleanMessages:
-        """`around` are the layers around the file, and `kept_because` why it was not repaired."""
-        builder, whole = stages.results, verdict
-        recorded: list[tuple[Message, Fault]] = []
+        """The event for one verdict, after applying the baseline and planning the repairs.
+
+        `file_layers` are the layers around the whole file, and `kept_because` is the reason why the
+        file was not repaired.
+        """
+        builder, full_verdict = stages.results, verdict
+        baselined: list[tuple[Message, Fault]] = []
         if self.baseline and verdict.faults:
-            verdict, recorded = self.baseline.partition(name, verdict, stages.policy)
+            verdict, baselined = self.baseline.partition(name, verdict, stages.policy)
         for observer in self._observers_of(stages):
-            observer.on_message(name, whole, recorded, stages.policy)
+            observer.on_message(name, full_verdict, baselined, stages.policy)
         message = verdict.message
-        if not whole.faults and _only_counts_clean(stages) and message.content_schema:
-            return _only_counted(name, message.content_schema, around + message.document.layers)
+        if not full_verdict.faults and _only_counts_clean(stages) and message.content_schema:
+            return _only_counted(
+                name, message.content_schema, file_layers + message.document.layers
+            )
         if any(fault.repair is not None for _, fault in verdict.faults):
             if self.is_repairing or not stages.fast:
-                verdict = stages.planner.plan(verdict, around, recorded, kept_because).verdict
+                verdict = stages.planner.plan(verdict, file_layers, baselined, kept_because).verdict
             else:
-                verdict = stages.planner.forecast(verdict, around, recorded, kept_because)
-        repeats = self._repeats if builder.detail is Detail.EXAMPLES else None
-        result = builder.result(name, verdict, self._names, around, repeats)
-        if not recorded:
+                verdict = stages.planner.forecast(verdict, file_layers, baselined, kept_because)
+        stand_ins = self._stand_ins if builder.detail is Detail.EXAMPLES else None
+        result = builder.result(name, verdict, self._pseudonymiser, file_layers, stand_ins)
+        if not baselined:
             return result
-        rules = [fault.rule for _, fault in recorded]
+        rules = [fault.rule for _, fault in baselined]
         reason = result.unchecked_reason
         if halting := HALTING.intersection(rules):
             is_encrypted = halting == {ENCRYPTED_PAYLOAD}
@@ -86,12 +95,13 @@ class EventMaker:
             baselined_errors=sum(map(builder.policy.is_error, rules)),
             unchecked=reason is not None,
             unchecked_reason=reason,
-            ucri_code=verdict.ucri_code,  # A router knows nothing of the baseline.
+            ucri_code=verdict.ucri_code,  # The baseline does not change a router's answer.
         )
 
     def clean(
-        self, name: str, clean: KnownClean, stages: Stages, around: tuple[str, ...] = ()
+        self, name: str, clean: KnownClean, stages: Stages, file_layers: tuple[str, ...] = ()
     ) -> CleanMessages:
+        """The event for messages that the fast path has proved clean."""
         for document in clean.documents() if self._observers else ():
             verdict = Verdict(identify(document, stages.context), [])
             for observer in self._observers_of(stages):
@@ -99,9 +109,9 @@ class EventMaker:
         origin, matches, start = clean
         if isinstance(origin, Document):
             if _only_counts_clean(stages):
-                return _only_counted(name, matches[0].schema, around + origin.layers)
+                return _only_counted(name, matches[0].schema, file_layers + origin.layers)
             envelopes = self._envelopes(matches, [origin.value])
-            return CleanMessages(name, origin.line, matches, envelopes, around + origin.layers)
+            return CleanMessages(name, origin.line, matches, envelopes, file_layers + origin.layers)
         envelopes = None
         if stages.results.detail >= Detail.ENVELOPES:
             envelopes = self._envelopes(matches, origin.values[start : start + len(matches)])
@@ -111,7 +121,7 @@ class EventMaker:
         if all(match.chosen_by != "envelope" for match in matches):
             return None
         return [
-            self._names.envelope(value) if match.chosen_by == "envelope" else None
+            self._pseudonymiser.envelope(value) if match.chosen_by == "envelope" else None
             for match, value in zip(matches, values, strict=True)
         ]
 
@@ -123,7 +133,7 @@ class EventMaker:
         sent: list[Verdict],
         answered: list[Verdict],
     ) -> None:
-        """Is told of each exchange before its messages, even of one that has no body."""
+        """Pass an exchange to the observers before its messages, even if it has no body."""
         for observer in self._observers_of(stages):
             observer.on_exchange(name, call, sent, answered)
 
@@ -134,5 +144,5 @@ def _only_counts_clean(stages: Stages) -> bool:
 
 @lru_cache(maxsize=64)
 def _only_counted(name: str, schema: SchemaId, read_as: tuple[str, ...]) -> CleanMessages:
-    """The event for a clean message that no report shows, so that its line is not looked for."""
+    """A cached event for a clean message that is only counted, which saves finding its line."""
     return CleanMessages(name, 0, [Match(schema, (), "detection")], read_as=read_as)

@@ -1,4 +1,4 @@
-"""The loop over one file. Every document reaches its verdict this way."""
+"""The loop over one file, which takes each document through the search and the checks."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
@@ -22,12 +22,14 @@ if TYPE_CHECKING:
     from ..check.exchange import ExchangeChecker
 
 OnExchange = Callable[[Exchange, list[Verdict], list[Verdict]], None]
-"""Is given an exchange, and the verdicts on what was sent and on what was answered."""
-_SAVED_ALONE = Exchange("", Endpoint(), None, None, None)
-"""Stands for the exchange of a receive reply that was saved without any HTTP."""
+"""A callback that takes an exchange, the verdicts on its request and those on its reply."""
+_NO_EXCHANGE = Exchange("", Endpoint(), None, None, None)
+"""A placeholder for the exchange of a receive reply that was saved without any HTTP."""
 
 
 class FileCheck:
+    """Checks what one file's reader produces, and yields the outcomes."""
+
     def __init__(
         self,
         stages: Stages,
@@ -36,9 +38,9 @@ class FileCheck:
         hosts: set[str],
         on_exchange: OnExchange | None = None,
     ) -> None:
-        """`hosts` are those that the run has reported for plain HTTP."""
+        """`hosts` is the run's shared set of hosts that were already reported for plain HTTP."""
         self._on_exchange = on_exchange
-        self._stages, self._reader, self._hosts = stages, reader, hosts
+        self._stages, self._reader, self._plain_http_hosts = stages, reader, hosts
         is_named_as_log = source.is_named_as_log and stages.options.input_format != "json"
         self.facts = FileFacts(is_log=is_named_as_log)
         log_members = reader.start.log_members if reader.start else frozenset()
@@ -46,17 +48,18 @@ class FileCheck:
 
     @property
     def resume_point(self) -> ResumePoint | None:
-        """Once all is read: how to read further lines. None if the file may not be cut here."""
+        """After reading: the state from which to read on. None if the file cannot be split here."""
         if self.facts.has_cross_line_state or not self._reader.next_start:
             return None
         return self._reader.next_start._replace(log_members=self._search.log_members)
 
     def outcomes(self) -> Iterator[Outcome]:
-        is_silent = True
+        """Read the file to its end, and yield the outcome of each value in it."""
+        is_empty = True
         for outcome in resolve_deferred(self._loop(self._reader), self.facts, self._reader):
-            is_silent = False
+            is_empty = False
             yield outcome
-        if is_silent and (text := self._reader.if_nothing_is_found):
+        if is_empty and (text := self._reader.if_nothing_is_found):
             self.facts.has_cross_line_state = True
             yield from resolve_deferred(self._loop([text]), self.facts, self._reader)
 
@@ -72,31 +75,31 @@ class FileCheck:
         yield from (verdict for _, verdict in self.late_verdicts())
 
     def late_verdicts(self) -> Iterator[tuple[Exchange, Verdict]]:
-        """The faults of exchanges that only the end of the capture shows."""
+        """Yield the faults of exchanges that can be known only at the end of the capture."""
         if "_exchanges" in vars(self):
             yield from self._exchanges.close()
 
-    def paired(
+    def check_pair(
         self, items: list[Document | Exchange], reply_file: str
     ) -> list[tuple[bool, Verdict | Skip]] | None:
-        """The outcomes of two files, each with whether it is the request's.
+        """Check a request and a reply from two files. Each outcome comes with True for the request.
 
-        None unless the files hold one exchange with a router and no other message.
+        Returns None unless the files hold exactly one exchange with a router, and no other message.
         """
         calls = [item for item in items if isinstance(item, Exchange)]
         if len(calls) != 1 or not (calls[0].endpoint.name and calls[0].url and calls[0].status):
             return None
-        beside = (
-            found for item in items if item is not calls[0] for found in self._search.find(item)
+        other_hits = (
+            hit for item in items if item is not calls[0] for hit in self._search.find(item)
         )
-        if not all(isinstance(found, Skip) for found in beside):
+        if not all(isinstance(hit, Skip) for hit in other_hits):
             return None
-        [found_in] = self._search.find(calls[0]._replace(reply_file=reply_file))
-        assert isinstance(found_in, ExchangeHits)
-        sent = {id(message) for message in found_in.sent}
+        [exchange_hits] = self._search.find(calls[0]._replace(reply_file=reply_file))
+        assert isinstance(exchange_hits, ExchangeHits)
+        sent = {id(message) for message in exchange_hits.sent}
         return [
             (isinstance(outcome, Verdict) and id(outcome.message) in sent, outcome)
-            for outcome in self._exchange_verdicts(found_in)
+            for outcome in self._exchange_verdicts(exchange_hits)
         ]
 
     def _verdicts(self, hits: Iterable[SearchHit]) -> Iterator[Verdict | Skip]:
@@ -106,14 +109,14 @@ class FileCheck:
             elif isinstance(hit, ExchangeHits):
                 yield from self._exchange_verdicts(hit)
             elif hit.is_frame:
-                yield from self._exchange_verdicts(ExchangeHits(_SAVED_ALONE, [], [hit]))
+                yield from self._exchange_verdicts(ExchangeHits(_NO_EXCHANGE, [], [hit]))
             else:
                 outcome = self._verdict(hit, None)
                 if isinstance(outcome, Verdict):
                     outcome = with_replies_marked(outcome)
                 is_logged = hit.document.place is not Position.GIVEN
                 if is_logged and isinstance(outcome, Verdict) and outcome.ucri_code:
-                    self._exchanges.note_alone(outcome)
+                    self._exchanges.note_standalone(outcome)
                 yield outcome
 
     def _verdict(self, message: Message, call: Exchange | None) -> Verdict | Skip:
@@ -131,9 +134,9 @@ class FileCheck:
         faulty = ((holder, fault.path) for holder, fault in verdict.faults)
         return Skip.TEMPLATE if is_stored and not was_answered and is_template(faulty) else verdict
 
-    def _exchange_verdicts(self, found_in: ExchangeHits) -> Iterator[Verdict | Skip]:
+    def _exchange_verdicts(self, exchange_hits: ExchangeHits) -> Iterator[Verdict | Skip]:
         self.facts.has_cross_line_state = True  # An exchange is compared with earlier ones.
-        call, bodies = found_in.exchange, (found_in.sent, found_in.answered)
+        call, bodies = exchange_hits.exchange, (exchange_hits.sent, exchange_hits.answered)
         sent: list[Verdict] = []
         answered: list[Verdict] = []
         for hits, verdicts in zip(bodies, (sent, answered), strict=True):
@@ -146,10 +149,10 @@ class FileCheck:
                         yield outcome
                     else:
                         verdicts.append(outcome)
-        judged = self._exchanges.check(call, sent, answered)
-        requests = [verdict._replace(call=call) for verdict in judged[: len(sent)]]
+        checked = self._exchanges.check(call, sent, answered)
+        requests = [verdict._replace(call=call) for verdict in checked[: len(sent)]]
         request = requests[0] if requests else None
-        replies = [verdict._replace(call=call, request=request) for verdict in judged[len(sent) :]]
+        replies = [verdict._replace(call=call, request=request) for verdict in checked[len(sent) :]]
         replies = [*map(with_replies_marked, replies)]
         if self._on_exchange:
             self._on_exchange(call, requests, replies)
@@ -159,4 +162,6 @@ class FileCheck:
     def _exchanges(self) -> "ExchangeChecker":
         from ..check.exchange import ExchangeChecker
 
-        return ExchangeChecker(self._stages.context, self._stages.policy.is_error, self._hosts)
+        return ExchangeChecker(
+            self._stages.context, self._stages.policy.is_error, self._plain_http_hosts
+        )

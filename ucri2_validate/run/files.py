@@ -1,4 +1,4 @@
-"""The loop over files: opens each, repairs it if asked, checks it, and gives the events."""
+"""The loop over files: opens each one, repairs it if asked, checks it and yields its events."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -28,50 +28,57 @@ if TYPE_CHECKING:
     from ..read.files.archives import ZipEntry
 
 BeforeRead = Callable[[str, BinaryIO], None]
+"""A callback that takes a file's name and the open file, before more of the file is read."""
 RepairMode = Literal["fix", "diff"] | None
 _HEAD_SIZE = 2048
 
 
 class Task(NamedTuple):
+    """One file to check, with its options."""
+
     source: Source
     options: Options
 
 
 @dataclass
 class Reading:
-    """One file, and how far it has been read."""
+    """The state of one file that is being read, possibly in several parts."""
 
     source: Source
     stages: Stages
     kept_because: Sentence | None = None
-    """Why it was not repaired."""
-    around: tuple[str, ...] = ()
+    """Why the file was not repaired."""
+    file_layers: tuple[str, ...] = ()
     """The layers around the whole file."""
     start: ResumePoint | None = None
-    """How to go on after the lines that have been read, if one can."""
+    """The state from which to read the next part. None at the start, or if there is none."""
     facts: FileFacts = field(default_factory=FileFacts)
     is_empty_pipe: bool = False
-    """That is no input at all, and is not even counted as skipped."""
+    """An empty stdin is no input at all, and is not even counted as skipped."""
 
 
 class FileLoop:
+    """Checks files one after another in the current process."""
+
     def __init__(
         self, setup: Setup, maker: EventMaker, before_read: BeforeRead | None = None
     ) -> None:
         self.setup, self.maker = setup, maker
         self._before_read = before_read
         self.has_messages = False
-        """Whether a file had any that could be read. One that is given in memory does not count."""
-        self.hosts: set[str] = set()
-        """Those that were called without TLS, since each is reported once in a run."""
+        """Whether any file held a readable message. Messages given in memory do not count."""
+        self.plain_http_hosts: set[str] = set()
+        """The hosts that were called without TLS. Each is reported only once in a run."""
 
     def events(
         self, tasks: Iterable[Task | RunEvent], repair: RepairMode = None
     ) -> Iterator[RunEvent]:
+        """Yield the events of each task. An item that is already an event passes through."""
         for task in tasks:
             yield from self.file(task, repair) if isinstance(task, Task) else [task]
 
     def file(self, task: Task, repair: RepairMode = None) -> Iterator[RunEvent]:
+        """Yield the events of one file. An `OSError` becomes an `Unreadable` event."""
         source, stages, kept_because = task.source, self.setup.stages(task.options), None
         try:
             if repair:
@@ -89,37 +96,38 @@ class FileLoop:
         source: Source,
         stages: Stages,
         kept_because: Sentence | None = None,
-        around: tuple[str, ...] = (),
+        file_layers: tuple[str, ...] = (),
     ) -> Iterator[RunEvent]:
-        is_silent = True
+        is_empty = True
         with source.open() as file:
             if skip := reason_to_skip_file(source, partial(_head, file)):
                 yield Skipped(source.name, skip.value)
                 return
             self.maker.note_file(source.name, stages)
-            reading = Reading(source, stages, kept_because, around)
+            reading = Reading(source, stages, kept_because, file_layers)
             for event in self._content(reading, file):
-                is_silent = False
+                is_empty = False
                 yield event
-        if is_silent and not reading.is_empty_pipe:
+        if is_empty and not reading.is_empty_pipe:
             yield Skipped(source.name, Skip.NO_JSON.value)
 
     def _content(self, reading: Reading, file: BinaryIO) -> Iterator[RunEvent]:
-        """The loop that has workers overrides this, and takes a large file part by part."""
+        """A hook that `ParallelFileLoop` overrides in order to read a large file in parts."""
         return self.read(reading, file)
 
     def read(self, reading: Reading, file: BinaryIO) -> Iterator[RunEvent]:
-        """The events of all that follows the file's position."""
+        """Yield the events from the file's current position to its end, and update `reading`."""
         source, stages, maker = reading.source, reading.stages, self.maker
-        name, before_read = source.name, None if reading.around else self._before_read
+        name, before_read = source.name, None if reading.file_layers else self._before_read
         reader = stages.read(
             file, source.expected, before_read and partial(before_read, name, file)
         )
-        reader.layers, reader.start = reading.around, reading.start
+        reader.layers, reader.start = reading.file_layers, reading.start
         on_exchange = partial(maker.exchange, name, stages)
-        check = FileCheck(stages, source, reader, self.hosts, on_exchange)
+        check = FileCheck(stages, source, reader, self.plain_http_hosts, on_exchange)
         check.facts.add(reading.facts)
-        pairs = FileCheck(stages, source, reader, self.hosts, on_exchange)  # For those in a zip.
+        # For requests and replies that a zip holds as separate files.
+        pairs = FileCheck(stages, source, reader, self.plain_http_hosts, on_exchange)
         for outcome in check.outcomes():
             if isinstance(outcome, Verdict):
                 if name == STDIN and outcome.message.document.problem is EMPTY:
@@ -127,8 +135,8 @@ class FileLoop:
                     return
                 result = maker.result(name, outcome, stages, reader.layers, reading.kept_because)
                 reason = result.unchecked_reason if isinstance(result, Result) else None
-                is_seen = reason in (None, Unchecked.ENCRYPTED)
-                self.has_messages |= is_seen and not source.promise
+                is_readable = reason in (None, Unchecked.ENCRYPTED)
+                self.has_messages |= is_readable and not source.promise
                 yield result
             elif isinstance(outcome, KnownClean):
                 self.has_messages |= not source.promise
@@ -151,7 +159,7 @@ class FileLoop:
         reply = request.reply
         assert reply and isinstance(request.content, bytes) and isinstance(reply.content, bytes)
         items = read_pair(request.content, reply.content, stages.options.max_size)
-        outcomes = pairs.paired(items, archive + reply.name)
+        outcomes = pairs.check_pair(items, archive + reply.name)
         for member in (request, reply):
             name = archive + member.name
             if outcomes is None:
@@ -171,7 +179,7 @@ class FileLoop:
             source = Source(name, member.content, searched=True)
             if source.expected == "anything":  # A zip may hold any files beside the messages.
                 stages = self.setup.stages(replace(stages.options, skip_unknown=True))
-            yield from self._check(source, stages, around=(layers.ZIP,))
+            yield from self._check(source, stages, file_layers=(layers.ZIP,))
         else:
             unread = Message(Document(FileText(b""), problem=member.content), stages.context)
             self.maker.note_file(name, stages)
@@ -179,7 +187,7 @@ class FileLoop:
 
 
 def _head(file: BinaryIO) -> bytes:
-    """The start of a file, which is left to be read. A pipe has none that could be put back."""
+    """Peek at the start of a file. Empty for a pipe, which cannot be rewound."""
     if not file.seekable():
         return b""
     position, head = file.tell(), file.read(_HEAD_SIZE)

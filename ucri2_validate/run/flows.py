@@ -1,4 +1,4 @@
-"""What ``--flows`` adds to a run: its observers, and its last events."""
+"""What ``--flows`` adds to a run: observers that collect messages, and the conversation events."""
 
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
@@ -22,20 +22,20 @@ class FlowChecks:
 
     def __init__(
         self,
-        names: Pseudonymiser,
+        pseudonymiser: Pseudonymiser,
         baseline: "Baseline | None",
         on_finding: Callable[[Breach], None] | None = None,
     ) -> None:
         self.conversations = ConversationChecker()
-        self.reporter = BreachReporter(names, baseline, on_finding)
+        self.reporter = BreachReporter(pseudonymiser, baseline, on_finding)
         self.observers: list[Observer] = [self.reporter, MessageCollector(self.conversations.add)]
 
     def add_messages(self, messages: list[ConversationMessage], policy: RulePolicy) -> None:
-        """Takes over the messages that a worker process has collected."""
+        """Add the messages that a worker process has collected."""
         for message in messages:
             self.reporter.on_file(message.location.source, policy)
             self.conversations.add(message)
 
     def events(self) -> Iterator[RunEvent]:
-        """What only the end of the input can tell."""
+        """Yield the conversations. Call this once all input has been read."""
         return map(self.reporter.conversation, self.conversations.check(None))

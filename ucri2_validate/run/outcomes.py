@@ -1,4 +1,4 @@
-"""What comes of a file's content, before it has the file's name and its words."""
+"""The type of what checking a file yields, before it is turned into events."""
 
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -11,4 +11,4 @@ if TYPE_CHECKING:
 
 
 Outcome: TypeAlias = "Verdict | KnownClean | Skip | ZipEntry"
-"""A zip's member is a file of its own, which is yet to be read."""
+"""A `ZipEntry` is a file inside a zip, which has yet to be read."""

@@ -24,7 +24,7 @@ from ..registry.participants import Participant, Registry
 from ..search.search import ExchangeHits, Search, SearchHit
 
 _REGISTRY, _PARTICIPANT = transport_body("registry"), transport_body("participant")
-_LIST = "commParticipants"
+_LIST_NAME = "commParticipants"
 
 
 class RegistryReply(NamedTuple):
@@ -33,60 +33,66 @@ class RegistryReply(NamedTuple):
     source: str
     document: Document
     schema: SchemaId
-    around: tuple[str, ...]
-    """The layers around its file."""
+    file_layers: tuple[str, ...]
+    """The layers around the whole file that holds the reply."""
 
     def entries(self) -> dict[Path, Any]:
+        """The participant entries, by their path in the reply."""
         if self.schema == _PARTICIPANT:
             return {(): self.document.value}
-        return {(_LIST, index): entry for index, entry in enumerate(self.document.value[_LIST])}
+        return {
+            (_LIST_NAME, index): entry
+            for index, entry in enumerate(self.document.value[_LIST_NAME])
+        }
 
 
 class RegistryFile:
-    """Of several entries for one address, the one that stands last in the file counts."""
+    """The participants that a file's registry replies list. An address's last entry wins."""
 
     def __init__(self, path: str | os.PathLike[str], catalog: Catalog, max_size: int) -> None:
-        """Raises `UsageError`, with the reason, if the file holds no whole registry."""
+        """Read the file. Raises `UsageError` with the reason if it holds no complete registry."""
         self.path = os.fspath(path)
         self.participants: Registry = {}
         self._context = Context(catalog, Options(max_size=max(max_size, MAX_SIZE)), None)
         self._latest: dict[str | None, RegistryReply] = {}
-        """For each address, the reply that counts. Under None stands the last whole registry."""
+        """The last reply that lists each address. The key None has the last complete registry."""
         self._failed_request: str | None = None
-        self._damage: str | None = None
+        self._read_problem: str | None = None
         try:
             # An absolute path keeps a file that is named "-" from being taken for stdin.
             self._read(Source(os.path.abspath(path) if self.path == "-" else self.path), ())
         except OSError as error:
-            self._damage = unreadable(self.path, error).reason
+            self._read_problem = unreadable(self.path, error).reason
         if None not in self._latest:
-            raise UsageError(f"the registry {self.path} cannot be used: {self._why_not()}")
+            raise UsageError(f"the registry {self.path} cannot be used: {self._failure_reason()}")
 
     def replies(self) -> list[RegistryReply]:
-        """Those with an entry that counts."""
+        """The replies that later ones have not entirely superseded."""
         return list({id(reply): reply for reply in self._latest.values()}.values())
 
     def is_replaced(self, reply: RegistryReply, path: Path) -> bool:
-        """Whether the path leads into an entry for which a later reply has another."""
+        """Whether the path leads into an entry that a later reply has superseded."""
         if reply.schema == _PARTICIPANT:
             return False
-        address = member(reply.document.value[_LIST][path[1]], "id")
+        address = member(reply.document.value[_LIST_NAME][path[1]], "id")
         return self._latest[address if type(address) is str else None] is not reply
 
-    def _why_not(self) -> str:
-        if reason := self._failed_request or self._damage:
+    def _failure_reason(self) -> str:
+        if reason := self._failed_request or self._read_problem:
             return reason
         if self._latest:
             return (
                 "it holds only single participants, so every other address would count as "
                 "unknown; record the reply to GET /registry too"
             )
-        return f'no "{_LIST}" list was found in it; record the router\'s reply to GET /registry'
+        return (
+            f'no "{_LIST_NAME}" list was found in it; record the router\'s reply to GET /registry'
+        )
 
-    def _read(self, source: Source, around: tuple[str, ...]) -> None:
+    def _read(self, source: Source, file_layers: tuple[str, ...]) -> None:
         with source.open() as file:
             reader = FileReader(file, "auto", self._context.options.max_size, source.expected)
-            reader.layers = around
+            reader.layers = file_layers
             for document, schema in self._bodies(source, reader):
                 self._add(RegistryReply(source.name, document, schema, reader.layers))
 
@@ -107,12 +113,12 @@ class RegistryFile:
             elif isinstance(item, Document | Exchange):
                 yield from self._search(item, search)
             else:
-                for packed in filter(None, (item, item.reply)):
-                    if isinstance(packed.content, bytes):
-                        self._read(Source(source.name + packed.name, packed.content), (layers.ZIP,))
+                for entry in filter(None, (item, item.reply)):
+                    if isinstance(entry.content, bytes):
+                        self._read(Source(source.name + entry.name, entry.content), (layers.ZIP,))
                     else:
-                        self._damage = self._damage or _words(packed.content)
-        yield from self._among(search.close())
+                        self._read_problem = self._read_problem or _problem_text(entry.content)
+        yield from self._bodies_in_hits(search.close())
 
     def _search(
         self, item: Document | Exchange, search: Search
@@ -124,35 +130,35 @@ class RegistryFile:
             yield body, _REGISTRY
             return
         if isinstance(item, Document) and item.problem and item.place is Position.GIVEN:
-            self._damage = self._damage or _words(item.problem)
-        yield from self._among(search.find(item))
+            self._read_problem = self._read_problem or _problem_text(item.problem)
+        yield from self._bodies_in_hits(search.find(item))
 
-    def _among(self, hits: Iterable[SearchHit]) -> Iterator[tuple[Document, SchemaId]]:
-        for found in hits:
-            if isinstance(found, ExchangeHits):
-                if found.exchange.endpoint.name == "registry":
-                    self._failed_request = _what_went_wrong(found.exchange)
-                yield from self._among(found.answered)
-            elif isinstance(found, Message):
-                document = found.document
-                if _is_registry(found.value):
+    def _bodies_in_hits(self, hits: Iterable[SearchHit]) -> Iterator[tuple[Document, SchemaId]]:
+        for hit in hits:
+            if isinstance(hit, ExchangeHits):
+                if hit.exchange.endpoint.name == "registry":
+                    self._failed_request = _request_failure(hit.exchange)
+                yield from self._bodies_in_hits(hit.answered)
+            elif isinstance(hit, Message):
+                document = hit.document
+                if _is_registry(hit.value):
                     yield document, _REGISTRY
-                elif found.schema == _PARTICIPANT and _is_entry(found.value):
+                elif hit.schema == _PARTICIPANT and _is_entry(hit.value):
                     yield document, _PARTICIPANT
-                elif document.problem and _LIST.encode() in document.text.raw:
-                    self._damage = _words(document.problem)
+                elif document.problem and _LIST_NAME.encode() in document.text.raw:
+                    self._read_problem = _problem_text(document.problem)
 
 
 def _is_registry(value: Any) -> bool:
-    return type(member(value, _LIST)) is list
+    return type(member(value, _LIST_NAME)) is list
 
 
 def _is_entry(value: Any) -> bool:
     return type(member(value, "id")) is str and type(member(value, "supportedApps")) is list
 
 
-def _what_went_wrong(call: Exchange) -> str:
-    """For a request for the registry, in case none is found."""
+def _request_failure(call: Exchange) -> str:
+    """Why a request for the registry gave none. This is shown only if no registry is found."""
     if call.status is None:
         return "GET /registry has no reply in it"
     if not call.succeeded:
@@ -160,9 +166,9 @@ def _what_went_wrong(call: Exchange) -> str:
     if not call.response:
         return "the reply to GET /registry was recorded without its body"
     if call.response.problem:
-        return f"the reply to GET /registry cannot be read: {_words(call.response.problem)}"
-    return f'the reply to GET /registry has no "{_LIST}" list'
+        return f"the reply to GET /registry cannot be read: {_problem_text(call.response.problem)}"
+    return f'the reply to GET /registry has no "{_LIST_NAME}" list'
 
 
-def _words(problem: ReadProblem) -> str:
+def _problem_text(problem: ReadProblem) -> str:
     return Renderer()(problem.message)

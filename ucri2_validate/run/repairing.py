@@ -25,7 +25,10 @@ if TYPE_CHECKING:
 def repaired(
     source: Source, stages: Stages, baseline: "Baseline | None", *, write: bool
 ) -> Generator[RunEvent, None, tuple[Source, Sentence | None]]:
-    """Ends with what is to be checked, and with why the repairs were not written."""
+    """Repair one file and yield its events.
+
+    Returns the source to validate next, and the reason if the file was left unchanged.
+    """
     with source.open() as file:
         before = file.read()
     plans = _plans(source, stages, before, baseline)
@@ -39,8 +42,8 @@ def repaired(
             cause = unreadable(source.name, error).reason
             yield Unwritable(source.name, f"the repairs cannot be written: {cause}")
             return source._replace(content=before), say("the file cannot be written")
-    kind = RepairedAssumingUtc if edited.assumes_utc else Repaired
-    yield kind(source.name, edited.repairs, before, edited.content, write)
+    event_type = RepairedAssumingUtc if edited.assumes_utc else Repaired
+    yield event_type(source.name, edited.repairs, before, edited.content, write)
     return source._replace(content=edited.content if write else before), edited.kept_because
 
 
@@ -48,11 +51,11 @@ def _plans(
     source: Source, stages: Stages, content: bytes, baseline: "Baseline | None"
 ) -> Iterator[Plan]:
     dry_run = baseline and baseline.dry_run(source.name, stages.policy)
-    for verdict, around in _verdicts(source, stages, content):
-        recorded: list[tuple[Message, Fault]] = []
+    for verdict, file_layers in _verdicts(source, stages, content):
+        baselined: list[tuple[Message, Fault]] = []
         if dry_run:
-            verdict, recorded = dry_run.partition(source.name, verdict, stages.policy)
-        yield stages.planner.plan(verdict, around, recorded)
+            verdict, baselined = dry_run.partition(source.name, verdict, stages.policy)
+        yield stages.planner.plan(verdict, file_layers, baselined)
 
 
 def _values(source: Source, stages: Stages, content: bytes) -> Iterator[object]:
@@ -62,7 +65,7 @@ def _values(source: Source, stages: Stages, content: bytes) -> Iterator[object]:
 def _verdicts(
     source: Source, stages: Stages, content: bytes
 ) -> Iterator[tuple[Verdict, tuple[str, ...]]]:
-    """A verdict on each message, the clean ones too, with the layers around the file."""
+    """Yield a verdict on each message, including the clean ones, with the file's layers."""
     reader = stages.read(io.BytesIO(content), source.expected)
     for outcome in FileCheck(stages, source, reader, set()).outcomes():
         if isinstance(outcome, Verdict):

@@ -1,4 +1,4 @@
-"""A whole run as one stream of events: its files, then what only the end can tell."""
+"""Turns a whole run into one stream of events."""
 
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -30,6 +30,8 @@ OptionsFor = Callable[[str], Options | None]
 
 
 class Runner:
+    """Runs the validator over sources. Both the command and the Python API go through it."""
+
     def __init__(self, options: Options, detail: Detail = Detail.ENVELOPES) -> None:
         self.options = options
         self.setup = Setup(options, detail)
@@ -48,20 +50,25 @@ class Runner:
         before_read: BeforeRead | None = None,
         baseline: "Baseline | None" = None,
     ) -> Generator[RunEvent, None, None]:
+        """Yield each file's events, then those of the registry, the flows and the baseline.
+
+        `options_for` returns a file's options, or None to exclude the file.
+        """
         options = self.options
         if not baseline and options.baseline is not None:
             from ..findings.baseline import Baseline
 
             baseline = Baseline(options.baseline, self._baseline_entries)
-        names = Pseudonymiser(options)
-        flows = self._flow_checks(names, baseline)
-        maker = EventMaker(names, flows.observers if flows else (), baseline)
+        pseudonymiser = Pseudonymiser(options)
+        flows = self._flow_checks(pseudonymiser, baseline)
+        maker = EventMaker(pseudonymiser, flows.observers if flows else (), baseline)
         loop: FileLoop = ParallelFileLoop(self.setup, maker, before_read, flows)
-        if repair or baseline or options.conformance:  # These need each message in one process.
+        # These need to see every message in one process.
+        if repair or baseline or options.conformance:
             loop = FileLoop(self.setup, maker, before_read)
         tasks, inputs = _tasks(sources, options_for), set[str]()
         yield from loop.events(_noting_paths(tasks, inputs) if options.registry else tasks, repair)
-        # A registry that is an input too has had its findings there.
+        # If the registry file is also an input, its findings have already been reported.
         registry = self.setup.registry_file
         if registry and loop.has_messages and os.path.realpath(registry.path) not in inputs:
             yield from self._registry_findings(registry, maker)
@@ -71,20 +78,20 @@ class Runner:
             yield from baseline.mended()
 
     def _flow_checks(
-        self, names: Pseudonymiser, baseline: "Baseline | None"
+        self, pseudonymiser: Pseudonymiser, baseline: "Baseline | None"
     ) -> "FlowChecks | None":
         if self.options.conformance:
             from .conformance import ConformanceChecks
 
-            return ConformanceChecks(names, baseline, self.setup.registry or {})
+            return ConformanceChecks(pseudonymiser, baseline, self.setup.registry or {})
         if self.options.flows:
             from .flows import FlowChecks
 
-            return FlowChecks(names, baseline)
+            return FlowChecks(pseudonymiser, baseline)
         return None
 
     def _registry_findings(self, registry: "RegistryFile", maker: EventMaker) -> Iterator[Result]:
-        """Only what is wrong with its entries: a registry that is given need not be complete."""
+        """Report wrong registry entries only, since the user's registry need not be complete."""
         stages = self.setup.stages(replace(self.options, expect_invalid=False))
         for reply in registry.replies():
             message = Message(reply.document, stages.context, reply.schema)
@@ -94,7 +101,7 @@ class Runner:
                 if not registry.is_replaced(reply, fault.path)
             ]
             maker.note_file(reply.source, stages)
-            result = maker.result(reply.source, Verdict(message, faults), stages, reply.around)
+            result = maker.result(reply.source, Verdict(message, faults), stages, reply.file_layers)
             if isinstance(result, Result) and (result.findings or result.baselined):
                 yield result
 
@@ -111,7 +118,8 @@ def _tasks(sources: Iterable[SourceOrSkip], options_for: OptionsFor) -> Iterator
         if isinstance(source, Unreadable):
             yield source
         elif isinstance(source, Skipped):
-            if options_for(source.source):  # An excluded file is left out on purpose.
+            # Say nothing about a file that the configuration excludes.
+            if options_for(source.source):
                 yield source
         elif options := options_for(source.name):
             yield Task(source, options)

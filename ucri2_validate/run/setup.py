@@ -1,4 +1,4 @@
-"""What a run loads once, and what it makes for each set of options."""
+"""The objects that a run loads once, and those that it builds for each set of options."""
 
 from collections.abc import Callable, Iterable
 from functools import cache
@@ -41,12 +41,12 @@ class Setup:
             self.registry_file = RegistryFile(options.registry, catalog, options.max_size)
             registry = self.registry_file.participants
         self.registry = registry
-        self.stages = cache(lambda own: Stages(catalog, own, registry, detail))
-        """Raises `UsageError` if the options name an unknown schema, version or rule."""
+        self.stages = cache(lambda file_options: Stages(catalog, file_options, registry, detail))
+        """The cached `Stages` for options. Raises `UsageError` for an unknown schema or rule."""
 
 
 class Stages:
-    """The stages for one set of options."""
+    """The detection context, checker, fast path and result builder for one set of options."""
 
     def __init__(
         self,
@@ -66,8 +66,8 @@ class Stages:
     def planner(self) -> "Planner":
         from ..repair.planning import Planner
 
-        but_for_advice = FastPath(self.context, without=GIVE_ONLY_ADVICE)
-        return Planner(self.checker, self.policy.ignored, but_for_advice.match_document)
+        ignoring_advice = FastPath(self.context, without=GIVE_ONLY_ADVICE)
+        return Planner(self.checker, self.policy.ignored, ignoring_advice.match_document)
 
     def read(
         self,
@@ -75,6 +75,7 @@ class Stages:
         expected: ExpectedContent,
         before_read: Callable[[], None] | None = None,
     ) -> FileReader:
+        """Make a reader for an open file."""
         options, context = self.options, self.context
         return FileReader(
             file,
@@ -87,11 +88,11 @@ class Stages:
         )
 
     def split_clean(self, item: ParsedLines | _Item) -> Iterable[KnownClean | Document | _Item]:
-        """Sets apart what is certainly clean, and splits a block of lines into its documents."""
+        """Separate what is certainly clean, and split a block of lines into its documents."""
         if self.fast and not self.options.expect_invalid:
             return self.fast.split_clean(item)
         return item.documents() if isinstance(item, ParsedLines) else (item,)
 
     def is_known_clean(self, message: Message) -> bool:
-        """Whether a message that only the search has brought to light is certainly clean."""
+        """Whether a message that the search found inside something else is certainly clean."""
         return self.fast is not None and self.fast.is_known_clean(message)

@@ -1,1 +1,1 @@
-"""Uses the other cores. No rule and no reader knows of it, and the events stay the same."""
+"""Runs checks in parallel processes, invisibly to rules and readers and with the same events."""

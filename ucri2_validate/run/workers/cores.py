@@ -1,4 +1,4 @@
-"""Counts the cores that this process can really use."""
+"""Counts the CPU cores that this process can actually use."""
 
 import math
 import os
@@ -10,19 +10,19 @@ _OWN_CGROUPS = "/proc/self/cgroup"
 
 
 def usable_cores() -> int:
-    """A container sees all cores of its machine, but its quota may give it far fewer."""
+    """The number of usable cores. A container sees all cores, but its quota may allow fewer."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return max(min([cores or 1, *map(math.ceil, _quotas())]), 1)
 
 
 def _quotas() -> Iterator[float]:
-    """In cores. The process's own control group may have one, and so may each group above it."""
+    """The CPU quotas, in cores, of the process's cgroup and of each cgroup above it."""
     for folder in _group_folders():
-        # Version 2 has both numbers in one file, and version 1 has a file for each.
+        # cgroup v2 has both numbers in one file, and v1 has a file for each.
         words = _read(folder, "cpu.max").split() or [
             _read(folder, name) for name in ("cpu.cfs_quota_us", "cpu.cfs_period_us")
         ]
-        with suppress(ValueError, ZeroDivisionError):  # No quota is written as "max" or as -1.
+        with suppress(ValueError, ZeroDivisionError):  # "max" and -1 mean that there is no quota.
             quota, period = map(int, words)
             if quota > 0:
                 yield quota / period

@@ -1,4 +1,4 @@
-"""The two jobs of a worker: some small files, or a part of a large one. Both run the usual loop."""
+"""The two kinds of job for a worker: a batch of small files, or one part of a large file."""
 
 import gc
 import io
@@ -24,11 +24,11 @@ from ..files import FileLoop, Reading, Task
 from ..setup import Setup
 
 HEAVIEST_ANSWER = 20_000
-"""In events, findings and long excerpts. It bounds the memory of both sides."""
+"""The size limit of a job's result, in events, findings and long excerpts. It bounds memory."""
 
 
 class FilePart(NamedTuple):
-    """Whole lines of a large file."""
+    """A range of whole lines in a large file."""
 
     task: Task
     inode: int
@@ -40,18 +40,18 @@ class FilePart(NamedTuple):
 
 @dataclass
 class JobResult:
-    """What has come of one file or part, apart from the run."""
+    """The events and state that one file or part produced, to be merged into the run."""
 
     events: list[RunEvent] = field(default_factory=list)
     messages: list[ConversationMessage] = field(default_factory=list)
     has_messages: bool = False
-    hosts: set[str] = field(default_factory=set)
+    plain_http_hosts: set[str] = field(default_factory=set)
     facts: FileFacts = field(default_factory=FileFacts)
     next_start: ResumePoint | None = None
     weight: int = 0
 
     def gather(self, setup: Setup, work: Callable[[FileLoop], Iterable[RunEvent]]) -> bool:
-        """Runs a loop of its own. False if more comes of it than an answer may hold."""
+        """Run `work` in a new `FileLoop` and collect its events. False if they exceed the limit."""
         observers = [MessageCollector(self.messages.append)] if setup.options.flows else []
         loop = FileLoop(setup, EventMaker(Pseudonymiser(setup.options), observers))
         for event in work(loop):
@@ -59,29 +59,28 @@ class JobResult:
             self.weight += _weight_of(event)
             if self.weight + len(self.messages) > HEAVIEST_ANSWER:
                 return False
-        self.has_messages, self.hosts = loop.has_messages, loop.hosts
+        self.has_messages, self.plain_http_hosts = loop.has_messages, loop.plain_http_hosts
         return True
 
 
-def _weight_of(event: RunEvent) -> int:
-    findings = event.findings if isinstance(event, Result) else ()
-    return 1 + sum(1 + len(f.excerpt.text) // 2000 if f.excerpt else 1 for f in findings)
-
-
 def check_files(setup: Setup, tasks: list[Task]) -> list[JobResult]:
-    """An answer for each of the first files, as far as they fit."""
-    answers: list[JobResult] = []
+    """Check files until the size limit is reached, and return a result for each finished one."""
+    results: list[JobResult] = []
     for task in tasks:
-        answer = JobResult(weight=answers[-1].weight if answers else 0)
-        if not answer.gather(setup, partial(FileLoop.file, task=task)):
+        result = JobResult(weight=results[-1].weight if results else 0)
+        if not result.gather(setup, partial(FileLoop.file, task=task)):
             break
-        answers.append(answer)
-    return answers
+        results.append(result)
+    return results
 
 
 def check_part(setup: Setup, part: FilePart) -> JobResult | None:
-    """None unless the part stands alone: nothing in it reaches beyond its end, or back."""
-    source, answer = part.task.source, JobResult()
+    """Check one part of a file. None if the main process must read on from here itself.
+
+    That happens if the part depends on the lines before or after it, if its result is too large, or
+    if the file has changed.
+    """
+    source, result = part.task.source, JobResult()
     try:
         with open(source.name, "rb") as file:
             file.seek(part.offset)
@@ -92,35 +91,42 @@ def check_part(setup: Setup, part: FilePart) -> JobResult | None:
     if not is_same_file or len(content) < part.size:  # A log may be rotated while it is read.
         return None
     reading = Reading(source, setup.stages(part.task.options), start=part.start)
-    if not answer.gather(setup, lambda loop: loop.read(reading, io.BytesIO(content))):
+    if not result.gather(setup, lambda loop: loop.read(reading, io.BytesIO(content))):
         return None
     if not (end := reading.start):
         return None
-    # The later parts are read as the first part has shown, so this one must not change that.
+    # All later parts start from the state that the first part ended in, so this part must not have
+    # changed that state.
     if part.start and (part.start.is_log, part.start.log_members) != (end.is_log, end.log_members):
         return None
-    answer.facts, answer.next_start = reading.facts, reading.start
-    return answer
+    result.facts, result.next_start = reading.facts, reading.start
+    return result
 
 
 def prepare(options: Options, detail: Detail) -> Callable[[FilePart | list[Task]], bytes]:
+    """Initialise a worker process, and return the function that runs one job."""
     gc.set_threshold(100_000)
-    return partial(_work, Setup(options, detail))
+    return partial(_run_job, Setup(options, detail))
 
 
-def _work(setup: Setup, job: FilePart | list[Task]) -> bytes:
+def _weight_of(event: RunEvent) -> int:
+    findings = event.findings if isinstance(event, Result) else ()
+    return 1 + sum(1 + len(f.excerpt.text) // 2000 if f.excerpt else 1 for f in findings)
+
+
+def _run_job(setup: Setup, job: FilePart | list[Task]) -> bytes:
     pickler = pickle.Pickler(file := io.BytesIO(), pickle.HIGHEST_PROTOCOL)
     pickler.dispatch_table = _REDUCERS
     pickler.dump(check_part(setup, job) if isinstance(job, FilePart) else check_files(setup, job))
     return file.getvalue()
 
 
-def _by_arguments(kind: type) -> Any:
-    """Several times quicker than the way in which a dataclass pickles itself."""
-    arguments = attrgetter(*(member.name for member in fields(kind)))
-    return lambda value: (kind, arguments(value))
+def _reducer_for(cls: type) -> Any:
+    """A pickle reducer for a dataclass, several times faster than its default one."""
+    arguments = attrgetter(*(member.name for member in fields(cls)))
+    return lambda value: (cls, arguments(value))
 
 
 _REDUCERS: dict[type, Any] = {
-    kind: _by_arguments(kind) for kind in (Result, Finding, Span, ConversationMessage)
+    cls: _reducer_for(cls) for cls in (Result, Finding, Span, ConversationMessage)
 }

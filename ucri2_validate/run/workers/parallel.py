@@ -1,4 +1,4 @@
-"""The loop over files that hands small files, and the parts of large ones, to workers."""
+"""The loop over files that distributes small files, and the parts of large ones, to workers."""
 
 import io
 import os
@@ -22,16 +22,21 @@ if TYPE_CHECKING:
     from .pool import Pool
 
 _MIB = 1024 * 1024
-_WORK_THAT_PAYS_A_WORKER = 4 * _MIB
+_BYTES_PER_WORKER = 4 * _MIB
+"""By default, one worker is started for each multiple of this much input."""
 _LARGE_FILE = 2 * _MIB
-_COST_OF_A_FILE = 4 * 1024
-"""Opening one takes as long as checking so many bytes."""
+_FILE_OVERHEAD = 4 * 1024
+"""Opening a file takes about as long as checking this many bytes."""
 _BATCH = _MIB // 2
-_MOST_BY_DEFAULT, _MOST = 8, 61  # Windows takes no more.
+_MAX_DEFAULT_WORKERS, _MAX_WORKERS = 8, 61  # Windows cannot wait for more.
 
 
 class ParallelFileLoop(FileLoop):
-    """A large file is cut into the same parts even without workers, so the events never differ."""
+    """A `FileLoop` that uses worker processes if there is enough input.
+
+    A large file is split into the same parts even without workers, so that the events never depend
+    on the number of workers.
+    """
 
     def __init__(
         self,
@@ -43,8 +48,8 @@ class ParallelFileLoop(FileLoop):
         super().__init__(setup, maker, before_read)
         self._flows = flows
         self._pool: Pool | None = None
-        self._workers = 0
-        """How many are still to be started, which happens when they are first needed."""
+        self._workers_to_start = 0
+        """The number of workers still to be started. They start when they are first needed."""
 
     def events(
         self, tasks: Iterable[Task | RunEvent], repair: RepairMode = None
@@ -53,7 +58,7 @@ class ParallelFileLoop(FileLoop):
             yield from super().events(tasks)
             return
         costs = [(task, _cost(task)) for task in tasks]
-        self._workers = self._workers_for(sum(cost for _, cost in costs))
+        self._workers_to_start = self._workers_for(sum(cost for _, cost in costs))
         try:
             for are_small, group in groupby(costs, lambda entry: 0 < entry[1] <= _LARGE_FILE):
                 if are_small:
@@ -64,25 +69,25 @@ class ParallelFileLoop(FileLoop):
             if self._pool:
                 self._pool.close()
 
-    def _workers_for(self, work: int) -> int:
+    def _workers_for(self, total_bytes: int) -> int:
         options = self.setup.options
         if options.registry is not None and not os.path.isfile(options.registry):
             return 1  # A pipe can be read only once.
         if options.jobs:
-            return min(options.jobs, _MOST, work // _MIB)
-        if (that_pay := work // _WORK_THAT_PAYS_A_WORKER) < 2:
+            return min(options.jobs, _MAX_WORKERS, total_bytes // _MIB)
+        if (worthwhile := total_bytes // _BYTES_PER_WORKER) < 2:
             return 1
         from .cores import usable_cores
 
-        return min(usable_cores(), _MOST_BY_DEFAULT, that_pay)
+        return min(usable_cores(), _MAX_DEFAULT_WORKERS, worthwhile)
 
     def _open_pool(self) -> "Pool | None":
-        """None if this process has to do it all."""
-        if self._workers > 1:
+        """Start the pool if necessary. None if this process must do all the work."""
+        if self._workers_to_start > 1:
             from .jobs import prepare
             from .pool import Pool
 
-            size, self._workers = self._workers, 0
+            size, self._workers_to_start = self._workers_to_start, 0
             self._pool = Pool(size, partial(prepare, self.setup.options, self.setup.detail))
         return self._pool if self._pool and self._pool.is_open else None
 
@@ -92,29 +97,32 @@ class ParallelFileLoop(FileLoop):
             from .pool import WorkerDiedError
 
             try:
-                for batch, answers in pool.answers(batches):
-                    yield from self._answered(batch, answers)
+                for batch, results in pool.answers(batches):
+                    yield from self._batch_events(batch, results)
                     done += 1
             except WorkerDiedError as error:
                 yield unreadable(batches[done].pop(0).source.name, error)
         yield from super().events(task for batch in batches[done:] for task in batch)
 
-    def _answered(self, batch: list[Task], answers: list["JobResult"]) -> Iterator[RunEvent]:
+    def _batch_events(self, batch: list[Task], results: list["JobResult"]) -> Iterator[RunEvent]:
+        """Yield a batch's events, checking here the files that the worker did not finish."""
         if self._before_read:
             self._before_read(batch[0].source.name, io.BytesIO())
-        for task, answer in zip(batch, answers, strict=False):
-            if self.hosts.isdisjoint(answer.hosts):
-                yield from self._taken_over(task, answer)
-            else:  # A host without TLS would be reported a second time.
+        for task, result in zip(batch, results, strict=False):
+            if self.plain_http_hosts.isdisjoint(result.plain_http_hosts):
+                yield from self._merge(task, result)
+            # Check the file again, since the worker has repeated a report of a host without TLS.
+            else:
                 yield from self.file(task)
-        yield from super().events(batch[len(answers) :])
+        yield from super().events(batch[len(results) :])
 
-    def _taken_over(self, task: Task, answer: "JobResult") -> list[RunEvent]:
-        self.has_messages |= answer.has_messages
-        self.hosts |= answer.hosts
+    def _merge(self, task: Task, result: "JobResult") -> list[RunEvent]:
+        """Merge a job's state into this loop, and return the job's events."""
+        self.has_messages |= result.has_messages
+        self.plain_http_hosts |= result.plain_http_hosts
         if self._flows:
-            self._flows.add_messages(answer.messages, self.setup.stages(task.options).policy)
-        return answer.events
+            self._flows.add_messages(result.messages, self.setup.stages(task.options).policy)
+        return result.events
 
     def _content(self, reading: Reading, file: BinaryIO) -> Iterator[RunEvent]:
         task = Task(reading.source, reading.stages.options)
@@ -123,26 +131,26 @@ class ParallelFileLoop(FileLoop):
         return _with_one_mention(self._part_by_part(task, reading, file))
 
     def _part_by_part(self, task: Task, reading: Reading, file: BinaryIO) -> Iterator[RunEvent]:
-        """From the first part that does not stand alone, the rest is read in one piece."""
+        """Check a file in parts. From the first part that fails, read the rest sequentially."""
         from .jobs import check_part
         from .parts import LaterParts, first_part
 
         first = first_part(task, file)
-        answer = first and check_part(self.setup, first)
-        if first and answer and answer.next_start:
-            parts = LaterParts(first, file, answer.next_start)
-            reading.facts.add(answer.facts)
-            yield from self._taken_over(task, answer)
+        result = first and check_part(self.setup, first)
+        if first and result and result.next_start:
+            parts = LaterParts(first, file, result.next_start)
+            reading.facts.add(result.facts)
+            yield from self._merge(task, result)
             pool = self._open_pool()
-            alone = ((part, check_part(self.setup, part)) for part in parts)
-            for part, answer in pool.answers(parts) if pool else alone:
-                if not answer:
+            in_this_process = ((part, check_part(self.setup, part)) for part in parts)
+            for part, result in pool.answers(parts) if pool else in_this_process:
+                if not result:
                     reading.start = part.start
                     break
                 if self._before_read:
                     self._before_read(task.source.name, file)
-                reading.facts.add(answer.facts)
-                yield from self._taken_over(task, answer)
+                reading.facts.add(result.facts)
+                yield from self._merge(task, result)
             else:
                 reading.start = parts.rest
         file.seek(reading.start.offset if reading.start else 0)
@@ -150,7 +158,7 @@ class ParallelFileLoop(FileLoop):
 
 
 def _with_one_mention(events: Iterable[RunEvent]) -> Iterator[RunEvent]:
-    """Each part notes its own first mention of a member, but a file counts only one."""
+    """Keep only a file's first `Skip.MENTION`, since each part reports its own first one."""
     has_mentioned = False
     for event in events:
         is_mention = type(event) is Skipped and event.reason == Skip.MENTION
@@ -160,7 +168,7 @@ def _with_one_mention(events: Iterable[RunEvent]) -> Iterator[RunEvent]:
 
 
 def _cost(task: Task | RunEvent) -> int:
-    """In bytes. Nothing for what a worker could not read as its parent does."""
+    """The work of a task in bytes. 0 if a worker cannot read it, as with stdin or a device."""
     if not isinstance(task, Task) or task.source.content is not None or task.source.name == STDIN:
         return 0
     try:
@@ -168,9 +176,7 @@ def _cost(task: Task | RunEvent) -> int:
     except (OSError, ValueError):
         return 0
     is_special = task.source.name.startswith(("/dev/", "/proc/"))
-    return (
-        status.st_size + _COST_OF_A_FILE if stat.S_ISREG(status.st_mode) and not is_special else 0
-    )
+    return status.st_size + _FILE_OVERHEAD if stat.S_ISREG(status.st_mode) and not is_special else 0
 
 
 def _batches(costs: Iterable[tuple[Task | RunEvent, int]]) -> Iterator[list[Task]]:

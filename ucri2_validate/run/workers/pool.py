@@ -1,7 +1,7 @@
-"""Worker processes, each with a pipe of its own.
+"""A minimal process pool, with one pipe for each worker.
 
-The standard library's pools need threads and semaphores, which a limit on processes or a container
-may refuse halfway. They can also wait for ever on a worker that dies while it answers.
+The standard library's pools need threads and semaphores, which a process limit or a container may
+refuse halfway through start-up. They can also hang on a worker that dies while it sends a result.
 """
 
 import multiprocessing
@@ -20,28 +20,28 @@ if TYPE_CHECKING:
 
 _Job = TypeVar("_Job")
 Work = Callable[[Any], bytes]
-"""Does one job, and gives its answer pickled."""
+"""Runs one job and returns its pickled result."""
 
 
 class WorkerDiedError(OSError):
-    """The file that it worked on counts as unreadable, so the run cannot pass."""
+    """A worker ended unexpectedly. Its file counts as unreadable, so the run cannot pass."""
 
     def __init__(self) -> None:
         super().__init__("a worker process has died; check its memory, or try --jobs 1")
 
 
 class Pool:
-    """A worker has one job at a time, so neither side can block the other on a full pipe."""
+    """Worker processes that each run one job at a time, so a full pipe cannot cause a deadlock."""
 
     def __init__(self, size: int, prepare: Callable[[], Work]) -> None:
-        """Each worker calls `prepare` once. If one cannot be started, the pool is not open."""
+        """Start the workers, which each call `prepare` once. If any fails, `is_open` is false."""
         self._processes: list[BaseProcess] = []
         self._idle: list[Connection] = []
         self._busy: dict[Connection, int] = {}
-        """With the ticket of the job that each is doing."""
+        """The ticket number of the job that each busy worker is running."""
         self._tickets = count()
         try:
-            with _holding_back_ctrl_c():
+            with _blocking_sigint():
                 for _ in range(size):
                     self._start_worker(prepare)
         except (OSError, EOFError):  # A limit on processes or on open files has been reached.
@@ -55,49 +55,49 @@ class Pool:
         return bool(self._processes)
 
     def _start_worker(self, prepare: Callable[[], Work]) -> None:
-        ours, theirs = multiprocessing.Pipe()
-        self._idle.append(ours)
-        with theirs:
+        parent_end, worker_end = multiprocessing.Pipe()
+        self._idle.append(parent_end)
+        with worker_end:
             process = multiprocessing.Process(
-                target=_serve, args=(theirs, ours, prepare), daemon=True
+                target=_serve, args=(worker_end, parent_end, prepare), daemon=True
             )
             process.start()
         self._processes.append(process)
 
     def answers(self, jobs: Iterable[_Job]) -> Generator[tuple[_Job, Any], None, None]:
-        """Each job with its answer, in order. The answer of a job that was given up is dropped."""
-        unasked, most_ahead = iter(jobs), len(self._processes) + 2
-        asked: deque[tuple[int, _Job]] = deque()
-        # An answer stays pickled, and small, until its turn comes.
+        """Yield each job with its result, in order. Results of an abandoned call are dropped."""
+        remaining, max_in_flight = iter(jobs), len(self._processes) + 2
+        submitted: deque[tuple[int, _Job]] = deque()
+        # A result stays pickled, which takes less memory, until it is next in order.
         ready: dict[int, bytes] = {}
         has_more = True
-        while has_more or asked:
-            while has_more and self._idle and len(asked) < most_ahead:
-                if has_more := (job := next(unasked, None)) is not None:
-                    asked.append((self._ask(job), job))
-            if asked and asked[0][0] in ready:
-                ticket, job = asked.popleft()
+        while has_more or submitted:
+            while has_more and self._idle and len(submitted) < max_in_flight:
+                if has_more := (job := next(remaining, None)) is not None:
+                    submitted.append((self._submit(job), job))
+            if submitted and submitted[0][0] in ready:
+                ticket, job = submitted.popleft()
                 yield job, pickle.loads(ready.pop(ticket))
             elif self._busy:
                 ready.update(self._collect())
 
-    def _ask(self, job: object) -> int:
+    def _submit(self, job: object) -> int:
         worker = self._idle.pop()
         ticket = self._busy[worker] = next(self._tickets)
-        with self._noticing_a_death():
+        with self._detecting_dead_worker():
             worker.send(job)
         return ticket
 
     def _collect(self) -> Iterator[tuple[int, bytes]]:
         finished = wait(self._busy)
         for worker in [worker for worker in self._busy if worker in finished]:
-            with self._noticing_a_death():
-                answer = worker.recv_bytes()
+            with self._detecting_dead_worker():
+                result = worker.recv_bytes()
             self._idle.append(worker)
-            yield self._busy.pop(worker), answer
+            yield self._busy.pop(worker), result
 
     @contextmanager
-    def _noticing_a_death(self) -> Iterator[None]:
+    def _detecting_dead_worker(self) -> Iterator[None]:
         try:
             yield
         except (EOFError, OSError):
@@ -105,7 +105,7 @@ class Pool:
             raise WorkerDiedError from None
 
     def close(self) -> None:
-        """No job is waited for, since a worker writes no file."""
+        """Kill the workers without waiting for their jobs. That is safe, as they write no files."""
         for process in self._processes:
             process.kill()
         for process in self._processes:
@@ -116,8 +116,8 @@ class Pool:
 
 
 @contextmanager
-def _holding_back_ctrl_c() -> Iterator[None]:
-    """A worker that got Ctrl-C before it could ignore the signal would print a traceback."""
+def _blocking_sigint() -> Iterator[None]:
+    """Block SIGINT, since a new worker would print a traceback until it ignores the signal."""
     mask = getattr(signal, "pthread_sigmask", None)
     before = mask(signal.SIG_BLOCK, [signal.SIGINT]) if mask else None
     try:
@@ -127,11 +127,12 @@ def _holding_back_ctrl_c() -> Iterator[None]:
             mask(signal.SIG_SETMASK, before)
 
 
-def _serve(own_end: "Connection", parents_end: "Connection", prepare: Callable[[], Work]) -> None:
+def _serve(worker_end: "Connection", parent_end: "Connection", prepare: Callable[[], Work]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # A forked worker holds both ends. With only its own, the pipe breaks when the parent dies.
-    parents_end.close()
+    # A forked worker inherits both ends. Close the parent's, so that the pipe breaks when the
+    # parent dies.
+    parent_end.close()
     work = prepare()
     with suppress(EOFError, OSError):
         while True:
-            own_end.send_bytes(work(own_end.recv()))
+            worker_end.send_bytes(work(worker_end.recv()))
