@@ -77,9 +77,9 @@ def _values(value: Any, selector: str | None) -> list[Any]:
     values = []
     for name in filter(None, (selector or "").split("|")):
         outer, _, inner = name.partition("/")
-        value = member(value, outer)
-        entries = value if isinstance(value, list) else [value]
-        values += [member(entry, inner) for entry in entries] if inner else [value]
+        selected = member(value, outer)
+        entries = selected if isinstance(selected, list) else [selected]
+        values += [member(entry, inner) for entry in entries] if inner else [selected]
     return values
 
 

@@ -123,7 +123,7 @@ def duty_text(duty: DutyPage, width: int, render: Renderer) -> Iterator[str]:
 
 def duties_markdown() -> str:
     """The table of all duties, for the docs."""
-    rows = ["| DutyPage | Of | How it is kept | Broken by | To show it |", "|---|---|---|---|---|"]
+    rows = ["| Duty | Of | How it is kept | Broken by | To show it |", "|---|---|---|---|---|"]
     for duty in DUTIES.values():
         links = [f"[{rule}](#{rule})" for rule in _rules_that_break(duty)]
         if duty.id in _OUTSIDE_APP_MESSAGES:

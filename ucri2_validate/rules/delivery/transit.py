@@ -52,45 +52,6 @@ def repeats_under_the_same_id(recording: Recording) -> Outcomes:
                 yield DutyMet(request.source, Duty.RESENDS_SAME_ID, occasion, request.location)
 
 
-CHANGED_IN_TRANSIT = Rule(
-    "changed-in-transit",
-    "delivery",
-    Severity.ERROR,
-    N_("A message is forwarded or delivered with another messageId, source or payload"),
-    N_(
-        "The receiver drops duplicates by the id, and the signature covers source and payload. "
-        "Other white space or another order of members in the data is no change. Needs "
-        "--conformance."
-    ),
-    N_("Transport layer 2.0.0, messageId"),
-    bad=har_example(
-        send_entry(timed_message()), receive_entry(1, timed_message(messageId=INCIDENT_ID))
-    ),
-    good=har_example(*DELIVERED),
-    duty=Duty.DELIVERS,
-)
-
-
-@on_delivery
-def changed_in_transit(recording: Recording) -> Outcomes:
-    for trace in recording.traces:
-        for transfer, name in trace.changes[:1]:
-            send = trace.accepted or trace.sends[0]
-            party: str | None = send.call.router
-            if all(transfer is not forward.request for forward in trace.forwards):
-                # Blame the delivering router only if it was seen to receive the message unchanged.
-                received_unchanged = {passed.call.router for passed in (send, *trace.forwards)}
-                party = transfer.call.router if transfer.call.router in received_unchanged else None
-            text = say(
-                'this message has another "{name}" than when it was sent at {place}',
-                name=Public(name),
-                place=file_and_line(send.request.location),
-            )
-            hint = say("a router must pass on messageId, source and payload unchanged")
-            fault = delivery_fault(CHANGED_IN_TRANSIT, party, text, hint, send.request.location)
-            yield breach_at(transfer, fault, occasion_of(trace))
-
-
 LOST_MESSAGE = Rule(
     "lost-message",
     "delivery",
@@ -113,6 +74,8 @@ LOST_MESSAGE = Rule(
 @on_delivery
 def lost_message(recording: Recording) -> Outcomes:
     for trace in recording.traces:
+        if trace.changes:  # The destination has got another message, which is the next rule's.
+            continue
         if breach := _loss(trace, recording):
             yield breach
             continue
@@ -166,3 +129,42 @@ def earliest_expiry(trace: DeliveryTrace) -> Moment:
     start = min(first.call.start, meant_instant(first.envelope.sent_date) or first.call.start)
     timeout = min(transfer.envelope.timeout for send in trace.sends for transfer in send.transfers)
     return Moment(first.call.file, start + timeout)
+
+
+CHANGED_IN_TRANSIT = Rule(
+    "changed-in-transit",
+    "delivery",
+    Severity.ERROR,
+    N_("A message is forwarded or delivered with another messageId, source or payload"),
+    N_(
+        "The receiver drops duplicates by the id, and the signature covers source and payload. "
+        "Other white space or another order of members in the data is no change. Needs "
+        "--conformance."
+    ),
+    N_("Transport layer 2.0.0, messageId"),
+    bad=har_example(
+        send_entry(timed_message()), receive_entry(1, timed_message(messageId=INCIDENT_ID))
+    ),
+    good=har_example(*DELIVERED),
+    duty=Duty.DELIVERS,
+)
+
+
+@on_delivery
+def changed_in_transit(recording: Recording) -> Outcomes:
+    for trace in recording.traces:
+        for transfer, name in trace.changes[:1]:
+            send = trace.accepted or trace.sends[0]
+            party: str | None = send.call.router
+            if all(transfer is not forward.request for forward in trace.forwards):
+                # Blame the delivering router only if it was seen to receive the message unchanged.
+                received_unchanged = {passed.call.router for passed in (send, *trace.forwards)}
+                party = transfer.call.router if transfer.call.router in received_unchanged else None
+            text = say(
+                'this message has another "{name}" than when it was sent at {place}',
+                name=Public(name),
+                place=file_and_line(send.request.location),
+            )
+            hint = say("a router must pass on messageId, source and payload unchanged")
+            fault = delivery_fault(CHANGED_IN_TRANSIT, party, text, hint, send.request.location)
+            yield breach_at(transfer, fault, occasion_of(trace))
