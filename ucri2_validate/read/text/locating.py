@@ -8,7 +8,6 @@ from typing import Any, NamedTuple, cast
 from ...core.model import Path
 
 _Matcher = Callable[[str, int], re.Match[str]]
-_MAX_SEARCHABLE_LENGTH = 8192
 _SEPARATORS = r"[ \t\r\n,:]*+"
 _STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
 # Both patterns can match the empty string, so they never return None.
@@ -71,30 +70,14 @@ class Locator:
     def __init__(self, text: str, *, has_duplicates: bool) -> None:
         self._text = text
         self._has_duplicates = has_duplicates
-        # With \u escapes a name has several spellings, so a substring search could miss it.
-        self._is_searchable = len(text) <= _MAX_SEARCHABLE_LENGTH and "\\u" not in text
         self._containers: dict[int, tuple[dict[Any, _Entry], Iterator[tuple[Any, _Entry]]]] = {}
 
     def start_of(self, path: Path) -> int:
         """Return the index at which the value at a path starts."""
-        position, rest = self._skip_to_unique_name(path)
-        for step in rest:
+        position = _match_separators(self._text, 0).end()
+        for step in path:
             position = self._entry(position, step)[1]
         return position
-
-    def _skip_to_unique_name(self, path: Path) -> tuple[int, Path]:
-        """Return a position from which to walk, and the remaining steps of the path.
-
-        A name that occurs only once in a short text is found by substring search, which skips the
-        steps up to that name.
-        """
-        text = self._text
-        for depth in range(len(path), 0, -1) if self._is_searchable else ():
-            if type(name := path[depth - 1]) is str and name.isalnum():
-                first = text.find(quoted := f'"{name}"')
-                if text.find(quoted, first + 1) < 0:
-                    return _match_separators(text, first + len(quoted)).end(), path[depth:]
-        return _match_separators(text, 0).end(), path
 
     def value(self, path: Path) -> Range:
         """Return the range of the value at a path."""
