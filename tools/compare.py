@@ -68,6 +68,8 @@ def output_of(run: Run) -> dict[str, str]:
     from ucri2_validate.cli.command import run_command
 
     target = Path(run.arguments[-1])
+    if "--write-baseline=baseline.json" in run.arguments:
+        Path("baseline.json").unlink(missing_ok=True)
     original = target.read_bytes() if target.is_file() else None
     piped = Path(run.stdin_file).read_bytes() if run.stdin_file else b""
     streams = [io.TextIOWrapper(io.BytesIO(start), "utf-8") for start in (piped, b"", b"")]
