@@ -8,13 +8,13 @@ from support import ROUTER, A, B, C, all_findings
 
 from ucri2_validate.rules.conversation.flows import ANSWERED, ASKED
 from ucri2_validate.rules.examples import (
-    commit,
-    empty_poll,
-    message,
-    receive,
-    recording,
-    send,
-    status,
+    commit_entry,
+    empty_poll_entry,
+    har_example,
+    receive_entry,
+    send_entry,
+    timed_message,
+    timed_status,
 )
 
 HOST = "router.example"
@@ -40,7 +40,7 @@ def judge(cli, write):
 
 
 def har(*entries):
-    return recording(*entries).content
+    return har_example(*entries).content
 
 
 def recordings_of(day):
@@ -122,50 +122,75 @@ def answered(entry, code, text=None):
 
 
 def forward(sent, code=200):
-    entry = send(sent)
+    entry = send_entry(sent)
     entry["request"]["url"] = f"https://{FAR}/ucrm/p2p/v0/messaging/send"
     return entry if code == 200 else answered(entry, code)
 
 
-SENT, ALL, NACK = message(), message("ALL", timeout=60), message("NACK", timeout=60)
-RESPACED = message()
+SENT, ALL, NACK = (
+    timed_message(),
+    timed_message("ALL", timeout=60),
+    timed_message("NACK", timeout=60),
+)
+RESPACED = timed_message()
 RESPACED["payload"]["data"] = json.dumps(json.loads(SENT["payload"]["data"]), indent=1)
 LOST, NO_STATUS = [("lost-message", HOST)], [("missing-status", HOST)]
-WAITS = [empty_poll(second, A) for second in (1, 32, 63, 94)]
+WAITS = [empty_poll_entry(second, A) for second in (1, 32, 63, 94)]
 CASES = {
-    "expired": ([send(message(timeout=20)), empty_poll(1)], []),
-    "the poll began first": ([empty_poll(0), send(SENT)], []),
-    "polled at once": ([send(SENT), empty_poll(1, took=1), answered(empty_poll(3), 0)], []),
-    "delivered late": ([send(SENT), empty_poll(1), receive(32, SENT)], []),
-    "a reply is missing": ([send(SENT), answered(empty_poll(1, took=1), 200), empty_poll(3)], []),
-    "committed unseen": ([send(SENT), commit(2), empty_poll(3)], []),
-    "dropped uncommitted": ([send(SENT), receive(1, SENT), empty_poll(2)], LOST),
-    "not forwarded yet": ([send(SENT), forward(SENT, 503), empty_poll(1)], []),
-    "other white space": ([send(SENT), receive(1, RESPACED)], []),
-    "sent before the recording too": (
-        [send(message(sentDate="2026-05-14T07:00:01Z")), receive(1, message(messageId=OTHER_ID))],
+    "expired": ([send_entry(timed_message(timeout=20)), empty_poll_entry(1)], []),
+    "the poll began first": ([empty_poll_entry(0), send_entry(SENT)], []),
+    "polled at once": (
+        [send_entry(SENT), empty_poll_entry(1, took=1), answered(empty_poll_entry(3), 0)],
         [],
     ),
-    "silent at the timeout": ([send(ALL), *WAITS], NO_STATUS),
-    "before the timeout": ([send(ALL), *WAITS[:2]], []),
-    "the status may have expired": ([send(ALL), empty_poll(200, A)], []),
-    "NACK, one side": ([send(NACK), *WAITS], []),
-    "NACK, never fetched": ([send(NACK), *WAITS, empty_poll(80)], NO_STATUS),
-    "NACK, committed": ([send(NACK), receive(1, NACK), commit(2), empty_poll(50), *WAITS], []),
-    "refused by the next router": ([send(NACK), forward(NACK, 400), WAITS[0]], NO_STATUS),
+    "delivered late": ([send_entry(SENT), empty_poll_entry(1), receive_entry(32, SENT)], []),
+    "a reply is missing": (
+        [send_entry(SENT), answered(empty_poll_entry(1, took=1), 200), empty_poll_entry(3)],
+        [],
+    ),
+    "committed unseen": ([send_entry(SENT), commit_entry(2), empty_poll_entry(3)], []),
+    "dropped uncommitted": ([send_entry(SENT), receive_entry(1, SENT), empty_poll_entry(2)], LOST),
+    "not forwarded yet": ([send_entry(SENT), forward(SENT, 503), empty_poll_entry(1)], []),
+    "other white space": ([send_entry(SENT), receive_entry(1, RESPACED)], []),
+    "sent before the recording too": (
+        [
+            send_entry(timed_message(sentDate="2026-05-14T07:00:01Z")),
+            receive_entry(1, timed_message(messageId=OTHER_ID)),
+        ],
+        [],
+    ),
+    "silent at the timeout": ([send_entry(ALL), *WAITS], NO_STATUS),
+    "before the timeout": ([send_entry(ALL), *WAITS[:2]], []),
+    "the status may have expired": ([send_entry(ALL), empty_poll_entry(200, A)], []),
+    "NACK, one side": ([send_entry(NACK), *WAITS], []),
+    "NACK, never fetched": ([send_entry(NACK), *WAITS, empty_poll_entry(80)], NO_STATUS),
+    "NACK, committed": (
+        [send_entry(NACK), receive_entry(1, NACK), commit_entry(2), empty_poll_entry(50), *WAITS],
+        [],
+    ),
+    "refused by the next router": ([send_entry(NACK), forward(NACK, 400), WAITS[0]], NO_STATUS),
     "commits fail": (
-        [receive(1, SENT), answered(commit(2), 503), receive(3, SENT), receive(4, SENT)],
+        [
+            receive_entry(1, SENT),
+            answered(commit_entry(2), 503),
+            receive_entry(3, SENT),
+            receive_entry(4, SENT),
+        ],
         [],
     ),
     "a restart gives the number again": (
-        [receive(1, SENT), receive(2, SENT), receive(3, message(messageId=OTHER_ID))],
+        [
+            receive_entry(1, SENT),
+            receive_entry(2, SENT),
+            receive_entry(3, timed_message(messageId=OTHER_ID)),
+        ],
         [],
     ),
-    "three connections at once": ([receive(1, SENT)] * 3, []),
-    "the router was down": ([answered(empty_poll(0), 503), empty_poll(150)], []),
-    "the router shuts down": ([empty_poll(0, took=3), answered(empty_poll(4), 0)], []),
-    "the recorder does not measure": ([empty_poll(0, took=0)], []),
-    "slow to connect": ([empty_poll(0, took=45) | {"timings": {"wait": 30000}}], []),
+    "three connections at once": ([receive_entry(1, SENT)] * 3, []),
+    "the router was down": ([answered(empty_poll_entry(0), 503), empty_poll_entry(150)], []),
+    "the router shuts down": ([empty_poll_entry(0, took=3), answered(empty_poll_entry(4), 0)], []),
+    "the recorder does not measure": ([empty_poll_entry(0, took=0)], []),
+    "slow to connect": ([empty_poll_entry(0, took=45) | {"timings": {"wait": 30000}}], []),
 }
 
 
@@ -177,11 +202,28 @@ def test_borderline_cases(judge, entries, expected):
 @pytest.mark.parametrize(
     ("entries", "party"),
     [
-        ([send(SENT), receive(1, SENT), commit(2), empty_poll(3), empty_poll(34)], B),
-        ([send(ALL), receive(3, status()), empty_poll(4, A), empty_poll(35, A)], B),
-        ([send(SENT), receive(1, SENT), commit(2), empty_poll(3)], None),
-        ([send(SENT), *WAITS], None),
-        ([send(SENT), empty_poll(1), empty_poll(32), empty_poll(63)], None),
+        (
+            [
+                send_entry(SENT),
+                receive_entry(1, SENT),
+                commit_entry(2),
+                empty_poll_entry(3),
+                empty_poll_entry(34),
+            ],
+            B,
+        ),
+        (
+            [
+                send_entry(ALL),
+                receive_entry(3, timed_status()),
+                empty_poll_entry(4, A),
+                empty_poll_entry(35, A),
+            ],
+            B,
+        ),
+        ([send_entry(SENT), receive_entry(1, SENT), commit_entry(2), empty_poll_entry(3)], None),
+        ([send_entry(SENT), *WAITS], None),
+        ([send_entry(SENT), empty_poll_entry(1), empty_poll_entry(32), empty_poll_entry(63)], None),
     ],
 )
 def test_an_answer_is_owed_only_for_what_arrived_in_time(judge, entries, party):
@@ -191,21 +233,29 @@ def test_an_answer_is_owed_only_for_what_arrived_in_time(judge, entries, party):
 
 
 def test_a_repeat_under_a_new_id_is_the_senders_fault(judge):
-    report = judge(har(send(SENT), send(message(messageId=OTHER_ID))))
+    report = judge(har(send_entry(SENT), send_entry(timed_message(messageId=OTHER_ID))))
     assert findings(report, "flow") == [("unanswered-request", None), ("resent-with-new-id", A)]
 
 
 @pytest.mark.parametrize(
     ("entries", "rules", "state"),
     [
-        ([answered(send(SENT), 502)], ["failed-send"], "undelivered"),
-        ([answered(send(SENT), 0)], ["failed-send"], "undelivered"),
-        ([answered(send(SENT), 413)], ["failed-send"], "refused"),
-        ([answered(send(SENT), 0) | {"time": 0}], ["unanswered-request"], "unanswered"),
-        ([answered(send(SENT), 502), send(SENT)], ["unanswered-request"], "unanswered"),
-        ([answered(send(SENT), 502), receive(1, SENT)], ["unanswered-request"], "unanswered"),
-        ([answered(send(ALL), 502), receive(3, status())], ["unanswered-request"], "unanswered"),
-        ([answered(send(SENT), 400, '{"code": 478, "reason": "nein"}')], [], "refused"),
+        ([answered(send_entry(SENT), 502)], ["failed-send"], "undelivered"),
+        ([answered(send_entry(SENT), 0)], ["failed-send"], "undelivered"),
+        ([answered(send_entry(SENT), 413)], ["failed-send"], "refused"),
+        ([answered(send_entry(SENT), 0) | {"time": 0}], ["unanswered-request"], "unanswered"),
+        ([answered(send_entry(SENT), 502), send_entry(SENT)], ["unanswered-request"], "unanswered"),
+        (
+            [answered(send_entry(SENT), 502), receive_entry(1, SENT)],
+            ["unanswered-request"],
+            "unanswered",
+        ),
+        (
+            [answered(send_entry(ALL), 502), receive_entry(3, timed_status())],
+            ["unanswered-request"],
+            "unanswered",
+        ),
+        ([answered(send_entry(SENT), 400, '{"code": 478, "reason": "nein"}')], [], "refused"),
     ],
 )
 def test_a_failed_send(cli, write, entries, rules, state):
@@ -215,7 +265,7 @@ def test_a_failed_send(cli, write, entries, rules, state):
 
 
 def test_an_acceptance_that_never_arrived_accepts_nothing(cli, write):
-    entries = [send(ASKED), answered(send(ANSWERED), 502)]
+    entries = [send_entry(ASKED), answered(send_entry(ANSWERED), 502)]
     [found] = cli("--flows", "--format=json", write("a.har", har(*entries))).json["conversations"]
     assert (found["state"], [f["rule"] for f in found["findings"]]) == (
         "undelivered",
@@ -224,14 +274,14 @@ def test_an_acceptance_that_never_arrived_accepts_nothing(cli, write):
 
 
 def test_the_rules_need_conformance_and_can_be_ignored(cli, write, judge):
-    content = har(send(SENT), empty_poll(1))
+    content = har(send_entry(SENT), empty_poll_entry(1))
     assert findings(cli("--flows", "--format=json", write("a.har", content)).json, "delivery") == []
     report = judge(content, flags=["--ignore=delivery"])
     assert (findings(report, "delivery"), counts(report, HOST, "delivers")) == ([], (0, 0))
 
 
 def test_a_baseline_holds_them_also_through_a_run_without_conformance(cli, write):
-    path = write("a.har", har(send(SENT), empty_poll(1)))
+    path = write("a.har", har(send_entry(SENT), empty_poll_entry(1)))
     assert cli("--conformance", path).code == 1
     cli("--conformance", "--write-baseline=known.json", path)
     cli("--write-baseline=known.json", path)
@@ -239,7 +289,7 @@ def test_a_baseline_holds_them_also_through_a_run_without_conformance(cli, write
 
 
 def test_redaction(judge):
-    content = har(send(SENT), empty_poll(1))
+    content = har(send_entry(SENT), empty_poll_entry(1))
     hidden = json.dumps(judge(content, flags=["--redact"]))
     assert "lost-message" in hidden
     assert [word for word in (HOST, A, B, SENT["messageId"]) if word in hidden] == []

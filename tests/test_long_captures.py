@@ -150,7 +150,7 @@ def test_only_the_reference_engine_checks_each_clean_message_in_full(
 def test_only_the_reference_engine_counts_the_brackets_of_each_entry(
     cli, write, monkeypatch, engine, counted
 ):
-    extents, find = [], splitting.find_extent
+    extents, find = [], splitting.find_container_end
     monkeypatch.setattr(splitting, "find_container_end", lambda b: extents.append(b) or find(b))
     cli(f"--engine={engine}", "--input-format=har", write("a.har", sends([GOOD] * 10)))
     assert len(extents) == counted
