@@ -2,6 +2,7 @@
 
 import json
 import os
+from functools import cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -22,6 +23,13 @@ _SCHEMA = (
 )
 _RULE_INDEX = {rule_id: index for index, rule_id in enumerate(EXPLAINED)}
 _RESULTS = "<results>"
+
+
+@cache
+def _rules(language: str) -> tuple[dict[str, Any], ...]:
+    """The pages of all rules. They quote no checked message, so redaction cannot change them."""
+    render = Renderer(language)
+    return tuple(_rule(rule, render) for rule in EXPLAINED.values())
 
 
 def _rule(rule: Rule, render: Renderer) -> dict[str, Any]:
@@ -108,7 +116,7 @@ class Report(Reporter):
             self._notify("warning", self.render(remark))
         if complaint := coverage.complaint():
             self._notify("error", self.render(complaint))
-        rules = [_rule(rule, self.render) for rule in EXPLAINED.values()]
+        rules = _rules(self.render.language)
         driver = {"name": "ucri2-validate", "version": __version__, "rules": rules}
         invocation = {
             "executionSuccessful": not (coverage.unreadable or coverage.nothing_checked),

@@ -6,11 +6,33 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from jinja2.bccache import Bucket
 from markupsafe import Markup
 
 from ...core.sentences import Public, Renderer, Sentence, counted, say, visible
 
 _FOLDER = Path(__file__).parent
+
+
+class _CompiledTemplates(jinja2.BytecodeCache):
+    """Keeps the compiled templates in memory, since compiling takes longer than most reports.
+
+    Each report still has its own environment. The compiled code looks up `finalize` and the globals
+    there as it runs, so reports that differ in language or redaction can share the code.
+    """
+
+    def __init__(self) -> None:
+        self._bytecode: dict[str, bytes] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if bytecode := self._bytecode.get(bucket.key):
+            bucket.bytecode_from_string(bytecode)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._bytecode[bucket.key] = bucket.bytecode_to_string()
+
+
+_COMPILED = _CompiledTemplates()
 
 
 class Templates:
@@ -24,6 +46,7 @@ class Templates:
 
         self._environment = jinja2.Environment(
             loader=jinja2.FileSystemLoader(_FOLDER),
+            bytecode_cache=_COMPILED,
             autoescape=True,
             undefined=jinja2.StrictUndefined,
             finalize=shown,
