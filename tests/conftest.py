@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import REFERENCE, WINDOWS, pretty
+from support.markers import WINDOWS
+from support.messages import pretty
+from support.paths import REFERENCE
 
 from ucri2_validate.cli.command import run_command
 

@@ -1,7 +1,10 @@
+"""The Python API validates values, text and paths."""
+
 import dataclasses
 
 import pytest
-from support import ANSWER, FIXTURES, INCIDENT, line, lines, native, pretty, valid
+from support.messages import ANSWER, INCIDENT, line, lines, pretty, valid
+from support.paths import FIXTURES, native
 
 from ucri2_validate import InputError, UsageError, Validator, validate, validate_paths
 

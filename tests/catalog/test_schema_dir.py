@@ -1,9 +1,10 @@
-"""A vendor's own schemas."""
+"""A vendor's own schemas are loaded with --schema-dir and checked by both engines."""
 
 from pathlib import Path
 
 import pytest
-from support import ANSWER, check, envelope, found, valid
+from support.checking import check, found
+from support.messages import ANSWER, envelope, valid
 
 DRILL = {"required": ["sirenDrillId"], "properties": {"sirenDrillId": {"type": "string"}}}
 

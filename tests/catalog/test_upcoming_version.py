@@ -4,7 +4,8 @@ import json
 import shutil
 from pathlib import Path
 
-from support import INCIDENT, copy_the_package, envelope, lines, process, valid
+from support.messages import INCIDENT, envelope, lines, valid
+from support.processes import copy_the_package, process
 
 UPCOMING = "incident_transfer/9.0/incident"
 

@@ -4,8 +4,10 @@ import textwrap
 import unicodedata
 
 import pytest
-from layers import SEND, WRAPPED, wrapped
-from support import ANSWER, INCIDENT, changed, envelope, har, line, pretty, valid, validator
+from support.checking import validator
+from support.exchanges import har
+from support.log_layers import SEND, WRAPPED, wrapped
+from support.messages import ANSWER, INCIDENT, changed, envelope, line, pretty, valid
 
 GOOD = valid(INCIDENT, {"/additionalInformation": "Tür zu, Zufahrt über den Hof an der Mühle"})
 BAD = changed(GOOD, {"/flashingLights": "ja"})

@@ -1,9 +1,9 @@
-"""A message with long lists is checked piece by piece, and the report must not show that."""
+"""A message with long lists is checked chunk by chunk, and the report must not show that."""
 
 import json
 
 import pytest
-from support import line, valid
+from support.messages import line, valid
 
 CATALOGUE = "classification_catalogue/1.0/response"
 ENTRY = {"abbreviation": "F1", "description": "Brand im Gebäude", "classificationGroup": "Feuer"}

@@ -1,22 +1,20 @@
+"""An envelope and its payload are checked in the order that a router uses."""
+
 import json
 
 import pytest
-from support import (
+from support.checking import check, check_all, found, rules_of, spanned
+from support.messages import (
     ANSWER,
     INCIDENT,
     WITH_PATIENT,
     A,
     Renamed,
     changed,
-    check,
-    check_all,
     envelope,
-    found,
     line,
     pretty,
     received,
-    rules_of,
-    spanned,
     valid,
 )
 

@@ -4,7 +4,10 @@ import gzip
 from pathlib import Path
 
 import pytest
-from support import ANSWER, INCIDENT, SYMLINKS, check, envelope, line, lines, native, pretty, valid
+from support.checking import check
+from support.markers import SYMLINKS
+from support.messages import ANSWER, INCIDENT, envelope, line, lines, pretty, valid
+from support.paths import native
 
 from ucri2_validate import __version__
 

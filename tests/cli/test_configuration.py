@@ -1,7 +1,10 @@
+"""How the configuration file is found, read and overruled."""
+
 from pathlib import Path
 
 import pytest
-from support import FIXTURES, INCIDENT, valid
+from support.messages import INCIDENT, valid
+from support.paths import FIXTURES
 
 WARNED, BAD = valid(INCIDENT, {"/issue": "Ã¤"}), valid(INCIDENT, {"/issue": None})
 OLD = valid("incident_transfer/0.1/incident")

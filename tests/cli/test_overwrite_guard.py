@@ -11,22 +11,12 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from support import (
-    ANSWER,
-    COMMAND,
-    FIXTURES,
-    FORMATS,
-    envelope,
-    har,
-    line,
-    lines,
-    needs_limits,
-    needs_signals,
-    needs_symlinks,
-    pretty,
-    process,
-    valid,
-)
+from support.checking import FORMATS
+from support.exchanges import har
+from support.markers import needs_limits, needs_signals, needs_symlinks
+from support.messages import ANSWER, envelope, line, lines, pretty, valid
+from support.paths import FIXTURES
+from support.processes import COMMAND, process
 
 MESSAGE = line(valid(ANSWER))
 BAD = valid(ANSWER, {"/status": "Accepted"})

@@ -1,18 +1,28 @@
 """The duties that single messages and exchanges show, and who is blamed for a fault."""
 
 import pytest
-from signing import registry, signed
-from support import (
+from support.checking import FORMATS, all_findings
+from support.conversations import message_id
+from support.exchanges import (
+    ASKED,
+    CLIENT,
+    FAULTY,
+    PEER,
+    entry,
+    error,
+    item,
+    receive,
+    refused,
+    send,
+)
+from support.messages import (
     ANSWER,
-    FIXTURES,
-    FORMATS,
     INCIDENT,
     ROUTER,
     STATUS,
     A,
     B,
     C,
-    all_findings,
     changed,
     envelope,
     line,
@@ -20,8 +30,8 @@ from support import (
     received,
     valid,
 )
-from test_exchanges import ASKED, CLIENT, FAULTY, PEER, entry, error, item, receive, refused, send
-from test_flows import message_id
+from support.paths import FIXTURES
+from support.signing import registry, signed
 
 from ucri2_validate import Severity, Statement, Validator
 from ucri2_validate.rules.duties import DUTIES

@@ -8,8 +8,20 @@ from pathlib import Path
 from urllib.parse import quote
 
 import pytest
-from layers import LEGIBLE, PACKED, SEND, UNKNOWN, docker, kubernetes, nginx, packed, table
-from support import ANSWER, FORMATS, envelope, har, line, pretty, valid, validator
+from support.checking import FORMATS, validator
+from support.exchanges import har
+from support.log_layers import (
+    LEGIBLE,
+    PACKED,
+    SEND,
+    UNKNOWN,
+    docker,
+    kubernetes,
+    nginx,
+    packed,
+    table,
+)
+from support.messages import ANSWER, envelope, line, pretty, valid
 
 SECRET = "Zq8Zq8Zq8Zq8"
 NUMBER = 737373737373

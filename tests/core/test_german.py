@@ -1,3 +1,5 @@
+"""The German catalogue is complete and keeps to the glossary, and --lang selects it."""
+
 import re
 import runpy
 import shutil
@@ -5,8 +7,10 @@ import tomllib
 from string import Formatter
 
 import pytest
-from signing import registry
-from support import FIXTURES, ROOT, WITH_PATIENT, all_findings, check, lines, valid
+from support.checking import all_findings, check
+from support.messages import WITH_PATIENT, lines, valid
+from support.paths import FIXTURES, ROOT
+from support.signing import registry
 
 from ucri2_validate import UsageError, Validator
 from ucri2_validate.core.sentences import Renderer

@@ -1,7 +1,8 @@
 """What makes an object clearly UCRI2, one piece of evidence at a time."""
 
 import pytest
-from support import COMPLETION, INCIDENT, Renamed, check_all, line, valid
+from support.checking import check_all
+from support.messages import COMPLETION, INCIDENT, Renamed, line, valid
 
 GOOD = valid(INCIDENT)
 ID = GOOD["sharedIncidentId"]

@@ -1,17 +1,17 @@
+"""Which schema is chosen for a message that names none."""
+
 import json
 
 import pytest
-from support import (
+from support.checking import check, found, rules_of
+from support.messages import (
     ANSWER,
     INCIDENT,
     RESOURCES,
     WITH_PATIENT,
     Renamed,
-    check,
     envelope,
-    found,
     received,
-    rules_of,
     valid,
 )
 

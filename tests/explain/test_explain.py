@@ -4,7 +4,7 @@ import json
 import re
 
 import pytest
-from support import FIXTURES, ROOT
+from support.paths import FIXTURES, ROOT
 
 from ucri2_validate.catalog.catalog import Catalog
 from ucri2_validate.core.model import Severity

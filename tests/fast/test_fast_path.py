@@ -4,24 +4,22 @@ import json
 import re
 
 import pytest
-from faults import VALID_IDS, damaged_messages, single_changes
 from hypothesis import given
 from hypothesis import strategies as st
-from support import (
+from support.checking import check_all, rules_of, validator
+from support.faults import VALID_IDS, damaged_messages, single_changes
+from support.messages import (
     ANSWER,
-    FIXTURES,
     INCIDENT,
     WITH_PATIENT,
     changed,
-    check_all,
     envelope,
     line,
     lines,
     received,
-    rules_of,
     valid,
-    validator,
 )
+from support.paths import FIXTURES
 
 from ucri2_validate import CleanLines, Validator
 

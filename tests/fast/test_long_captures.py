@@ -6,19 +6,11 @@ import re
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from layers import LEGIBLE, SEND, docker
-from support import (
-    ANSWER,
-    ENGINES,
-    FIXTURES,
-    STATUS,
-    envelope,
-    har,
-    line,
-    pretty,
-    received,
-    validator,
-)
+from support.checking import ENGINES, validator
+from support.exchanges import har
+from support.log_layers import LEGIBLE, SEND, docker
+from support.messages import ANSWER, STATUS, envelope, line, pretty, received
+from support.paths import FIXTURES
 
 from ucri2_validate.check.message import MessageChecker
 from ucri2_validate.read.records import splitting

@@ -10,8 +10,9 @@ from urllib.parse import quote
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from layers import LEGIBLE, PACKED, SEND, STAMP, UNKNOWN, WRAPPED, docker, kubernetes
-from support import ANSWER, ENGINES, INCIDENT, envelope, line, pretty, valid, validator
+from support.checking import ENGINES, validator
+from support.log_layers import LEGIBLE, PACKED, SEND, STAMP, UNKNOWN, WRAPPED, docker, kubernetes
+from support.messages import ANSWER, INCIDENT, envelope, line, pretty, valid
 
 LEAD = "2026-03-09 17:21:09 INFO [gateway] "
 GOOD = line(envelope(ANSWER))

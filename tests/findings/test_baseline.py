@@ -1,10 +1,11 @@
-"""Adopting the tool with old findings."""
+"""A baseline records old findings, so that only new ones fail a run."""
 
 import json
 from pathlib import Path
 
 import pytest
-from support import ANSWER, INCIDENT, WITH_PATIENT, changed, line, lines, native, valid
+from support.messages import ANSWER, INCIDENT, WITH_PATIENT, changed, line, lines, valid
+from support.paths import native
 
 from ucri2_validate import Validator
 

@@ -5,10 +5,19 @@ import re
 import sys
 
 import pytest
-from faults import damaged_messages
 from hypothesis import given
 from hypothesis import strategies as st
-from support import INCIDENT, RESOURCES, WITH_PATIENT, Renamed, envelope, line, lines, valid
+from support.faults import damaged_messages
+from support.messages import (
+    INCIDENT,
+    RESOURCES,
+    WITH_PATIENT,
+    Renamed,
+    envelope,
+    line,
+    lines,
+    valid,
+)
 
 from ucri2_validate.core.model import Rule, Severity
 from ucri2_validate.core.options import Options

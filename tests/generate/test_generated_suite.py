@@ -12,18 +12,12 @@ import jsonschema_rs
 import pytest
 from hypothesis import given
 from jsonschema import Draft202012Validator
-from support import (
-    ANSWER,
-    FIXTURES,
-    INCIDENT,
-    POLICE,
-    PUBLISHED_VERSIONS,
-    A,
-    B,
-    process,
-    validator,
-)
-from test_generated_schemas import SCHEMAS
+from support.checking import validator
+from support.messages import ANSWER, INCIDENT, POLICE, A, B
+from support.paths import FIXTURES
+from support.processes import process
+from support.random_schemas import SCHEMAS
+from support.schemas import PUBLISHED_VERSIONS
 
 ENVELOPE = f"--envelope={A},{B}"
 

@@ -1,8 +1,11 @@
+"""The examples of --minimal hold only what their schema requires."""
+
 import json
 
 import pytest
-from support import INCIDENT, check
-from test_published_schemas import IDS, ours
+from support.checking import check
+from support.messages import INCIDENT
+from support.schemas import IDS, ours
 
 # No message can satisfy the acknowledgement of draft1.
 SATISFIABLE = [name for name in IDS if not name.endswith("draft1/acknowledgement")]

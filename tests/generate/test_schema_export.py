@@ -1,11 +1,15 @@
+"""Exported schemas stand alone and keep the constraints of the built-in ones."""
+
 import json
 import re
 from pathlib import Path
 
 import pytest
 from jsonschema import Draft202012Validator
-from support import FIXTURES, INCIDENT, check, valid
-from test_published_schemas import IDS, constraints, ours
+from support.checking import check
+from support.messages import INCIDENT, valid
+from support.paths import FIXTURES
+from support.schemas import IDS, constraints, ours
 
 
 def as_exported(schema):

@@ -8,8 +8,17 @@ import zipfile
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from layers import LEGIBLE, PACKED, UNKNOWN
-from support import ANSWER, INCIDENT, RESOURCES, WITH_PATIENT, envelope, line, pretty, valid
+from support.log_layers import LEGIBLE, PACKED, UNKNOWN
+from support.messages import (
+    ANSWER,
+    INCIDENT,
+    RESOURCES,
+    WITH_PATIENT,
+    envelope,
+    line,
+    pretty,
+    valid,
+)
 
 LAYERS = LEGIBLE | PACKED | UNKNOWN
 SPELLINGS = {

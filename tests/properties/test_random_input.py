@@ -1,28 +1,18 @@
-"""Seeded property tests. UCRI2_EXAMPLES=5000 runs them longer."""
+"""Any input gives a result with true spans, and redaction lets none of it out."""
 
 import gzip
 import json
 import re
 from pathlib import Path
 
-from faults import damaged_messages, places
 from hypothesis import given
 from hypothesis import strategies as st
-from signing import registry
-from support import (
-    FIXTURES,
-    FORMATS,
-    check_all,
-    envelope,
-    har,
-    line,
-    lines,
-    pretty,
-    received,
-    spanned,
-    valid,
-    validator,
-)
+from support.checking import FORMATS, check_all, spanned, validator
+from support.exchanges import har
+from support.faults import damaged_messages, places
+from support.messages import envelope, line, lines, pretty, received, valid
+from support.paths import FIXTURES
+from support.signing import registry
 
 from ucri2_validate import InputError
 from ucri2_validate.read.files import streams

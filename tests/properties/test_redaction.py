@@ -1,4 +1,4 @@
-"""Every rule's bad example, with names and values planted in it, in every format."""
+"""With --redact, nothing that is planted in a rule's bad example reaches any report."""
 
 import json
 import re
@@ -6,8 +6,10 @@ import shutil
 from pathlib import Path
 
 import pytest
-from signing import registry
-from support import FIXTURES, FORMATS, INCIDENT, envelope, valid
+from support.checking import FORMATS
+from support.messages import INCIDENT, envelope, valid
+from support.paths import FIXTURES
+from support.signing import registry
 
 from ucri2_validate.rules.index import EXPLAINED
 

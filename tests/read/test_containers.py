@@ -1,4 +1,4 @@
-"""Captures as they arrive, and files as people save them."""
+"""Messages are read from each kind of container, in each encoding."""
 
 import base64
 import codecs
@@ -6,23 +6,10 @@ import gzip
 import json
 
 import pytest
-from support import (
-    ANSWER,
-    FIXTURES,
-    INCIDENT,
-    check,
-    check_all,
-    envelope,
-    found,
-    har,
-    line,
-    lines,
-    pretty,
-    received,
-    rules_of,
-    spanned,
-    valid,
-)
+from support.checking import check, check_all, found, rules_of, spanned
+from support.exchanges import har
+from support.messages import ANSWER, INCIDENT, envelope, line, lines, pretty, received, valid
+from support.paths import FIXTURES
 
 GOOD = valid(INCIDENT)
 BAD = valid(INCIDENT, {"/additionalInformation": "Tür “zu” €", "/zz": 1})

@@ -5,9 +5,9 @@ import zipfile
 from urllib.parse import quote
 
 import pytest
-from support import B, check_all, line, received
-from test_exchanges import ASKED, CLIENT, FAULTY, UPDATE, archive, entry, error, item, send
-from test_exchanges import envelope as envelope_of
+from support.checking import check_all
+from support.exchanges import ASKED, CLIENT, FAULTY, UPDATE, archive, entry, error, item, send
+from support.messages import B, envelope, line, received
 
 URL = f"{CLIENT}/messaging/send"
 REFUSED = "refused-by-router"
@@ -89,7 +89,7 @@ def test_a_wrapped_body_is_joined():
         (200, {"messages": [item(1), item(2)], "maxMessages": 1}, [("invalid-reply", None)]),
         (
             200,
-            {"messages": [received(envelope_of(UPDATE))], "maxMessages": 1},
+            {"messages": [received(envelope(UPDATE))], "maxMessages": 1},
             [("invalid-reply", None)],
         ),
     ],

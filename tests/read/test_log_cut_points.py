@@ -1,8 +1,8 @@
 """Where a log's reader says that it is at rest, a new reader could take over."""
 
 import pytest
-from layers import LEGIBLE, SEND, WRAPPED, prefixed
-from support import envelope, line, pretty
+from support.log_layers import LEGIBLE, SEND, WRAPPED, prefixed
+from support.messages import envelope, line, pretty
 
 from ucri2_validate.read.logs.nesting import NestedReader
 from ucri2_validate.read.logs.reader import LogReader

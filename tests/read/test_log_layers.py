@@ -8,20 +8,10 @@ import zipfile
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from layers import LEGIBLE, PACKED, SEND, docker
-from support import (
-    INCIDENT,
-    Renamed,
-    changed,
-    envelope,
-    har,
-    line,
-    lines,
-    pretty,
-    spanned,
-    valid,
-    validator,
-)
+from support.checking import spanned, validator
+from support.exchanges import har
+from support.log_layers import LEGIBLE, PACKED, SEND, docker
+from support.messages import INCIDENT, Renamed, changed, envelope, line, lines, pretty, valid
 
 from ucri2_validate import InputError
 from ucri2_validate.read.files import archives

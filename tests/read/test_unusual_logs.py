@@ -3,7 +3,7 @@
 from html import escape
 
 import pytest
-from support import INCIDENT, line, pretty, valid
+from support.messages import INCIDENT, line, pretty, valid
 
 GOOD, BAD = valid(INCIDENT), valid(INCIDENT, {"/flashingLights": "ja"})
 FIRST = f"10:00:01 sent {line(GOOD)}\n"

@@ -1,27 +1,25 @@
-"""Addresses and signatures."""
+"""With a registry, the addresses, apps and signatures of envelopes are checked."""
 
 import hmac
 
 import pytest
-from signing import b64, jwk, key, registry, signed
-from support import (
+from support.checking import all_findings, check_all, rules_of
+from support.messages import (
     ANSWER,
     INCIDENT,
     ROUTER,
     STATUS,
     A,
     C,
-    all_findings,
     changed,
-    check_all,
     envelope,
     line,
     lines,
     pretty,
     received,
-    rules_of,
     valid,
 )
+from support.signing import b64, jwk, key, registry, signed
 
 FROM_C = envelope(INCIDENT, source=C)
 

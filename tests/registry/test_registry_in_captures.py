@@ -6,7 +6,10 @@ import json
 import zipfile
 
 import pytest
-from support import FIXTURES, B, all_findings, changed, envelope, har, line, lines, pretty
+from support.checking import all_findings
+from support.exchanges import har
+from support.messages import B, changed, envelope, line, lines, pretty
+from support.paths import FIXTURES
 
 URL = "https://ucrm.example/ucrm/client/v0/registry"
 WHOLE = json.loads((FIXTURES / "registry.json").read_bytes())

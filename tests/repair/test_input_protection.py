@@ -7,19 +7,11 @@ import sys
 from pathlib import Path
 
 import pytest
-from signing import registry
-from support import (
-    ANSWER,
-    FORMATS,
-    INCIDENT,
-    TRANSPORT,
-    check,
-    envelope,
-    line,
-    native,
-    needs_symlinks,
-    valid,
-)
+from support.checking import FORMATS, check
+from support.markers import needs_symlinks
+from support.messages import ANSWER, INCIDENT, TRANSPORT, envelope, line, valid
+from support.paths import native
+from support.signing import registry
 
 from ucri2_validate import UsageError, Validator
 from ucri2_validate.run import repairing

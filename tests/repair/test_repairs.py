@@ -1,3 +1,5 @@
+"""What --fix changes in a file, and what it leaves as it is."""
+
 import codecs
 import gzip
 import json
@@ -7,20 +9,19 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import (
+from support.exchanges import har
+from support.markers import needs_program, windows_lacks
+from support.messages import (
     COMPLETION,
     INCIDENT,
     POLICE,
     WITH_PATIENT,
     Renamed,
     envelope,
-    har,
     line,
     lines,
-    needs_program,
     pretty,
     valid,
-    windows_lacks,
 )
 
 GOOD = pretty(valid(WITH_PATIENT)).replace("51.3051", "5.13051e1").replace(": 78", ":78.0")

@@ -4,24 +4,21 @@ import json
 import re
 
 import pytest
-from faults import VALID_IDS, damaged_messages
 from hypothesis import given
 from hypothesis import strategies as st
-from support import (
+from support.checking import all_findings, check, found, validator
+from support.faults import VALID_IDS, damaged_messages
+from support.messages import (
     ANSWER,
     INCIDENT,
     POLICE,
     WITH_PATIENT,
-    all_findings,
     changed,
-    check,
     envelope,
-    found,
     line,
     lines,
     pretty,
     valid,
-    validator,
 )
 
 GOOD = valid(WITH_PATIENT)

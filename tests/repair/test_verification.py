@@ -6,23 +6,22 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import (
+from support.checking import all_findings, validator
+from support.messages import (
     ANSWER,
     COMPLETION,
-    FIXTURES,
     INCIDENT,
     RESOURCES,
     TRANSPORT,
     WITH_PATIENT,
     Renamed,
-    all_findings,
     envelope,
     line,
     pretty,
     received,
     valid,
-    validator,
 )
+from support.paths import FIXTURES
 
 from ucri2_validate import Repaired, UsageError, Validator
 from ucri2_validate.repair import apply, verify

@@ -5,7 +5,10 @@ import os
 from xml.etree import ElementTree
 
 import pytest
-from support import ANSWER, INCIDENT, SYMLINKS, WINDOWS, envelope, har, line, lines, native, valid
+from support.exchanges import har
+from support.markers import SYMLINKS, WINDOWS
+from support.messages import ANSWER, INCIDENT, envelope, line, lines, valid
+from support.paths import native
 
 BAD = valid(ANSWER, {"/status": "{0}"})
 QUIRK = valid(INCIDENT, {"/sentByDispatcherAt": "2026-03-09T16:21:08"})

@@ -4,7 +4,7 @@ import json
 from xml.etree import ElementTree
 
 import pytest
-from support import ANSWER, INCIDENT, envelope, line, lines, valid
+from support.messages import ANSWER, INCIDENT, envelope, line, lines, valid
 
 from ucri2_validate import Validator, validate_paths
 

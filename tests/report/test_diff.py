@@ -8,7 +8,9 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import ANSWER, line, lines, pretty, process, valid, windows_lacks
+from support.markers import windows_lacks
+from support.messages import ANSWER, line, lines, pretty, valid
+from support.processes import process
 
 TOOLS = {"patch": ["patch", "-p0", "--batch"], "git": ["git", "apply", "-p0"]}
 GOOD = valid(ANSWER)

@@ -1,3 +1,5 @@
+"""What each output format writes, and that no message can break out of it."""
+
 import json
 import os
 import re
@@ -6,20 +8,11 @@ from xml.etree import ElementTree
 
 import jsonschema
 import pytest
-from support import (
-    ANSWER,
-    FIXTURES,
-    FORMATS,
-    INCIDENT,
-    ROOT,
-    WINDOWS,
-    WITH_PATIENT,
-    envelope,
-    har,
-    line,
-    lines,
-    valid,
-)
+from support.checking import FORMATS
+from support.exchanges import har
+from support.markers import WINDOWS
+from support.messages import ANSWER, INCIDENT, WITH_PATIENT, envelope, line, lines, valid
+from support.paths import FIXTURES, ROOT
 
 BAD = valid(ANSWER, {"/status": "Accepted"})
 EVERYTHING = [FIXTURES / "faulty", FIXTURES / "captures", "nowhere.json", "--flows"]

@@ -1,8 +1,16 @@
-"""How the text report keeps a long recording short."""
+"""The text report collapses repeats, so that a long recording stays short."""
 
 import pytest
-from recordings import SENT_AT, accepted, answer, faulty_incident, incident, message_id, refused
-from support import A, B, C, lines
+from support.messages import A, B, C, lines
+from support.repeated_sends import (
+    SENT_AT,
+    accepted,
+    answer,
+    faulty_incident,
+    incident,
+    message_id,
+    refused,
+)
 
 MANY = range(300)
 RECORDINGS = {

@@ -3,8 +3,9 @@
 import json
 
 import pytest
-from simulation import FAR, NEAR, D, Day
-from support import ROUTER, A, B, C, all_findings
+from support.checking import all_findings
+from support.messages import ROUTER, A, B, C
+from support.simulation import FAR, NEAR, D, Day
 
 from ucri2_validate.rules.conversation.flows import ANSWERED, ASKED
 from ucri2_validate.rules.examples import (

@@ -1,8 +1,10 @@
-"""The fixtures."""
+"""Each valid fixture passes, and each faulty one gives the finding that it is named for."""
 
 import pytest
-from faults import VALID_IDS
-from support import ENGINES, FIXTURES, all_findings, check, found, valid
+from support.checking import ENGINES, all_findings, check, found
+from support.faults import VALID_IDS
+from support.messages import valid
+from support.paths import FIXTURES
 
 REGISTRY = f"--registry={FIXTURES / 'registry.json'}"
 PATIENT = "/patients/0"

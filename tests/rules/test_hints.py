@@ -3,21 +3,9 @@
 import json
 
 import pytest
-from support import (
-    INCIDENT,
-    STATUS,
-    A,
-    B,
-    changed,
-    check,
-    check_all,
-    envelope,
-    found,
-    line,
-    received,
-    valid,
-)
-from test_exchanges import ASKED, CLIENT, FAULTY, UPDATE, archive, entry, item, receive, send
+from support.checking import check, check_all, found
+from support.exchanges import ASKED, CLIENT, FAULTY, UPDATE, archive, entry, item, receive, send
+from support.messages import INCIDENT, STATUS, A, B, changed, envelope, line, received, valid
 
 WITH_PATIENT = "incident_transfer_with_patient/1.0/incident"
 MEANING = '"name" is the family name and "surname" is the given name'

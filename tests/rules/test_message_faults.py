@@ -1,9 +1,10 @@
-"""One fault, one finding, with a hint that does real work."""
+"""One fault in a message gives one finding, with a hint that says how to fix it."""
 
 # ruff: noqa: E501
 
 import pytest
-from support import (
+from support.checking import check, found, spanned
+from support.messages import (
     ANSWER,
     COMPLETION,
     INCIDENT,
@@ -13,11 +14,8 @@ from support import (
     TRANSPORT,
     WITH_PATIENT,
     Renamed,
-    check,
     envelope,
-    found,
     pretty,
-    spanned,
     valid,
 )
 

@@ -7,19 +7,11 @@ import subprocess
 import sys
 
 import pytest
-from signing import registry, signed
-from support import (
-    ANSWER,
-    ENGINES,
-    FIXTURES,
-    ROOT,
-    WITH_PATIENT,
-    all_findings,
-    copy_the_package,
-    envelope,
-    lines,
-    valid,
-)
+from support.checking import ENGINES, all_findings
+from support.messages import ANSWER, WITH_PATIENT, envelope, lines, valid
+from support.paths import FIXTURES, ROOT
+from support.processes import copy_the_package
+from support.signing import registry, signed
 
 from ucri2_validate.rules.index import EXPLAINED
 

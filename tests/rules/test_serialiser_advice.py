@@ -6,7 +6,8 @@ import re
 import runpy
 
 import pytest
-from support import ANSWER, ROOT, WITH_PATIENT, line, valid
+from support.messages import ANSWER, WITH_PATIENT, line, valid
+from support.paths import ROOT
 
 from ucri2_validate.rules.hints.causes import CAUSES, DOTNET, GSON, JACKSON, NEWTONSOFT
 

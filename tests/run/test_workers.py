@@ -12,12 +12,10 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from layers import docker
-from support import (
+from support.checking import FORMATS
+from support.log_layers import docker
+from support.messages import (
     ANSWER,
-    COMMAND,
-    FIXTURES,
-    FORMATS,
     INCIDENT,
     WITH_PATIENT,
     envelope,
@@ -27,6 +25,8 @@ from support import (
     received,
     valid,
 )
+from support.paths import FIXTURES
+from support.processes import COMMAND
 
 from ucri2_validate import UsageError, Validator
 from ucri2_validate.read.records import lines as read_lines

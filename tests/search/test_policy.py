@@ -1,4 +1,4 @@
-"""What counts as UCRI2: each cell of the table, and each of its exceptions."""
+"""What counts as UCRI2: each cell of the search policy, and each of its exceptions."""
 
 import gzip
 import json
@@ -6,16 +6,14 @@ from itertools import permutations
 from pathlib import Path
 
 import pytest
-from support import (
+from support.checking import ENGINES, check, found
+from support.messages import (
     ANSWER,
     COMPLETION,
-    ENGINES,
     INCIDENT,
     A,
     B,
-    check,
     envelope,
-    found,
     line,
     lines,
     pretty,

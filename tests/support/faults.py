@@ -1,7 +1,9 @@
 """Makes faulty messages from valid ones."""
 
 from hypothesis import strategies as st
-from support import FIXTURES, Renamed, changed, valid
+
+from support.messages import Renamed, changed, valid
+from support.paths import FIXTURES
 
 VALID_IDS = sorted(
     path.relative_to(FIXTURES / "valid").as_posix().removesuffix(".json")

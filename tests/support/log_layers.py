@@ -9,7 +9,8 @@ import json
 import quopri
 from urllib.parse import quote
 
-from support import har, line
+from support.exchanges import har
+from support.messages import line
 
 SEND = "https://router.example/ucrm/client/v0/messaging/send"
 STAMP = "2026-03-09T16:21:09.482913Z"

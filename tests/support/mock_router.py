@@ -10,7 +10,8 @@ from functools import cache
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import jsonschema_rs
-from support import A, B
+
+from support.messages import A, B
 
 PASSWORDS = {A: "s3cr3t-of-the-source", B: "s3cr3t-of-the-destination"}
 """Each account is named after the address that it owns."""

@@ -1,6 +1,7 @@
 """Recordings of many like sends, for the tests of how reports fold them."""
 
-from support import ANSWER, WITH_PATIENT, A, B, envelope, har, line, pretty, valid
+from support.exchanges import har
+from support.messages import ANSWER, WITH_PATIENT, A, B, envelope, line, pretty, valid
 
 SEND = "https://ucrm.example/ucrm/client/v0/messaging/send"
 SENT_AT = "2026-03-09T16:21:09Z"

@@ -8,7 +8,9 @@ from hashlib import sha3_256
 import rfc8785
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import padding, rsa
-from support import FIXTURES, C
+
+from support.messages import C
+from support.paths import FIXTURES
 
 
 @cache

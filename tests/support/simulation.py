@@ -8,7 +8,7 @@ from collections import defaultdict
 from datetime import UTC, datetime, timedelta
 from itertools import count
 
-from support import ANSWER, INCIDENT, ROUTER, STATUS, A, B, C, envelope, valid
+from support.messages import ANSWER, INCIDENT, ROUTER, STATUS, A, B, C, envelope, valid
 
 D = "2.999.1.40"
 NEAR, FAR = "near.example", "far.example:8443"

@@ -10,7 +10,9 @@ from dataclasses import fields
 from pathlib import Path
 
 import pytest
-from support import FIXTURES, INCIDENT, ROOT, valid, windows_lacks
+from support.markers import windows_lacks
+from support.messages import INCIDENT, valid
+from support.paths import FIXTURES, ROOT
 
 import ucri2_validate
 from ucri2_validate.cli.flags import SETTINGS

@@ -7,17 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import (
-    ANSWER,
-    FIXTURES,
-    INCIDENT,
-    ROOT,
-    WINDOWS,
-    WITH_PATIENT,
-    needs_program,
-    pretty,
-    valid,
-)
+from support.markers import WINDOWS, needs_program
+from support.messages import ANSWER, INCIDENT, WITH_PATIENT, pretty, valid
+from support.paths import FIXTURES, ROOT
 
 GIT = ["git", "-c", "user.name=Test", "-c", "user.email=test@example.org"]
 SCRIPTS = Path("venv", "Scripts" if WINDOWS else "bin")

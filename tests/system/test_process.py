@@ -11,22 +11,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import (
-    ANSWER,
-    COMMAND,
-    ENGINES,
-    FORMATS,
-    INCIDENT,
-    WINDOWS,
-    envelope,
-    line,
-    lines,
-    needs_limits,
-    needs_signals,
-    needs_terminal,
-    process,
-    valid,
-)
+from support.checking import ENGINES, FORMATS
+from support.markers import WINDOWS, needs_limits, needs_signals, needs_terminal
+from support.messages import ANSWER, INCIDENT, envelope, line, lines, valid
+from support.processes import COMMAND, process
 
 from ucri2_validate import validate
 from ucri2_validate.cli.command import run_command

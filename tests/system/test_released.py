@@ -1,20 +1,18 @@
-"""What a release offered keeps working, and what users stored with it still opens.
-
-Nothing in tests/released/ is ever rewritten. A new release adds its folder.
-"""
+"""What a release offered keeps working, and what users stored with it still opens."""
 
 import json
 import shutil
 from pathlib import Path
 
 import pytest
-from interface import interface
 from jsonschema import Draft202012Validator
-from support import ROOT, native
+from support.interface import interface
+from support.paths import ROOT, native
 
 from ucri2_validate.rules.index import EXPLAINED
 
 RELEASED = ROOT / "tests/released"
+"""Nothing in this folder is ever rewritten. A new release adds a folder of its own."""
 PROSE = ("message", "hint", "note", "not_repaired")
 
 

@@ -7,8 +7,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from mock_router import PASSWORDS, Router, basic, serving
-from support import ROOT, A, B, C, envelope, process, received
+from support.messages import A, B, C, envelope, received
+from support.mock_router import PASSWORDS, Router, basic, serving
+from support.paths import ROOT
+from support.processes import process
 
 ACCOUNTS = {
     "UCRI2_USER": A,

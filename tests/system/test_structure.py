@@ -4,7 +4,7 @@ import ast
 import sys
 
 import pytest
-from support import ROOT
+from support.paths import ROOT
 
 PACKAGE = ROOT / "ucri2_validate"
 LAYERS = (

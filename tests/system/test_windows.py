@@ -7,18 +7,11 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import (
-    ANSWER,
-    FIXTURES,
-    FORMATS,
-    INCIDENT,
-    line,
-    native,
-    only_on_windows,
-    pretty,
-    process,
-    valid,
-)
+from support.checking import FORMATS
+from support.markers import only_on_windows
+from support.messages import ANSWER, INCIDENT, line, pretty, valid
+from support.paths import FIXTURES, native
+from support.processes import process
 
 GOOD, BAD = valid(ANSWER), valid(ANSWER, {"/status": "Accepted"})
 IN_USE = "another program has the file open"

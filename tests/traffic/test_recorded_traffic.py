@@ -1,9 +1,10 @@
-"""What was recorded from the reference router."""
+"""Our verdicts on the traffic that was recorded from the standard's reference router."""
 
 import json
 
 import pytest
-from support import all_findings, check, check_all, found, line, rules_of
+from support.checking import all_findings, check, check_all, found, rules_of
+from support.messages import line
 
 NOT_AS_THE_ROUTER = {
     # We know version 0.1 and leave encrypted data alone; that router does neither.

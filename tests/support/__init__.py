@@ -1,0 +1,1 @@
+"""The code that tests share. A test module imports from here, and never from another one."""
