@@ -39,7 +39,7 @@ def test_each_fault_is_found_once_and_at_its_own_entry(cli):
     ],
     ids=["null", "empty", "list", "advice", "undeclared", "renamed", "over the limit"],
 )
-def test_a_fault_in_a_later_piece_is_what_the_reference_engine_finds(cli, entry):
+def test_a_fault_in_a_later_chunk_is_what_the_reference_engine_finds(cli, entry):
     message = catalogue({1500: entry})
     assert findings(cli, message) == findings(cli, message, "--engine=jsonschema") != []
 

@@ -95,7 +95,7 @@ def is_called_ucri_1(value):
         ({"sharedIncidentId": ID, "timestamp": TIME} | COMPLETED, False),
     ],
 )
-def test_the_marks_of_ucri_1(value, expected):
+def test_which_members_show_ucri_1(value, expected):
     assert is_called_ucri_1(value) == expected
 
 

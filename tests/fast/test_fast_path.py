@@ -73,7 +73,7 @@ def test_a_stream_gives_the_same_results_by_both_ways(rows, options):
 
 
 @pytest.mark.parametrize("schema", VALID_IDS)
-def test_the_screen_lets_no_single_change_through(schema):
+def test_the_fast_path_lets_no_single_change_through(schema):
     message = valid(schema)
     changes = list(single_changes(message))[::7]
     stream = lines(message, *(changed(message, change) for change in changes))
@@ -126,9 +126,9 @@ def test_a_block_that_closes_an_object_early_still_refuses(write):
 def test_many_documents_get_what_each_gets_alone():
     fixtures = sorted(FIXTURES.glob("*/**/*.json"))
     documents = [path for path in fixtures if "vendor" not in path.parts] * 2
-    seasoned = Validator()
+    reused = Validator()
     for path in documents:
-        assert seasoned.validate_paths(path) == validator(engine="jsonschema").validate_paths(path)
+        assert reused.validate_paths(path) == validator(engine="jsonschema").validate_paths(path)
 
 
 @pytest.mark.parametrize("value", ["null", "true", "1.5", "1e999", "1" + "0" * 400])

@@ -133,7 +133,7 @@ def test_an_odd_line_comes_to_the_same_by_both_ways(write, name, around):
 
 @pytest.mark.parametrize("rows", [*range(196, 202), 399, 5000])
 @pytest.mark.parametrize("width", [0, 330])
-def test_the_backstop_gets_the_same_stretches_of_text(write, rows, width):
+def test_the_name_scan_gets_the_same_ranges_of_text(write, rows, width):
     dump = f"sharedIncidentId: {ID}\nstatus: accepted\nacknowledgedByDispatcherAt: {STAMP}\n"
     text = filler(0) + ("a " * (width // 2) + "b\n") * rows + dump + prose(300) + dump
     assert events_of(write("a.log", text))[-1].unchecked

@@ -130,8 +130,8 @@ def test_what_trips_parsers_is_there(bare):
 def test_each_incident_says_that_it_is_a_test_under_an_id_of_its_own(bare, enveloped):
     incidents = [json.loads(text) for case, text in bare if case["schema"].endswith("/incident")]
     assert [message for message in incidents if "TEST" not in str(message)] == []
-    lawful = [json.loads(text)["payload"]["data"] for case, text in enveloped if case["valid"]]
-    ids = [found for text in lawful for found in re.findall("[0-9a-f-]{36}", text.lower())]
+    payloads = [json.loads(text)["payload"]["data"] for case, text in enveloped if case["valid"]]
+    ids = [found for text in payloads for found in re.findall("[0-9a-f-]{36}", text.lower())]
     assert len(set(ids)) == len(ids) > 400
 
 
@@ -191,8 +191,8 @@ def test_a_vendors_schema(cli, write):
         names.add((Path(case["file"]).stem, case["valid"]))
     faults = ("code.pattern", "level.multipleOf", "units.uniqueItems", "start-without-end")
     assert names >= {(name, False) for name in (*faults, "contact.two-alternatives")}
-    lawful = ("level.exclusiveMinimum", "units.maxItems", "contact.only-mail", "every-member")
-    assert names >= {(name, True) for name in lawful}
+    valid_cases = ("level.exclusiveMinimum", "units.maxItems", "contact.only-mail", "every-member")
+    assert names >= {(name, True) for name in valid_cases}
 
 
 def test_what_only_an_alternative_declares_is_broken_too_or_named(cli, write):

@@ -92,7 +92,7 @@ def test_a_faulty_message_never_passes(
 # The unknown layers rewrite the JSON itself, which its sender may just as well have done.
 @recordings(LEGIBLE | PACKED, ["m.log"])
 def test_a_valid_message_gets_no_code(cli, write, schema, spelling, stack, damage, width, name):
-    # An HTTP head vouches for its body, so what a layer did there counts as sent.
+    # An HTTP head marks the bounds of its body, so what a layer did there counts as sent.
     assume(len(stack) == 1 or not {"http", "chunks"} & {*stack})
     text = recorded(schema, valid(schema), spelling, stack, damage, width)
     run = cli("--format=json", write(name, text))
@@ -125,7 +125,7 @@ def test_a_mentioned_id_raises_no_alarm(cli, write, layer):
     assert cli("--strict", write("m.log", text), write("other.json", valid(ANSWER))).code == 0
 
 
-def test_a_piece_of_a_torn_message_gets_no_code(cli, write):
+def test_a_piece_of_a_truncated_message_gets_no_code(cli, write):
     run = cli("--format=json", write("m.log", "sent " + pretty(valid(RESOURCES))[1:]))
     assert (run.code, {message["ucri_code"] for message in run.json["messages"]}) == (1, {None})
 

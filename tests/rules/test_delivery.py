@@ -61,7 +61,7 @@ def recordings_of(day):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_nobody_is_accused_on_a_lawful_day(judge, seed):
+def test_correct_simulated_traffic_blames_nobody(judge, seed):
     day = Day(seed, two_routers=seed % 2)
     for index, files in enumerate(recordings_of(day)):
         report = judge(*files)
@@ -69,7 +69,7 @@ def test_nobody_is_accused_on_a_lawful_day(judge, seed):
         assert [found for found in findings(report, "flow") if found[1]] == [], index
 
 
-def test_a_lawful_day_shows_the_duties_as_met(judge):
+def test_correct_simulated_traffic_shows_the_duties_as_met(judge):
     day = Day(1)
     timed, untimed = judge(day.har()), judge(day.har(is_timed=False))
     duties = dict.fromkeys(("delivers", "reports-delivery", "long-polls"), NEAR)

@@ -128,7 +128,7 @@ def test_a_wrong_name_is_one_finding_at_the_key(schema, changes, pointer, hint):
         (TRANSPORT, {"/arrivalTime": "2026-03-10T06:15:00Z"}),
     ],
 )
-def test_lawful_values_are_silent(schema, changes):
+def test_valid_values_are_silent(schema, changes):
     assert found(check(valid(schema, changes))) == []
 
 

@@ -56,7 +56,7 @@ def verdicts(cli, write):
 
 
 @pytest.mark.parametrize("place", PLACES)
-def test_the_table(verdicts, place):
+def test_each_cell_of_the_policy(verdicts, place):
     assert [verdicts(*PLACES[place](value)) for value in VALUES.values()] == [*EXPECTED[place]]
 
 
@@ -118,7 +118,7 @@ def test_the_order_of_the_lines_does_not_decide(cli, write, rows, code, filler):
         assert cli(write("m.jsonl", lines(first, *padding, *others))).code == code
 
 
-def test_what_has_waited_keeps_its_place_in_a_small_file(verdicts):
+def test_a_deferred_value_keeps_its_place_in_a_small_file(verdicts):
     assert verdicts("m.jsonl", lines(GOOD, VALUES["foreign"], GOOD)) == [
         [],
         ["unknown-message"],
@@ -126,7 +126,7 @@ def test_what_has_waited_keeps_its_place_in_a_small_file(verdicts):
     ]
 
 
-def test_only_so_many_wait_and_the_run_still_fails(cli, write):
+def test_only_so_many_are_deferred_and_the_run_still_fails(cli, write):
     report = cli("--format=json", write("m.jsonl", lines(*[VALUES["foreign"]] * 1005))).json
     assert (report["summary"]["invalid"], report["summary"]["skipped"]) == (1000, 5)
 
@@ -228,12 +228,12 @@ def test_any_clean_message_excuses_the_log_records_beside_it(verdicts, engine, l
     assert verdicts("m.json", text, f"--engine={engine}") == [[]]
 
 
-def test_a_message_behind_the_most_that_may_wait_is_still_checked(verdicts):
+def test_a_message_behind_the_most_that_may_be_deferred_is_still_checked(verdicts):
     rows = lines(*[VALUES["foreign"]] * 1000, VALUES["clear"])
     assert verdicts("m.jsonl", rows)[-1] == ["wrong-type"]
 
 
-def test_in_a_file_of_unknown_size_a_doubtful_value_waits_alone(verdicts):
+def test_in_a_file_of_unknown_size_a_doubtful_value_is_deferred_alone(verdicts):
     packed = gzip.compress(lines(VALUES["foreign"], VALUES["clear"]).encode())
     assert verdicts("m.jsonl.gz", packed) == [["wrong-type"], ["unknown-message"]]
 

@@ -14,7 +14,7 @@ import jsonschema_rs
 from support.messages import A, B
 
 PASSWORDS = {A: "s3cr3t-of-the-source", B: "s3cr3t-of-the-destination"}
-"""Each account is named after the address that it owns."""
+"""Each user is named after the address that it owns."""
 
 
 def basic(address):

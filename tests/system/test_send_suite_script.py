@@ -12,7 +12,7 @@ from support.mock_router import PASSWORDS, Router, basic, serving
 from support.paths import ROOT
 from support.processes import process
 
-ACCOUNTS = {
+LOGINS = {
     "UCRI2_USER": A,
     "UCRI2_PASSWORD": PASSWORDS[A],
     "UCRI2_DESTINATION_USER": B,
@@ -30,13 +30,13 @@ def made(tmp_path_factory):
 
 @pytest.fixture
 def send(made):
-    def send(router, **accounts):
+    def send(router, **logins):
         script = ROOT / "examples/send_suite.py"
         with serving(router) as url:
             # With -S, nothing but the standard library can be imported.
             return subprocess.run(
                 [sys.executable, "-S", script, made / "suite", url, "suite.har"],
-                env=os.environ | ACCOUNTS | accounts | {"no_proxy": "127.0.0.1"},
+                env=os.environ | LOGINS | logins | {"no_proxy": "127.0.0.1"},
                 capture_output=True,
                 text=True,
             )
@@ -105,15 +105,15 @@ def test_someone_elses_message_is_not_committed(made, send):
 
 
 @pytest.mark.parametrize(
-    ("accounts", "reason"),
+    ("logins", "reason"),
     [
         ({"UCRI2_PASSWORD": "wrong"}, "GET /token gave no token (HTTP 401)"),
         ({"UCRI2_DESTINATION_USER": A, "UCRI2_DESTINATION_PASSWORD": PASSWORDS[A]}, "478"),
     ],
 )
-def test_a_wrong_account_stops_the_run_before_the_first_case(made, send, accounts, reason):
+def test_a_wrong_login_stops_the_run_before_the_first_case(made, send, logins, reason):
     router = Router(made / "schemas")
-    run = send(router, **accounts)
+    run = send(router, **logins)
     assert (run.returncode, reason in run.stderr, router.accepted) == (2, True, 0)
 
 

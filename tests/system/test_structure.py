@@ -1,4 +1,4 @@
-"""Imports run one way, and each library stays behind its seam."""
+"""Imports run one way, and each library is used only in the modules that wrap it."""
 
 import ast
 import sys
@@ -70,7 +70,7 @@ def test_a_stage_imports_only_from_earlier_ones():
 
 
 @pytest.mark.parametrize("library", LIBRARY_USERS)
-def test_a_library_is_known_only_at_its_seam(library):
+def test_a_library_is_imported_only_where_it_is_wrapped(library):
     users = {file.as_posix() for file, name in imports() if name.split(".")[0] == library}
     assert users
     assert [user for user in users if not user.startswith(LIBRARY_USERS[library])] == []

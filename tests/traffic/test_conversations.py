@@ -43,7 +43,7 @@ COPIES = [without(ask(1), "messageId", "sentDate"), ask(1), received(ask(1))]
 BARE_NO, BARE_YES = valid(ANSWER, {"/status": "rejected"}), valid(ANSWER)
 REWORDED = valid(INCIDENT, {"/issue": "Rauch aus dem Dach"})
 
-LAWFUL = {
+CORRECT = {
     "asked again without an id": (
         [COPIES[0], answer(2, "rejected"), COPIES[0], answer(4), complete(5)],
         ["completed"],
@@ -238,9 +238,9 @@ def conversations(cli, messages, *flags):
     return cli("--flows", "--format=json", *flags, stdin=lines(*messages)).json["conversations"]
 
 
-@pytest.mark.parametrize("name", LAWFUL)
-def test_lawful_conversations_are_silent(cli, name):
-    messages, states = LAWFUL[name]
+@pytest.mark.parametrize("name", CORRECT)
+def test_correct_conversations_are_silent(cli, name):
+    messages, states = CORRECT[name]
     assert [(c["state"], c["findings"]) for c in conversations(cli, messages)] == [
         (s, []) for s in states
     ]
