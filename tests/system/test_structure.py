@@ -81,3 +81,19 @@ def test_nothing_else_is_imported_and_nothing_for_the_network():
     libraries = {name.split(".")[0] for name in names}
     assert libraries - sys.stdlib_module_names == {PACKAGE.name, *LIBRARY_USERS}
     assert NETWORK.isdisjoint(names | libraries)
+
+
+def imported_names(path):
+    """Each part of each dotted name that a file imports."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            for name in (getattr(node, "module", None) or "", *(a.name for a in node.names)):
+                yield from name.split(".")
+
+
+def test_no_test_module_is_imported():
+    paths = sorted((ROOT / "tests").rglob("*.py"))
+    test_modules = {path.stem for path in paths if path.stem.startswith("test_")} | {"conftest"}
+    assert "test_structure" in test_modules
+    importers = [path.name for path in paths if test_modules.intersection(imported_names(path))]
+    assert importers == [], "move what they share to tests/support/"
