@@ -149,3 +149,23 @@ def test_a_recorded_finding_is_not_repaired_and_not_moved(cli, write):
 def test_no_baseline_overrules_the_configuration(cli, write):
     write("ucri2-validate.toml", 'baseline = "baseline.json"')
     assert [cli("in").code, cli("--no-baseline", "in").code] == [0, 1]
+
+
+def test_strict_fails_on_a_new_warning_but_not_on_a_recorded_one(cli, write):
+    warned_of = valid(INCIDENT, {"/sentByDispatcherAt": "2026-03-09T17:21:08+01:00"})
+    write("in/c.json", warned_of)
+    assert [cli(WITH, *flags, "in").code for flags in ([], ["--strict"])] == [0, 1]
+    cli("--write-baseline=baseline.json", "in")
+    assert cli(WITH, "--strict", "in").code == 0
+
+
+def test_strict_fails_on_an_unchecked_message_unless_the_baseline_records_why(cli, write):
+    old = {"file": "in/c.json", "rule": "invalid-json", "pointer": "", "count": 1}
+    write("baseline.json", {"version": 1, "findings": [*entries(), old]})
+    write("in/c.json", "<html>502 Bad Gateway</html>")
+    run = cli(WITH, "--strict", "--format=json", "in")
+    assert (run.code, run.json["summary"]["unchecked"]) == (0, 1)
+    # The finding is ignored, so only the message that was left unchecked can fail the run.
+    cut = write("cut.log", f"16:21:09 sending {line(OLD)[:200]}... [truncated]\n")
+    arguments = WITH, "--ignore=incomplete-capture", "in", cut
+    assert [cli(*flags, *arguments).code for flags in ([], ["--strict"])] == [0, 1]

@@ -201,6 +201,16 @@ def test_borderline_cases(judge, entries, expected):
 
 
 @pytest.mark.parametrize(
+    ("pause", "is_gap"), [(59, False), (60, False), (61, False), (61.01, True), (62, True)]
+)
+def test_a_pause_between_polls_is_a_gap_after_60_seconds_and_one_for_rounding(judge, pause, is_gap):
+    """Some recorders write whole seconds, so a recorded pause may be a second too long."""
+    report = judge(har(empty_poll_entry(0, took=90 - pause), empty_poll_entry(90)))
+    assert findings(report, "delivery") == [("polling-gap", B)] * is_gap
+    assert counts(report, B, "keeps-polling") == ((0, 1) if is_gap else (1, 0))
+
+
+@pytest.mark.parametrize(
     ("entries", "party"),
     [
         (

@@ -131,6 +131,46 @@ def test_parts_give_what_the_whole_file_gives(cli, write, taken_over, monkeypatc
     assert cli("--jobs=1", *flags) == shared
 
 
+def receive_reply(number):
+    message_id = f"00000000-0000-4000-8000-{number:012}"
+    return {"messages": [received(envelope(ANSWER, messageId=message_id), 1)], "maxMessages": 1}
+
+
+CLEAN_LINES = lines(valid(ANSWER)) * 700
+"""They fill more than two parts, so the lines before and after them never share one."""
+CROSS_LINE_STATE = {
+    "an exchange is compared with an earlier one": (
+        CLEAN_LINES + lines(receive_reply(1)) + CLEAN_LINES + lines(receive_reply(2)) + CLEAN_LINES,
+        ["sequence-violation"],
+    ),
+    "a later line shows that other JSON is a log record": (
+        CLEAN_LINES + lines({"name": "ui"}) + CLEAN_LINES + lines({"body": COMPACT}),
+        ["compact-date"],
+    ),
+    "a message goes on in the next record": (
+        docker(CLEAN_LINES + pretty(COMPACT | {"classifications": ["B2"] * 1500})),
+        ["compact-date"],
+    ),
+    "only a later line shows that the file holds a message": (
+        "waiting for the router\n" * 3000 + f"16:21:09 sent {line(COMPACT)}\n",
+        ["compact-date"],
+    ),
+}
+
+
+@pytest.mark.parametrize("number_of_jobs", [1, 2])
+@pytest.mark.parametrize(("content", "rules"), CROSS_LINE_STATE.values(), ids=CROSS_LINE_STATE)
+def test_a_part_with_cross_line_state_is_not_checked_alone(
+    cli, write, taken_over, monkeypatch, content, rules, number_of_jobs
+):
+    arguments = "--format=json", write("m.jsonl", content)
+    assert len(content) > parallel._LARGE_FILE
+    in_parts = cli(f"--jobs={number_of_jobs}", *arguments)
+    assert in_parts.rules == rules
+    monkeypatch.setattr(parallel, "_LARGE_FILE", 10**9)
+    assert in_parts == cli("--jobs=1", *arguments)
+
+
 @pytest.mark.parametrize("flags", ["-v", "--flows --skip-unknown"])
 def test_many_files_give_the_same_bytes(cli, write, taken_over, flags):
     plain_http = [write(f"{n}.http", RULES["plain-http"].bad.content) for n in range(2)]
