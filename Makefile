@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# SLOW=1 adds the slow tests, and every case of each sweep.
+SLOW_OPTION := $(if $(filter-out 0,$(SLOW)),--slow)
 
 .PHONY: demo test test-windows docs screenshot translations serialisers bench
 
@@ -21,12 +23,12 @@ test: $(BIN)/pytest
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest --numprocesses auto
+	$(BIN)/pytest --numprocesses auto $(SLOW_OPTION)
 
 # For example: make test-windows WINDOWS_PYTHON="wine python.exe". See docs/windows.md.
 test-windows:
 	$(if $(WINDOWS_PYTHON),,$(error set WINDOWS_PYTHON to a command that starts Windows' Python))
-	$(WINDOWS_PYTHON) -m pytest
+	$(WINDOWS_PYTHON) -m pytest $(SLOW_OPTION)
 
 docs: $(BIN)/ucri2-validate
 	$(BIN)/python docs/generate.py

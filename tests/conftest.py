@@ -1,3 +1,7 @@
+"""The option --slow, and the fixtures that all tests may use."""
+
+import compileall
+import gc
 import io
 import json
 import os
@@ -9,25 +13,63 @@ import pytest
 from hypothesis import HealthCheck, settings
 from support.markers import WINDOWS
 from support.messages import pretty
-from support.paths import REFERENCE
+from support.paths import REFERENCE, ROOT
 
 from ucri2_validate.cli.command import run_command
-
-settings.register_profile(
-    "seeded",
-    derandomize=True,
-    database=None,
-    deadline=None,
-    max_examples=int(os.environ.get("UCRI2_EXAMPLES", "100")),
-    suppress_health_check=list(HealthCheck),
-)
-settings.load_profile("seeded")
 
 if WINDOWS:
     import _winapi
 
     # Wine 8 ends the process when this is called. Without it, shutil copies files by itself.
     vars(_winapi).pop("CopyFile2", None)
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--slow", action="store_true", help="also run the slow tests, and every case of each sweep"
+    )
+
+
+def pytest_configure(config):
+    examples = os.environ.get("UCRI2_EXAMPLES") or (100 if config.getoption("slow") else 10)
+    settings.register_profile(
+        "seeded",
+        derandomize=True,
+        database=None,
+        deadline=None,
+        max_examples=int(examples),
+        suppress_health_check=list(HealthCheck),
+    )
+    settings.load_profile("seeded")
+
+
+def pytest_sessionstart():
+    # Where PYTHONDONTWRITEBYTECODE is set, each process that a test starts would otherwise compile
+    # the package again, which takes several times as long as its work.
+    compileall.compile_dir(ROOT / "ucri2_validate", quiet=2)
+    # The command sets the same threshold. With the default one, the collector would walk through
+    # all collected tests again and again.
+    gc.set_threshold(100_000)
+
+
+def pytest_report_header(config):
+    return [] if config.getoption("slow") else ["slow tests are left out; --slow runs them too"]
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("slow"):
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+
+
+@pytest.fixture(scope="session")
+def sampled(pytestconfig):
+    """Thins a loop inside a test to each `every`-th case. With --slow, it leaves all of them."""
+
+    def sampled(cases, *, every):
+        return list(cases)[:: 1 if pytestconfig.getoption("slow") else every]
+
+    return sampled
 
 
 @pytest.fixture(scope="session")

@@ -100,9 +100,9 @@ def test_no_recorder_adds_a_trailing_comma(read):
 
 
 @pytest.mark.parametrize("row", ["{n} {json}\n", "{json}\n", "10:00:0{n} sent {json}\n"])
-def test_a_cut_row_does_not_swallow_the_next(read, row):
+def test_a_cut_row_does_not_swallow_the_next(read, sampled, row):
     text = line(GOOD)
-    for end in range(70, len(text) - 1):
+    for end in sampled(range(70, len(text) - 1), every=10):
         rows = row.format(n=1, json=text[:end]) + row.format(n=2, json=line(BAD))
         [(code, _), second] = read(rows)
         assert (code, second) == (None, (464, ["wrong-type"])), rows

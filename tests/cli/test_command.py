@@ -98,10 +98,10 @@ def test_an_empty_folder_is_no_input_but_an_empty_file_is_broken(cli, write):
     assert cli(write("m.json", "")).code == 1
 
 
-def test_every_schema_has_a_valid_example_and_a_field_table(cli):
+def test_every_schema_has_a_valid_example_and_a_field_table(cli, sampled):
     listed = [row.split()[0] for row in cli("--list-schemas").out.splitlines()]
     assert INCIDENT in listed
-    for name in listed:
+    for name in sampled(listed, every=8):
         example = cli("--example", name).json
         rules = [finding.rule for finding in check(example, schema=name).findings]
         assert rules == ["unsatisfiable-format"] * name.endswith("draft1/acknowledgement")
@@ -114,10 +114,10 @@ def test_the_field_table_says_what_no_check_can_see(cli):
     assert "given name" in table.split(" surname ")[1][:80]
 
 
-def test_every_rule_is_listed_and_explained(cli):
+def test_every_rule_is_listed_and_explained(cli, sampled):
     listed = [row.split()[0] for row in cli("--list-rules").out.splitlines()]
     assert "compact-date" in listed
-    for rule in listed:
+    for rule in sampled(listed, every=8):
         assert cli("--explain", rule).out.startswith(f"{rule} (")
 
 

@@ -13,10 +13,11 @@ from pathlib import Path
 import pytest
 from support.checking import FORMATS
 from support.exchanges import har
-from support.markers import needs_limits, needs_signals, needs_symlinks
+from support.markers import needs_limits, needs_signals, needs_symlinks, slow
 from support.messages import ANSWER, envelope, line, lines, pretty, valid
 from support.paths import FIXTURES
 from support.processes import COMMAND, process
+from support.sweeps import sample
 
 MESSAGE = line(valid(ANSWER))
 BAD = valid(ANSWER, {"/status": "Accepted"})
@@ -94,7 +95,7 @@ def test_other_files_are_replaced(cli, write, content, name):
 
 
 @pytest.mark.parametrize("flags", ["", "-q --color=always", "-v --flows --lang=de"])
-@pytest.mark.parametrize("folder", ["valid", "faulty", "captures", "."])
+@pytest.mark.parametrize("folder", sample(["valid", "faulty", "captures", "."], only=["captures"]))
 def test_the_same_reports_are_written_again(cli, flags, folder):
     reports = [f"--report={name}:new/er/{name}.json" for name in FORMATS]
     first = cli(*flags.split(), *reports, FIXTURES / folder)
@@ -115,6 +116,7 @@ def test_a_folder_is_made_for_a_baseline_but_not_for_a_refused_run(cli):
     assert (os.listdir(), os.listdir("c")) == (["c"], ["known.json"])
 
 
+@slow
 @needs_signals
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
 def test_a_terminated_run_leaves_the_old_report_and_nothing_else(write, name):
@@ -134,13 +136,16 @@ def test_a_terminated_run_leaves_the_old_report_and_nothing_else(write, name):
 @needs_limits
 @pytest.mark.parametrize(
     "arguments",
-    [
-        f"--generate=out --schema={ANSWER}",
-        f"--export-schemas=out --schema={ANSWER}",
-        "--report=html:out/r.html m.json",
-        "--write-baseline=out/known.json m.json",
-        "--fix m.json",
-    ],
+    sample(
+        [
+            f"--generate=out --schema={ANSWER}",
+            f"--export-schemas=out --schema={ANSWER}",
+            "--report=html:out/r.html m.json",
+            "--write-baseline=out/known.json m.json",
+            "--fix m.json",
+        ],
+        only=["--fix m.json"],
+    ),
 )
 def test_the_same_command_works_after_a_full_disk(cli, write, arguments):
     import resource

@@ -8,6 +8,7 @@ from string import Formatter
 
 import pytest
 from support.checking import all_findings, check
+from support.markers import slow
 from support.messages import WITH_PATIENT, lines, valid
 from support.paths import FIXTURES, ROOT
 from support.signing import registry
@@ -92,6 +93,7 @@ def test_the_compiled_catalogue_is_fresh():
     assert compiled == TOOL["compiled"](CATALOGUE), "run `make translations`"
 
 
+@slow
 def test_nothing_is_shown_that_the_catalogue_lacks(cli, write, monkeypatch):
     """A text that reaches the renderer through a variable may have escaped extraction."""
     asked, translate = set(), Renderer.translate

@@ -20,6 +20,7 @@ from support.messages import (
     valid,
 )
 from support.paths import FIXTURES
+from support.sweeps import sample
 
 from ucri2_validate import CleanLines, Validator
 
@@ -72,7 +73,7 @@ def test_a_stream_gives_the_same_results_by_both_ways(rows, options):
     assert results[0].line == 1
 
 
-@pytest.mark.parametrize("schema", VALID_IDS)
+@pytest.mark.parametrize("schema", sample(VALID_IDS, every=9))
 def test_the_fast_path_lets_no_single_change_through(schema):
     message = valid(schema)
     changes = list(single_changes(message))[::7]

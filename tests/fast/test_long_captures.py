@@ -11,6 +11,7 @@ from support.exchanges import har
 from support.log_layers import LEGIBLE, SEND, docker
 from support.messages import ANSWER, STATUS, envelope, line, pretty, received
 from support.paths import FIXTURES
+from support.sweeps import sample
 
 from ucri2_validate.check.message import MessageChecker
 from ucri2_validate.read.records import splitting
@@ -76,13 +77,16 @@ def by_both_ways(cli, *arguments):
 
 @pytest.mark.parametrize(
     ("carrier", "flags"),
-    [
-        *((carrier, "--format=json") for carrier in CARRIERS),
-        ("sends", f"--format=json --flows --registry={FIXTURES.as_posix()}/registry.json"),
-        ("sends", "--format=json --app-version=0.1"),
-        ("records", f"--format=json --schema={ANSWER}"),
-        ("records", "--format=json --expect-invalid"),
-    ],
+    sample(
+        [
+            *((carrier, "--format=json") for carrier in CARRIERS),
+            ("sends", f"--format=json --flows --registry={FIXTURES.as_posix()}/registry.json"),
+            ("sends", "--format=json --app-version=0.1"),
+            ("records", f"--format=json --schema={ANSWER}"),
+            ("records", "--format=json --expect-invalid"),
+        ],
+        only=[("records", "--format=json"), ("sends", "--format=json")],
+    ),
 )
 def test_all_fixtures_come_to_the_same_by_both_ways(cli, write, carrier, flags):
     content = CARRIERS[carrier]([*WARMING_UP, *fixtures()])

@@ -13,6 +13,7 @@ import pytest
 from hypothesis import given
 from jsonschema import Draft202012Validator
 from support.checking import validator
+from support.markers import slow
 from support.messages import ANSWER, INCIDENT, POLICE, A, B
 from support.paths import FIXTURES
 from support.processes import process
@@ -58,8 +59,8 @@ def own_errors(checker, message):
     return [error for error in errors if error.validator != "unevaluatedProperties"] or errors[:1]
 
 
-def test_the_published_schemas_agree_on_verdict_and_place(bare, reference):
-    for case, content in bare:
+def test_the_published_schemas_agree_on_verdict_and_place(bare, reference, sampled):
+    for case, content in sampled(bare, every=20):
         if case["schema"].split("/")[1] not in PUBLISHED_VERSIONS:
             continue
         errors = own_errors(published(reference, case["schema"]), json.loads(content))
@@ -107,9 +108,9 @@ def test_every_constraint_is_broken_by_some_case(bare, cli, name):
     assert (len(wanted) > 100, wanted - broken) == (True, set())
 
 
-def test_our_validator_agrees_and_warns_of_no_valid_case(bare, enveloped):
+def test_our_validator_agrees_and_warns_of_no_valid_case(bare, enveloped, sampled):
     for suite, is_bare in ((bare, True), (enveloped, False)):
-        for case, content in suite:
+        for case, content in sampled(suite, every=20):
             result = validator(schema=case["schema"] if is_bare else None).validate(content)
             pointers = [] if case["valid"] else [case["pointer"]]
             # A value at the edge of what the schema allows is unlikely, and may get a note.
@@ -140,6 +141,7 @@ def test_envelopes_have_every_code_and_nothing_that_a_client_must_not_send(envel
     assert not any("transport_layer" in case["schema"] for case, _ in enveloped)
 
 
+@slow
 def test_the_same_bytes_on_every_run(write):
     code = {"type": "string", "pattern": r"^[^a-z]{3}-\w+$", "minLength": 9}
     write("own/v/1.0/m.schema.json", {"required": ["code"], "properties": {"code": code}})

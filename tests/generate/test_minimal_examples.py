@@ -6,13 +6,14 @@ import pytest
 from support.checking import check
 from support.messages import INCIDENT
 from support.schemas import IDS, ours
+from support.sweeps import sample
 
 # No message can satisfy the acknowledgement of draft1.
 SATISFIABLE = [name for name in IDS if not name.endswith("draft1/acknowledgement")]
 CURRENT = [name for name in IDS if "/1.0/" in name]
 
 
-@pytest.mark.parametrize("name", SATISFIABLE)
+@pytest.mark.parametrize("name", sample(SATISFIABLE, every=4))
 def test_it_has_only_what_is_required_and_passes_strict(cli, name):
     run = cli("--example", name, "--minimal")
     pinned = [] if name.startswith("transport/") else ["--app-version", name.split("/")[1]]

@@ -11,6 +11,7 @@ import pytest
 from support.markers import windows_lacks
 from support.messages import ANSWER, line, lines, pretty, valid
 from support.processes import process
+from support.sweeps import sample
 
 TOOLS = {"patch": ["patch", "-p0", "--batch"], "git": ["git", "apply", "-p0"]}
 GOOD = valid(ANSWER)
@@ -48,8 +49,8 @@ def assert_patch_equals_fix(cli, tool, path, *arguments):
     return patch
 
 
-@pytest.mark.parametrize("tool", TOOLS)
-@pytest.mark.parametrize("kind", CONTENTS)
+@pytest.mark.parametrize("tool", sample(TOOLS, only=["git"]))
+@pytest.mark.parametrize("kind", sample(CONTENTS, every=2))
 def test_any_content(cli, write, tool, kind):
     assert_patch_equals_fix(cli, tool, write("m.json", CONTENTS[kind]), "m.json")
     assert os.listdir() == ["m.json"]
@@ -67,7 +68,7 @@ def test_any_name(write, tool):
     assert {json.loads(path.read_bytes())["status"] for path in paths} == {"accepted"}
 
 
-@pytest.mark.parametrize("tool", TOOLS)
+@pytest.mark.parametrize("tool", sample(TOOLS, only=["patch"]))
 @pytest.mark.parametrize("text", UNPRINTABLE)
 def test_what_must_not_be_printed_is_left_out_of_the_context(cli, write, tool, text):
     odd = GOOD | {"cause": text}

@@ -10,9 +10,10 @@ import jsonschema
 import pytest
 from support.checking import FORMATS
 from support.exchanges import har
-from support.markers import WINDOWS
+from support.markers import WINDOWS, slow
 from support.messages import ANSWER, INCIDENT, WITH_PATIENT, envelope, line, lines, valid
 from support.paths import FIXTURES, ROOT
+from support.sweeps import sample
 
 BAD = valid(ANSWER, {"/status": "Accepted"})
 EVERYTHING = [FIXTURES / "faulty", FIXTURES / "captures", "nowhere.json", "--flows"]
@@ -117,6 +118,7 @@ def test_sarif_has_what_code_scanning_needs(cli, write):
     )
 
 
+@slow
 def test_sarif_keeps_25000_results_and_errors_first(cli):
     noisy = valid("resource_request/1.0/acknowledgement") | {f"z{n}": 1 for n in range(100)}
     run = cli("--format=sarif", stdin=lines(*[noisy] * 251, BAD))
@@ -195,7 +197,7 @@ def test_markup_is_shown(cli):
     assert '"[bold]z[/]"' in cli("--color=always", stdin=line(BAD | {"status": "[bold]z[/]"})).out
 
 
-@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("name", sample(FORMATS, only=["text", "json", "html"]))
 @pytest.mark.parametrize(
     "text",
     [

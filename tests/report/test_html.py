@@ -1,6 +1,7 @@
 """What the HTML report holds, and how large it may grow."""
 
 import pytest
+from support.markers import slow
 from support.messages import ANSWER, INCIDENT, WITH_PATIENT, A, B, envelope, line, lines, valid
 from support.repeated_sends import SENT_AT, faulty_incident, message_id, refused
 
@@ -23,6 +24,7 @@ def test_the_notice_says_what_the_page_holds(cli, flag, notice, has_envelope, ha
     assert (notice in page, "19480217" in page) == (True, has_content)
 
 
+@slow
 def test_the_size_is_bounded_however_many_parties_there_are(cli, write):
     sends = (faulty_incident(number, f"2.999.7.{number}") for number in range(400))
     page = cli("--format=html", "--conformance", write("a.har", refused(sends))).out

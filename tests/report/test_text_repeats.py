@@ -11,6 +11,7 @@ from support.repeated_sends import (
     message_id,
     refused,
 )
+from support.sweeps import sample
 
 MANY = range(300)
 RECORDINGS = {
@@ -28,8 +29,8 @@ def timelines(run):
     return run.out.count("times in UTC")
 
 
-@pytest.mark.parametrize("flags", ["--flows", "--conformance --lang=de"])
-@pytest.mark.parametrize("name", RECORDINGS)
+@pytest.mark.parametrize("flags", sample(["--flows", "--conformance --lang=de"], only=["--flows"]))
+@pytest.mark.parametrize("name", sample(RECORDINGS, only=["refused"]))
 def test_300_sends_take_at_most_150_lines(cli, write, name, flags):
     run = cli(*flags.split(), write("day.har", RECORDINGS[name]()))
     assert "300" in run.out

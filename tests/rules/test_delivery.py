@@ -6,6 +6,7 @@ import pytest
 from support.checking import all_findings
 from support.messages import ROUTER, A, B, C
 from support.simulation import FAR, NEAR, D, Day
+from support.sweeps import sample, seeds
 
 from ucri2_validate.rules.conversation.flows import ANSWERED, ASKED
 from ucri2_validate.rules.examples import (
@@ -60,7 +61,7 @@ def recordings_of(day):
     yield [day.har(of=[A], since=cut, skew=skew), day.har(of=[B, C], until=cut + 90)]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_correct_simulated_traffic_blames_nobody(judge, seed):
     day = Day(seed, two_routers=seed % 2)
     for index, files in enumerate(recordings_of(day)):
@@ -94,8 +95,8 @@ FAULTS = {
 }
 
 
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("seed", seeds(3))
+@pytest.mark.parametrize("fault", sample(FAULTS, only=["lost-message", "missing-commit"]))
 def test_one_fault_gives_one_finding_with_its_party(judge, fault, seed):
     day = Day(seed, fault)
     sides = [day.har(of=[B, C], skew=-600), day.har(of=[A])]

@@ -12,6 +12,7 @@ from support.messages import ANSWER, WITH_PATIENT, envelope, lines, valid
 from support.paths import FIXTURES, ROOT
 from support.processes import copy_the_package
 from support.signing import registry, signed
+from support.sweeps import sample
 
 from ucri2_validate.rules.index import EXPLAINED
 
@@ -36,7 +37,7 @@ def routes(cli, write, content, flags):
             yield write("sent.jsonl", lines(envelope(re.sub("-draft.", "", schema), content)))
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", sample(ENGINES, only=ENGINES[:1]))
 @pytest.mark.parametrize("rule", EXPLAINED.values(), ids=EXPLAINED)
 def test_the_examples_on_a_rules_page(cli, write, rule, engine):
     shutil.copytree(FIXTURES / "vendor", "fixtures/vendor")

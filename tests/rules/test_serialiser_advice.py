@@ -6,8 +6,10 @@ import re
 import runpy
 
 import pytest
+from support.markers import slow
 from support.messages import ANSWER, WITH_PATIENT, line, valid
 from support.paths import ROOT
+from support.sweeps import sample
 
 from ucri2_validate.rules.hints.causes import CAUSES, DOTNET, GSON, JACKSON, NEWTONSOFT
 
@@ -18,11 +20,12 @@ PROGRAMS = {JACKSON: "Write.java", GSON: "Write.java", DOTNET: "Write.cs", NEWTO
 ADVICE = [(c.id, library) for c in CAUSES.values() for library in c.settings if library in PROGRAMS]
 
 
+@slow
 def test_what_the_libraries_wrote_gives_the_named_causes_and_ends_valid():
     assert RUNNER["failures"](LAST_RUN) == []
 
 
-@pytest.mark.parametrize("library", PROGRAMS)
+@pytest.mark.parametrize("library", sample(PROGRAMS, only=[JACKSON]))
 def test_the_last_run_applied_all_the_advice_of_today(library):
     applied = set()
     for set_up in LAST_RUN[library]["set_ups"].values():

@@ -14,6 +14,7 @@ from random import Random
 import pytest
 from support.checking import FORMATS
 from support.log_layers import docker
+from support.markers import slow
 from support.messages import (
     ANSWER,
     INCIDENT,
@@ -27,6 +28,7 @@ from support.messages import (
 )
 from support.paths import FIXTURES
 from support.processes import COMMAND
+from support.sweeps import sample, seeds
 
 from ucri2_validate import UsageError, Validator
 from ucri2_validate.read.records import lines as read_lines
@@ -95,14 +97,17 @@ def all_reports(cli, *arguments):
 
 @pytest.mark.parametrize(
     ("seed", "flags"),
-    list(
-        enumerate(
-            [
-                *("", "-v", "--flows", "--flows --redact --lang=de", "--skip-unknown"),
-                *("--expect-invalid", f"--flows --schema={INCIDENT}", "--max-size=2000"),
-                *("--input-format=jsonl", f"--registry={FIXTURES}/registry.json"),
-            ]
-        )
+    sample(
+        (
+            enumerate(
+                [
+                    *("", "-v", "--flows", "--flows --redact --lang=de", "--skip-unknown"),
+                    *("--expect-invalid", f"--flows --schema={INCIDENT}", "--max-size=2000"),
+                    *("--input-format=jsonl", f"--registry={FIXTURES}/registry.json"),
+                ]
+            )
+        ),
+        only=[(2, "--flows")],
     ),
 )
 def test_a_large_file_gives_the_same_bytes(cli, write, taken_over, seed, flags):
@@ -113,8 +118,10 @@ def test_a_large_file_gives_the_same_bytes(cli, write, taken_over, seed, flags):
     assert len(taken_over) > 20
 
 
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("kind", ["lines", "log", "records", "late exchange", "lines, then a log"])
+@pytest.mark.parametrize("seed", seeds(3))
+@pytest.mark.parametrize(
+    "kind", sample(["lines", "log", "records", "late exchange", "lines, then a log"], only=["log"])
+)
 def test_parts_give_what_the_whole_file_gives(cli, write, taken_over, monkeypatch, kind, seed):
     content = {
         "lines": capture(seed).decode(),
@@ -171,7 +178,7 @@ def test_a_part_with_cross_line_state_is_not_checked_alone(
     assert in_parts == cli("--jobs=1", *arguments)
 
 
-@pytest.mark.parametrize("flags", ["-v", "--flows --skip-unknown"])
+@pytest.mark.parametrize("flags", sample(["-v", "--flows --skip-unknown"], only=["-v"]))
 def test_many_files_give_the_same_bytes(cli, write, taken_over, flags):
     plain_http = [write(f"{n}.http", RULES["plain-http"].bad.content) for n in range(2)]
     write("in/a.jsonl", capture(1))
@@ -250,6 +257,7 @@ def test_a_wrong_number_of_jobs(jobs):
         Validator(jobs=jobs)
 
 
+@slow
 @pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
 def test_every_way_to_start_a_process(cli, write, method):
     script = f"""
@@ -286,6 +294,7 @@ def until(condition):
     return found
 
 
+@slow
 @needs_proc
 @pytest.mark.parametrize("kind", ["lines", "files"])
 @pytest.mark.parametrize(

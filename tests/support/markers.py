@@ -1,4 +1,4 @@
-"""Marks for tests that need something which not every system has."""
+"""Marks for tests that are slow, or that need something which not every system has."""
 
 import os
 import shutil
@@ -27,6 +27,8 @@ def needs_program(name):
     return pytest.mark.skipif(not shutil.which(name), reason=f"{name} is not installed")
 
 
+slow = pytest.mark.slow
+"""The test runs only with --slow."""
 SYMLINKS = _can_make_symlinks()
 needs_symlinks = pytest.mark.skipif(not SYMLINKS, reason="no symbolic link can be made here")
 needs_limits = windows_lacks("limits on a process's memory, open files and file size")

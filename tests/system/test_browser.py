@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from support.markers import slow
 from support.messages import ANSWER, INCIDENT, WITH_PATIENT, A, B, C, envelope, line, lines, valid
 from support.paths import FIXTURES
 from support.repeated_sends import (
@@ -24,6 +25,8 @@ MARKUP = (
     "<a href=javascript:window.ran=1>\"'"
 )
 QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-quic")
+
+pytestmark = slow
 
 
 @pytest.fixture(scope="module")

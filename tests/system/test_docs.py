@@ -10,9 +10,10 @@ from dataclasses import fields
 from pathlib import Path
 
 import pytest
-from support.markers import windows_lacks
+from support.markers import slow, windows_lacks
 from support.messages import INCIDENT, valid
 from support.paths import FIXTURES, ROOT
+from support.sweeps import sample
 
 import ucri2_validate
 from ucri2_validate.cli.flags import SETTINGS
@@ -64,6 +65,7 @@ def test_shown_output_is_real(block):
     assert real == output or re.fullmatch("(?s:.*)".join(map(re.escape, parts)), real), real
 
 
+@slow
 @needs_sh
 @pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.name)
 def test_a_tutorial_works_from_top_to_bottom(write, page):
@@ -80,14 +82,16 @@ def test_a_tutorial_works_from_top_to_bottom(write, page):
 
 
 @needs_sh
-@pytest.mark.parametrize("command", list(commands()))
+@pytest.mark.parametrize("command", sample(commands(), every=7))
 def test_a_command_runs_as_written(command):
     run = shell(command)
     assert run.returncode in (0, 1), run.stdout
     assert "Traceback" not in run.stdout
 
 
-@pytest.mark.parametrize("block", blocks("python"), ids=lambda block: block.split("\n")[0])
+@pytest.mark.parametrize(
+    "block", sample(blocks("python"), every=3), ids=lambda block: block.split("\n")[0]
+)
 def test_python_runs_as_written(write, block):
     path = write("test_example.py", block)
     run = shell(f"python {'-m pytest' * ('def test' in block)} {path}")

@@ -7,13 +7,13 @@ import sys
 from pathlib import Path
 
 import pytest
-from support.markers import WINDOWS, needs_program
+from support.markers import WINDOWS, needs_program, slow
 from support.messages import ANSWER, INCIDENT, WITH_PATIENT, pretty, valid
 from support.paths import FIXTURES, ROOT
 
 GIT = ["git", "-c", "user.name=Test", "-c", "user.email=test@example.org"]
 SCRIPTS = Path("venv", "Scripts" if WINDOWS else "bin")
-pytestmark = needs_program("git")
+pytestmark = [slow, needs_program("git")]
 
 
 def must(*command, **options):

@@ -12,9 +12,10 @@ from pathlib import Path
 
 import pytest
 from support.checking import ENGINES, FORMATS
-from support.markers import WINDOWS, needs_limits, needs_signals, needs_terminal
+from support.markers import WINDOWS, needs_limits, needs_signals, needs_terminal, slow
 from support.messages import ANSWER, INCIDENT, envelope, line, lines, valid
 from support.processes import COMMAND, process
+from support.sweeps import sample
 
 from ucri2_validate import validate
 from ucri2_validate.cli.command import run_command
@@ -46,8 +47,10 @@ def limited(kind, amount):
     return lambda: resource.setrlimit(getattr(resource, kind), (amount, amount))
 
 
-@pytest.mark.parametrize("engine", ENGINES)
-@pytest.mark.parametrize("name", HOSTILE)
+@pytest.mark.parametrize("engine", sample(ENGINES, only=ENGINES[:1]))
+@pytest.mark.parametrize(
+    "name", sample(HOSTILE, only=["brackets", "65 levels", "64 levels", "exponent"])
+)
 def test_hostile_input_gets_a_finding_within_bounded_memory(write, name, engine):
     make, rule = HOSTILE[name]
     path = write("m.json", make())
@@ -92,6 +95,7 @@ def read_until(descriptor, wanted):
     return seen
 
 
+@slow
 @needs_signals
 def test_a_pipe_is_reported_as_it_arrives_and_ctrl_c_ends_quietly():
     def default_interrupt():
@@ -112,7 +116,7 @@ def test_a_pipe_is_reported_as_it_arrives_and_ctrl_c_ends_quietly():
         assert (child.wait(), child.stderr.read(), os.listdir()) == (130, b"", [])
 
 
-@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("name", sample(FORMATS, only=["concise"]))
 def test_a_closed_pipe_ends_quietly(write, name):
     reading, writing = os.pipe()
     os.close(reading)

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from support.markers import slow
 from support.messages import A, B, C, envelope, received
 from support.mock_router import PASSWORDS, Router, basic, serving
 from support.paths import ROOT
@@ -61,6 +62,7 @@ def broken(duties):
     return {duty for duty, state in duties.items() if state == "broken"}
 
 
+@slow
 def test_a_strict_router_meets_its_duties(cli, made, send):
     router = Router(made / "schemas")
     run = send(router)
@@ -90,6 +92,7 @@ def test_a_lax_router_breaks_refuses_invalid(cli, made, send):
     assert broken(parties[B]) <= {"answers"}
 
 
+@slow
 def test_a_message_that_never_arrives_fails_the_run(cli, made, send):
     run = send(Router(made / "schemas", loses=1))
     assert (run.returncode, run.stdout.count("accepted, but not received")) == (1, 1)

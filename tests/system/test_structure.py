@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from functools import cache
 
 import pytest
 from support.paths import ROOT
@@ -47,8 +48,13 @@ LIBRARY_USERS = {
 NETWORK = {"socket", "http", "ssl", "urllib.request"}
 
 
+@cache
 def imports():
     """Each importing file with the absolute name of what it imports."""
+    return list(_imports())
+
+
+def _imports():
     for path in sorted(PACKAGE.rglob("*.py")):
         relative = path.relative_to(PACKAGE)
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
