@@ -15,6 +15,7 @@ from support.markers import WINDOWS
 from support.messages import pretty
 from support.paths import REFERENCE, ROOT
 
+from ucri2_validate.catalog.catalog import Catalog
 from ucri2_validate.cli.command import run_command
 
 if WINDOWS:
@@ -79,6 +80,22 @@ def reference():
         stop = pytest.fail if os.environ.get("UCRI2_REQUIRE_REFERENCE") else pytest.skip
         stop("the published standard is not at hand; set UCRI2_REFERENCE_DIR to compare with it")
     return REFERENCE
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_builtin_catalog(pytestconfig):
+    """Lets all runs share the built-in catalog, which takes a quarter of the tests' time to index.
+
+    With --slow each run builds its own, as it does for users.
+    """
+    builtin = Catalog()
+    with pytest.MonkeyPatch.context() as patch:
+        if not pytestconfig.getoption("slow"):
+            patch.setattr(
+                "ucri2_validate.run.setup.Catalog",
+                lambda schema_dir: builtin if schema_dir is None else Catalog(schema_dir),
+            )
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -6,6 +6,7 @@ import jsonschema_rs
 import pytest
 from support.checking import check, found, validator
 from support.faults import single_changes
+from support.markers import slow
 from support.messages import changed
 from support.schemas import IDS, PUBLISHED_VERSIONS, constraints, load, ours
 from support.sweeps import sample
@@ -84,13 +85,14 @@ def test_verdicts_equal_the_published_on_single_faults(reference, cli, name):
     assert verdicts == {True, False}
 
 
+@slow
 @pytest.mark.parametrize(
     "name", ["patient_transfer/1.0/incident", "patient_transport/0.1/incident"]
 )
-def test_the_published_folder_gives_the_same_findings(reference, cli, sampled, name):
+def test_the_published_folder_gives_the_same_findings(reference, cli, name):
     message = cli("--example", name).json
     theirs = validator(schema=name, schema_dir=reference / "published/apps")
-    for change in sampled(single_changes(message), every=30):
+    for change in single_changes(message):
         faulty = changed(message, change)
         assert found(theirs.validate(faulty)) == found(validator(schema=name).validate(faulty))
 

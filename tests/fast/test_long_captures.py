@@ -85,7 +85,7 @@ def by_both_ways(cli, *arguments):
             ("records", f"--format=json --schema={ANSWER}"),
             ("records", "--format=json --expect-invalid"),
         ],
-        only=[("records", "--format=json"), ("sends", "--format=json")],
+        only=[("sends", "--format=json")],
     ),
 )
 def test_all_fixtures_come_to_the_same_by_both_ways(cli, write, carrier, flags):
@@ -94,7 +94,9 @@ def test_all_fixtures_come_to_the_same_by_both_ways(cli, write, carrier, flags):
     assert len(set(by_both_ways(cli, *flags.split(), path).rules)) > 5
 
 
-@pytest.mark.parametrize("name", ["client.log", "conversation.jsonl", "curl.txt"])
+@pytest.mark.parametrize(
+    "name", sample(["client.log", "conversation.jsonl", "curl.txt"], only=["client.log"])
+)
 def test_a_recording_that_goes_on_and_on_comes_to_the_same_by_both_ways(cli, write, name):
     path = write(name, (FIXTURES / "captures" / name).read_bytes() * 25)
     assert len(by_both_ways(cli, "--format=json", path).json["messages"]) >= 25

@@ -172,7 +172,14 @@ def test_the_names_of_a_vendors_schema_are_signs_too(write, tmp_path):
 
 @pytest.mark.parametrize(
     ("engine", "text", "is_used"),
-    [(ENGINES[0], filler(), True), (ENGINES[1], filler(), False), (ENGINES[0], LEAD + GOOD, False)],
+    sample(
+        [
+            (ENGINES[0], filler(), True),
+            (ENGINES[1], filler(), False),
+            (ENGINES[0], LEAD + GOOD, False),
+        ],
+        every=3,
+    ),
     ids=["long", "reference", "short"],
 )
 def test_only_a_long_log_is_searched_for_signs(write, engine, text, is_used):

@@ -113,14 +113,17 @@ def test_the_count_of_repairs_is_what_fix_repairs(cli, write, text, number):
 
 @pytest.mark.parametrize(
     "message",
-    [
-        valid(WITH_PATIENT, SLOPPY),
-        valid(WITH_PATIENT, SLOPPY | {"/issue": 5}),
-        valid(RESOURCES, {"/requestedResources": []}),
-        valid(INCIDENT, {"/missionLocation": {"address": None}}),
-        valid(WITH_PATIENT, {"/patients": Renamed("Patients")}),
-        envelope(WITH_PATIENT, valid(WITH_PATIENT, SLOPPY)),
-    ],
+    sample(
+        [
+            valid(WITH_PATIENT, SLOPPY),
+            valid(WITH_PATIENT, SLOPPY | {"/issue": 5}),
+            valid(RESOURCES, {"/requestedResources": []}),
+            valid(INCIDENT, {"/missionLocation": {"address": None}}),
+            valid(WITH_PATIENT, {"/patients": Renamed("Patients")}),
+            envelope(WITH_PATIENT, valid(WITH_PATIENT, SLOPPY)),
+        ],
+        every=3,
+    ),
     ids=["advice stays", "an error stays", "another app", "a new error", "renamed", "envelope"],
 )
 def test_the_forecast_holds_once_the_fast_path_pays_off(cli, message):

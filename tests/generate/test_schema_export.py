@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from jsonschema import Draft202012Validator
 from support.checking import check
+from support.markers import slow
 from support.messages import INCIDENT, valid
 from support.paths import FIXTURES
 from support.schemas import IDS, constraints, ours
@@ -96,11 +97,13 @@ def test_definitions_are_named_for_code_generators_and_described_in_german(cli):
     assert (street["title"], street["description"].partition(":")[0]) == ("Street", "Straße")
 
 
+@slow
 def test_the_export_serves_as_a_schema_dir(cli):
     cli("--export-schemas=out")
     assert cli("--schema-dir=out", FIXTURES / "faulty").out == cli(FIXTURES / "faulty").out
 
 
+@slow
 def test_only_an_earlier_export_is_replaced(cli, write):
     assert [cli("--export-schemas=out").code for _ in range(2)] == [0, 0]
     assert cli("--export-schemas=out", "--schema-dir=out").code == 2

@@ -10,6 +10,7 @@ from support.checking import all_findings
 from support.exchanges import har
 from support.messages import B, changed, envelope, line, lines, pretty
 from support.paths import FIXTURES
+from support.sweeps import sample
 
 URL = "https://ucrm.example/ucrm/client/v0/registry"
 WHOLE = json.loads((FIXTURES / "registry.json").read_bytes())
@@ -86,14 +87,17 @@ def rules(cli, write):
 
 @pytest.mark.parametrize(
     ("bodies", "expected"),
-    [
-        ([WITHOUT_B], ["unknown-destination"]),
-        ([WITHOUT_B, WHOLE], []),
-        ([WHOLE, WITHOUT_B], []),
-        ([WITHOUT_B, ENTRY], []),
-        ([WHOLE, TAKES_NO_APP], ["unsupported-app"]),
-        ([TAKES_NO_APP, WHOLE], []),
-    ],
+    sample(
+        [
+            ([WITHOUT_B], ["unknown-destination"]),
+            ([WITHOUT_B, WHOLE], []),
+            ([WHOLE, WITHOUT_B], []),
+            ([WITHOUT_B, ENTRY], []),
+            ([WHOLE, TAKES_NO_APP], ["unsupported-app"]),
+            ([TAKES_NO_APP, WHOLE], []),
+        ],
+        every=4,
+    ),
 )
 def test_all_replies_are_used_and_the_later_entry_wins(capture, rules, bodies, expected):
     assert rules(capture(*bodies)) == expected

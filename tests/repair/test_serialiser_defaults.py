@@ -20,6 +20,7 @@ from support.messages import (
     pretty,
     valid,
 )
+from support.sweeps import sample
 
 GOOD = valid(WITH_PATIENT)
 ID = GOOD["sharedIncidentId"]
@@ -171,7 +172,7 @@ def test_a_misnamed_payload_is_still_checked():
     assert ("wrong-type", "/Payload/Data/status") in found(check(sent))
 
 
-@pytest.mark.parametrize("schema", [name for name in VALID_IDS if "/0.1" in name])
+@pytest.mark.parametrize("schema", sample([name for name in VALID_IDS if "/0.1" in name], every=4))
 def test_an_old_message_is_carried_over(cli, schema):
     for spell in (pretty, line, lambda message: json.dumps(message, sort_keys=True)):
         text = fixed(cli, spell(valid(schema)), "--app-version=1.0")

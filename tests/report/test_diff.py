@@ -50,7 +50,7 @@ def assert_patch_equals_fix(cli, tool, path, *arguments):
 
 
 @pytest.mark.parametrize("tool", sample(TOOLS, only=["git"]))
-@pytest.mark.parametrize("kind", sample(CONTENTS, every=2))
+@pytest.mark.parametrize("kind", sample(CONTENTS, every=4))
 def test_any_content(cli, write, tool, kind):
     assert_patch_equals_fix(cli, tool, write("m.json", CONTENTS[kind]), "m.json")
     assert os.listdir() == ["m.json"]
@@ -69,7 +69,7 @@ def test_any_name(write, tool):
 
 
 @pytest.mark.parametrize("tool", sample(TOOLS, only=["patch"]))
-@pytest.mark.parametrize("text", UNPRINTABLE)
+@pytest.mark.parametrize("text", sample(UNPRINTABLE, every=2))
 def test_what_must_not_be_printed_is_left_out_of_the_context(cli, write, tool, text):
     odd = GOOD | {"cause": text}
     rows = [BAD, odd, BAD, GOOD, odd, GOOD, GOOD, BAD, GOOD, GOOD, odd, BAD, *[GOOD] * 7, BAD, odd]

@@ -98,14 +98,12 @@ def all_reports(cli, *arguments):
 @pytest.mark.parametrize(
     ("seed", "flags"),
     sample(
-        (
-            enumerate(
-                [
-                    *("", "-v", "--flows", "--flows --redact --lang=de", "--skip-unknown"),
-                    *("--expect-invalid", f"--flows --schema={INCIDENT}", "--max-size=2000"),
-                    *("--input-format=jsonl", f"--registry={FIXTURES}/registry.json"),
-                ]
-            )
+        enumerate(
+            [
+                *("", "-v", "--flows", "--flows --redact --lang=de", "--skip-unknown"),
+                *("--expect-invalid", f"--flows --schema={INCIDENT}", "--max-size=2000"),
+                *("--input-format=jsonl", f"--registry={FIXTURES}/registry.json"),
+            ]
         ),
         only=[(2, "--flows")],
     ),
@@ -210,7 +208,7 @@ def test_the_library_ends_its_workers_when_it_is_left(write, taken_over):
     assert multiprocessing.active_children() == []
 
 
-@pytest.mark.parametrize("allowed", [0, 1])
+@pytest.mark.parametrize("allowed", sample([0, 1], only=[1]))
 def test_if_workers_cannot_start_one_process_does_it_all(
     cli, write, taken_over, monkeypatch, allowed
 ):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from support.checking import ENGINES, check, found
+from support.markers import slow
 from support.messages import (
     ANSWER,
     COMPLETION,
@@ -190,6 +191,7 @@ def test_no_generated_fault_of_an_app_with_rare_names_passes_in_a_log(cli, write
     assert summary["invalid"] == text.count("\n") > 50
 
 
+@slow
 def test_the_published_json_of_other_fields_is_left_alone(cli, reference):
     run = cli("--skip-unknown", "--diff", reference / "published/foreign")
     assert (run.code, run.out) == (0, "")

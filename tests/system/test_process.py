@@ -77,6 +77,7 @@ def test_the_size_limit_is_for_a_line_not_for_the_stream(cli):
     ]
 
 
+@slow
 @needs_limits
 def test_many_files_need_few_handles(write):
     for number in range(2000):
@@ -134,7 +135,7 @@ def test_a_full_disk_is_named(write):
 
 
 @needs_terminal
-@pytest.mark.parametrize("encoding", ["ascii", "cp850"])
+@pytest.mark.parametrize("encoding", sample(["ascii", "cp850"], only=["cp850"]))
 def test_a_console_that_is_not_utf8(write, encoding):
     path = write("Straße 救.json", valid(ANSWER, {"/status": "ä😀"}))
     environment = os.environ | {"PYTHONIOENCODING": encoding}

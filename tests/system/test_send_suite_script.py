@@ -20,6 +20,8 @@ LOGINS = {
     "UCRI2_DESTINATION_PASSWORD": PASSWORDS[B],
 }
 
+pytestmark = slow
+
 
 @pytest.fixture(scope="module")
 def made(tmp_path_factory):
@@ -62,7 +64,6 @@ def broken(duties):
     return {duty for duty, state in duties.items() if state == "broken"}
 
 
-@slow
 def test_a_strict_router_meets_its_duties(cli, made, send):
     router = Router(made / "schemas")
     run = send(router)
@@ -92,7 +93,6 @@ def test_a_lax_router_breaks_refuses_invalid(cli, made, send):
     assert broken(parties[B]) <= {"answers"}
 
 
-@slow
 def test_a_message_that_never_arrives_fails_the_run(cli, made, send):
     run = send(Router(made / "schemas", loses=1))
     assert (run.returncode, run.stdout.count("accepted, but not received")) == (1, 1)
