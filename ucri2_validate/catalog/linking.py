@@ -6,7 +6,7 @@ A *linked* schema is one in which each ``$ref`` holds its target instead of a UR
 from collections.abc import Callable, Iterator
 from typing import Any, Protocol, Self
 
-from ..core.ecma_regex import portable
+from ..core.ecma_regex import to_portable_pattern
 
 Schema = dict[str, Any]
 
@@ -115,10 +115,12 @@ class Linker:
 def _portable_patterns(schema: Schema) -> Schema:
     changed: Schema = {}
     if "pattern" in schema:
-        changed["pattern"] = portable(schema["pattern"])
+        changed["pattern"] = to_portable_pattern(schema["pattern"])
     if "patternProperties" in schema:
         by_pattern = schema["patternProperties"].items()
-        changed["patternProperties"] = {portable(key): subschema for key, subschema in by_pattern}
+        changed["patternProperties"] = {
+            to_portable_pattern(key): subschema for key, subschema in by_pattern
+        }
     return changed
 
 

@@ -14,7 +14,7 @@ from ..core.model import (
     SchemaId,
 )
 from ..core.pointers import member
-from ..core.timestamps import meant_instant
+from ..core.timestamps import lenient_instant
 from ..detect.context import ECHOED, FORWARDED, RECEIVED, SENT
 from ..detect.identify import message_span
 from ..read.http.exchanges import Exchange
@@ -92,7 +92,7 @@ def _ids(value: Any, selector: str | None) -> tuple[str, ...]:
 
 
 def _latest(times: Iterable[Any]) -> str | None:
-    readable = [(at, time) for time in times if (at := meant_instant(time)) is not None]
+    readable = [(at, time) for time in times if (at := lenient_instant(time)) is not None]
     return str(max(readable)[1])[:200] if readable else None
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..catalog.catalog import Catalog, is_draft
 from ..catalog.flows import ROUTER_APP
 from ..core.errors import UsageError
-from ..core.files import replacing
+from ..core.files import atomic_write
 from ..core.model import TRANSPORT, SchemaId
 from ..core.sentences import Public, Renderer, Sentence, counted, say
 from ..generate.builder import InstanceBuilder
@@ -106,7 +106,7 @@ def _export(
     for schema, path in paths.items():
         document = exported(catalog.schemas[schema], render.translate)
         path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(str(path)) as file:
+        with atomic_write(str(path)) as file:
             text = json.dumps(document, ensure_ascii=False, indent=2) + "\n"
             file.write(text.encode("utf-8", "backslashreplace"))
     yield counted(

@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 from ..core.errors import UsageError
 from ..core.events import CleanMessages, RunEvent
-from ..core.files import folder_for, replacing
+from ..core.files import atomic_write, ensure_parent_folders
 from ..core.model import (
     Conversation,
     Mended,
@@ -223,7 +223,7 @@ def _has_paused(pipe: BinaryIO) -> bool:
 def _report_file(path: str, language: str) -> Iterator[Output]:
     """An `Output` to a file, which replaces the old file only if the run completes."""
     try:
-        with folder_for(path), replacing(path) as file:
+        with ensure_parent_folders(path), atomic_write(path) as file:
             stream = io.TextIOWrapper(file, "utf-8", "backslashreplace", newline="\n")
             output = Output(stream, f"the report {path}", language)
             try:

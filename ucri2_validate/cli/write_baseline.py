@@ -2,7 +2,7 @@
 
 import os
 
-from ..core.files import folder_for, replacing
+from ..core.files import atomic_write, ensure_parent_folders
 from ..findings.baseline import Baseline
 from ..findings.baseline_file import baseline_text, read_baseline
 from ..report.output import OutputError
@@ -21,7 +21,7 @@ def start_recording(path: str) -> Baseline:
 def save_recording(path: str, baseline: Baseline) -> None:
     """Writes the recorded findings to the baseline file."""
     try:
-        with folder_for(path), replacing(path) as file:
+        with ensure_parent_folders(path), atomic_write(path) as file:
             file.write(baseline_text(baseline.recorded()).encode("utf-8", "backslashreplace"))
     except OSError as error:
         raise OutputError(f"the baseline {path}", error) from None

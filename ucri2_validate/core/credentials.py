@@ -116,7 +116,7 @@ def scrub(text: str) -> str:
     return mask_ranges(text, find_credentials(text))
 
 
-def merged(ranges: Iterable[OffsetPair]) -> list[OffsetPair]:
+def merge_ranges(ranges: Iterable[OffsetPair]) -> list[OffsetPair]:
     """Sort the ranges, merge those that overlap or touch, and drop the empty ones."""
     result: list[OffsetPair] = []
     for start, end in sorted(ranges):
@@ -130,7 +130,7 @@ def merged(ranges: Iterable[OffsetPair]) -> list[OffsetPair]:
 def mask_ranges(text: str, ranges: Iterable[OffsetPair]) -> str:
     """Replace each character in the ranges with an asterisk, except for line breaks."""
     parts, position = [], 0
-    for start, end in merged(ranges):
+    for start, end in merge_ranges(ranges):
         parts += [text[position:start], re.sub(r"[^\r\n]", "*", text[start:end])]
         position = end
     return "".join(parts) + text[position:]

@@ -17,7 +17,7 @@ _PORTABLE_EQUIVALENTS = {
 }
 
 
-def portable(pattern: str) -> str:
+def to_portable_pattern(pattern: str) -> str:
     """Rewrite the constructs that the default engine interprets differently or rejects."""
     if not any(token in pattern for token in _PORTABLE_EQUIVALENTS):
         return pattern

@@ -11,7 +11,7 @@ class InputError(OSError):
     """A path cannot be read, or the input holds no message."""
 
 
-def reason_for(error: OSError) -> str:
+def describe_os_error(error: OSError) -> str:
     """Why a file cannot be read or written, in lower case so that it can end a sentence."""
     if sys.platform == "win32" and isinstance(error, PermissionError):
         # Windows raises the same error for a locked file, which is the more common cause.

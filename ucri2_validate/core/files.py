@@ -21,13 +21,13 @@ def discard_unfinished() -> None:
                 os.unlink(temporary)
 
 
-def is_temporary(name: str) -> bool:
-    """Whether `replacing` made this file name. Only SIGKILL or a power cut leaves one behind."""
+def is_temporary_file(name: str) -> bool:
+    """Whether `atomic_write` made this file name. Only SIGKILL or a power cut leaves one behind."""
     return re.fullmatch(r"\.ucri2-[0-9a-f]{12}\.tmp", name) is not None
 
 
 @contextmanager
-def folder_for(path: str) -> Iterator[None]:
+def ensure_parent_folders(path: str) -> Iterator[None]:
     """Create a file's missing parent folders, and remove them on exit if they are still empty."""
     missing, folder = [], os.path.realpath(path)
     while (parent := os.path.dirname(folder)) != folder and not os.path.lexists(parent):
@@ -43,7 +43,7 @@ def folder_for(path: str) -> Iterator[None]:
 
 
 @contextmanager
-def replacing(path: str, before_replace: Callable[[], None] | None = None) -> Iterator[BinaryIO]:
+def atomic_write(path: str, before_replace: Callable[[], None] | None = None) -> Iterator[BinaryIO]:
     """Open a temporary file that atomically replaces `path` on exit.
 
     The old file's permissions are kept, and a symlink stays a symlink. `before_replace` is called

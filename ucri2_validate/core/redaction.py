@@ -8,7 +8,7 @@ from typing import Any
 from .credentials import scrub
 from .model import Envelope
 from .options import Options
-from .timestamps import is_uuid, meant_instant
+from .timestamps import is_uuid, lenient_instant
 
 _MAX_LENGTH = 200
 _scrubbed = lru_cache(maxsize=1024)(scrub)
@@ -48,7 +48,7 @@ class Pseudonymiser:
         return self._value_or_alias("id", name, is_well_formed=_is_id(name))
 
     def time(self, time: str | None) -> str | None:
-        if self._options.redact and (self._hides_all or meant_instant(time) is None):
+        if self._options.redact and (self._hides_all or lenient_instant(time) is None):
             return None
         return time
 
@@ -91,7 +91,7 @@ class Pseudonymiser:
             if type(message_id) is str and _is_id(message_id)
             else self._show_malformed(message_id),
             sent_date
-            if type(sent_date) is str and meant_instant(sent_date) is not None
+            if type(sent_date) is str and lenient_instant(sent_date) is not None
             else self._show_malformed(sent_date),
         )
 

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 _MAX_NAME_LENGTH = 80
-TYPOS_SOUGHT = 100
+MAX_TYPO_CANDIDATES = 100
 """At most this many unknown names of one object are compared with the declared names."""
 
 
 @lru_cache(maxsize=4096)
-def plain(name: str) -> str:
+def normalised_name(name: str) -> str:
     """Normalise a name: lower-case it and remove everything but letters and digits."""
     return "".join(filter(str.isalnum, name.lower()))
 
@@ -18,7 +18,7 @@ def plain(name: str) -> str:
 def is_recased(written: str, meant: str) -> bool:
     """Whether `written` is `meant` in another convention, such as PascalCase or snake_case."""
     is_name = re.fullmatch(r"[A-Za-z][A-Za-z0-9]{0,80}+(?:[_-][A-Za-z0-9]{1,80}+){0,9}", written)
-    return bool(is_name) and plain(written) == plain(meant)
+    return bool(is_name) and normalised_name(written) == normalised_name(meant)
 
 
 def _edit_distance(first: str, second: str) -> int:
@@ -39,7 +39,7 @@ def _edit_distance(first: str, second: str) -> int:
 @lru_cache(maxsize=4096)
 def _typo_count(written: str, meant: str) -> int | None:
     """The edit distance between two normalised names, or None if it is too large for a typo."""
-    written, meant = plain(written), plain(meant)
+    written, meant = normalised_name(written), normalised_name(meant)
     allowed = 0 if len(meant) < 3 else 1 if len(meant) < 7 else 2 if len(meant) < 14 else 3
     if abs(len(written) - len(meant)) > allowed or len(set(written) ^ set(meant)) > 2 * allowed:
         return None
@@ -47,7 +47,7 @@ def _typo_count(written: str, meant: str) -> int | None:
     return distance if distance <= allowed else None
 
 
-def mistyped(written: str, names: Iterable[str]) -> str | None:
+def closest_typo(written: str, names: Iterable[str]) -> str | None:
     """The closest of `names` that differs from `written` only by case, separators or a typo."""
     if len(written) > _MAX_NAME_LENGTH:
         return None
@@ -56,12 +56,12 @@ def mistyped(written: str, names: Iterable[str]) -> str | None:
 
 
 def nearest(written: str, names: Iterable[str]) -> str | None:
-    """Like `mistyped`, but also matches a shortened or lengthened name. Use it only for hints."""
+    """Like `closest_typo`, but also matches a shortened or lengthened name. Use it only for hints."""
     names = list(names)
-    if typo := mistyped(written, names):
+    if typo := closest_typo(written, names):
         return typo
-    normalised = plain(written[:_MAX_NAME_LENGTH])
-    related = [name for name in names if _shares_stem(normalised, plain(name))]
+    normalised = normalised_name(written[:_MAX_NAME_LENGTH])
+    related = [name for name in names if _shares_stem(normalised, normalised_name(name))]
     return min(related, key=lambda name: abs(len(name) - len(normalised)), default=None)
 
 

@@ -52,7 +52,7 @@ def instant(text: str) -> float | None:
     return day * SECONDS_PER_DAY + utc_minute * 60 + second + float(match[5] or 0)
 
 
-def meant_instant(value: object) -> float | None:
+def lenient_instant(value: object) -> float | None:
     """Like `instant`, but accepts any JSON value and reads a timestamp without a zone as UTC."""
     if not isinstance(value, str):
         return None

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from ..catalog.shape import Shape
-from ..core.spelling import mistyped, plain
+from ..core.spelling import closest_typo, normalised_name
 from ..read.text.syntax_errors import PLACEHOLDER
 from .names import is_distinctive, is_specific
 
@@ -52,7 +52,7 @@ def is_clear(value: dict[str, Any], versions: Sequence[Shape]) -> bool:
     fits: dict[str, _Fit] = {}
     foreign_count = 0
     for written, inner in value.items():
-        name, shape = declared.get(plain(written[:100]), ("", None))
+        name, shape = declared.get(normalised_name(written[:100]), ("", None))
         if shape and (fit := _fit(name, inner, shape)) is not _Fit.OTHER_TYPE:
             fits[name] = fit
         elif not written.startswith(_METADATA_PREFIXES):
@@ -66,7 +66,7 @@ def is_clear(value: dict[str, Any], versions: Sequence[Shape]) -> bool:
         return True
     # Without a name that only UCRI2 uses, at most one required member may be missing. This covers a
     # message whose id is missing or misspelt.
-    is_misspelt = foreign_count == 1 and any(mistyped(written, missing) for written in value)
+    is_misspelt = foreign_count == 1 and any(closest_typo(written, missing) for written in value)
     is_nearly_complete = not missing or (len(missing) == 1 and (not foreign_count or is_misspelt))
     has_specific_name = any(map(is_specific, required))
     if not (is_nearly_complete and has_specific_name and counts[_Fit.AS_DECLARED]):
@@ -102,18 +102,20 @@ def _is_obvious_match(value: dict[str, Any], shape: Shape) -> bool:
 def _by_plain_name(versions: tuple[Shape, ...]) -> dict[str, tuple[str, Shape]]:
     """The declared name and the shape of each member of any version, by normalised name."""
     members = (member for shape in reversed(versions) for member in shape.members.items())
-    return {plain(name): (name, shape) for name, shape in members}
+    return {normalised_name(name): (name, shape) for name, shape in members}
 
 
 def _count_as_declared(value: dict[str, Any], declared: dict[str, tuple[str, Shape]]) -> int:
     """Count the values that are as declared, including those in fully declared nested objects."""
     count = 0
     for written, inner in value.items():
-        name, shape = declared.get(plain(written[:100]), ("", None))
+        name, shape = declared.get(normalised_name(written[:100]), ("", None))
         if shape and _fit(name, inner, shape) is _Fit.AS_DECLARED:
             entry, entry_shape = _first_entry(inner), shape.items or shape
             members = _by_plain_name((entry_shape,))
-            is_fully_declared = type(entry) is dict and members.keys() >= set(map(plain, entry))
+            is_fully_declared = type(entry) is dict and members.keys() >= set(
+                map(normalised_name, entry)
+            )
             count += 1 + (_count_as_declared(entry, members) if is_fully_declared else 0)
     return count
 
@@ -129,7 +131,9 @@ def _fit(name: str, value: Any, shape: Shape) -> _Fit:
         return _Fit.UNSET
     if shape.members:
         names = _by_plain_name((shape,))
-        is_known = type(value) is dict and any(plain(inner[:100]) in names for inner in value)
+        is_known = type(value) is dict and any(
+            normalised_name(inner[:100]) in names for inner in value
+        )
         return _Fit.AS_DECLARED if is_known else _Fit.OTHER_TYPE
     if type(value) is str:
         return _text_fit(name, value, shape)
@@ -147,7 +151,7 @@ def _text_fit(name: str, text: str, shape: Shape) -> _Fit:
     if has_placeholder(text):
         return _Fit.UNSET
     if enum := shape.get("enum"):
-        is_declared = plain(text) in [plain(str(choice)) for choice in enum]
+        is_declared = normalised_name(text) in [normalised_name(str(choice)) for choice in enum]
     elif shape.allows_type(text):
         is_constrained = shape.get("format") or shape.get("pattern")
         digits = _TWO_DIGITS if is_constrained else _A_DIGIT if name.endswith("Id") else None

@@ -6,7 +6,7 @@ from ..catalog.catalog import Catalog, app_name, is_draft, wire_version
 from ..core.lazy import lazy
 from ..core.model import TRANSPORT, SchemaId
 from ..core.options import ENGINES, Options
-from ..core.spelling import plain
+from ..core.spelling import normalised_name
 from ..registry.participants import Registry
 from .detector import Detector
 from .names import is_specific
@@ -86,7 +86,7 @@ class Context:
         required = [shape(i).required for i in self.catalog.app_ids]
         names |= {n for own in required if any(map(is_specific, own)) for n in own if len(n) > 9}
         names |= {name for i in self.named_schemas for name in shape(i).members}
-        return {*map(plain, names), "payload", "destinations", "sequenceid", "messages"}
+        return {*map(normalised_name, names), "payload", "destinations", "sequenceid", "messages"}
 
     @property
     def unpacks(self) -> bool:

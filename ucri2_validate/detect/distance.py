@@ -6,14 +6,14 @@ from itertools import islice
 from typing import Any
 
 from ..catalog.shape import Shape
-from ..core.spelling import TYPOS_SOUGHT, mistyped
+from ..core.spelling import MAX_TYPO_CANDIDATES, closest_typo
 
 NamePath = tuple[str, ...]
 ObjectNames = frozenset[tuple[NamePath, NamePath]]
 """For each object in a message, its path without list indexes and its member names."""
 
 _MAX_DEPTH = 8
-_MAX_UNDECLARED = 2 * TYPOS_SOUGHT
+_MAX_UNDECLARED = 2 * MAX_TYPO_CANDIDATES
 _UNKNOWN_COST, _MISSING_COST, _MINOR_COST = 3, 2, 1
 
 
@@ -113,8 +113,8 @@ def fits(value: Any, shape: Shape) -> bool:
 def find_typos(names: set[str], declared: set[str]) -> dict[str, str]:
     """Map each undeclared name that is a typo to the declared name that was meant."""
     absent = declared - names or declared
-    undeclared_names = islice(sorted(names - declared), TYPOS_SOUGHT)
-    return {name: meant for name in undeclared_names if (meant := mistyped(name, absent))}
+    undeclared_names = islice(sorted(names - declared), MAX_TYPO_CANDIDATES)
+    return {name: meant for name in undeclared_names if (meant := closest_typo(name, absent))}
 
 
 def measure(outline: Outline, shape: Shape) -> NameDistance:

@@ -12,7 +12,7 @@ from ..core.model import (
     Span,
 )
 from ..core.pointers import member
-from ..core.spelling import plain
+from ..core.spelling import normalised_name
 from ..read.text.document import Document, Position
 from .confidence import Confidence, is_clear, without_list_wrapper
 from .context import ENVELOPES, PAYLOAD_IDS, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
@@ -22,7 +22,7 @@ from .names import (
     count_distinctive,
     is_envelope,
     is_surely_envelope,
-    spelling,
+    spelling_of,
     text_resembles,
     with_standard_names,
 )
@@ -174,8 +174,11 @@ def may_be_wrapper(message: Message) -> bool:
         return False
     if _is_surely_receive_reply(message):
         return False
-    normalised = {plain(name) for name in value}
-    return not is_sure or count_distinctive(n for n in members if plain(n) in normalised) <= 1
+    normalised = {normalised_name(name) for name in value}
+    return (
+        not is_sure
+        or count_distinctive(n for n in members if normalised_name(n) in normalised) <= 1
+    )
 
 
 def envelope_kind(names: Collection[str]) -> SchemaId:
@@ -293,14 +296,14 @@ def _as_schema(document: Document, context: Context, schema: SchemaId) -> Messag
 
 def _as_envelope(document: Document, context: Context, envelope_schema: SchemaId) -> Message:
     envelope = Message(document, context, envelope_schema, chosen_by="envelope")
-    payload_name = spelling(document.value, "payload")
+    payload_name = spelling_of(document.value, "payload")
     if type(written := member(document.value, payload_name)) is not dict:
         return envelope
     payload = written if written.keys() >= _PAYLOAD_NAMES else with_standard_names(written)
     named = envelope.named = context.named_by(payload)
     schema = named and context.allowed_as(named)
     envelope.ruled_out = bool(named and not schema)
-    data, data_path = payload.get("data"), (payload_name, spelling(written, "data"))
+    data, data_path = payload.get("data"), (payload_name, spelling_of(written, "data"))
     if payload.get("contentType") != "application/jose" and type(data) in (str, dict):
         inner = document.unquote(*data_path) if type(data) is str else document.child(*data_path)
         inner, schema = with_recorder_damage(inner, is_payload=True), schema or named
@@ -312,7 +315,7 @@ def _as_envelope(document: Document, context: Context, envelope_schema: SchemaId
 def _with_items_split(reply: Message) -> Message:
     """Move the envelopes of a receive reply into its `items`."""
     document, context = reply.document, reply.context
-    name = spelling(document.value, "messages")
+    name = spelling_of(document.value, "messages")
     if not (listed := member(document.value, name)) or type(listed) is not list:
         return reply
     items = [_as_envelope(document.child(name, i), context, RECEIVED) for i in range(len(listed))]

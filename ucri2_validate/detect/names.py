@@ -11,7 +11,7 @@ from typing import Any
 
 from ..catalog.catalog import Catalog
 from ..catalog.shape import Shape
-from ..core.spelling import plain
+from ..core.spelling import normalised_name
 from .distance import find_typos
 
 _PAYLOAD_IDS = ("appId", "appVersion", "schemaId")
@@ -58,7 +58,11 @@ def resembles(names: set[str], versions: list[Shape]) -> bool:
     known = (names & declared) | set(respelt.values())
     unknown = len(names) - len(known)
     # A name that is merely similar counts only in an object that is mostly known.
-    typos = {meant for written, meant in respelt.items() if plain(written) != plain(meant)}
+    typos = {
+        meant
+        for written, meant in respelt.items()
+        if normalised_name(written) != normalised_name(meant)
+    }
     trusted = known if unknown <= len(known) else known - (typos - names)
     if not unknown and any(map(is_specific, known)):
         return True
@@ -86,19 +90,21 @@ def with_standard_names(value: Any) -> Any:
         or _are_spelt_right(tuple(value))
     ):
         return value
-    return {_TRANSPORT_NAMES.get(plain(name), name): inner for name, inner in value.items()} | value
+    return {
+        _TRANSPORT_NAMES.get(normalised_name(name), name): inner for name, inner in value.items()
+    } | value
 
 
 @lru_cache(maxsize=256)
 def _are_spelt_right(names: tuple[str, ...]) -> bool:
-    return all(_TRANSPORT_NAMES.get(plain(name), name) == name for name in names)
+    return all(_TRANSPORT_NAMES.get(normalised_name(name), name) == name for name in names)
 
 
-def spelling(value: Any, name: str) -> str:
+def spelling_of(value: Any, name: str) -> str:
     """The name that an object actually uses for a member of an envelope or a reply."""
     if type(value) is not dict or name in value or len(value) > _MAX_MEMBERS_TO_RESPELL:
         return name
-    return next((written for written in value if plain(written) == name.lower()), name)
+    return next((written for written in value if normalised_name(written) == name.lower()), name)
 
 
 def is_envelope(value: Any) -> bool:

@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import Any
 
-from ..core.spelling import plain
+from ..core.spelling import normalised_name
 
 _UCRI1_ONLY_NAMES = ("sentByElsAt", "appendices")
 _ADDRESSES = ("sender", "target")
@@ -18,7 +18,7 @@ def ucri1_members(value: Any) -> list[str]:
         return []
     if not _may_be_ucri1(tuple(value)):
         return []
-    members = {plain(name[:100]): inner for name, inner in value.items()}
+    members = {normalised_name(name[:100]): inner for name, inner in value.items()}
     ucri1_names = [name for name in (*_UCRI1_ONLY_NAMES, *_ADDRESSES) if name.lower() in members]
     if "sentByElsAt" in ucri1_names or len(ucri1_names) >= 2:
         return ucri1_names
@@ -31,7 +31,7 @@ def ucri1_members(value: Any) -> list[str]:
 @lru_cache(maxsize=256)
 def _may_be_ucri1(names: tuple[str, ...]) -> bool:
     """A quick test on the names alone. It is cached, because it runs for every message."""
-    normalised = {plain(name[:100]) for name in names}
+    normalised = {normalised_name(name[:100]) for name in names}
     ucri1_names = (*_UCRI1_ONLY_NAMES, *_ADDRESSES, "timestamp")
     return "sharedincidentid" in normalised and any(
         known.lower() in normalised for known in ucri1_names

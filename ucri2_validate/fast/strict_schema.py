@@ -9,7 +9,7 @@ from ..catalog.shape import Shape
 from ..check.chunking import chunks_of
 from ..check.engines.native import NativeSchema
 from ..check.schema_errors import checks_for
-from ..core.ecma_regex import portable
+from ..core.ecma_regex import to_portable_pattern
 from ..core.model import Path, SchemaId
 from ..core.pointers import last_name
 from ..rules.hooks import ValueCheck
@@ -145,7 +145,7 @@ def _is_mergeable(shape: Shape) -> bool:
             branch.keys() != {"required"} for branch in branches
         ):
             return False
-        if portable(pattern := part.get("pattern", "")) != pattern:
+        if to_portable_pattern(pattern := part.get("pattern", "")) != pattern:
             return False
         if any(isinstance(part.get(keyword), dict) for keyword in CLOSING_KEYWORDS):
             return False

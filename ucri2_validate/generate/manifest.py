@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import UsageError
-from ..core.files import is_temporary, replacing
+from ..core.files import atomic_write, is_temporary_file
 from ..core.pointers import pointer
 from ..core.sentences import Renderer
 from .cases import Case
@@ -57,7 +57,7 @@ def write_suite(folder: Path, cases: Iterable[Case], render: Renderer) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     if (folder / MANIFEST).is_symlink():
         (folder / MANIFEST).unlink()
-    with replacing(str(folder / MANIFEST)) as manifest:
+    with atomic_write(str(folder / MANIFEST)) as manifest:
         manifest.write(_as_bytes({"version": MANIFEST_VERSION, "cases": entries}))
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -86,7 +86,7 @@ def _file_name(case: Case, taken: set[str]) -> str:
 def _earlier_files(folder: Path) -> set[str]:
     """The files of an earlier suite in the folder. Raises UsageError for any other content."""
     if not os.path.lexists(folder) or (
-        folder.is_dir() and all(map(is_temporary, os.listdir(folder)))
+        folder.is_dir() and all(map(is_temporary_file, os.listdir(folder)))
     ):
         return set()
     with suppress(OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):

@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from typing import BinaryIO, NamedTuple
 
-from ..core.files import replacing
+from ..core.files import atomic_write
 from ..core.sentences import Sentence, say
 from ..read.text.encodings import encoding_of, storage_codec
 from ..read.text.locating import Range
@@ -92,7 +92,7 @@ def rewrite(path: str, before: bytes, after: bytes) -> None:
             if sys.platform == "win32":  # Windows cannot replace a file that is open.
                 old.close()
 
-        with replacing(path, check_unchanged) as new:
+        with atomic_write(path, check_unchanged) as new:
             new.write(after)
 
 

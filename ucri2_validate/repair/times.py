@@ -8,7 +8,7 @@ from ..check.verdict import Verdict
 from ..core.model import Path
 from ..core.pointers import last_name, walk
 from ..core.sentences import Public, Sentence, say
-from ..core.spelling import plain
+from ..core.spelling import normalised_name
 from ..core.timestamps import has_offset, instant, is_placeholder_time
 from ..detect.identify import Message
 from ..rules.base import Fault
@@ -101,7 +101,9 @@ def _sign_of_local_time(message: Message, zoneless: list[Fault]) -> Sentence | N
 def _past_times(values: list[tuple[Path, Any]]) -> Iterator[tuple[int, float]]:
     """The rank in `_EVENT_ORDER` and the instant of each past time among the values."""
     for path, value in values:
-        rank = _EVENT_ORDER.get(plain(last_name(path) or "")) if type(value) is str else None
+        rank = (
+            _EVENT_ORDER.get(normalised_name(last_name(path) or "")) if type(value) is str else None
+        )
         if rank is not None and not is_placeholder_time(value):
             normalised = value.replace(" ", "T").replace("+0000", "Z")
             if (moment := instant(normalised)) is not None:

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Callable
 from typing import TextIO
 
-from ..core.errors import reason_for
+from ..core.errors import describe_os_error
 from ..core.sentences import Renderer
 
 _FLUSH_AT = 512
@@ -23,7 +23,7 @@ class OutputError(Exception):
     """
 
     def __init__(self, name: str, cause: OSError) -> None:
-        super().__init__(f"{name} cannot be written: {reason_for(cause)}")
+        super().__init__(f"{name} cannot be written: {describe_os_error(cause)}")
         self.closed_pipe = isinstance(cause, BrokenPipeError)
 
 

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from ..core.model import Path
-from ..core.spelling import plain
+from ..core.spelling import normalised_name
 from ..detect.context import Context
 from ..detect.detector import MAX_CACHED_NAMES
 from ..read.text.document import Document
@@ -51,7 +51,7 @@ class ForeignJsonPrefilter:
 
     def _fit_no_message(self, names: tuple[str, ...]) -> bool:
         context, sample = self._context, dict.fromkeys(names)
-        spellings = {*names, *map(plain, names)}
+        spellings = {*names, *map(normalised_name, names)}
         if spellings & (context.specific_names | _INSPECTED_NAMES):
             return False
         if log_records.fields_of_a_message(sample, context.name_scanner):

@@ -7,7 +7,7 @@ from ..core.lazy import lazy
 from ..core.model import Path
 from ..core.reasons import Skip
 from ..core.sentences import say
-from ..core.spelling import plain
+from ..core.spelling import normalised_name
 from ..detect.confidence import Confidence
 from ..detect.context import Context
 from ..detect.identify import (
@@ -258,7 +258,7 @@ class Search:
         """The messages that a nested object is or holds. If empty, the caller descends into it."""
         if is_har(nested.value):
             return list(self.find(nested))
-        is_foreign = self._context.specific_names.isdisjoint(map(plain, nested.value))
+        is_foreign = self._context.specific_names.isdisjoint(map(normalised_name, nested.value))
         if is_foreign and not log_records.fields_of_a_message(
             nested.value, self._context.name_scanner
         ):

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import BinaryIO, Literal, NamedTuple
 
-from ...core.errors import reason_for
+from ...core.errors import describe_os_error
 from ...core.files import in_stored_case
 from ...core.model import Skipped, Unreadable
 from ...core.reasons import Skip
@@ -137,4 +137,4 @@ def _search_folder(folder: str, included: list[PathPatterns]) -> Iterator[Source
 
 def unreadable(source: str, error: OSError) -> Unreadable:
     """Return the event for a source that could not be opened or read."""
-    return Unreadable(source, reason_for(error))
+    return Unreadable(source, describe_os_error(error))

@@ -9,7 +9,7 @@ from ...core.lazy import lazy
 from ...core.model import Path
 from ...core.pointers import member
 from ...core.sentences import say
-from ...core.timestamps import meant_instant
+from ...core.timestamps import lenient_instant
 from ..text.derived import Joined, Packed, value_text
 from ..text.document import Document, Position
 from ..text.encodings import is_binary
@@ -117,7 +117,7 @@ class _LazyValueText(Text):
 
 
 def _period(entry: dict[str, Any]) -> tuple[float, float] | None:
-    start, milliseconds = meant_instant(entry.get("startedDateTime")), entry.get("time", "")
+    start, milliseconds = lenient_instant(entry.get("startedDateTime")), entry.get("time", "")
     if start is None or type(milliseconds) not in (int, float) or not 0 <= milliseconds < 1e12:
         return None
     return start, start + milliseconds / 1000

@@ -4,7 +4,7 @@ import re
 from array import array
 from bisect import bisect_left
 
-from ...core.credentials import find_credentials, find_in_token_reply, merged
+from ...core.credentials import find_credentials, find_in_token_reply, merge_ranges
 from ...core.lazy import lazy
 from ...core.model import Path, Span
 from ...core.offsets import OffsetMap
@@ -126,7 +126,7 @@ class Text:
         credential or where it breaks the line.
         """
         find = find_in_token_reply if self.is_token_reply else find_credentials
-        return [self.span(Range(*found)) for found in merged(find(self.characters))]
+        return [self.span(Range(*found)) for found in merge_ranges(find(self.characters))]
 
     @lazy
     def as_file(self) -> "FileText":

@@ -2,7 +2,7 @@
 
 from ...core.model import Conversation, Step
 from ...core.sentences import N_, Public, Renderer, Sentence, counted, say, visible
-from ...core.timestamps import SECONDS_PER_DAY, meant_instant
+from ...core.timestamps import SECONDS_PER_DAY, lenient_instant
 from ..output import Output
 from ..terminal import draw, draw_wrapped
 
@@ -16,7 +16,7 @@ CONVERSATION_STATES = (  # Listed so that they are extracted for translation.
 
 def clock(step: Step) -> str:
     """The step's time of day in UTC, or dashes if it is unknown."""
-    moment = meant_instant(step.time)
+    moment = lenient_instant(step.time)
     if moment is None:
         return "--:--:--"
     minutes, seconds = divmod(int(moment) % SECONDS_PER_DAY, 60)

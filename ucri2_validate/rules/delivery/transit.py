@@ -4,7 +4,7 @@ from collections import Counter
 
 from ...core.model import Rule, Severity
 from ...core.sentences import N_, Public, say
-from ...core.timestamps import meant_instant
+from ...core.timestamps import lenient_instant
 from ...traffic.deliveries.commits import item_key
 from ...traffic.deliveries.polls import Moment, Wait
 from ...traffic.deliveries.recording import Recording
@@ -126,7 +126,7 @@ def _loss(trace: DeliveryTrace, recording: Recording) -> Breach | None:
 def earliest_expiry(trace: DeliveryTrace) -> Moment:
     """Return when the message may first expire. A router may count from the given sentDate."""
     first = trace.first
-    start = min(first.call.start, meant_instant(first.envelope.sent_date) or first.call.start)
+    start = min(first.call.start, lenient_instant(first.envelope.sent_date) or first.call.start)
     timeout = min(transfer.envelope.timeout for send in trace.sends for transfer in send.transfers)
     return Moment(first.call.file, start + timeout)
 

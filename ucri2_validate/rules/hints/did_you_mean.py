@@ -10,7 +10,7 @@ from ...catalog.shape import Shape, any_entry
 from ...core.model import TRANSPORT, Path, SchemaId
 from ...core.pointers import member, pointer
 from ...core.sentences import Public, Sentence, all_of, any_of, literal, say
-from ...core.spelling import TYPOS_SOUGHT, is_recased, mistyped, nearest, plain
+from ...core.spelling import MAX_TYPO_CANDIDATES, closest_typo, is_recased, nearest, normalised_name
 from ..base import REMOVE, Node, Reshape
 from . import causes
 from .causes import OLD_NAMES, Cause
@@ -67,7 +67,9 @@ def absent_members(node: Node, names: Iterable[str]) -> list[str]:
     absent = [name for name in names if name not in node.value]
     undeclared_names = (name for name in node.value if name not in node.shape.members)
     meant = (
-        {nearest(name, absent) for name in islice(undeclared_names, TYPOS_SOUGHT)} if absent else ()
+        {nearest(name, absent) for name in islice(undeclared_names, MAX_TYPO_CANDIDATES)}
+        if absent
+        else ()
     )
     return [name for name in absent if name not in meant]
 
@@ -117,7 +119,7 @@ def _person_name_intent(node: Node, name: str, by_spelling: Intent) -> Intent | 
         return Intent(with_meaning(say("split it into the family name and the given name")))
     if not meant and by_spelling.meant not in (FAMILY, GIVEN):
         return None
-    person = Person(dict(islice(node.value.items(), TYPOS_SOUGHT)))
+    person = Person(dict(islice(node.value.items(), MAX_TYPO_CANDIDATES)))
     if meant:
         hint = person.hint_for_synonym(meant, node.value[name])
         if meant in person.own or meant in node.value:
@@ -177,7 +179,7 @@ def _intent_by_name(
         return Intent(hint, (*here, meant), meant, meant if certain else None, cause)
 
     version = Public(schema.version)
-    if meant := mistyped(name, absent) or mistyped(name, shape.members):
+    if meant := closest_typo(name, absent) or closest_typo(name, shape.members):
         if meant.lower() == name.lower() or is_recased(name, meant):
             hint = say("the schema spells it {name}", name=literal(meant))
             return rename(meant, hint, _naming_convention(name), certain=True)
@@ -189,7 +191,7 @@ def _intent_by_name(
     )
     if renamed:
         hint = say("version {version} calls it {name}", version=version, name=literal(renamed))
-        return rename(renamed, hint, old_names_cause, certain=plain(name) in _RENAMED)
+        return rename(renamed, hint, old_names_cause, certain=normalised_name(name) in _RENAMED)
     home = _likeliest_path(catalog.shape(schema), here, name, missing)
     if (
         home

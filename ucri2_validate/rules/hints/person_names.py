@@ -9,7 +9,7 @@ from typing import Any
 
 from ...catalog.shape import Shape
 from ...core.sentences import Sentence, literal, say
-from ...core.spelling import mistyped, plain
+from ...core.spelling import closest_typo, normalised_name
 
 FAMILY, GIVEN = "name", "surname"
 WHICH_IS_WHICH = say('in UCRI2, "name" is the family name and "surname" is the given name')
@@ -38,13 +38,13 @@ def is_person(shape: Shape | None) -> bool:
 
 def member_meant_by(written: str) -> str | None:
     """Return the member that a name such as firstName or nachname stands for."""
-    word = re.sub(_OWNER_PREFIX, "", plain(written[:100]))
-    closest = mistyped(word, [*_SYNONYMS, *_OTHER_MEMBER, *_NOT_SYNONYMS])
+    word = re.sub(_OWNER_PREFIX, "", normalised_name(written[:100]))
+    closest = closest_typo(word, [*_SYNONYMS, *_OTHER_MEMBER, *_NOT_SYNONYMS])
     return _ABBREVIATIONS.get(word) or _SYNONYMS.get(closest or "")
 
 
 def is_whole_name(written: str) -> bool:
-    return re.sub(_OWNER_PREFIX, "", plain(written[:100])) in _WHOLE_NAMES
+    return re.sub(_OWNER_PREFIX, "", normalised_name(written[:100])) in _WHOLE_NAMES
 
 
 def with_meaning(remedy: Sentence) -> Sentence:
@@ -56,7 +56,11 @@ class Person:
     """The names in one person's object, indexed by the UCRI2 member that each is meant for."""
 
     def __init__(self, members: dict[str, Any]) -> None:
-        self.own = {plain(key): members[key] for key in members if plain(key) in _OTHER_MEMBER}
+        self.own = {
+            normalised_name(key): members[key]
+            for key in members
+            if normalised_name(key) in _OTHER_MEMBER
+        }
         """The values of "name" and "surname", in any letter case."""
         self.synonyms = {member_meant_by(key): members[key] for key in members if members[key]}
 

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from ...core.sentences import Sentence, any_of, literal, say
-from ...core.spelling import plain
+from ...core.spelling import normalised_name
 from ..base import Fault, Node
 from ..message.structure import is_optional, or_another_app
 
@@ -24,7 +24,7 @@ def _says_unknown(value: Any) -> bool:
     return (
         type(value) is str
         and len(value) < _MAX_LENGTH
-        and bool(re.fullmatch(_UNKNOWN, plain(value)))
+        and bool(re.fullmatch(_UNKNOWN, normalised_name(value)))
     )
 
 
@@ -40,7 +40,9 @@ def _stands_for_no_value(node: Node) -> bool:
     is_zero_date = node.keyword("format") in ("date", "date-time") and re.fullmatch(
         _ZERO_DATE, value
     )
-    return bool(_says_unknown(value) or re.fullmatch(_NO_VALUE, plain(value)) or is_zero_date)
+    return bool(
+        _says_unknown(value) or re.fullmatch(_NO_VALUE, normalised_name(value)) or is_zero_date
+    )
 
 
 def needs_a_real_value(node: Node) -> Sentence:

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from ...core.model import Example, Path, Rule, Severity
 from ...core.pointers import member
 from ...core.sentences import N_, Public, say
-from ...core.timestamps import SECONDS_PER_DAY, day_number, instant, is_unset_time, meant_instant
+from ...core.timestamps import SECONDS_PER_DAY, day_number, instant, is_unset_time, lenient_instant
 from ...detect.identify import Message
 from ...traffic.conversations.model import ConversationMessage, ConversationState
 from ..base import Fault, Node
@@ -101,7 +101,7 @@ _GERMAN_SUMMER_TIME = 2 * 3600
 
 @on_message(having=["arrivalTime"])
 def arrival_before_pickup(message: Message) -> Iterator[Fault]:
-    pickup, arrival = (meant_instant(message.value.get(n)) for n in ("pickupTime", "arrivalTime"))
+    pickup, arrival = (lenient_instant(message.value.get(n)) for n in ("pickupTime", "arrivalTime"))
     is_set = arrival and not is_unset_time(message.value["arrivalTime"])
     if (
         pickup
@@ -123,7 +123,7 @@ def birth_after_sending(message: Message) -> Iterator[Fault]:
             continue
         day, moment = (
             day_number(with_hyphens(born) if len(born) == 8 else born),
-            meant_instant(sent),
+            lenient_instant(sent),
         )
         is_later = day and moment and day * SECONDS_PER_DAY > moment + _GERMAN_SUMMER_TIME
         if is_later and message.shape.at((*path, "dateOfBirth")):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...catalog.shape import any_entry
 from ...core.model import Example, Path, Rule, Severity
 from ...core.sentences import N_, Public, Sentence, all_of, any_of, literal, say
-from ...core.spelling import TYPOS_SOUGHT
+from ...core.spelling import MAX_TYPO_CANDIDATES
 from ..base import FailedKeywords, Fault, Node
 from ..duties import ONLY_ERRORS_COUNT, Duty
 from ..examples import incident
@@ -147,13 +147,13 @@ def _intents(
         schema = node.message.schema
         hint = say("remove it: {schema} does not allow it in this object", schema=schema)
         yield name, Intent(hint)
-    intents = [intent_of(node, name, missing) for name in names[:TYPOS_SOUGHT]]
+    intents = [intent_of(node, name, missing) for name in names[:MAX_TYPO_CANDIDATES]]
     claims = [intent.meant for intent in intents]
     for name, intent in zip(names, intents, strict=False):
         contested = intent.meant and claims.count(intent.meant) > 1
         yield name, intent._replace(meant=None, repair=None) if contested else intent
-    if node.shape and len(names) > TYPOS_SOUGHT:
-        yield from zip(names[TYPOS_SOUGHT:], repeat(Intent(removal_hint(node.shape))))
+    if node.shape and len(names) > MAX_TYPO_CANDIDATES:
+        yield from zip(names[MAX_TYPO_CANDIDATES:], repeat(Intent(removal_hint(node.shape))))
 
 
 class _MissingIndex:

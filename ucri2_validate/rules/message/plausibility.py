@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...core.model import Example, Rule, Severity
 from ...core.pointers import member, value_at
 from ...core.sentences import N_, say
-from ...core.timestamps import SECONDS_PER_DAY, day_number, is_unset_time, meant_instant
+from ...core.timestamps import SECONDS_PER_DAY, day_number, is_unset_time, lenient_instant
 from ...detect.identify import Message
 from ..base import Fault, Node
 from ..duties import ONLY_ERRORS_COUNT
@@ -103,13 +103,13 @@ def empty_required_text(node: Node) -> Iterator[Fault]:
 def _sent_at(message: Message) -> float | None:
     sent = message.value.get("sentByDispatcherAt")
     is_faulty = type(sent) is not str or ("sentByDispatcherAt",) in message.faulty
-    return None if is_faulty or is_unset_time(sent) else meant_instant(sent)
+    return None if is_faulty or is_unset_time(sent) else lenient_instant(sent)
 
 
 @on_message(having=["startTimestamp"])
 def start_after_dispatch(message: Message) -> Iterator[Fault]:
     path, sent = ("startTimestamp",), _sent_at(message)
-    start = meant_instant(message.value["startTimestamp"])
+    start = lenient_instant(message.value["startTimestamp"])
     if sent and start and start >= sent + 1 and path not in message.faulty:
         hint = say("check whether the two are swapped, or one is in local time")
         yield Fault(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ...core.model import Example, Rule, Severity
 from ...core.sentences import N_, say
-from ...core.spelling import plain
+from ...core.spelling import normalised_name
 from ...core.timestamps import is_date, is_timestamp
 from ..base import FailedKeywords, Fault, Node
 from ..duties import ONLY_ERRORS_COUNT, Duty
@@ -236,7 +236,9 @@ _MISSPELLINGS = {
 
 @on_refusal("enum")
 def misspelt_enum(node: Node, failed: FailedKeywords) -> Fault | None:
-    wanted = _MISSPELLINGS.get(plain(node.value[:40])) if isinstance(node.value, str) else None
+    wanted = (
+        _MISSPELLINGS.get(normalised_name(node.value[:40])) if isinstance(node.value, str) else None
+    )
     if not wanted or wanted not in failed.get("enum", ()):
         return None
     hint = write(wanted, say("use the schema's spelling, which --explain misspelt-enum shows"))

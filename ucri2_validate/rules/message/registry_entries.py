@@ -10,7 +10,7 @@ from ...core.credentials import PRIVATE_KEY_PARTS
 from ...core.model import Example, Path, Rule, Severity
 from ...core.pointers import member
 from ...core.sentences import N_, Public, Sentence, any_of, literal, say
-from ...core.spelling import mistyped, nearest
+from ...core.spelling import closest_typo, nearest
 from ...detect.identify import Message
 from ..base import Fault
 from ..duties import Duty
@@ -80,7 +80,7 @@ def _entry_faults(path: Path, entry: dict[str, Any], catalog: Catalog) -> Iterat
         if type(app) is not str or type(version) is not str:
             has_router_app |= app == ROUTER_APP
         elif typo := _typo_fault(app_path, app_name(app, version), version, catalog):
-            has_router_app |= mistyped(app, [ROUTER_APP]) is not None
+            has_router_app |= closest_typo(app, [ROUTER_APP]) is not None
             yield typo
         else:
             has_router_app |= (app, version) == (ROUTER_APP, "1.0")
@@ -106,7 +106,7 @@ def _typo_fault(path: Path, app: str, version: str, catalog: Catalog) -> Fault |
         message = say("this app has no version {name}", name=version)
         hint = use_one_of([known for known in versions if "draft" not in known])
         return _fault((*path, "appVersion"), message, hint)
-    meant = mistyped(app, apps)
+    meant = closest_typo(app, apps)
     if not meant or re.fullmatch(rf".+[_.-]{meant}|{meant}[_.-].+|{meant}[0-9]+", app):
         # This is a vendor's own app, whose id may extend a standard one.
         return None

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ...catalog.flows import Role
-from ...core.timestamps import meant_instant
+from ...core.timestamps import lenient_instant
 from .model import ConversationMessage
 
 _RequestKey = tuple[str, str | None]
@@ -86,7 +86,7 @@ def copy_key(message: ConversationMessage) -> tuple[object, ...]:
 def _merge(kept: ConversationMessage, copy: ConversationMessage) -> None:
     """Add to `kept` what another copy shows about the same message."""
     if copy.sent and copy is not kept:
-        kept.sent = min(kept.sent or copy.sent, copy.sent, key=lambda at: meant_instant(at) or 0)
+        kept.sent = min(kept.sent or copy.sent, copy.sent, key=lambda at: lenient_instant(at) or 0)
     kept.refused &= copy.refused
     kept.turned_away = kept.refused and (kept.turned_away or copy.turned_away)
     kept.is_blamed |= copy.is_blamed

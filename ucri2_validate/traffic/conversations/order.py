@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 
 from ...catalog.flows import Role
-from ...core.timestamps import meant_instant
+from ...core.timestamps import lenient_instant
 from .model import ConversationMessage
 
 _MAX_COMPARED = 50
@@ -26,7 +26,7 @@ def _by_time(messages: list[ConversationMessage]) -> list[ConversationMessage]:
     moments = {}
     for message in messages:
         shared_id = message.ids[0] if message.ids else None
-        moment = meant_instant(message.time)
+        moment = lenient_instant(message.time)
         moments[message] = last_time_by_id[shared_id] = (
             last_time_by_id.get(shared_id, 0.0) if moment is None else moment
         )

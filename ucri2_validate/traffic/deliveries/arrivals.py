@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...core.model import Location
-from ...core.timestamps import meant_instant
+from ...core.timestamps import lenient_instant
 from .commits import Commits
 from .model import Call, Calls, Transfer
 from .polls import ROUNDING, Moment, PollIndex
@@ -55,7 +55,7 @@ def _taken_over(calls: Calls, traces: list[DeliveryTrace], commits: Commits) -> 
         if not commit or abs(commit.start - item.call.end) >= item.envelope.timeout:
             continue
         # An older item may have been fetched and answered before the recording began.
-        date = meant_instant(item.envelope.sent_date) or 0
+        date = lenient_instant(item.envelope.sent_date) or 0
         if item in seen_sent or date + ROUNDING >= calls.complete_from[item.call.file]:
             yield item
 

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 from ...catalog.flows import ROUTER_APP
-from ...core.timestamps import meant_instant
+from ...core.timestamps import lenient_instant
 from .model import Calls, Send, Transfer
 
 
@@ -179,7 +179,9 @@ def _may_follow(transfer: Transfer, send: Send) -> bool:
     if transfer.call.file == send.call.file and transfer.call.end < send.call.start:
         return False
     dates = [
-        at for sent in send.transfers if (at := meant_instant(sent.envelope.sent_date)) is not None
+        at
+        for sent in send.transfers
+        if (at := lenient_instant(sent.envelope.sent_date)) is not None
     ]
-    date = meant_instant(transfer.envelope.sent_date)
+    date = lenient_instant(transfer.envelope.sent_date)
     return date is None or not dates or date >= min(dates)
