@@ -66,7 +66,7 @@ class Validator:
 
     def _results(self, content: Any, schema: str | None, expected: ExpectedContent) -> list[Result]:
         options = self.options if schema is None else self.options.with_schema(schema)
-        source = Source(_IN_MEMORY_SOURCE, _as_bytes(content), promise=expected)
+        source = Source(_IN_MEMORY_SOURCE, _as_bytes(content), expected_override=expected)
         return self._collect(self._runner.run([source], lambda _: options))
 
     def validate_paths(self, paths: Paths) -> list[Result]:

@@ -22,7 +22,7 @@ from support.sweeps import sample
 
 from ucri2_validate.core.model import Rule, Severity
 from ucri2_validate.core.options import Options
-from ucri2_validate.fast.prefilters import GIVE_ONLY_ADVICE
+from ucri2_validate.fast.prefilters import ADVICE_CHECKS
 from ucri2_validate.findings.builder import Detail
 from ucri2_validate.read.files.sources import find_sources
 from ucri2_validate.run.runner import Runner
@@ -132,7 +132,7 @@ def test_the_forecast_holds_once_the_fast_path_pays_off(cli, message):
 
 
 def test_the_checks_that_the_forecast_leaves_out_can_find_no_error():
-    modules = {sys.modules[check.__module__] for check in GIVE_ONLY_ADVICE}
+    modules = {sys.modules[check.__module__] for check in ADVICE_CHECKS}
     rules = [value for module in modules for value in vars(module).values() if type(value) is Rule]
     assert {(rule.category, rule.severity is Severity.ERROR) for rule in rules} == {
         ("advice", False)

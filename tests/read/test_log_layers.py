@@ -171,11 +171,11 @@ def test_a_zip_is_read_like_a_folder(cli, write):
 
 def test_a_zip_beyond_its_limits_does_not_pass(cli, write, monkeypatch):
     deep = line(GOOD)
-    for _ in range(archives.DEEPEST + 1):
+    for _ in range(archives.MAX_ZIP_DEPTH + 1):
         deep = zipped({"m": deep})
     assert cli("--format=json", write("deep.zip", deep)).rules == ["unreadable-capture"]
     large = write("large.zip", zipped({"m.json": json.dumps(GOOD) + " " * 20_000}))
     assert cli("--format=json", "--max-size=10K", large).rules == ["limit-exceeded"]
-    monkeypatch.setattr(archives, "MOST_MEMBERS", 3)
+    monkeypatch.setattr(archives, "MAX_ZIP_MEMBERS", 3)
     many = write("many.zip", zipped({f"{n}.json": line(GOOD) for n in range(5)}))
     assert verdicts(cli("--format=json", many)) == [[], [], [], ["unreadable-capture"]]

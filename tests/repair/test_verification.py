@@ -85,7 +85,7 @@ def test_an_error_that_was_reported_may_stay_in_a_renamed_member(fix):
 def test_a_faulty_edit_is_never_written(fix, monkeypatch, wrap, spoil, reason):
     right = verify.changes_for
     monkeypatch.setattr(
-        verify, "changes_for", lambda *given: [(at, spoil(new)) for at, new in right(*given)]
+        verify, "edits_for", lambda *given: [(at, spoil(new)) for at, new in right(*given)]
     )
     message = wrap(valid(ANSWER, {"/status": "ACCEPTED"}))
     after, [said] = fix(message, counted_with=["--diff"])
@@ -95,7 +95,7 @@ def test_a_faulty_edit_is_never_written(fix, monkeypatch, wrap, spoil, reason):
 def test_an_edit_that_breaks_an_envelopes_data_member_is_never_written(fix, monkeypatch):
     right = verify.with_changes
     monkeypatch.setattr(
-        verify, "with_changes", lambda *given: right(*given).replace('"data"', '"date"')
+        verify, "with_edits", lambda *given: right(*given).replace('"data"', '"date"')
     )
     message = envelope(ANSWER, valid(ANSWER, {"/status": "ACCEPTED"}))
     after, reasons = fix(message, counted_with=["--diff"])

@@ -57,10 +57,10 @@ def taken_over(monkeypatch):
         (parallel, "_MIB", 1024),
         (parallel, "_LARGE_FILE", 50_000),
         (parallel, "_BATCH", 20_000),
-        (parts, "FIRST_SIZE", 6000),
-        (parts, "SIZE", 50_000),
+        (parts, "FIRST_PART_SIZE", 6000),
+        (parts, "PART_SIZE", 50_000),
         (read_lines, "_BLOCK_SIZE", 3000),
-        (jobs, "HEAVIEST_ANSWER", 300),
+        (jobs, "MAX_RESULT_WEIGHT", 300),
     ):
         monkeypatch.setattr(module, name, value)
     events, answers = [], pool.Pool.answers

@@ -34,7 +34,7 @@ def wire_version(version: str) -> str:
 
 
 @cache
-def age(version: str) -> tuple[float, ...]:
+def newest_first_key(version: str) -> tuple[float, ...]:
     """Return a sort key that puts the newest version first, and a release before its drafts."""
     release, _, draft = version.partition("-draft")
     numbers = [-int(number) for number in re.findall("[0-9]+", release)]
@@ -74,12 +74,12 @@ class Catalog:
 
     def is_upcoming(self, schema_id: SchemaId) -> bool:
         """Whether the id is that of a built-in app schema newer than `CURRENT_VERSION`."""
-        is_later = age(schema_id.version) < age(CURRENT_VERSION)
+        is_later = newest_first_key(schema_id.version) < newest_first_key(CURRENT_VERSION)
         return is_later and schema_id.app != TRANSPORT and schema_id in self._built_in
 
     def rank(self, schema_id: SchemaId) -> tuple[float, ...]:
         """Return a sort key: the current version first, then older ones, then upcoming ones."""
-        return self.is_upcoming(schema_id), *age(schema_id.version)
+        return self.is_upcoming(schema_id), *newest_first_key(schema_id.version)
 
     def files(self) -> list[str]:
         """Return the path of every file that a schema is loaded from."""

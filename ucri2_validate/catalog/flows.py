@@ -30,7 +30,7 @@ class FlowStep(NamedTuple):
     """
 
     role: Role
-    tie: str
+    id_member: str
     """The member with the id that all messages of a conversation share."""
     time: str | None = None
     """The member with the message's own timestamp."""
@@ -42,7 +42,7 @@ class FlowStep(NamedTuple):
     """The member with the ids of the resources that this message assigns."""
     uses: str | None = None
     """The member with the id of a resource that an earlier message must have assigned."""
-    also: str | None = None
+    secondary_id_member: str | None = None
     """The member with a second id, by which notifications refer to the conversation."""
     provisional: bool = False
     """Whether an acceptance in this message may be withdrawn until resources are assigned."""
@@ -71,7 +71,7 @@ FLOWS: dict[str, dict[str, FlowStep]] = {
             Role.REQUEST,
             f"requestedResources/{_RESOURCE_REQUEST_ID}",
             "sentByDispatcherAt",
-            also=_INCIDENT_ID,
+            secondary_id_member=_INCIDENT_ID,
         ),
         "acknowledgement": FlowStep(
             Role.ANSWER,

@@ -107,10 +107,10 @@ def with_recorded_refusal(verdict: Verdict, code: int | None, explained: set[int
 
 
 def with_exchange_fault(verdict: Verdict, fault: Fault) -> Verdict:
-    """Add an exchange rule's fault to a verdict. A `stands_alone` fault replaces all others."""
-    others = [] if fault.stands_alone else verdict.faults
+    """Add an exchange rule's fault to a verdict. A `replaces_others` fault replaces all others."""
+    others = [] if fault.replaces_others else verdict.faults
     code = fault.code if fault.rule is REFUSED_BY_ROUTER else verdict.ucri_code
-    code = None if fault.stands_alone else code
+    code = None if fault.replaces_others else code
     return verdict._replace(faults=[*others, (verdict.message, fault)], ucri_code=code)
 
 

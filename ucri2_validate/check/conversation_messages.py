@@ -58,8 +58,8 @@ def conversation_message(
     if step := message.part:
         outcome = member(value, step.outcome) if step.outcome else None
         message.own_time = _latest(_values(value, step.time))
-        message.ids = _ids(value, step.tie)
-        message.other_id = next(iter(_ids(value, step.also)), None)
+        message.ids = _ids(value, step.id_member)
+        message.other_id = next(iter(_ids(value, step.secondary_id_member)), None)
         is_code = isinstance(outcome, int | float) and 0 <= outcome < 1000
         message.outcome = int(outcome or 0) if is_code else normalised_id(outcome)
         message.resources = _ids(value, step.names or step.uses)

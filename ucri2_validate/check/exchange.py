@@ -86,7 +86,9 @@ class ExchangeChecker:
         elif sent and call.endpoint.name == "send":
             self._sequences.note_send(sent.message)
         is_new_host = (
-            bool(call.endpoint.name) and call.is_plain and call.host not in self._plain_http_hosts
+            bool(call.endpoint.name)
+            and call.is_unencrypted
+            and call.host not in self._plain_http_hosts
         )
         if is_new_host and len(self._plain_http_hosts) < _MAX_HOSTS:
             self._plain_http_hosts.add(call.host)

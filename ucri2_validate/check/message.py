@@ -57,7 +57,7 @@ class MessageChecker:
         faults = self._faults_with_corrections(message)
         if faults and faults[0].rule is LIMIT_EXCEEDED:
             message.named = message.payload = None
-        elif message.document.text.has_duplicates:
+        elif message.document.text.may_have_duplicates:
             # Renaming or removing one of two duplicate names would expose the other one.
             repeated = {fault.path for fault in faults if fault.rule is DUPLICATE_KEY}
             faults = (
@@ -80,7 +80,7 @@ class MessageChecker:
             message.faulty = {fault.path for fault in faults}
             faults = _with_note(faults, self._better_schema_note(message, faults))
         faults += message_faults(message, "envelope" if message.is_envelope else "content")
-        if message.is_frame:
+        if message.is_receive_reply:
             faults = [f for f in faults if f.path[:1] != ("messages",) or _is_repeated_list(f)]
         return faults
 

@@ -14,7 +14,7 @@ from ..core.errors import InputError, UsageError
 from ..core.model import CleanLines, Event, Result, Skipped, Unreadable
 from ..core.options import Options
 from ..core.reasons import Skip
-from ..read.files.file_types import unreadable_form
+from ..read.files.file_types import unsupported_file_problem
 from ..read.files.own_reports import is_own_report, is_report_for_programs, text_beside_findings
 from ..read.files.sources import STDIN, SourceOrSkip
 from ..read.files.streams import open_stream
@@ -63,7 +63,7 @@ def may_hold_messages(path: str, options: Options) -> bool:
             return False
         with open(path, "rb") as file:
             head = open_stream(file).head
-        if unreadable_form(head):
+        if unsupported_file_problem(head):
             return True
         rest = text_beside_findings(path)
     except (OSError, BrokenArchiveError):

@@ -100,8 +100,8 @@ class Session:
                 save_recording(recorded_in, baseline)
             for reporter in self._reporters:
                 reporter.finish()
-        if (complaint := summary.coverage.complaint()) and not summary.has_error:
-            print_error(self._stderr, self._stderr.render(complaint))
+        if (failure_reason := summary.coverage.failure_reason()) and not summary.has_error:
+            print_error(self._stderr, self._stderr.render(failure_reason))
         return exit_code(summary)
 
     def _main_reporter(self, paths: Sequence[str]) -> Reporter:

@@ -108,7 +108,7 @@ class DutyCounter(Observer):
         parties = [self.router(call.router)]
         if sent and call.endpoint.api != "p2p" and (client := client_of(sent[0].message)):
             parties.append(self.client(client))
-        if call.is_plain:
+        if call.is_unencrypted:
             self._plain_calls.append((call.host, parties, occasion, location))
         elif call.url[:8].lower() == "https://":
             for party in parties:

@@ -81,7 +81,7 @@ class Message:
         return self.context.catalog.shape(self.known_schema)
 
     @property
-    def is_frame(self) -> bool:
+    def is_receive_reply(self) -> bool:
         """Whether this is a receive reply whose envelopes have been moved to `items`."""
         return bool(self.items)
 

@@ -111,13 +111,15 @@ def duty_text(duty: DutyPage, width: int, render: Renderer) -> Iterator[str]:
     roles = all_of(say(ROLES[role]) for role in duty.roles)
     paragraphs = [
         say("Who has it: {roles}.", roles=roles),
-        say("How it is kept: {sentence}.", sentence=say(duty.kept_by)),
+        say("How it is kept: {sentence}.", sentence=say(duty.met_by)),
     ]
     if rules := _rules_that_break(duty):
         paragraphs.append(say("Rules that break it: {rules}.", rules=tuple(map(Public, rules))))
     if duty.id in _OUTSIDE_APP_MESSAGES:
         paragraphs.append(say("The rules of valid-messages break it too, outside an app message."))
-    paragraphs.append(say("For --conformance to show it: {advice}.", advice=say(duty.to_show)))
+    paragraphs.append(
+        say("For --conformance to show it: {advice}.", advice=say(duty.how_to_record))
+    )
     return page(f"{duty.id} ({render(say('duty'))})", map(render, paragraphs), width)
 
 
@@ -129,7 +131,7 @@ def duties_markdown() -> str:
         if duty.id in _OUTSIDE_APP_MESSAGES:
             links.append("the rules of `valid-messages`, outside an app message")
         roles = ", ".join(ROLES[role] for role in duty.roles)
-        cells = f"`{duty.id}`", roles, duty.kept_by, ", ".join(links), duty.to_show
+        cells = f"`{duty.id}`", roles, duty.met_by, ", ".join(links), duty.how_to_record
         rows.append(f"| {' | '.join(cells)} |")
     return "\n".join(rows)
 

@@ -181,7 +181,9 @@ def _range(least: Any, most: Any) -> Sentence | None:
 
 def _correlation_note(flow: dict[str, FlowStep]) -> Iterator[Sentence]:
     """A sentence that names the members by which a flow's messages are correlated."""
-    if names := dict.fromkeys(flow_step.tie.rpartition("/")[2] for flow_step in flow.values()):
+    if names := dict.fromkeys(
+        flow_step.id_member.rpartition("/")[2] for flow_step in flow.values()
+    ):
         yield say("{member} ties a message to its conversation.", member=tuple(map(Public, names)))
 
 

@@ -71,7 +71,9 @@ class FastPath:
         """
         strict_schema, text = self._strict_schema(message.known_schema), message.document.text
         # The test on bytes needs UTF-8, and is too slow if the text holds other messages too.
-        is_plain = not text.legacy and not message.document.path and not may_be_garbled(text.raw)
+        is_plain = (
+            not text.is_windows_1252 and not message.document.path and not may_be_garbled(text.raw)
+        )
         if not strict_schema:
             return None
         return strict_schema.survey(message.value, garbled=not is_plain, is_large=is_large(message))
@@ -91,7 +93,7 @@ class FastPath:
 
     def is_known_clean(self, message: Message) -> bool:
         """Whether a message from an exchange or from inside other JSON is certainly clean."""
-        if message.is_frame or not self._is_warmed_up():
+        if message.is_receive_reply or not self._is_warmed_up():
             return False
         return self._is_clean(message) and (not message.payload or self._is_clean(message.payload))
 
@@ -100,7 +102,9 @@ class FastPath:
         if not message.schema or type(document.value) is not dict:
             return False
         # The test on bytes needs UTF-8, and is too slow if the text holds other messages too.
-        raw = _UNKNOWN_BYTES if document.path or document.text.legacy else document.text.raw
+        raw = (
+            _UNKNOWN_BYTES if document.path or document.text.is_windows_1252 else document.text.raw
+        )
         is_clean = self._full_test(message.schema)
         return is_clean is not None and is_clean(document.value, raw, lambda *_: message)
 
@@ -133,7 +137,12 @@ class FastPath:
         if not self._is_warmed_up() or type(value) is not dict:
             return None
         # A nested value counts only if it is clearly a message, even if it is clean.
-        if document.place is Position.NESTED or document.role or text.has_duplicates or text.legacy:
+        if (
+            document.place is Position.NESTED
+            or document.role
+            or text.may_have_duplicates
+            or text.is_windows_1252
+        ):
             return None
         return self.match(value, text.raw)
 
@@ -147,7 +156,7 @@ class FastPath:
 
     def _identify(self, value: Any, raw: bytes = b"") -> Message | None:
         message = identify(Document(FileText(raw), value), self._context)
-        return message if message.schema and not message.is_frame else None
+        return message if message.schema and not message.is_receive_reply else None
 
     def _build_matcher(self, names: tuple[str, ...]) -> _Matcher | None:
         """Build the matcher for messages with these top-level names. None if there can be none."""

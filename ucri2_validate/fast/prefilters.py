@@ -77,7 +77,7 @@ DECIDED_BY_NAMES: set[MessageCheck] = {
 }
 """Checks whose outcome, on valid UTF-8, depends only on the top-level names and payload ids."""
 
-GIVE_ONLY_ADVICE: frozenset[ValueCheck | MessageCheck] = frozenset(
+ADVICE_CHECKS: frozenset[ValueCheck | MessageCheck] = frozenset(
     {
         *(advice.non_utc_timestamp, advice.long_text, advice.unknown_country),
         *(advice.arrival_before_pickup, advice.birth_after_sending),

@@ -15,7 +15,7 @@ from ..read.text.encodings import encoding_of, storage_codec
 from ..read.text.locating import Range
 from ..read.text.text import FileText
 from .planning import Plan
-from .text_edits import TextEdit, with_changes
+from .text_edits import TextEdit, with_edits
 from .verify import CHANGES_MEANING
 
 _IN_USE = say("another program has the file open for writing")
@@ -28,11 +28,11 @@ class Edited(NamedTuple):
     repairs: int = 0
     assumes_utc: bool = False
     """Whether a time without a zone was taken for UTC."""
-    kept_because: Sentence | None = None
+    unchanged_reason: Sentence | None = None
     """Why the content is unchanged although repairs were planned."""
 
 
-class LeftAloneError(Exception):
+class LeftUnchangedError(Exception):
     """The file cannot be replaced safely, and was left unchanged."""
 
     def __init__(self, reason: Sentence) -> None:
@@ -62,9 +62,9 @@ def repair(
     try:
         repaired = _applied_in_encoding(content, changes)
     except UnicodeError:  # The file's other characters could not be written back as they were.
-        return Edited(content, kept_because=CHANGES_MEANING)
+        return Edited(content, unchanged_reason=CHANGES_MEANING)
     if Counter(map(repr, messages_in(repaired))) != Counter(intended):
-        return Edited(content, kept_because=CHANGES_MEANING)
+        return Edited(content, unchanged_reason=CHANGES_MEANING)
     return Edited(repaired, repairs, assumes_utc)
 
 
@@ -75,20 +75,20 @@ def rewrite(path: str, before: bytes, after: bytes) -> None:
     or is not a regular file.
     """
     if not stat.S_ISREG(os.stat(path).st_mode):
-        raise LeftAloneError(say("this is no regular file"))
+        raise LeftUnchangedError(say("this is no regular file"))
     with open(path, "rb") as old:
         leased = _take_lease(old)
         initial_stat = os.fstat(old.fileno())
         if initial_stat.st_nlink > 1:
-            raise LeftAloneError(
+            raise LeftUnchangedError(
                 say("the file has other hard links, which would keep the old content")
             )
 
         def check_unchanged() -> None:
             if leased and not _has_lease(old):
-                raise LeftAloneError(_IN_USE)
+                raise LeftUnchangedError(_IN_USE)
             if old.read() != before or _version(os.stat(path)) != _version(initial_stat):
-                raise LeftAloneError(say("the file changed while it was checked"))
+                raise LeftUnchangedError(say("the file changed while it was checked"))
             if sys.platform == "win32":  # Windows cannot replace a file that is open.
                 old.close()
 
@@ -118,7 +118,7 @@ def _applied(stream: bytes, changes: dict[FileText, list[TextEdit]]) -> bytes:
             edits = [
                 (at, new.encode("cp1252", "backslashreplace").decode(codec)) for at, new in edits
             ]
-        repaired = with_changes(text, sorted(edits, key=lambda c: c[0]), Range(0, len(text)))
+        repaired = with_edits(text, sorted(edits, key=lambda c: c[0]), Range(0, len(text)))
         parts += [stream[copied : file_text.offset], repaired.encode(codec, "surrogateescape")]
         copied = file_text.offset + len(file_text.raw)
     return b"".join([*parts, stream[copied:]])
@@ -143,7 +143,7 @@ def _take_lease(file: BinaryIO) -> bool:
         fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
     except OSError as error:
         if error.errno == errno.EAGAIN:
-            raise LeftAloneError(_IN_USE) from None
+            raise LeftUnchangedError(_IN_USE) from None
         return False
     return True
 

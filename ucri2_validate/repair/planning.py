@@ -46,16 +46,18 @@ class Planner:
         verdict: Verdict,
         around: tuple[str, ...] = (),
         recorded: Sequence[MessageFault] = (),
-        kept_because: Sentence | None = None,
+        unchanged_reason: Sentence | None = None,
     ) -> Plan:
         """Plans the repairs of one message.
 
         `around` has the layers around the file, such as gzip. `recorded` has the faults in the
-        baseline, which `verdict` does not include. If `kept_because` is given, nothing is repaired.
+        baseline, which `verdict` does not include. If `unchanged_reason` is given, nothing is repaired.
         """
         if all(fault.repair is None for _, fault in verdict.faults):
             return Plan(verdict, verdict.message.value)
-        verdict = withhold_repairs(resolve_zoneless_times(verdict), around, recorded, kept_because)
+        verdict = withhold_repairs(
+            resolve_zoneless_times(verdict), around, recorded, unchanged_reason
+        )
         return self._plan_by_trial(verdict, recorded)
 
     def forecast(
@@ -63,10 +65,12 @@ class Planner:
         verdict: Verdict,
         around: tuple[str, ...],
         recorded: Sequence[MessageFault],
-        kept_because: Sentence | None,
+        unchanged_reason: Sentence | None,
     ) -> Verdict:
         """The same verdict as `plan` gives, but cheaper, for a run that needs no edits."""
-        verdict = withhold_repairs(resolve_zoneless_times(verdict), around, recorded, kept_because)
+        verdict = withhold_repairs(
+            resolve_zoneless_times(verdict), around, recorded, unchanged_reason
+        )
         candidates = self._candidates(verdict)
         if not candidates or would_pass(
             _with_recorded(verdict, recorded), candidates, self._checker, self._match_clean

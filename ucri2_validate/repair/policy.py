@@ -31,15 +31,15 @@ def withhold_repairs(
     verdict: Verdict,
     around: tuple[str, ...],
     recorded: Sequence[MessageFault],
-    kept_because: Sentence | None,
+    unchanged_reason: Sentence | None,
 ) -> Verdict:
     """The verdict with a `withheld` reason on each fault that must not be repaired.
 
     `around` has the layers around the file, such as gzip, and `recorded` the faults in the
-    baseline. If `kept_because` is given, every repair is withheld.
+    baseline. If `unchanged_reason` is given, every repair is withheld.
     """
     message, faults = verdict.message, verdict.faults
-    message_reason = _reason_to_keep_message(message, around) or kept_because
+    message_reason = _reason_to_keep_message(message, around) or unchanged_reason
     ids_are_referenced = any(f.cause is REFERENCE_METADATA for _, f in faults) and _has_references(
         verdict
     )

@@ -10,7 +10,7 @@ from ..core.pointers import value_at
 from ..findings.builder import offsets_of
 from ..read.text.document import Document
 from ..read.text.locating import Range
-from ..read.text.text import string_shifts
+from ..read.text.text import string_offset_map
 from ..rules.base import Fault, Reshape
 from .value_edits import removed_path
 
@@ -18,7 +18,7 @@ TextEdit = tuple[Range, str]
 """A range of the text, and its replacement."""
 
 
-def changes_for(document: Document, faults: Sequence[Fault]) -> list[TextEdit]:
+def edits_for(document: Document, faults: Sequence[Fault]) -> list[TextEdit]:
     """The changes to a document's text that repair these faults, in the order of the text."""
     removed = {path for path in map(removed_path, faults) if path}
     kept = [fault for fault in faults if not lies_in(fault.path, removed)]
@@ -38,7 +38,7 @@ def lies_in(path: Path, members: set[Path]) -> bool:
     return bool(members) and any(path[:length] in members for length in range(1, len(path) + 1))
 
 
-def with_changes(text: str, changes: Iterable[TextEdit], offsets: Range) -> str:
+def with_edits(text: str, changes: Iterable[TextEdit], offsets: Range) -> str:
     """A range of the text with the edits applied. They must lie inside it, in text order."""
     parts, position = [], offsets.start
     for (start, end), new in changes:
@@ -79,7 +79,7 @@ def _string_edit(document: Document, fault: Fault, new: str, string: Range) -> T
     old = str(fault.path[-1] if fault.on_key else value_at(document.value, fault.path))
     head = _common_prefix_length(old, new)
     tail = _common_prefix_length(old[head:][::-1], new[head:][::-1])
-    shifts = string_shifts(document.text.characters, string)
+    shifts = string_offset_map(document.text.characters, string)
     offsets = Range(shifts.outer(head), shifts.outer(len(old) - tail))
     return offsets, json.dumps(new[head : len(new) - tail])[1:-1]
 
@@ -132,7 +132,7 @@ def _with_nesting(
         inside = [
             c for c in changes if member_range.start <= c[0].start <= c[0].end <= member_range.end
         ]
-        members.append(with_changes(text, _in_order(inside), member_range))
+        members.append(with_edits(text, _in_order(inside), member_range))
         changes = [change for change in changes if change not in inside]
     indentation = re.search(r"(\r?\n)([ \t]*)\Z", text[max(first.start - 200, 0) : first.start])
     if indentation:

@@ -19,7 +19,7 @@ from ..detect.identify import Message, identify_again
 from ..read.text.document import Document, parse
 from ..read.text.text import FileText
 from ..rules.base import REMOVE, Fault
-from .text_edits import TextEdit, changes_for, lies_in, with_changes
+from .text_edits import TextEdit, edits_for, lies_in, with_edits
 from .value_edits import removed_path, repaired_value
 
 MessageFault = tuple[Message, Fault]
@@ -48,7 +48,7 @@ def try_repairs(
     changes = sorted(_changes_in_file(message, repairs), key=lambda change: change[0])
     text = message.document.text
     whole = text.locator.value(message.document.path)
-    document = parse(FileText(with_changes(text.characters, changes, whole).encode()))
+    document = parse(FileText(with_edits(text.characters, changes, whole).encode()))
     repaired = identify_again(message, document)
     if document.problem or not _is_as_intended(message, repairs, repaired):
         return CHANGES_MEANING
@@ -99,7 +99,7 @@ def faults_of(holder: Message, faults: Sequence[MessageFault]) -> list[Fault]:
 def _changes_in_file(message: Message, repairs: Sequence[MessageFault]) -> Iterator[TextEdit]:
     for holder in filter(None, (message, message.payload)):
         text = holder.document.text
-        for offsets, new in changes_for(holder.document, faults_of(holder, repairs)):
+        for offsets, new in edits_for(holder.document, faults_of(holder, repairs)):
             if text is not message.document.text:  # An envelope's data is a JSON string.
                 new = json.dumps(new, ensure_ascii=False)[1:-1]
             yield text.in_file(offsets)[1], new
@@ -204,7 +204,7 @@ def _needs_no_check(
 def _is_predictable(holder: Message, faults: list[Fault]) -> bool:
     """Whether editing the text is sure to give the value that these repairs are meant to give."""
     text = holder.document.text
-    if text.has_duplicates or text.legacy:
+    if text.may_have_duplicates or text.is_windows_1252:
         return False
     is_one_per_path = len({(fault.path, fault.on_key) for fault in faults}) == len(faults)
     return is_one_per_path and all(_is_simple_edit(holder, fault) for fault in faults)

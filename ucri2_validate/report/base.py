@@ -19,10 +19,10 @@ class Reporter:
     A format that only lists findings needs to implement only `finding` and `finish`.
     """
 
-    def __init__(self, output: Output, aside: Output, summary: Summary, verbosity: int) -> None:
+    def __init__(self, output: Output, stderr: Output, summary: Summary, verbosity: int) -> None:
         self.output = output
         self.render = output.render
-        self.aside = aside
+        self.stderr = stderr
         """Stderr, for remarks to the user that do not belong in a report that a program reads."""
         self.summary = summary
         self.verbosity = verbosity

@@ -108,7 +108,7 @@ class Coverage:
         # With a baseline only new faults may fail the run, so its gaps do not count.
         return self._options.strict and self.gaps > self.unchecked[Unchecked.BASELINED]
 
-    def complaint(self) -> Sentence | None:
+    def failure_reason(self) -> Sentence | None:
         """Why the run cannot pass whatever its findings are, or None if it can."""
         if not self.gaps:
             is_empty = self.nothing_checked and not self.unreadable
@@ -137,7 +137,7 @@ class Coverage:
         rest = (say(why, number=Public(number)) for why, number in others.items() if number)
         return (*self._reasons(set()), *rest)
 
-    def about_left_out(self) -> Sentence | None:
+    def left_out_notice(self) -> Sentence | None:
         """A notice that names the files in `left_out`, if there are any."""
         if not self.left_out:
             return None

@@ -232,7 +232,7 @@ class Summary:
 
     def closing_notes(self) -> Iterator[Sentence]:
         """The last sentences: on left-out files, conversations, the baseline and repairs."""
-        if left_out := self.coverage.about_left_out():
+        if left_out := self.coverage.left_out_notice():
             yield left_out
         if self.states:
             states = [

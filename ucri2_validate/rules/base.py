@@ -45,7 +45,7 @@ class Fault(NamedTuple):
     """The code that a router answers with. For schema errors, the checker fills it in."""
     tolerated: bool = False
     """Whether the reference router accepts what the schema refuses here."""
-    stands_alone: bool = False
+    replaces_others: bool = False
     """Whether this fault replaces the message's other faults, which only follow from it."""
     cause: Cause | None = None
     """The serialiser setting or other common cause that probably led to the fault."""

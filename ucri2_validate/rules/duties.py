@@ -44,9 +44,9 @@ class DutyPage(NamedTuple):
 
     id: Duty
     roles: tuple[str, ...]
-    kept_by: str
+    met_by: str
     """What a party does to meet the duty."""
-    to_show: str
+    how_to_record: str
     """What the user should record or supply if a recording does not show the duty."""
     occasions: tuple[str, str]
     """The singular and plural templates for the unit in which the duty is counted."""

@@ -57,11 +57,11 @@ class EventMaker:
         verdict: Verdict,
         stages: Stages,
         file_layers: tuple[str, ...] = (),
-        kept_because: Sentence | None = None,
+        unchanged_reason: Sentence | None = None,
     ) -> Result | CleanMessages:
         """The event for one verdict, after applying the baseline and planning the repairs.
 
-        `file_layers` are the layers around the whole file, and `kept_because` is the reason why the
+        `file_layers` are the layers around the whole file, and `unchanged_reason` is the reason why the
         file was not repaired.
         """
         builder, full_verdict = stages.results, verdict
@@ -77,9 +77,11 @@ class EventMaker:
             )
         if any(fault.repair is not None for _, fault in verdict.faults):
             if self.is_repairing or not stages.fast:
-                verdict = stages.planner.plan(verdict, file_layers, baselined, kept_because).verdict
+                verdict = stages.planner.plan(
+                    verdict, file_layers, baselined, unchanged_reason
+                ).verdict
             else:
-                verdict = stages.planner.forecast(verdict, file_layers, baselined, kept_because)
+                verdict = stages.planner.forecast(verdict, file_layers, baselined, unchanged_reason)
         stand_ins = self._stand_ins if builder.detail is Detail.EXAMPLES else None
         result = builder.result(name, verdict, self._pseudonymiser, file_layers, stand_ins)
         if not baselined:

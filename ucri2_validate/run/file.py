@@ -59,7 +59,7 @@ class FileCheck:
         for outcome in resolve_deferred(self._loop(self._reader), self.facts, self._reader):
             is_empty = False
             yield outcome
-        if is_empty and (text := self._reader.if_nothing_is_found):
+        if is_empty and (text := self._reader.fallback_document):
             self.facts.has_cross_line_state = True
             yield from resolve_deferred(self._loop([text]), self.facts, self._reader)
 
@@ -108,7 +108,7 @@ class FileCheck:
                 yield hit
             elif isinstance(hit, ExchangeHits):
                 yield from self._exchange_verdicts(hit)
-            elif hit.is_frame:
+            elif hit.is_receive_reply:
                 yield from self._exchange_verdicts(ExchangeHits(_NO_EXCHANGE, [], [hit]))
             else:
                 outcome = self._verdict(hit, None)
@@ -156,7 +156,7 @@ class FileCheck:
         replies = [*map(with_replies_marked, replies)]
         if self._on_exchange:
             self._on_exchange(call, requests, replies)
-        yield from (v for v in (*requests, *replies) if v.faults or not v.message.is_frame)
+        yield from (v for v in (*requests, *replies) if v.faults or not v.message.is_receive_reply)
 
     @lazy
     def _exchanges(self) -> "ExchangeChecker":

@@ -46,7 +46,7 @@ class Reading:
 
     source: Source
     stages: Stages
-    kept_because: Sentence | None = None
+    unchanged_reason: Sentence | None = None
     """Why the file was not repaired."""
     file_layers: tuple[str, ...] = ()
     """The layers around the whole file."""
@@ -79,15 +79,17 @@ class FileLoop:
 
     def file(self, task: Task, repair: RepairMode = None) -> Iterator[RunEvent]:
         """Yield the events of one file. An `OSError` becomes an `Unreadable` event."""
-        source, stages, kept_because = task.source, self.setup.stages(task.options), None
+        source, stages, unchanged_reason = task.source, self.setup.stages(task.options), None
         try:
             if repair:
                 from .repairing import repaired
 
                 self.maker.is_repairing = True
                 baseline, write = self.maker.baseline, repair == "fix"
-                source, kept_because = yield from repaired(source, stages, baseline, write=write)
-            yield from self._check(source, stages, kept_because)
+                source, unchanged_reason = yield from repaired(
+                    source, stages, baseline, write=write
+                )
+            yield from self._check(source, stages, unchanged_reason)
         except OSError as error:
             yield unreadable(source.name, error)
 
@@ -95,7 +97,7 @@ class FileLoop:
         self,
         source: Source,
         stages: Stages,
-        kept_because: Sentence | None = None,
+        unchanged_reason: Sentence | None = None,
         file_layers: tuple[str, ...] = (),
     ) -> Iterator[RunEvent]:
         is_empty = True
@@ -104,7 +106,7 @@ class FileLoop:
                 yield Skipped(source.name, skip.value)
                 return
             self.maker.note_file(source.name, stages)
-            reading = Reading(source, stages, kept_because, file_layers)
+            reading = Reading(source, stages, unchanged_reason, file_layers)
             for event in self._content(reading, file):
                 is_empty = False
                 yield event
@@ -133,13 +135,15 @@ class FileLoop:
                 if name == STDIN and outcome.message.document.problem is EMPTY:
                     reading.is_empty_pipe = True
                     return
-                result = maker.result(name, outcome, stages, reader.layers, reading.kept_because)
+                result = maker.result(
+                    name, outcome, stages, reader.layers, reading.unchanged_reason
+                )
                 reason = result.unchecked_reason if isinstance(result, Result) else None
                 is_readable = reason in (None, Unchecked.ENCRYPTED)
-                self.has_messages |= is_readable and not source.promise
+                self.has_messages |= is_readable and not source.expected_override
                 yield result
             elif isinstance(outcome, KnownClean):
-                self.has_messages |= not source.promise
+                self.has_messages |= not source.expected_override
                 yield maker.clean(name, outcome, stages, reader.layers)
             elif isinstance(outcome, Skip):
                 yield Skipped(name, outcome.value)
@@ -176,7 +180,7 @@ class FileLoop:
     def _check_member(self, archive: str, member: "ZipEntry", stages: Stages) -> Iterator[RunEvent]:
         name = archive + member.name
         if isinstance(member.content, bytes):
-            source = Source(name, member.content, searched=True)
+            source = Source(name, member.content, is_discovered=True)
             if source.expected == "anything":  # A zip may hold any files beside the messages.
                 stages = self.setup.stages(replace(stages.options, skip_unknown=True))
             yield from self._check(source, stages, file_layers=(layers.ZIP,))

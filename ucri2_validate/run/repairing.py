@@ -12,7 +12,7 @@ from ..core.sentences import Sentence, say
 from ..detect.identify import Message
 from ..fast.fast_path import KnownClean
 from ..read.files.sources import STDIN, Source, unreadable
-from ..repair.apply import LeftAloneError, repair, rewrite
+from ..repair.apply import LeftUnchangedError, repair, rewrite
 from ..repair.planning import Plan
 from ..rules.base import Fault
 from .file import FileCheck
@@ -36,7 +36,7 @@ def repaired(
     if write and edited.repairs and source.name != STDIN:
         try:
             rewrite(source.name, before, edited.content)
-        except LeftAloneError as error:
+        except LeftUnchangedError as error:
             return source._replace(content=before), error.reason
         except OSError as error:
             cause = unreadable(source.name, error).reason
@@ -44,7 +44,7 @@ def repaired(
             return source._replace(content=before), say("the file cannot be written")
     event_type = RepairedAssumingUtc if edited.assumes_utc else Repaired
     yield event_type(source.name, edited.repairs, before, edited.content, write)
-    return source._replace(content=edited.content if write else before), edited.kept_because
+    return source._replace(content=edited.content if write else before), edited.unchanged_reason
 
 
 def _plans(

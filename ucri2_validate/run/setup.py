@@ -12,7 +12,7 @@ from ..core.report_formats import Detail
 from ..detect.context import Context
 from ..detect.identify import Message
 from ..fast.fast_path import FastPath, KnownClean
-from ..fast.prefilters import GIVE_ONLY_ADVICE
+from ..fast.prefilters import ADVICE_CHECKS
 from ..findings.builder import ResultBuilder
 from ..read.files.reader import FileReader
 from ..read.files.sources import ExpectedContent
@@ -66,7 +66,7 @@ class Stages:
     def planner(self) -> "Planner":
         from ..repair.planning import Planner
 
-        ignoring_advice = FastPath(self.context, without=GIVE_ONLY_ADVICE)
+        ignoring_advice = FastPath(self.context, without=ADVICE_CHECKS)
         return Planner(self.checker, self.policy.ignored, ignoring_advice.match_document)
 
     def read(

@@ -87,9 +87,9 @@ def is_template(faulty: Iterable[tuple[Message, Path]]) -> bool:
 
 def reason_to_skip_file(source: Source, read_head: Callable[[], bytes]) -> Skip | None:
     """Skip our own reports and API descriptions, which only quote messages. None for others."""
-    if source.searched or source.expected == "anything":
+    if source.is_discovered or source.expected == "anything":
         if begins_like_a_report(head := read_head()):
-            return Skip.OWN_REPORT if source.searched else Skip.NOT_UCRI2
+            return Skip.OWN_REPORT if source.is_discovered else Skip.NOT_UCRI2
         if re.match(rb"(?:\xef\xbb\xbf)?(?:[ \t]*(?:#.*|---)?\r?\n)*+(?:%b): " % _API_KEYS, head):
             return Skip.NOT_UCRI2
     return None

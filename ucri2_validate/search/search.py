@@ -131,7 +131,9 @@ class Search:
         elif (match := self._context.name_scanner.find(text.raw)) and match.is_message:
             self.has_cross_line_state = True
             problem = _PACKED if match.is_packed else problem
-            problem = problem.at(text.widths.inner(match.start), text.widths.inner(match.end))
+            problem = problem.at(
+                text.byte_offsets.inner(match.start), text.byte_offsets.inner(match.end)
+            )
             yield Message(document._replace(problem=problem), self._context)
         else:
             yield from self._mention(match)
@@ -317,7 +319,7 @@ def _belongs_to(outer: Message, nested: Document) -> bool:
     path = nested.path[len(outer.document.path) :]
     if not path:
         return True
-    if outer.is_frame:  # The items of a receive reply are messages of their own.
+    if outer.is_receive_reply:  # The items of a receive reply are messages of their own.
         return False
     shape = outer.shape.at(path) if outer.schema else None
     return shape is not None and nested.value.keys() <= shape.members.keys()

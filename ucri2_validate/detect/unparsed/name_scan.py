@@ -74,10 +74,10 @@ class NameScanner:
     @lazy
     def _has_no_names(self) -> Callable[[bytes], bool]:
         """A fast prefilter that is true only for text without any of the specific names."""
-        from ...read.text.word_search import finder
+        from ...read.text.word_search import build_word_search
         from .decodings import only_decoding
 
-        names_in = finder(self._specific_names)
+        names_in = build_word_search(self._specific_names)
         return lambda raw: (text := only_decoding(raw)) is not None and not names_in(text.lower())
 
     def message_among(self, names: set[str]) -> frozenset[str]:

@@ -49,7 +49,7 @@ def _is_as_sent(document: Document, problem: ReadProblem, is_payload: bool) -> b
     text_layers = set(text.layers)
     if layers.WRAPPED in text_layers:
         return False
-    is_typical_of_sender = syntax_errors.is_slip_of_a_sender(problem)
+    is_typical_of_sender = syntax_errors.is_sender_mistake(problem)
     if is_payload:  # The enclosing envelope is valid JSON.
         return is_typical_of_sender or not text_layers & _INFERRED_LAYERS
     if text_layers & {layers.HTTP, layers.HAR} and not text_layers & {

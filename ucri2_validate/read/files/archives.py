@@ -8,7 +8,7 @@ from ...core.sentences import Public, say
 from ..text.syntax_errors import NOWHERE, ReadProblem, too_large
 
 ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
-MOST_MEMBERS, DEEPEST, TOTAL_SIZE_FACTOR = 10_000, 3, 16
+MAX_ZIP_MEMBERS, MAX_ZIP_DEPTH, TOTAL_SIZE_FACTOR = 10_000, 3, 16
 _UNPACK = say("unpack it with unzip or 7z, and check the files")
 _DAMAGED = ReadProblem(
     say("this zip is damaged, encrypted, or packed in a way that we cannot read"),
@@ -19,8 +19,8 @@ _DAMAGED = ReadProblem(
 OVER_ZIP_LIMITS = ReadProblem(
     say(
         "a zip is read only up to {members} files, {depth} levels and {times} times --max-size",
-        members=Public(MOST_MEMBERS),
-        depth=Public(DEEPEST),
+        members=Public(MAX_ZIP_MEMBERS),
+        depth=Public(MAX_ZIP_DEPTH),
         times=Public(TOTAL_SIZE_FACTOR),
     ),
     _UNPACK,
@@ -59,7 +59,7 @@ def _within_limits(file: BinaryIO, max_size: int) -> Iterator[ZipEntry]:
     size = 0
     for count, member in enumerate(_members(file, "", max_size, 1), 1):
         size += len(member.content) if isinstance(member.content, bytes) else max_size // 16
-        if count > MOST_MEMBERS or size > max_size * TOTAL_SIZE_FACTOR:
+        if count > MAX_ZIP_MEMBERS or size > max_size * TOTAL_SIZE_FACTOR:
             yield ZipEntry("", OVER_ZIP_LIMITS)
             return
         if member.content:
@@ -100,7 +100,7 @@ def _members(file: BinaryIO, outer: str, max_size: int, depth: int) -> Iterator[
             yield ZipEntry(name, too_large(max_size))
         elif not content.startswith(ZIP_STARTS):
             yield ZipEntry(name, content)
-        elif depth < DEEPEST:
+        elif depth < MAX_ZIP_DEPTH:
             yield ZipEntry(name, b"")
             yield from _members(io.BytesIO(content), name, max_size, depth + 1)
         else:

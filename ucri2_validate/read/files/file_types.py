@@ -31,7 +31,7 @@ _FILE_TYPES = (
 )
 
 
-def unreadable_form(head: bytes) -> ReadProblem | None:
+def unsupported_file_problem(head: bytes) -> ReadProblem | None:
     """Return a problem with a conversion hint if `head` starts a file of an unsupported type."""
     for magic, description, command in _FILE_TYPES if head[:1] != b"{" else ():
         if re.match(magic, head):

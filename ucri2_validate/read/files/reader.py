@@ -76,7 +76,7 @@ class FileReader:
         self._size = math.inf if self.is_live else _size_of(file)
         self.layers: tuple[str, ...] = ()
         """The containers around the whole file, such as gzip."""
-        self.if_nothing_is_found: Document | None = None
+        self.fallback_document: Document | None = None
         """The document to report if JSON was expected and reading a log instead finds nothing."""
         self.start: ResumePoint | None = None
         """Set this before iterating if the file is positioned at a line in its middle."""
@@ -136,7 +136,7 @@ class FileReader:
         """
         from ..http.reader import starts_with_http
         from .archives import OVER_ZIP_LIMITS, ZIP_STARTS, read_zip
-        from .file_types import unreadable_form
+        from .file_types import unsupported_file_problem
 
         head = stream.head
         if head.startswith(ZIP_STARTS) and layers.ZIP in self.layers:
@@ -145,7 +145,7 @@ class FileReader:
             return self._read_whole(stream, lambda raw: read_zip(io.BytesIO(raw), self._max_size))
         if head.startswith(ZIP_STARTS):
             return read_zip(self._file, self._max_size)
-        if problem := unreadable_form(head):
+        if problem := unsupported_file_problem(head):
             return iter([Document(FileText(b""), problem=problem)])
         if self._format in ("auto", "http") and starts_with_http(head):
             self._format = "log"
@@ -153,7 +153,7 @@ class FileReader:
             binary = Document(FileText(b""), problem=syntax_errors.BINARY)
             if self._format != "auto" or self._expected == "message":
                 return iter([binary])
-            self._format, self.if_nothing_is_found = "log", binary
+            self._format, self.fallback_document = "log", binary
         return None
 
     def _read_regular_file(self, stream: Stream) -> Iterator[Item]:
@@ -204,7 +204,7 @@ class FileReader:
             yield from self._read_log(buffer)
             is_one_line = buffer.line - first.line <= 1
             if is_empty and (self._expected == "messages" or (self.is_live and is_one_line)):
-                self.if_nothing_is_found = parse(first)
+                self.fallback_document = parse(first)
         elif is_empty and not head.strip():
             yield Document(FileText(b""), problem=syntax_errors.EMPTY)
         elif splitter.is_at_rest and not buffer.ended_mid_record:

@@ -39,16 +39,16 @@ class Source(NamedTuple):
     name: str
     content: bytes | None = None
     """If set, these bytes are read instead of the file."""
-    searched: bool = False
+    is_discovered: bool = False
     """Whether the file was found through a folder or a glob, rather than named directly."""
-    promise: ExpectedContent | None = None
+    expected_override: ExpectedContent | None = None
     """If set, overrides the content that the name implies."""
 
     @property
     def expected(self) -> ExpectedContent:
         name = self.name.lower().removesuffix(".gz")
-        if self.promise:
-            return self.promise
+        if self.expected_override:
+            return self.expected_override
         if name.endswith((".json", ".har")):
             return "message"
         return "messages" if name.endswith(_EXTENSIONS) else "anything"
@@ -110,7 +110,7 @@ def _expand(path: str, include: Sequence[str]) -> Iterator[SourceOrSkip]:
     elif matches := sorted(glob.glob(path, recursive=True)):
         for match in map(in_stored_case, matches):
             is_folder = os.path.isdir(match)
-            yield from _expand(match, include) if is_folder else [Source(match, searched=True)]
+            yield from _expand(match, include) if is_folder else [Source(match, is_discovered=True)]
     else:
         yield Unreadable(path, "no file matches this pattern")
 
@@ -130,7 +130,7 @@ def _search_folder(folder: str, included: list[PathPatterns]) -> Iterator[Source
         elif name.removesuffix(".gz").endswith(_EXTENSIONS) or (
             any(patterns.match(path) for patterns in included) and entry.is_file()
         ):
-            yield Source(path, searched=True)
+            yield Source(path, is_discovered=True)
         elif re.search(_CAPTURE_NAME, name):
             yield Skipped(path, Skip.LEFT_OUT.value)
 

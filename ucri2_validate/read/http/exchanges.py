@@ -88,7 +88,7 @@ class Exchange(NamedTuple):
         return self.status is not None and 200 <= self.status < 300
 
     @property
-    def is_plain(self) -> bool:
+    def is_unencrypted(self) -> bool:
         """Whether the URL uses HTTP without TLS."""
         return self.url[:7].lower() == "http://"
 

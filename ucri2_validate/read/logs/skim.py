@@ -14,7 +14,7 @@ from ..records.buffer import Buffer
 from ..text.derived import Slice
 from ..text.document import Document, Position, strict_value
 from ..text.text import Text
-from ..text.word_search import finder
+from ..text.word_search import build_word_search
 from .wrapping import open_braces
 
 _TRIGGERS_ANYWHERE = (
@@ -37,7 +37,9 @@ _MAX_BLOCK_SIZE = 128 * 1024
 
 @cache
 def _searches() -> tuple[Callable[[bytes], list[tuple[int, int, int]]], re.Pattern[bytes]]:
-    return finder(_TRIGGERS_ANYWHERE), re.compile(rb"\n(?:%b)" % b"|".join(_TRIGGERS_AT_LINE_START))
+    return build_word_search(_TRIGGERS_ANYWHERE), re.compile(
+        rb"\n(?:%b)" % b"|".join(_TRIGGERS_AT_LINE_START)
+    )
 
 
 def trigger_offsets(lines: bytes) -> list[int]:

@@ -40,7 +40,7 @@ class Joined(Text):
     def __init__(self, parts: Sequence[Text], layer: str | None = None) -> None:
         self._inherit_from(parts[0], layer)
         for part in parts:
-            self.legacy |= part.legacy
+            self.is_windows_1252 |= part.is_windows_1252
             if WRAPPED in part.layers and WRAPPED not in self.layers:
                 # Rejoining wrapped lines is a guess, so one such part makes the whole uncertain.
                 self.layers += (WRAPPED,)
@@ -117,7 +117,7 @@ class Packed(Text):
         self._inherit_from(outer, layer)
         self.raw = raw
         self.depth += 1
-        self.is_packed, self.legacy = True, False
+        self.is_packed, self.is_windows_1252 = True, False
         self._outer, self._path = outer, path
 
     @lazy
@@ -152,4 +152,4 @@ def stripped(text: Text) -> Text:
 def value_text(text: Text, path: Path) -> Text:
     """Return the source text of the JSON value at a path."""
     start, end = text.locator.value(path)
-    return Slice(text, text.widths.outer(start), text.widths.outer(end))
+    return Slice(text, text.byte_offsets.outer(start), text.byte_offsets.outer(end))

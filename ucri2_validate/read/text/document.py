@@ -88,7 +88,7 @@ def parse(text: Text) -> Document:
 def _parse_leniently(text: Text) -> Document:
     """Accept what a router's parser accepts, and flag on the text what deserves a warning."""
     utf8 = text.characters.encode()
-    text.legacy |= utf8 != text.raw
+    text.is_windows_1252 |= utf8 != text.raw
     # An unpaired surrogate is valid JSON but not valid Unicode. Replace it with an escape of the
     # same length, so that offsets do not move.
     data = re.sub(_ESCAPE, _replace_unpaired_surrogate, utf8) if b"\\ud" in utf8.lower() else utf8
@@ -97,7 +97,7 @@ def _parse_leniently(text: Text) -> Document:
     except ValueError as error:
         return Document(text, problem=_problem_from_parser_error(str(error), data, text.characters))
     # There may be none, but searching for duplicates later costs less than parsing a third time.
-    text.has_duplicates = True
+    text.may_have_duplicates = True
     return Document(text, value)
 
 

@@ -67,9 +67,9 @@ def _entries(text: str, start: int) -> Iterator[tuple[Any, _Entry]]:
 class Locator:
     """Maps paths to positions in one JSON text. A cache makes many look-ups cost one pass."""
 
-    def __init__(self, text: str, *, has_duplicates: bool) -> None:
+    def __init__(self, text: str, *, may_have_duplicates: bool) -> None:
         self._text = text
-        self._has_duplicates = has_duplicates
+        self._may_have_duplicates = may_have_duplicates
         self._containers: dict[int, tuple[dict[Any, _Entry], Iterator[tuple[Any, _Entry]]]] = {}
 
     def start_of(self, path: Path) -> int:
@@ -94,11 +94,11 @@ class Locator:
         if container not in self._containers:
             self._containers[container] = {}, _entries(self._text, container)
         known, rest = self._containers[container]
-        if wanted not in known or self._has_duplicates:
+        if wanted not in known or self._may_have_duplicates:
             for step, entry in rest:
                 known[step] = entry
                 # Of duplicate names the last one counts, as in the parsed value.
-                if step == wanted and not self._has_duplicates:
+                if step == wanted and not self._may_have_duplicates:
                     break
         return known[wanted]
 

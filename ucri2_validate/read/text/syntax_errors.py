@@ -195,7 +195,7 @@ _BY_REASON = {
 }
 
 
-def is_slip_of_a_sender(problem: ReadProblem) -> bool:
+def is_sender_mistake(problem: ReadProblem) -> bool:
     """Whether the problem is typical of hand-built JSON. No quoting or wrapping can cause it."""
     mistakes = (TRAILING_COMMA, _DECIMAL_COMMA, *_NON_JSON_LITERALS.values())
     return any(problem.message is mistake[0] for mistake in mistakes)

@@ -22,7 +22,7 @@ Point = tuple["FileText", int]
 """A piece of the file, and the index of a character in that piece."""
 
 
-def string_shifts(text: str, string: Range) -> OffsetMap:
+def string_offset_map(text: str, string: Range) -> OffsetMap:
     """Map offsets between a JSON string's value (inner) and its quoted form in `text` (outer)."""
     escapes = re.compile(_ESCAPE).finditer(text, string.start + 1, string.end - 1)
     return OffsetMap(((*escape.span(), 1) for escape in escapes), string.start + 1)
@@ -39,13 +39,13 @@ class Text:
     """The containers and encodings that were removed to reach this text."""
     only_line: int | None = None
     """The line of the file, if the text is known to lie within a single line."""
-    has_duplicates = False
+    may_have_duplicates = False
     """Whether the JSON may contain duplicate member names. `duplicates` finds them."""
     depth = 0
     """The number of decoding and joining steps between the file and this text."""
     is_packed = False
     """Whether the file holds the characters only in an illegible form, such as base64."""
-    legacy = False
+    is_windows_1252 = False
     """Whether the bytes are Windows-1252 rather than UTF-8."""
     is_token_reply = False
     """Whether this is all or part of a reply from /token."""
@@ -58,7 +58,7 @@ class Text:
         self.only_line = outer.only_line
         self.depth = outer.depth
         self.is_packed = outer.is_packed
-        self.legacy = outer.legacy
+        self.is_windows_1252 = outer.is_windows_1252
         self.is_token_reply = outer.is_token_reply
 
     @lazy
@@ -72,7 +72,7 @@ class Text:
 
     @lazy
     def locator(self) -> Locator:
-        return Locator(self.characters, has_duplicates=self.has_duplicates)
+        return Locator(self.characters, may_have_duplicates=self.may_have_duplicates)
 
     @lazy
     def _duplicates_by_depth(self) -> dict[int, dict[Path, list[Duplicate]]]:
@@ -89,7 +89,7 @@ class Text:
         return self._duplicates_by_depth[depth].get(below, [])
 
     @lazy
-    def widths(self) -> OffsetMap:
+    def byte_offsets(self) -> OffsetMap:
         """The map between character indexes (inner) and byte offsets (outer)."""
         if self.raw.isascii() or storage_codec(self.raw) != "utf-8":
             return OffsetMap(())
@@ -100,11 +100,11 @@ class Text:
 
         `is_end` says that the index ends a range, which matters at the border between two pieces.
         """
-        return self.byte_point(self.widths.outer(index), is_end=is_end)
+        return self.byte_point(self.byte_offsets.outer(index), is_end=is_end)
 
     def byte_point(self, offset: int, *, is_end: bool = False) -> Point:
         """Like `point`, for a byte offset."""
-        return self.point(self.widths.inner(offset), is_end=is_end)
+        return self.point(self.byte_offsets.inner(offset), is_end=is_end)
 
     def in_file(self, offsets: Range) -> tuple["FileText", Range]:
         """Return the piece of the file in which a range starts, and the range's part in it."""
@@ -192,7 +192,7 @@ class QuotedText(Text):
 
     @lazy
     def _offset_map(self) -> OffsetMap:
-        return string_shifts(self._outer.characters, self._outer.locator.value(self._path))
+        return string_offset_map(self._outer.characters, self._outer.locator.value(self._path))
 
     def point(self, index: int, *, is_end: bool = False) -> Point:
         return self._outer.point(self._offset_map.outer(index), is_end=is_end)

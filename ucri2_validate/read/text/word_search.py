@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 
-def finder(words: Iterable[bytes]) -> Callable[[bytes], list[tuple[int, int, int]]]:
+def build_word_search(words: Iterable[bytes]) -> Callable[[bytes], list[tuple[int, int, int]]]:
     """Build a search function that returns the word index, start and end of each match.
 
     Of overlapping matches, the function returns only one.

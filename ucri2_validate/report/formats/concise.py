@@ -17,11 +17,11 @@ class Report(Reporter):
                 sum(omitted.number for omitted in result.omitted),
                 place=Public(f"{result.source}:{result.line}"),
             )
-            self.aside.line(self.render(more))
+            self.stderr.line(self.render(more))
 
     def finding(self, result: Result, finding: Finding) -> None:
         self.output.line(concise_line(result.source, finding, self.render))
 
     def finish(self) -> None:
         self.output.flush()
-        self.summarise(self.aside)
+        self.summarise(self.stderr)

@@ -23,8 +23,8 @@ class Report(Reporter):
         self.output.write(f"::{command} {properties},title={_property(finding.rule)}::{text}\n")
 
     def finish(self) -> None:
-        if complaint := self.summary.coverage.complaint():
-            self.output.write(f"::error title=not checked::{_data(self.render(complaint))}\n")
+        if failure_reason := self.summary.coverage.failure_reason():
+            self.output.write(f"::error title=not checked::{_data(self.render(failure_reason))}\n")
         self.summarise(self.output)
 
 

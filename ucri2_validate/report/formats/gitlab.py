@@ -38,14 +38,14 @@ class Report(Reporter):
     def finish(self) -> None:
         coverage = self.summary.coverage
         # An empty list would look like a pass, so add one issue for what was not checked.
-        if (why := coverage.complaint() or self.summary.caveat()) and self._separator == "\n":
+        if (why := coverage.failure_reason() or self.summary.caveat()) and self._separator == "\n":
             source, line = coverage.first_gap or (".", 1)
             self._write(
                 {
                     "description": self.render(why),
                     "check_name": "not-checked",
                     "fingerprint": "not-checked",
-                    "severity": "major" if coverage.complaint() else "info",
+                    "severity": "major" if coverage.failure_reason() else "info",
                     "location": {
                         "path": repository_path(source),
                         "lines": {"begin": line, "end": line},

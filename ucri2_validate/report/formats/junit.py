@@ -75,14 +75,16 @@ class Report(Reporter):
     def _add_run_cases(self) -> None:
         """Adds test cases about the run itself, so that a run that cannot pass is never green."""
         coverage = self.summary.coverage
-        if left_out := coverage.about_left_out():
+        if left_out := coverage.left_out_notice():
             body = f'<skipped message="{_xml(self.render(left_out))}"/>'
             self._add_case("run", "files that were left out", body, "skipped")
         has_failure = any(suite.counts["failures"] for suite in self._suites.values())
-        if (complaint := coverage.complaint()) and (coverage.nothing_checked or not has_failure):
+        if (failure_reason := coverage.failure_reason()) and (
+            coverage.nothing_checked or not has_failure
+        ):
             tag, why = (
                 "error" if coverage.nothing_checked else "failure",
-                _xml(self.render(complaint)),
+                _xml(self.render(failure_reason)),
             )
             self._add_case(
                 "run", "messages are checked", f'<{tag} message="{why}">{why}</{tag}>', f"{tag}s"

@@ -107,15 +107,15 @@ class Report(Reporter):
                 )
             )
             self._notify("warning", text)
-            self.aside.line(text)
+            self.stderr.line(text)
         if omitted := self.summary.omitted:
             unlisted = say("{number} findings are counted but not listed.", number=Public(omitted))
             self._notify("warning", self.render(unlisted))
         coverage = self.summary.coverage
-        for remark in filter(None, (self.summary.caveat(), coverage.about_left_out())):
+        for remark in filter(None, (self.summary.caveat(), coverage.left_out_notice())):
             self._notify("warning", self.render(remark))
-        if complaint := coverage.complaint():
-            self._notify("error", self.render(complaint))
+        if failure_reason := coverage.failure_reason():
+            self._notify("error", self.render(failure_reason))
         rules = _rules(self.render.language)
         driver = {"name": "ucri2-validate", "version": __version__, "rules": rules}
         invocation = {

@@ -17,7 +17,7 @@ def evidence(count: DutyCount) -> Sentence:
     """The counts behind a duty's state, or else the traffic that would exercise the duty."""
     duty = DUTIES[count.id]
     if not count.first:
-        return say(duty.to_show)
+        return say(duty.how_to_record)
     total = counted(*duty.occasions, count.met + count.broken)
     location = Public(f"{count.first.source}:{count.first.span.line}")
     if not count.broken:

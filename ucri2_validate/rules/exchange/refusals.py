@@ -190,7 +190,7 @@ _LOOPBACK = r"(?:.*\.)?localhost\.?|(?:\[::ffff:)?127(?:\.[0-9]+){1,3}\]?|\[[0:]
 @on_exchange
 def plain_http(trip: RoundTrip) -> ExchangeFaults:
     call = trip.exchange
-    if trip.is_new_host and call.is_plain and not re.fullmatch(_LOOPBACK, call.host):
+    if trip.is_new_host and call.is_unencrypted and not re.fullmatch(_LOOPBACK, call.host):
         message = say("{host} is called without TLS", host=call.host)
         hint = say("use https: tokens and patient data travel in the clear")
         yield trip.sent or trip.answer, Fault(PLAIN_HTTP, (), message, hint, outside=call.url_place)

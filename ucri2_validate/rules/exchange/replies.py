@@ -83,12 +83,12 @@ def wrong_echo(trip: RoundTrip) -> ExchangeFaults:
         place = call.status_place
         yield (
             echo,
-            Fault(INVALID_REPLY, (), no_envelope, _ECHO_HINT, outside=place, stands_alone=True),
+            Fault(INVALID_REPLY, (), no_envelope, _ECHO_HINT, outside=place, replaces_others=True),
         )
     elif not echo or echo.document.problem:
         return
     elif member(echo.value, "payload") is None and member(echo.value, "source") is None:
-        yield echo, Fault(INVALID_REPLY, (), no_envelope, _ECHO_HINT, stands_alone=True)
+        yield echo, Fault(INVALID_REPLY, (), no_envelope, _ECHO_HINT, replaces_others=True)
     elif call.status != 200:
         message = say("this send is answered with HTTP {status}", status=Public(str(call.status)))
         yield echo, Fault(INVALID_REPLY, (), message, _ECHO_HINT, outside=call.status_place)

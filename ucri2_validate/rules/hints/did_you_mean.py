@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import islice, takewhile
 from typing import NamedTuple
 
-from ...catalog.catalog import Catalog, age, is_draft
+from ...catalog.catalog import Catalog, is_draft, newest_first_key
 from ...catalog.shape import Shape, any_entry
 from ...core.model import TRANSPORT, Path, SchemaId
 from ...core.pointers import member, pointer
@@ -187,7 +187,9 @@ def _intent_by_name(
         return rename(meant, hint, None, certain=False)
     other_version, renamed = _in_another_version(catalog, schema, shape, here, name)
     old_names_cause = (
-        OLD_NAMES if not other_version or age(other_version) > age(schema.version) else None
+        OLD_NAMES
+        if not other_version or newest_first_key(other_version) > newest_first_key(schema.version)
+        else None
     )
     if renamed:
         hint = say("version {version} calls it {name}", version=version, name=literal(renamed))

@@ -149,7 +149,7 @@ DUPLICATE_KEY = Rule(
 @on_message("content", "envelope", "unknown")
 def duplicate_keys(message: Message) -> Iterator[Fault]:
     text, start = message.document.text, message.document.path
-    if not text.has_duplicates or not (message.schema or message.prefix):
+    if not text.may_have_duplicates or not (message.schema or message.prefix):
         return
     for path, first, repeated in text.duplicates(start):
         earlier = text.span(first)
@@ -184,7 +184,7 @@ LEGACY_ENCODING = Rule(
 @on_message("content", "envelope")
 def legacy_encoding(message: Message) -> Iterator[Fault]:
     text = message.document.text
-    if not text.legacy or message.prefix or message.is_frame:
+    if not text.is_windows_1252 or message.prefix or message.is_receive_reply:
         return
     message_and_hint = (
         say("the text is encoded as Windows-1252, not UTF-8"),

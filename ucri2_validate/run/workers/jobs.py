@@ -23,7 +23,7 @@ from ..events import EventMaker
 from ..files import FileLoop, Reading, Task
 from ..setup import Setup
 
-HEAVIEST_ANSWER = 20_000
+MAX_RESULT_WEIGHT = 20_000
 """The size limit of a job's result, in events, findings and long excerpts. It bounds memory."""
 
 
@@ -57,7 +57,7 @@ class JobResult:
         for event in work(loop):
             self.events.append(event)
             self.weight += _weight_of(event)
-            if self.weight + len(self.messages) > HEAVIEST_ANSWER:
+            if self.weight + len(self.messages) > MAX_RESULT_WEIGHT:
                 return False
         self.has_messages, self.plain_http_hosts = loop.has_messages, loop.plain_http_hosts
         return True

@@ -10,7 +10,7 @@ from ...read.text.encodings import encoding_of
 from ..files import Task
 from .jobs import FilePart
 
-FIRST_SIZE, SIZE = 64 * 1024, 1024 * 1024
+FIRST_PART_SIZE, PART_SIZE = 64 * 1024, 1024 * 1024
 _MAX_LINES = 10_000
 _MAX_LINES_BACK = 2000
 # A line that continues pretty-printed JSON, possibly after a logger's prefix.
@@ -23,7 +23,7 @@ def first_part(task: Task, file: BinaryIO) -> FilePart | None:
     This part is short, because it is checked before any worker starts in order to learn how the
     other parts must be read.
     """
-    block = _read_block(file, 0, FIRST_SIZE)
+    block = _read_block(file, 0, FIRST_PART_SIZE)
     if not block or encoding_of(block)[0] != "utf-8" or block.startswith((b"\x1f\x8b", b"PK")):
         return None
     return FilePart(task, os.fstat(file.fileno()).st_ino, 0, len(block), None)
@@ -41,9 +41,9 @@ class LaterParts:
         """The point at which the text starts that no part has covered yet."""
 
     def __iter__(self) -> Iterator[FilePart]:
-        size = SIZE
+        size = PART_SIZE
         while block := _read_block(self._file, self.rest.offset, size):
-            if (lines := block.count(b"\n")) > _MAX_LINES and size > FIRST_SIZE:
+            if (lines := block.count(b"\n")) > _MAX_LINES and size > FIRST_PART_SIZE:
                 size //= 2
                 continue
             start = self.rest

@@ -68,7 +68,7 @@ class Grouping:
         _note_answerable(ordered)
         for message in ordered:
             if message.part and message.role is not Role.STATUS:
-                self._assign(message, message.part.tie.rpartition("/")[2])
+                self._assign(message, message.part.id_member.rpartition("/")[2])
         self._attach_statuses(statuses)
         for message in ordered:
             if (
@@ -116,8 +116,8 @@ class Grouping:
                         same_id.earliest(), message
                     )
                 same_id.add(conversation, has_request=is_request)
-                if message.part.also and message.other_id:
-                    self._by_id[f"also {message.part.also}", message.other_id].add(
+                if message.part.secondary_id_member and message.other_id:
+                    self._by_id[f"also {message.part.secondary_id_member}", message.other_id].add(
                         conversation, has_request=True
                     )
             self._by_message.setdefault(message, conversation)
