@@ -35,7 +35,7 @@ from support.signing import registry, signed
 
 from ucri2_validate import Severity, Statement, Validator
 from ucri2_validate.rules.duties import DUTIES
-from ucri2_validate.rules.index import EXPLAINED
+from ucri2_validate.rules.index import RULE_PAGES
 
 HOST = "router.example"
 ENCRYPTED = changed(ASKED, {"/payload/contentType": "application/jose", "/payload/data": "a.b.c"})
@@ -65,10 +65,10 @@ def broken(report):
 
 
 def test_each_error_and_warning_names_its_duty_or_says_why_it_has_none():
-    for rule in EXPLAINED.values():
+    for rule in RULE_PAGES.values():
         if rule.severity is not Severity.NOTE:
             assert (rule.duty in DUTIES) != bool(rule.no_duty), f"{rule.id}: give duty or no_duty"
-    assert {rule.duty for rule in EXPLAINED.values()} >= {"signs", "answers", "valid-replies"}
+    assert {rule.duty for rule in RULE_PAGES.values()} >= {"signs", "answers", "valid-replies"}
 
 
 def test_a_rule_page_names_the_duty(cli):

@@ -15,7 +15,7 @@ from support.signing import registry
 
 from ucri2_validate import UsageError, Validator
 from ucri2_validate.core.sentences import Renderer
-from ucri2_validate.rules.index import EXPLAINED
+from ucri2_validate.rules.index import RULE_PAGES
 
 TOOL = runpy.run_path(ROOT / "tools/translations.py")
 PO_FILE = ROOT / "ucri2_validate/locale/de/LC_MESSAGES/messages.po"
@@ -102,7 +102,7 @@ def test_nothing_is_shown_that_the_catalogue_lacks(cli, write, monkeypatch):
     )
     shutil.copytree(FIXTURES / "vendor", "fixtures/vendor")
     write("fixtures/registry.json", registry())
-    for rule in EXPLAINED.values():
+    for rule in RULE_PAGES.values():
         cli("--lang=de", "--explain", rule.id)
         cli("--lang=de", "-v", *rule.bad.flags.split(), write("example.txt", rule.bad.content))
     cli("--lang=de", "--flows", "--report=html:page", FIXTURES / "faulty", FIXTURES / "captures")

@@ -14,7 +14,7 @@ from ucri2_validate.explain.lookup import Explainer
 from ucri2_validate.report.text import timeline
 from ucri2_validate.rules.duties import DUTIES, ROLES, STATES
 from ucri2_validate.rules.hints.causes import CAUSES
-from ucri2_validate.rules.index import CATEGORIES, EXPLAINED
+from ucri2_validate.rules.index import CATEGORIES, RULE_PAGES
 from ucri2_validate.rules.router_codes import CODES
 
 NAMING_MEMBERS = {
@@ -29,7 +29,7 @@ def defined_names(render):
     translated = [*timeline.CONVERSATION_STATES, *Severity, *STATES.values()]
     translated += ROLES.values()
     return {
-        *(*EXPLAINED, *CATEGORIES, *CAUSES, *DUTIES, *Unchecked, *map(str, CODES)),
+        *(*RULE_PAGES, *CATEGORIES, *CAUSES, *DUTIES, *Unchecked, *map(str, CODES)),
         *(
             "envelope",
             "party",

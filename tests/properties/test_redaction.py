@@ -12,7 +12,7 @@ from support.paths import FIXTURES
 from support.signing import registry
 from support.sweeps import sample
 
-from ucri2_validate.rules.index import EXPLAINED
+from ucri2_validate.rules.index import RULE_PAGES
 
 PLANTED = "Qx7"
 SCHEMAS = "".join(path.read_text("utf-8") for path in FIXTURES.parent.glob("schemas/*/*.json"))
@@ -46,7 +46,7 @@ def strings(value):
         yield value
 
 
-@pytest.mark.parametrize("rule", sample(EXPLAINED.values(), every=10), ids=EXPLAINED)
+@pytest.mark.parametrize("rule", sample(RULE_PAGES.values(), every=10), ids=RULE_PAGES)
 def test_nothing_from_a_bad_example_gets_out(cli, write, rule):
     shutil.copytree(FIXTURES / "vendor", "fixtures/vendor")
     write("fixtures/registry.json", registry())

@@ -14,7 +14,7 @@ from support.processes import copy_the_package
 from support.signing import registry, signed
 from support.sweeps import sample
 
-from ucri2_validate.rules.index import EXPLAINED
+from ucri2_validate.rules.index import RULE_PAGES
 
 SIGNING = {
     "<made with the source's key>": {},
@@ -38,7 +38,7 @@ def routes(cli, write, content, flags):
 
 
 @pytest.mark.parametrize("engine", sample(ENGINES, only=ENGINES[:1]))
-@pytest.mark.parametrize("rule", EXPLAINED.values(), ids=EXPLAINED)
+@pytest.mark.parametrize("rule", RULE_PAGES.values(), ids=RULE_PAGES)
 def test_the_examples_on_a_rules_page(cli, write, rule, engine):
     shutil.copytree(FIXTURES / "vendor", "fixtures/vendor")
     write("fixtures/registry.json", registry())
@@ -76,7 +76,9 @@ def test_a_new_rule_is_one_edit_and_leaves_other_messages_on_the_fast_path(write
     copy_the_package()
     with open("ucri2_validate/rules/message/advice.py", "a", encoding="utf-8") as module:
         # A reader who follows the manual has added its rule already.
-        module.write(CAUSE_RULE if "check-digit" in EXPLAINED else f"\n\n{worked_rule}{CAUSE_RULE}")
+        module.write(
+            CAUSE_RULE if "check-digit" in RULE_PAGES else f"\n\n{worked_rule}{CAUSE_RULE}"
+        )
     number = "/patients/0/healthInsuranceInformation/healthInsuranceCompanyNumber"
     messages = {
         "right": (WITH_PATIENT, valid(WITH_PATIENT, {number: "109900122"})),

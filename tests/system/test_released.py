@@ -9,7 +9,7 @@ from jsonschema import Draft202012Validator
 from support.interface import interface
 from support.paths import ROOT, native
 
-from ucri2_validate.rules.index import EXPLAINED
+from ucri2_validate.rules.index import RULE_PAGES
 
 RELEASED = ROOT / "tests/released"
 """Nothing in this folder is ever rewritten. A new release adds a folder of its own."""
@@ -25,7 +25,7 @@ def stored(name):
 def without_newer_notes(path):
     """A later release may have more to note about a stored message, since a note fails no run."""
     known = json.loads((path.parent / "interface.json").read_bytes())["rules"]
-    notes = (name for name, rule in EXPLAINED.items() if rule.severity == "note")
+    notes = (name for name, rule in RULE_PAGES.items() if rule.severity == "note")
     return [f"--ignore={name}" for name in notes if name not in known]
 
 

@@ -14,8 +14,8 @@ from ..detect.identify import Message
 from ..rules.base import Fault
 from ..rules.duties import CLIENT, DUTIES, ROUTER, Duty
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER
-from ..rules.index import NO_VERDICT
-from ..traffic.senders import CLIENT_BODIES, body_of, client_of, is_from_a_router
+from ..rules.index import UNCHECKED_RULES
+from ..traffic.senders import CLIENT_BODIES, client_of, is_from_a_router, transport_body_name
 from .verdict import MessageFaults, Verdict
 
 _ROUTER_BODIES = ("send_response", "receive_response", "received_item", "error", "token", "info")
@@ -46,7 +46,7 @@ def blame(verdict: Verdict, holder: Message, fault: Fault, *, is_error: bool) ->
     the fault is an error under this run's options.
     """
     rule, router = fault.rule, verdict.call.router if verdict.call else None
-    if rule in NO_VERDICT:
+    if rule in UNCHECKED_RULES:
         return Blame()
     if rule is REFUSED_BY_ROUTER:
         duty = _duty_broken_by_refusal(verdict, fault.code)
@@ -116,7 +116,7 @@ def with_exchange_fault(verdict: Verdict, fault: Fault) -> Verdict:
 
 def with_replies_marked(verdict: Verdict) -> Verdict:
     """Add a note to each fault that the router itself made in a reply, and drop its code."""
-    if not verdict.faults or body_of(verdict.message) in (None, *CLIENT_BODIES):
+    if not verdict.faults or transport_body_name(verdict.message) in (None, *CLIENT_BODIES):
         return verdict
     faults, has_lost_a_code = [], False
     for holder, fault in verdict.faults:
@@ -131,7 +131,7 @@ def with_replies_marked(verdict: Verdict) -> Verdict:
 
 def _blame_writer(verdict: Verdict, holder: Message, fault: Fault) -> Blame:
     """The party that wrote the faulty value, and its duty to write valid values there."""
-    message, body = verdict.message, body_of(verdict.message)
+    message, body = verdict.message, transport_body_name(verdict.message)
     router = Blame(verdict.call.router if verdict.call else None, Duty.VALID_REPLIES, True)
     if body in _REGISTRY_BODIES:
         return router._replace(duty=Duty.VALID_REGISTRY)
@@ -159,12 +159,15 @@ def _blame_writer(verdict: Verdict, holder: Message, fault: Fault) -> Blame:
 def _duty_broken_by_refusal(verdict: Verdict, code: int | None) -> str | None:
     """The duty that a router broke with a refusal that we did not predict. None if in doubt."""
     request, registry = verdict.message, verdict.message.context.registry or {}
-    if body_of(request) not in (*CLIENT_BODIES, FORWARDED.message) or request.document.problem:
+    if (
+        transport_body_name(request) not in (*CLIENT_BODIES, FORWARDED.message)
+        or request.document.problem
+    ):
         return None
     rules = {fault.rule for _, fault in verdict.faults if fault.rule.category != "protocol"}
     if any(fault.code or fault.tolerated for _, fault in verdict.faults if fault.rule in rules):
         return Duty.REFUSES_INVALID if code in _CONTENT_CODES else None
-    if not rules.isdisjoint(NO_VERDICT):
+    if not rules.isdisjoint(UNCHECKED_RULES):
         return None
     # The reference router answers 470 for a source that it does not know.
     is_known = request.is_envelope and request.source in registry

@@ -42,7 +42,7 @@ def conversation_message(
     message = ConversationMessage(
         location=Location(source, message_span(checked.document)),
         schema=schema,
-        part=FLOWS.get(schema.app, {}).get(schema.message),
+        flow_step=FLOWS.get(schema.app, {}).get(schema.message),
         envelope=envelope,
         content=envelope.data if envelope else content_digest(value),
         message_id=envelope.message_id if envelope else None,
@@ -50,12 +50,12 @@ def conversation_message(
         receiver=envelope.destination if envelope else None,
         refused=verdict.turned_away or (verdict.ucri_code is not None and has_error),
         turned_away=verdict.turned_away,
-        is_blamed=has_error,
+        has_own_error=has_error,
         sent=_latest([envelope.sent_date]) if envelope else None,
     )
     if envelope is not None:
         _note_transport(message, verdict)
-    if step := message.part:
+    if step := message.flow_step:
         outcome = member(value, step.outcome) if step.outcome else None
         message.own_time = _latest(_values(value, step.time))
         message.ids = _ids(value, step.id_member)
@@ -63,12 +63,12 @@ def conversation_message(
         is_code = isinstance(outcome, int | float) and 0 <= outcome < 1000
         message.outcome = int(outcome or 0) if is_code else normalised_id(outcome)
         message.resources = _ids(value, step.names or step.uses)
-        message.about = (
+        message.status_destination = (
             normalised_id(member(value, "destination")) if step.role is Role.STATUS else None
         )
         sender = (checked.context.registry or {}).get(message.sender or "")
         if sender and step.role is Role.REQUEST:
-            message.takes_an_answer = _takes_an_answer(sender, schema)
+            message.expects_answer = _takes_an_answer(sender, schema)
     return message
 
 
@@ -100,7 +100,7 @@ def _note_transport(message: ConversationMessage, verdict: Verdict) -> None:
     """Fill in what the envelope and its HTTP exchange show about the message's transport."""
     envelope_schema, call = verdict.message.schema, verdict.call
     message.client = message.sender if client_of(verdict.message) else None
-    message.has_passed = envelope_schema in (ECHOED, RECEIVED)
+    message.reached_router = envelope_schema in (ECHOED, RECEIVED)
     message.has_own_id = envelope_schema == SENT and bool(message.message_id)
     if not call or not call.endpoint.name:
         return
@@ -108,10 +108,10 @@ def _note_transport(message: ConversationMessage, verdict: Verdict) -> None:
     if envelope_schema not in (SENT, FORWARDED):
         return
     message.is_seen_sent = envelope_schema == SENT
-    message.has_passed = call.succeeded
+    message.reached_router = call.succeeded
     is_explained = (
         verdict.ucri_code is not None
-        or (message.turned_away and message.is_blamed)
+        or (message.turned_away and message.has_own_error)
         or any(fault.rule is REFUSED_BY_ROUTER for _, fault in verdict.faults)
     )
     if _has_failed(call) and not is_explained:

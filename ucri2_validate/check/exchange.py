@@ -9,7 +9,7 @@ from ..detect.identify import Message
 from ..read.http.exchanges import Exchange
 from ..read.text.document import Document
 from ..rules.base import Fault
-from ..rules.exchange.refusals import is_refused, refusal
+from ..rules.exchange.refusals import is_refused, refusal_faults
 from ..rules.hooks import (
     EXCHANGE_CHECKS,
 )
@@ -43,8 +43,8 @@ class ExchangeChecker:
 
     def close(self) -> Iterator[tuple[Exchange, Verdict]]:
         """Yield a verdict for each HTTP 401 that was never followed by a successful retry."""
-        for _, trip in self._token_retries.waiting:
-            for _, fault in refusal(trip._replace(sent=None)):
+        for _, trip in self._token_retries.pending:
+            for _, fault in refusal_faults(trip._replace(sent=None)):
                 yield trip.exchange, with_exchange_fault(self._without_a_body(fault), fault)
 
     def check(self, call: Exchange, sent: list[Verdict], answered: list[Verdict]) -> list[Verdict]:

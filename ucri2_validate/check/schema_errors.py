@@ -12,8 +12,8 @@ from ..core.pointers import value_at, walk
 from ..core.sentences import Sentence
 from ..detect.identify import Message
 from ..rules.base import FailedKeywords, Fault, Node
-from ..rules.hints.unknown_values import unless_unknown
-from ..rules.hooks import REFUSAL_CHECKS, UNDECLARED_CHECKS, VALUE_CHECKS, ValueCheck
+from ..rules.hints.unknown_values import with_unknown_value_hint
+from ..rules.hooks import KEYWORD_CHECKS, UNDECLARED_CHECKS, VALUE_CHECKS, ValueCheck
 from ..rules.message.input import over_limit
 from ..rules.message.members import (
     MissingMember,
@@ -162,7 +162,7 @@ def _schema_faults(
                 extra_members[path] = names | unevaluated
             missing_members += take_missing_members(node, failed)
         if failed:
-            faults.append(unless_unknown(node, _explain(node, failed)))
+            faults.append(with_unknown_value_hint(node, _explain(node, failed)))
     return faults, missing_members, extra_members
 
 
@@ -173,7 +173,7 @@ def _ancestors(paths: Iterable[Path]) -> set[Path]:
 def _explain(node: Node, failed: FailedKeywords) -> Fault:
     keywords = [*filter(failed.__contains__, _KEYWORDS), *failed] if len(failed) > 1 else [*failed]
     for keyword in keywords:
-        for check in REFUSAL_CHECKS.get(keyword, ()):
+        for check in KEYWORD_CHECKS.get(keyword, ()):
             if fault := check(node, failed):
                 return fault
     return schema_violation(node, failed)

@@ -12,7 +12,7 @@ from ..read.http.exchanges import Exchange
 from ..rules.duties import Duty, DutyMet
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from ..rules.index import HALTING
-from ..traffic.senders import CLIENT_BODIES, body_of, is_from_a_router
+from ..traffic.senders import CLIENT_BODIES, is_from_a_router, transport_body_name
 
 
 def addressed_clients(verdict: Verdict) -> Iterator[str]:
@@ -32,7 +32,7 @@ def addressed_clients(verdict: Verdict) -> Iterator[str]:
 def client_duties_shown(verdict: Verdict) -> Iterator[str]:
     """Yield the duties of the sending client for which the message is evidence."""
     message, rules = verdict.message, {fault.rule for _, fault in verdict.faults}
-    if body_of(message) in CLIENT_BODIES:
+    if transport_body_name(message) in CLIENT_BODIES:
         yield Duty.VALID_REQUESTS
     if message.payload and message.payload.schema and rules.isdisjoint(HALTING):
         yield Duty.VALID_MESSAGES
@@ -45,7 +45,7 @@ def client_duties_shown(verdict: Verdict) -> Iterator[str]:
 
 def router_duties_shown(verdict: Verdict, call: Exchange) -> Iterator[str]:
     """Yield the duties of the router for which the message and its exchange are evidence."""
-    body, faults = body_of(verdict.message), [fault for _, fault in verdict.faults]
+    body, faults = transport_body_name(verdict.message), [fault for _, fault in verdict.faults]
     if body in ("registry", "participant"):
         yield Duty.VALID_REGISTRY
     elif body and body != call.endpoint.request:
@@ -60,7 +60,7 @@ def router_duties_shown(verdict: Verdict, call: Exchange) -> Iterator[str]:
         yield Duty.ACCEPTS_VALID
 
 
-def shown_by_conversation(checked: CheckedConversation) -> Iterator[DutyMet]:
+def duties_met_in(checked: CheckedConversation) -> Iterator[DutyMet]:
     """Yield the duties that the clients met in a conversation.
 
     A fault that is hidden, or has no party, breaks no duty, but keeps the duty from counting as

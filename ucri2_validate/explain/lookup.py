@@ -11,7 +11,7 @@ from ..core.sentences import LANGUAGES, Public, Renderer, say
 from ..core.spelling import suggestion
 from ..rules.duties import DUTIES
 from ..rules.hints.causes import CAUSES
-from ..rules.index import CATEGORIES, EXPLAINED
+from ..rules.index import CATEGORIES, RULE_PAGES
 from ..rules.router_codes import CODES
 from . import rules, schemas
 from .glossary import Term, all_terms
@@ -38,7 +38,7 @@ class Explainer:
         """The names that have a page, for shell completion and for suggestions."""
         ids = self._catalog.ids
         return [
-            *(*EXPLAINED, *CATEGORIES, *CAUSES, *DUTIES, *map(str, CODES)),
+            *(*RULE_PAGES, *CATEGORIES, *CAUSES, *DUTIES, *map(str, CODES)),
             *(term.name for term in all_terms()),
             *(*self._apps, *ids, *(i.message for i in ids), *(i.version for i in ids)),
             *(*sorted(self._catalog.member_names), *self._enum_values),
@@ -80,8 +80,8 @@ class Explainer:
     def _validator_pages(self, name: str) -> Iterator[Page]:
         """The pages that come from no schema: rules, causes, duties, codes and the glossary."""
         width, render = self._width, self._render
-        if name in EXPLAINED:
-            yield rules.rule_text(EXPLAINED[name], width, render)
+        if name in RULE_PAGES:
+            yield rules.rule_text(RULE_PAGES[name], width, render)
         if name in CATEGORIES:
             yield rules.category_text(name, width, render)
         if name in CAUSES:

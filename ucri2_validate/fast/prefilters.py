@@ -22,7 +22,7 @@ FOR_VALUES: dict[ValueCheck, Callable[[Shape], Schema]] = {
     plausibility.unset_time: lambda shape: {
         "pattern": "^[12]" if shape.get("format") == "date" else "^2"
     },
-    plausibility.odd_coordinate: lambda _: {"minimum": plausibility.NORTH_OF_ANY_SWAP},
+    plausibility.odd_coordinate: lambda _: {"minimum": plausibility.MIN_UNSWAPPED_LATITUDE},
     plausibility.negative_count: lambda _: {"minimum": 0},
     plausibility.empty_required_text: lambda _: {"pattern": "[!-~]"},
     advice.long_text: lambda _: {"maxLength": advice.LONGEST_TEXT},
@@ -62,7 +62,9 @@ FOR_MESSAGES: dict[MessageCheck, Callable[[Any], bool]] = {
     plausibility.start_after_dispatch: _started_before,
     advice.request_id_twice: lambda message: len(message.get("requestedResources", ())) < 2,
     advice.proposal_without_rejection: lambda message: message.get("status") != "accepted",
-    signatures.malformed_signature: lambda sent: not signatures.flaw_in_form(sent["signature"]),
+    signatures.malformed_signature: lambda sent: (
+        not signatures.signature_format_error(sent["signature"])
+    ),
 }
 """For each message check, a test that is true only if the check would find nothing.
 

@@ -31,7 +31,7 @@ from ..read.text.document import Document
 from ..read.text.locating import Range
 from ..read.text.text import Text
 from ..rules.base import Fault
-from ..rules.index import HALTING, NO_VERDICT, UNEXPECTEDLY_VALID
+from ..rules.index import HALTING, UNCHECKED_RULES, UNEXPECTEDLY_VALID
 from ..rules.message.detection import UNKNOWN_MESSAGE
 from ..rules.message.input import LIMIT_EXCEEDED
 from ..rules.message.serialisers import example_for_settings
@@ -178,8 +178,8 @@ class ResultBuilder:
 
     def _why_unchecked(self, verdict: Verdict) -> Unchecked | None:
         rules = {fault.rule for _, fault in verdict.faults}
-        if not rules.isdisjoint(NO_VERDICT):
-            return next(reason for rule, reason in NO_VERDICT.items() if rule in rules)
+        if not rules.isdisjoint(UNCHECKED_RULES):
+            return next(reason for rule, reason in UNCHECKED_RULES.items() if rule in rules)
         # An error such as invalid-json is a verdict in itself. If it is ignored, the message counts
         # as unchecked, not as valid.
         hidden = rules & self.policy.ignored

@@ -19,7 +19,7 @@ from ..core.model import (
 from ..core.options import Options
 from ..core.reasons import Unchecked
 from ..core.sentences import N_, Public, Renderer, Sentence, any_of, counted, say
-from ..rules.index import HALTING, NO_VERDICT, UNEXPECTEDLY_VALID
+from ..rules.index import HALTING, UNCHECKED_RULES, UNEXPECTEDLY_VALID
 from .coverage import Coverage, CoverageLevel
 from .groups import Overview
 
@@ -33,7 +33,7 @@ _COUNT_TEXTS: dict[str, Callable[[int], Sentence]] = {
 }
 _NAMED_CATEGORIES = ("format", "property", "quirk")
 _NEVER_RECORDED = {rule.id for rule in HALTING}
-_NO_VERDICT = {rule.id for rule in NO_VERDICT}
+_NO_VERDICT = {rule.id for rule in UNCHECKED_RULES}
 _MOST_LAYER_CHAINS = _MOST_NAMED_ENTRIES = 3
 
 

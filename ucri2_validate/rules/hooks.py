@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 ValueCheck = Callable[[Node], Iterable[Fault]]
 MessageCheck = Callable[[Message], Iterable[Fault]]
-RefusalCheck = Callable[[Node, FailedKeywords], Fault | None]
+KeywordCheck = Callable[[Node, FailedKeywords], Fault | None]
 MissingCheck = Callable[[Node, str, list[str]], Fault | None]
 ExchangeCheck = Callable[[RoundTrip], Iterable[tuple[Message | None, Fault]]]
 ConversationCheck = Callable[[ConversationState], Iterable[tuple[ConversationMessage, Fault]]]
@@ -24,7 +24,7 @@ DeliveryCheck = Callable[["Recording"], Iterable[DutyMet | Breach]]
 MessageScope = Literal["content", "envelope", "unknown", "broken"]
 Where = Callable[[SchemaId, str | None, Shape], object]
 _T = TypeVar("_T")
-_Refusal = TypeVar("_Refusal", bound=RefusalCheck)
+_Refusal = TypeVar("_Refusal", bound=KeywordCheck)
 
 
 class MessageHook(NamedTuple):
@@ -43,7 +43,7 @@ MESSAGE_CHECKS: dict[MessageScope, list[MessageHook]] = {
     "unknown": [],
     "broken": [],
 }
-REFUSAL_CHECKS: dict[str, list[RefusalCheck]] = {}
+KEYWORD_CHECKS: dict[str, list[KeywordCheck]] = {}
 MISSING_CHECKS: list[MissingCheck] = []
 EXCHANGE_CHECKS: list[ExchangeCheck] = []
 CONVERSATION_CHECKS: list[ConversationCheck] = []
@@ -102,7 +102,7 @@ def on_message(
     return _registering(register)
 
 
-def on_refusal(*keywords: str, general: bool = False) -> Callable[[_Refusal], _Refusal]:
+def on_failed_keyword(*keywords: str, general: bool = False) -> Callable[[_Refusal], _Refusal]:
     """Register a check that explains a value which breaks one of the schema keywords.
 
     The first check that returns a fault wins. A `general` check is tried after the specific ones.
@@ -110,7 +110,7 @@ def on_refusal(*keywords: str, general: bool = False) -> Callable[[_Refusal], _R
 
     def register(check: _Refusal) -> _Refusal:
         for keyword in keywords:
-            checks = REFUSAL_CHECKS.setdefault(keyword, [])
+            checks = KEYWORD_CHECKS.setdefault(keyword, [])
             checks.insert(len(checks) if general else 0, check)
         return check
 

@@ -54,7 +54,7 @@ CATEGORIES = {
 }
 """Each category's description, in the order in which the rules are listed."""
 RULES = {rule.id: rule for rule in sorted(_DEFINED, key=lambda r: [*CATEGORIES].index(r.category))}
-NO_VERDICT = {
+UNCHECKED_RULES = {
     input_rules.UNREADABLE_CAPTURE: Unchecked.UNREADABLE,
     input_rules.INCOMPLETE_CAPTURE: Unchecked.INCOMPLETE,
     input_rules.LIMIT_EXCEEDED: Unchecked.OVER_LIMIT,
@@ -62,7 +62,7 @@ NO_VERDICT = {
 }
 """The rules that say that a message could not be checked, so it may be valid or invalid."""
 HALTING = frozenset(
-    {*NO_VERDICT, input_rules.INVALID_JSON, detection.UNKNOWN_MESSAGE}
+    {*UNCHECKED_RULES, input_rules.INVALID_JSON, detection.UNKNOWN_MESSAGE}
     | {transport.UNKNOWN_APP, transport.UNKNOWN_VERSION, transport.UNKNOWN_SCHEMA_ID}
 )
 """After a finding of one of these rules, the content is not checked any further."""
@@ -81,7 +81,7 @@ UNEXPECTEDLY_VALID = Rule(
     good=Example(incident(issue=None), "--expect-invalid"),
     no_duty=OF_THE_OPTIONS,
 )
-EXPLAINED = RULES | {UNEXPECTEDLY_VALID.id: UNEXPECTEDLY_VALID}
+RULE_PAGES = RULES | {UNEXPECTEDLY_VALID.id: UNEXPECTEDLY_VALID}
 """Everything that --explain has a rule page for, by id."""
 
 

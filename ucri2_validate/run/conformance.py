@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from ..check.delivery import DeliveryChecker
 from ..conformance.counter import DutyCounter
-from ..conformance.evidence import shown_by_conversation
+from ..conformance.evidence import duties_met_in
 from ..core.events import RunEvent
 from ..core.redaction import Pseudonymiser
 from ..registry.participants import Registry
@@ -33,6 +33,6 @@ class ConformanceChecks(FlowChecks):
         yield from filter(None, map(self.reporter.result, deliveries.breaches))
         for checked in self.conversations.check(deliveries.arrivals):
             yield self.reporter.conversation(checked)
-            for met in shown_by_conversation(checked):
+            for met in duties_met_in(checked):
                 self._counter.add_met(met)
         yield self._counter.statement()

@@ -9,7 +9,7 @@ from ..detect.identify import Message
 CLIENT_BODIES = ("send_request", "receive_request", "commit")
 
 
-def body_of(message: Message) -> str | None:
+def transport_body_name(message: Message) -> str | None:
     """Return the name of a transport body, such as "commit". Broken JSON is named by endpoint."""
     if not message.schema:
         return message.document.role
@@ -29,7 +29,7 @@ def is_from_a_router(envelope: Message) -> bool:
 
 def client_of(message: Message) -> str | None:
     """Return the address of the client that sent an envelope, a receive request or a commit."""
-    value, body = message.value, body_of(message)
+    value, body = message.value, transport_body_name(message)
     if message.is_envelope:
         address = None if is_from_a_router(message) else member(value, "source")
     elif body == "receive_request":

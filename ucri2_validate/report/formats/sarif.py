@@ -10,7 +10,7 @@ from urllib.parse import quote
 from ...core.model import Finding, Result, Rule, Severity, Span, Unreadable
 from ...core.sentences import Public, Renderer, counted, say
 from ...explain.rules import rule_markdown
-from ...rules.index import EXPLAINED
+from ...rules.index import RULE_PAGES
 from ...version import __version__
 from ..base import Reporter, one_line
 from ..ci import Fingerprinter, repository_path
@@ -21,7 +21,7 @@ MOST_RESULTS = 25_000
 _SCHEMA = (
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 )
-_RULE_INDEX = {rule_id: index for index, rule_id in enumerate(EXPLAINED)}
+_RULE_INDEX = {rule_id: index for index, rule_id in enumerate(RULE_PAGES)}
 _RESULTS = "<results>"
 
 
@@ -29,7 +29,7 @@ _RESULTS = "<results>"
 def _rules(language: str) -> tuple[dict[str, Any], ...]:
     """The pages of all rules. They quote no checked message, so redaction cannot change them."""
     render = Renderer(language)
-    return tuple(_rule(rule, render) for rule in EXPLAINED.values())
+    return tuple(_rule(rule, render) for rule in RULE_PAGES.values())
 
 
 def _rule(rule: Rule, render: Renderer) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from ...core.reasons import Skip
 from ...core.sentences import N_, shortened
 from ...rules.duties import DUTIES, ROLES, STATES
 from ...rules.hints.causes import CAUSES
-from ...rules.index import EXPLAINED
+from ...rules.index import RULE_PAGES
 from ...version import __version__
 from ..base import Reporter
 from ..groups import FindingGroup, short_pointer
@@ -194,7 +194,7 @@ class Report(Reporter):
                 self._conversations.values(), key=lambda collapsed: -collapsed.number
             ),
             with_a_fault=self._faulty_conversations,
-            rules={name: EXPLAINED[name] for name in sorted(named)},
+            rules={name: RULE_PAGES[name] for name in sorted(named)},
         )
         # Escape CI runners' commands, since the page may be printed into a job's log.
         self.output.write(page.replace("##", "#&#35;"))

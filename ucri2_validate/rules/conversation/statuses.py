@@ -122,7 +122,7 @@ def invalid_status(conversation: ConversationState) -> ConversationFaults:
         else:
             text = say(
                 "this status names {named}, but the {other} at {place} went to {receiver}",
-                named=status.about,
+                named=status.status_destination,
                 other=original.message_name,
                 place=original.file_and_line,
                 receiver=original.receiver,

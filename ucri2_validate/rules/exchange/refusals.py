@@ -43,7 +43,7 @@ REFUSED_BY_ROUTER = Rule(
 def refused_by_router(trip: RoundTrip) -> ExchangeFaults:
     # HTTP 401 is reported at the end of the capture, if the request has not succeeded by then.
     if trip.exchange.status != 401:
-        yield from refusal(trip)
+        yield from refusal_faults(trip)
 
 
 def is_refused(trip: RoundTrip) -> bool:
@@ -55,7 +55,7 @@ def is_refused(trip: RoundTrip) -> bool:
     return not trip.is_failed_look_up and bool(trip.error or (has_refusal_status and not is_html))
 
 
-def refusal(trip: RoundTrip) -> ExchangeFaults:
+def refusal_faults(trip: RoundTrip) -> ExchangeFaults:
     """Yield the refused-by-router fault, unless another finding explains the refusal."""
     status, code = trip.exchange.status, trip.recorded_code
     is_explained = code in trip.explained_codes or (code is None and trip.explained_codes)

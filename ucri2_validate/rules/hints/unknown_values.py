@@ -60,7 +60,7 @@ def needs_a_real_value(node: Node) -> Sentence:
     return or_another_app(node, hint)
 
 
-def unless_unknown(node: Node, fault: Fault) -> Fault:
+def with_unknown_value_hint(node: Node, fault: Fault) -> Fault:
     """Return the fault, with another hint if the value means "not known".
 
     The repair is then dropped too, since it must not turn such a value into data.

@@ -18,7 +18,7 @@ from ..base import FailedKeywords, Fault, Node
 from ..duties import Duty
 from ..examples import incident
 from ..hints import causes
-from ..hooks import on_refusal
+from ..hooks import on_failed_keyword
 from .structure import leave_out_if_empty, must_be, or_leave_out, write
 
 INVALID_FORMAT = Rule(
@@ -164,7 +164,7 @@ def _serialiser_cause(format_name: str, text: str) -> causes.Cause | None:
     return None
 
 
-@on_refusal("format", general=True)
+@on_failed_keyword("format", general=True)
 def invalid_format(node: Node, failed: FailedKeywords) -> Fault:
     format_name = failed["format"]
     if format_name not in _FORMATS:

@@ -64,7 +64,7 @@ IMPLAUSIBLE_VALUE = Rule(
     good=Example(incident(missionLocation={"coordinate": {"lat": 51.2417, "lon": 12.9063}})),
 )
 
-NORTH_OF_ANY_SWAP = 17
+MIN_UNSWAPPED_LATITUDE = 17
 """A latitude of at least this many degrees cannot be a German longitude that was swapped."""
 
 
@@ -76,7 +76,7 @@ def odd_coordinate(node: Node) -> Iterator[Fault]:
         return
     if lat == lon == 0:
         yield Fault(UNSET_VALUE, path, say("the coordinate is 0/0"), NEVER_SET)
-    elif 5 <= lat < NORTH_OF_ANY_SWAP - 1 and 47 <= lon <= 56:
+    elif 5 <= lat < MIN_UNSWAPPED_LATITUDE - 1 and 47 <= lon <= 56:
         hint = say('check their order: in Germany "lat" is about 47 to 55, and "lon" about 6 to 15')
         yield Fault(IMPLAUSIBLE_VALUE, path, say('"lat" and "lon" seem to be swapped'), hint)
 

@@ -20,7 +20,7 @@ from ..examples import (
     with_patient,
 )
 from ..hints.did_you_mean import absent_members
-from ..hooks import on_missing, on_refusal, on_value
+from ..hooks import on_failed_keyword, on_missing, on_value
 from .formats import with_hyphens, with_zone_hint
 from .members import lacks
 from .structure import cannot_be, pattern_in_words, write
@@ -44,7 +44,7 @@ COMPACT_DATE = Rule(
 )
 
 
-@on_refusal("format")
+@on_failed_keyword("format")
 def compact_date(node: Node, failed: FailedKeywords) -> Fault | None:
     if failed["format"] != "date" or not is_date(date := with_hyphens(node.value)):
         return None
@@ -77,7 +77,7 @@ TIMESTAMP_WITHOUT_ZONE = Rule(
 )
 
 
-@on_refusal("format")
+@on_failed_keyword("format")
 def timestamp_without_zone(node: Node, failed: FailedKeywords) -> Fault | None:
     if failed["format"] != "date-time" or not is_timestamp(utc := node.value + "Z"):
         return None
@@ -174,7 +174,7 @@ PROPULSION_LIST = Rule(
 )
 
 
-@on_refusal("enum")
+@on_failed_keyword("enum")
 def propulsion_list(node: Node, failed: FailedKeywords) -> Fault | None:
     if node.name != "vehiclePropulsionStorageType" or not isinstance(node.value, str):
         return None
@@ -203,7 +203,7 @@ DELIVERY_STATUS_500 = Rule(
 )
 
 
-@on_refusal("enum")
+@on_failed_keyword("enum")
 def delivery_status_500(node: Node, _: FailedKeywords) -> Fault | None:
     is_status = node.message.known_schema.message == "message_delivery_status"
     if not (is_status and node.path == ("statusCode",) and node.value == 500):
@@ -234,7 +234,7 @@ _MISSPELLINGS = {
 }
 
 
-@on_refusal("enum")
+@on_failed_keyword("enum")
 def misspelt_enum(node: Node, failed: FailedKeywords) -> Fault | None:
     wanted = (
         _MISSPELLINGS.get(normalised_name(node.value[:40])) if isinstance(node.value, str) else None
@@ -262,7 +262,7 @@ UNSATISFIABLE_FORMAT = Rule(
 )
 
 
-@on_refusal("format")
+@on_failed_keyword("format")
 def unsatisfiable_format(node: Node, failed: FailedKeywords) -> Fault | None:
     if failed != {"format": "uuid"} or node.value not in node.keyword("enum", ()):
         return None

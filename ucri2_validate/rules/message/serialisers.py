@@ -9,7 +9,7 @@ from ...core.timestamps import EPOCH, german_day, is_date
 from ...detect.confidence import has_placeholder
 from ..base import REMOVE, FailedKeywords, Fault, Node, Reshape
 from ..hints import causes
-from ..hooks import on_refusal
+from ..hooks import on_failed_keyword
 from .formats import invalid_format, with_hyphens
 from .structure import invalid_value, is_optional, pattern_mismatch, write, wrong_size
 from .types import wrong_type
@@ -47,28 +47,28 @@ def _with_removal(node: Node, fault: Fault, cause: causes.Cause) -> Fault:
     return fault._replace(cause=cause, repair=None if may_be_needed else REMOVE)
 
 
-@on_refusal("type")
+@on_failed_keyword("type")
 def null_member(node: Node, failed: FailedKeywords) -> Fault | None:
     if node.value is None and node.shape and is_optional(node):
         return _with_removal(node, wrong_type(node, failed), causes.NULLS)
     return None
 
 
-@on_refusal("minItems")
+@on_failed_keyword("minItems")
 def empty_list(node: Node, failed: FailedKeywords) -> Fault | None:
     if node.value == [] and node.shape and is_optional(node):
         return _with_removal(node, wrong_size(node, failed), causes.EMPTY_LISTS)
     return None
 
 
-@on_refusal("type")
+@on_failed_keyword("type")
 def enum_number(node: Node, failed: FailedKeywords) -> Fault | None:
     if type(node.value) is int and failed["type"] == "string" and node.keyword("enum"):
         return wrong_type(node, failed)._replace(cause=causes.ENUM_NUMBERS)
     return None
 
 
-@on_refusal("type")
+@on_failed_keyword("type")
 def list_in_metadata(node: Node, failed: FailedKeywords) -> Fault | None:
     value = node.value
     if type(value) is not dict or failed["type"] != "array" or not value:
@@ -82,7 +82,7 @@ def list_in_metadata(node: Node, failed: FailedKeywords) -> Fault | None:
     )
 
 
-@on_refusal("type")
+@on_failed_keyword("type")
 def class_name(node: Node, failed: FailedKeywords) -> Fault | None:
     text = node.value if type(node.value) is str else ""
     if failed["type"] not in ("object", "array"):
@@ -99,7 +99,7 @@ def class_name(node: Node, failed: FailedKeywords) -> Fault | None:
     return wrong_type(node, failed)._replace(hint=hint, cause=cause, repair=None)
 
 
-@on_refusal("type")
+@on_failed_keyword("type")
 def date_in_numbers(node: Node, failed: FailedKeywords) -> Fault | None:
     value = node.value
     if node.keyword("format") not in _TIME_FORMATS:
@@ -126,7 +126,7 @@ def date_in_numbers(node: Node, failed: FailedKeywords) -> Fault | None:
     )
 
 
-@on_refusal("format")
+@on_failed_keyword("format")
 def microsoft_date(node: Node, failed: FailedKeywords) -> Fault | None:
     if failed["format"] in _TIME_FORMATS and (match := re.fullmatch(_MICROSOFT_DATE, node.value)):
         hint = _as_string_hint(node, _from_unix_time(node, int(match[1]) / 1000))
@@ -158,7 +158,7 @@ _GENERAL_CHECKS = {
 }
 
 
-@on_refusal(*_GENERAL_CHECKS)
+@on_failed_keyword(*_GENERAL_CHECKS)
 def placeholder(node: Node, failed: FailedKeywords) -> Fault | None:
     if not has_placeholder(node.value):
         return None

@@ -183,7 +183,7 @@ MALFORMED_SIGNATURE = Rule(
 )
 
 
-def flaw_in_form(text: str) -> tuple[Sentence, Sentence] | None:
+def signature_format_error(text: str) -> tuple[Sentence, Sentence] | None:
     """Return the message and the hint if a signature is malformed. This needs no key."""
     parts = split_jws(text)
     if not parts or type(header := parts[0]) is not dict:
@@ -199,6 +199,6 @@ def flaw_in_form(text: str) -> tuple[Sentence, Sentence] | None:
 @on_message("envelope", having=["signature"])
 def malformed_signature(envelope: Message) -> Iterator[Fault]:
     text = envelope.value["signature"]
-    flaw = flaw_in_form(text) if type(text) is str else None
+    flaw = signature_format_error(text) if type(text) is str else None
     if flaw and all(fault.rule is not BAD_SIGNATURE for fault in signature(envelope)):
         yield Fault(MALFORMED_SIGNATURE, ("signature",), *flaw)

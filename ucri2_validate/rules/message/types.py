@@ -12,7 +12,7 @@ from ..examples import incident
 from ..hints.causes import OLD_NAMES
 from ..hints.person_names import FAMILY, GIVEN, is_person, with_meaning
 from ..hints.unknown_values import needs_a_real_value
-from ..hooks import on_refusal
+from ..hooks import on_failed_keyword
 from .structure import (
     TYPE_WORDS,
     form_in_words,
@@ -57,7 +57,7 @@ _BOOLEAN_WORDS = {
 }
 
 
-@on_refusal("type", general=True)
+@on_failed_keyword("type", general=True)
 def wrong_type(node: Node, failed: FailedKeywords) -> Fault:
     wanted = [failed["type"]] if isinstance(failed["type"], str) else failed["type"]
     actual = json_type(node.value)

@@ -89,8 +89,8 @@ def _merge(kept: ConversationMessage, copy: ConversationMessage) -> None:
         kept.sent = min(kept.sent or copy.sent, copy.sent, key=lambda at: lenient_instant(at) or 0)
     kept.refused &= copy.refused
     kept.turned_away = kept.refused and (kept.turned_away or copy.turned_away)
-    kept.is_blamed |= copy.is_blamed
-    kept.has_passed |= copy.has_passed
+    kept.has_own_error |= copy.has_own_error
+    kept.reached_router |= copy.reached_router
     kept.has_own_id |= copy.has_own_id
     kept.is_seen_sent |= copy.is_seen_sent
     kept.routers += tuple(host for host in copy.routers if host not in kept.routers)

@@ -67,8 +67,8 @@ class Grouping:
         note_resends(ordered, is_complete=is_complete)
         _note_answerable(ordered)
         for message in ordered:
-            if message.part and message.role is not Role.STATUS:
-                self._assign(message, message.part.id_member.rpartition("/")[2])
+            if message.flow_step and message.role is not Role.STATUS:
+                self._assign(message, message.flow_step.id_member.rpartition("/")[2])
         self._attach_statuses(statuses)
         for message in ordered:
             if (
@@ -79,7 +79,9 @@ class Grouping:
                 conversation = self._conversation_of(message)
                 if message.role is Role.STATUS and message is not conversation.steps[0]:
                     conversation.steps.append(message)
-        unreadable = {(m.sender, m.receiver) for m in ordered if m.part and not m.ids and m.sender}
+        unreadable = {
+            (m.sender, m.receiver) for m in ordered if m.flow_step and not m.ids and m.sender
+        }
         for conversation in self.conversations:
             close(
                 conversation,
@@ -88,8 +90,8 @@ class Grouping:
 
     def _assign(self, message: ConversationMessage, id_member: str) -> None:
         """Add a message to the conversation of each of its ids, and open those that are new."""
-        assert message.part
-        is_request = message.part.role is Role.REQUEST
+        assert message.flow_step
+        is_request = message.flow_step.role is Role.REQUEST
         for shared_id in message.ids or filter(None, [message.other_id]):
             same_id = self._by_id[id_member, shared_id]
             conversations = same_id.candidates(message)
@@ -98,7 +100,7 @@ class Grouping:
                 if is_request
                 else _replied_to(conversations, message)
             )
-            if not conversation and message.part.role is Role.NOTIFICATION:
+            if not conversation and message.flow_step.role is Role.NOTIFICATION:
                 others = self._by_id[f"also {id_member}", shared_id]
                 # A notification only needs an earlier hand-over of its incident, even one between
                 # other parties.
@@ -116,10 +118,10 @@ class Grouping:
                         same_id.earliest(), message
                     )
                 same_id.add(conversation, has_request=is_request)
-                if message.part.secondary_id_member and message.other_id:
-                    self._by_id[f"also {message.part.secondary_id_member}", message.other_id].add(
-                        conversation, has_request=True
-                    )
+                if message.flow_step.secondary_id_member and message.other_id:
+                    self._by_id[
+                        f"also {message.flow_step.secondary_id_member}", message.other_id
+                    ].add(conversation, has_request=True)
             self._by_message.setdefault(message, conversation)
             (add_request if is_request else add_reply)(conversation, message)
 

@@ -17,7 +17,7 @@ class ConversationMessage:
 
     location: Location
     schema: SchemaId
-    part: FlowStep | None
+    flow_step: FlowStep | None
     """The message's step in its app's flow. None if no flow is known for the message."""
     envelope: RecordedEnvelope | None
     """None for a bare message, which has no messageId, sender or receiver either."""
@@ -40,13 +40,13 @@ class ConversationMessage:
     """The status of an answer or a completion, or the code of a delivery status."""
     resources: tuple[str, ...] = ()
     """The ids of the resources that the message names or deploys."""
-    about: str | None = None
+    status_destination: str | None = None
     """The destination that a delivery status names."""
     turned_away: bool = False
     """Whether the capture shows that the router refused the message."""
-    is_blamed: bool = False
+    has_own_error: bool = False
     """Whether the message has an error of its own."""
-    takes_an_answer: bool = True
+    expects_answer: bool = True
     """False for a request whose sender's registry entry lists the answer as unsupported."""
     delivery: int | None = None
     """The code of the delivery status about this message. A 200 outweighs any other code."""
@@ -65,7 +65,7 @@ class ConversationMessage:
     """Whether the capture shows that the sender, and not the router, chose the messageId."""
     failure: int | None = None
     """The HTTP status of a failed send that no other finding explains, or 0 for no reply."""
-    has_passed: bool = False
+    reached_router: bool = False
     """Whether the capture shows a router accepting or delivering the message."""
     is_unsent: bool = False
     """Whether the send failed, and nothing shows that a router has the message."""
@@ -91,7 +91,7 @@ class ConversationMessage:
 
     @property
     def role(self) -> Role | None:
-        return self.part.role if self.part else None
+        return self.flow_step.role if self.flow_step else None
 
     @property
     def time(self) -> str | None:

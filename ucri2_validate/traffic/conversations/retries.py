@@ -57,16 +57,16 @@ def _match_statuses(
     for message in messages:
         if message.role is not Role.STATUS or message.refused or not message.ids:
             continue
-        if (key := (message.ids, message.outcome, message.about)) in seen or not isinstance(
-            message.outcome, int
-        ):
+        if (
+            key := (message.ids, message.outcome, message.status_destination)
+        ) in seen or not isinstance(message.outcome, int):
             continue
         seen.add(key)
         with_this_id = by_message_id.get(message.ids[0], [])
         matching = (
             m
             for m in with_this_id
-            if m.role is not Role.STATUS and may_be_same(m.receiver, message.about)
+            if m.role is not Role.STATUS and may_be_same(m.receiver, message.status_destination)
         )
         if original := next(matching, None):
             yield StatusMatch(message, original, True)
@@ -82,10 +82,12 @@ def note_failures(messages: list[ConversationMessage]) -> None:
     failed = {message for message in messages if message.failure is not None}
     if not failed:
         return
-    passed = {copy_key(message) for message in messages if message.has_passed or message.delivery}
+    passed = {
+        copy_key(message) for message in messages if message.reached_router or message.delivery
+    }
     later: set[object] = set()
     for message in reversed(messages):
-        if message in failed and not message.has_passed and not message.delivery:
+        if message in failed and not message.reached_router and not message.delivery:
             message.is_unsent = True
             message.is_repeated = copy_key(message) in passed or not later.isdisjoint(
                 _retry_keys(message)

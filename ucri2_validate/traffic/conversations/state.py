@@ -20,7 +20,7 @@ def add_request(conversation: ConversationState, request: ConversationMessage) -
     if request.enveloped:
         conversation.completion = None
     conversation.request, conversation.awaits_reply = request, True
-    conversation.is_owed_an_answer = request.takes_an_answer
+    conversation.is_owed_an_answer = request.expects_answer
     conversation.state = "refused" if request.refused else "unanswered"
 
 
@@ -40,12 +40,12 @@ def _is_a_failed_copy(conversation: ConversationState, request: ConversationMess
 
 def add_reply(conversation: ConversationState, message: ConversationMessage) -> None:
     """Add any message that is not a request, and record the context that the rules need."""
-    assert message.part
+    assert message.flow_step
     conversation.steps.append(message)
     reply = ReplyContext(message, conversation.request)
     if message.turned_away:
         conversation.is_owed_an_answer &= message.role is Role.NOTIFICATION or not (
-            message.is_blamed or (message.is_unsent and not message.is_repeated)
+            message.has_own_error or (message.is_unsent and not message.is_repeated)
         )
     elif message.role is not Role.NOTIFICATION:
         from_asker = bool(conversation.request and message.sender) and (
@@ -61,7 +61,7 @@ def add_reply(conversation: ConversationState, message: ConversationMessage) -> 
         elif message.role is Role.ANSWER:
             reply = _apply_answer(conversation, reply)
         else:
-            conversation.state = message.part.state or conversation.state
+            conversation.state = message.flow_step.state or conversation.state
         if not from_asker:
             for request in conversation.unanswered:
                 request.is_answered = True
@@ -80,13 +80,13 @@ def _set_outcome_unclear(conversation: ConversationState, state: str) -> None:
 def _apply_answer(conversation: ConversationState, reply: ReplyContext) -> ReplyContext:
     """Apply an acceptance or a rejection, and note whether it contradicts the previous answer."""
     message = reply.message
-    assert message.part
+    assert message.flow_step
     outcome = str(message.outcome) if message.outcome in (ACCEPTED, REJECTED) else UNCLEAR
     differs = not conversation.awaits_reply and {conversation.last_outcome, outcome} == {
         ACCEPTED,
         REJECTED,
     }
-    if message.part.provisional and outcome == REJECTED and not conversation.named_resources:
+    if message.flow_step.provisional and outcome == REJECTED and not conversation.named_resources:
         differs = False
     # Two requests between the same two parties explain a rejection, and then an acceptance.
     if (
@@ -116,12 +116,12 @@ def _apply_answer(conversation: ConversationState, reply: ReplyContext) -> Reply
 
 def _apply_follow_up(conversation: ConversationState, reply: ReplyContext) -> ReplyContext:
     """Apply a message that may only follow an acceptance, such as a completion."""
-    message, flow_step = reply.message, reply.message.part
+    message, flow_step = reply.message, reply.message.flow_step
     assert flow_step
     if (
         conversation.last_outcome is None
         and conversation.request
-        and not conversation.request.takes_an_answer
+        and not conversation.request.expects_answer
     ):
         # The sender takes no acknowledgement, so the follow-up is the first sign of acceptance.
         conversation.last_outcome = conversation.state = ACCEPTED

@@ -28,20 +28,20 @@ class TokenRetries:
     """The requests that got HTTP 401, and whose retry has not yet been seen."""
 
     def __init__(self) -> None:
-        self.waiting: list[tuple[_Request, RoundTrip]] = []
+        self.pending: list[tuple[_Request, RoundTrip]] = []
 
     def note(self, trip: RoundTrip) -> None:
         """Add a request that got HTTP 401, or remove those that this request has retried."""
-        if trip.exchange.status == 401 and len(self.waiting) < _MAX_PENDING:
-            self.waiting.append((_request(trip), trip))
-        elif self.waiting and (trip.exchange.succeeded or trip.exchange.status == 400):
+        if trip.exchange.status == 401 and len(self.pending) < _MAX_PENDING:
+            self.pending.append((_request(trip), trip))
+        elif self.pending and (trip.exchange.succeeded or trip.exchange.status == 400):
             # A 400 shows that the new token was accepted, and gets a finding of its own.
             request = _request(trip)
             # A new token alone does not show that the refused request went through.
             is_token = request.endpoint == "token"
-            self.waiting = [
+            self.pending = [
                 (earlier, refused)
-                for earlier, refused in self.waiting
+                for earlier, refused in self.pending
                 if not earlier.is_repeated_by(request) or (is_token and not earlier.endpoint)
             ]
 
