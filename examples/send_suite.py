@@ -30,7 +30,7 @@ MAX_DELAY = 3
 
 
 class CannotGoOnError(Exception):
-    pass
+    """A failure after which no further case can be sent."""
 
 
 class Account:

@@ -56,7 +56,7 @@ def closest_typo(written: str, names: Iterable[str]) -> str | None:
 
 
 def nearest(written: str, names: Iterable[str]) -> str | None:
-    """Like `closest_typo`, but also matches a shortened or lengthened name. Use it only for hints."""
+    """Like `closest_typo`, but also matches a shortened or lengthened name. Only for hints."""
     names = list(names)
     if typo := closest_typo(written, names):
         return typo

@@ -51,7 +51,7 @@ class Planner:
         """Plans the repairs of one message.
 
         `around` has the layers around the file, such as gzip. `recorded` has the faults in the
-        baseline, which `verdict` does not include. If `unchanged_reason` is given, nothing is repaired.
+        baseline, which `verdict` does not include. With `unchanged_reason`, nothing is repaired.
         """
         if all(fault.repair is None for _, fault in verdict.faults):
             return Plan(verdict, verdict.message.value)

@@ -61,7 +61,7 @@ class EventMaker:
     ) -> Result | CleanMessages:
         """The event for one verdict, after applying the baseline and planning the repairs.
 
-        `file_layers` are the layers around the whole file, and `unchanged_reason` is the reason why the
+        `file_layers` are the layers around the whole file, and `unchanged_reason` says why the
         file was not repaired.
         """
         builder, full_verdict = stages.results, verdict

@@ -66,6 +66,8 @@ def _plain(text: str) -> dict[str, str]:
 
 
 class Report(Reporter):
+    """Writes one SARIF run, with a page for each rule and a result for each finding."""
+
     def start(self) -> None:
         self._fingerprints = Fingerprinter()
         self._results: dict[Severity, list[tuple[int, str]]] = {level: [] for level in Severity}

@@ -36,6 +36,8 @@ _COMPILED = _CompiledTemplates()
 
 
 class Templates:
+    """The templates of one page, bound to its language and redaction."""
+
     def __init__(self, render: Renderer, **names: Any) -> None:
         def shown(value: Any) -> Any:
             if isinstance(value, Sentence):
