@@ -83,7 +83,7 @@ def test_an_error_that_was_reported_may_stay_in_a_renamed_member(fix):
 )
 @pytest.mark.parametrize("wrap", [lambda m: m, lambda m: envelope(ANSWER, m)])
 def test_a_faulty_edit_is_never_written(fix, monkeypatch, wrap, spoil, reason):
-    right = verify.changes_for
+    right = verify.edits_for
     monkeypatch.setattr(
         verify, "edits_for", lambda *given: [(at, spoil(new)) for at, new in right(*given)]
     )
@@ -93,7 +93,7 @@ def test_a_faulty_edit_is_never_written(fix, monkeypatch, wrap, spoil, reason):
 
 
 def test_an_edit_that_breaks_an_envelopes_data_member_is_never_written(fix, monkeypatch):
-    right = verify.with_changes
+    right = verify.with_edits
     monkeypatch.setattr(
         verify, "with_edits", lambda *given: right(*given).replace('"data"', '"date"')
     )

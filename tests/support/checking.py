@@ -1,8 +1,9 @@
 """Validates with both engines, and reduces results and reports to what tests compare."""
 
 from ucri2_validate import Validator
+from ucri2_validate.core import report_formats
 
-FORMATS = ("text", "concise", "json", "sarif", "junit", "github", "gitlab", "html")
+FORMATS = tuple(report_formats.FORMATS)
 ENGINES = ("jsonschema-rs", "jsonschema")
 _validators = {}
 
