@@ -71,8 +71,8 @@ print(json.dumps([
 
 
 def test_a_new_rule_is_one_edit_and_leaves_other_messages_on_the_fast_path(write):
-    manual = (ROOT / "docs/architecture.md").read_text("utf-8")
-    [worked_rule] = re.findall(r"(?ms)^```py\n(.*?)^```", manual)
+    manual = (ROOT / "CONTRIBUTING.md").read_text("utf-8")
+    worked_rule, *_ = re.findall(r"(?ms)^```py\n(.*?)^```", manual)
     copy_the_package()
     with open("ucri2_validate/rules/message/advice.py", "a", encoding="utf-8") as module:
         # A reader who follows the manual has added its rule already.

@@ -19,7 +19,7 @@ import ucri2_validate
 from ucri2_validate.cli.flags import SETTINGS
 from ucri2_validate.core.options import Options
 
-PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("*/*.md"))}
+PAGES = {path: path.read_text("utf-8") for path in (*ROOT.glob("*.md"), *ROOT.glob("*/*.md"))}
 PAGES = {path: text for path, text in PAGES.items() if not path.parent.name.startswith(".")}
 TUTORIALS = [ROOT / "docs/tutorial.md", ROOT / "docs/schnellstart.md"]
 GENERATED = runpy.run_path(ROOT / "docs" / "generate.py")["PAGES"]

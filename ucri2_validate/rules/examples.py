@@ -147,8 +147,8 @@ def receive_entry(second: int, sent: Json) -> Json:
     return _har_entry(second, 0.02, "receive", {"destinations": [client]}, reply)
 
 
-def empty_poll_entry(second: int, client: str = ANSWERER, took: float = 30) -> Json:
-    return _har_entry(second, took, "receive", {"destinations": [client]}, None)
+def empty_poll_entry(second: int, client: str = ANSWERER, took: float = 30, **request: Any) -> Json:
+    return _har_entry(second, took, "receive", {"destinations": [client], **request}, None)
 
 
 def commit_entry(second: int) -> Json:
