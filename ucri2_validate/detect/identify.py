@@ -12,14 +12,12 @@ from ..core.model import (
     Span,
 )
 from ..core.pointers import member
-from ..core.spelling import normalised_name
 from ..read.text.document import Document, Position
 from .confidence import Confidence, is_clear, without_list_wrapper
 from .context import ENVELOPES, PAYLOAD_IDS, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
 from .detector import Detection, better_draft
-from .distance import NamePath, find_typos
+from .distance import NamePath
 from .names import (
-    count_distinctive,
     is_envelope,
     is_surely_envelope,
     spelling_of,
@@ -162,25 +160,6 @@ def is_list_of_messages(document: Document, context: Context) -> bool:
     return any(type(entry) is dict for entry in value)
 
 
-def may_be_wrapper(message: Message) -> bool:
-    """Whether this may be other JSON that contains a message and shares a few names with UCRI2."""
-    value, is_sure = message.value, message.confidence is Confidence.CLEAR
-    if not message.schema or message.is_envelope:
-        return not is_sure and not is_ucri1(message)
-    if message.document.role or type(value) is not dict:
-        return False
-    members = message.shape.members
-    if members.keys() >= value.keys() >= message.shape.required_set:
-        return False
-    if _is_surely_receive_reply(message):
-        return False
-    normalised = {normalised_name(name) for name in value}
-    return (
-        not is_sure
-        or count_distinctive(n for n in members if normalised_name(n) in normalised) <= 1
-    )
-
-
 def envelope_kind(names: Collection[str]) -> SchemaId:
     """The schema of an envelope with these members: `SENT` or `RECEIVED`."""
     delivered = "sequenceId" in names or {"destination", "messageId", "sentDate"}.issubset(names)
@@ -208,20 +187,6 @@ def _is_clear_message(string: Document, context: Context) -> bool:
     """Whether the content of a JSON string is clearly a message."""
     content = string.unquote()
     return type(content.value) is dict and identify(content, context).confidence is Confidence.CLEAR
-
-
-def _is_surely_receive_reply(message: Message) -> bool:
-    """Whether a list of received envelopes is next to "maxMessages", or is all that a file holds.
-
-    A list named "messages" is not enough, since test data and a client's log may have one too.
-    """
-    items = (item.value for item in message.items if type(item.value) is dict)
-    if not any(envelope_kind(with_standard_names(item)) == RECEIVED for item in items):
-        return False
-    names = set(message.value)
-    stands_alone = len(names) == 1 and message.document.place is Position.GIVEN
-    meant = find_typos(names, set(message.shape.members)).values()
-    return stands_alone or "maxMessages" in {*names, *meant}
 
 
 def _identify_value(document: Document, context: Context) -> Message | None:

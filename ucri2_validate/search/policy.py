@@ -11,8 +11,17 @@ from enum import Enum, auto
 from ..core.model import Path
 from ..core.pointers import value_at
 from ..core.reasons import Skip
+from ..core.spelling import normalised_name
 from ..detect.confidence import Confidence, has_placeholder
-from ..detect.identify import Message, is_ucri1
+from ..detect.context import (
+    RECEIVED,
+)
+from ..detect.distance import find_typos
+from ..detect.identify import Message, envelope_kind, is_ucri1
+from ..detect.names import (
+    count_distinctive,
+    with_standard_names,
+)
 from ..read.files.own_reports import begins_like_a_report
 from ..read.files.sources import Source
 from ..read.text.document import Document, Position
@@ -128,3 +137,36 @@ def counts_in(message: Message, facts: FileFacts, *, has_ended: bool) -> bool | 
     if facts.is_log or (facts.has_messages and is_log_record(message.value)):
         return False
     return True if has_ended else None
+
+
+def may_be_wrapper(message: Message) -> bool:
+    """Whether this may be other JSON that contains a message and shares a few names with UCRI2."""
+    value, is_sure = message.value, message.confidence is Confidence.CLEAR
+    if not message.schema or message.is_envelope:
+        return not is_sure and not is_ucri1(message)
+    if message.document.role or type(value) is not dict:
+        return False
+    members = message.shape.members
+    if members.keys() >= value.keys() >= message.shape.required_set:
+        return False
+    if _is_surely_receive_reply(message):
+        return False
+    normalised = {normalised_name(name) for name in value}
+    return (
+        not is_sure
+        or count_distinctive(n for n in members if normalised_name(n) in normalised) <= 1
+    )
+
+
+def _is_surely_receive_reply(message: Message) -> bool:
+    """Whether a list of received envelopes is next to "maxMessages", or is all that a file holds.
+
+    A list named "messages" is not enough, since test data and a client's log may have one too.
+    """
+    items = (item.value for item in message.items if type(item.value) is dict)
+    if not any(envelope_kind(with_standard_names(item)) == RECEIVED for item in items):
+        return False
+    names = set(message.value)
+    stands_alone = len(names) == 1 and message.document.place is Position.GIVEN
+    meant = find_typos(names, set(message.shape.members)).values()
+    return stands_alone or "maxMessages" in {*names, *meant}

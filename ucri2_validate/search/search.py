@@ -10,13 +10,7 @@ from ..core.sentences import say
 from ..core.spelling import normalised_name
 from ..detect.confidence import Confidence
 from ..detect.context import Context
-from ..detect.identify import (
-    Message,
-    identify,
-    is_list_of_messages,
-    may_be_wrapper,
-    with_fixed_schema,
-)
+from ..detect.identify import Message, identify, is_list_of_messages, with_fixed_schema
 from ..detect.unparsed.recorder_damage import with_recorder_damage
 from ..read.http.exchanges import Exchange
 from ..read.http.har import is_har, read_har
@@ -24,7 +18,7 @@ from ..read.text.derived import value_text
 from ..read.text.document import Document, LogMembers, Position
 from ..read.text.syntax_errors import ReadProblem
 from . import log_records
-from .policy import Action, action_for, effective_position, reason_to_skip
+from .policy import Action, action_for, effective_position, may_be_wrapper, reason_to_skip
 
 if TYPE_CHECKING:
     from ..detect.unparsed.name_scan import NameMatch
