@@ -8,7 +8,7 @@ from ..core.model import TRANSPORT, SchemaId
 from ..core.options import ENGINES, Options
 from ..core.spelling import normalised_name
 from ..registry.participants import Registry
-from .detector import Detector
+from .by_names import Detector
 from .names import is_specific
 
 if TYPE_CHECKING:

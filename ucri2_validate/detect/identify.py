@@ -13,9 +13,9 @@ from ..core.model import (
 )
 from ..core.pointers import member
 from ..read.text.document import Document, Position
+from .by_names import Detection, better_draft
 from .confidence import Confidence, is_clear, without_list_wrapper
 from .context import ENVELOPES, PAYLOAD_IDS, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
-from .detector import Detection, better_draft
 from .distance import NamePath
 from .names import (
     is_envelope,

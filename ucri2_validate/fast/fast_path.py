@@ -13,8 +13,8 @@ from ..check.chunking import is_large
 from ..check.engines.native import NativeSchema
 from ..check.schema_errors import checks_for, node_at
 from ..core.model import Match, Path, SchemaId
+from ..detect.by_names import MAX_CACHED_NAMES
 from ..detect.context import ENVELOPES, PAYLOAD_IDS, Context
-from ..detect.detector import MAX_CACHED_NAMES
 from ..detect.identify import WRAPPER_NAMES, Message, identify
 from ..read.records.lines import ParsedLines
 from ..read.text.document import Document, Position, strict_value

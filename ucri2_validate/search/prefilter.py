@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.model import Path
 from ..core.spelling import normalised_name
+from ..detect.by_names import MAX_CACHED_NAMES
 from ..detect.context import Context
-from ..detect.detector import MAX_CACHED_NAMES
 from ..read.text.document import Document
 from ..read.text.text import Text
 from . import log_records
