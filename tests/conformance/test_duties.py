@@ -71,6 +71,11 @@ def test_each_error_and_warning_names_its_duty_or_says_why_it_has_none():
     assert {rule.duty for rule in RULE_PAGES.values()} >= {"signs", "answers", "valid-replies"}
 
 
+def test_only_an_error_breaks_a_duty_to_write_valid_messages():
+    duties = ("valid-messages", "valid-requests")
+    assert {rule.severity for rule in RULE_PAGES.values() if rule.duty in duties} == {"error"}
+
+
 def test_a_rule_page_names_the_duty(cli):
     assert "Duty: uses-tls." in cli("--explain", "plain-http").out
 

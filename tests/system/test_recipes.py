@@ -10,7 +10,7 @@ from support.processes import copy_the_package, process
 from ucri2_validate.rules.examples import ANSWERER, empty_poll_entry, har_example
 
 PAGE = (ROOT / "CONTRIBUTING.md").read_text("utf-8")
-_, DELIVERY_RULE, REPORT_FORMAT = re.findall(r"(?ms)^```py\n(.*?)^```", PAGE)
+_, DUTY, DELIVERY_RULE, REPORT_FORMAT = re.findall(r"(?ms)^```py\n(.*?)^```", PAGE)
 
 
 def append(path, text):
@@ -18,14 +18,17 @@ def append(path, text):
         module.write(text)
 
 
-def test_a_delivery_rule_is_one_edit(write):
+def test_a_delivery_rule_with_its_duty(write):
     copy_the_package()
+    duties = Path("ucri2_validate/rules/duties.py")
+    text = duties.read_text("utf-8").replace("    COMMITS =", '    WAITS = "waits"\n    COMMITS =')
+    duties.write_text(text.replace("_DUTIES = (", f"_DUTIES = ({DUTY},"), "utf-8")
     append("ucri2_validate/rules/delivery/polling.py", f"\n\n{DELIVERY_RULE}")
     path = write("day.har", har_example(empty_poll_entry(0, took=0.02, maxDelay=0)).content)
     report = json.loads(process("--conformance", "--format=json", path).stdout)
     found = [f for message in report["messages"] for f in message["findings"]]
     assert [(f["rule"], f["party"], f["duty"]) for f in found] == [
-        ("short-poll", ANSWERER, "keeps-polling")
+        ("short-poll", ANSWERER, "waits")
     ]
 
 

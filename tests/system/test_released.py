@@ -31,6 +31,8 @@ def without_newer_notes(path):
 
 def losses(old, new, place=""):
     """An object may gain members, a signature optional parameters, and a sentence other words."""
+    if place.endswith("/duties"):  # A party may gain duties.
+        old, new = ({duty["id"]: duty for duty in duties} for duties in (old, new))
     if isinstance(old, dict) and isinstance(new, dict):
         for name, held in old.items():
             if name not in new:
@@ -38,11 +40,10 @@ def losses(old, new, place=""):
             elif name not in PROSE or not isinstance(held, str):
                 yield from losses(held, new[name], f"{place}/{name}")
     elif place.endswith("/parameters"):
-        if new[: len(old)] != old or not all(optional for *_, optional in new[len(old) :]):
-            yield place
+        is_kept = new[: len(old)] == old and all(optional for *_, optional in new[len(old) :])
+        yield from [] if is_kept else [place]
     elif place.endswith("/alternatives"):  # A new app version may fit a stored message too.
-        if not set(old) <= set(new):
-            yield place
+        yield from (f"{place}/{schema}" for schema in set(old) - set(new))
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for index, pair in enumerate(zip(old, new, strict=True)):
             yield from losses(*pair, f"{place}/{index}")

@@ -1,11 +1,14 @@
 """Imports run one way, and each library is used only in the modules that wrap it."""
 
 import ast
+import re
 import sys
 from functools import cache
 
 import pytest
 from support.paths import ROOT
+
+from ucri2_validate.rules.index import RULE_PAGES
 
 PACKAGE = ROOT / "ucri2_validate"
 LAYERS = (
@@ -103,3 +106,9 @@ def test_no_test_module_is_imported():
     assert "test_structure" in test_modules
     importers = [path.name for path in paths if test_modules.intersection(imported_names(path))]
     assert importers == [], "move what they share to tests/support/"
+
+
+def test_every_rule_is_in_the_index():
+    texts = [path.read_text("utf-8") for path in (PACKAGE / "rules").rglob("*.py")]
+    defined = {name for text in texts for name in re.findall(r' = Rule\(\s*"([\w-]+)"', text)}
+    assert defined == set(RULE_PAGES), "add the module to _MODULES in rules/index.py"
