@@ -85,7 +85,9 @@ def is_called_ucri_1(value):
 @pytest.mark.parametrize(
     ("value", "expected"),
     [
-        (GOOD | {"sentByElsAt": TIME}, True),
+        (GOOD | {"sentByElsAt": TIME}, False),
+        (GOOD | {"sentByElsAt": TIME, "sender": "els-a"}, True),
+        ({"sharedIncidentId": ID, "sentByElsAt": TIME}, True),
         (GOOD | {"sender": "els-a", "target": "els-b"}, True),
         (GOOD | {"sender": "els-a"}, False),
         (GOOD | {"sentByElsAt": TIME} | {f"n{n}": n for n in range(100)}, False),

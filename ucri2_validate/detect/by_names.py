@@ -125,9 +125,12 @@ class Detector:
             candidates += [_Candidate(family_cost, distances[i].cost, i) for i in versions]
             version = _choose_version(versions, distances)
             best_of_family.append(_Candidate(family_cost, distances[version].cost, version))
-        best = min(
-            best_of_family, key=lambda c: (c.family_cost, c.cost, *self._precedence(c.schema))
-        )
+        best_of_family.sort(key=lambda c: (c.family_cost, c.cost, *self._precedence(c.schema)))
+        # One added member never makes a message another one, however large the member is.
+        whole = (c for c in best_of_family if distances[c.schema].is_one_member_too_many)
+        best = best_of_family[0]
+        if distances[best.schema].top_level_faults > 1:
+            best = next(whole, best)
         tied = [c.schema for c in candidates if c[:2] == best[:2] and c != best]
         newest = self._releases(best.schema)[0]
         evidence = distances[newest].unknown.keys() - distances[best.schema].unknown.keys()

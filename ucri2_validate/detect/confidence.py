@@ -41,13 +41,29 @@ class _Fit(Enum):
     """An id, a time, an enum value, a number, or an object with declared members."""
 
 
+def is_complete(value: dict[str, Any], versions: Sequence[Shape]) -> bool:
+    """Whether an object has all required members of one version of a message.
+
+    One of their names must be specific to UCRI2, and one of their values must be as declared. A
+    table of labels or a schema's "properties" has the names too, but no such value.
+    """
+    return any(
+        value.keys() >= shape.required_set
+        and any(map(is_specific, shape.required))
+        and any(
+            _fit(name, value[name], shape.members[name]) is _Fit.AS_DECLARED
+            for name in shape.required
+            if name in shape.members
+        )
+        for shape in versions
+    )
+
+
 def is_clear(value: dict[str, Any], versions: Sequence[Shape]) -> bool:
-    """Whether an object is clearly one kind of message, given the shapes of its versions.
+    """Whether an object that is not complete is still clearly a message with these versions.
 
     A name counts in any naming convention, but a name that is merely similar does not.
     """
-    if _is_obvious_match(value, versions[0]):
-        return True
     declared = _by_plain_name(tuple(versions))
     fits: dict[str, _Fit] = {}
     foreign_count = 0
@@ -85,17 +101,6 @@ def without_list_wrapper(value: Any) -> Any:
 def has_placeholder(text: Any) -> bool:
     """Whether a value is a string that contains a template's placeholder."""
     return type(text) is str and re.search(PLACEHOLDER, text) is not None
-
-
-def _is_obvious_match(value: dict[str, Any], shape: Shape) -> bool:
-    """Shortcut for the usual case: nothing required is missing, and a distinctive member fits."""
-    if not value.keys() >= shape.required_set:
-        return False
-    distinctive = filter(is_distinctive, shape.required)
-    return any(
-        name in shape.members and _fit(name, value[name], shape.members[name]) is _Fit.AS_DECLARED
-        for name in distinctive
-    )
 
 
 @lru_cache(maxsize=256)

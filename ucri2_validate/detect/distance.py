@@ -80,6 +80,15 @@ class NameDistance:
         return len(self.unknown) + len(self.mistyped) + len(self.missing)
 
     @property
+    def top_level_faults(self) -> int:
+        """The members that are undeclared or missing in the message's own object."""
+        return sum(len(path) == 1 for path in (*self.unknown, *self.missing))
+
+    @property
+    def is_one_member_too_many(self) -> bool:
+        return self.faults == self.top_level_faults == len(self.unknown) == 1
+
+    @property
     def cost_without_unknown(self) -> int:
         """The cost of the missing and mistyped names.
 

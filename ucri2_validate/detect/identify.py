@@ -14,7 +14,7 @@ from ..core.model import (
 from ..core.pointers import member
 from ..read.text.document import Document, Position
 from .by_names import Detection, better_draft
-from .confidence import Confidence, is_clear, without_list_wrapper
+from .confidence import Confidence, is_clear, is_complete, without_list_wrapper
 from .context import ENVELOPES, PAYLOAD_IDS, RECEIVE_REPLY, RECEIVED, SENT, Context, transport_body
 from .distance import NamePath
 from .names import (
@@ -47,6 +47,8 @@ class Message:
     alternatives: tuple[SchemaId, ...] = ()
     chosen_by: str = "detection"
     confidence: Confidence = Confidence.CLEAR
+    is_complete: bool = False
+    """Whether it has all required members of its schema, so that no other member changes it."""
     evidence: tuple[NamePath, ...] = ()
     """The members that only an older version declares."""
     release: SchemaId | None = None
@@ -232,18 +234,19 @@ def _identify_by_names(document: Document, context: Context) -> Message | None:
     if not (detection := among_selected or context.any_detector.detect(value)):
         return None
     catalog = context.catalog
-    if ucri1_members(value) and catalog.is_built_in(fixed or detection.schema):
+    versions = [catalog.shape(version) for version in catalog.versions(detection.schema)]
+    complete = is_complete(value, versions)
+    # UCRI 1's incident has all that ours requires, and several members of its own.
+    if len(ucri1_members(value)) > complete and catalog.is_built_in(fixed or detection.schema):
         return None
     # If --schema names the app, even common member names are enough evidence.
     was_named = not context.named_schemas.isdisjoint((detection.schema, *detection.alternatives))
-    versions = [catalog.shape(version) for version in catalog.versions(detection.schema)]
-    confidence = (
-        Confidence.CLEAR if was_named or is_clear(value, versions) else Confidence.COMMON_NAMES
-    )
+    is_sure = complete or was_named or is_clear(value, versions)
     if fixed and (detection.schema.app != TRANSPORT or context.fixed_names.issuperset(value)):
         detection = Detection(fixed)
     message = _as_schema(document, context, detection.schema)
-    message.confidence, message.evidence = confidence, detection.evidence
+    message.confidence = Confidence.CLEAR if is_sure else Confidence.COMMON_NAMES
+    message.is_complete, message.evidence = complete, detection.evidence
     message.ruled_out = not (among_selected or fixed)
     if not message.release:
         message.alternatives = detection.alternatives

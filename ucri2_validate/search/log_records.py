@@ -24,6 +24,9 @@ _LOG_ONLY_NAMES = frozenset(
 _RECORD_NAMES = (_LEVEL_NAMES | _LOG_ONLY_NAMES).union(
     ("time", "ts", "msg", "pid", "hostname", "logger", "thread_name", "level_value", "@version")
 )
+_SHARED_NAMES = frozenset({"timestamp", "message", "log", "stream", "thread", "@m", "@mt"})
+"""Loggers write these too, but so do other programs."""
+_LEVELS = r"(?i)trace|debug|verbose|info(?:rmation)?|notice|warn(?:ing)?|error|fatal|[1-6]0"
 _TYPE_TAGS = ("$type", "_typeTag")
 _MAX_FIELDS = 2000
 _EXTRACTED_FIELDS = ReadProblem(
@@ -39,6 +42,16 @@ def is_log_record(value: Any) -> bool:
         return False
     names = {name.lower() for name in value}
     return bool(names & _LEVEL_NAMES or names & _LOG_ONLY_NAMES) or names >= {"log", "stream"}
+
+
+def logger_names_in(value: dict[str, Any]) -> set[str]:
+    """The members of an object that a logger may have written."""
+    return {name for name in value if name.lower() in _RECORD_NAMES | _SHARED_NAMES}
+
+
+def has_log_level(value: dict[str, Any]) -> bool:
+    levels = (inner for name, inner in value.items() if name.lower() in _LEVEL_NAMES)
+    return any(re.fullmatch(_LEVELS, str(level)) for level in levels)
 
 
 def logger_fields(value: Any, *, is_nested: bool) -> frozenset[str]:

@@ -25,7 +25,7 @@ from ..detect.names import (
 from ..read.files.own_reports import begins_like_a_report
 from ..read.files.sources import Source
 from ..read.text.document import Document, Position
-from .log_records import is_log_record
+from .log_records import has_log_level, is_log_record, logger_names_in
 
 
 class Action(Enum):
@@ -76,6 +76,48 @@ def action_for(message: Message) -> Action:
     elif document.value == [] and not message.schema:
         return Action.SKIP  # An empty list holds no message.
     return _ACTIONS[message.confidence][effective_position(message)]
+
+
+def is_record(message: Message) -> bool:
+    """Whether a value is a logger's record. A complete message needs several of its members."""
+    value = message.value
+    if not is_log_record(value):
+        return False
+    if not message.is_complete:
+        return True
+    of_a_logger = logger_names_in(value)
+    if len(of_a_logger - message.shape.members.keys()) > 1:
+        return True
+    # A record that carries an incident's id has just the members of a notification of 0.1.
+    is_one_line = b"\n" not in message.document.text.raw.strip()
+    return len(value.keys() - of_a_logger) == 1 and has_log_level(value) and is_one_line
+
+
+def is_whole_message(message: Message) -> bool:
+    """Whether a value is a message whatever else it holds, so that nothing is sought inside it.
+
+    A log store's record has a message's members too, but with each value in a list.
+    """
+    if not message.is_complete or is_record(message):
+        return False
+    return any(type(message.value.get(name, [])) is not list for name in message.shape.required)
+
+
+def may_be_wrapper(message: Message) -> bool:
+    """Whether a value that is no whole message may be other JSON with a message inside."""
+    value, is_sure = message.value, message.confidence is Confidence.CLEAR
+    if not message.schema or message.is_envelope:
+        return not is_sure and not is_ucri1(message)
+    if message.document.role or type(value) is not dict:
+        return False
+    members = message.shape.members
+    if members.keys() >= value.keys() >= message.shape.required_set:
+        return False
+    if _is_surely_receive_reply(message):
+        return False
+    normalised = {normalised_name(name) for name in value}
+    distinctive = count_distinctive(name for name in members if normalised_name(name) in normalised)
+    return not is_sure or distinctive <= 1
 
 
 def reason_to_skip(message: Message) -> Skip:
@@ -134,28 +176,9 @@ def counts_in(message: Message, facts: FileFacts, *, has_ended: bool) -> bool | 
             return True
         return False if has_ended else None
     # The file has turned out to be a log, so this top-level value is just one of its records.
-    if facts.is_log or (facts.has_messages and is_log_record(message.value)):
+    if facts.is_log or (facts.has_messages and is_record(message)):
         return False
     return True if has_ended else None
-
-
-def may_be_wrapper(message: Message) -> bool:
-    """Whether this may be other JSON that contains a message and shares a few names with UCRI2."""
-    value, is_sure = message.value, message.confidence is Confidence.CLEAR
-    if not message.schema or message.is_envelope:
-        return not is_sure and not is_ucri1(message)
-    if message.document.role or type(value) is not dict:
-        return False
-    members = message.shape.members
-    if members.keys() >= value.keys() >= message.shape.required_set:
-        return False
-    if _is_surely_receive_reply(message):
-        return False
-    normalised = {normalised_name(name) for name in value}
-    return (
-        not is_sure
-        or count_distinctive(n for n in members if normalised_name(n) in normalised) <= 1
-    )
 
 
 def _is_surely_receive_reply(message: Message) -> bool:

@@ -18,7 +18,15 @@ from ..read.text.derived import value_text
 from ..read.text.document import Document, LogMembers, Position
 from ..read.text.syntax_errors import ReadProblem
 from . import log_records
-from .policy import Action, action_for, effective_position, may_be_wrapper, reason_to_skip
+from .policy import (
+    Action,
+    action_for,
+    effective_position,
+    is_record,
+    is_whole_message,
+    may_be_wrapper,
+    reason_to_skip,
+)
 
 if TYPE_CHECKING:
     from ..detect.unparsed.name_scan import NameMatch
@@ -140,6 +148,9 @@ class Search:
 
     def _search_value(self, document: Document) -> Iterator[SearchHit]:
         message = self._identify(document)
+        if is_whole_message(message):
+            yield message
+            return
         if (stored := self._search_stored_record(message)) is not None:
             yield from stored
             return
@@ -151,7 +162,7 @@ class Search:
         yield from inside
         if is_continuation or not all(isinstance(hit, Skip) for hit in inside):
             return
-        if not log_records.is_log_record(document.value):
+        if not is_record(message):
             yield _apply_policy(message)
         elif not self._nested.is_waiting:
             # A log record that merely carries an id such as sharedIncidentId is not a message.
@@ -260,6 +271,8 @@ class Search:
         ):
             return []
         message = self._identify(nested)
+        if not in_record and is_whole_message(message):
+            return [message]
         if (stored := self._search_stored_record(message)) is not None:
             return stored
         if action_for(message) is Action.SKIP:
