@@ -19,6 +19,7 @@ from .context import ENVELOPES, PAYLOAD_IDS, RECEIVE_REPLY, RECEIVED, SENT, Cont
 from .distance import NamePath
 from .names import (
     is_envelope,
+    is_json_schema,
     is_surely_envelope,
     spelling_of,
     text_resembles,
@@ -108,6 +109,11 @@ class Message:
         return self.schema in ENVELOPES
 
     @property
+    def payload_path(self) -> tuple[str, ...]:
+        """The path to the object with appId, appVersion and schemaId."""
+        return ("payload",) if self.is_envelope else ()
+
+    @property
     def content_schema(self) -> SchemaId | None:
         """The schema of an envelope's payload, or of the message itself if it is no envelope."""
         if not self.is_envelope:
@@ -135,10 +141,44 @@ def identify(document: Document, context: Context) -> Message:
     return Message(document, context, confidence=confidence)
 
 
+def is_saved_payload(value: Any) -> bool:
+    """Whether a value has the form of an envelope's "payload"."""
+    return (
+        type(value) is dict
+        and "data" in value
+        and all(type(value.get(n)) is str for n in PAYLOAD_IDS)
+    )
+
+
+def identify_saved_payload(document: Document, context: Context) -> Message | None:
+    """The message in a payload that was saved without its envelope, under the schema of its ids.
+
+    If the ids name no schema, or the data is encrypted, the result is the payload itself, without a
+    schema. None if nothing but the four names suggests UCRI2.
+    """
+    payload = document.value
+    if not is_saved_payload(payload):
+        return None
+    data = document.unquote("data") if type(payload["data"]) is str else document.child("data")
+    named = context.named_by(payload)
+    if not named or payload.get("contentType") == "application/jose":
+        is_ours = any(schema.app == payload["appId"] for schema in context.released)
+        if is_ours or identify(data, context).confidence is Confidence.CLEAR:
+            return Message(document, context, named=named, chosen_by="envelope")
+        return None
+    data = with_recorder_damage(data._replace(place=Position.NESTED), is_payload=True)
+    allowed = context.allowed_as(named)
+    message = _as_schema(data, context, allowed or named)
+    message.chosen_by, message.ruled_out = "envelope", not allowed
+    return message
+
+
 def with_fixed_schema(message: Message) -> Message:
     """Give unrecognised JSON the schema that ``--schema`` names, if it names exactly one."""
     document, fixed = message.document, message.context.fixed
-    if message.schema or not fixed or document.problem or is_ucri1(message):
+    if message.schema or not fixed or document.problem:
+        return message
+    if is_ucri1(message) or is_json_schema(message.value):
         return message
     return replace(_as_schema(document, message.context, fixed), confidence=message.confidence)
 

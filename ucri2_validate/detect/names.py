@@ -176,3 +176,15 @@ def text_resembles(raw: bytes, catalog: Catalog) -> bool:
     return (
         re.search(r"source\W{2,9}[0-2]\.[0-9]+\.[0-9]", text) is not None and "destination" in text
     )
+
+
+def is_json_schema(value: Any) -> bool:
+    """Whether a value is a JSON Schema, which names a message's members but is none."""
+    if type(value) is not dict:
+        return False
+    if "json-schema.org" in str(value.get("$schema")) or "$defs" in value:
+        return True
+    properties = value.get("properties")
+    if type(properties) is not dict or value.get("type") != "object":
+        return False
+    return all(type(schema) in (dict, bool) for schema in properties.values())

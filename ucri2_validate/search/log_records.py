@@ -12,6 +12,7 @@ from typing import Any
 from ..core.model import Path
 from ..core.pointers import member
 from ..core.sentences import say
+from ..detect.names import is_json_schema
 from ..detect.unparsed.name_scan import NameScanner
 from ..read.text.derived import value_text
 from ..read.text.document import Document
@@ -69,13 +70,10 @@ def is_dropped_by_journal(value: Any) -> bool:
 
 def is_description(value: dict[str, Any]) -> bool:
     """Whether an object is a schema, an API description or a report. These only quote messages."""
-    if "json-schema.org" in str(value.get("$schema")) or "$defs" in value:
+    if is_json_schema(value):
         return True
     if any(type(value.get(name)) is str for name in ("openapi", "swagger", "asyncapi")):
         return True
-    properties = value.get("properties")
-    if type(properties) is dict and value.get("type") == "object":
-        return all(type(schema) in (dict, bool) for schema in properties.values())
     is_sarif = member(value, "tool", "driver", "name") is not None and "results" in value
     own_reports = ({"version", "messages", "summary"}, {"check_name", "fingerprint"})
     return is_sarif or any(value.keys() >= names for names in own_reports)

@@ -14,7 +14,7 @@ from . import log_records
 if TYPE_CHECKING:
     from ..read.logs.nesting import NestedReader
 
-_INSPECTED_NAMES = frozenset({"destination", "log", "MESSAGE", "$type", "_typeTag"})
+_INSPECTED_NAMES = frozenset({"destination", "schemaId", "log", "MESSAGE", "$type", "_typeTag"})
 """The search inspects the values of these members, besides those with UCRI2's own names."""
 _CACHE_SIZE = 1024
 

@@ -10,7 +10,13 @@ from ..core.sentences import say
 from ..core.spelling import normalised_name
 from ..detect.confidence import Confidence
 from ..detect.context import Context
-from ..detect.identify import Message, identify, is_list_of_messages, with_fixed_schema
+from ..detect.identify import (
+    Message,
+    identify,
+    identify_saved_payload,
+    is_list_of_messages,
+    with_fixed_schema,
+)
 from ..detect.unparsed.recorder_damage import with_recorder_damage
 from ..read.http.exchanges import Exchange
 from ..read.http.har import is_har, read_har
@@ -157,6 +163,9 @@ class Search:
         if not may_be_wrapper(message) or self._is_checked_as_is(message):
             yield _apply_policy(message)
             return
+        if payload := identify_saved_payload(document, self._context):
+            yield payload
+            return
         is_continuation = self._nested.is_waiting
         inside = list(self._search_inside(document, message))
         yield from inside
@@ -265,6 +274,8 @@ class Search:
         """The messages that a nested object is or holds. If empty, the caller descends into it."""
         if is_har(nested.value):
             return list(self.find(nested))
+        if payload := identify_saved_payload(nested, self._context):
+            return [payload]
         is_foreign = self._context.specific_names.isdisjoint(map(normalised_name, nested.value))
         if is_foreign and not log_records.fields_of_a_message(
             nested.value, self._context.name_scanner

@@ -10,6 +10,7 @@ from ...core.pointers import walk
 from ...core.sentences import N_, Public, all_of, literal, say
 from ...detect.context import PAYLOAD_IDS
 from ...detect.identify import Message
+from ...detect.names import is_json_schema
 from ...detect.ucri1 import ucri1_members
 from ..base import Fault
 from ..duties import OF_THE_OPTIONS, ONLY_ERRORS_COUNT, Duty
@@ -38,14 +39,17 @@ UNKNOWN_MESSAGE = Rule(
 def unknown_message(unknown: Message) -> Iterator[Fault]:
     value = unknown.value
     # Inside an envelope, the fault lies with the ids that name the schema.
-    if unknown.prefix:
+    if unknown.prefix or unknown.chosen_by == "envelope":
         return
     if fault := ucri1_fault(unknown):
         yield fault
         return
     message = say("this JSON resembles no UCRI2 message")
     hint = say("name its schema with --schema to see what it lacks, or skip it with --skip-unknown")
-    if not isinstance(value, dict):
+    if is_json_schema(value):
+        message = say("this is a JSON Schema, not a message")
+        hint = say("give a message instead; to check against your own schemas, use --schema-dir")
+    elif not isinstance(value, dict):
         actual_type = TYPE_WORDS[json_type(value)]
         message = say("a UCRI2 message is an object, but this is {type}", type=actual_type)
         if isinstance(value, str) and value.lstrip().startswith("{"):
@@ -139,7 +143,9 @@ def outdated_version(message: Message) -> Iterator[Fault]:
     versions = {"version": Public(wire_version(schema.version)), "newest": Public(newest.version)}
     nearest = {name_path[-1]: name_path for name_path in reversed(evidence)}
     declared = message.context.catalog.member_names
-    if names := [
+    if message.chosen_by == "envelope":
+        text = say('"appVersion" names version {version}, but {newest} is current', **versions)
+    elif names := [
         _describe(name_path, declared) for name_path in evidence if name_path in nearest.values()
     ]:
         text = say(

@@ -9,7 +9,7 @@ from ...core.pointers import member
 from ...core.sentences import N_, Public, any_of, literal, say
 from ...core.spelling import nearest
 from ...detect.context import PAYLOAD_IDS
-from ...detect.identify import DATA, Message
+from ...detect.identify import Message
 from ...registry.participants import Participant
 from ..base import Fault
 from ..duties import Duty
@@ -71,11 +71,12 @@ _UNKNOWN_ID_RULES = (
 """The rule, router code and message for an unknown appId, appVersion and schemaId."""
 
 
-@on_message("envelope")
+@on_message("envelope", "unknown")
 def unknown_name(envelope: Message) -> Iterator[Fault]:
-    if envelope.named:
+    if envelope.named or envelope.chosen_by != "envelope":
         return
-    ids = [member(envelope.value, "payload", name) for name in PAYLOAD_IDS]
+    payload = member(envelope.value, *envelope.payload_path)
+    ids = [member(payload, name) for name in PAYLOAD_IDS]
     if isinstance(ids[0], str) and isinstance(ids[1], str):
         ids[0] = app_name(ids[0], ids[1] or "none")
     candidates = [schema.split("/") for schema in envelope.context.released]
@@ -90,7 +91,7 @@ def unknown_name(envelope: Message) -> Iterator[Fault]:
             hint = use_one_of(known)
             if rule is not UNKNOWN_VERSION and (meant := nearest(written, known)):
                 hint = say("write {value}", value=literal(meant)).or_redacted(hint)
-            path = "payload", PAYLOAD_IDS[index]
+            path = *envelope.payload_path, PAYLOAD_IDS[index]
             yield Fault(rule, path, say(template, name=written), hint, code=code)
             return
         candidates = [parts for parts in candidates if parts[index] == written]
@@ -233,10 +234,11 @@ ENCRYPTED_PAYLOAD = Rule(
 )
 
 
-@on_message("envelope")
+@on_message("envelope", "unknown")
 def encrypted_payload(envelope: Message) -> Iterator[Fault]:
-    payload = member(envelope.value, "payload")
-    if member(payload, "contentType") == "application/jose" and "data" in payload:
+    payload = member(envelope.value, *envelope.payload_path)
+    is_encrypted = member(payload, "contentType") == "application/jose" and "data" in payload
+    if is_encrypted and envelope.chosen_by == "envelope":
         message = say("the data is encrypted, so only the envelope was checked")
         hint = say("check the message before it is encrypted, or after it is decrypted")
-        yield Fault(ENCRYPTED_PAYLOAD, DATA, message, hint)
+        yield Fault(ENCRYPTED_PAYLOAD, (*envelope.payload_path, "data"), message, hint)
