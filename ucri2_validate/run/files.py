@@ -121,9 +121,7 @@ class FileLoop:
         """Yield the events from the file's current position to its end, and update `reading`."""
         source, stages, maker = reading.source, reading.stages, self.maker
         name, before_read = source.name, None if reading.file_layers else self._before_read
-        reader = stages.read(
-            file, source.expected, before_read and partial(before_read, name, file)
-        )
+        reader = stages.read(file, source, before_read and partial(before_read, name, file))
         reader.layers, reader.start = reading.file_layers, reading.start
         on_exchange = partial(maker.exchange, name, stages)
         check = FileCheck(stages, source, reader, self.plain_http_hosts, on_exchange)

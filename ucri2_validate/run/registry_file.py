@@ -91,7 +91,7 @@ class RegistryFile:
 
     def _read(self, source: Source, file_layers: tuple[str, ...]) -> None:
         with source.open() as file:
-            reader = FileReader(file, "auto", self._context.options.max_size, source.expected)
+            reader = FileReader(file, "auto", self._context.options.max_size, source)
             reader.layers = file_layers
             for document, schema in self._bodies(source, reader):
                 self._add(RegistryReply(source.name, document, schema, reader.layers))

@@ -66,7 +66,7 @@ def _verdicts(
     source: Source, stages: Stages, content: bytes
 ) -> Iterator[tuple[Verdict, tuple[str, ...]]]:
     """Yield a verdict on each message, including the clean ones, with the file's layers."""
-    reader = stages.read(io.BytesIO(content), source.expected)
+    reader = stages.read(io.BytesIO(content), source)
     for outcome in FileCheck(stages, source, reader, set()).outcomes():
         if isinstance(outcome, Verdict):
             yield outcome, reader.layers

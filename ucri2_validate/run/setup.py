@@ -15,7 +15,7 @@ from ..fast.fast_path import FastPath, KnownClean
 from ..fast.prefilters import ADVICE_CHECKS
 from ..findings.builder import ResultBuilder
 from ..read.files.reader import FileReader
-from ..read.files.sources import ExpectedContent
+from ..read.files.sources import Source
 from ..read.records.lines import ParsedLines
 from ..read.text.document import Document
 from ..registry.participants import Registry
@@ -72,7 +72,7 @@ class Stages:
     def read(
         self,
         file: BinaryIO,
-        expected: ExpectedContent,
+        source: Source,
         before_read: Callable[[], None] | None = None,
     ) -> FileReader:
         """Make a reader for an open file."""
@@ -81,7 +81,7 @@ class Stages:
             file,
             options.input_format,
             options.max_size,
-            expected,
+            source,
             before_read,
             unpack=context.unpacks,
             skims=context.takes_shortcuts,

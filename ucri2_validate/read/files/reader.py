@@ -4,7 +4,6 @@ import io
 import math
 import os
 import re
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import chain
@@ -19,7 +18,7 @@ from ..text import syntax_errors
 from ..text.document import Document, LogMembers, parse
 from ..text.encodings import is_binary
 from ..text.text import FileText
-from .sources import ExpectedContent
+from .sources import STDIN, Source
 from .streams import Stream, open_stream, read_chunks
 
 if TYPE_CHECKING:
@@ -51,7 +50,7 @@ class FileReader:
         file: BinaryIO,
         input_format: str,
         max_size: int,
-        expected: ExpectedContent,
+        source: Source,
         before_read: Callable[[], None] | None = None,
         *,
         unpack: bool = True,
@@ -67,7 +66,7 @@ class FileReader:
         self._file = file
         self._format = input_format
         self._max_size = max_size
-        self._expected = expected
+        self._source, self._expected = source, source.expected
         self._before_read = before_read
         self.buffer: Buffer | None = None
         """The buffer that the readers consume, once the file is being streamed."""
@@ -90,8 +89,8 @@ class FileReader:
 
     @property
     def _is_stdin(self) -> bool:
-        """Whether the input is piped in. JSON from a pipe is treated like a JSON file."""
-        return self.is_live or self._file is getattr(sys.stdin, "buffer", None)
+        """Whether the input is piped in without a name. Such JSON is treated like a JSON file."""
+        return self._source.name == STDIN or (self.is_live and not self._source.is_stdin)
 
     def __iter__(self) -> Iterator[Item]:
         if self.start:
@@ -149,7 +148,7 @@ class FileReader:
             return iter([Document(FileText(b""), problem=problem)])
         if self._format in ("auto", "http") and starts_with_http(head):
             self._format = "log"
-        elif self._format != "log" and is_binary(head):
+        elif self._format != "log" and is_binary(head) and not _is_padded_json(head):
             binary = Document(FileText(b""), problem=syntax_errors.BINARY)
             if self._format != "auto" or self._expected == "message":
                 return iter([binary])
@@ -187,6 +186,7 @@ class FileReader:
             unpack=self._unpack and self._format != "har",
             ends_at_text=may_be_log,
             ends_at_cut=self._expected == "anything" and not self._is_stdin,
+            ends_at_fragment=self._source.is_named_as_log,
             in_lines=self.start is not None,
             guesses_ends=self._skims,
         )
@@ -240,6 +240,10 @@ class FileReader:
                 text = FileText(bytes(content[:512]))
                 return iter([Document(text, problem=syntax_errors.too_large(self._max_size))])
         return read(bytes(content))
+
+
+def _is_padded_json(head: bytes) -> bool:
+    return re.match(rb'\0++\s*+\{\s*+"', head) is not None
 
 
 def _size_of(file: BinaryIO) -> int:

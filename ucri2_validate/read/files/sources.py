@@ -43,6 +43,8 @@ class Source(NamedTuple):
     """Whether the file was found through a folder or a glob, rather than named directly."""
     expected_override: ExpectedContent | None = None
     """If set, overrides the content that the name implies."""
+    is_stdin: bool = False
+    """Whether the bytes come from standard input. Its name may then be that of a file."""
 
     @property
     def expected(self) -> ExpectedContent:
@@ -63,7 +65,7 @@ class Source(NamedTuple):
     def open(self) -> AbstractContextManager[BinaryIO]:
         if self.content is not None:
             return io.BytesIO(self.content)
-        if self.name == STDIN:
+        if self.is_stdin:
             return nullcontext(sys.stdin.buffer if sys.stdin else io.BytesIO())
         return open(self.name, "rb")
 
@@ -99,7 +101,7 @@ def _path_key(path: str) -> str:
 
 def _expand(path: str, include: Sequence[str]) -> Iterator[SourceOrSkip]:
     if path == "-":
-        yield Source(STDIN)
+        yield Source(STDIN, is_stdin=True)
     elif os.path.isdir(path):
         # An include pattern may be relative to the searched folder or to the working directory.
         yield from _search_folder(

@@ -9,6 +9,7 @@ from ..files.archives import ZIP_STARTS
 from ..http.exchanges import Exchange
 from ..http.reader import HttpReader
 from ..records.buffer import Buffer, LineTooLongError
+from ..records.fragments import is_fragment
 from ..records.splitting import skip_oversized
 from ..text import syntax_errors
 from ..text.derived import FileLines, Joined, Slice, lines_of
@@ -26,6 +27,8 @@ LogItem = Document | Exchange
 _CONTAINER_LINE = re.compile(rb"\S{20,40} std(?:out|err) ([PF]) ")
 """Kubernetes marks each line as partial or full."""
 _MAX_INTERRUPTIONS = 20
+_TEXTS_TO_WATCH = 2
+"""The tail of an earlier message may begin inside a string, and show only in its next line."""
 _MAX_LEFTOVER_COUNT = 200
 _MAX_LEFTOVER_SIZE = 2**16
 _SMALL_LEFTOVER_SIZE = 160
@@ -67,6 +70,7 @@ class LogReader:
         self._pending_json: MultilineJson | SplitLine | TruncatedJson | None = None
         self._leftovers: list[Text] = []
         self._leftover_count = self._leftover_size = 0
+        self._texts_to_watch = 0
 
     @property
     def is_waiting(self) -> bool:
@@ -89,7 +93,7 @@ class LogReader:
         """Whether skimming is on and no layer has anything open that a plain line could join."""
         is_enabled = self._skims and self._lines_read >= _MIN_LINES_BEFORE_SKIMMING
         is_open = self._pending_json or self._rows or self._partial or self._http.is_reading
-        return is_enabled and not is_open and self._wire.is_at_rest
+        return is_enabled and not (is_open or self._texts_to_watch) and self._wire.is_at_rest
 
     def skim(self, buffer: Buffer, end: int) -> Iterator[Document]:
         """Consume the buffer's lines up to `end`, and stop early at one that is not plain.
@@ -337,7 +341,9 @@ class LogReader:
     def _emit(self, entries: Iterable[Document | Text]) -> Iterator[Document]:
         """Yield the documents, and add the text between them to the leftovers."""
         for entry in entries:
-            if isinstance(entry, Text):
+            if isinstance(entry, Text) and self._is_fragment(entry):
+                yield Document(entry, problem=syntax_errors.FRAGMENT)
+            elif isinstance(entry, Text):
                 if not (self._leftovers or entry.raw.strip()):
                     continue  # White space, such as the line break after JSON, starts no batch.
                 self._leftovers.append(entry)
@@ -347,9 +353,23 @@ class LogReader:
                 if is_large or self._leftover_count >= _MAX_LEFTOVER_COUNT:
                     yield from self._flush_leftovers()
             else:
+                self._texts_to_watch = 0 if entry.problem or self._has_prefix() else _TEXTS_TO_WATCH
                 if self._leftover_size > _SMALL_LEFTOVER_SIZE:
                     yield from self._flush_leftovers()
                 yield entry
+
+    def _has_prefix(self) -> bool:
+        """Whether text stands before the JSON that was just found, in the same line."""
+        before = self._leftovers[-1].raw if self._leftovers else b""
+        return not before.endswith(b"\n") and bool(before.strip(b"{["))
+
+    def _is_fragment(self, text: Text) -> bool:
+        """Whether a piece of JSON follows a message that was pasted without a logger's prefix."""
+        if not self._texts_to_watch or not text.raw.strip(b" \t\r\n,]"):
+            return False
+        is_piece = is_fragment(text.raw.lstrip(b" ,"))
+        self._texts_to_watch = 0 if is_piece else self._texts_to_watch - 1
+        return is_piece
 
     def _flush_leftovers(self) -> Iterator[Document]:
         parts, self._leftovers = self._leftovers, []

@@ -13,6 +13,7 @@ from ..text.document import Document, parse, strict_value
 from ..text.text import FileText
 from .buffer import CHUNK_SIZE, Buffer, LineTooLongError
 from .extent import ContainerEnd, TooLargeError, find_container_end, match_brackets
+from .fragments import PRETTY_ROW, is_fragment, starts_with_fragment
 from .lines import ParsedLines, read_object_lines
 
 _SPACE = re.compile(rb"[ \t\r\n]*+")
@@ -22,10 +23,10 @@ _FIRST_NAME = re.compile(rb'\{\s*+"\w++"')
 _MAX_GUESSED_SIZE = 32 * 1024
 _OPENERS = b"{["
 _STARTS_LIKE_JSON = re.compile(
-    rb'\{(?![{%])|\[\s*+(?:[{\[\]"]|$|[-0-9.,\s]++\]\s*+\Z)|"(?:[^"\\\n]++|\\.)*+"\s*+\Z'
+    rb'\{(?!%|\{(?!\s*+["{]))|\[\s*+(?:[{\[\]"]|$|[-0-9.,\s]++\]\s*+\Z)|"(?:[^"\\\n]++|\\.)*+"\s*+\Z'
     rb"|(?:null|true|false)\s*+\Z"
 )
-_PRETTY_ROW = re.compile(rb'\s*+(?:[{}\[\]],?\s*+\Z|\Z)|\s++(?:["{/]|\S++\s*+:)|"\w++": ')
+_FENCE = re.compile(rb"```.*+\n(?:(?!```).*+\n)*+```")
 _MIN_WRAP_WIDTH = 30
 
 
@@ -41,6 +42,7 @@ class Splitter:
         unpack: bool = True,
         ends_at_text: bool = False,
         ends_at_cut: bool = False,
+        ends_at_fragment: bool = False,
         in_lines: bool = False,
         guesses_ends: bool = False,
     ) -> None:
@@ -51,8 +53,8 @@ class Splitter:
         array of objects a record.
 
         With `ends_at_text`, iteration stops before the first record that looks like log text. With
-        `ends_at_cut`, a truncated record counts as log text too. `guesses_ends` splits an array
-        faster, into the same entries.
+        `ends_at_cut`, a truncated record counts as log text too, and with `ends_at_fragment` so
+        does a piece of JSON. `guesses_ends` splits an array faster, into the same entries.
         """
         self._unpack = unpack
         self._guesses_ends = guesses_ends
@@ -61,6 +63,8 @@ class Splitter:
         self._by_line = by_line
         self._ends_at_text = ends_at_text
         self._ends_at_cut = ends_at_cut
+        self._ends_at_fragment = ends_at_fragment
+        self._has_records = in_lines
         self._in_lines = by_line or in_lines
         """Whether the last document had a line to itself, as in JSON Lines."""
         self.stopped_at_text = False
@@ -76,11 +80,12 @@ class Splitter:
                     return
                 if buffer.column == 1 and not buffer.allows_partial_lines:
                     for batch in read_object_lines(buffer):
-                        self._in_lines = self.is_at_rest = True
+                        self._in_lines = self.is_at_rest = self._has_records = True
                         yield batch
                 if self._next_byte() is not None:
                     self.is_at_rest = False
                     yield from self._read_record()
+                    self._has_records = True
             except (TooLargeError, LineTooLongError) as error:
                 buffer.allows_partial_lines = self.is_at_rest = False
                 yield skip_oversized(buffer, error)
@@ -104,23 +109,30 @@ class Splitter:
     def _read_record(self) -> Iterator[Document]:
         buffer = self._buffer
         saved_position = buffer.start, buffer.line, buffer.column
-        if self._ends_at_text and not _STARTS_LIKE_JSON.match(buffer.data, buffer.start):
+        may_be_text = self._ends_at_text and not self._is_at_fragment()
+        if may_be_text and not _STARTS_LIKE_JSON.match(buffer.data, buffer.start):
             self.stopped_at_text = True
             return
         if self._by_line:
             document = self._take(buffer.end_of_line(buffer.start))
         elif buffer.data[buffer.start] not in _OPENERS:
-            document = self._take(self._end_of_junk(buffer.start))
+            document = self._take(self._end_of_fence() or self._end_of_junk(buffer.start))
         elif self._unpack and self._is_at_list_of_objects():
             yield from self.entries()
             buffer.require_whole_lines()
             return
         else:
             document = self._read_container()
-        if self._ends_at_text and document.problem and self._is_log_text(document):
+        if may_be_text and document.problem and self._is_log_text(document):
             (buffer.start, buffer.line, buffer.column), self.stopped_at_text = saved_position, True
         else:
             yield document
+
+    def _is_at_fragment(self) -> bool:
+        data, start = self._buffer.data, self._buffer.start
+        if self._ends_at_fragment or data[start] in _OPENERS:
+            return False
+        return (is_fragment if self._has_records else starts_with_fragment)(data, start)
 
     def _is_log_text(self, broken: Document) -> bool:
         """Whether a malformed record should be handed to the log reader instead of reported."""
@@ -271,6 +283,11 @@ class Splitter:
         buffer.skip(end)
         return document
 
+    def _end_of_fence(self) -> int | None:
+        """Where a Markdown fence ends that opens here. With its content, it is one record."""
+        fence = _FENCE.match(self._buffer.data, self._buffer.start)
+        return fence.end() if fence else None
+
     def _end_of_junk(self, position: int) -> int:
         buffer = self._buffer
         if self._in_lines:
@@ -299,10 +316,12 @@ def _looks_logged(raw: bytes) -> bool:
         return not re.match(rb"\[\s*[{\[]", raw)
     if b"\n" not in raw.rstrip() and re.search(rb'(?<!\\)\\\\"', raw):
         return True
+    end, still_open = match_brackets(raw)
+    if not still_open and is_fragment(raw, end):
+        return False
     if _looks_wrapped(raw):
         return True
-    end, still_open = match_brackets(raw)
-    return not still_open and raw[end:].lstrip()[:1] not in b',:}]"' and raw[:end].endswith(b"}")
+    return not still_open and raw[:end].endswith(b"}") and raw[end:].lstrip()[:1] not in b'"'
 
 
 def _looks_wrapped(raw: bytes) -> bool:
@@ -310,7 +329,7 @@ def _looks_wrapped(raw: bytes) -> bool:
     rows = raw.decode("utf-8", "replace").rstrip().split("\n")
     full_width = max(max(map(len, rows)) * 0.9, _MIN_WRAP_WIDTH)
     return any(
-        len(row) >= full_width and not _PRETTY_ROW.match(following.encode())
+        len(row) >= full_width and not PRETTY_ROW.match(following.encode())
         for row, following in pairwise(rows)
     )
 

@@ -90,6 +90,10 @@ DAMAGED_BODY = ReadProblem(
     say("have the recorder unpack bodies, as curl --compressed does"),
     kind="unreadable",
 )
+FRAGMENT = ReadProblem(
+    say("text follows the end of the JSON"),
+    say("remove it, or look for a closing bracket too many before it"),
+)
 LEFTOVER = ReadProblem(
     say("this holds UCRI2 members, but not as JSON that we can read"),
     say("record the JSON text that is sent, or convert this text to JSON"),
@@ -188,10 +192,7 @@ _BY_REASON = {
         say("put the name in double quotes, or remove what does not belong"),
     ),
     "expected `:`": (say("a colon must follow the member name"), say("add the colon")),
-    "trailing characters": (
-        say("text follows the end of the JSON"),
-        say("remove it, or look for a closing bracket too many before it"),
-    ),
+    "trailing characters": FRAGMENT[:2],
 }
 
 

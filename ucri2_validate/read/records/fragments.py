@@ -1,0 +1,45 @@
+"""Tells a piece of damaged JSON from a recorder's text, where either stands beside a message.
+
+A recorder's text, such as a log's prefix, curl's status or a shell prompt, is harmless. A piece of
+JSON shows that the message closed too early, or was written over a longer one.
+"""
+
+import re
+
+PRETTY_ROW = re.compile(rb'\s*+(?:[{}\[\]]++,?\s*+\Z|\Z)|\s++(?:["{/]|\S++\s*+:)|"\w++": ')
+"""A line that a pretty-printer may have written."""
+_LOOKED_AT = 64 * 1024
+_NUL_PADDING = rb"\0(?:\0|\s*+\Z|\s*+\{\s*+[\"\n])"
+# The first name may have lost its start, or may follow the end of a value that has.
+_STARTS_WITH_MEMBERS = re.compile(
+    rb'\s*+(?:%b|(?:[^\s{"]*+"[,\]}\s]*+"?)?\w*+"\s*+:)' % _NUL_PADDING
+)
+_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"')
+
+
+def starts_with_fragment(data: bytes | bytearray, start: int = 0) -> bool:
+    """Whether input begins in the middle of JSON, or with NUL padding."""
+    return _STARTS_WITH_MEMBERS.match(data, start) is not None
+
+
+def is_fragment(data: bytes | bytearray, start: int = 0) -> bool:
+    """Whether the text that follows a JSON document is a piece of JSON too."""
+    text = bytes(data[start : start + _LOOKED_AT]).lstrip()
+    if text.startswith((b",", b":", b"}", b"]")) or starts_with_fragment(text):
+        return True
+    depth = 0
+    for index, row in enumerate(text.split(b"\n")):
+        if index and (row.startswith(b"{") or not (PRETTY_ROW.match(row) or row[:1].isspace())):
+            break
+        outside = row if row.count(b'"') % 2 or not index else _STRING.sub(b"", row)
+        for brace in re.findall(rb"[{}]", outside):
+            depth += 1 if brace == b"{" else -1
+            if depth < 0:
+                return not _has_whole_object(row)
+    return False
+
+
+def _has_whole_object(row: bytes) -> bool:
+    """Whether a line's braces pair up once those inside strings are left aside."""
+    outside = _STRING.sub(b"", row)
+    return row.count(b'"') % 2 == 0 and outside.count(b"{") == outside.count(b"}") > 0
