@@ -15,7 +15,7 @@ class Skip(StrEnum):
     NO_JSON = N_("holds no JSON")
     TEMPLATE = N_("a template with placeholders")
     MENTION = N_("names UCRI2 members outside JSON")
-    LEFT_OUT = N_("may be a capture, but a folder search does not take it")
+    LEFT_OUT = N_("may hold messages, but a folder search does not take it")
 
 
 class Unchecked(StrEnum):

@@ -143,10 +143,10 @@ class Coverage:
             return None
         names = [Public(name) for name in self.left_out[:_MOST_NAMED_FILES]]
         return counted(
-            "The folder search left out {count} file that may be a capture: {files}."
-            " Name it, or give --include PATTERN.",
-            "The folder search left out {count} files that may be captures: {files}."
-            " Name them, or give --include PATTERN.",
+            "The folder search left out {count} file that may hold messages: {files}."
+            " Name it, or give --include PATTERN for its kind.",
+            "The folder search left out {count} files that may hold messages: {files}."
+            " Name them, or give --include PATTERN for their kind.",
             len(self.left_out),
             files=(*names, *([Public("... (-v)")] if len(names) < len(self.left_out) else ())),
         )

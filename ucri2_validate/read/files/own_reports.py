@@ -11,7 +11,10 @@ _SINGLE_DOCUMENT_STARTS = [
 ]
 _OUTPUT_STARTS = (
     *(report_format.start for report_format in FORMATS.values()),
-    rb'\{\s*"version": 1,\s*"(?:findings|cases)": \[',  # A baseline, or a suite's manifest.
+    # A baseline and a suite's manifest, as far as their first entries.
+    rb'\{\s*"version": 1,\s*"findings": \[\s*(?:\]\s*\}|\{\s*"file": "[^"]*",\s*"rule": ")',
+    rb'\{\s*"version": 1,\s*"cases": \[\s*\{\s*"file": "(?:in)?valid/[^"]*",\s*"schema": "[^"]*",'
+    rb'\s*"valid": \w+,\s*"ucri_code": \w+,\s*"pointer": .*,\s*"purpose": ".*"\s*\}',
 )
 # The parts of a human-readable report that quote a message or name its file. The patterns match
 # only the layout, so that the wording of a report may change.

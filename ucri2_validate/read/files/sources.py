@@ -6,14 +6,16 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import BinaryIO, Literal, NamedTuple
 
 from ...core.errors import describe_os_error
 from ...core.files import in_stored_case
 from ...core.model import Skipped, Unreadable
 from ...core.reasons import Skip
+from ..records.buffer import BrokenArchiveError
 from .globs import PathPatterns
+from .streams import open_stream
 
 STDIN = "<stdin>"
 _EXTENSIONS = (".json", ".jsonl", ".ndjson", ".har")
@@ -29,6 +31,23 @@ _CAPTURE_NAME = (
     rf"(?:\.(?:{'|'.join(_CAPTURE_ENDINGS)}|jsonl?|ndjson|har)|[_-]log|^syslog)"
     r"(?:[._-](?:[0-9][0-9_.t-]*|old))?$"
 )
+_TOOL_FOLDERS = frozenset(
+    {
+        ".git",
+        ".hg",
+        ".svn",
+        ".venv",
+        ".tox",
+        ".gradle",
+        ".m2",
+        ".cache",
+        ".mypy_cache",
+        "node_modules",
+    }
+)
+"""These are large, and hold none of the user's own messages."""
+_ID_MEMBERS = rb'(?i)shared_?incident_?id|request_?id|schema_?id|refMessageId|"entries"'
+"""Each app message and envelope has one of these, and a HAR has the last."""
 ExpectedContent = Literal["message", "messages", "anything"]
 """What a file's name implies: "message" for JSON, "messages" for JSON Lines, or "anything"."""
 
@@ -91,7 +110,11 @@ def find_sources(
             if key not in seen:
                 seen.add(key)
                 yield entry
-    yield from (skipped for key, skipped in left_out.items() if key not in seen)
+    # A linked folder may lead to files that the search has reached by their own paths.
+    reached = {os.path.realpath(key) for key in seen if isinstance(key, str)} if left_out else set()
+    yield from (
+        skipped for key, skipped in left_out.items() if os.path.realpath(key) not in reached
+    )
 
 
 def _path_key(path: str) -> str:
@@ -112,7 +135,7 @@ def _expand(path: str, include: Sequence[str]) -> Iterator[SourceOrSkip]:
     elif matches := sorted(glob.glob(path, recursive=True)):
         for match in map(in_stored_case, matches):
             is_folder = os.path.isdir(match)
-            yield from _expand(match, include) if is_folder else [Source(match, is_discovered=True)]
+            yield from _expand(match, include) if is_folder else [_discovered(match)]
     else:
         yield Unreadable(path, "no file matches this pattern")
 
@@ -126,15 +149,43 @@ def _search_folder(folder: str, included: list[PathPatterns]) -> Iterator[Source
         return
     for entry in entries:
         path, name = entry.name if folder == "." else entry.path, entry.name.lower()
-        if entry.is_dir(follow_symlinks=False):
-            if not name.startswith(".") and name != "node_modules":
+        if os.path.isdir(path) if entry.is_symlink() else entry.is_dir():
+            if not (entry.is_symlink() or name.startswith(".") or name in _TOOL_FOLDERS):
                 yield from _search_folder(path, included)
-        elif name.removesuffix(".gz").endswith(_EXTENSIONS) or (
-            any(patterns.match(path) for patterns in included) and entry.is_file()
-        ):
-            yield Source(path, is_discovered=True)
+            elif name not in _TOOL_FOLDERS:
+                yield from _left_out_below(path)
+        elif _is_json_file(name) or any(patterns.match(path) for patterns in included):
+            yield Source(path, is_discovered=True) if entry.is_file() else _discovered(path)
         elif re.search(_CAPTURE_NAME, name):
             yield Skipped(path, Skip.LEFT_OUT.value)
+
+
+def _is_json_file(name: str) -> bool:
+    return name.lower().removesuffix(".gz").endswith(_EXTENSIONS)
+
+
+def _discovered(path: str) -> Source | Skipped:
+    """Opening a FIFO would wait for a writer. A broken link is reported when it is opened."""
+    is_special = os.path.exists(path) and not os.path.isfile(path)
+    return Skipped(path, Skip.LEFT_OUT.value) if is_special else Source(path, is_discovered=True)
+
+
+def _left_out_below(folder: str) -> Iterator[Skipped]:
+    """The files of a hidden or linked folder that mention UCRI2. A search does not enter those."""
+    for parent, subfolders, names in os.walk(folder):
+        subfolders[:] = sorted(set(subfolders) - _TOOL_FOLDERS)
+        for path in (os.path.join(parent, name) for name in sorted(names)):
+            name = os.path.basename(path).lower()
+            if (_is_json_file(name) or re.search(_CAPTURE_NAME, name)) and _may_be_ucri2(path):
+                yield Skipped(path, Skip.LEFT_OUT.value)
+
+
+def _may_be_ucri2(path: str) -> bool:
+    with suppress(OSError, BrokenArchiveError):
+        if os.path.isfile(path):
+            with open(path, "rb") as file:
+                return re.search(_ID_MEMBERS, open_stream(file).head) is not None
+    return False
 
 
 def unreadable(source: str, error: OSError) -> Unreadable:
