@@ -187,3 +187,11 @@ def test_include_reaches_outside_the_working_folder(cli, write, monkeypatch):
 def test_a_run_whose_files_are_all_excluded_passes(cli, write):
     write("ucri2-validate.toml", 'exclude = ["*.json"]')
     assert cli("--strict", write("m.json", FAULTY)).code == 0
+
+
+def test_the_summary_says_why_messages_were_invalid_as_expected(cli, write):
+    for name in "ab":
+        write(f"in/{name}.json", valid(INCIDENT, {"/issue": 5, "/flashingLights": "ja"}))
+    write("in/emptied.json", "")
+    run = cli("--expect-invalid", "in")
+    assert (run.code, "by rule: 2 wrong-type, 1 invalid-json." in run.out) == (0, True)

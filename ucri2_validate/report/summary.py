@@ -102,6 +102,8 @@ class Summary:
         self._outcomes: Counter[_Outcome] = Counter()
         self._codes: dict[_Outcome, Counter[int]] = defaultdict(Counter)
         """The router codes of the messages, counted for each outcome."""
+        self._expected_rules: Counter[str] = Counter()
+        """For each rule, the messages under --expect-invalid that have such an error."""
         self._unchecked_by_baseline = 0
         """Messages that show no error, but are unchecked because of a baselined finding."""
         self._not_recorded = 0
@@ -119,6 +121,10 @@ class Summary:
         if result.is_message:
             self.coverage.add_result(result)
             self._outcomes[outcome] += 1
+        if outcome is _Outcome.EXPECTED:
+            self._expected_rules.update(
+                {f.rule for f in result.findings if f.severity is Severity.ERROR}
+            )
         self.invalid += not is_valid
         self._unchecked_by_baseline += is_valid and result.unchecked_reason == Unchecked.BASELINED
         if result.ucri_code:
@@ -232,6 +238,14 @@ class Summary:
 
     def closing_notes(self) -> Iterator[Sentence]:
         """The last sentences: on left-out files, conversations, the baseline and repairs."""
+        if self._expected_rules:
+            by_frequency = sorted(
+                self._expected_rules.items(), key=lambda rule: (-rule[1], rule[0])
+            )
+            rules = (
+                say("{number} {rule}", number=Public(n), rule=Public(r)) for r, n in by_frequency
+            )
+            yield say("Invalid as expected, by rule: {rules}.", rules=tuple(rules))
         if left_out := self.coverage.left_out_notice():
             yield left_out
         if self.states:
