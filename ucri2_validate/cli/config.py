@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import click
@@ -18,7 +19,7 @@ from .flags import SETTINGS
 
 _NAME = "ucri2-validate"
 _FLAGS = {option.opts[0][2:]: option for group in SETTINGS.values() for option in group}
-_OVERRIDABLE = ("schema", "app-version", "ignore", "expect-invalid")
+OVERRIDABLE = ("schema", "app-version", "ignore", "expect-invalid")
 _PATH_SETTINGS = {
     "schema_dir",
     "registry",
@@ -50,16 +51,22 @@ class Config(NamedTuple):
 def find_config() -> Config:
     """The nearest configuration in or above the working folder, or else an empty one."""
     folder = os.getcwd()
-    while True:
-        for name in (f"{_NAME}.toml", "pyproject.toml"):
-            path = os.path.join(folder, name)
-            if os.path.isfile(path) and (
-                config := load_config(os.path.relpath(path), discovered=True)
-            ):
-                return config
+    while not (config := config_in(folder)):
         folder, previous = os.path.dirname(folder), folder
         if folder == previous:
             return Config({})
+    return config
+
+
+def config_in(folder: str) -> Config | None:
+    """The configuration that stands in this very folder. Raises `UsageError` if it is faulty."""
+    for name in (f"{_NAME}.toml", "pyproject.toml"):
+        if os.path.isfile(path := os.path.join(folder, name)):
+            with suppress(ValueError):  # On Windows, a path on another drive stays absolute.
+                path = os.path.relpath(path)
+            if config := load_config(path, discovered=True):
+                return config
+    return None
 
 
 def load_config(path: str, *, discovered: bool = False) -> Config | None:
@@ -108,7 +115,7 @@ def _parse_config(table: Any, path: str) -> Config:
         raise UsageError('"overrides" must be a list of tables, each headed [[overrides]]')
     overrides = []
     for entry in entries:
-        _check_keys(entry, ["paths", *_OVERRIDABLE], "an override")
+        _check_keys(entry, ["paths", *OVERRIDABLE], "an override")
         if "paths" not in entry:
             raise UsageError('an override needs "paths"')
         paths = PathPatterns(_strings("paths", entry["paths"]), folder)

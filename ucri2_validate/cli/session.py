@@ -5,6 +5,7 @@ import os
 import select
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
 from typing import BinaryIO
 
 from ..core.errors import UsageError
@@ -30,10 +31,11 @@ from ..report.summary import Summary
 from ..run.files import RepairMode
 from ..run.runner import Runner
 from .exit_code import exit_code
+from .file_settings import FileSettings
 from .overwrite_guard import exclude_outputs, refuse_overwrite
 from .progress import Progress
 from .settings import RunSettings
-from .streams import print_error
+from .streams import print_error, print_warning
 
 _PAUSE_SECONDS = 0.5
 
@@ -47,12 +49,9 @@ class Session:
         formats = [settings.get("format", "text"), *(name for name, _ in settings.reports)]
         detail = _detail(formats, is_verbose=bool(settings.get("verbose")))
         self._runner = Runner(Options.of(settings.keywords), detail)
-        # Set up each override now, so that a faulty one fails before any file is read.
-        for index in range(len(settings.config.overrides)):
-            try:
-                self._runner.setup.stages(settings.with_overrides((index,)))
-            except UsageError as error:
-                raise UsageError(f"{settings.config.path}: {error}") from None
+        self._files = FileSettings(
+            settings, self._runner.setup.stages, partial(print_warning, stderr)
+        )
         self._summary = Summary(self._runner.options, settings.as_flags())
         self._verbosity = 1 if settings.get("verbose") else -1 if settings.get("quiet") else 0
         self._reporters: list[Reporter] = []
@@ -92,7 +91,12 @@ class Session:
                 stack.callback(self._progress.clear)
             stack.callback(self._flush)
             events = self._runner.run(
-                sources, settings.options_for, self._repair, self._before_read, baseline
+                sources,
+                self._files.options_for,
+                self._repair,
+                self._before_read,
+                baseline,
+                self._files.reason_not_to_repair,
             )
             for event in stack.enter_context(closing(events)):
                 self._handle(event)

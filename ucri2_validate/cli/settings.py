@@ -10,7 +10,6 @@ from ..core.options import OptionKeywords, Options
 from ..core.report_formats import FORMATS
 from ..core.sentences import LANGUAGES
 from ..core.spelling import suggestion
-from ..read.files.sources import STDIN
 from .config import Config, Settings
 
 _OPTIONS = {field.name for field in fields(Options)}
@@ -18,17 +17,16 @@ _OPPOSITES = {"fix": "diff", "diff": "fix", "quiet": "verbose", "verbose": "quie
 
 
 class RunSettings:
-    """The effective settings of a run, and the options that apply to each file."""
+    """The settings of a whole run. `FileSettings` has those that may differ between files."""
 
     def __init__(self, flags: Settings, config: Config) -> None:
         self.config = config
-        self._flags = {name: value for name, value in flags.items() if value not in (None, ())}
-        if "lang" not in self._flags:
-            self._flags |= _language_from_environment()
-        self._merged = _merge(config.settings, self._flags)
-        self.keywords = _keywords(self._merged)
+        self.flags = {name: value for name, value in flags.items() if value not in (None, ())}
+        if "lang" not in self.flags:
+            self.flags |= _language_from_environment()
+        self._merged = merge_settings(config.settings, self.flags)
+        self.keywords = option_keywords(self._merged)
         self.reports = _reports(self.get("report", ()))
-        self._options: dict[tuple[int, ...], Options] = {}
 
     def get(self, name: str, default: Any = None) -> Any:
         return self._merged.get(name, default)
@@ -46,28 +44,8 @@ class RunSettings:
             flags.append(f"--write-baseline {recorded_in}")
         return flags + ([f"--config {self.config.path}"] if self.config.path else [])
 
-    def options_for(self, path: str) -> Options | None:
-        """The options for one file with its overrides applied, or None if it is excluded."""
-        config = self.config
-        if path == STDIN:
-            return self.with_overrides(())
-        if config.exclude and config.exclude.match(path):
-            return None
-        matching = [
-            index for index, entry in enumerate(config.overrides) if entry.paths.match(path)
-        ]
-        return self.with_overrides(tuple(matching))
 
-    def with_overrides(self, indexes: tuple[int, ...]) -> Options:
-        """The options with the configuration's overrides at these indexes applied."""
-        if indexes not in self._options:
-            layers = [self.config.overrides[index].settings for index in indexes]
-            merged = _merge(self.config.settings, *layers, self._flags)
-            self._options[indexes] = Options.of(_keywords(merged))
-        return self._options[indexes]
-
-
-def _merge(*layers: Settings) -> Settings:
+def merge_settings(*layers: Settings) -> Settings:
     """Merges settings. Later layers win, except that ignored rules accumulate."""
     merged: Settings = {}
     for layer in layers:
@@ -85,7 +63,7 @@ def _merge(*layers: Settings) -> Settings:
     return merged
 
 
-def _keywords(settings: Settings) -> OptionKeywords:
+def option_keywords(settings: Settings) -> OptionKeywords:
     names = _OPTIONS - {"baseline"} if "write_baseline" in settings else _OPTIONS
     given = {name: settings[name] for name in settings.keys() & names}
     return cast(OptionKeywords, {"jobs": None} | given)

@@ -52,6 +52,11 @@ def discard_stdout() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def print_warning(stderr: Output, problem: str) -> None:
+    draw(stderr, ("ucri2-validate: warning: ", "bold yellow"), (visible(problem), ""))
+    stderr.flush()
+
+
 def has_piped_input() -> bool:
     """Whether stdin has data. Blocks until the first byte or the end, and consumes nothing."""
     if not sys.stdin or sys.stdin.isatty():

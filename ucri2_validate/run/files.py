@@ -38,6 +38,8 @@ class Task(NamedTuple):
 
     source: Source
     options: Options
+    unchanged_reason: Sentence | None = None
+    """Why the file may not be repaired."""
 
 
 @dataclass
@@ -79,7 +81,8 @@ class FileLoop:
 
     def file(self, task: Task, repair: RepairMode = None) -> Iterator[RunEvent]:
         """Yield the events of one file. An `OSError` becomes an `Unreadable` event."""
-        source, stages, unchanged_reason = task.source, self.setup.stages(task.options), None
+        source, options, unchanged_reason = task
+        stages = self.setup.stages(options)
         try:
             if repair:
                 from .repairing import repaired
@@ -87,7 +90,7 @@ class FileLoop:
                 self.maker.is_repairing = True
                 baseline, write = self.maker.baseline, repair == "fix"
                 source, unchanged_reason = yield from repaired(
-                    source, stages, baseline, write=write
+                    source, stages, baseline, unchanged_reason, write=write
                 )
             yield from self._check(source, stages, unchanged_reason)
         except OSError as error:

@@ -23,7 +23,12 @@ if TYPE_CHECKING:
 
 
 def repaired(
-    source: Source, stages: Stages, baseline: "Baseline | None", *, write: bool
+    source: Source,
+    stages: Stages,
+    baseline: "Baseline | None",
+    unchanged_reason: Sentence | None,
+    *,
+    write: bool,
 ) -> Generator[RunEvent, None, tuple[Source, Sentence | None]]:
     """Repair one file and yield its events.
 
@@ -31,7 +36,7 @@ def repaired(
     """
     with source.open() as file:
         before = file.read()
-    plans = _plans(source, stages, before, baseline)
+    plans = iter(()) if unchanged_reason else _plans(source, stages, before, baseline)
     edited = repair(before, plans, partial(_values, source, stages))
     if write and edited.repairs and source.name != STDIN:
         try:
@@ -44,7 +49,9 @@ def repaired(
             return source._replace(content=before), say("the file cannot be written")
     event_type = RepairedAssumingUtc if edited.assumes_utc else Repaired
     yield event_type(source.name, edited.repairs, before, edited.content, write)
-    return source._replace(content=edited.content if write else before), edited.unchanged_reason
+    return source._replace(
+        content=edited.content if write else before
+    ), unchanged_reason or edited.unchanged_reason
 
 
 def _plans(

@@ -12,6 +12,7 @@ from ..core.options import Options
 from ..core.reasons import Skip
 from ..core.redaction import Pseudonymiser
 from ..core.report_formats import Detail
+from ..core.sentences import Sentence
 from ..detect.identify import Message
 from ..read.files.sources import SourceOrSkip
 from ..rules.message.registry_entries import faulty_registry
@@ -49,6 +50,7 @@ class Runner:
         repair: RepairMode = None,
         before_read: BeforeRead | None = None,
         baseline: "Baseline | None" = None,
+        reason_not_to_repair: Callable[[str], Sentence | None] = lambda _: None,
     ) -> Generator[RunEvent, None, None]:
         """Yield each file's events, then those of the registry, the flows and the baseline.
 
@@ -66,7 +68,7 @@ class Runner:
         # These need to see every message in one process.
         if repair or baseline or options.conformance:
             loop = FileLoop(self.setup, maker, before_read)
-        tasks, inputs = _tasks(sources, options_for), set[str]()
+        tasks, inputs = _tasks(sources, options_for, reason_not_to_repair), set[str]()
         yield from loop.events(_noting_paths(tasks, inputs) if options.registry else tasks, repair)
         # If the registry file is also an input, its findings have already been reported.
         registry = self.setup.registry_file
@@ -113,7 +115,11 @@ def _noting_paths(tasks: Iterable[Task | RunEvent], paths: set[str]) -> Iterator
         yield task
 
 
-def _tasks(sources: Iterable[SourceOrSkip], options_for: OptionsFor) -> Iterator[Task | RunEvent]:
+def _tasks(
+    sources: Iterable[SourceOrSkip],
+    options_for: OptionsFor,
+    reason_not_to_repair: Callable[[str], Sentence | None],
+) -> Iterator[Task | RunEvent]:
     for source in sources:
         if isinstance(source, Unreadable):
             yield source
@@ -122,6 +128,6 @@ def _tasks(sources: Iterable[SourceOrSkip], options_for: OptionsFor) -> Iterator
             if options_for(source.source):
                 yield source
         elif options := options_for(source.name):
-            yield Task(source, options)
+            yield Task(source, options, reason_not_to_repair(source.name))
         else:
             yield Skipped(source.name, Skip.EXCLUDED.value)

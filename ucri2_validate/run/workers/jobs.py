@@ -90,7 +90,9 @@ def check_part(setup: Setup, part: FilePart) -> JobResult | None:
         return None
     if not is_same_file or len(content) < part.size:  # A log may be rotated while it is read.
         return None
-    reading = Reading(source, setup.stages(part.task.options), start=part.start)
+    reading = Reading(
+        source, setup.stages(part.task.options), part.task.unchanged_reason, start=part.start
+    )
     if not result.gather(setup, lambda loop: loop.read(reading, io.BytesIO(content))):
         return None
     if not (end := reading.start):

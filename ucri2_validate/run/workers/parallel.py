@@ -125,7 +125,7 @@ class ParallelFileLoop(FileLoop):
         return result.events
 
     def _content(self, reading: Reading, file: BinaryIO) -> Iterator[RunEvent]:
-        task = Task(reading.source, reading.stages.options)
+        task = Task(reading.source, reading.stages.options, reading.unchanged_reason)
         if _cost(task) <= _LARGE_FILE:
             return self.read(reading, file)
         return _with_one_mention(self._part_by_part(task, reading, file))
