@@ -97,6 +97,8 @@ def _run(flags: dict[str, Any]) -> int:
         look_up(settings, stdout)
         stdout.flush()
         return PASSED
+    if flags["stdin_filename"] is not None and set(flags["paths"]) - {"-"}:
+        raise UsageError("--stdin-filename goes with piped input, and with no other path")
     if not flags["paths"] and (not sys.stdin or sys.stdin.isatty()):
         return _show_usage(stderr)
     return Session(settings, stdout, stderr).run(flags["paths"] or ["-"])

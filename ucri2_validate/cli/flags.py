@@ -207,6 +207,11 @@ GROUPS = SETTINGS | {
     ],
     "Configuration": [
         _value("--config", "FILE", "Use this file, not the nearest ucri2-validate.toml."),
+        _value(
+            "--stdin-filename",
+            "PATH",
+            "Treat piped input as this file: for its kind, its configuration, the baseline and reports.",
+        ),
         _action("--no-config", "Use no configuration file."),
     ],
 }

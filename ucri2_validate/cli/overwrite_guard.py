@@ -16,7 +16,7 @@ from ..core.options import Options
 from ..core.reasons import Skip
 from ..read.files.file_types import unsupported_file_problem
 from ..read.files.own_reports import is_own_report, is_report_for_programs, text_beside_findings
-from ..read.files.sources import STDIN, SourceOrSkip
+from ..read.files.sources import SourceOrSkip
 from ..read.files.streams import open_stream
 from ..read.records.buffer import BrokenArchiveError
 
@@ -110,13 +110,13 @@ def _inputs(
             if _identity(source.source) not in outputs:
                 yield source
             continue
-        identity = _identity(sys.stdin if source.name == STDIN else source.name)
+        identity = _identity(sys.stdin if source.is_stdin else source.name)
         output = outputs.get(identity)
-        if not identity and source.name != STDIN and not os.path.exists(source.name):
+        if not identity and not source.is_stdin and not os.path.exists(source.name):
             output = planned.get(os.path.realpath(source.name))
         if not output:
             yield source
-        elif source.name == STDIN or not is_own_report(source.name):
+        elif source.is_stdin or not is_own_report(source.name):
             raise UsageError(f"{output} would overwrite the input {source.name}")
 
 

@@ -22,9 +22,10 @@ from ..core.model import (
     Unwritable,
 )
 from ..core.options import Options
+from ..core.reasons import Skip
 from ..core.report_formats import FORMATS, Detail
 from ..core.sentences import Public, say, visible
-from ..read.files.sources import STDIN, find_sources
+from ..read.files.sources import STDIN, Source, find_sources
 from ..report.base import Reporter, reporter_class
 from ..report.output import Output, OutputError
 from ..report.summary import Summary
@@ -59,6 +60,7 @@ class Session:
         self._repair: RepairMode = None
         if settings.get("diff") or settings.get("fix"):
             self._repair = "diff" if settings.get("diff") else "fix"
+        self._stdin_name = settings.get("stdin_filename") or STDIN
         self._diff_output = stdout
         self._patched: set[str] = set()
 
@@ -75,7 +77,7 @@ class Session:
             baseline, summary.recorded_in = start_recording(recorded_in), recorded_in
         outputs = dict.fromkeys(reports, "--report")
         outputs |= {recorded_in: "--write-baseline"} if baseline else {}
-        candidates = find_sources(paths, self._runner.options.include)
+        candidates = find_sources(paths, self._runner.options.include, self._stdin_name)
         sources = exclude_outputs(candidates, outputs, self._needed_files())
         refuse_overwrite(outputs, self._runner.options)
         with ExitStack() as stack:
@@ -154,6 +156,10 @@ class Session:
             self._summary.coverage.add_skipped(event)
             for reporter in self._reporters:
                 reporter.skipped(event)
+            if self._repair == "fix" and event == (self._stdin_name, Skip.EXCLUDED):
+                # An editor replaces its buffer with what is printed, so that must not be nothing.
+                with Source(STDIN, is_stdin=True).open() as stdin:
+                    self._stdout.flush(stdin.read())
         elif isinstance(event, Repaired):
             self._show_repairs(event)
         elif isinstance(event, Statement):
@@ -177,7 +183,7 @@ class Session:
         self._summary.add_repaired(repaired)
         if not repaired.applied:
             self._show_diff(repaired)
-        elif repaired.source == STDIN:
+        elif repaired.source == self._stdin_name:
             self._stdout.flush(repaired.after)
 
     def _show_diff(self, repaired: Repaired) -> None:

@@ -11,7 +11,7 @@ from ..core.model import Repaired, RepairedAssumingUtc, Unwritable
 from ..core.sentences import Sentence, say
 from ..detect.identify import Message
 from ..fast.fast_path import KnownClean
-from ..read.files.sources import STDIN, Source, unreadable
+from ..read.files.sources import Source, unreadable
 from ..repair.apply import LeftUnchangedError, repair, rewrite
 from ..repair.planning import Plan
 from ..rules.base import Fault
@@ -38,7 +38,7 @@ def repaired(
         before = file.read()
     plans = iter(()) if unchanged_reason else _plans(source, stages, before, baseline)
     edited = repair(before, plans, partial(_values, source, stages))
-    if write and edited.repairs and source.name != STDIN:
+    if write and edited.repairs and not source.is_stdin:
         try:
             rewrite(source.name, before, edited.content)
         except LeftUnchangedError as error:

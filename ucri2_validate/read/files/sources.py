@@ -93,7 +93,7 @@ SourceOrSkip = Source | Unreadable | Skipped
 
 
 def find_sources(
-    paths: Iterable[str | os.PathLike[str]], include: Sequence[str] = ()
+    paths: Iterable[str | os.PathLike[str]], include: Sequence[str] = (), stdin_name: str = STDIN
 ) -> Iterator[SourceOrSkip]:
     """Yield each file once, in the order of `paths`, with a folder's files sorted by name.
 
@@ -102,7 +102,8 @@ def find_sources(
     seen = set()
     left_out: dict[str, Skipped] = {}
     for path in paths:
-        for entry in _expand(in_stored_case(os.fspath(path)), include):
+        name = in_stored_case(os.fspath(path))
+        for entry in [Source(stdin_name, is_stdin=True)] if name == "-" else _expand(name, include):
             if isinstance(entry, Skipped):
                 left_out[_path_key(entry.source)] = entry
                 continue
@@ -123,9 +124,7 @@ def _path_key(path: str) -> str:
 
 
 def _expand(path: str, include: Sequence[str]) -> Iterator[SourceOrSkip]:
-    if path == "-":
-        yield Source(STDIN, is_stdin=True)
-    elif os.path.isdir(path):
+    if os.path.isdir(path):
         # An include pattern may be relative to the searched folder or to the working directory.
         yield from _search_folder(
             path, [PathPatterns(include, path), PathPatterns(include, os.curdir)]

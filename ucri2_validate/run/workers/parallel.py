@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, BinaryIO
 from ...core.events import RunEvent
 from ...core.model import Skipped
 from ...core.reasons import Skip
-from ...read.files.sources import STDIN, unreadable
+from ...read.files.sources import unreadable
 from ..events import EventMaker
 from ..files import BeforeRead, FileLoop, Reading, RepairMode, Task
 from ..setup import Setup
@@ -169,7 +169,7 @@ def _with_one_mention(events: Iterable[RunEvent]) -> Iterator[RunEvent]:
 
 def _cost(task: Task | RunEvent) -> int:
     """The work of a task in bytes. 0 if a worker cannot read it, as with stdin or a device."""
-    if not isinstance(task, Task) or task.source.content is not None or task.source.name == STDIN:
+    if not isinstance(task, Task) or task.source.content is not None or task.source.is_stdin:
         return 0
     try:
         status = os.stat(task.source.name)
