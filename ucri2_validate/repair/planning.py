@@ -7,6 +7,7 @@ from ..check.message import MessageChecker
 from ..check.verdict import Verdict
 from ..core.model import Rule
 from ..core.sentences import Sentence, say
+from .file_state import FileState
 from .policy import withhold_repairs
 from .text_edits import TextEdit
 from .times import resolve_zoneless_times
@@ -41,36 +42,20 @@ class Planner:
         self._ignored = ignored
         self._match_clean = match_clean
 
-    def plan(
-        self,
-        verdict: Verdict,
-        around: tuple[str, ...] = (),
-        recorded: Sequence[MessageFault] = (),
-        unchanged_reason: Sentence | None = None,
-    ) -> Plan:
+    def plan(self, verdict: Verdict, file: FileState, recorded: Sequence[MessageFault]) -> Plan:
         """Plans the repairs of one message.
 
-        `around` has the layers around the file, such as gzip. `recorded` has the faults in the
-        baseline, which `verdict` does not include. With `unchanged_reason`, nothing is repaired.
+        `recorded` has the faults in the baseline, which `verdict` does not include.
         """
         if all(fault.repair is None for _, fault in verdict.faults):
             return Plan(verdict, verdict.message.value)
-        verdict = withhold_repairs(
-            resolve_zoneless_times(verdict), around, recorded, unchanged_reason
-        )
-        return self._plan_by_trial(verdict, recorded)
+        return self._plan_by_trial(_with_reasons(verdict, file, recorded), recorded)
 
     def forecast(
-        self,
-        verdict: Verdict,
-        around: tuple[str, ...],
-        recorded: Sequence[MessageFault],
-        unchanged_reason: Sentence | None,
+        self, verdict: Verdict, file: FileState, recorded: Sequence[MessageFault]
     ) -> Verdict:
         """The same verdict as `plan` gives, but cheaper, for a run that needs no edits."""
-        verdict = withhold_repairs(
-            resolve_zoneless_times(verdict), around, recorded, unchanged_reason
-        )
+        verdict = _with_reasons(verdict, file, recorded)
         candidates = self._candidates(verdict)
         if not candidates or would_pass(
             _with_recorded(verdict, recorded), candidates, self._checker, self._match_clean
@@ -95,6 +80,11 @@ class Planner:
             ]
             verdict = verdict._replace(faults=faults)
         return Plan(verdict, trials.passed.value, trials.passed.changes, trials.accepted)
+
+
+def _with_reasons(verdict: Verdict, file: FileState, recorded: Sequence[MessageFault]) -> Verdict:
+    verdict = resolve_zoneless_times(verdict, file.sign_of_local_time)
+    return withhold_repairs(verdict, file.layers, recorded, file.unchanged_reason)
 
 
 def _with_recorded(verdict: Verdict, recorded: Sequence[MessageFault]) -> Verdict:

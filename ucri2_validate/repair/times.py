@@ -1,6 +1,6 @@
 """Decides what a timestamp without a zone stands for. A repair must never move a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +10,6 @@ from ..core.pointers import last_name, walk
 from ..core.sentences import Public, Sentence, say
 from ..core.spelling import normalised_name
 from ..core.timestamps import has_offset, instant, is_placeholder_time
-from ..detect.identify import Message
 from ..rules.base import Fault
 
 if TYPE_CHECKING:
@@ -36,17 +35,18 @@ _BESIDE_OFFSET = say("another timestamp has an offset, so this one may be local 
 _OUT_OF_ORDER = say("as UTC it does not fit the message's other times, so it may be local time")
 
 
-def resolve_zoneless_times(verdict: Verdict) -> Verdict:
+def resolve_zoneless_times(
+    verdict: Verdict, sign_in_file: Callable[[], Sentence | None]
+) -> Verdict:
     """Adjusts the repairs of timestamps without a zone.
 
     With --assume-zone they are converted to UTC. Otherwise the repair, which appends a Z, is
-    withheld if the message suggests local time.
+    withheld if the message suggests local time, or else `sign_in_file` finds one that does.
     """
-    zoneless = [fault for _, fault in verdict.faults if fault.assumes_utc]
-    if not zoneless:
+    if not any(fault.assumes_utc for _, fault in verdict.faults):
         return verdict
     zone = verdict.message.context.options.zone
-    doubt = None if zone else _sign_of_local_time(verdict.message, zoneless)
+    doubt = None if zone else _sign_of_local_time(verdict) or sign_in_file()
 
     def settled(fault: Fault) -> Fault:
         if not fault.assumes_utc or fault.repair is None:
@@ -57,6 +57,15 @@ def resolve_zoneless_times(verdict: Verdict) -> Verdict:
         return fault._replace(withheld=reason)
 
     return verdict._replace(faults=[(holder, settled(fault)) for holder, fault in verdict.faults])
+
+
+def sign_of_local_time_among(verdicts: Iterable[Verdict]) -> Sentence | None:
+    """Evidence from any message of a file, since one program has usually written them all."""
+    for verdict in verdicts:
+        if _sign_of_local_time(verdict):
+            line = Public(verdict.message.document.line)
+            return say("the message in line {line} of this file may be in local time", line=line)
+    return None
 
 
 def _converted(fault: Fault, zone: "ZoneInfo") -> Fault:
@@ -81,12 +90,13 @@ def _converted(fault: Fault, zone: "ZoneInfo") -> Fault:
     return fault._replace(repair=repair, hint=hint, assumes_utc=False)
 
 
-def _sign_of_local_time(message: Message, zoneless: list[Fault]) -> Sentence | None:
+def _sign_of_local_time(verdict: Verdict) -> Sentence | None:
     """Evidence that the times without a zone are local, or None.
 
     One serialiser wrote all times of a message, so evidence about one applies to all.
     """
-    as_utc = [(fault.path, str(fault.repair)) for fault in zoneless if fault.repair]
+    message = verdict.message
+    as_utc = [(f.path, str(f.repair)) for _, f in verdict.faults if f.assumes_utc and f.repair]
     if any("." in text for _, text in as_utc):
         return _HAS_FRACTION
     values = list(walk([message.value, message.payload and message.payload.value]))

@@ -12,12 +12,12 @@ from ..core.model import Envelope, Match, Result, SchemaId
 from ..core.reasons import Unchecked
 from ..core.redaction import Pseudonymiser
 from ..core.report_formats import Detail
-from ..core.sentences import Sentence
 from ..detect.identify import Message, identify
 from ..fast.fast_path import KnownClean
 from ..findings.stand_ins import StandInCache
 from ..read.http.exchanges import Exchange
 from ..read.text.document import Document
+from ..repair.file_state import FileState
 from ..rules.base import Fault
 from ..rules.index import HALTING
 from ..rules.message.transport import ENCRYPTED_PAYLOAD
@@ -56,14 +56,9 @@ class EventMaker:
         name: str,
         verdict: Verdict,
         stages: Stages,
-        file_layers: tuple[str, ...] = (),
-        unchanged_reason: Sentence | None = None,
+        file: FileState,
     ) -> Result | CleanMessages:
-        """The event for one verdict, after applying the baseline and planning the repairs.
-
-        `file_layers` are the layers around the whole file, and `unchanged_reason` says why the
-        file was not repaired.
-        """
+        """The event for one verdict, after applying the baseline and planning the repairs."""
         builder, full_verdict = stages.results, verdict
         baselined: list[tuple[Message, Fault]] = []
         if self.baseline and verdict.faults:
@@ -73,17 +68,15 @@ class EventMaker:
         message = verdict.message
         if not full_verdict.faults and _only_counts_clean(stages) and message.content_schema:
             return _only_counted(
-                name, message.content_schema, file_layers + message.document.layers
+                name, message.content_schema, file.layers + message.document.layers
             )
         if any(fault.repair is not None for _, fault in verdict.faults):
             if self.is_repairing or not stages.fast:
-                verdict = stages.planner.plan(
-                    verdict, file_layers, baselined, unchanged_reason
-                ).verdict
+                verdict = stages.planner.plan(verdict, file, baselined).verdict
             else:
-                verdict = stages.planner.forecast(verdict, file_layers, baselined, unchanged_reason)
+                verdict = stages.planner.forecast(verdict, file, baselined)
         stand_ins = self._stand_ins if builder.detail is Detail.EXAMPLES else None
-        result = builder.result(name, verdict, self._pseudonymiser, file_layers, stand_ins)
+        result = builder.result(name, verdict, self._pseudonymiser, file.layers, stand_ins)
         if not baselined:
             return result
         rules = [fault.rule for _, fault in baselined]

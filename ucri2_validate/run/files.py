@@ -1,8 +1,9 @@
 """The loop over files: opens each one, repairs it if asked, checks it and yields its events."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple
 
 from ..check.verdict import Verdict
@@ -19,6 +20,7 @@ from ..read.files.sources import STDIN, Source, unreadable
 from ..read.text.document import Document
 from ..read.text.syntax_errors import EMPTY
 from ..read.text.text import FileText
+from ..repair.file_state import FileState
 from ..search.policy import FileFacts, reason_to_skip_file
 from .events import EventMaker
 from .file import FileCheck
@@ -31,6 +33,8 @@ BeforeRead = Callable[[str, BinaryIO], None]
 """A callback that takes a file's name and the open file, before more of the file is read."""
 RepairMode = Literal["fix", "diff"] | None
 _HEAD_SIZE = 2048
+_LARGEST_REREAD = 1024 * 1024
+_IN_A_ZIP = FileState((layers.ZIP,))
 
 
 class Task(NamedTuple):
@@ -131,13 +135,14 @@ class FileLoop:
         check.facts.add(reading.facts)
         # For requests and replies that a zip holds as separate files.
         pairs = FileCheck(stages, source, reader, self.plain_http_hosts, on_exchange)
+        sign = cache(partial(_sign_of_local_time, source, stages))
         for outcome in check.outcomes():
             if isinstance(outcome, Verdict):
                 if name == STDIN and outcome.message.document.problem is EMPTY:
                     reading.is_empty_pipe = True
                     return
                 result = maker.result(
-                    name, outcome, stages, reader.layers, reading.unchanged_reason
+                    name, outcome, stages, FileState(reader.layers, reading.unchanged_reason, sign)
                 )
                 reason = result.unchecked_reason if isinstance(result, Result) else None
                 is_readable = reason in (None, Unchecked.ENCRYPTED)
@@ -153,7 +158,7 @@ class FileLoop:
             else:
                 yield from self._check_member(name, outcome, stages)
         for call, verdict in pairs.late_verdicts():
-            yield maker.result(call.reply_file, verdict, stages, (layers.ZIP,))
+            yield maker.result(call.reply_file, verdict, stages, _IN_A_ZIP)
         reading.facts, reading.start = check.facts, check.resume_point
 
     def _check_pair(
@@ -176,7 +181,7 @@ class FileLoop:
                     yield Skipped(name, outcome.value)
                 else:
                     self.has_messages = True
-                    yield self.maker.result(name, outcome, stages, (layers.ZIP,))
+                    yield self.maker.result(name, outcome, stages, _IN_A_ZIP)
 
     def _check_member(self, archive: str, member: "ZipEntry", stages: Stages) -> Iterator[RunEvent]:
         name = archive + member.name
@@ -188,7 +193,21 @@ class FileLoop:
         else:
             unread = Message(Document(FileText(b""), problem=member.content), stages.context)
             self.maker.note_file(name, stages)
-            yield self.maker.result(name, stages.checker.check(unread), stages)
+            yield self.maker.result(name, stages.checker.check(unread), stages, FileState())
+
+
+def _sign_of_local_time(source: Source, stages: Stages) -> Sentence | None:
+    """Lets a check say which repairs --fix would withhold, if the file is quickly read again."""
+    is_at_hand = source.content is not None or (
+        not source.is_stdin
+        and os.path.isfile(source.name)
+        and os.path.getsize(source.name) <= _LARGEST_REREAD
+    )
+    if not is_at_hand:
+        return None
+    from .repairing import sign_of_local_time
+
+    return sign_of_local_time(source, stages)
 
 
 def _head(file: BinaryIO) -> bytes:

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Generator, Iterator
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from ..check.verdict import Verdict
@@ -13,7 +13,9 @@ from ..detect.identify import Message
 from ..fast.fast_path import KnownClean
 from ..read.files.sources import Source, unreadable
 from ..repair.apply import LeftUnchangedError, repair, rewrite
+from ..repair.file_state import FileState
 from ..repair.planning import Plan
+from ..repair.times import sign_of_local_time_among
 from ..rules.base import Fault
 from .file import FileCheck
 from .setup import Stages
@@ -54,15 +56,23 @@ def repaired(
     ), unchanged_reason or edited.unchanged_reason
 
 
+def sign_of_local_time(source: Source, stages: Stages) -> Sentence | None:
+    """Evidence from any of a file's messages that its times without a zone are local."""
+    with source.open() as file:
+        verdicts = _verdicts(source, stages, file.read())
+    return sign_of_local_time_among(verdict for verdict, _ in verdicts)
+
+
 def _plans(
     source: Source, stages: Stages, content: bytes, baseline: "Baseline | None"
 ) -> Iterator[Plan]:
     dry_run = baseline and baseline.dry_run(source.name, stages.policy)
+    sign = cache(partial(sign_of_local_time, source._replace(content=content), stages))
     for verdict, file_layers in _verdicts(source, stages, content):
         baselined: list[tuple[Message, Fault]] = []
         if dry_run:
             verdict, baselined = dry_run.partition(source.name, verdict, stages.policy)
-        yield stages.planner.plan(verdict, file_layers, baselined)
+        yield stages.planner.plan(verdict, FileState(file_layers, None, sign), baselined)
 
 
 def _values(source: Source, stages: Stages, content: bytes) -> Iterator[object]:

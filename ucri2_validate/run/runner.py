@@ -15,6 +15,7 @@ from ..core.report_formats import Detail
 from ..core.sentences import Sentence
 from ..detect.identify import Message
 from ..read.files.sources import SourceOrSkip
+from ..repair.file_state import FileState
 from ..rules.message.registry_entries import faulty_registry
 from .events import EventMaker
 from .files import BeforeRead, FileLoop, RepairMode, Task
@@ -103,7 +104,9 @@ class Runner:
                 if not registry.is_replaced(reply, fault.path)
             ]
             maker.note_file(reply.source, stages)
-            result = maker.result(reply.source, Verdict(message, faults), stages, reply.file_layers)
+            result = maker.result(
+                reply.source, Verdict(message, faults), stages, FileState(reply.file_layers)
+            )
             if isinstance(result, Result) and (result.findings or result.baselined):
                 yield result
 
