@@ -210,7 +210,8 @@ GROUPS = SETTINGS | {
         _value(
             "--stdin-filename",
             "PATH",
-            "Treat piped input as this file: for its kind, its configuration, the baseline and reports.",
+            "Treat piped input as this file: for its kind, its configuration, the baseline and"
+            " reports.",
         ),
         _action("--no-config", "Use no configuration file."),
     ],

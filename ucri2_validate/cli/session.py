@@ -153,13 +153,7 @@ class Session:
             for reporter in self._reporters:
                 reporter.conversation(event)
         elif isinstance(event, Skipped):
-            self._summary.coverage.add_skipped(event)
-            for reporter in self._reporters:
-                reporter.skipped(event)
-            if self._repair == "fix" and event == (self._stdin_name, Skip.EXCLUDED):
-                # An editor replaces its buffer with what is printed, so that must not be nothing.
-                with Source(STDIN, is_stdin=True).open() as stdin:
-                    self._stdout.flush(stdin.read())
+            self._skip(event)
         elif isinstance(event, Repaired):
             self._show_repairs(event)
         elif isinstance(event, Statement):
@@ -168,6 +162,15 @@ class Session:
             self._summary.mended.append(event)
         else:
             self._report_failure(event)
+
+    def _skip(self, skipped: Skipped) -> None:
+        self._summary.coverage.add_skipped(skipped)
+        for reporter in self._reporters:
+            reporter.skipped(skipped)
+        if self._repair == "fix" and skipped == (self._stdin_name, Skip.EXCLUDED):
+            # An editor replaces its buffer with what is printed, so that must not be nothing.
+            with Source(STDIN, is_stdin=True).open() as stdin:
+                self._stdout.flush(stdin.read())
 
     def _report_failure(self, failure: Unreadable) -> None:
         if isinstance(failure, Unwritable):
