@@ -28,7 +28,7 @@ _RECORD_NAMES = (_LEVEL_NAMES | _LOG_ONLY_NAMES).union(
 _SHARED_NAMES = frozenset({"timestamp", "message", "log", "stream", "thread", "@m", "@mt"})
 """Loggers write these too, but so do other programs."""
 _LEVELS = r"(?i)trace|debug|verbose|info(?:rmation)?|notice|warn(?:ing)?|error|fatal|[1-6]0"
-_TYPE_TAGS = ("$type", "_typeTag")
+TYPE_TAGS = ("$type", "_typeTag")
 _MAX_FIELDS = 2000
 _EXTRACTED_FIELDS = ReadProblem(
     say("these are fields that a log store has extracted from a message, not the message"),
@@ -90,7 +90,7 @@ def without_type_tags(value: Any) -> Any:
     if type(value) is not dict:
         return value
     kept = dict(value)
-    for tag in _TYPE_TAGS:
+    for tag in TYPE_TAGS:
         name = kept.get(tag)
         is_from_logger = tag != "$type" or next(reversed(kept), None) == tag
         if type(name) is str and "," not in name and is_from_logger:

@@ -213,7 +213,7 @@ class Search:
     def _identify(self, document: Document) -> Message:
         """Like `identify`, but first removes the fields that a logger has added to a message."""
         is_given = document.place is Position.GIVEN
-        if not is_given and any(tag in document.text.raw for tag in (b"$type", b"_typeTag")):
+        if not is_given and document.text.contains(log_records.TYPE_TAGS):
             document = document._replace(value=log_records.without_type_tags(document.value))
         added = log_records.logger_fields(
             document.value, is_nested=document.place is Position.NESTED

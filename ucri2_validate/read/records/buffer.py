@@ -48,6 +48,8 @@ class Buffer:
         """Whether a long line may be read in parts, each of which ends outside a JSON string."""
         self.ended_mid_record = False
         """Whether a reader reached the end of the stream while it still had unconsumed data."""
+        self._without_line_feed = 0, 0
+        """The indexes between which `end_of_line` last found no line feed."""
         self._chunks = chunks
         self._unfinished = bytearray()
         self._unsearched = 0
@@ -127,6 +129,7 @@ class Buffer:
         """Remove the consumed bytes from `data`, which invalidates indexes into it."""
         del self.data[: self.start]
         self.dropped += self.start
+        self._without_line_feed = 0, 0
         self.start = 0
 
     def refill(self) -> bool:
@@ -161,5 +164,14 @@ class Buffer:
         self.start += size
 
     def end_of_line(self, position: int) -> int:
-        end = self.data.find(b"\n", position)
-        return len(self.data) if end < 0 else end
+        """Return the index of the next line feed, or the end of the data.
+
+        One line may hold thousands of documents, so what has been searched is not searched again.
+        """
+        first, last = self._without_line_feed
+        if not first <= position <= last:
+            first = last = position
+        end = self.data.find(b"\n", last)
+        end = len(self.data) if end < 0 else end
+        self._without_line_feed = first, end
+        return end

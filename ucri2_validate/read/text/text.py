@@ -71,6 +71,16 @@ class Text:
         return Range(0, len(self.characters))
 
     @lazy
+    def _contains(self) -> dict[tuple[str, ...], bool]:
+        return {}
+
+    def contains(self, words: tuple[str, ...]) -> bool:
+        """Whether any of the words occurs. It is cached, since a text may hold many messages."""
+        if words not in self._contains:
+            self._contains[words] = any(word.encode() in self.raw for word in words)
+        return self._contains[words]
+
+    @lazy
     def locator(self) -> Locator:
         return Locator(self.characters, may_have_duplicates=self.may_have_duplicates)
 
