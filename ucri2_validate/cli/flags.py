@@ -62,7 +62,8 @@ SETTINGS = {
         _value(
             "--app-version",
             "VERSION",
-            "Accept only this version of the apps, such as 1.0. Set it in CI.",
+            "Accept only this version of the apps, such as 1.0. For CI, set it in the"
+            " configuration.",
         ),
         _value(
             "--schema-dir",

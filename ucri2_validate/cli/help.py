@@ -16,7 +16,7 @@ _CLOSING = (
 )
 _EXAMPLES = (
     "ucri2-validate incident.json",
-    "ucri2-validate --app-version 1.0 --report junit:ucri2.xml messages/",
+    "ucri2-validate --report junit:ucri2.xml messages/",
     "ucri2-validate --conformance --redact-content --report html:a.html day.har",
     "tail -f capture.jsonl | ucri2-validate",
     "ucri2-validate --explain compact-date",
