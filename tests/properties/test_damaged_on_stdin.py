@@ -80,6 +80,11 @@ def test_a_recorders_text_is_harmless(cli, layout, around):
     assert (run.code, "1 valid" in run.out) == (0, True)
 
 
+@pytest.mark.parametrize("tail", ['au"}}', 'lenau"\n  }\n}', "417,\n  7\n ]\n}"])
+def test_a_tail_may_begin_inside_a_value(cli, tail):
+    assert cli(stdin=pretty(valid(INCIDENT)) + tail).code == 1
+
+
 def test_a_fenced_message_in_a_json_file_is_one_message(cli, write):
     report = cli("--format=json", write("m.json", f"```json\n{pretty(LONGER)}```\n")).json
     [[finding]] = [message["findings"] for message in report["messages"]]

@@ -317,10 +317,12 @@ def _looks_logged(raw: bytes) -> bool:
     if b"\n" not in raw.rstrip() and re.search(rb'(?<!\\)\\\\"', raw):
         return True
     end, still_open = match_brackets(raw)
-    if not still_open and is_fragment(raw, end):
-        return False
-    if _looks_wrapped(raw):
+    is_followed_by_a_piece = not still_open and is_fragment(raw, end)
+    # Where a wrap has broken a string, the brackets are miscounted and the piece is none.
+    if _looks_wrapped(raw) and (not is_followed_by_a_piece or parse(FileText(raw[:end])).problem):
         return True
+    if is_followed_by_a_piece:
+        return False
     return not still_open and raw[:end].endswith(b"}") and raw[end:].lstrip()[:1] not in b'"'
 
 
