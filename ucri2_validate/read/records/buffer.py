@@ -81,6 +81,10 @@ class Buffer:
         self.ended_mid_record |= not end and self.start < len(self.data)
         return end > 0
 
+    def look_ahead(self, size: int) -> bytes:
+        """Up to `size` unconsumed bytes, with those of a line whose end has not arrived."""
+        return bytes(self.data[self.start : self.start + size] + self._unfinished[:size])[:size]
+
     def _next_chunk(self) -> bytes:
         try:
             return next(filter(None, self._chunks), b"")

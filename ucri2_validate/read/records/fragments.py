@@ -8,7 +8,7 @@ import re
 
 PRETTY_ROW = re.compile(rb'\s*+(?:[{}\[\]]++,?\s*+\Z|\Z)|\s++(?:["{/]|\S++\s*+:)|"\w++": ')
 """A line that a pretty-printer may have written."""
-_LOOKED_AT = 64 * 1024
+MAX_FRAGMENT_SIZE = 64 * 1024
 _NUL_PADDING = rb"\0(?:\0|\s*+\Z|\s*+\{\s*+[\"\n])"
 # The first name may have lost its start, or may follow the end of a value that has.
 _STARTS_WITH_MEMBERS = re.compile(
@@ -17,14 +17,14 @@ _STARTS_WITH_MEMBERS = re.compile(
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"')
 
 
-def starts_with_fragment(data: bytes | bytearray, start: int = 0) -> bool:
+def starts_with_fragment(data: bytes) -> bool:
     """Whether input begins in the middle of JSON, or with NUL padding."""
-    return _STARTS_WITH_MEMBERS.match(data, start) is not None
+    return _STARTS_WITH_MEMBERS.match(data) is not None
 
 
 def is_fragment(data: bytes | bytearray, start: int = 0) -> bool:
     """Whether the text that follows a JSON document is a piece of JSON too."""
-    text = bytes(data[start : start + _LOOKED_AT]).lstrip()
+    text = bytes(data[start : start + MAX_FRAGMENT_SIZE]).lstrip()
     if text.startswith((b",", b":", b"}", b"]")) or starts_with_fragment(text):
         return True
     depth = 0

@@ -13,7 +13,7 @@ from ..text.document import Document, parse, strict_value
 from ..text.text import FileText
 from .buffer import CHUNK_SIZE, Buffer, LineTooLongError
 from .extent import ContainerEnd, TooLargeError, find_container_end, match_brackets
-from .fragments import PRETTY_ROW, is_fragment, starts_with_fragment
+from .fragments import MAX_FRAGMENT_SIZE, PRETTY_ROW, is_fragment, starts_with_fragment
 from .lines import ParsedLines, read_object_lines
 
 _SPACE = re.compile(rb"[ \t\r\n]*+")
@@ -129,10 +129,11 @@ class Splitter:
             yield document
 
     def _is_at_fragment(self) -> bool:
-        data, start = self._buffer.data, self._buffer.start
-        if self._ends_at_fragment or data[start] in _OPENERS:
+        buffer = self._buffer
+        if self._ends_at_fragment or buffer.data[buffer.start] in _OPENERS:
             return False
-        return (is_fragment if self._has_records else starts_with_fragment)(data, start)
+        text = buffer.look_ahead(MAX_FRAGMENT_SIZE)
+        return is_fragment(text) if self._has_records else starts_with_fragment(text)
 
     def _is_log_text(self, broken: Document) -> bool:
         """Whether a malformed record should be handed to the log reader instead of reported."""
