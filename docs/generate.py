@@ -15,7 +15,7 @@ from rich.text import Text
 from ucri2_validate.cli.flags import GROUPS
 from ucri2_validate.core.sentences import Renderer
 from ucri2_validate.explain.rules import duties_markdown, rule_markdown
-from ucri2_validate.rules.hints.causes import CAUSES
+from ucri2_validate.rules.hints.causes import CAUSES, WRONG_LABEL
 from ucri2_validate.rules.index import CATEGORIES, RULES
 
 DOCS = Path(__file__).parent
@@ -114,7 +114,7 @@ def serialisers_page() -> str:
         "for dates to `DateTimeFeature`, and those for enums to `EnumFeature`. The settings were\n"
         "[run with the real libraries](#what-was-run).",
     ]
-    for cause in CAUSES.values():
+    for cause in (cause for cause in CAUSES.values() if cause is not WRONG_LABEL):
         parts += [
             f"## {cause.id}",
             f"{cause.summary[0].upper()}{cause.summary[1:]}. Remedy: {cause.remedy}.",

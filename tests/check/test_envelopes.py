@@ -82,12 +82,6 @@ def test_data_encoded_twice_is_explained():
     assert (finding.rule, "encoded twice" in finding.hint) == ("wrong-type", True)
 
 
-def test_data_of_another_message_gets_a_note():
-    result = check(envelope(INCIDENT, valid(ANSWER)))
-    assert result.ucri_code == 464
-    assert "acknowledgement" in result.findings[0].note
-
-
 def test_an_old_envelope_may_hold_a_draft():
     draft = "incident_transfer_with_patient/0.1-draft2/incident"
     sent = envelope(draft.replace("-draft2", ""), valid(draft))

@@ -20,6 +20,7 @@ from .attribution import verdict_on
 from .chunking import is_large, violations_by_chunk
 from .corrected import CorrectedValue, hides_a_value
 from .engines import Violation, Violations, engine_named
+from .labels import LabelAdvice
 from .schema_errors import node_at, value_faults
 from .verdict import Verdict
 
@@ -45,6 +46,8 @@ class MessageChecker:
         faults = [(message, fault) for fault in self._faults(message)]
         if payload := message.payload:
             faults += [(payload, fault) for fault in self._payload_faults(message, payload)]
+        if faults:
+            faults = LabelAdvice(message, self._faults).applied_to(faults)
         return verdict_on(message, faults)
 
     def _faults(self, message: Message) -> list[Fault]:
@@ -94,8 +97,6 @@ class MessageChecker:
         is_built_in = self._context.catalog.is_built_in(payload.known_schema)
         if is_built_in and (ucri1 := ucri1_fault(payload)):
             return [ucri1._replace(code=464)]
-        if note := self._wrong_schema_id_note(payload):
-            return [fault._replace(note=note) if fault.code else fault for fault in faults]
         return faults
 
     def _value_faults(self, message: Message) -> list[Fault]:
@@ -135,17 +136,6 @@ class MessageChecker:
                     schema=alternative,
                 )
         return None
-
-    def _wrong_schema_id_note(self, payload: Message) -> Sentence | None:
-        """A note if a payload looks like another message than its envelope names."""
-        if type(payload.value) is not dict:
-            return None
-        detection, named = self._context.any_detector.detect(payload.value), payload.known_schema
-        if not detection or any(
-            i.message == named.message for i in (detection.schema, *detection.alternatives)
-        ):
-            return None
-        return say('the data looks like {schema}: is "schemaId" right?', schema=detection.schema)
 
 
 def message_faults(message: Message, scope: MessageScope) -> list[Fault]:

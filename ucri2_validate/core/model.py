@@ -128,7 +128,7 @@ class Finding:
     not_repaired: str | None = None
     """Why ``--fix`` does not apply the repair although it is known."""
     related: Location | None = None
-    """The other message, or the other member name, with which this one conflicts."""
+    """The other message, member name or label with which this one conflicts."""
     excerpt: Excerpt | None = field(default=None, repr=False, compare=False)
     cause: str | None = None
     """The id of a cause that many findings may share, such as a serialiser's default."""
@@ -140,6 +140,8 @@ class Finding:
     """The id of the party's duty that this breaks, if it breaks one."""
     cause_example: str | None = field(default=None, repr=False, compare=False)
     """The schema's name or value to use in the sample serialiser settings for `cause`."""
+    cause_details: str | None = field(default=None, repr=False, compare=False)
+    """The cause in words that apply to this message. `hint` is then the cause's remedy."""
 
     @property
     def line(self) -> int:

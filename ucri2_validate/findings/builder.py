@@ -168,7 +168,11 @@ class ResultBuilder:
         """A key of everything that determines a stand-in. `self` represents the options."""
         pointer_from = holder.prefix, fault.path, holder.schema, holder.document.text.is_token_reply
         is_fixable = fault.repair is not None and not fault.withheld
-        return self, fault.rule, fault.cause and fault.cause.id, pointer_from, is_fixable, blamed
+        cause = fault.cause and (fault.cause.id, self._cause_details(fault))
+        return self, fault.rule, cause, pointer_from, is_fixable, blamed
+
+    def _cause_details(self, fault: Fault) -> str | None:
+        return self._render(fault.cause.details) if fault.cause and fault.cause.details else None
 
     def _blame(
         self, verdict: Verdict, holder: Message, fault: Fault, pseudonymiser: Pseudonymiser
@@ -222,6 +226,7 @@ class ResultBuilder:
             party=blamed.party,
             duty=blamed.duty and str(blamed.duty),
             cause_example=example_for_settings(fault, redact=self.options.redact),
+            cause_details=self._cause_details(fault),
         )
 
     def _cap(self, faults: list[_HeldFault]) -> tuple[list[_HeldFault], list[Fault]]:
@@ -252,6 +257,8 @@ class ResultBuilder:
         text, path, excerpt = holder.document.text, fault.path, None
         if isinstance(fault.related, Range):
             fault = fault._replace(related=Location(source, text.span(fault.related)))
+        elif isinstance(fault.related, Span):
+            fault = fault._replace(related=Location(source, fault.related))
         elif isinstance(fault.related, Text):
             fault = fault._replace(related=Location(source, fault.related.span(fault.related.all)))
         body = message.document.text

@@ -47,10 +47,16 @@ class FindingGroup:
     last_source: str | None = None
     example: str | None = None
     """The name or value to show in the cause's settings, from the first finding with one."""
+    details: str | None = None
+    """The cause in its findings' own words, if they have such. They also give the `hint` then."""
+    hint: str | None = None
+
+    def remedy(self, render: Renderer) -> str:
+        return self.hint or render.translate(CAUSES[str(self.cause)].remedy)
 
     def title(self, render: Renderer) -> str:
         if self.cause:
-            return render.translate(CAUSES[self.cause].summary)
+            return self.details or render.translate(CAUSES[self.cause].summary)
         if self.member == ELSEWHERE:
             return render(say("{rule} elsewhere", rule=Public(self.rule)))
         return f"{self.rule} {self.member}".rstrip()
@@ -78,7 +84,12 @@ class Overview:
         member = member_of(finding.pointer[: _LONGEST_POINTER + 1])
         if (finding.rule, member) not in self._groups and len(self._groups) >= _MOST_GROUPS:
             member = ELSEWHERE
-        return self._group(finding.cause, finding.rule, member, finding.severity)
+        group = self._group(
+            finding.cause, finding.rule, member, finding.severity, finding.cause_details
+        )
+        if group.details:
+            group.hint = group.hint or finding.hint
+        return group
 
     def add(self, source: str, finding: Finding) -> None:
         group = self.group_of(finding)
@@ -96,8 +107,10 @@ class Overview:
         """Counts the findings that a result omits because its message has too many."""
         without_cause = Counter({omitted.rule: omitted.number for omitted in result.omitted})
         severities = {omitted.rule: omitted.severity for omitted in result.omitted}
+        details = {finding.cause: finding.cause_details for finding in result.findings}
         for cause, rule, number in result.omitted_causes:
-            self._add_unlisted(self._group(cause, rule, "", severities[rule]), result, number)
+            group = self._group(cause, rule, "", severities[rule], details.get(cause))
+            self._add_unlisted(group, result, number)
             without_cause[rule] -= number
         for rule, number in (+without_cause).items():
             self._add_unlisted(self._group(None, rule, ELSEWHERE, severities[rule]), result, number)
@@ -116,8 +129,15 @@ class Overview:
         causes = [CAUSES[other.cause] for other in self._groups.values() if other.cause]
         return settings_among(CAUSES[str(group.cause)], causes, group.example, render)
 
-    def _group(self, cause: str | None, rule: str, member: str, severity: Severity) -> FindingGroup:
-        key = cause or (rule, member)
+    def _group(
+        self,
+        cause: str | None,
+        rule: str,
+        member: str,
+        severity: Severity,
+        details: str | None = None,
+    ) -> FindingGroup:
+        key = (details or cause) or (rule, member)
         if key not in self._groups:
-            self._groups[key] = FindingGroup(cause, rule, member, severity)
+            self._groups[key] = FindingGroup(cause, rule, member, severity, details=details)
         return self._groups[key]

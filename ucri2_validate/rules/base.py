@@ -4,7 +4,7 @@ from typing import Any, Literal, NamedTuple
 
 from ..catalog.shape import Shape
 from ..core.credentials import is_secret_name
-from ..core.model import Location, Path, Rule
+from ..core.model import Location, Path, Rule, Span
 from ..core.pointers import last_name
 from ..core.sentences import REDACTED, Public, Sentence, literal, say
 from ..detect.identify import Message
@@ -40,7 +40,7 @@ class Fault(NamedTuple):
     """The place in the text, where no path can name it: in broken JSON, or for a repeated name."""
     outside: Text | None = None
     """The text at fault, if it is not part of the message: the URL, or the reply's status."""
-    related: Range | Location | Text | None = None
+    related: Range | Span | Location | Text | None = None
     code: int | None = None
     """The code that a router answers with. For schema errors, the checker fills it in."""
     tolerated: bool = False

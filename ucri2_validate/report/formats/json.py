@@ -15,7 +15,6 @@ from ...core.model import (
     Unreadable,
 )
 from ...core.reasons import Skip, Unchecked
-from ...rules.hints.causes import CAUSES
 from ..base import Reporter
 from ..groups import FindingGroup
 from ..output import defuse_json
@@ -89,11 +88,10 @@ class Report(Reporter):
         self.output.write(f',\n"unreadable": {unreadable},\n"summary": {_encode(counts)}}}\n')
 
     def _cause(self, group: FindingGroup) -> dict[str, Any]:
-        cause, translate = CAUSES[str(group.cause)], self.render.translate
         return {
-            "id": cause.id,
-            "message": translate(cause.summary),
-            "hint": translate(cause.remedy),
+            "id": group.cause,
+            "message": group.title(self.render),
+            "hint": group.remedy(self.render),
             "settings": self.summary.overview.settings(group, self.render),
             "count": group.number,
             "places": [place._asdict() for place in group.places],

@@ -1,7 +1,7 @@
-"""The end of the text report: a section for each cause, and a large run's table of groups."""
+"""The text report's section for each cause, and a large run's table of groups."""
 
-from ...core.sentences import Public, counted, say
-from ...rules.hints.causes import CAUSES
+from ...core.model import Finding, Severity
+from ...core.sentences import Public, counted, say, visible
 from ..groups import FindingGroup, Overview, short_pointer
 from ..output import Output
 from ..terminal import COLOURS, FRAME, draw, draw_pair, draw_wrapped
@@ -11,16 +11,52 @@ _MOST_ROWS = 20
 
 def draw_cause(output: Output, group: FindingGroup, overview: Overview) -> None:
     """Writes a cause with its count, its first locations, its remedy and its settings."""
-    cause, render = CAUSES[str(group.cause)], output.render
+    render = output.render
     total = counted("{count} finding", "{count} findings", group.number)
     if group.files > 1:
         total = say("{findings} in {files} files", findings=total, files=Public(group.files))
-    label = [(f"{render(say('cause'))}[{cause.id}]", COLOURS[group.severity]), (": ", "bold")]
-    draw_wrapped(output, label, f"{group.title(render)} ({render(total)})", "bold", 4)
+    _draw_title(output, group, f"{group.title(render)} ({render(total)})")
     for place in group.places if group.number > 1 else ():
         draw_pair(output, [("  --> ", FRAME), (place.label, "")], short_pointer(place.pointer), 6)
-    remedy = {render(say("help")): render.translate(cause.remedy)}
-    for word, text in (remedy | overview.settings(group, render)).items():
+    _draw_remarks(
+        output, {render(say("help")): group.remedy(render)} | overview.settings(group, render)
+    )
+
+
+def draw_leading_cause(
+    output: Output, group: FindingGroup, source: str, folded: list[Finding]
+) -> None:
+    """Writes the cause of one message in place of the findings that follow from it."""
+    render = output.render
+    first = min(folded, key=lambda finding: finding.severity is not Severity.ERROR)
+    span = first.related.span if first.related else first.span
+    _draw_title(output, group, group.title(render))
+    draw(output, ("  --> ", FRAME), (f"{visible(source)}:{span.line}:{span.column}", ""))
+    effect = first.message
+    if others := len(folded) - 1:
+        effect = render(
+            counted(
+                "{message}, and {count} more finding follows from this cause; -v shows it",
+                "{message}, and {count} more findings follow from this cause; -v shows them",
+                others,
+                message=Public(effect),
+            )
+        )
+    remarks = {
+        render(say("party")): visible(first.party or ""),
+        render(say("help")): first.hint or group.remedy(render),
+        f"{render.translate(first.severity)}[{first.rule}]": effect,
+    }
+    _draw_remarks(output, {word: text for word, text in remarks.items() if text})
+
+
+def _draw_title(output: Output, group: FindingGroup, title: str) -> None:
+    label = f"{output.render(say('cause'))}[{group.cause}]"
+    draw_wrapped(output, [(label, COLOURS[group.severity]), (": ", "bold")], title, "bold", 4)
+
+
+def _draw_remarks(output: Output, remarks: dict[str, str]) -> None:
+    for word, text in remarks.items():
         prefix = [("   = ", FRAME), (f"{word}: ", "bold")]
         draw_wrapped(output, prefix, text, indent=7)
     draw(output)

@@ -10,7 +10,7 @@ from ..summary import is_expected
 from ..terminal import COLOURS, FRAME, crop_excerpt, draw, draw_list, draw_pair, draw_wrapped
 from ..wording import envelope_parts, grouping_key, has_fault, message_parts
 from .duties import draw_statement
-from .overview import draw_cause, draw_overview
+from .overview import draw_cause, draw_leading_cause, draw_overview
 from .repeats import RepeatFilter
 from .timeline import draw_timeline
 
@@ -52,15 +52,26 @@ class Report(Reporter):
     def result(self, result: Result) -> None:
         if not result.findings and self.verbosity <= 0:
             return
-        shown = [f for f in result.findings if self._is_shown(result, f)]
+        folded = [f for f in result.findings if f.cause_details] if self.verbosity <= 0 else []
+        others = [f for f in result.findings if not (folded and f.cause_details)]
+        shown = [f for f in (*folded[:1], *others) if self._is_shown(result, f)]
         if shown or self.verbosity > 0:
             self._draw_heading(result)
         if shown:
             draw(self.output)
         for finding in shown:
-            self.finding(result, finding)
+            if folded and finding is folded[0]:
+                self._draw_folded(result, folded)
+            else:
+                self.finding(result, finding)
         if shown and result.omitted:
             self._draw_omitted(result)
+
+    def _draw_folded(self, result: Result, folded: list[Finding]) -> None:
+        """Writes the cause that is this message's own, in place of the findings that have it."""
+        group = self.summary.overview.group_of(folded[0])
+        draw_leading_cause(self.output, group, result.source, folded)
+        self._drawn_causes[group] = group.number
 
     def _is_shown(self, result: Result, finding: Finding) -> bool:
         if self.verbosity > 0 or is_expected(result, finding):

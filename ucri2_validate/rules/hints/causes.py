@@ -6,7 +6,7 @@ The programs in tests/serialisers/ apply this advice with the real libraries.
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ...core.sentences import N_, Public, Renderer, say
+from ...core.sentences import N_, Public, Renderer, Sentence, say
 
 BLANK = "..."
 """The placeholder for a name or a value in a setting. A report fills it in from a finding."""
@@ -22,6 +22,8 @@ class Cause(NamedTuple):
     """The setting for each library. Each is complete, so that one round of fixing is enough."""
     covers: tuple[tuple[str, str], ...] = ()
     """Pairs of another cause's id and a library, where this setting replaces that cause's."""
+    details: Sentence | None = None
+    """The summary for one message. Its findings' hint then takes the place of `remedy`."""
 
 
 JACKSON, GSON, DOTNET, NEWTONSOFT = "Jackson", "Gson", "System.Text.Json", "Newtonsoft"
@@ -226,6 +228,12 @@ OLD_NAMES = Cause(
     "version-0.1",
     N_("members are written as in version 0.1"),
     N_("generate the classes from 1.0; --fix --app-version 1.0 converts stored messages"),
+    {},
+)
+WRONG_LABEL = Cause(
+    "wrong-label",
+    N_("the data fits another schema than the envelope or --schema names"),
+    N_("change appId, appVersion, schemaId or --schema as the finding says, and keep the data"),
     {},
 )
 

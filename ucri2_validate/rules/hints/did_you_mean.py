@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from functools import lru_cache
-from itertools import islice, takewhile
+from itertools import islice, product, takewhile
 from typing import NamedTuple
 
 from ...catalog.catalog import Catalog, is_draft, newest_first_key
@@ -58,6 +58,8 @@ class Intent(NamedTuple):
     """The name that the member should have, if it belongs in the same object."""
     repair: str | Reshape | None = None
     cause: Cause | None = None
+    is_foreign: bool = False
+    """Whether the name is another app's for the member at `home`."""
 
 
 def absent_members(node: Node, names: Iterable[str]) -> list[str]:
@@ -217,7 +219,14 @@ def _intent_by_name(
     synonyms = (meant for meant in absent if name.lower() in _SYNONYMS.get(meant, ()))
     if meant := next(synonyms, nearest(name, absent)):
         return rename(meant, say("did you mean {name}?", name=literal(meant)), None, certain=False)
-    return Intent(_in_another_app(catalog, schema, here, name) or removal_hint(shape))
+    owners = _other_apps_with(catalog, schema, here, name)
+    lacking = [meant for meant in absent if (*here, meant) in missing]
+    if meant := _counterpart(name, owners.values(), shape, lacking):
+        hint = say("rename it: this app calls it {name}", name=literal(meant))
+        return Intent(hint, (*here, meant), is_foreign=True)
+    if apps := dict.fromkeys(Public(other.app) for other in owners):
+        return Intent(say("remove it, or use an app that has it: {apps}", apps=any_of(apps)))
+    return Intent(removal_hint(shape))
 
 
 def _in_another_version(
@@ -264,17 +273,32 @@ def _move_hint(home: Path) -> Sentence:
     return say("it belongs in {pointer}", pointer=Public(pointer(home[:-1])))
 
 
-def _in_another_app(catalog: Catalog, schema: SchemaId, here: Path, name: str) -> Sentence | None:
+def _other_apps_with(
+    catalog: Catalog, schema: SchemaId, here: Path, name: str
+) -> dict[SchemaId, Shape]:
+    """Return the same message of each app that declares the name here, with its object's shape."""
     if schema.app == TRANSPORT:
-        return None
-    owners = [
-        other
-        for other in catalog.app_ids
-        if not is_draft(other.version)
-        and other.message == schema.message
-        and (other_shape := catalog.shape(other).at(here))
-        and name in other_shape.members
-    ]
-    if apps := dict.fromkeys(Public(other.app) for other in owners):
-        return say("remove it, or use an app that has it: {apps}", apps=any_of(apps))
+        return {}
+    alike = (i for i in catalog.app_ids if i.message == schema.message and not is_draft(i.version))
+    shapes = {i: catalog.shape(i).at(here) for i in alike}
+    return {i: shape for i, shape in shapes.items() if shape and name in shape.members}
+
+
+def _counterpart(
+    name: str, owners: Iterable[Shape], shape: Shape, lacking: list[str]
+) -> str | None:
+    """Return the missing member for whose kind of value other apps require `name` instead.
+
+    Of several, the first in the schema's order is taken: a pickup comes before its destination.
+    """
+    for meant, owner in product(lacking, owners):
+        if name in owner.required and meant not in owner.members:
+            kind = _kind_of_value(owner.members[name])
+            if kind and kind == _kind_of_value(shape.members[meant]):
+                return meant
     return None
+
+
+def _kind_of_value(shape: Shape) -> object:
+    """Return what a value is, such as a timestamp or a location. Plain text has no kind."""
+    return shape.get("format") or shape.alternatives or bool(shape.get("enum"))

@@ -151,7 +151,12 @@ def _intents(
     claims = [intent.meant for intent in intents]
     for name, intent in zip(names, intents, strict=False):
         contested = intent.meant and claims.count(intent.meant) > 1
-        yield name, intent._replace(meant=None, repair=None) if contested else intent
+        # Among further misfits, another app's name points to a wrong label, and explains nothing.
+        is_lone = len(names) == len(missing) == 1 and name in refused_names
+        if intent.is_foreign and not is_lone:
+            yield name, intent._replace(home=None)
+        else:
+            yield name, intent._replace(meant=None, repair=None) if contested else intent
     if node.shape and len(names) > MAX_TYPO_CANDIDATES:
         yield from zip(names[MAX_TYPO_CANDIDATES:], repeat(Intent(removal_hint(node.shape))))
 

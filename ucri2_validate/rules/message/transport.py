@@ -69,6 +69,11 @@ _UNKNOWN_ID_RULES = (
     (UNKNOWN_SCHEMA_ID, 463, N_("this app has no message called {name}")),
 )
 """The rule, router code and message for an unknown appId, appVersion and schemaId."""
+_MISLEADING_HEADINGS = {
+    ("patient_transport", "transfer"): "incident",
+    ("resource_request", "incident"): "resource_request",
+}
+"""For an app and the name in a heading of its document, the id that the message really has."""
 
 
 @on_message("envelope", "unknown")
@@ -92,9 +97,25 @@ def unknown_name(envelope: Message) -> Iterator[Fault]:
             if rule is not UNKNOWN_VERSION and (meant := nearest(written, known)):
                 hint = say("write {value}", value=literal(meant)).or_redacted(hint)
             path = *envelope.payload_path, PAYLOAD_IDS[index]
-            yield Fault(rule, path, say(template, name=written), hint, code=code)
+            fault = Fault(rule, path, say(template, name=written), hint, code=code)
+            yield (
+                _with_misleading_heading(fault, ids[0], written)
+                if rule is UNKNOWN_SCHEMA_ID
+                else fault
+            )
             return
         candidates = [parts for parts in candidates if parts[index] == written]
+
+
+def _with_misleading_heading(fault: Fault, app: str, written: str) -> Fault:
+    if not (meant := _MISLEADING_HEADINGS.get((app, written))):
+        return fault
+    note = say(
+        "the standard misleads here: its document heads this message {heading}, but the id is {id}",
+        heading=literal(written),
+        id=literal(meant),
+    )
+    return fault._replace(hint=say("write {value}", value=literal(meant)), note=note)
 
 
 UNKNOWN_DESTINATION = Rule(
