@@ -12,6 +12,7 @@ from ..core.pointers import value_at, walk
 from ..core.sentences import Sentence
 from ..detect.identify import Message
 from ..rules.base import FailedKeywords, Fault, Node
+from ..rules.hints.look_alikes import with_look_alike_named
 from ..rules.hints.unknown_values import with_unknown_value_hint
 from ..rules.hooks import KEYWORD_CHECKS, UNDECLARED_CHECKS, VALUE_CHECKS, ValueCheck
 from ..rules.message.input import over_limit
@@ -162,7 +163,9 @@ def _schema_faults(
                 extra_members[path] = names | unevaluated
             missing_members += take_missing_members(node, failed)
         if failed:
-            faults.append(with_unknown_value_hint(node, _explain(node, failed)))
+            fault = with_unknown_value_hint(node, _explain(node, failed))
+            is_only_too_long = failed.keys() <= {*SIZES}
+            faults.append(fault if is_only_too_long else with_look_alike_named(fault, node.shown))
     return faults, missing_members, extra_members
 
 

@@ -12,6 +12,7 @@ from ..base import FailedKeywords, Fault, Node
 from ..duties import ONLY_ERRORS_COUNT, Duty
 from ..examples import incident
 from ..hints.did_you_mean import Intent, intent_of, removal_hint
+from ..hints.look_alikes import with_look_alike_named
 from ..hints.person_names import FAMILY, GIVEN, is_person, with_meaning
 from ..hooks import MISSING_CHECKS
 from .structure import form_in_words
@@ -198,7 +199,8 @@ class _MissingIndex:
 
 def _undeclared_fault(rule: Rule, path: Path, message: Sentence, intent: Intent) -> Fault:
     fault = Fault(rule, path, message, intent.hint, on_key=True, cause=intent.cause)
-    return fault._replace(meant=intent.meant, repair=intent.repair)
+    fault = fault._replace(meant=intent.meant, repair=intent.repair)
+    return with_look_alike_named(fault, path[-1]) if intent.meant else fault
 
 
 def _missing_fault(missing_member: MissingMember, all_missing: list[str]) -> Fault:
