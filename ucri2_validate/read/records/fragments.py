@@ -12,13 +12,13 @@ MAX_FRAGMENT_SIZE = 64 * 1024
 _NUL_PADDING = rb"\0(?:\0|\s*+\Z|\s*+\{\s*+[\"\n])"
 # The first name may have lost its start, or may follow the end of a value that has.
 _STARTS_WITH_MEMBERS = re.compile(
-    rb'\s*+(?:%b|(?:[^\s{"]*+"[,\]}\s]*+"?)?\w*+"\s*+:)' % _NUL_PADDING
+    rb'\s*+(?:<{7} |%b|(?:[^\s{"]*+"[,\]}\s]*+"?)?\w*+"\s*+:)' % _NUL_PADDING
 )
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"')
 
 
 def starts_with_fragment(data: bytes) -> bool:
-    """Whether input begins in the middle of JSON, or with NUL padding."""
+    """Whether input begins inside JSON, with NUL padding, or with Git's conflict marker."""
     return _STARTS_WITH_MEMBERS.match(data) is not None
 
 

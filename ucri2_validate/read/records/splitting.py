@@ -138,7 +138,9 @@ class Splitter:
     def _is_log_text(self, broken: Document) -> bool:
         """Whether a malformed record should be handed to the log reader instead of reported."""
         is_cut = match_brackets(broken.text.raw)[1] > 0
-        return (self._ends_at_cut and is_cut) or _looks_logged(broken.text.raw)
+        if self._ends_at_cut and is_cut:
+            return True
+        return not syntax_errors.is_stray_line(broken.problem) and _looks_logged(broken.text.raw)
 
     def _is_at_list_of_objects(self) -> bool:
         buffer = self._buffer

@@ -13,6 +13,8 @@ from .locating import Range
 from .syntax_errors import TOO_DEEP, TOO_LARGE_NUMBER, ReadProblem, diagnose
 from .text import SURROGATE_PAIR, QuotedText, Text
 
+_MAX_LAYOUT_SIZE = 2**21
+"""A longer text is not edited on trial, since each trial parses all of it."""
 _ESCAPE = rf"\\(?:{SURROGATE_PAIR}|(u[dD][89a-fA-F][0-9a-fA-F]{{2}})|.)".encode()
 
 LogMembers = frozenset[tuple[Path, bool]]
@@ -95,7 +97,7 @@ def _parse_leniently(text: Text) -> Document:
     try:
         value = from_json(data, allow_inf_nan=False)
     except ValueError as error:
-        return Document(text, problem=_problem_from_parser_error(str(error), data, text.characters))
+        return Document(text, problem=_problem_from_parser_error(str(error), data, text))
     # There may be none, but searching for duplicates later costs less than parsing a third time.
     text.may_have_duplicates = True
     return Document(text, value)
@@ -105,17 +107,40 @@ def _replace_unpaired_surrogate(escape: re.Match[bytes]) -> bytes:
     return rb"\ufffd" if escape[1] else escape[0]
 
 
-def _problem_from_parser_error(error: str, data: bytes, characters: str) -> ReadProblem:
-    reason, _, position = error.rpartition(" at line ")
-    line, column = map(int, position.split(" column "))
-    line_start = len(data) - len(data.split(b"\n", line - 1)[-1])
-    index = len(data[: max(line_start + column - 1, 0)].decode("utf-8", "ignore"))
+def _problem_from_parser_error(error: str, data: bytes, text: Text) -> ReadProblem:
+    characters, (reason, index) = text.characters, _reason_and_index(error, data)
     if reason.startswith("recursion limit"):
         return TOO_DEEP.at(*_first_too_deep(characters, index))
     if reason.startswith("number out of range"):
         start = len(characters[:index].rstrip("-0123456789"))
         return TOO_LARGE_NUMBER.at(start, index)
-    return diagnose(characters, index, reason)
+    problem = diagnose(characters, index, reason)
+    is_laid_out = len(characters) <= _MAX_LAYOUT_SIZE and "\n" in characters.strip()
+    if not is_laid_out or "control" in reason or problem.kind != "syntax":
+        return problem
+    from .brackets import diagnose_brackets
+    from .rows import Rows
+    from .stray_lines import diagnose_prose
+
+    rows = Rows(text, index, _index_of_failure)
+    return diagnose_prose(rows) or diagnose_brackets(rows) or problem
+
+
+def _reason_and_index(error: str, data: bytes) -> tuple[str, int]:
+    """Split the parser's message into its reason and the index of the character that it names."""
+    reason, _, position = error.rpartition(" at line ")
+    line, column = map(int, position.split(" column "))
+    line_start = len(data) - len(data.split(b"\n", line - 1)[-1])
+    return reason, len(data[: max(line_start + column - 1, 0)].decode("utf-8", "ignore"))
+
+
+def _index_of_failure(characters: str) -> int | None:
+    data = characters.encode()
+    try:
+        from_json(data, allow_inf_nan=False)
+    except ValueError as error:
+        return _reason_and_index(str(error), data)[1]
+    return None
 
 
 def _first_too_deep(characters: str, end: int) -> Range:

@@ -111,6 +111,11 @@ def is_cut_off(problem: ReadProblem | None) -> bool:
     return problem is not None and problem.message is CUT_OFF.message
 
 
+def is_stray_line(problem: ReadProblem | None) -> bool:
+    """Whether a line stands between the lines of JSON that is otherwise in order."""
+    return problem is not None and problem.message in (PROSE, _CONFLICT_MARKER[0])
+
+
 def broken_archive(*, cut_off: bool) -> ReadProblem:
     message = say("the gzip file is cut off") if cut_off else say("the gzip file is damaged")
     return ReadProblem(message, say("copy or compress the file again"), NOWHERE, "capture")
@@ -127,8 +132,8 @@ def too_large(max_size: int) -> ReadProblem:
     )
 
 
-_TYPOGRAPHIC = "\u201c\u201d\u201e\u201f\u2018\u2019\u201a\u00ab\u00bb"
-_TYPOGRAPHIC_QUOTES = ReadProblem(
+TYPOGRAPHIC_QUOTES = "\u201c\u201d\u201e\u201f\u2018\u2019\u201a\u00ab\u00bb"
+_WRONG_QUOTES = ReadProblem(
     say("typographic quotes are not JSON"),
     say('use straight double quotes ("); a word processor or mail program has replaced them'),
 )
@@ -155,12 +160,19 @@ _NON_JSON_LITERALS = {
         _SERIALISE,
     ),
 }
+_CONFLICT_MARKER = (
+    say("this is one of Git's conflict markers: a merge was not finished"),
+    say("keep one side of the conflict, and remove the other side and the marker lines"),
+)
+PROSE = say("this is prose, not JSON, such as a page's footer that was copied along")
 # Messages and hints, by a pattern for the text at which the parser failed.
 _BY_TEXT = {
     r"//[^\r\n]*|/\*|#[^\r\n]*": (say("JSON allows no comment"), say("remove the comment")),
+    r"(?m)^(?:<{7}|={7}|>{7}|\|{7})(?: [^\r\n]*)?\r?$": _CONFLICT_MARKER,
+    "\f": (say("a page break was copied along"), say("remove this form feed character")),
     "```": (say("a Markdown fence is not JSON"), say("remove the line with the backticks")),
     "'": (say("single quotes are not JSON"), say('use double quotes (")')),
-    f"[{_TYPOGRAPHIC}]": _TYPOGRAPHIC_QUOTES[:2],
+    f"[{TYPOGRAPHIC_QUOTES}]": _WRONG_QUOTES[:2],
     **_NON_JSON_LITERALS,
     r'\\+"': (say("the quotes are escaped, as if inside a string"), say("unescape the text once")),
     "\ufeff": (say("there is a byte-order mark inside the JSON"), _REMOVE),
@@ -249,9 +261,9 @@ def _diagnose_earlier_cause(text: str, index: int, before: str, reason: str) -> 
     whole, fraction = re.search(r"-?[0-9]+,$", before), re.match("[0-9]+", after)
     if whole and fraction and "key must be" in reason:
         return _DECIMAL_COMMA.at(origin + whole.start(), index + fraction.end())
-    closing_quote = re.search(rf'[{_TYPOGRAPHIC}](?=\s*(?:[:,]\s*"?|[}}\]]*\s*)$)', before)
+    closing_quote = re.search(rf'[{TYPOGRAPHIC_QUOTES}](?=\s*(?:[:,]\s*"?|[}}\]]*\s*)$)', before)
     if closing_quote and "trailing" not in reason:
-        return _TYPOGRAPHIC_QUOTES.at(origin + closing_quote.start(), origin + closing_quote.end())
+        return _WRONG_QUOTES.at(origin + closing_quote.start(), origin + closing_quote.end())
     return None
 
 
