@@ -16,7 +16,7 @@ _SINGLE_SCHEMA_KEYWORDS = {
 }
 _SCHEMA_LIST_KEYWORDS = {"allOf", "anyOf", "oneOf", "prefixItems"}
 _SCHEMA_MAP_KEYWORDS = {"properties", "patternProperties", "dependentSchemas"}
-_SUBSCHEMA_KEYWORDS = _SINGLE_SCHEMA_KEYWORDS | _SCHEMA_LIST_KEYWORDS | _SCHEMA_MAP_KEYWORDS
+SUBSCHEMA_KEYWORDS = _SINGLE_SCHEMA_KEYWORDS | _SCHEMA_LIST_KEYWORDS | _SCHEMA_MAP_KEYWORDS
 CLOSING_KEYWORDS = ("additionalProperties", "unevaluatedProperties")
 ANNOTATIONS = {"title", "description", "examples", "$comment", "default", "deprecated"}
 _ADDRESSING_KEYWORDS = {"$schema", "$id", "$defs", "definitions", "$anchor", "$dynamicAnchor"}
@@ -38,7 +38,7 @@ def convert_subschemas(schema: Schema, convert: Callable[[Any], Any]) -> Schema:
     The target of a ``$ref``, and ``false`` under one of the `CLOSING_KEYWORDS`, stay as they are.
     """
     converted = dict(schema)
-    for keyword in schema.keys() & _SUBSCHEMA_KEYWORDS:
+    for keyword in schema.keys() & SUBSCHEMA_KEYWORDS:
         value = schema[keyword]
         if keyword in _SCHEMA_LIST_KEYWORDS:
             converted[keyword] = [convert(item) for item in value]
@@ -135,7 +135,7 @@ def bundle(root: Schema) -> Schema:
         target = keywords.get("$ref")
         if target is None:
             return convert_subschemas(keywords, convert)
-        if len(keywords) == 1 and "$ref" not in target and _SUBSCHEMA_KEYWORDS.isdisjoint(target):
+        if len(keywords) == 1 and "$ref" not in target and SUBSCHEMA_KEYWORDS.isdisjoint(target):
             # Inline a leaf schema: following a reference costs more than checking one value.
             return convert(target)
         if id(target) not in names:

@@ -33,7 +33,7 @@ def _lines(settings: RunSettings, width: int, render: Renderer) -> Iterable[str]
     catalog, version = Catalog(settings.get("schema_dir")), settings.get("app_version")
     if settings.get("list_schemas"):
         listed = catalog.ids if settings.get("verbose") else catalog.app_ids
-        return schemas.schema_list(catalog, listed, render)
+        return schemas.schema_list(catalog, listed, width, render)
     if (name := settings.get("explain")) is not None:
         return Explainer(catalog, render, width, settings.get("schema"), version).lines(name)
     schema_id = _one_schema(catalog, settings.get("example"), version)

@@ -7,7 +7,7 @@ from ..catalog.catalog import Catalog, app_name
 from ..core.errors import UsageError
 from ..core.lazy import lazy
 from ..core.model import TRANSPORT, SchemaId
-from ..core.sentences import LANGUAGES, Public, Renderer, say
+from ..core.sentences import LANGUAGES, Public, Renderer, all_of, say, visible
 from ..core.spelling import suggestion
 from ..rules.duties import DUTIES
 from ..rules.hints.causes import CAUSES
@@ -15,8 +15,10 @@ from ..rules.index import CATEGORIES, RULE_PAGES
 from ..rules.router_codes import CODES
 from . import rules, schemas
 from .glossary import Term, all_terms
+from .synonyms import MemberTerms, rules_by_keyword
 
 Page = Iterable[str]
+_MOST_MEMBER_PAGES = 3
 
 
 class Explainer:
@@ -39,6 +41,7 @@ class Explainer:
         ids = self._catalog.ids
         return [
             *(*RULE_PAGES, *CATEGORIES, *CAUSES, *DUTIES, *map(str, CODES)),
+            *rules_by_keyword(),
             *(term.name for term in all_terms()),
             *(*self._apps, *ids, *(i.message for i in ids), *(i.version for i in ids)),
             *(*sorted(self._catalog.member_names), *self._enum_values),
@@ -46,7 +49,7 @@ class Explainer:
 
     def lines(self, name: str) -> list[str]:
         """All pages for a name, separated by dashed lines. Raises UsageError if it has none."""
-        pages = [list(page) for page in self._pages(name)]
+        pages = [*map(list, self._pages(name))] or [*map(list, self._pages_of_a_term(name))]
         if not pages:
             raise UsageError(self._no_page_error(name))
         lines = pages[0]
@@ -62,7 +65,11 @@ class Explainer:
             return f'"{name}" is in none of the schemas that the options leave'
         # Suggest no schema id: it is so much longer than other names that it is never the one
         # meant.
-        known = [other for other in (*self.names(), *self._terms) if "/" not in other]
+        known = [
+            other
+            for other in (*self.names(), *self._terms, *self._member_terms.titles)
+            if "/" not in other
+        ]
         close = suggestion(name, known, "see --list-rules and --list-schemas")
         return f'unknown name "{name}"; {close}'
 
@@ -90,6 +97,14 @@ class Explainer:
             yield rules.duty_text(DUTIES[name], width, render)
         if name in map(str, CODES):
             yield rules.code_text(int(name), width, render)
+        if rule := rules_by_keyword().get(name):
+            text = say(
+                "A router may print this keyword. We report it as {rule}.", rule=Public(rule.id)
+            )
+            yield rules.page(
+                f"{name} ({render(say('JSON Schema keyword'))})", [render(text)], width
+            )
+            yield rules.rule_text(rule, width, render)
         for term in self._terms.get(name.casefold(), ()):
             heading = f"{name} ({render.translate(term.kind)})"
             yield rules.page(heading, [render(term.meaning)], width)
@@ -106,13 +121,27 @@ class Explainer:
             if named:
                 yield schemas.message_text(named, catalog, self._width, self._render)
         if of_version := [schema_id for schema_id in catalog.ids if schema_id.version == name]:
-            yield schemas.schema_list(catalog, of_version, self._render)
+            yield schemas.schema_list(catalog, of_version, self._width, self._render)
         yield from self._member_pages(name)
         if members := self._enum_values.get(name):
             text = say("A value of {members}.", members=tuple(map(Public, members)))
             see = say("--explain {member} shows all its values.", member=Public(members[0]))
             heading = self._render(say("{name} (value)", name=Public(name)))
             yield rules.page(heading, [f"{self._render(text)} {self._render(see)}"], self._width)
+
+    def _pages_of_a_term(self, term: str) -> Iterator[Page]:
+        """The pages of the members that a word from their descriptions leads to."""
+        if term in self._catalog.member_names or not (members := self._member_terms.members(term)):
+            return
+        text = say("This word describes {members}.", members=all_of(map(Public, members)))
+        yield rules.page(visible(term), [self._render(text)], self._width)
+        if len(members) <= _MOST_MEMBER_PAGES:
+            for member in members:
+                yield from self._member_pages(member)
+
+    @lazy
+    def _member_terms(self) -> MemberTerms:
+        return MemberTerms(self._catalog)
 
     def _schemas_page(self, selected: list[SchemaId], *, is_app: bool) -> Page:
         newest = [schema_id for schema_id in selected if schema_id.version == selected[0].version]

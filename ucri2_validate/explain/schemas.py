@@ -2,12 +2,12 @@
 
 import textwrap
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..catalog.catalog import Catalog
 from ..catalog.flows import FLOWS, FlowStep, Role
 from ..catalog.shape import Shape
-from ..core.model import Path, SchemaId
+from ..core.model import SchemaId
 from ..core.pointers import pointer
 from ..core.sentences import Public, Renderer, Sentence, any_of, literal, say, visible
 from ..rules.message.structure import BOUNDS, pattern_in_words
@@ -24,12 +24,16 @@ _ROLE_TEXTS = {
 """For each role in a flow: the direction of such a message, and when it may be sent."""
 
 
-def schema_list(catalog: Catalog, ids: list[SchemaId], render: Renderer) -> Iterator[str]:
-    """A line for each schema, with its id and title."""
-    width = max(map(len, ids))
-    for schema_id in ids:
-        title = render.translate(catalog.shape(schema_id).get("title", ""))
-        yield visible(f"{schema_id:{width}}  {title}").rstrip()
+def schema_list(
+    catalog: Catalog, ids: list[SchemaId], width: int, render: Renderer
+) -> Iterator[str]:
+    """A line for each schema, with its id and as much of its title as fits in whole words."""
+    titles = [render.translate(catalog.shape(schema_id).get("title", "")) for schema_id in ids]
+    column = min(max(map(len, ids)) + 1, width - max(map(len, titles)) - 1)
+    for schema_id, title in zip(ids, titles, strict=True):
+        start = f"{schema_id:{max(column, 0)}} "
+        fitting = textwrap.shorten(title, max(width - len(start), 1), placeholder="")
+        yield visible(start + fitting).rstrip()
 
 
 def schema_text(schema_id: SchemaId, shape: Shape, width: int, render: Renderer) -> Iterator[str]:
@@ -37,10 +41,14 @@ def schema_text(schema_id: SchemaId, shape: Shape, width: int, render: Renderer)
     yield visible(f"{schema_id}: {render.translate(shape.get('title', schema_id.message))}")
     yield from textwrap.wrap(visible(render.translate(shape.get("description", ""))), width)
     yield from ("", f"{render(say('MEMBER (* required)')):36}{render(say('VALUE AND MEANING'))}")
-    for path, member, required in _fields(shape, (), (shape,)):
+    for path, member, required, same_as in _fields(shape, (), {}, (shape,)):
         name = "  " * (len(path) - 1) + str(path[-1])
         name += ("[]" if member.items else "") + (" *" if required else "")
         text = f"{render(_constraints(member))}. {meaning(member, render)}".strip()
+        if same_as:
+            text += " " + render(
+                say("Its members are those of {path}.", path=Public("/".join(same_as)))
+            )
         first, *others = textwrap.wrap(visible(text), max(width - 36, 30), break_long_words=False)
         yield from (f"{visible(name):35} {first}", *(" " * 36 + line for line in others))
 
@@ -134,14 +142,31 @@ def message_text(
     yield from paragraph(render(_see_members(schemas[0])), width)
 
 
+class _Field(NamedTuple):
+    """A row of a schema's table."""
+
+    path: tuple[str, ...]
+    shape: Shape
+    is_required: bool
+    same_as: tuple[str, ...] | None
+    """The path of an earlier row that has the same members, which are then not listed again."""
+
+
 def _fields(
-    shape: Shape, path: Path, ancestors: tuple[Shape, ...]
-) -> Iterator[tuple[Path, Shape, bool]]:
-    """Each member at any depth, with its path and whether it is required. Stops at recursion."""
+    shape: Shape,
+    path: tuple[str, ...],
+    listed: dict[object, tuple[str, ...]],
+    ancestors: tuple[Shape, ...],
+) -> Iterator[_Field]:
+    """Each member at any depth. `listed` has the path of each set of members that was listed."""
     for name, member in shape.members.items():
-        yield (*path, name), member, name in shape.required
-        if (inner := member.items or member) not in ancestors:
-            yield from _fields(inner, (*path, name), (*ancestors, inner))
+        inner, here = member.items or member, (*path, name)
+        block = tuple(inner.members.items()), inner.required
+        same_as = listed.get(block) if inner.members else None
+        yield _Field(here, member, name in shape.required, same_as)
+        if not same_as and inner not in ancestors:
+            listed[block] = here
+            yield from _fields(inner, here, listed, (*ancestors, inner))
 
 
 def _constraints(shape: Shape) -> Sentence:

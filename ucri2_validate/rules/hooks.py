@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
 
 from ..catalog.shape import Shape
-from ..core.model import TRANSPORT, SchemaId
+from ..core.model import TRANSPORT, Rule, SchemaId
 from ..detect.identify import Message
 from ..traffic.conversations.model import ConversationMessage, ConversationState
 from ..traffic.exchanges.round_trip import RoundTrip
@@ -44,6 +44,8 @@ MESSAGE_CHECKS: dict[MessageScope, list[MessageHook]] = {
     "broken": [],
 }
 KEYWORD_CHECKS: dict[str, list[KeywordCheck]] = {}
+KEYWORD_RULES: dict[str, Rule] = {}
+"""For a JSON Schema keyword, the rule that reports it unless a more specific rule does."""
 MISSING_CHECKS: list[MissingCheck] = []
 EXCHANGE_CHECKS: list[ExchangeCheck] = []
 CONVERSATION_CHECKS: list[ConversationCheck] = []
@@ -102,16 +104,21 @@ def on_message(
     return _registering(register)
 
 
-def on_failed_keyword(*keywords: str, general: bool = False) -> Callable[[_Refusal], _Refusal]:
+def on_failed_keyword(
+    *keywords: str, general: Rule | None = None
+) -> Callable[[_Refusal], _Refusal]:
     """Register a check that explains a value which breaks one of the schema keywords.
 
-    The first check that returns a fault wins. A `general` check is tried after the specific ones.
+    The first check that returns a fault wins. The last one tried has `general` set to the rule that
+    it reports.
     """
 
     def register(check: _Refusal) -> _Refusal:
         for keyword in keywords:
             checks = KEYWORD_CHECKS.setdefault(keyword, [])
             checks.insert(len(checks) if general else 0, check)
+            if general:
+                KEYWORD_RULES[keyword] = general
         return check
 
     return register

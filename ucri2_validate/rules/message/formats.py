@@ -164,7 +164,7 @@ def _serialiser_cause(format_name: str, text: str) -> causes.Cause | None:
     return None
 
 
-@on_failed_keyword("format", general=True)
+@on_failed_keyword("format", general=INVALID_FORMAT)
 def invalid_format(node: Node, failed: FailedKeywords) -> Fault:
     format_name = failed["format"]
     if format_name not in _FORMATS:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import repeat
 from typing import NamedTuple
 
+from ...catalog.linking import CLOSING_KEYWORDS
 from ...catalog.shape import any_entry
 from ...core.model import Example, Path, Rule, Severity
 from ...core.sentences import N_, Public, Sentence, all_of, any_of, literal, say
@@ -14,7 +15,7 @@ from ..examples import incident
 from ..hints.did_you_mean import Intent, intent_of, removal_hint
 from ..hints.look_alikes import with_look_alike_named
 from ..hints.person_names import FAMILY, GIVEN, is_person, with_meaning
-from ..hooks import MISSING_CHECKS
+from ..hooks import KEYWORD_RULES, MISSING_CHECKS
 from .structure import form_in_words
 
 _ANSWER = {
@@ -67,6 +68,8 @@ UNDECLARED_PROPERTY = Rule(
     note=N_("the schema lets it through, but the standard's text allows no undeclared member"),
     no_duty=ONLY_ERRORS_COUNT,
 )
+KEYWORD_RULES.update(dict.fromkeys(("required", "dependentRequired", "anyOf"), MISSING_PROPERTY))
+KEYWORD_RULES.update(dict.fromkeys(CLOSING_KEYWORDS, UNKNOWN_PROPERTY))
 
 
 class MissingMember(NamedTuple):

@@ -119,7 +119,7 @@ def _negates(written: str, meant: str) -> bool:
     return len(re.findall(_NEGATION, written)) > len(re.findall(_NEGATION, meant))
 
 
-@on_failed_keyword("enum", "const", general=True)
+@on_failed_keyword("enum", "const", general=INVALID_VALUE)
 def invalid_value(node: Node, failed: FailedKeywords) -> Fault:
     options = failed["enum"] if "enum" in failed else [failed["const"]]
     hint, repair = or_leave_out(node, use_one_of(options)), None
@@ -208,7 +208,7 @@ def form_in_words(shape: Shape) -> Sentence | None:
     return TYPE_WORDS[shape.types[0]] if shape.types else None
 
 
-@on_failed_keyword("pattern", general=True)
+@on_failed_keyword("pattern", general=PATTERN_MISMATCH)
 def pattern_mismatch(node: Node, failed: FailedKeywords) -> Fault:
     pattern, text = failed["pattern"], node.value
     form = pattern_in_words(pattern, _exact_length(node.shape))
@@ -252,7 +252,7 @@ BOUNDS = {
 }
 
 
-@on_failed_keyword(*BOUNDS, general=True)
+@on_failed_keyword(*BOUNDS, general=OUT_OF_RANGE)
 def out_of_range(node: Node, failed: FailedKeywords) -> Fault:
     limits = {key: failed.get(key, node.keyword(key)) for key in BOUNDS}
     bounds = {k: say(BOUNDS[k], limit=literal(n)) for k, n in limits.items() if n is not None}
@@ -295,7 +295,7 @@ def _size_in_words(unit: str, number: int) -> Sentence:
     return counted("{count} member", "{count} members", number)
 
 
-@on_failed_keyword(*SIZES, general=True)
+@on_failed_keyword(*SIZES, general=WRONG_SIZE)
 def wrong_size(node: Node, failed: FailedKeywords) -> Fault:
     keyword = next(keyword for keyword in SIZES if keyword in failed)
     too_short, unit, limit = keyword.startswith("min"), keyword[3:], int(failed[keyword])

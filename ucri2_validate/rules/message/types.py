@@ -57,7 +57,7 @@ _BOOLEAN_WORDS = {
 }
 
 
-@on_failed_keyword("type", general=True)
+@on_failed_keyword("type", general=WRONG_TYPE)
 def wrong_type(node: Node, failed: FailedKeywords) -> Fault:
     wanted = [failed["type"]] if isinstance(failed["type"], str) else failed["type"]
     actual = json_type(node.value)
