@@ -99,6 +99,11 @@ class Catalog:
         shapes = {shape for i in self.ids for shape in self.shape(i).by_path.values()}
         return {name for shape in shapes for name in shape.members}
 
+    @lazy
+    def id_parts(self) -> set[str]:
+        """Every app, version and message name."""
+        return {part for schema_id in self.ids for part in schema_id.split("/")}
+
     def versions(self, schema_id: SchemaId) -> list[SchemaId]:
         """Return the ids of the same message in every version, the current one first."""
         return self._versions[schema_id.app, schema_id.message]

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple, Self
 Path = tuple[str | int, ...]
 """The member names and list indexes that lead from a JSON value to one inside it."""
 
+DELIVERY_STATUSES = (200, 500, 502, 504)
+"""The values of statusCode that the standard names. Its schema refuses 500."""
 TRANSPORT = "transport"
 """The app name under which the transport layer's own schemas are listed."""
 

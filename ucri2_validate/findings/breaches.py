@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING
 from ..check.attribution import Blame
 from ..check.conversation import CheckedConversation, ConversationFault, breach_of
 from ..check.observer import Observer
-from ..core.model import Conversation, Envelope, Finding, FlowFinding, Result, Step
+from ..core.model import (
+    DELIVERY_STATUSES,
+    Conversation,
+    Envelope,
+    Finding,
+    FlowFinding,
+    Result,
+    Step,
+)
 from ..core.redaction import Pseudonymiser
 from ..rules.base import Breach
 from ..rules.policy import RulePolicy
@@ -20,7 +28,7 @@ from .builder import ResultBuilder
 if TYPE_CHECKING:
     from .baseline import Baseline
 
-_KNOWN_OUTCOMES = ("accepted", "rejected", "completed_sucessfully", "aborted", 200, 500, 502, 504)
+_KNOWN_OUTCOMES = ("accepted", "rejected", "completed_sucessfully", "aborted", *DELIVERY_STATUSES)
 """The outcomes that a schema defines. Any other is a message's own text, and is not shown."""
 
 

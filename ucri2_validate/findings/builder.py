@@ -250,11 +250,22 @@ class ResultBuilder:
             sorted(Omitted(r.id, r.category, self.policy.severity(r), n) for r, n in counts)
         )
 
+    def _pointer(self, holder: Message, path: Path) -> str:
+        """The JSON Pointer for a report. Redaction leaves the names that any schema declares."""
+        if not self.options.redact:
+            return scrub(pointer(holder.prefix + without_credentials(path, holder)))
+        declared, steps = (
+            holder.context.catalog.member_names,
+            zip(path, masked(path, holder), strict=True),
+        )
+        shown = tuple(step if step in declared else hidden for step, hidden in steps)
+        return scrub(pointer((DATA if holder.prefix else ()) + shown))
+
     def _located_finding(
         self, source: str, message: Message, holder: Message, fault: Fault, blamed: Blame
     ) -> Finding:
         """Build a complete finding with its span, pointer and excerpt, all without credentials."""
-        text, path, excerpt = holder.document.text, fault.path, None
+        text, excerpt = holder.document.text, None
         if isinstance(fault.related, Range):
             fault = fault._replace(related=Location(source, text.span(fault.related)))
         elif isinstance(fault.related, Span):
@@ -266,14 +277,9 @@ class ResultBuilder:
             text, body, offsets = fault.outside, fault.outside, fault.outside.all
         else:
             offsets = offsets_of(fault, holder.document)
-        if self.options.redact:
-            path = masked(path, holder)
-        else:
-            path = without_credentials(path, holder)
+        if not self.options.redact:
             excerpt = excerpt_of(text, offsets, body, is_broken=bool(message.document.problem))
-        at = scrub(
-            pointer((DATA if holder.prefix and self.options.redact else holder.prefix) + path)
-        )
+        at = self._pointer(holder, fault.path)
         if is_harmless := _harmless_names(fault.path, text):
             render = self._render.about_a_credential(is_harmless)
             return self.finding(

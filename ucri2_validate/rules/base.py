@@ -7,12 +7,14 @@ from ..core.credentials import is_secret_name
 from ..core.model import Location, Path, Rule, Span
 from ..core.pointers import last_name
 from ..core.sentences import REDACTED, Public, Sentence, literal, say
+from ..detect.context import PAYLOAD_IDS
 from ..detect.identify import Message
 from ..read.text.locating import Range
 from ..read.text.text import Text
 from ..traffic.envelopes import RecordedEnvelope
 from .duties import Occasion
 from .hints.causes import Cause
+from .hints.standard_words import delivery_status, member_name, schema_id_part
 
 
 class Reshape(NamedTuple):
@@ -81,13 +83,19 @@ class Node(NamedTuple):
         """The words with which a finding refers to this value."""
         if (name := self.name) is None:
             return say("an entry of the message") if self.path else say("the message")
-        shown = literal(name) if self.shape else name
+        shown = literal(name) if self.shape else member_name(name, self.message.context.catalog)
         return say("an entry of {name}", name=shown) if isinstance(self.path[-1], int) else shown
 
     @property
     def shown(self) -> Any:
         """The value for use in a sentence. A credential is always redacted."""
-        return Public(REDACTED) if any(map(is_secret_name, self.path)) else self.value
+        if any(map(is_secret_name, self.path)):
+            return Public(REDACTED)
+        if self.shape and self.name in PAYLOAD_IDS:
+            return schema_id_part(self.value, self.message.context.catalog)
+        return (
+            delivery_status(self.value) if self.shape and self.name == "statusCode" else self.value
+        )
 
     def keyword(self, name: str, default: Any = None) -> Any:
         """Return the value of a keyword in this value's schema."""

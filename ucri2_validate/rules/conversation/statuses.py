@@ -6,6 +6,7 @@ from ...core.sentences import N_, Public, say
 from ...traffic.conversations.model import ConversationMessage, ConversationState
 from ..duties import Duty
 from ..examples import ASKER, INCIDENT_ID, SIGNER, Json, delivery_status, envelope, exchange
+from ..hints import standard_words
 from ..hooks import on_conversation
 from .flows import ANSWERED, ASKED, ConversationFaults, conversation_example, flow_fault
 
@@ -77,7 +78,7 @@ def delivery_failed(conversation: ConversationState) -> ConversationFaults:
     for status, original in conversation.statuses:
         if status.outcome == 200 or (original and _has_arrived(original)):
             continue
-        code = status.outcome
+        code = standard_words.delivery_status(status.outcome)
         text = say("the message {id} was not delivered: status {code}", id=status.ids[0], code=code)
         if original:
             text = say(

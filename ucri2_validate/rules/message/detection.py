@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ...catalog.catalog import wire_version
+from ...catalog.catalog import Catalog, wire_version
 from ...catalog.shape import json_type
 from ...core.model import Example, Path, Rule, Severity
 from ...core.pointers import walk
@@ -15,6 +15,7 @@ from ...detect.ucri1 import ucri1_members
 from ..base import Fault
 from ..duties import OF_THE_OPTIONS, ONLY_ERRORS_COUNT, Duty
 from ..examples import answer, envelope, incident, with_patient
+from ..hints.standard_words import member_name
 from ..hooks import on_message
 from .structure import TYPE_WORDS
 
@@ -142,11 +143,11 @@ def outdated_version(message: Message) -> Iterator[Fault]:
     path = next((p for p in paths if tuple(s for s in p if isinstance(s, str)) in evidence), ())
     versions = {"version": Public(wire_version(schema.version)), "newest": Public(newest.version)}
     nearest = {name_path[-1]: name_path for name_path in reversed(evidence)}
-    declared = message.context.catalog.member_names
+    catalog = message.context.catalog
     if message.chosen_by == "envelope":
         text = say('"appVersion" names version {version}, but {newest} is current', **versions)
     elif names := [
-        _describe(name_path, declared) for name_path in evidence if name_path in nearest.values()
+        _describe(name_path, catalog) for name_path in evidence if name_path in nearest.values()
     ]:
         text = say(
             "the message was read as version {version}, because it has {names}",
@@ -166,9 +167,9 @@ def outdated_version(message: Message) -> Iterator[Fault]:
     yield Fault(OUTDATED_VERSION, path, text, hint, on_key=bool(path))
 
 
-def _describe(name_path: tuple[str, ...], declared: set[str]) -> Any:
+def _describe(name_path: tuple[str, ...], catalog: Catalog) -> Any:
     """Name a member for a sentence. A mistyped name is message content, so it is not public."""
-    *outer, name = [literal(name) if name in declared else name for name in name_path[-2:]]
+    *outer, name = [member_name(name, catalog) for name in name_path[-2:]]
     return say("{name} in {outer}", name=name, outer=outer[0]) if outer else name
 
 

@@ -15,6 +15,7 @@ from ..base import Fault, Node
 from ..duties import OF_THE_OPTIONS, OF_THE_RECORDER, ONLY_ERRORS_COUNT, Duty
 from ..examples import INCIDENT_ID, incident, location
 from ..hints.mojibake import garbling_in
+from ..hints.standard_words import member_name
 from ..hooks import on_message, on_undeclared, on_value
 
 _REQUEST = f'{{"requestId": "{INCIDENT_ID}"}}'
@@ -155,7 +156,7 @@ def duplicate_keys(message: Message) -> Iterator[Fault]:
         earlier = text.span(first)
         description = say(
             "{name} occurs twice in one object, first at line {line}, column {column}",
-            name=path[-1],
+            name=member_name(path[-1], message.context.catalog),
             line=Public(str(earlier.line)),
             column=Public(str(earlier.column)),
         )

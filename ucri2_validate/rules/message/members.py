@@ -15,6 +15,7 @@ from ..examples import incident
 from ..hints.did_you_mean import Intent, intent_of, removal_hint
 from ..hints.look_alikes import with_look_alike_named
 from ..hints.person_names import FAMILY, GIVEN, is_person, with_meaning
+from ..hints.standard_words import member_name
 from ..hooks import KEYWORD_RULES, MISSING_CHECKS
 from .structure import form_in_words
 
@@ -123,11 +124,12 @@ def member_faults(
             explains_missing = (
                 merge and intent.home is not None and index.explain(node, intent.home)
             )
+            shown = member_name(name, node.message.context.catalog)
             if name in refused_names or explains_missing:
-                message = say("{name} is not allowed here", name=name)
+                message = say("{name} is not allowed here", name=shown)
                 yield _undeclared_fault(UNKNOWN_PROPERTY, (*node.path, name), message, intent)
             elif not node.message.is_transport:
-                message = say("{name} is not declared here", name=name)
+                message = say("{name} is not declared here", name=shown)
                 yield _undeclared_fault(UNDECLARED_PROPERTY, (*node.path, name), message, intent)
     for missing_member in missing_members:
         if not index.is_explained(missing_member):

@@ -15,6 +15,7 @@ from ...detect.identify import Message
 from ..base import Fault
 from ..duties import Duty
 from ..examples import ASKER
+from ..hints.standard_words import schema_id_part
 from ..hooks import on_message
 from .structure import use_one_of
 
@@ -132,7 +133,11 @@ def _unsupported_message_faults(
         if name not in known:
             meant = nearest(name, known)
             hint = say("use {choices}", choices=any_of(map(literal, [meant] if meant else known)))
-            yield _fault(name_path, say("this app has no message called {name}", name=name), hint)
+            yield _fault(
+                name_path,
+                say("this app has no message called {name}", name=schema_id_part(name, catalog)),
+                hint,
+            )
             continue
         role = flow[name].role if name in flow else None
         if role in (Role.NOTIFICATION, Role.STATUS) or (app == ROUTER_APP and is_router):

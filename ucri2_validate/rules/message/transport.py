@@ -14,6 +14,7 @@ from ...registry.participants import Participant
 from ..base import Fault
 from ..duties import Duty
 from ..examples import ANSWERER, WITH_REGISTRY, answer, completion, delivery_status, envelope
+from ..hints.standard_words import schema_id_part
 from ..hooks import on_message
 from .structure import use_one_of
 
@@ -97,7 +98,8 @@ def unknown_name(envelope: Message) -> Iterator[Fault]:
             if rule is not UNKNOWN_VERSION and (meant := nearest(written, known)):
                 hint = say("write {value}", value=literal(meant)).or_redacted(hint)
             path = *envelope.payload_path, PAYLOAD_IDS[index]
-            fault = Fault(rule, path, say(template, name=written), hint, code=code)
+            shown = schema_id_part(written, envelope.context.catalog)
+            fault = Fault(rule, path, say(template, name=shown), hint, code=code)
             yield (
                 _with_misleading_heading(fault, ids[0], written)
                 if rule is UNKNOWN_SCHEMA_ID
