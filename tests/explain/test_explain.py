@@ -140,3 +140,32 @@ def test_a_category_is_explained_before_its_rules(cli):
 
 def test_an_optional_fact_may_be_left_out(cli):
     assert "not known, leave the member out" in cli("--explain", "infectionStatus").out
+
+
+@pytest.mark.parametrize(
+    ("word", "leads_to"),
+    [
+        *(("unevaluatedProperties", "unknown-property"), ("required", "missing-property")),
+        *(("minItems", "wrong-size"), ("enum", "invalid-value"), ("oneOf", "schema-violation")),
+        *(("Stichwort", "classifications"), ("stichworte", "classifications")),
+        *(("Sachverhalt", "issue"), ("Geburtsdatum", "dateOfBirth"), ("Vorname", "surname")),
+        *(("Sonderrechte", "flashingLights"), ("Einsatzort", "missionLocation")),
+    ],
+)
+def test_a_users_word_leads_to_ours(cli, word, leads_to):
+    run = cli("--explain", word)
+    assert (run.code, leads_to in run.out) == (0, True)
+
+
+def test_a_repeated_block_is_described_once(cli):
+    page = cli("--explain", "patient_transport/1.0/incident").out
+    assert page.count("houseNumber") == 1
+    assert "those of pickupLocation." in " ".join(page.split())
+
+
+@pytest.mark.parametrize("language", ["en", "de"])
+def test_the_list_of_schemas_fits_eighty_columns(cli, monkeypatch, language):
+    monkeypatch.setenv("COLUMNS", "80")
+    rows = cli("--list-schemas", "-v", "--lang", language).out.splitlines()
+    assert max(map(len, rows)) <= 80
+    assert all(row.split()[0].count("/") == 2 for row in rows)

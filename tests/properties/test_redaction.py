@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from support.checking import FORMATS
-from support.messages import INCIDENT, envelope, valid
+from support.messages import INCIDENT, STATUS, envelope, valid
 from support.paths import FIXTURES
 from support.signing import registry
 from support.sweeps import sample
@@ -83,3 +83,24 @@ def test_a_credential_is_masked_past_an_escaped_quote(cli, name, wrap):
     message = json.dumps(wrap(valid(INCIDENT) | {name: f'a"{PLANTED}'}))
     for shown in (cli(f"--format={kind}", stdin=message).out for kind in ("text", "html")):
         assert (name in shown, PLANTED in shown) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("message", "shown"),
+    [
+        (
+            valid(INCIDENT, {"/additionalInfo": "x"}),
+            '"additionalInfo" is not allowed here (at /add',
+        ),
+        (envelope("patient_transport/1.0/completion", {}), 'no message called "completion"'),
+        (envelope(STATUS, valid(STATUS, {"/statusCode": 500})), "cannot be 500"),
+    ],
+)
+def test_the_standards_own_words_are_shown(cli, message, shown):
+    assert shown in cli("--redact", "--format=concise", stdin=json.dumps(message)).out
+
+
+@pytest.mark.parametrize("value", ["floor", "patient_transfer", 504])
+def test_a_value_that_is_spelt_like_a_standard_word_stays_hidden(cli, value):
+    message = json.dumps(valid(INCIDENT, {"/missionLocation/address/country": value}))
+    assert str(value) not in cli("--redact", "--format=concise", stdin=message).out

@@ -1,7 +1,7 @@
 """The text report collapses repeats, so that a long recording stays short."""
 
 import pytest
-from support.messages import A, B, C, lines
+from support.messages import A, B, C, lines, pretty, valid
 from support.repeated_sends import (
     SENT_AT,
     accepted,
@@ -81,3 +81,13 @@ def test_a_finding_gives_its_messages_envelope(cli, sent, flag, is_shown):
 def test_an_envelope_cannot_steer_the_terminal(cli):
     out = cli(stdin=lines(incident(1, source="\x1b[2J\n::error::x"))).out
     assert ("from " in out, "\x1b" in out, "\n::error" in out) == (True, False, False)
+
+
+@pytest.mark.parametrize("report_format", ["text", "html"])
+def test_a_fault_in_each_entry_of_a_catalogue_has_one_count(cli, report_format):
+    catalogue = valid("resource_type_catalogue/1.0/response")
+    catalogue["catalogue"] = [{"abbreviation": 7, "description": "Boot"}] * 1200
+    out = cli(f"--format={report_format}", stdin=pretty(catalogue)).out
+    assert ("1,195 more in" if report_format == "text" else ">1,200 findings<") in out
+    assert "elsewhere" not in out
+    assert "1,100 more" not in out.replace("1,100 more, not listed", "")

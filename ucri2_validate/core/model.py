@@ -214,6 +214,8 @@ class Result:
     """For a message with findings: the code with which the recorded router refused it."""
     recorded_at: str | None = None
     """For a message with findings: when a HAR recorded its exchange, in UTC."""
+    omitted_members: tuple[tuple[str, str, int], ...] = field(default=(), repr=False, compare=False)
+    """The omitted findings without a cause, as tuples of rule, pointer and count."""
 
     @property
     def valid(self) -> bool:

@@ -65,11 +65,8 @@ class Explainer:
             return f'"{name}" is in none of the schemas that the options leave'
         # Suggest no schema id: it is so much longer than other names that it is never the one
         # meant.
-        known = [
-            other
-            for other in (*self.names(), *self._terms, *self._member_terms.titles)
-            if "/" not in other
-        ]
+        words = (title for title in self._member_terms.titles if " " not in title)
+        known = [other for other in (*self.names(), *self._terms, *words) if "/" not in other]
         close = suggestion(name, known, "see --list-rules and --list-schemas")
         return f'unknown name "{name}"; {close}'
 

@@ -7,6 +7,7 @@ from ..catalog.catalog import Catalog
 from ..catalog.linking import SUBSCHEMA_KEYWORDS
 from ..core.model import Rule
 from ..core.sentences import LANGUAGES, Renderer
+from ..rules.hints.did_you_mean import SYNONYMS
 from ..rules.hooks import KEYWORD_RULES
 from ..rules.message.structure import SCHEMA_VIOLATION
 
@@ -36,6 +37,9 @@ class MemberTerms:
             for shape in catalog.shape(schema_id).by_path.values()
             for name, member in shape.members.items()
         }
+        for name, synonyms in SYNONYMS.items():
+            for synonym in synonyms:
+                self._by_title[_stem(synonym)][name] = None
         for name, title, description in members:
             translated = [render.translate(title) for render in renderers]
             for term in (

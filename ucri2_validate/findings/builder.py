@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable
 from typing import Any
 
+from ..catalog.shape import any_entry
 from ..check.attribution import Blame, blame
 from ..check.verdict import Verdict
 from ..core.credentials import is_secret_name, is_usual_in_token_reply, scrub
@@ -127,6 +128,7 @@ class ResultBuilder:
             ucri_code=code,
             omitted=self._omitted(omitted) if omitted else (),
             omitted_causes=_by_cause(omitted) if omitted else (),
+            omitted_members=self._by_member(omitted) if omitted else (),
             unchecked=reason is not None,
             read_as=read_as,
             unchecked_reason=reason and reason.value,
@@ -229,7 +231,7 @@ class ResultBuilder:
             cause_details=self._cause_details(fault),
         )
 
-    def _cap(self, faults: list[_HeldFault]) -> tuple[list[_HeldFault], list[Fault]]:
+    def _cap(self, faults: list[_HeldFault]) -> tuple[list[_HeldFault], list[_HeldFault]]:
         """Split faults into listed and omitted ones, preferring severe and then early faults."""
         if len(faults) <= MAX_FINDINGS:
             return faults, []
@@ -242,10 +244,21 @@ class ResultBuilder:
 
         listed = heapq.nsmallest(MAX_FINDINGS, faults, key=precedence)
         shown = set(map(id, listed))
-        return listed, [pair[1] for pair in faults if id(pair) not in shown]
+        return listed, [pair for pair in faults if id(pair) not in shown]
 
-    def _omitted(self, faults: list[Fault]) -> tuple[Omitted, ...]:
-        counts = Counter(fault.rule for fault in faults).items()
+    def _by_member(self, faults: list[_HeldFault]) -> tuple[tuple[str, str, int], ...]:
+        """Count the faults without a cause by rule and member, for the most frequent members."""
+        holders = {holder.prefix: holder for holder, _ in faults}
+        counts = Counter(
+            (f.rule.id, holder.prefix, any_entry(f.path)) for holder, f in faults if not f.cause
+        )
+        return tuple(
+            (rule, self._pointer(holders[prefix], path), number)
+            for (rule, prefix, path), number in counts.most_common(MAX_FINDINGS)
+        )
+
+    def _omitted(self, faults: list[_HeldFault]) -> tuple[Omitted, ...]:
+        counts = Counter(fault.rule for _, fault in faults).items()
         return tuple(
             sorted(Omitted(r.id, r.category, self.policy.severity(r), n) for r, n in counts)
         )
@@ -306,8 +319,8 @@ def _surroundings(message: Message, holder: Message, fault: Fault) -> Surroundin
     return Surroundings(value, holder.prefix + fault.path, fault.on_key, unescaped)
 
 
-def _by_cause(faults: list[Fault]) -> tuple[tuple[str, str, int], ...]:
-    counts = Counter((fault.cause.id, fault.rule.id) for fault in faults if fault.cause)
+def _by_cause(faults: list[_HeldFault]) -> tuple[tuple[str, str, int], ...]:
+    counts = Counter((fault.cause.id, fault.rule.id) for _, fault in faults if fault.cause)
     return tuple(sorted((*cause_and_rule, number) for cause_and_rule, number in counts.items()))
 
 

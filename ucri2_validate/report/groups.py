@@ -16,7 +16,7 @@ _LONGEST_POINTER = 200
 ELSEWHERE = "*"
 """The `member` of a rule's catch-all group.
 
-That group counts the findings beyond the limit on groups, and those that a result omits.
+That group counts the findings beyond the limit on groups.
 """
 
 
@@ -81,9 +81,7 @@ class Overview:
 
     def group_of(self, finding: Finding) -> FindingGroup:
         """The finding's group, which is created if it is new. The finding is not counted."""
-        member = member_of(finding.pointer[: _LONGEST_POINTER + 1])
-        if (finding.rule, member) not in self._groups and len(self._groups) >= _MOST_GROUPS:
-            member = ELSEWHERE
+        member = self._member(finding.rule, finding.pointer)
         group = self._group(
             finding.cause, finding.rule, member, finding.severity, finding.cause_details
         )
@@ -105,20 +103,35 @@ class Overview:
 
     def add_omitted(self, result: Result) -> None:
         """Counts the findings that a result omits because its message has too many."""
-        without_cause = Counter({omitted.rule: omitted.number for omitted in result.omitted})
+        for group, number in self.omitted_by_group(result).items():
+            group.number += number
+            group.files = group.files or 1
+            group.places = group.places or [Occurrence(result.source, result.line, 1, "")]
+
+    def omitted_by_group(self, result: Result) -> Counter[FindingGroup]:
+        """How many findings of each group a result omits."""
+        remaining = Counter({omitted.rule: omitted.number for omitted in result.omitted})
         severities = {omitted.rule: omitted.severity for omitted in result.omitted}
         details = {finding.cause: finding.cause_details for finding in result.findings}
+        counts: Counter[FindingGroup] = Counter()
         for cause, rule, number in result.omitted_causes:
-            group = self._group(cause, rule, "", severities[rule], details.get(cause))
-            self._add_unlisted(group, result, number)
-            without_cause[rule] -= number
-        for rule, number in (+without_cause).items():
-            self._add_unlisted(self._group(None, rule, ELSEWHERE, severities[rule]), result, number)
+            counts[self._group(cause, rule, "", severities[rule], details.get(cause))] += number
+            remaining[rule] -= number
+        for rule, pointer, number in result.omitted_members:
+            # A member with one omitted finding and no listed one is not worth a group.
+            if number > 1 or (rule, member_of(pointer)) in self._groups:
+                counts[self._group(None, rule, self._member(rule, pointer), severities[rule])] += (
+                    number
+                )
+                remaining[rule] -= number
+        for rule, number in (+remaining).items():
+            counts[self._group(None, rule, ELSEWHERE, severities[rule])] += number
+        return counts
 
-    def _add_unlisted(self, group: FindingGroup, result: Result, number: int) -> None:
-        group.number += number
-        group.files = group.files or 1
-        group.places = group.places or [Occurrence(result.source, result.line, 1, "")]
+    def _member(self, rule: str, pointer: str) -> str:
+        member = member_of(pointer[: _LONGEST_POINTER + 1])
+        has_room = (rule, member) in self._groups or len(self._groups) < _MOST_GROUPS
+        return member if has_room else ELSEWHERE
 
     def groups(self) -> list[FindingGroup]:
         """The groups, the largest first."""

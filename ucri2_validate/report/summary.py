@@ -18,7 +18,7 @@ from ..core.model import (
 )
 from ..core.options import Options
 from ..core.reasons import Unchecked
-from ..core.sentences import N_, Public, Renderer, Sentence, any_of, counted, say
+from ..core.sentences import N_, Public, Renderer, Sentence, all_of, any_of, counted, say
 from ..rules.index import HALTING, UNCHECKED_RULES, UNEXPECTEDLY_VALID
 from .coverage import Coverage, CoverageLevel
 from .groups import Overview
@@ -48,22 +48,12 @@ class _Outcome(Enum):
 
 
 _OUTCOME_TEXTS = {
-    _Outcome.VALID: (
-        N_("{number} valid"),
-        N_("{number} valid (a router would still answer {codes})"),
-    ),
-    _Outcome.IN_BASELINE: (
-        N_("{number} invalid but in the baseline"),
-        N_("{number} invalid but in the baseline (a router would answer {codes})"),
-    ),
-    _Outcome.EXPECTED: (N_("{number} invalid as expected"), None),
-    _Outcome.INVALID: (
-        N_("{number} invalid"),
-        N_("{number} invalid (a router would answer {codes})"),
-    ),
-    _Outcome.NOT_CHECKED: (N_("{number} not checked"), None),
+    _Outcome.VALID: N_("{number} valid"),
+    _Outcome.IN_BASELINE: N_("{number} invalid but in the baseline"),
+    _Outcome.EXPECTED: N_("{number} invalid as expected"),
+    _Outcome.INVALID: N_("{number} invalid"),
+    _Outcome.NOT_CHECKED: N_("{number} not checked"),
 }
-"""For each outcome: the text of its count, and the text for when a router would refuse some."""
 
 
 def is_expected(result: Result, finding: Finding) -> bool:
@@ -101,7 +91,8 @@ class Summary:
         """The severities of the findings that fail the run."""
         self._outcomes: Counter[_Outcome] = Counter()
         self._codes: dict[_Outcome, Counter[int]] = defaultdict(Counter)
-        """The router codes of the messages, counted for each outcome."""
+        """The codes that a router would answer, where no refusal was recorded."""
+        self._recorded_codes: dict[_Outcome, set[int]] = defaultdict(set)
         self._expected_rules: Counter[str] = Counter()
         """For each rule, the messages under --expect-invalid that have such an error."""
         self._unchecked_by_baseline = 0
@@ -127,7 +118,9 @@ class Summary:
             )
         self.invalid += not is_valid
         self._unchecked_by_baseline += is_valid and result.unchecked_reason == Unchecked.BASELINED
-        if result.ucri_code:
+        if result.refused_with:
+            self._recorded_codes[outcome].add(result.refused_with)
+        elif result.ucri_code:
             self._codes[outcome][result.ucri_code] += 1
         if result.findings:
             self._add_findings(result)
@@ -314,23 +307,29 @@ class Summary:
         )
 
     def _count_of(self, outcome: _Outcome) -> Sentence:
-        number, codes = self._outcomes[outcome], self._codes[outcome]
-        plain, refused = _OUTCOME_TEXTS[outcome]
-        if codes and refused:
-            if outcome is _Outcome.VALID and number > 1:
-                refused = N_(
-                    "{number} valid (a router would still answer {codes} to {some} of them)"
-                )
-            listed = any_of(map(Public, sorted(codes)))
-            return say(refused, number=Public(number), codes=listed, some=Public(codes.total()))
-        if (
-            self.messages == 1
-            and self.schema
-            and outcome is _Outcome.VALID
-            and not (self.findings or self.baselined)
-        ):
+        count = say(_OUTCOME_TEXTS[outcome], number=Public(self._outcomes[outcome]))
+        if refusals := tuple(self._refusals(outcome)):
+            return say("{count} ({refusals})", count=count, refusals=refusals)
+        is_one_clean_message = self.messages == 1 and not (self.findings or self.baselined)
+        if is_one_clean_message and self.schema and outcome is _Outcome.VALID:
             return say("1 valid ({schema})", schema=self.schema)
-        return say(plain, number=Public(number))
+        return count
+
+    def _refusals(self, outcome: _Outcome) -> Iterator[Sentence]:
+        """What the recorded router answered, and what a router would answer to the others."""
+        if outcome in (_Outcome.EXPECTED, _Outcome.NOT_CHECKED):
+            return
+        if recorded := self._recorded_codes[outcome]:
+            yield say("the router answered {codes}", codes=all_of(map(Public, sorted(recorded))))
+        if codes := self._codes[outcome]:
+            template = N_("a router would answer {codes}")
+            if outcome is _Outcome.VALID and self._outcomes[outcome] > 1:
+                template = N_("a router would still answer {codes} to {some} of them")
+            elif outcome is _Outcome.VALID:
+                template = N_("a router would still answer {codes}")
+            yield say(
+                template, codes=any_of(map(Public, sorted(codes))), some=Public(codes.total())
+            )
 
     def _totals(self) -> Iterator[Sentence]:
         """A sentence for each severity that occurs, with its findings counted by category."""

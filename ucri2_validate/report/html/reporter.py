@@ -97,7 +97,6 @@ class Report(Reporter):
         # A second budget is reserved for rare faults, so that a frequent one cannot crowd them out.
         only_rare = self._message_budget.is_full
         budget = self._rare_group_budget if only_rare else self._message_budget
-        omitted = sum(rest.number for rest in result.omitted)
         entries = []
         for finding in result.findings:
             party_group = (
@@ -111,11 +110,11 @@ class Report(Reporter):
                 continue
             anchor = self._register(result.source, finding, party_group)
             entries.append((anchor, finding))
-            markup = self._templates.part(
-                "finding", anchor=anchor, result=result, found=finding, more=omitted
-            )
+            markup = self._templates.part("finding", anchor=anchor, result=result, found=finding)
             party_group.examples.append(markup)
             budget.take_bytes(markup)
+        if result.omitted and not result.expect_invalid:
+            self._party_groups.count_omitted(result)
         if entries:
             budget.take_entry()
         return entries

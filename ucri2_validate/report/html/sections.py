@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...core.model import DutyCount, Finding, Party, Severity, Statement
+from ...core.model import DutyCount, Finding, Party, Result, Severity, Statement
 from ...rules.duties import DUTIES
 from ..groups import FindingGroup, Overview
 
@@ -79,6 +79,13 @@ class PartyGroups:
         if finding.severity is Severity.ERROR:
             party_group.severity = finding.severity
         return party_group
+
+    def count_omitted(self, result: Result) -> None:
+        """Adds the findings that a result omits to the groups of those that it lists."""
+        keys = {self._overview.group_of(f): (f.party, f.duty) for f in result.findings}
+        for group, number in self._overview.omitted_by_group(result).items():
+            if group in keys and (party_group := self._groups.get((*keys[group], group))):
+                party_group.number += number
 
     def _in_order(self) -> list[PartyGroup]:
         """The groups by severity, errors first, and then by size."""

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ...core.model import Finding
+from ...core.model import Finding, Result
 from ...core.sentences import N_, Public, Sentence, counted, say
 from ..groups import ELSEWHERE, FindingGroup, Overview
 
@@ -40,13 +40,22 @@ class RepeatFilter:
         if is_new_party or shown.total() < (1 if group.cause else limit):
             shown[finding.party] += 1
             return True
+        self._hide(group, source, finding.party, 1)
+        return False
+
+    def hide_omitted(self, result: Result) -> None:
+        """Count the findings that a result omits as hidden, so that each group has one count."""
+        parties = {self._overview.group_of(finding): finding.party for finding in result.findings}
+        for group, number in self._overview.omitted_by_group(result).items():
+            self._hide(group, result.source, parties.get(group), number)
+
+    def _hide(self, group: FindingGroup, source: str, party: str | None, number: int) -> None:
         if group not in self._hidden:
             self._hidden[group] = _HiddenFindings(source)
         hidden = self._hidden[group]
-        hidden.by_party[finding.party] += 1
+        hidden.by_party[party] += number
         if hidden.source != source:
             hidden.source, hidden.files = source, hidden.files + 1
-        return False
 
     def take_hidden(self) -> list[tuple[FindingGroup, Sentence]]:
         """A sentence for each group with findings that were hidden since the last call."""

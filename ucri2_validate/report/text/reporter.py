@@ -64,8 +64,10 @@ class Report(Reporter):
                 self._draw_folded(result, folded)
             else:
                 self.finding(result, finding)
-        if shown and result.omitted:
+        if result.omitted and self.verbosity > 0:
             self._draw_omitted(result)
+        elif result.omitted and not result.expect_invalid:
+            self._repeats.hide_omitted(result)
 
     def _draw_folded(self, result: Result, folded: list[Finding]) -> None:
         """Writes the cause that is this message's own, in place of the findings that have it."""

@@ -24,7 +24,7 @@ from .person_names import (
     with_meaning,
 )
 
-_SYNONYMS = {
+SYNONYMS = {
     "lat": ("latitude", "breite"),
     "lon": ("lng", "long", "longitude", "laenge"),
     "postalCode": ("zip", "zipcode", "postcode", "plz"),
@@ -216,7 +216,7 @@ def _intent_by_name(
             version=version,
         )
         return Intent(hint, cause=old_names_cause)
-    synonyms = (meant for meant in absent if name.lower() in _SYNONYMS.get(meant, ()))
+    synonyms = (meant for meant in absent if name.lower() in SYNONYMS.get(meant, ()))
     if meant := next(synonyms, nearest(name, absent)):
         return rename(meant, say("did you mean {name}?", name=literal(meant)), None, certain=False)
     owners = _other_apps_with(catalog, schema, here, name)

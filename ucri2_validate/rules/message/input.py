@@ -31,8 +31,9 @@ INVALID_JSON = Rule(
     N_("The text is not JSON"),
     N_(
         "A router cannot parse the text and answers 465. The finding names the cause, such as a "
-        "comment, a trailing comma, the wrong quotes or a text that is cut off. In a stream, "
-        "the records after a broken one are still checked."
+        "comment, a trailing comma, the wrong quotes, a page's footer or a text that is cut off. "
+        "A lost or extra bracket is found by the indentation. In a stream, the records after a "
+        "broken one are still checked."
     ),
     N_("RFC 8259; transport layer 2.0.0, error codes"),
     bad=Example(_REQUEST.replace("}", ",}")),
