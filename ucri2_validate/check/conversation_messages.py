@@ -1,7 +1,8 @@
 """Reduces each checked message to the small record that the conversation rules need."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
+from functools import lru_cache
 from typing import Any
 
 from ..catalog.catalog import wire_version
@@ -104,7 +105,9 @@ def _note_transport(message: ConversationMessage, verdict: Verdict) -> None:
     message.has_own_id = envelope_schema == SENT and bool(message.message_id)
     if not call or not call.endpoint.name:
         return
-    message.routers = (sys.intern(call.router or ""),)
+    message.routers = (sys.intern(call.router or ""),) if not call.is_detour else ()
+    if call.period:
+        message.stretches = _whole_file(message.location.source)
     if envelope_schema not in (SENT, FORWARDED):
         return
     message.is_seen_sent = envelope_schema == SENT
@@ -116,6 +119,12 @@ def _note_transport(message: ConversationMessage, verdict: Verdict) -> None:
     )
     if _has_failed(call) and not is_explained:
         message.failure = call.status or 0
+
+
+@lru_cache(maxsize=16)
+def _whole_file(source: str) -> frozenset[Hashable]:
+    """A file as one stretch. The set is cached, so that all messages of the file share it."""
+    return frozenset([source])
 
 
 def _has_failed(call: Exchange) -> bool:

@@ -70,7 +70,8 @@ class Runner:
         if repair or baseline or options.conformance:
             loop = FileLoop(self.setup, maker, before_read)
         tasks, inputs = _tasks(sources, options_for, reason_not_to_repair), set[str]()
-        yield from loop.events(_noting_paths(tasks, inputs) if options.registry else tasks, repair)
+        events = loop.events(_noting_paths(tasks, inputs) if options.registry else tasks, repair)
+        yield from flows.reviewed(events) if flows else events
         # If the registry file is also an input, its findings have already been reported.
         registry = self.setup.registry_file
         if registry and loop.has_messages and os.path.realpath(registry.path) not in inputs:

@@ -26,6 +26,7 @@ _REQUESTS = {"send": "send_request", "receive": "receive_request", "commit": "co
 _RESPONSES = {"send": "send_response", "receive": "receive_response"}
 REQUEST_BODIES = (*_REQUESTS.values(), "p2p_send_request")
 _BODIES_WITH_MESSAGES = ("send_request", "p2p_send_request", "receive_response")
+_DETOUR_STATUSES = (301, 302, 303, 307, 308, 407)
 _ROUTER_CODES = range(460, 500)
 _UNSUPPORTED_ENCODINGS = ("br", "zstd", "compress", "dcb", "dcz")
 _ALTERED = ReadProblem(
@@ -82,10 +83,23 @@ class Exchange(NamedTuple):
     """The name of the reply's file, if that is not the request's file."""
     waited: float | None = None
     """The seconds between the end of the request and the start of the reply."""
+    method: str = ""
+    """The request's method in upper case. Empty if it was not recorded."""
+    media_type: str = ""
+    """The request's Content-Type in lower case. Empty if it was not recorded."""
+    reply_date: str = ""
+    """The reply's Date header, which is a reading of the router's clock."""
+    known_as: str | None = None
+    """The name under which the run has met this router before, if the URL spells it otherwise."""
 
     @property
     def succeeded(self) -> bool:
         return self.status is not None and 200 <= self.status < 300
+
+    @property
+    def is_detour(self) -> bool:
+        """Whether the reply is a redirect or a proxy's challenge, so that no router has acted."""
+        return self.status in _DETOUR_STATUSES
 
     @property
     def is_unencrypted(self) -> bool:
@@ -100,9 +114,11 @@ class Exchange(NamedTuple):
 
     @property
     def router(self) -> str | None:
-        """The host and port, as the URL has them, if this is a call to a router."""
+        """The host in lower case, with any port but the default, if this is a call to a router."""
         match = _AUTHORITY.match(self.url) if self.endpoint.name else None
-        return match[1] if match else None
+        if not match or self.known_as:
+            return self.known_as
+        return match[1].lower().removesuffix(":80" if self.is_unencrypted else ":443")
 
 
 def endpoint_of(method: str, url: str) -> Endpoint:

@@ -74,9 +74,14 @@ def _exchange(entry: Document, max_size: int) -> Exchange:
         _LazyValueText(entry, "response", "status"),
     )
     if is_ucri2 := bool(endpoint.name):
-        period, waited = _period(value), _wait_seconds(value)
+        media_type = _headers(har_request).get("content-type")
         exchange = Exchange(
-            url, endpoint, status, None, None, at_url, at_status, period=period, waited=waited
+            *(url, endpoint, status, None, None, at_url, at_status),
+            period=_period(value),
+            waited=_wait_seconds(value),
+            method=str(har_request.get("method") or "").upper(),
+            media_type=str(media_type or member(har_request, "postData", "mimeType") or "").lower(),
+            reply_date=_headers(_object(value.get("response"))).get("date", ""),
         )
     else:
         exchange = Exchange(url, endpoint, status, None, None)

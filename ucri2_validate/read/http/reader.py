@@ -242,6 +242,8 @@ class HttpReader:
                 url=f"//{host}{url}" if url.startswith("/") else url,
                 endpoint=endpoint_of(request.method, url),
                 url_place=request.place,
+                method=request.method,
+                media_type=request.headers.get(b"content-type", b"").decode("latin-1"),
             )
         elif reply:
             # A URL that is only mentioned may belong to another call, so it must not decide the

@@ -93,6 +93,7 @@ def _merge(kept: ConversationMessage, copy: ConversationMessage) -> None:
     kept.reached_router |= copy.reached_router
     kept.has_own_id |= copy.has_own_id
     kept.is_seen_sent |= copy.is_seen_sent
+    kept.stretches |= copy.stretches
     kept.routers += tuple(host for host in copy.routers if host not in kept.routers)
     if copy.failure is not None:
         kept.failure = copy.failure

@@ -1,5 +1,6 @@
 """The records of a conversation and its messages, which the conversation rules read."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -59,6 +60,8 @@ class ConversationMessage:
     """The sender, if its address is well-formed and does not belong to a router."""
     routers: tuple[str, ...] = ()
     """The hosts at which the capture shows the message. Empty outside an HTTP recording."""
+    stretches: frozenset[Hashable] = frozenset()
+    """The unbroken parts of timed recordings that show the message. Empty for any other input."""
     is_seen_sent: bool = False
     """Whether the capture has the HTTP request with which the sender sent the message."""
     has_own_id: bool = False
