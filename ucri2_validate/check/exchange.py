@@ -43,7 +43,7 @@ class ExchangeChecker:
 
     def close(self) -> Iterator[tuple[Exchange, Verdict]]:
         """Yield a verdict for each HTTP 401 that was never followed by a successful retry."""
-        for _, trip in self._token_retries.pending:
+        for trip in self._token_retries.unrepeated():
             for _, fault in refusal_faults(trip._replace(sent=None)):
                 yield trip.exchange, with_exchange_fault(self._without_a_body(fault), fault)
 
