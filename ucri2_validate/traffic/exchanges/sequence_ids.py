@@ -46,6 +46,8 @@ class SequenceTracker:
         """Record the highest sequenceId that has been committed for a destination."""
         if numbered := self._numbered(call, commit):
             queue, number = numbered
+            # A client may commit more than it has got, which binds the router to nothing.
+            number = number if queue.highest is None else min(number, queue.highest)
             if queue.committed is None or number > queue.committed:
                 queue.committed, queue.committed_at = number, _end(call)
 
@@ -82,7 +84,9 @@ class SequenceTracker:
             return "repeats"
         if earlier and earlier[0] is queue and earlier[1] != number and earlier[2] == content_hash:
             return "changes"
-        is_committed = queue.committed is not None and number <= queue.committed
+        is_committed = number == queue.committed or (
+            queue.highest is not None and number <= min(queue.committed or -1, queue.highest)
+        )
         if is_committed and _began_after(call, queue.committed_at):
             return "returns" if earlier_id or queue.highest is None else "falls"
         is_lower = not earlier_id and queue.highest is not None and number < queue.highest
@@ -99,8 +103,8 @@ class SequenceTracker:
 
 
 def _queue_key(call: Exchange, body: Message) -> tuple[str, str]:
-    router = call.url.partition("/messaging/")[0]
-    return router[:500], body.value["destination"][:_MAX_ID_LENGTH]
+    base_path = call.url.partition("/messaging/")[0].split("/", 3)[3:]
+    return f"{call.router} {base_path}"[:500], body.value["destination"][:_MAX_ID_LENGTH]
 
 
 def _message_id(envelope: Message) -> str:
