@@ -45,7 +45,7 @@ class FlowStep(NamedTuple):
     secondary_id_member: str | None = None
     """The member with a second id, by which notifications refer to the conversation."""
     provisional: bool = False
-    """Whether an acceptance in this message may be withdrawn until resources are assigned."""
+    """Whether an acceptance in this message may be withdrawn, unless resources are assigned."""
 
 
 _INCIDENT_ID, _RESOURCE_REQUEST_ID = "sharedIncidentId", "resourceRequestId"
@@ -65,7 +65,9 @@ FLOWS: dict[str, dict[str, FlowStep]] = {
     "incident_transfer_police": _HAND_OVER,
     "incident_transfer_with_patient": _HAND_OVER,
     "patient_transfer": _HAND_OVER,
-    "patient_transport": _INCIDENT_AND_ANSWER,
+    # The steps of this app list the rejection after the confirmation.
+    "patient_transport": _INCIDENT_AND_ANSWER
+    | {"acknowledgement": _INCIDENT_AND_ANSWER["acknowledgement"]._replace(provisional=True)},
     "resource_request": {
         "resource_request": FlowStep(
             Role.REQUEST,
