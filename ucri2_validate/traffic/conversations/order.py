@@ -67,10 +67,20 @@ def _requests_first(messages: list[ConversationMessage]) -> list[ConversationMes
                 )
                 if message.outcome == "rejected":
                     rejected.add(answer_key)
+                    # The input may begin after a first request, so that this one is the second.
+                    if answers_left[answer_key] and not any(_precedes(r, message) for r in later):
+                        needs_request = False
             if needs_request and later:
                 ordered[next((r for r in later if not r.refused), later[0])] = None
         ordered.setdefault(message)
     return list(ordered)
+
+
+def _precedes(request: ConversationMessage, reply: ConversationMessage) -> bool:
+    """Whether one file has the request before the reply, whatever their times say."""
+    first, second = request.location, reply.location
+    is_earlier = (first.span.line, first.span.column) < (second.span.line, second.span.column)
+    return first.source == second.source and is_earlier
 
 
 def _replies_to(reply: ConversationMessage, request: ConversationMessage) -> bool:
