@@ -43,6 +43,10 @@ class ConversationChecker:
             for message in messages:
                 key = message.message_id, message.receiver
                 message.is_answerable = key in arrivals.answerable
+                if message.stretches and arrivals.stretches:
+                    message.stretches = frozenset(arrivals.stretches.get(key, ()))
+                if not arrivals.shared_names.isdisjoint(message.routers):
+                    message.routers = ("",)
         for conversation in Grouping(messages, is_complete=arrivals is not None).conversations:
             yield CheckedConversation(conversation, self._faults(conversation))
 

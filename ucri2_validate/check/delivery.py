@@ -9,6 +9,7 @@ from ..rules.hooks import DELIVERY_CHECKS
 from ..traffic.deliveries.arrivals import Arrivals, arrivals_of
 from ..traffic.deliveries.recorder import Recorder
 from ..traffic.deliveries.recording import Recording
+from ..traffic.routers import RouterNames, Sites
 from .observer import Observer
 from .verdict import Verdict
 
@@ -19,14 +20,19 @@ class CheckedDeliveries(NamedTuple):
     met: list[DutyMet]
     breaches: list[Breach]
     arrivals: Arrivals
+    sites: Sites
 
 
 class DeliveryChecker(Observer):
     """Keeps a small record of each call to a router, and checks them together."""
 
-    def __init__(self) -> None:
+    def __init__(self, router_addresses: set[str]) -> None:
+        self._router_addresses, self._names = router_addresses, RouterNames()
         self._recorder = Recorder()
         self._file_order: dict[str, int] = {}
+
+    def named(self, call: Exchange) -> Exchange:
+        return self._names.named(call)
 
     def on_exchange(
         self, source: str, call: Exchange, sent: list[Verdict], answered: list[Verdict]
@@ -37,7 +43,8 @@ class DeliveryChecker(Observer):
 
     def check(self) -> CheckedDeliveries:
         """Run the delivery rules on the calls so far. For each occasion, the first breach wins."""
-        recording, self._recorder = Recording(self._recorder.calls), Recorder()
+        recording = Recording(self._recorder.finish(), self._router_addresses)
+        self._recorder = Recorder()
         met: list[DutyMet] = []
         # Two files may show the same breach.
         breaches: dict[tuple[str | None, str | None, Occasion], Breach] = {}
@@ -58,6 +65,7 @@ class DeliveryChecker(Observer):
             sorted(met, key=self._position),
             sorted(breaches.values(), key=self._position),
             arrivals_of(recording),
+            recording.sites,
         )
 
     def _position(self, outcome: DutyMet | Breach) -> tuple[int, int, int]:

@@ -14,6 +14,10 @@ class Observer:
     def on_file(self, source: str, policy: RulePolicy) -> None:
         """Called before the file's exchanges and messages."""
 
+    def named(self, call: Exchange) -> Exchange:
+        """Called before the exchange is checked. May give its router an earlier name."""
+        return call
+
     def on_exchange(
         self, source: str, call: Exchange, sent: list[Verdict], answered: list[Verdict]
     ) -> None:

@@ -10,7 +10,7 @@ from ..check.verdict import MessageFaults, Verdict
 from ..core.model import DutyCount, Location, Party, Severity, Statement
 from ..core.pointers import member
 from ..core.redaction import Pseudonymiser
-from ..detect.context import ECHOED, RECEIVED
+from ..detect.context import ECHOED, FORWARDED, RECEIVED
 from ..detect.identify import Message, message_span
 from ..findings.builder import offsets_of
 from ..read.http.exchanges import Exchange
@@ -20,6 +20,7 @@ from ..rules.duties import CLIENT, DUTIES, ROUTER, Duty, DutyMet, Occasion
 from ..rules.exchange.refusals import PLAIN_HTTP
 from ..rules.policy import RulePolicy
 from ..traffic.envelopes import recorded_envelope
+from ..traffic.routers import Sites
 from ..traffic.senders import client_of
 from .evidence import addressed_clients, client_duties_shown, router_duties_shown
 
@@ -45,6 +46,14 @@ class PartyDuties:
         self._broken[duty].add(occasion)
         self._first_broken.setdefault(duty, location)
 
+    def add_all(self, other: "PartyDuties") -> None:
+        """Add the occasions of a record that has turned out to be the same party's."""
+        for duty in DUTIES:
+            self._met[duty] |= other._met[duty]
+            self._broken[duty] |= other._broken[duty]
+        self._first_met = other._first_met | self._first_met
+        self._first_broken = other._first_broken | self._first_broken
+
     def counts(self) -> tuple[DutyCount, ...]:
         return tuple(self._count(d.id) for d in DUTIES.values() if self.role in d.roles)
 
@@ -61,7 +70,10 @@ class DutyCounter(Observer):
 
     def __init__(self, registry: Registry, names: Pseudonymiser) -> None:
         self._registry, self._names = registry, names
-        self._records: dict[tuple[str, str], PartyDuties] = {}
+        self._records: dict[tuple[str, str, str], PartyDuties] = {}
+        """By role, name and file. One name may mean another router in each file."""
+        self._in_copies: list[tuple[Location, PartyDuties, str, Occasion, Location]] = []
+        """Senders' breaches in forwarded or delivered copies, each with the copy's location."""
         self._exchanges = 0
         self._plain_hosts: set[str] = set()
         """The hosts with a plain-http finding, which is reported only once for each host."""
@@ -72,27 +84,43 @@ class DutyCounter(Observer):
 
     def client(self, address: str) -> PartyDuties:
         """Return a client's record, and create it if the client is new."""
-        return self._record(CLIENT, address)
+        return self._record(CLIENT, address, "")
 
-    def router(self, host: str) -> PartyDuties:
+    def router(self, host: str, source: str) -> PartyDuties:
         """Return a router's record, and create it if the router is new."""
-        return self._record(ROUTER, host)
+        return self._record(ROUTER, host, source)
 
-    def _record(self, role: str, name: str) -> PartyDuties:
-        if (role, name) not in self._records:
-            self._records[role, name] = PartyDuties(role)
-        return self._records[role, name]
+    def _record(self, role: str, name: str, source: str) -> PartyDuties:
+        key = role, name, source if role == ROUTER else ""
+        if key not in self._records:
+            self._records[key] = PartyDuties(role)
+        return self._records[key]
+
+    @property
+    def doubts_a_sender(self) -> bool:
+        """Whether a sender is blamed for a copy that a router may have changed."""
+        return bool(self._in_copies)
+
+    def excuse_senders(self, changed: set[Location]) -> set[Location]:
+        """Count the breaches in unchanged copies, and return the places of those in `changed`."""
+        excused = set()
+        for copy, record, duty, occasion, location in self._in_copies:
+            if copy in changed:
+                excused.add(location)
+            else:
+                record.add_breach(duty, occasion, location)
+        return excused
 
     def add_met(self, met: DutyMet) -> None:
         """Count a duty as met. The duty must belong to only one role."""
-        self._record(DUTIES[met.duty].roles[0], met.party).add_met(
+        self._record(DUTIES[met.duty].roles[0], met.party, met.location.source).add_met(
             met.duty, met.occasion, met.location
         )
 
     def add_breach(self, breach: Breach) -> None:
         """Count a breach against its party, if known. The duty must belong to only one role."""
         if (party := breach.fault.party) and (duty := breach.fault.rule.duty):
-            self._record(DUTIES[duty].roles[0], party).add_breach(
+            self._record(DUTIES[duty].roles[0], party, breach.location.source).add_breach(
                 duty, breach.occasion, breach.location
             )
 
@@ -105,7 +133,8 @@ class DutyCounter(Observer):
             return
         occasion = Occasion(("exchange", self._exchanges))
         location = Location(source, call.url_place.span(call.url_place.all))
-        parties = [self.router(call.router)]
+        # A host that only redirects is no router.
+        parties = [] if call.is_detour else [self.router(call.router, source)]
         if sent and call.endpoint.api != "p2p" and (client := client_of(sent[0].message)):
             parties.append(self.client(client))
         if call.is_unencrypted:
@@ -131,10 +160,17 @@ class DutyCounter(Observer):
             )
             if fault.rule is PLAIN_HTTP and verdict.call:
                 self._plain_hosts.add(verdict.call.host)
-            elif party and duty and (is_router or is_as_sent):
-                record = self.router(party) if is_router else self.client(party)
+            elif party and duty:
                 occasion = self._occasion(duty, verdict, content)
-                record.add_breach(duty, occasion, _fault_location(source, holder, fault))
+                place = _fault_location(source, holder, fault)
+                if is_router:
+                    self.router(party, source).add_breach(duty, occasion, place)
+                elif message.schema in (RECEIVED, FORWARDED):
+                    record = self.client(party) if is_as_sent else PartyDuties(CLIENT)
+                    copy = Location(source, message_span(message.document))
+                    self._in_copies.append((copy, record, duty, occasion, place))
+                else:
+                    self.client(party).add_breach(duty, occasion, place)
         if not message.schema:
             return
         # A fault that the options or the baseline hide breaks no duty, but the message does not
@@ -190,9 +226,10 @@ class DutyCounter(Observer):
     ) -> list[tuple[PartyDuties, str]]:
         """Return the duties that the router may have met with this message."""
         message, call = verdict.message, verdict.call
-        if not call or not call.router:
+        if not call or not call.router or call.is_detour:
             return []
-        record, duties = self.router(call.router), [*router_duties_shown(verdict, call)]
+        record = self.router(call.router, location.source)
+        duties = [*router_duties_shown(verdict, call)]
         if message.schema == RECEIVED and type(member(message.value, "sequenceId")) is int:
             # A single sequenceId proves nothing, so the first counts only once a second follows.
             queue = call.router, str(member(message.value, "destination"))
@@ -202,14 +239,18 @@ class DutyCounter(Observer):
                 duties.append(Duty.NUMBERS_DELIVERIES)
         return [(record, duty) for duty in duties]
 
-    def statement(self) -> Statement:
+    def statement(self, sites: Sites) -> Statement:
         """Return the conformance statement. Call this when the input has ended."""
         for host, records, occasion, location in self._plain_calls:
             for record in records if host in self._plain_hosts else ():
                 record.add_breach(Duty.USES_TLS, occasion, location)
         # Clients come first. Within a role, the parties keep the order of the recording.
-        keys = sorted(self._records, key=lambda key: key[0])
-        return Statement(tuple(self._party(name, self._records[role, name]) for role, name in keys))
+        parties: dict[tuple[str, str], PartyDuties] = {}
+        for (role, name, source), record in sorted(self._records.items(), key=lambda e: e[0][0]):
+            first = parties.setdefault((role, sites.get((name, source), name)), record)
+            if first is not record:
+                first.add_all(record)
+        return Statement(tuple(self._party(name, record) for (_, name), record in parties.items()))
 
     def _party(self, name: str, record: PartyDuties) -> Party:
         entry = self._registry.get(name) if record.role == CLIENT else None

@@ -124,7 +124,7 @@ def _har_entry(second: int, took: float, endpoint: str, request: Json, reply: Js
     }
 
 
-def timed_message(ack: str = "NONE", **changes: str) -> Json:
+def timed_message(ack: str = "NONE", **changes: str | int) -> Json:
     """Return an envelope with the members that the delivery rules read."""
     members = {"messageId": MESSAGE_ID, "sentDate": _timestamp(0), "timeout": 300, "ack": ack}
     return envelope({"requestId": INCIDENT_ID}, _CATALOGUE_REQUEST) | members | changes
@@ -151,8 +151,8 @@ def empty_poll_entry(second: int, client: str = ANSWERER, took: float = 30, **re
     return _har_entry(second, took, "receive", {"destinations": [client], **request}, None)
 
 
-def commit_entry(second: int) -> Json:
-    return _har_entry(second, 0.02, "commit", {"destination": ANSWERER, "sequenceId": 1}, None)
+def commit_entry(second: int, number: int = 1) -> Json:
+    return _har_entry(second, 0.02, "commit", {"destination": ANSWERER, "sequenceId": number}, None)
 
 
 def har_example(*entries: Json) -> Example:

@@ -1,18 +1,24 @@
 """What ``--conformance`` adds to a run: the delivery rules, and the count of duties."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ..check.delivery import DeliveryChecker
+from ..check.delivery import CheckedDeliveries, DeliveryChecker
 from ..conformance.counter import DutyCounter
 from ..conformance.evidence import duties_met_in
 from ..core.events import RunEvent
+from ..core.lazy import lazy
+from ..core.model import Location, Result
 from ..core.redaction import Pseudonymiser
 from ..registry.participants import Registry
+from ..rules.duties import CLIENT, DUTIES
 from .flows import FlowChecks
 
 if TYPE_CHECKING:
     from ..findings.baseline import Baseline
+
+_CLIENT_DUTIES = {name for name, duty in DUTIES.items() if CLIENT in duty.roles}
 
 
 class ConformanceChecks(FlowChecks):
@@ -21,13 +27,34 @@ class ConformanceChecks(FlowChecks):
     def __init__(
         self, pseudonymiser: Pseudonymiser, baseline: "Baseline | None", registry: Registry
     ) -> None:
-        self._counter, self._deliveries = DutyCounter(registry, pseudonymiser), DeliveryChecker()
+        self._counter = DutyCounter(registry, pseudonymiser)
+        self._checker = DeliveryChecker({name for name, e in registry.items() if e.is_router})
         super().__init__(pseudonymiser, baseline, self._counter.add_breach)
-        self.observers += [self._counter, self._deliveries]
+        self.observers += [self._counter, self._checker]
+
+    @lazy
+    def _deliveries(self) -> CheckedDeliveries:
+        return self._checker.check()
+
+    def reviewed(self, events: Iterator[RunEvent]) -> Iterator[RunEvent]:
+        """Yield the events, without blaming a sender for what a router has changed.
+
+        The send may stand in a later file, so all events from the first such doubt on are held
+        back until the input has ended.
+        """
+        held = []
+        for event in events:
+            if self._counter.doubts_a_sender:
+                held.append(event)
+            else:
+                yield event
+        excused = self._counter.excuse_senders(self._deliveries.arrivals.changed)
+        for event in held:
+            yield _without_blame(event, excused) if isinstance(event, Result) else event
 
     def events(self) -> Iterator[RunEvent]:
         """Yield the delivery findings, then the conversations, then the statement of duties."""
-        deliveries = self._deliveries.check()
+        deliveries = self._deliveries
         for met in deliveries.met:
             self._counter.add_met(met)
         yield from filter(None, map(self.reporter.result, deliveries.breaches))
@@ -35,4 +62,15 @@ class ConformanceChecks(FlowChecks):
             yield self.reporter.conversation(checked)
             for met in duties_met_in(checked):
                 self._counter.add_met(met)
-        yield self._counter.statement()
+        yield self._counter.statement(deliveries.sites)
+
+
+def _without_blame(result: Result, excused: set[Location]) -> Result:
+    """Return the result without a party for the findings at the excused places."""
+    findings = tuple(
+        replace(finding, party=None, duty=None)
+        if (result.source, finding.span) in excused and finding.duty in _CLIENT_DUTIES
+        else finding
+        for finding in result.findings
+    )
+    return replace(result, findings=findings)

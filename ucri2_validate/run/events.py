@@ -120,6 +120,12 @@ class EventMaker:
             for match, value in zip(matches, values, strict=True)
         ]
 
+    def named(self, call: Exchange) -> Exchange:
+        """Return the exchange with the name under which the observers know its router."""
+        for observer in self._observers:
+            call = observer.named(call)
+        return call
+
     def exchange(
         self,
         name: str,

@@ -37,9 +37,13 @@ class FileCheck:
         reader: FileReader,
         hosts: set[str],
         on_exchange: OnExchange | None = None,
+        named: Callable[[Exchange], Exchange] | None = None,
     ) -> None:
-        """`hosts` is the run's shared set of hosts that were already reported for plain HTTP."""
-        self._on_exchange = on_exchange
+        """`hosts` is the run's shared set of hosts that were already reported for plain HTTP.
+
+        `named` gives an exchange the name under which the run knows its router.
+        """
+        self._on_exchange, self._named = on_exchange, named
         self._stages, self._reader, self._plain_http_hosts = stages, reader, hosts
         is_named_as_log = source.is_named_as_log and stages.options.input_format != "json"
         self.facts = FileFacts(is_log=is_named_as_log)
@@ -137,6 +141,7 @@ class FileCheck:
     def _exchange_verdicts(self, exchange_hits: ExchangeHits) -> Iterator[Verdict | Skip]:
         self.facts.has_cross_line_state = True  # An exchange is compared with earlier ones.
         call, bodies = exchange_hits.exchange, (exchange_hits.sent, exchange_hits.answered)
+        call = self._named(call) if self._named else call
         sent: list[Verdict] = []
         answered: list[Verdict] = []
         for hits, verdicts in zip(bodies, (sent, answered), strict=True):

@@ -131,10 +131,10 @@ class FileLoop:
         reader = stages.read(file, source, before_read and partial(before_read, name, file))
         reader.layers, reader.start = reading.file_layers, reading.start
         on_exchange = partial(maker.exchange, name, stages)
-        check = FileCheck(stages, source, reader, self.plain_http_hosts, on_exchange)
+        check = FileCheck(stages, source, reader, self.plain_http_hosts, on_exchange, maker.named)
         check.facts.add(reading.facts)
         # For requests and replies that a zip holds as separate files.
-        pairs = FileCheck(stages, source, reader, self.plain_http_hosts, on_exchange)
+        pairs = FileCheck(stages, source, reader, self.plain_http_hosts, on_exchange, maker.named)
         sign = cache(partial(_sign_of_local_time, source, stages))
         for outcome in check.outcomes():
             if isinstance(outcome, Verdict):

@@ -28,6 +28,8 @@ class RecordedEnvelope(NamedTuple):
     timeout: int
     """In seconds. 0 if the envelope has a value that the standard does not allow."""
     sequence_id: int | None
+    signature: bytes | None
+    """The digest of the signature, if the envelope has one."""
 
     @property
     def payload(self) -> tuple[str, bytes]:
@@ -60,6 +62,7 @@ def recorded_envelope(envelope: Message) -> RecordedEnvelope:
         ack=sys.intern(ack) if ack in ("NONE", "NACK", "ALL") else None,
         timeout=min(timeout, _MAX_TIMEOUT) if type(timeout) is int and timeout > 0 else 0,
         sequence_id=number if type(number := value.get("sequenceId")) is int else None,
+        signature=content_digest(value["signature"]) if value.get("signature") else None,
     )
 
 

@@ -143,7 +143,8 @@ CONFLICTING_ANSWER = Rule(
     N_(
         "The asking side cannot tell who is in charge. Two different answers are allowed if a new "
         "request lies between them. A second acceptance is allowed too. The acceptance of a "
-        "resource request may be withdrawn until resources are named. Needs --flows."
+        "patient transport may be withdrawn, and that of a resource request until resources are "
+        "named. Needs --flows."
     ),
     N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=conversation_example(incident(), _REJECTED, answer()),
@@ -282,7 +283,9 @@ UNANSWERED_REQUEST = Rule(
     N_(
         "Until it is accepted, an incident stays with the sender. It is a warning because the "
         "capture may have ended early. A completion is optional, and a sender whose registry "
-        "entry takes no acknowledgements is owed none. Needs --flows."
+        "entry takes no acknowledgements is owed none. The standard sets no deadline for an "
+        "answer, so the limit is ours: the destination is blamed only if the input goes on for ten "
+        "minutes after the request has arrived. Needs --flows."
     ),
     N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=conversation_example(incident()),
@@ -308,6 +311,11 @@ def unanswered_request(conversation: ConversationState) -> ConversationFaults:
         )
         is_sure = is_address(request.receiver) and request.is_answerable
         party = request.receiver if is_sure else None
+        if party:
+            hint = say(
+                "the other side has to answer; the standard sets no deadline, and the limit of "
+                "ten minutes is ours"
+            )
         yield request, flow_fault(UNANSWERED_REQUEST, text, hint, party=party)
 
 

@@ -149,7 +149,7 @@ RESENT_WITH_NEW_ID = Rule(
         "--conformance this holds for any repeat that the other side has not prompted. Needs "
         "--flows and envelopes."
     ),
-    N_("Transport layer 2.0.0, messageId"),
+    N_("Transport layer 2.0.0, Client-API, Wiederholter Nachrichtenversand"),
     bad=conversation_example(
         ASKED, _status_envelope(504), ASKED | {"messageId": INCIDENT_ID}, ANSWERED
     ),

@@ -6,11 +6,12 @@ from ...core.model import Rule, Severity
 from ...core.sentences import N_, Public, say
 from ...core.timestamps import lenient_instant
 from ...traffic.deliveries.commits import item_key
-from ...traffic.deliveries.polls import Moment, Wait
+from ...traffic.deliveries.model import Call, Moment
+from ...traffic.deliveries.polls import Wait
 from ...traffic.deliveries.recording import Recording
 from ...traffic.deliveries.traces import DeliveryTrace
-from ..base import Breach
-from ..duties import Duty, DutyMet
+from ..base import Breach, Fault
+from ..duties import Duty, DutyMet, Occasion
 from ..examples import (
     INCIDENT_ID,
     commit_entry,
@@ -29,10 +30,13 @@ DELIVERED_WITH_ACK = (
     receive_entry(1, timed_message("ALL")),
     commit_entry(2),
 )
+_SHORT_LIVED = timed_message(timeout=10)
 GRACE_AT_ONE_ROUTER = 5.0
 """The seconds that a router may take to offer what it has accepted."""
 GRACE_FOR_A_TIMER = 30.0
 """The seconds that a router may take for what needs a timer or a second router."""
+_MAX_CLOCK_ERROR = 120.0
+"""The seconds by which a recorder's clock may be behind a sentDate without our noticing."""
 
 
 @on_delivery
@@ -46,7 +50,7 @@ def repeats_under_the_same_id(recording: Recording) -> Outcomes:
             continue
         attempts: Counter[object] = Counter()
         for request, _, is_forward in trace.sends:
-            attempts[key := (request.call.file, request.envelope.content)] += 1
+            attempts[key := (request.call.stretch, request.envelope.content)] += 1
             if attempts[key] == 2 and request.id and request.source and not is_forward:
                 occasion = occasion_of(trace)
                 yield DutyMet(request.source, Duty.RESENDS_SAME_ID, occasion, request.location)
@@ -61,10 +65,10 @@ LOST_MESSAGE = Rule(
         "A router offers a message until it is committed or expires. This is reported when a poll "
         "begins after the send and comes back empty at least 5 seconds after the send, and no "
         "later poll gets the message either. If the message has to pass a second router, and the "
-        "forwarding was not recorded, the limit is 60 seconds and neither router is blamed. Needs "
-        "--conformance and a HAR."
+        "forwarding was not recorded, the limit is 60 seconds and neither router is blamed. Both "
+        "limits are ours. Needs --conformance and a HAR."
     ),
-    N_("Transport layer 2.0.0, receiving and committing"),
+    N_("Transport layer 2.0.0, Client-API, /messaging/receive and /messaging/commit"),
     bad=har_example(send_entry(timed_message()), empty_poll_entry(1)),
     good=har_example(*DELIVERED, empty_poll_entry(3)),
     duty=Duty.DELIVERS,
@@ -103,45 +107,57 @@ def _loss(trace: DeliveryTrace, recording: Recording) -> Breach | None:
     if not holding_call.is_timed or not all(sent.call.is_timed for sent in trace.sends):
         return None
     first = trace.first
-    sent, due = (
-        Moment(first.call.file, first.call.start),
-        Moment(holding_call.file, holding_call.end),
-    )
-    wait = Wait(first.destination, sent, due, GRACE_AT_ONE_ROUTER, earliest_expiry(trace))
+    sent, due = first.call.began, holding_call.ended
+    wait = Wait(first.destination, sent, due, GRACE_AT_ONE_ROUTER, trace.earliest_expiry)
     poll = recording.polls.first_empty_poll(wait)
     if poll and poll.router != holding_call.router:
         poll = recording.polls.first_empty_poll(wait._replace(grace=2 * GRACE_FOR_A_TIMER))
     if not poll:
         return None
+    fault = _loss_fault(poll, holding_call, was_offered=bool(trace.items))
+    return breach_at_send(send, fault, occasion_of(trace))
+
+
+@on_delivery
+def lost_after_an_offer(recording: Recording) -> Outcomes:
+    """Report a lost message whose send is not recorded, so that only its sentDate gives its age."""
+    traced = {item for trace in recording.traces for item in trace.items}
+    offered = (item for poll in recording.calls.polls for item in poll.items if item not in traced)
+    last_offers = {item_key(item): item for item in sorted(offered, key=lambda i: i.call.end)}
+    for key, item in last_offers.items():
+        call, date = item.call, lenient_instant(item.envelope.sent_date)
+        if key in recording.commits.attempted or None in key or not call.is_timed:
+            continue
+        if date is None or date > call.end + GRACE_AT_ONE_ROUTER:
+            continue
+        expires = Moment(call.stretch, date + item.envelope.timeout - _MAX_CLOCK_ERROR)
+        wait = Wait(item.destination, call.ended, call.ended, GRACE_AT_ONE_ROUTER, expires)
+        if poll := recording.polls.first_empty_poll(wait):
+            fault = _loss_fault(poll, call, was_offered=True)
+            yield breach_at(item, fault, Occasion((item.id, item.destination)))
+
+
+def _loss_fault(poll: Call, holding_call: Call, *, was_offered: bool) -> Fault:
     template = N_("this message was accepted, but its destination polls in vain at {place}")
-    if trace.items:
+    if was_offered:
         template = N_("this message was not committed, but the poll at {place} no longer gets it")
     text = say(template, place=file_and_line(poll.location))
     hint = say("a router must offer each message until it is committed or expires")
     party = poll.router if poll.router == holding_call.router else None
-    fault = delivery_fault(LOST_MESSAGE, party, text, hint, poll.location)
-    return breach_at_send(send, fault, occasion_of(trace))
-
-
-def earliest_expiry(trace: DeliveryTrace) -> Moment:
-    """Return when the message may first expire. A router may count from the given sentDate."""
-    first = trace.first
-    start = min(first.call.start, lenient_instant(first.envelope.sent_date) or first.call.start)
-    timeout = min(transfer.envelope.timeout for send in trace.sends for transfer in send.transfers)
-    return Moment(first.call.file, start + timeout)
+    return delivery_fault(LOST_MESSAGE, party, text, hint, poll.location)
 
 
 CHANGED_IN_TRANSIT = Rule(
     "changed-in-transit",
     "delivery",
     Severity.ERROR,
-    N_("A message is forwarded or delivered with another messageId, source or payload"),
+    N_("A message is forwarded or delivered with another messageId, source, payload or signature"),
     N_(
         "The receiver drops duplicates by the id, and the signature covers source and payload. "
-        "Other white space or another order of members in the data is no change. Needs "
-        "--conformance."
+        "Other white space or another order of members in the data is no change. Forwarding "
+        'must also keep "ack" and "timeout". Needs --conformance.'
     ),
-    N_("Transport layer 2.0.0, messageId"),
+    N_("Transport layer 2.0.0, the envelope"),
     bad=har_example(
         send_entry(timed_message()), receive_entry(1, timed_message(messageId=INCIDENT_ID))
     ),
@@ -153,7 +169,7 @@ CHANGED_IN_TRANSIT = Rule(
 @on_delivery
 def changed_in_transit(recording: Recording) -> Outcomes:
     for trace in recording.traces:
-        for transfer, name in trace.changes[:1]:
+        for transfer, name in trace.all_changes[:1]:
             send = trace.accepted or trace.sends[0]
             party: str | None = send.call.router
             if all(transfer is not forward.request for forward in trace.forwards):
@@ -165,6 +181,55 @@ def changed_in_transit(recording: Recording) -> Outcomes:
                 name=Public(name),
                 place=file_and_line(send.request.location),
             )
-            hint = say("a router must pass on messageId, source and payload unchanged")
+            hint = say("a router must pass on this member as the sender wrote it")
             fault = delivery_fault(CHANGED_IN_TRANSIT, party, text, hint, send.request.location)
             yield breach_at(transfer, fault, occasion_of(trace))
+
+
+EXPIRED_DELIVERY = Rule(
+    "expired-delivery",
+    "delivery",
+    Severity.WARNING,
+    N_("A message is first offered well after its timeout"),
+    N_(
+        "A router discards a message whose timeout has run out. By then the sender may have handed "
+        "the incident to someone else. We allow a router 30 seconds beyond the timeout. Needs "
+        "--conformance and a HAR."
+    ),
+    N_("Transport layer 2.0.0, the envelope"),
+    bad=har_example(send_entry(_SHORT_LIVED), receive_entry(50, _SHORT_LIVED)),
+    good=har_example(send_entry(_SHORT_LIVED), receive_entry(5, _SHORT_LIVED)),
+    duty=Duty.DELIVERS,
+)
+
+
+@on_delivery
+def expired_delivery(recording: Recording) -> Outcomes:
+    for trace in recording.traces:
+        send = trace.accepted
+        if not send or not trace.items or not all(sent.call.is_timed for sent in trace.sends):
+            continue
+        # Each repeat starts the timeout anew, and the next router may count from the forwarding.
+        calls = [sent.call for sent in (*trace.sends, *trace.forwards)]
+        late = min(_seconds_after(calls, item.call, recording) for item in trace.items)
+        item, timeout = trace.items[0], max(trace.longest_timeout, trace.items[0].envelope.timeout)
+        is_late = trace.longest_timeout and late > timeout + GRACE_FOR_A_TIMER
+        if is_late and recording.has_all_sends(trace, item.call):
+            text = say(
+                "this message is first offered {seconds} s after it was sent at {place}, although "
+                'its "timeout" is {timeout}',
+                seconds=Public(int(late)),
+                place=file_and_line(send.request.location),
+                timeout=Public(timeout),
+            )
+            hint = say("a router must discard a message whose timeout has run out")
+            holder = trace.forwards[-1].call if trace.forwards else send.call
+            party = item.call.router if item.call.router == holder.router else None
+            fault = delivery_fault(EXPIRED_DELIVERY, party, text, hint, send.request.location)
+            yield breach_at(item, fault, occasion_of(trace))
+
+
+def _seconds_after(calls: list[Call], delivery: Call, recording: Recording) -> float:
+    """Return the least time that has passed between the last of the calls and the delivery."""
+    last = max(recording.clocks.latest(call.ended, delivery.stretch) for call in calls)
+    return delivery.end - last if delivery.is_timed else 0.0

@@ -3,7 +3,8 @@
 from collections import defaultdict
 
 from ...catalog.flows import Role
-from .model import ConversationMessage, ConversationState
+from ...core.timestamps import lenient_instant
+from .model import SECONDS_TO_ANSWER, ConversationMessage, ConversationState
 from .order import in_order, may_be_same
 from .retries import StatusMatch, note_deliveries, note_failures, note_message_ids, note_resends
 from .state import add_reply, add_request, close
@@ -220,8 +221,7 @@ def _replied_to(
 
 def _note_answerable(ordered: list[ConversationMessage]) -> None:
     """Set `is_answerable` for messages outside HTTP recordings, which show no deliveries."""
-    later_senders: set[str | None] = set()
-    for message in reversed(ordered):
-        if not message.routers:
-            message.is_answerable = message.receiver in later_senders
-        later_senders.add(message.client)
+    last_sent = {m.client: at for m in ordered if (at := lenient_instant(m.time)) is not None}
+    for message in ordered:
+        if not message.routers and (sent := lenient_instant(message.time)) is not None:
+            message.is_answerable = last_sent.get(message.receiver, 0) >= sent + SECONDS_TO_ANSWER

@@ -10,6 +10,8 @@ from ...core.sentences import Public
 from ..envelopes import RecordedEnvelope
 
 ACCEPTED, REJECTED, UNCLEAR = "accepted", "rejected", "unclear"
+SECONDS_TO_ANSWER = 600.0
+"""How long the input must go on before an answer is missed. The standard sets no deadline."""
 
 
 @dataclass(slots=True, eq=False)
@@ -80,9 +82,17 @@ class ConversationMessage:
     """Whether the input would show an answer, so that a missing one is the receiver's fault.
 
     An HTTP recording must show that the message arrived, and go on long enough afterwards. Any
-    other input must hold a later message from the receiver, since many logs have only what one side
-    has sent.
+    other input must hold a much later message from the receiver, since many logs have only what
+    one side has sent.
     """
+
+    def is_recorded_with(self, other: "ConversationMessage") -> bool:
+        """Whether the input would show what was said between these two messages.
+
+        A recording does so only within one stretch. Any other input is taken as it is given.
+        """
+        is_known = self.stretches and other.stretches
+        return not (is_known and self.stretches.isdisjoint(other.stretches))
 
     @property
     def enveloped(self) -> bool:

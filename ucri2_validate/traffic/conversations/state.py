@@ -41,6 +41,9 @@ def _is_a_failed_copy(conversation: ConversationState, request: ConversationMess
 def add_reply(conversation: ConversationState, message: ConversationMessage) -> None:
     """Add any message that is not a request, and record the context that the rules need."""
     assert message.flow_step
+    if not _follows_without_a_gap(conversation, message):
+        conversation.last_outcome, conversation.named_resources = UNCLEAR, None
+        conversation.completion = None
     conversation.steps.append(message)
     reply = ReplyContext(message, conversation.request)
     if message.turned_away:
@@ -68,6 +71,14 @@ def add_reply(conversation: ConversationState, message: ConversationMessage) -> 
             conversation.unanswered.clear()
         conversation.awaits_reply = False
     conversation.replies.append(reply)
+
+
+def _follows_without_a_gap(conversation: ConversationState, reply: ConversationMessage) -> bool:
+    """Whether the input shows all that was said since the last request, answer or follow-up."""
+    if reply.role is Role.NOTIFICATION or not reply.stretches:
+        return True
+    earlier = (step for step in reversed(conversation.steps) if step.role is not Role.NOTIFICATION)
+    return reply.is_recorded_with(next(earlier, reply))
 
 
 def _set_outcome_unclear(conversation: ConversationState, state: str) -> None:

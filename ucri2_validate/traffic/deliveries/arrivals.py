@@ -1,77 +1,93 @@
 """Derives from the deliveries what is needed to blame the right party in a conversation."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...core.model import Location
 from ...core.timestamps import lenient_instant
-from .commits import Commits
-from .model import Call, Calls, Transfer
-from .polls import ROUNDING, Moment, PollIndex
+from ..conversations.model import SECONDS_TO_ANSWER
+from .model import ROUNDING, Call, Stretch, Transfer
 from .recording import Recording
-from .traces import DeliveryTrace
 
-_SECONDS_TO_ANSWER = 60.0
-"""Seconds that a recording must go on after a request arrived, before the answer is missed."""
+MessageKey = tuple[str | None, str | None]
+"""A message's id and destination."""
 
 
 class Arrivals(NamedTuple):
-    """Which messages arrived altered, and which in time to be answered."""
+    """Where and in what state the messages arrived, and which in time to be answered."""
 
     altered: set[Location]
-    """The copies that a router has changed, for which the sender is not responsible."""
-    answerable: set[tuple[str | None, str | None]]
-    """The id and destination of each message that arrived in time for an answer to be recorded."""
+    """The copies that a router has turned into another message."""
+    changed: set[Location]
+    """All copies that a router has changed, for which the sender is not responsible."""
+    answerable: set[MessageKey]
+    """The messages after whose arrival the recording goes on long enough to show an answer."""
+    stretches: dict[MessageKey, set[Stretch]]
+    """The stretches that show each message. Empty if every file is one stretch."""
+    shared_names: set[str]
+    """The host names that stand for several routers."""
 
 
 def arrivals_of(recording: Recording) -> Arrivals:
-    """Find the altered and the answerable messages of a recording."""
-    calls, traces, commits = recording.calls, recording.traces, recording.commits
+    """Sum up a recording for the conversation rules."""
+    traces, coverage = recording.traces, recording.coverage
     altered = {transfer.location for trace in traces for transfer, _ in trace.changes}
-    arrivals = [(item.id, item, item.call) for item in _taken_over(calls, traces, commits)]
+    changed = {transfer.location for trace in traces for transfer, _ in trace.all_changes}
+    arrivals = [(item.id, item, item.call) for item in _taken_over(recording)]
+    # Where the destination's own calls are recorded, they outweigh what a router reports.
     arrivals += [
         (trace.id, trace.first, status.call)
         for trace in traces
         for status in trace.statuses
-        if status.reported_status and status.reported_status[1] == 200 and not trace.changes
+        if status.status_code == 200
+        and not trace.changes
+        and not coverage.spans(trace.first.destination, trace.first.call.began, status.call.ended)
     ]
-    answerable: set[tuple[str | None, str | None]] = {
+    answerable: set[MessageKey] = {
         (message_id, transfer.destination)
         for message_id, transfer, call in arrivals
-        if transfer.location not in altered
-        and _would_show_an_answer(recording.polls, transfer, call)
+        if transfer.location not in altered and _would_show_an_answer(recording, transfer, call)
     }
-    return Arrivals(altered, answerable)
+    shared_names = {name for name, _ in recording.sites}
+    return Arrivals(altered, changed, answerable, _stretches(recording), shared_names)
 
 
-def _taken_over(calls: Calls, traces: list[DeliveryTrace], commits: Commits) -> Iterator[Transfer]:
+def _stretches(recording: Recording) -> dict[MessageKey, set[Stretch]]:
+    calls = recording.calls
+    stretches: defaultdict[MessageKey, set[Stretch]] = defaultdict(set)
+    if any(stretch.number for stretch in calls.by_stretch):
+        sent = (transfer for send in calls.sends for transfer in send.transfers)
+        for transfer in (*sent, *(item for poll in calls.polls for item in poll.items)):
+            if transfer.id:
+                stretches[transfer.id, transfer.destination].add(transfer.call.stretch)
+    return stretches
+
+
+def _taken_over(recording: Recording) -> Iterator[Transfer]:
     """Yield the items that a client certainly took over while it was being recorded."""
     seen_sent = {
-        item for trace in traces for item in trace.items if item.call.file == trace.first.call.file
+        item
+        for trace in recording.traces
+        for item in trace.items
+        if item.call.stretch == trace.first.call.stretch
     }
-    for item in (item for poll in calls.polls for item in poll.items if item.call.is_timed):
+    polls, complete_from = recording.calls.polls, recording.coverage.complete_from
+    for item in (item for poll in polls for item in poll.items if item.call.is_timed):
         # If the client crashes, the item may expire, and a later commit then covers its number.
-        commit = commits.commit_of(item)
+        commit = recording.commits.commit_of(item)
         if not commit or abs(commit.start - item.call.end) >= item.envelope.timeout:
             continue
         # An older item may have been fetched and answered before the recording began.
         date = lenient_instant(item.envelope.sent_date) or 0
-        if item in seen_sent or date + ROUNDING >= calls.complete_from[item.call.file]:
+        if item in seen_sent or date + ROUNDING >= complete_from[item.call.stretch]:
             yield item
 
 
-def _would_show_an_answer(polls: PollIndex, request: Transfer, arrival: Call) -> bool:
-    """Whether either party's polls are recorded, without a gap, long enough to show an answer."""
-    start, end = (
-        Moment(arrival.file, arrival.end),
-        Moment(arrival.file, arrival.end + _SECONDS_TO_ANSWER),
+def _would_show_an_answer(recording: Recording, request: Transfer, arrival: Call) -> bool:
+    """Whether either party is recorded, without a gap, for as long as an answer may take."""
+    deadline = arrival.ended.plus(SECONDS_TO_ANSWER)
+    return arrival.is_timed and any(
+        recording.coverage.covers(client, arrival.ended, deadline)
+        for client in filter(None, (request.destination, request.source))
     )
-    for client in (request.destination, request.source):
-        later = polls.next_poll(client, end) if client and arrival.is_timed else None
-        if (
-            client
-            and later
-            and not polls.has_recording_gap(client, start, Moment(later.file, later.end))
-        ):
-            return True
-    return False

@@ -1,7 +1,8 @@
-"""Compares times from several files, whose recorders' clocks may differ by any amount."""
+"""Compares times from several stretches, whose clocks may differ by any amount."""
 
 from math import inf
 
+from .model import Moment, Stretch
 from .traces import DeliveryTrace
 
 _MAX_DRIFT = 2.0
@@ -9,35 +10,37 @@ _MAX_DRIFT = 2.0
 
 
 class Clocks:
-    """Bounds on the offset between the clocks of each two files.
+    """Bounds on the offset between the clocks of each two stretches.
 
     A message is received after it was sent, which limits how far one clock can be ahead.
     """
 
     def __init__(self, traces: list[DeliveryTrace]) -> None:
-        self._max_ahead: dict[tuple[str, str], float] = {}
+        self._max_ahead: dict[tuple[Stretch, Stretch], float] = {}
         for trace in traces:
             # Skip a message that was sent twice, since we do not know which attempt arrived.
-            if len({send.call.file for send in trace.sends}) < len(trace.sends):
+            if len({send.call.stretch.file for send in trace.sends}) < len(trace.sends):
                 continue
             for send in trace.sends if trace.id and not trace.changes else ():
                 for item in trace.items:
                     if send.call.is_timed and item.call.is_timed:
-                        files = send.call.file, item.call.file
+                        pair = send.call.stretch, item.call.stretch
                         ahead = item.call.end - send.call.start + _MAX_DRIFT
-                        self._max_ahead[files] = min(ahead, self._max_ahead.get(files, inf))
+                        self._max_ahead[pair] = min(ahead, self._max_ahead.get(pair, inf))
 
-    def latest(self, moment: float, from_file: str, to_file: str) -> float:
-        """Return the latest time that `moment` in `from_file` can be on the clock of `to_file`."""
-        if from_file == to_file:
-            return moment
-        ahead, behind = (
-            self._max_ahead.get((from_file, to_file), inf),
-            self._max_ahead.get((to_file, from_file), inf),
-        )
+    def latest(self, moment: Moment, stretch: Stretch) -> float:
+        """Return the latest time that `moment` can be on the clock of `stretch`."""
+        return moment.time + self._ahead(moment.stretch, stretch)
+
+    def earliest(self, moment: Moment, stretch: Stretch) -> float:
+        """Return the earliest time that `moment` can be on the clock of `stretch`."""
+        return moment.time - self._ahead(stretch, moment.stretch)
+
+    def _ahead(self, first: Stretch, second: Stretch) -> float:
+        """Return the most by which the second clock can be ahead of the first."""
+        if first == second:
+            return 0.0
+        ahead = self._max_ahead.get((first, second), inf)
+        behind = self._max_ahead.get((second, first), inf)
         # If the two bounds contradict each other, a clock was adjusted during the recording.
-        return moment + ahead if ahead + behind >= 0 else inf
-
-    def earliest(self, moment: float, from_file: str, to_file: str) -> float:
-        """Return the earliest time that `moment` in `from_file` can be in `to_file`."""
-        return moment - self.latest(0, to_file, from_file)
+        return ahead if ahead + behind >= 0 else inf

@@ -7,6 +7,30 @@ from typing import NamedTuple
 from ...core.model import Location
 from ..envelopes import RecordedEnvelope
 
+ROUNDING = 1.0
+"""Seconds by which a time may be off, since some recorders write only whole seconds."""
+MAX_DELAY = 30
+"""The largest "maxDelay" in seconds, which is also its default."""
+MAX_PAUSE = 60
+"""Seconds without a poll after which a client counts as offline."""
+
+
+class Stretch(NamedTuple):
+    """A part of a file in which the recorder ran without a break, and its clock did not jump."""
+
+    file: str
+    number: int
+
+
+class Moment(NamedTuple):
+    """A time on the clock of one stretch."""
+
+    stretch: Stretch
+    time: float
+
+    def plus(self, seconds: float) -> "Moment":
+        return Moment(self.stretch, self.time + seconds)
+
 
 @dataclass(slots=True, eq=False)
 class Call:
@@ -18,11 +42,22 @@ class Call:
     start: float
     end: float
     is_timed: bool
-    """Whether times were recorded. If not, `start` and `end` only keep the file's order."""
+    """Whether the times can be trusted. If not, `start` and `end` only keep the file's order."""
+    stretch: Stretch
+    polls_for: tuple[str, ...] = ()
+    """For a poll, the clients whose messages it asks for."""
+    router_time: float | None = None
+    """The time of the reply by the router's clock, if the reply shows it."""
+    sender_time: float | None = None
+    """For a send, the sentDate that its sender wrote. It may be older than the call."""
 
     @property
-    def file(self) -> str:
-        return self.location.source
+    def began(self) -> Moment:
+        return Moment(self.stretch, self.start)
+
+    @property
+    def ended(self) -> Moment:
+        return Moment(self.stretch, self.end)
 
     @property
     def succeeded(self) -> bool:
@@ -51,6 +86,10 @@ class Transfer:
     @property
     def id(self) -> str | None:
         return self.envelope.message_id
+
+    @property
+    def status_code(self) -> int | None:
+        return self.reported_status[1] if self.reported_status else None
 
 
 class Send(NamedTuple):
@@ -94,10 +133,15 @@ class Commit(NamedTuple):
 
 @dataclass(slots=True)
 class ClientCalls:
-    """What one file shows of one client's polls and commits."""
+    """What one stretch shows of one client's calls."""
 
     polls: list[Poll] = field(default_factory=list)
     commits: list[Commit] = field(default_factory=list)
+    sends: list[Send] = field(default_factory=list)
+
+    @property
+    def calls(self) -> list[Call]:
+        return [step.call for steps in (self.polls, self.commits, self.sends) for step in steps]
 
 
 @dataclass(slots=True)
@@ -106,13 +150,12 @@ class Calls:
 
     sends: list[Send] = field(default_factory=list)
     polls: list[Poll] = field(default_factory=list)
-    by_client: defaultdict[str, defaultdict[str, ClientCalls]] = field(
+    by_client: defaultdict[str, defaultdict[Stretch, ClientCalls]] = field(
         default_factory=lambda: defaultdict(lambda: defaultdict(ClientCalls))
     )
-    """By the client's address, and then by file."""
+    """By the client's address, and then by stretch."""
     unreadable: list[tuple[str | None, Call]] = field(default_factory=list)
     """Calls whose bodies we could not read, each with its client if that is known."""
     pause_excuses: list[Call] = field(default_factory=list)
     """Calls that may explain any client's pause: unknown clients' polls, failed token calls."""
-    complete_from: dict[str, float] = field(default_factory=dict)
-    """When each file's first call ended. From then on the file certainly has all calls."""
+    by_stretch: dict[Stretch, list[Call]] = field(default_factory=dict)

@@ -1,6 +1,7 @@
 """Extracts from each HTTP exchange what the delivery rules need."""
 
 import sys
+from email.utils import mktime_tz, parsedate_tz
 from typing import Any
 
 from ...catalog.flows import ROUTER_APP
@@ -8,22 +9,40 @@ from ...core.identity import normalised_id
 from ...core.model import Location
 from ...core.pointers import member
 from ...core.redaction import is_address
+from ...core.timestamps import EPOCH, lenient_instant
 from ...detect.context import RECEIVED
 from ...detect.identify import Message, message_span
 from ...read.http.exchanges import Exchange
 from ..envelopes import data_of, recorded_envelope
-from .model import Call, Calls, Commit, Poll, Send, Transfer
-
-_MAX_DELAY = 30
-"""The largest "maxDelay" in seconds, which is also its default."""
+from .model import MAX_DELAY, Call, Calls, Commit, Poll, Send, Stretch, Transfer
+from .stretches import split_into_stretches
 
 
 class Recorder:
-    """Collects a run's sends, polls and commits in `calls`."""
+    """Collects a run's sends, polls and commits."""
 
     def __init__(self) -> None:
         self.calls = Calls()
-        self._last_start: dict[str, float] = {}
+        self._by_file: dict[str, list[Call]] = {}
+        self._commits: list[tuple[str, Commit]] = []
+
+    def finish(self) -> Calls:
+        """Return the calls, sorted into stretches and by client. Call this once, at the end."""
+        calls = self.calls
+        for file, file_calls in self._by_file.items():
+            for number, part in enumerate(split_into_stretches(file_calls)):
+                calls.by_stretch[stretch := Stretch(file, number)] = part
+                for call in part:
+                    call.stretch = stretch
+        for poll in calls.polls:
+            for client in poll.destinations:
+                calls.by_client[client][poll.call.stretch].polls.append(poll)
+        for client, commit in self._commits:
+            calls.by_client[client][commit.call.stretch].commits.append(commit)
+        for send in calls.sends:
+            if send.request.source and not send.is_forward:
+                calls.by_client[send.request.source][send.call.stretch].sends.append(send)
+        return calls
 
     def add(
         self, source: str, exchange: Exchange, request: Message | None, replies: list[Message]
@@ -32,13 +51,19 @@ class Recorder:
         endpoint = exchange.endpoint.name
         if not exchange.url_place or endpoint not in ("send", "receive", "commit", "token"):
             return
-        location = Location(source, exchange.url_place.span(exchange.url_place.all))
-        start, end = exchange.period or (self._last_start.get(source, 0.0),) * 2
-        router = sys.intern(exchange.router or "")
-        call = Call(location, router, exchange.status, start, end, bool(exchange.period))
-        self._last_start[source] = start
-        if call.is_timed:
-            self.calls.complete_from[source] = min(end, self.calls.complete_from.get(source, end))
+        if exchange.is_detour:
+            return
+        earlier = self._by_file.setdefault(source, [])
+        start, end = exchange.period or (earlier[-1].start if earlier else 0.0,) * 2
+        call = Call(
+            Location(source, exchange.url_place.span(exchange.url_place.all)),
+            *(sys.intern(exchange.router or ""), exchange.status, start, end),
+            # A recorder that does not measure writes 0, although a poll may have been held.
+            is_timed=bool(exchange.period) and (end > start or endpoint != "receive"),
+            stretch=earlier[-1].stretch if earlier else Stretch(source, 0),
+            router_time=_http_date(exchange.reply_date),
+        )
+        earlier.append(call)
         if endpoint == "send":
             self._add_send(call, request, replies, is_forward=exchange.endpoint.api == "p2p")
         elif endpoint == "receive":
@@ -54,6 +79,9 @@ class Recorder:
         echo = _transfer(call, replies[0]) if replies and call.succeeded else None
         if sent := request and _transfer(call, request):
             self.calls.sends.append(Send(sent, echo, is_forward))
+            call.sender_time = None if is_forward else lenient_instant(sent.envelope.sent_date)
+            if echo and not call.router_time and echo.envelope.sent_date != sent.envelope.sent_date:
+                call.router_time = lenient_instant(echo.envelope.sent_date)
         elif not call.was_refused:
             self.calls.unreadable.append((echo.source if echo else None, call))
 
@@ -66,14 +94,12 @@ class Recorder:
         items = tuple(filter(None, transfers)) if call.succeeded else ()
         has_empty_list = any(member(r.value, "messages") == [] and not r.items for r in replies)
         is_empty = call.status == 204 or (call.succeeded and has_empty_list)
-        delay = request.get("maxDelay", _MAX_DELAY) if type(request) is dict else None
-        delay = delay if type(delay) is int and 0 <= delay <= _MAX_DELAY else None
+        delay = request.get("maxDelay", MAX_DELAY) if type(request) is dict else None
+        delay = delay if type(delay) is int and 0 <= delay <= MAX_DELAY else None
         # If the request was not recorded, the items' destinations still show who polled.
         clients = tuple(dict.fromkeys(map(sys.intern, asked or [i.destination for i in items])))
-        poll = Poll(call, clients, delay, waited, items, is_empty)
-        self.calls.polls.append(poll)
-        for client in clients:
-            self.calls.by_client[client][call.file].polls.append(poll)
+        call.polls_for = clients
+        self.calls.polls.append(Poll(call, clients, delay, waited, items, is_empty))
         if not asked:
             self.calls.pause_excuses.append(call)
         if call.succeeded and not is_empty and (not items or len(items) < len(transfers)):
@@ -82,10 +108,17 @@ class Recorder:
     def _add_commit(self, call: Call, request: Any) -> None:
         client, number = member(request, "destination"), member(request, "sequenceId")
         if is_address(client):
-            commit = Commit(call, number if type(number) is int else None)
-            self.calls.by_client[client][call.file].commits.append(commit)
+            self._commits.append((client, Commit(call, number if type(number) is int else None)))
         elif not call.was_refused:
             self.calls.unreadable.append((None, call))
+
+
+def _http_date(text: str) -> float | None:
+    """Return the time in a Date header, on the scale of the recorded times."""
+    try:
+        return EPOCH + mktime_tz(parts) if text and (parts := parsedate_tz(text)) else None
+    except (ValueError, OverflowError):
+        return None
 
 
 def _transfer(call: Call, message: Message) -> Transfer | None:
@@ -99,7 +132,7 @@ def _transfer(call: Call, message: Message) -> Transfer | None:
     is_status = message.value["payload"].get("appId") == ROUTER_APP
     return Transfer(
         call=call,
-        location=Location(call.file, message_span(message.document)),
+        location=Location(call.location.source, message_span(message.document)),
         schema=message.content_schema or "",
         envelope=envelope,
         source=envelope.source if is_address(envelope.source) else None,

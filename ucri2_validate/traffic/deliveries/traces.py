@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ...catalog.flows import ROUTER_APP
 from ...core.timestamps import lenient_instant
-from .model import Calls, Send, Transfer
+from .model import Calls, Moment, Send, Transfer
 
 
 @dataclass(slots=True, eq=False)
@@ -55,6 +55,39 @@ class DeliveryTrace:
         forwarded = {forward.call.router for forward in self.forwards}
         return sent | forwarded | {item.call.router for item in self.items}
 
+    @property
+    def all_changes(self) -> list[tuple[Transfer, str]]:
+        """`changes`, and after them the copies that are the same message but have lost a member."""
+        if not self.accepted:
+            return self.changes
+        sent = [transfer.envelope for send in self.sends for transfer in send.transfers]
+        signatures = {send.request.envelope.signature for send in self.sends}
+        forwarded = [forward.request for forward in self.forwards]
+        changes = [
+            (copy, "signature")
+            for copy in (*forwarded, *self.items)
+            if None not in signatures and copy.envelope.signature not in signatures
+        ]
+        changes += [
+            (copy, name)
+            for copy in forwarded
+            for name in ("ack", "timeout")
+            if all(getattr(envelope, name) != getattr(copy.envelope, name) for envelope in sent)
+        ]
+        return self.changes + changes
+
+    @property
+    def earliest_expiry(self) -> Moment:
+        """When the message may first expire. A router may count from the given sentDate."""
+        call = self.first.call
+        start = min(call.start, lenient_instant(self.first.envelope.sent_date) or call.start)
+        timeout = min(copy.envelope.timeout for send in self.sends for copy in send.transfers)
+        return Moment(call.stretch, start + timeout)
+
+    @property
+    def longest_timeout(self) -> int:
+        return max(copy.envelope.timeout for send in self.sends for copy in send.transfers)
+
 
 class TraceBuilder:
     """Builds the trace of each sent message, and lists the traces in `all`."""
@@ -65,9 +98,9 @@ class TraceBuilder:
         self._without_id: dict[Hashable, DeliveryTrace] = {}
         """By content, the traces whose id the router assigned and the recording does not show."""
         self._contents: set[tuple[DeliveryTrace, Hashable]] = set()
-        sends = sorted(calls.sends, key=lambda send: (send.call.start, send.call.file))
+        sends = sorted(calls.sends, key=lambda send: (send.call.start, send.call.stretch))
         items = [item for poll in calls.polls for item in poll.items]
-        items.sort(key=lambda item: (item.call.end, item.call.file))
+        items.sort(key=lambda item: (item.call.end, item.call.stretch))
         for send in sends:
             if not send.is_forward:
                 self._add_send(send)
@@ -103,17 +136,17 @@ class TraceBuilder:
     def _unmatched_traces(self, later: list[Transfer]) -> dict[Hashable, deque[DeliveryTrace]]:
         """Index the traces whose id no later transfer has, since a router may have changed it.
 
-        Each is listed under its content with each sentDate, and under its content with its file.
+        Each is listed under its content with each sentDate, and under its content with its stretch.
         """
         seen = {self._by_id.get((transfer.id or "", transfer.destination)) for transfer in later}
         unmatched: defaultdict[Hashable, deque[DeliveryTrace]] = defaultdict(deque)
         for trace in self.all:
             if trace not in seen and (send := trace.accepted):
-                for date_or_file in {
-                    send.call.file,
+                for date_or_stretch in {
+                    send.call.stretch,
                     *(transfer.envelope.sent_date for transfer in send.transfers),
                 } - {None}:
-                    unmatched[send.request.envelope.content, date_or_file].append(trace)
+                    unmatched[send.request.envelope.content, date_or_stretch].append(trace)
         return unmatched
 
     def _continued_by(self, transfer: Transfer) -> DeliveryTrace | None:
@@ -145,11 +178,11 @@ class TraceBuilder:
     def _under_another_id(self, transfer: Transfer) -> DeliveryTrace | None:
         """Match a copy with an unknown id to a trace with the same content.
 
-        The dates or the files must agree too, since the same content may also have been sent before
-        the recording began, or after it ended.
+        The dates or the stretches must agree too, since the same content may also have been sent
+        before the recording began, or after it ended.
         """
-        for date_or_file in (transfer.envelope.sent_date, transfer.call.file):
-            candidates = self._unmatched.get((transfer.envelope.content, date_or_file), deque())
+        for date_or_stretch in (transfer.envelope.sent_date, transfer.call.stretch):
+            candidates = self._unmatched.get((transfer.envelope.content, date_or_stretch), deque())
             while candidates and candidates[0].changes:
                 candidates.popleft()
             if candidates and _may_follow(transfer, candidates[0].sends[0]):
@@ -176,7 +209,7 @@ class TraceBuilder:
 
 def _may_follow(transfer: Transfer, send: Send) -> bool:
     """Whether the times allow the transfer to be a later copy of this send."""
-    if transfer.call.file == send.call.file and transfer.call.end < send.call.start:
+    if transfer.call.stretch == send.call.stretch and transfer.call.end < send.call.start:
         return False
     dates = [
         at

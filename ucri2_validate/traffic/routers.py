@@ -1,0 +1,57 @@
+"""Decides which host names mean one router, and where one name means several."""
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping
+
+from ..read.http.exchanges import Exchange
+
+_LOOPBACK = re.compile(r"^(?:localhost\.?|127\.0\.0\.1|\[::1\])(?=:|$)")
+_LOCAL = re.compile(r"(?:[^.]*\.?|127\.[0-9.]+|\[::1\])(?::[0-9]+)?")
+
+Sites = dict[tuple[str, str], str]
+"""For a name that several routers share, and a file: a name that tells that router apart."""
+
+
+class RouterNames:
+    """Gives all spellings of the loopback address the one that the run has met first."""
+
+    def __init__(self) -> None:
+        self._first: dict[str, str] = {}
+
+    def named(self, call: Exchange) -> Exchange:
+        """Return the exchange, with the name under which its router is known."""
+        if not (name := call.router) or not _LOOPBACK.match(name):
+            return call
+        first = self._first.setdefault(_LOOPBACK.sub("", name), name)
+        return call if first == name else call._replace(known_as=first)
+
+
+def is_local(name: str) -> bool:
+    """Whether the name, such as localhost:3002, may mean another machine at each site."""
+    return _LOCAL.fullmatch(name) is not None
+
+
+def sites_of(signs: Mapping[tuple[str, str], Iterable[Hashable]], routers: int) -> Sites:
+    """Tell apart the routers that several sites call by one local name.
+
+    `signs` has, for each name and file, what identifies the router there: its clients, and its own
+    address. Files that share a sign show one router. `routers` is how many are known to exist.
+    """
+    if routers <= len({name for name, _ in signs}):
+        return {}
+    groups: defaultdict[str, list[tuple[set[str], set[Hashable]]]] = defaultdict(list)
+    for (name, file), own in signs.items():
+        if is_local(name):
+            files, shared = {file}, set(own)
+            for group in [group for group in groups[name] if group[1] & shared]:
+                groups[name].remove(group)
+                files, shared = files | group[0], shared | group[1]
+            groups[name].append((files, shared))
+    return {
+        (name, file): f"{name} in {min(files)}"
+        for name, sites in groups.items()
+        if len(sites) > 1
+        for files, _ in sites
+        for file in files
+    }
