@@ -29,8 +29,7 @@ def damaged(rows):
             indent, bracket, comma = closer.groups()
             yield replaced(rows, number), True
             yield replaced(rows, number, indent + comma), True
-            if indent:  # A bracket after the message's last is a record of its own.
-                yield replaced(rows, number, row, row), True
+            yield replaced(rows, number, row, row), True
             yield replaced(rows, number, indent + bracket * 2 + comma), True
             yield replaced(rows, number, indent + "]}"[bracket == "]"] + comma), True
         elif row.endswith(("{", "[")) and number:
@@ -84,6 +83,45 @@ def test_a_lost_bracket_names_both_lines_of_the_file(cli):
     [message] = cli("--format=json", stdin=text).json["messages"]
     numbers = re.findall(r"line (\d+)", message["findings"][0]["message"])
     assert numbers == [str(101 + opened), str(101 + closed)]
+
+
+@pytest.mark.parametrize("on_stdin", [False, True])
+@pytest.mark.parametrize(
+    ("ending", "line", "hint"),
+    [
+        ("1\n  }}\n}", 4, "remove this bracket"),
+        ("1}\n  }\n}", 3, "remove this bracket"),
+        ("1\n  }\n}\n}", 6, "remove line 6"),
+        ("1\r\n  }\r\n}\r\n\r\n]\r", 7, "remove line 7"),
+    ],
+)
+def test_a_left_over_bracket_belongs_to_its_message(cli, write, ending, line, hint, on_stdin):
+    text = '{\n  "a": {\n    "b": ' + ending + "\n" + pretty(valid(INCIDENT))
+    arguments = [] if on_stdin else [write("m.json", text)]
+    run = cli("--format=json", *arguments, stdin=text if on_stdin else "")
+    [finding] = [finding for message in run.json["messages"] for finding in message["findings"]]
+    assert (finding["line"], finding["hint"]) == (line, hint)
+
+
+@pytest.mark.parametrize("size", [2**16, 2**17, 2**20])
+@pytest.mark.parametrize("beyond", [-1, 0, 1])
+def test_a_left_over_bracket_is_seen_beyond_a_read_block(write, size, beyond):
+    text = pretty(valid(INCIDENT)).replace("\n", "\n\n", 1)
+    text = text.replace("\n", "\n" + " " * (size + beyond - len(text.encode())), 1) + "}\n"
+    [result] = validator().validate_paths([write("m.json", text)])
+    assert result.findings[0].hint == f"remove line {len(text.splitlines())}"
+
+
+@pytest.mark.parametrize("jobs", sample([1, 2], only=[2]))
+def test_a_hint_far_down_in_json_lines_names_the_lines_of_the_file(cli, write, jobs):
+    rows, count = pretty(valid(INCIDENT)).split("\n"), 30_000
+    opened = rows.index('  "missionLocation": {')
+    closed = rows.index("  },", opened)
+    good = json.dumps(valid(INCIDENT)) + "\n"
+    text = good * count + "\n".join(replaced(rows, closed)) + good * 100
+    out = " ".join(cli(f"--jobs={jobs}", write("m.jsonl", text)).out.split())
+    numbers = [int(number) - count - 1 for number in re.findall(r"line (\d+)", out)]
+    assert numbers == [opened, closed, closed]
 
 
 @pytest.mark.parametrize("damaged_entry", [0, 1])
