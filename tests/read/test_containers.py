@@ -219,7 +219,8 @@ def test_a_damaged_capture_has_no_router_code():
 
 
 def test_a_bracket_too_many_is_named():
-    assert "has no opening one" in check_all(pretty(GOOD) + "}\n")[-1].findings[0].message
+    assert "is one too many" in check_all(pretty(GOOD) + "}\n")[0].findings[0].message
+    assert "has no opening one" in check_all(f" {line(GOOD)}\n}}\n")[-1].findings[0].message
 
 
 def test_strings_within_strings_end_at_the_depth_limit():

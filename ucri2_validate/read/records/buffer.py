@@ -83,7 +83,15 @@ class Buffer:
 
     def look_ahead(self, size: int) -> bytes:
         """Up to `size` unconsumed bytes, with those of a line whose end has not arrived."""
-        return bytes(self.data[self.start : self.start + size] + self._unfinished[:size])[:size]
+        return self.look_past(self.start, size, may_read=False)
+
+    def look_past(self, index: int, size: int, *, may_read: bool) -> bytes:
+        """Up to `size` bytes from an index. Unlike `read_more`, this never drops a long line."""
+        unfinished, missing = self._unfinished, index + size - len(self.data)
+        while may_read and len(unfinished) < missing and (chunk := self._next_chunk()):
+            unfinished += chunk
+            self._unsearched = len(unfinished)
+        return bytes(self.data[index : index + size] + unfinished[:size])[:size]
 
     def _next_chunk(self) -> bytes:
         try:

@@ -28,6 +28,8 @@ _STARTS_LIKE_JSON = re.compile(
 )
 _FENCE = re.compile(rb"```.*+\n(?:(?!```).*+\n)*+```")
 _MIN_WRAP_WIDTH = 30
+_CLOSING_LINE = re.compile(rb"\s*+[\]}]++,?[ \t\r]*+(?:\n|\Z)")
+_MAX_LEFT_OVER_SIZE = 256
 
 
 class Splitter:
@@ -170,7 +172,14 @@ class Splitter:
         # early.
         if spans_lines and data[end - 2] in b" \t":
             return self._byte_after(end) in (b"}", b"]", b",", b'"')
-        return False
+        # In a log, a line of closing brackets may be anybody's.
+        return spans_lines and not self._ends_at_fragment and self._has_left_over_bracket(end)
+
+    def _has_left_over_bracket(self, end: int) -> bool:
+        """Whether the next line holds only closing brackets, so that there is one too many."""
+        # A message that looks complete is not held back until a pipe delivers more.
+        following = self._buffer.look_past(end, _MAX_LEFT_OVER_SIZE, may_read=not self._live)
+        return _CLOSING_LINE.match(following) is not None
 
     def entries(self) -> Iterator[Document]:
         """Yield the entries of the array at the buffer's start.
