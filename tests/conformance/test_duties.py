@@ -176,12 +176,12 @@ def test_the_registry_gives_names_signatures_and_unused_apps(report, write):
     assert counts(report(send(signed(answer))))[f"{C} signs"] == (0, 0)
 
 
-def test_a_router_is_known_by_its_host_and_port_as_written(report):
+def test_a_router_is_known_by_its_host_in_lower_case_without_a_default_port(report):
     made = report(send(ASKED, base="https://kim:s3cr3t@Router.Example:443/ucrm/client/v0"))
     assert [(p["id"], p["role"]) for p in made["parties"]] == [
         (A, "client"),
         (B, "client"),
-        ("Router.Example:443", "router"),
+        ("router.example", "router"),
     ]
 
 

@@ -10,7 +10,9 @@ from support.simulation import FAR
 from ucri2_validate.rules.conversation.flows import ANSWERED, ASKED
 from ucri2_validate.rules.examples import (
     commit_entry,
+    completion,
     empty_poll_entry,
+    envelope,
     har_example,
     receive_entry,
     send_entry,
@@ -20,6 +22,7 @@ from ucri2_validate.rules.examples import (
 
 HOST = "router.example"
 OTHER_ID = "00000000-0000-4000-8000-000000000001"
+ECHO = {"sentDate": "2026-05-14T07:00:00Z", "timeout": 300, "ack": "NONE"}
 
 
 def findings(report, *categories):
@@ -48,6 +51,15 @@ def answered(entry, code, text=None):
     return entry | {"response": {"status": code, "content": {"text": text}}}
 
 
+def dated(entry, minute):
+    headers = [{"name": "Date", "value": f"Thu, 14 May 2026 07:{minute} GMT"}]
+    return entry | {"response": entry["response"] | {"headers": headers}}
+
+
+def polls(client, until):
+    return [empty_poll_entry(second, client) for second in range(4, until, 30)]
+
+
 def forward(sent, code=200):
     entry = send_entry(sent)
     entry["request"]["url"] = f"https://{FAR}/ucrm/p2p/v0/messaging/send"
@@ -70,7 +82,49 @@ CASES = {
         [send_entry(SENT), empty_poll_entry(1, took=1), answered(empty_poll_entry(3), 0)],
         [],
     ),
-    "delivered late": ([send_entry(SENT), empty_poll_entry(1), receive_entry(32, SENT)], []),
+    "delivered late": (
+        [send_entry(SENT), empty_poll_entry(1), receive_entry(32, SENT)],
+        [("long-poll-violation", HOST)],
+    ),
+    "fetched late": ([send_entry(SENT), receive_entry(32, SENT)], []),
+    "the destination's recording starts late": ([send_entry(SENT), empty_poll_entry(90)], []),
+    "dropped, and the send is not recorded": ([receive_entry(1, SENT), empty_poll_entry(2)], LOST),
+    "perhaps expired, and the send is not recorded": (
+        [receive_entry(1, ALL), empty_poll_entry(2)],
+        [],
+    ),
+    "offered within the grace": ([send_entry(ALL), receive_entry(89, ALL)], []),
+    "offered after the grace": (
+        [send_entry(ALL), receive_entry(91, ALL)],
+        [("expired-delivery", HOST)],
+    ),
+    "a commit without a recorded poll": (
+        [receive_entry(1, SENT), commit_entry(2), commit_entry(4, 2)],
+        [],
+    ),
+    "a commit after a poll without a reply": (
+        [receive_entry(1, SENT), answered(empty_poll_entry(2, took=1), 0), commit_entry(4, 2)],
+        [],
+    ),
+    "a commit one too high": (
+        [receive_entry(1, SENT), commit_entry(2, 2)],
+        [("invalid-commit", B)],
+    ),
+    "a call within 90 s of the last poll": ([empty_poll_entry(0), commit_entry(120)], []),
+    "a call after that": ([empty_poll_entry(0), commit_entry(122)], [("polling-gap", B)]),
+    "two clients pause together": (
+        [empty_poll_entry(second, client) for second in (0, 150) for client in (A, B)],
+        [],
+    ),
+    "the clock steps back": ([empty_poll_entry(second) for second in (900, 931, 0, 31)], []),
+    "the clock jumps against the router's": (
+        [dated(empty_poll_entry(0), "00:30"), dated(empty_poll_entry(150), "01:01")],
+        [],
+    ),
+    "the router's clock confirms the pause": (
+        [dated(empty_poll_entry(0), "00:30"), dated(empty_poll_entry(150), "03:00")],
+        [("polling-gap", B)],
+    ),
     "a reply is missing": (
         [send_entry(SENT), answered(empty_poll_entry(1, took=1), 200), empty_poll_entry(3)],
         [],
@@ -90,7 +144,15 @@ CASES = {
     "before the timeout": ([send_entry(ALL), *WAITS[:2]], []),
     "the status may have expired": ([send_entry(ALL), empty_poll_entry(200, A)], []),
     "NACK, one side": ([send_entry(NACK), *WAITS], []),
-    "NACK, never fetched": ([send_entry(NACK), *WAITS, empty_poll_entry(80)], NO_STATUS),
+    "NACK, never fetched": (
+        [
+            empty_poll_entry(0, took=0.01, maxDelay=0),
+            send_entry(NACK),
+            *WAITS,
+            empty_poll_entry(61),
+        ],
+        NO_STATUS,
+    ),
     "NACK, committed": (
         [send_entry(NACK), receive_entry(1, NACK), commit_entry(2), empty_poll_entry(50), *WAITS],
         [],
@@ -139,26 +201,10 @@ def test_a_pause_between_polls_is_a_gap_after_60_seconds_and_one_for_rounding(ju
 @pytest.mark.parametrize(
     ("entries", "party"),
     [
-        (
-            [
-                send_entry(SENT),
-                receive_entry(1, SENT),
-                commit_entry(2),
-                empty_poll_entry(3),
-                empty_poll_entry(34),
-            ],
-            B,
-        ),
-        (
-            [
-                send_entry(ALL),
-                receive_entry(3, timed_status()),
-                empty_poll_entry(4, A),
-                empty_poll_entry(35, A),
-            ],
-            B,
-        ),
-        ([send_entry(SENT), receive_entry(1, SENT), commit_entry(2), empty_poll_entry(3)], None),
+        ([send_entry(SENT), receive_entry(1, SENT), commit_entry(2), *polls(B, 600)], B),
+        ([send_entry(SENT), receive_entry(1, SENT), commit_entry(2), *polls(B, 570)], None),
+        ([send_entry(ALL), receive_entry(3, timed_status()), *polls(A, 600)], B),
+        ([send_entry(ALL), receive_entry(3, timed_status()), *polls(A, 600), *polls(B, 600)], None),
         ([send_entry(SENT), *WAITS], None),
         ([send_entry(SENT), empty_poll_entry(1), empty_poll_entry(32), empty_poll_entry(63)], None),
     ],
@@ -167,6 +213,37 @@ def test_an_answer_is_owed_only_for_what_arrived_in_time(judge, entries, party):
     report = judge(har(*entries))
     assert findings(report, "flow") == [("unanswered-request", party)]
     assert counts(report, B, "answers") == (0, 1 if party else 0)
+
+
+@pytest.mark.parametrize(("status", "met"), [(503, 1), (308, 0), (407, 0)])
+def test_a_repeat_after_a_redirect_or_a_challenge_is_no_retry(judge, status, met):
+    first = answered(send_entry(SENT), status)
+    first["request"] = first["request"] | {"url": first["request"]["url"].replace("router", "old")}
+    report = judge(har(first, send_entry(SENT)))
+    assert counts(report, A, "resends-same-id") == (met, 0)
+    assert ("old.example" in [party["id"] for party in report["parties"]]) == bool(met)
+
+
+@pytest.mark.parametrize(("end", "rules"), [(2, []), (70, ["refused-by-router"])])
+def test_a_poll_after_a_new_token_may_still_be_open_at_the_end(judge, end, rules):
+    refused = answered(empty_poll_entry(0, took=0.1), 401, '{"code": 475, "reason": "zu alt"}')
+    token = answered(commit_entry(1), 200, '{"token": "a.b.c"}')
+    token["request"] = {"method": "GET", "url": f"https://{HOST}/ucrm/client/v0/token"}
+    report = judge(har(refused, token, commit_entry(end)))
+    assert [rule for rule, _ in findings(report, "protocol")] == rules
+
+
+@pytest.mark.parametrize(
+    ("files", "rules"),
+    [([[0, 1]], ["completion-without-acceptance"]), ([[0], [1]], [])],
+)
+@pytest.mark.parametrize("option", ["--flows", "--conformance"])
+def test_an_acceptance_may_lie_between_two_files(cli, write, option, files, rules):
+    done = envelope(completion(), "incident_transfer/1.0/completion", B, A, messageId=OTHER_ID)
+    entries = [answered(send_entry(sent), 200, json.dumps(ECHO | sent)) for sent in (ASKED, done)]
+    paths = [write(f"{part[0]}.har", har(*(entries[i] for i in part))) for part in files]
+    report = cli(option, "--format=json", *paths).json
+    assert [rule for rule, _ in findings(report, "flow")] == rules
 
 
 def test_a_repeat_under_a_new_id_is_the_senders_fault(judge):

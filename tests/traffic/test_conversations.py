@@ -383,7 +383,8 @@ def test_a_sender_that_takes_no_acknowledgement_may_get_a_completion(cli, write)
         ([], None),
         ([notify(0, B, A, message_id(7))], None),
         ([notify(9)], None),
-        ([notify(9, B, A)], B),
+        ([notify(9, B, A)], None),
+        ([notify(9, B, A) | {"sentDate": "2026-12-01T00:00:00Z"}], B),
     ],
 )
 def test_a_log_blames_a_missing_answer_only_on_a_party_that_it_shows_later(cli, others, party):
