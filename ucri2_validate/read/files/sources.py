@@ -18,7 +18,7 @@ from .globs import PathPatterns
 from .streams import open_stream
 
 STDIN = "<stdin>"
-_EXTENSIONS = (".json", ".jsonl", ".ndjson", ".har")
+_EXTENSIONS = (".json", ".jsonl", ".ndjson", ".har", ".zhar")
 _CAPTURE_ENDINGS = (
     *("log", "out", "trace", "clef", "journal", "evtx"),
     *("txt", "text", "http", "rest", "eml"),
@@ -28,7 +28,7 @@ _CAPTURE_ENDINGS = (
 )
 # A rotated file has a number or a date after its extension, as in gateway.log.1.
 _CAPTURE_NAME = (
-    rf"(?:\.(?:{'|'.join(_CAPTURE_ENDINGS)}|jsonl?|ndjson|har)|[_-]log|^syslog)"
+    rf"(?:\.(?:{'|'.join(_CAPTURE_ENDINGS)}|jsonl?|ndjson|z?har)|[_-]log|^syslog)"
     r"(?:[._-](?:[0-9][0-9_.t-]*|old))?$"
 )
 _TOOL_FOLDERS = frozenset(
@@ -70,7 +70,7 @@ class Source(NamedTuple):
         name = self.name.lower().removesuffix(".gz")
         if self.expected_override:
             return self.expected_override
-        if name.endswith((".json", ".har")):
+        if name.endswith((".json", ".har", ".zhar")):
             return "message"
         return "messages" if name.endswith(_EXTENSIONS) else "anything"
 

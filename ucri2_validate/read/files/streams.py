@@ -1,4 +1,4 @@
-"""Decompresses gzip and transcodes UTF-16, so that readers see only UTF-8 (or Windows-1252)."""
+"""Unpacks gzip and zlib and transcodes UTF-16, so that readers see UTF-8 (or Windows-1252)."""
 
 import codecs
 import io
@@ -8,7 +8,8 @@ from itertools import chain
 from typing import BinaryIO, NamedTuple
 
 from ..records.buffer import CHUNK_SIZE, BrokenArchiveError
-from ..text.encodings import encoding_of
+from ..text.encodings import encoding_of, is_binary
+from ..text.unpacking import is_compressed
 
 
 class Stream(NamedTuple):
@@ -18,6 +19,7 @@ class Stream(NamedTuple):
     head: bytes
     """The first chunk, for detecting the format. `chunks` yields it too."""
     gzipped: bool
+    """Whether the file is compressed, with gzip's header or with that of zlib."""
 
 
 def read_chunks(file: BinaryIO, before_read: Callable[[], None] | None) -> Iterator[bytes]:
@@ -37,13 +39,19 @@ def open_stream(file: BinaryIO, before_read: Callable[[], None] | None = None) -
     `before_read` is called before each read from the file.
     """
     head, chunks = _split_head(read_chunks(file, before_read))
-    gzipped = head.startswith(b"\x1f\x8b")
+    gzipped = is_packed_file(head)
     if gzipped:
-        head, chunks = _split_head(_gunzip(chain([head], chunks)))
+        unpack = _gunzip if head.startswith(b"\x1f\x8b") else _inflate
+        head, chunks = _split_head(unpack(chain([head], chunks)))
     encoding, bom = encoding_of(head)
     chunks = chain([head[len(bom) :]], chunks)
     head, chunks = _split_head(chunks if encoding == "utf-8" else _transcode(chunks, encoding))
     return Stream(chain([head], chunks), head, gzipped)
+
+
+def is_packed_file(head: bytes) -> bool:
+    """Whether a file starts like gzip or zlib. One of zlib's headers could also begin a text."""
+    return is_compressed(head) or (head.startswith(b"x^") and is_binary(head))
 
 
 def _split_head(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
@@ -81,6 +89,27 @@ def _gunzip(chunks: Iterator[bytes]) -> Iterator[bytes]:
                 yield chunk
     except (EOFError, gzip.BadGzipFile, zlib.error) as error:
         raise BrokenArchiveError(cut_off=isinstance(error, EOFError)) from None
+
+
+def _inflate(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Decompress zlib, in which mitmproxy packs a .zhar. Further streams may follow the first."""
+    import zlib
+
+    stream = zlib.decompressobj()
+    try:
+        for chunk in chunks:
+            packed = chunk
+            while packed:
+                stream = zlib.decompressobj() if stream.eof else stream
+                if plain := stream.decompress(packed, CHUNK_SIZE):
+                    yield plain
+                packed = stream.unused_data if stream.eof else stream.unconsumed_tail
+        if plain := stream.flush():
+            yield plain
+    except zlib.error:
+        raise BrokenArchiveError(cut_off=False) from None
+    if not stream.eof:
+        raise BrokenArchiveError(cut_off=True)
 
 
 def _transcode(chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
