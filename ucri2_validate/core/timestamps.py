@@ -8,6 +8,11 @@ _DATE = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
 _TIMESTAMP = re.compile(
     r"(\d{4}-\d\d-\d\d)[Tt](\d\d):(\d\d):(\d\d)(\.\d+)?(?:[Zz]|([+-])(\d\d):(\d\d))", re.ASCII
 )
+_RECORDED_TIME = re.compile(
+    r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(?:[.,](\d+))? ?(?:Z|UTC|GMT)?"
+    r"(?:([+-]\d\d)(?::?(\d\d))?)?(?:\[[\w/+:-]+\])?",
+    re.ASCII | re.IGNORECASE,
+)
 UUID = r"[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}"
 SECONDS_PER_DAY = 86_400
 EPOCH = date(1970, 1, 1).toordinal() * SECONDS_PER_DAY
@@ -58,6 +63,22 @@ def lenient_instant(value: object) -> float | None:
         return None
     exact = instant(value)
     return instant(value + "Z") if exact is None else exact
+
+
+def recorded_instant(value: object) -> float | None:
+    """Like `lenient_instant`, but also reads the other spellings of ISO 8601 that recorders write.
+
+    These are an offset such as +0200 or +02, a space for the T, a decimal comma, the words UTC and
+    GMT, and the name of a zone that Java appends in brackets.
+    """
+    if not isinstance(value, str):
+        return None
+    if (exact := instant(value)) is not None or not (
+        match := _RECORDED_TIME.fullmatch(value.strip())
+    ):
+        return exact
+    day, time, fraction, hours, minutes = match.groups()
+    return instant(f"{day}T{time}.{fraction or 0}{hours or '+00'}:{minutes or '00'}")
 
 
 def utc_timestamp(moment: float) -> str | None:

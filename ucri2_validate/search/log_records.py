@@ -4,13 +4,15 @@ A log store may extract the members of a logged message into fields of its recor
 not the message as it was sent, so the record's original text is checked instead.
 """
 
+import json
 import re
 from collections.abc import Collection, Iterator
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 from ..core.model import Path
-from ..core.pointers import member
+from ..core.pointers import member, walk
 from ..core.sentences import say
 from ..detect.names import is_json_schema
 from ..detect.unparsed.name_scan import NameScanner
@@ -30,6 +32,7 @@ _SHARED_NAMES = frozenset({"timestamp", "message", "log", "stream", "thread", "@
 _LEVELS = r"(?i)trace|debug|verbose|info(?:rmation)?|notice|warn(?:ing)?|error|fatal|[1-6]0"
 TYPE_TAGS = ("$type", "_typeTag")
 _MAX_FIELDS = 2000
+_MAX_RECORD_VALUES = 200
 _EXTRACTED_FIELDS = ReadProblem(
     say("these are fields that a log store has extracted from a message, not the message"),
     say("export the record's original text too, such as _source, _raw or message"),
@@ -128,6 +131,31 @@ def original_text(
         if all(f'{name}"' in lowered or f"{name}\\" in lowered for name in fields):
             return path, text
     return None
+
+
+def is_extracted(value: dict[str, Any], record: Any, declared: Collection[str]) -> bool:
+    """Whether an object only repeats a message that its record also holds as text.
+
+    A log store flattens such fields or adds labels of its own to them. Each string that the
+    message's schema declares must be in the text, or else the object is another message.
+    """
+    if type(record) is not dict or len(record) > _MAX_RECORD_VALUES or not logger_names_in(record):
+        return False
+    own = {name: inner for name, inner in value.items() if name in declared}
+    if not own or (len(own) == len(value) and dict in map(type, value.values())):
+        return False
+    beside = [inner for inner in record.values() if inner is not value]
+    texts = (text for _, text in islice(walk(beside), _MAX_RECORD_VALUES) if type(text) is str)
+    return any("{" in text and _has_members(text, own) for text in texts)
+
+
+def _has_members(text: str, members: dict[str, Any]) -> bool:
+    """Whether the JSON in a text has these names and all the strings below them."""
+    strings = (inner for _, inner in walk(members) if type(inner) is str)
+    return all(f'"{name}"' in text for name in members) and all(
+        json.dumps(string)[1:-1] in text or json.dumps(string, ensure_ascii=False)[1:-1] in text
+        for string in strings
+    )
 
 
 def not_checked(view: Document) -> Document:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..core.lazy import lazy
 from ..core.model import Path
+from ..core.pointers import value_at
 from ..core.reasons import Skip
 from ..core.sentences import say
 from ..core.spelling import normalised_name
@@ -46,6 +47,11 @@ _DROPPED_BY_JOURNAL = ReadProblem(
     say("export it again with journalctl --all"),
     kind="missing",
 ).at(0, len("null"))
+_UNREADABLE_START = ReadProblem(
+    say('"startedDateTime" cannot be read, so no rule that needs a time judges such a call'),
+    say("write it like 2026-05-14T09:41:02.120+02:00; only the first in a file is reported"),
+    kind="missing",
+)
 _PACKED = ReadProblem(
     say("this holds UCRI2 members, but in an encoding that we cannot decode"),
     say("decode it, or save the attachment as a file, and check that"),
@@ -79,6 +85,7 @@ class Search:
         self._is_log = is_log
         self._max_size = context.options.max_size
         self._has_mentioned = False
+        self._reports_start_time = context.options.flows
 
     @lazy
     def _nested(self) -> "NestedReader":
@@ -97,6 +104,10 @@ class Search:
     def find(self, item: Document | Exchange) -> Iterator[SearchHit]:
         """Yield the hits in one item from the file's reader."""
         if isinstance(item, Exchange):
+            if (start := item.unreadable_start) and self._reports_start_time:
+                self._reports_start_time = False
+                problem = _UNREADABLE_START.at(*start.all)
+                yield Message(Document(start, problem=problem), self._context)
             yield self._search_exchange(item)
         elif item.problem:
             yield from self._search_broken(item, item.problem)
@@ -252,6 +263,8 @@ class Search:
                 elif not _belongs_to(outer, nested) and (
                     hits := self._search_object(nested, in_record)
                 ):
+                    if _repeats_text_of_record(hits[0], nested, document):
+                        continue
                     # A log store's search result may repeat the message as extracted fields.
                     if last_parent != path[:-1] or not self._is_view_in_record(nested):
                         yield from hits
@@ -330,6 +343,15 @@ def _apply_policy(message: Message) -> Message | Skip:
         if action_for(message) is Action.SKIP
         else with_fixed_schema(message)
     )
+
+
+def _repeats_text_of_record(hit: SearchHit, nested: Document, outer: Document) -> bool:
+    """Whether a hit is an object of fields that were extracted from a text beside it."""
+    if not isinstance(hit, Message) or not hit.schema or hit.document.text is not nested.text:
+        return False
+    record = value_at(outer.value, nested.path[len(outer.path) : -1])
+    is_the_object = hit.document.path == nested.path
+    return is_the_object and log_records.is_extracted(nested.value, record, hit.shape.members)
 
 
 def _belongs_to(outer: Message, nested: Document) -> bool:

@@ -91,6 +91,8 @@ class Exchange(NamedTuple):
     """The reply's Date header, which is a reading of the router's clock."""
     known_as: str | None = None
     """The name under which the run has met this router before, if the URL spells it otherwise."""
+    unreadable_start: Text | None = None
+    """The start time as it was recorded, if it cannot be read."""
 
     @property
     def succeeded(self) -> bool:

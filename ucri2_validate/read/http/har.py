@@ -9,13 +9,14 @@ from ...core.lazy import lazy
 from ...core.model import Path
 from ...core.pointers import member
 from ...core.sentences import say
-from ...core.timestamps import lenient_instant
+from ...core.timestamps import recorded_instant
 from ..text.derived import Joined, Packed, value_text
 from ..text.document import Document, Position
 from ..text.encodings import is_binary
 from ..text.syntax_errors import ReadProblem
 from ..text.text import QuotedText, Text
 from ..text.unpacking import from_base64
+from .charsets import REPLACEMENT, as_single_bytes, with_escaped_bytes
 from .exchanges import Body, Exchange, endpoint_of, undecodable_body, with_bodies
 
 NOT_HAR = ReadProblem(
@@ -67,7 +68,9 @@ def _documents_in_url(entry: Document, max_size: int) -> Iterator[Document]:
 def _exchange(entry: Document, max_size: int) -> Exchange:
     value = _object(entry.value)
     har_request, code = _object(value.get("request")), _object(value.get("response")).get("status")
-    url, status = str(har_request.get("url") or "?"), code if type(code) is int and code else None
+    url = str(har_request.get("url") or "?")
+    # For a call without a reply, browsers write the status 0 and Playwright writes -1.
+    status = code if type(code) is int and code > 0 else None
     endpoint = endpoint_of(str(har_request.get("method")), url)
     at_url, at_status = (
         _LazyValueText(entry, "request", "url"),
@@ -75,9 +78,12 @@ def _exchange(entry: Document, max_size: int) -> Exchange:
     )
     if is_ucri2 := bool(endpoint.name):
         media_type = _headers(har_request).get("content-type")
+        start = recorded_instant(value.get("startedDateTime"))
+        is_unreadable = start is None and "startedDateTime" in value
         exchange = Exchange(
             *(url, endpoint, status, None, None, at_url, at_status),
-            period=_period(value),
+            period=_period(start, value.get("time")),
+            unreadable_start=_LazyValueText(entry, "startedDateTime") if is_unreadable else None,
             waited=_wait_seconds(value),
             method=str(har_request.get("method") or "").upper(),
             media_type=str(media_type or member(har_request, "postData", "mimeType") or "").lower(),
@@ -121,8 +127,7 @@ class _LazyValueText(Text):
         return self._source.byte_point(offset, is_end=is_end)
 
 
-def _period(entry: dict[str, Any]) -> tuple[float, float] | None:
-    start, milliseconds = lenient_instant(entry.get("startedDateTime")), entry.get("time", "")
+def _period(start: float | None, milliseconds: Any) -> tuple[float, float] | None:
     if start is None or type(milliseconds) not in (int, float) or not 0 <= milliseconds < 1e12:
         return None
     return start, start + milliseconds / 1000
@@ -138,7 +143,7 @@ def _body(entry: Document, side: str, name: str, place: Text, *, is_ucri2: bool)
     content, path = _object(message.get(name)), (*entry.path, side, name)
     if not is_ucri2 and _WEB_ASSET_TYPES.search(str(content.get("mimeType"))):
         return None
-    recorded = content.get("text")
+    recorded, headers = content.get("text"), _headers(message)
     text: Text | None = None
     if isinstance(recorded, str) and recorded:
         text = QuotedText(recorded.encode(), entry.text, (*path, "text"), layers.HAR)
@@ -146,9 +151,16 @@ def _body(entry: Document, side: str, name: str, place: Text, *, is_ucri2: bool)
             decoded = from_base64(text.raw, entry.text, (*path, "text"))
             text = decoded or Packed(b"\0", text, None)
             text.layers = (*place.layers, layers.BASE64)
+        elif not recorded.isascii():
+            if REPLACEMENT in recorded:
+                quoted = value_text(entry.text, (*path, "text")).characters
+                text = with_escaped_bytes(text, quoted) or text
+            else:
+                media_type = str(headers.get("content-type") or content.get("mimeType")).lower()
+                sizes = _unpacked_sizes(message, content, headers)
+                text = as_single_bytes(text, media_type, sizes) or text
     elif isinstance(fields := content.get("params"), list):
         text = _join_form_fields(fields, entry.text, (*path, "params"))
-    headers = _headers(message)
     return Body(text, _size(message, content, headers), place, headers.get("content-encoding", ""))
 
 
@@ -177,13 +189,31 @@ def _headers(side: dict[str, Any]) -> dict[str, str]:
     return {str(header.get("name")).lower(): str(header.get("value")) for header in headers}
 
 
+def _announced_size(headers: dict[str, str]) -> int | None:
+    length = headers.get("content-length", "")
+    return int(length[:18]) if length.isdecimal() else None
+
+
+def _stated_sizes(
+    side: dict[str, Any], content: dict[str, Any], headers: dict[str, str]
+) -> list[int]:
+    stated = (content.get("size"), side.get("bodySize"), _announced_size(headers))
+    return [size for size in stated if type(size) is int and size > 0]
+
+
+def _unpacked_sizes(
+    side: dict[str, Any], content: dict[str, Any], headers: dict[str, str]
+) -> list[int]:
+    """Return what may be a body's size once it is unpacked. mitmproxy states the packed size."""
+    sizes, saved = _stated_sizes(side, content, headers), content.get("compression")
+    return sizes + [size + saved for size in sizes if type(saved) is int]
+
+
 def _size(side: dict[str, Any], content: dict[str, Any], headers: dict[str, str]) -> int | None:
     """Return the size of the body that was sent, or None if it is unknown."""
-    length = headers.get("content-length", "")
-    announced = int(length[:18]) if length.isdecimal() else None
-    claimed = (content.get("size"), side.get("bodySize"), announced)
-    if sizes := [size for size in claimed if type(size) is int and size > 0]:
+    if sizes := _stated_sizes(side, content, headers):
         return max(sizes)
-    # Recorders also write the size 0 for a body that they did not keep.
-    is_empty = content.get("text") == "" and not headers.get("transfer-encoding")
-    return 0 if is_empty or announced == 0 else None
+    # Recorders also write the size 0 and an empty text for a body that they did not keep. So where
+    # the head was recorded, only its Content-Length shows that there was no body.
+    is_empty = _announced_size(headers) == 0 if headers else content.get("text") == ""
+    return 0 if is_empty else None
