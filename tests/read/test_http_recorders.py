@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 import pytest
 from support.checking import check_all
+from support.conversations import ask
 from support.exchanges import ASKED, CLIENT, FAULTY, UPDATE, archive, entry, error, item, send
 from support.messages import B, envelope, line, received
 
@@ -150,3 +151,49 @@ def test_an_encoding_that_cannot_be_unpacked_is_named():
     call["response"]["content"] = {"encoding": "base64", "text": "G8YBAIzUYk0AAAEC"}
     [finding] = [f for result in check_all(archive(call)) for f in result.findings]
     assert "packed with br" in finding.message and "HAR" not in finding.hint
+
+
+@pytest.mark.parametrize(
+    "field",
+    [
+        'NEL: {"report_to":"errors","max_age":600}',
+        'X-Failure: {"reason":"none"}',
+        f'Report-To: {{"group":"{"a" * (len(line(error(470))) - 12)}"}}',
+        "x.trace.id: 7",
+        "3scale~id!: 7",
+        "X-Note: one\r\n\ttwo",
+    ],
+)
+def test_any_field_leaves_the_head_open(field):
+    body = line(error(470))
+    plain = head("HTTP/1.1 400 Bad Request", error(470), field) + body
+    chunks = "".join(f"{len(part):x}\r\n{part}\r\n" for part in (body[:9], body[9:], ""))
+    chunked = f"HTTP/1.1 400 Bad Request\r\n{field}\r\nTransfer-Encoding: chunked\r\n\r\n{chunks}"
+    assert findings(plain) == findings(chunked) == [(REFUSED, 470)]
+
+
+def test_a_body_behind_a_loggers_label_is_no_field():
+    labelled = head("HTTP/1.1 400 -", error(470), f"Body: {line(error(470))}")
+    assert findings(labelled) == [(REFUSED, 470)]
+
+
+FIRST, SECOND, THIRD = (ASKED | ask(number) for number in (1, 2, 3))
+
+
+@pytest.mark.parametrize("between", ["", "\r\n\r\n"])
+def test_pipelined_requests_are_answered_in_order(between):
+    messages = [request(FAULTY), request(SECOND), reply(400, error(464)), request(THIRD)]
+    messages += [reply(200, SECOND), reply(200, THIRD)]
+    assert findings(between.join(messages)) == [("missing-property", 464)]
+
+
+def test_replies_out_of_order_are_a_fault_only_on_one_connection():
+    messages = [request(FIRST), request(SECOND), reply(200, SECOND), reply(200, FIRST)]
+    assert findings("".join(messages)) == [("invalid-reply", None)] * 2
+    assert findings("\n\n".join(messages)) == findings("\n---\n".join(messages)) == []
+
+
+def test_a_request_without_a_reply_does_not_shift_the_later_replies():
+    unanswered = request(FIRST) + request(FAULTY) + reply(400, error(464))
+    assert findings(unanswered + request(THIRD) + reply(200, THIRD)) == [("missing-property", 464)]
+    assert findings(request(FIRST) + request(SECOND) + reply(200, FIRST)) == []

@@ -9,6 +9,7 @@ from ...core.sentences import say
 from ...read.text import syntax_errors
 from ...read.text.document import Document
 from ...read.text.syntax_errors import ReadProblem
+from ...read.text.text import SEVERAL_RECORDS
 
 _LOG_LAYERS = frozenset({layers.LOG, layers.WRAPPER})
 _INFERRED_LAYERS = frozenset(
@@ -47,7 +48,10 @@ def _is_as_sent(document: Document, problem: ReadProblem, is_payload: bool) -> b
     """Whether the syntax error must already have been in the text that was sent."""
     text = document.text
     text_layers = set(text.layers)
-    if layers.WRAPPED in text_layers:
+    # A record may be lost, repeated or out of order. A payload is one string, which only the
+    # splitting of a line can spread over records.
+    is_assembled = text.record is SEVERAL_RECORDS and not is_payload
+    if is_assembled or text_layers & {layers.WRAPPED, layers.SPLIT}:
         return False
     is_typical_of_sender = syntax_errors.is_sender_mistake(problem)
     if is_payload:  # The enclosing envelope is valid JSON.
@@ -62,7 +66,7 @@ def _is_as_sent(document: Document, problem: ReadProblem, is_payload: bool) -> b
             or not _is_at_a_line_break(document, problem)
         )
     # Lost or interleaved log lines leave stray commas too, so only a single line is trusted.
-    return is_typical_of_sender and b"\n" not in text.raw and layers.SPLIT not in text_layers
+    return is_typical_of_sender and b"\n" not in text.raw
 
 
 def _is_at_a_line_break(document: Document, problem: ReadProblem) -> bool:

@@ -1,24 +1,41 @@
 """One request or reply in HTTP text, and the heuristics that decide which lines are its body."""
 
 import re
+from enum import IntEnum
 
 from ...core import layers
 from ..logs.prefixes import Prefix
+from ..logs.scanning import has_opening
 from ..logs.wire import with_spaces_for_dots
 from ..records.extent import match_brackets
 from ..text.derived import Joined, Slice, Unescaped
 from ..text.document import parse
 from ..text.encodings import is_binary
-from ..text.text import Text
+from ..text.text import SEVERAL_RECORDS, Text
 from ..text.unpacking import is_compressed
 from .exchanges import Body
 
+# A name is a token (RFC 9110, section 5.1). The time at the start of a log's line is none.
+_FIELD = re.compile(rb"(?![\dT-]*\d:\d\d)([\w!#$%&'*+.^`|~-]++):[ \t]*+(.*)")
+_BODY_MEMBER = re.compile(
+    rb'"(?:payload|messages|destinations?|reason|token|apiVersion|commParticipants|supportedApps)\\*"'
+)
+"""Each body of the transport layer has one of these members."""
 _CHUNK_SIZE = re.compile(rb"([0-9a-fA-F]{1,8})(?:;[^\r\n]*)?(?:\r?\n|$)")
 _JSON_START = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:\{|\[\s*(?:[{"\]]|$))')
 _MARKUP = re.compile(rb"\s*<[!?A-Za-z]")
 _RECORDER_SEPARATOR = re.compile(rb"[-=#*]{3}|< \S|> \{%")
 _MIN_WRAP_WIDTH = 40
+_MAX_FOLDED_LENGTH = 1000
 _LINE_BREAKS = (re.compile(rb"\r?\n"), re.compile(rb"\r?\n[ \t]*"))
+
+
+class Gap(IntEnum):
+    """What stands between two messages. On a connection, nothing does."""
+
+    NOTHING = 0
+    BLANK = 1
+    TEXT = 2
 
 
 class HttpMessage:
@@ -36,6 +53,8 @@ class HttpMessage:
         self.headers: dict[bytes, bytes] = {}
         self.in_head = True
         self.is_prefixed = False
+        self.is_body_prefixed = False
+        self.gap_before = Gap.NOTHING
         self.is_body_elsewhere = False
         """Whether other JSON came instead of the body, which is then not reported as missing."""
         self.recorder_lines = 0
@@ -45,6 +64,41 @@ class HttpMessage:
         self.size = self.depth = 0
         self.form: str | None = None
         """The body's format, once it has begun: "json", "chunks", "packed" or "text"."""
+
+    @property
+    def is_verbatim(self) -> bool:
+        """Whether this looks like the bytes on a connection, and not like a log's account."""
+        is_summary = bool(self.url and self.status)
+        return b"HTTP/1." in self.place.raw and not (
+            is_summary or self.is_prefixed or self.recorder_lines
+        )
+
+    def add_field(self, raw: bytes) -> bool:
+        """Take a line of the head as a field, or return False if it is none.
+
+        A field's value may be JSON. But a logger may also write "Body: " and the body here.
+        """
+        if not (field := _FIELD.match(raw)):
+            return self._add_folded_value(raw)
+        has_json = has_opening(raw)
+        may_be_body = has_json and _BODY_MEMBER.search(raw) is not None
+        if has_json and match_brackets(raw, max(raw.find(b"{"), 0))[1]:
+            return False
+        if may_be_body and self.body_start_in(raw) is not None:
+            return False
+        self.headers[field[1].lower()] = field[2].rstrip().lower()
+        self.is_body_elsewhere |= may_be_body
+        return True
+
+    def _add_folded_value(self, raw: bytes) -> bool:
+        """Take an indented line as the rest of the last field (RFC 9112, section 5.2)."""
+        is_folded = raw.startswith((b" ", b"\t")) and raw.endswith(b"\r\n") and raw.strip()
+        if not is_folded or not self.headers or self.is_prefixed or re.search(rb"[{\[]", raw):
+            return False
+        name = next(reversed(self.headers))
+        value = b"%b %b" % (self.headers[name], raw.strip().lower())
+        self.headers[name] = value[:_MAX_FOLDED_LENGTH].lstrip()
+        return True
 
     @property
     def length(self) -> int | None:
@@ -151,6 +205,8 @@ class HttpMessage:
                 else None
             )
         text: Text = Joined(self.parts, layers.HTTP)
+        if self.is_body_prefixed and len(self.parts) > 1:
+            text.record = SEVERAL_RECORDS
         if self.form == "chunks":
             text = _dechunked(text)
         if layers.WIRE in text.layers and not is_binary(text.raw) and parse(text).problem:

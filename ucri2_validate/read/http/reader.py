@@ -1,7 +1,7 @@
 """Extracts HTTP messages from a log's lines, and pairs each request with its reply."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ..logs.continuation import is_json_line
 from ..logs.scanning import has_opening
@@ -11,7 +11,8 @@ from ..text.derived import Slice
 from ..text.document import Document, Position
 from ..text.text import Text
 from .exchanges import Endpoint, Exchange, endpoint_of, undecodable_body, with_bodies
-from .message import HttpMessage
+from .message import Gap, HttpMessage
+from .pairing import Pair, Pairing
 
 _METHODS = rb"GET|POST|PUT|DELETE|PATCH|OPTIONS|HEAD|CONNECT"
 _START_LINE = re.compile(
@@ -29,7 +30,6 @@ _CALL_SUMMARIES = (
 _BARE_STATUS = re.compile(rb"(?P<url>)(?:HTTP )?(?P<status>400)(?: Bad Request)?\s*$")
 """A status on a line of its own, which counts only after a line with a router's URL."""
 _URL = re.compile(rb"https?://[^\s\"']{1,2000}")
-_HEADER = re.compile(rb"([A-Za-z][\w-]*+):[ \t]*+(.*?)\s*$")
 _CURL_INFO_LINE = re.compile(rb"\* |[{}] \[[0-9]+ bytes data\]|.{0,200}--:--:--|  % Total| +Dload ")
 _JSON_CONTINUES = re.compile(rb'\s*(?:,\s*(?:"|$)|[}\]])')
 _MAX_RECORDER_LINES = 20
@@ -68,13 +68,20 @@ class HttpReader:
     def __init__(self, max_size: int) -> None:
         self._max_size = max_size
         self._current: HttpMessage | None = None
-        self._pending_request: HttpMessage | None = None
+        self._pairing = Pairing()
+        self._gap = Gap.NOTHING
+        """What has come since the last start line and belongs to no message."""
         self._mentioned_url = ""
         """The last URL in the surrounding text, for tools that print the URL but no request."""
 
     @property
     def is_reading(self) -> bool:
         return self._current is not None
+
+    @property
+    def needs_every_line(self) -> bool:
+        """Whether even a line without HTTP changes how the next lines are read."""
+        return self.is_reading or (self._pairing.is_waiting and self._gap < Gap.TEXT)
 
     @property
     def is_at_rest(self) -> bool:
@@ -84,7 +91,7 @@ class HttpReader:
         """
         url = self._mentioned_url
         names_a_router = url and ("/messaging/" in url or endpoint_of("", url).name)
-        return not (self._current or self._pending_request or names_a_router)
+        return not (self._current or self._pairing.is_waiting or names_a_router)
 
     @property
     def needs_raw_lines(self) -> bool:
@@ -103,11 +110,16 @@ class HttpReader:
         elif before_start.raw:
             if b"://" in before_start.raw and (urls := _URL.findall(before_start.raw)):
                 self._mentioned_url = urls[-1].decode("latin-1")
-            yield before_start
+            yield self._other_text(before_start)
         if start:
             yield from self._begin(HttpMessage(line, start))
             if start["url"] and re.search(rb"[?%{]", start["url"]):  # The URL may carry a message.
                 yield Slice(line, *start.span("url"))
+
+    def _other_text(self, text: Text) -> Text:
+        if text.raw and self._gap < Gap.TEXT:
+            self._gap = Gap.TEXT if text.raw.strip() else Gap.BLANK
+        return text
 
     def _begin(self, message: HttpMessage) -> Iterator[Exchange | Document | Text]:
         current, status = self._current, message.status
@@ -117,6 +129,7 @@ class HttpReader:
             if status == current.status and current.lead.endswith(b"< ") and not message.lead:
                 self._current = None  # With -v and -i, curl prints the reply's head twice.
         yield from self._finish()
+        message.gap_before, self._gap = self._gap, Gap.NOTHING
         if message.url and status and status < 300:
             yield Exchange(
                 "", endpoint_of("", message.url), status, None, None, None, message.place
@@ -126,8 +139,7 @@ class HttpReader:
 
     def close(self) -> Iterator[Exchange | Document | Text]:
         yield from self._finish()
-        if self._pending_request:
-            yield from self._emit_exchange(None)
+        yield from self._exchanges(self._pairing.close())
 
     def _add(self, message: HttpMessage, line: Text) -> Iterator[Exchange | Document | Text]:
         start = message.prefix.end_in(line.raw)
@@ -137,19 +149,28 @@ class HttpReader:
                 yield from [line] if message.form else self._take_recorder_line(message, line)
             return
         if not message.form:
-            header = _HEADER.match(part.raw) if message.in_head else None
-            if header and not has_opening(part.raw):
-                message.headers[header[1].lower()] = header[2].lower()
+            if message.in_head and message.add_field(part.raw):
                 message.is_prefixed = start > 0
                 yield part
                 return
             if not part.raw.strip():
                 message.in_head = False
                 return
+            if message.in_head and message.is_body_elsewhere:
+                yield from self._finish()
+                yield from self.take(line)
+                return
             message.form = message.body_format_of(part.raw)
-        if not message.form:
+        if message.form:
+            yield from self._add_after_head(message, line, part)
+        else:
             yield from self._take_recorder_line(message, line)
-        elif message.may_be_wrapped and message.ends_wrapped(line.raw):
+
+    def _add_after_head(
+        self, message: HttpMessage, line: Text, part: Text
+    ) -> Iterator[Exchange | Document | Text]:
+        """Read a line that may belong to the body. `part` is the line without its prefix."""
+        if message.may_be_wrapped and message.ends_wrapped(line.raw):
             message.parts.append(Slice(line, 0, len(line.raw.rstrip(b"\r\n"))))
             yield from self._finish()
         elif message.may_be_wrapped and message.is_full_row(line.raw):
@@ -157,10 +178,11 @@ class HttpReader:
             message.parts.append(line)
             message.size += len(line.raw)
         elif self._continues_body(message, part.raw):
+            message.is_body_prefixed |= len(part.raw) < len(line.raw)
             yield from self._add_to_body(message, part)
         else:
             yield from self._finish()
-            yield line
+            yield self._other_text(line)
 
     def _take_recorder_line(
         self, message: HttpMessage, line: Text
@@ -216,7 +238,7 @@ class HttpReader:
             yield Document(message.place, problem=syntax_errors.too_large(self._max_size))
         elif has_ended[str(message.form)]:
             yield from self._finish()
-            yield Slice(part, end)
+            yield self._other_text(Slice(part, end))
 
     def _finish(self) -> Iterator[Exchange | Text]:
         message, self._current = self._current, None
@@ -225,15 +247,15 @@ class HttpReader:
         if message.has_unrelated_json:
             yield from message.parts
             message.parts, message.is_body_elsewhere = [], True
-        if message.status:
-            yield from self._emit_exchange(message)
-        else:
-            if self._pending_request:
-                yield from self._emit_exchange(None)
-            self._pending_request = message
+        yield from self._exchanges(self._pairing.add(message))
 
-    def _emit_exchange(self, reply: HttpMessage | None) -> Iterator[Exchange]:
-        request, self._pending_request = self._pending_request, None
+    def _exchanges(self, pairs: Iterable[Pair]) -> Iterator[Exchange]:
+        for request, reply in pairs:
+            yield from self._emit_exchange(request, reply)
+
+    def _emit_exchange(
+        self, request: HttpMessage | None, reply: HttpMessage | None
+    ) -> Iterator[Exchange]:
         mentioned, self._mentioned_url = self._mentioned_url, ""
         exchange = Exchange("", Endpoint(), reply.status if reply else None, None, None)
         if request:

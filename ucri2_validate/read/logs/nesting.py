@@ -66,6 +66,7 @@ class NestedReader:
             if not packed or not isinstance(plain := unpacked(packed, self._max_size), Text):
                 return
             text = plain
+        text.record = object()
         log = self._logs.get(key := _member_key(outer, path))
         if text.raw.startswith((b"{", b"[")) and not (log and log.is_waiting):
             whole = parse(text)

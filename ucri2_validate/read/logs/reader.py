@@ -92,7 +92,7 @@ class LogReader:
     def can_skim(self) -> bool:
         """Whether skimming is on and no layer has anything open that a plain line could join."""
         is_enabled = self._skims and self._lines_read >= _MIN_LINES_BEFORE_SKIMMING
-        is_open = self._pending_json or self._rows or self._partial or self._http.is_reading
+        is_open = self._pending_json or self._rows or self._partial or self._http.needs_every_line
         return is_enabled and not (is_open or self._texts_to_watch) and self._wire.is_at_rest
 
     def skim(self, buffer: Buffer, end: int) -> Iterator[Document]:
@@ -144,6 +144,7 @@ class LogReader:
                     Slice(line, container_prefix.end(), end, layers.PREFIXES),
                     True,
                 )
+                line.record = object()
             has_ended = line.raw.endswith(b"\n")
             if self._partial or (self.is_stream and not has_ended):
                 self._partial.append(line)

@@ -13,7 +13,7 @@ from ...core.layers import WRAPPED
 from ...core.lazy import lazy
 from ...core.model import Path
 from ...core.offsets import OffsetMap
-from .text import FileText, Point, Text
+from .text import SEVERAL_RECORDS, FileText, Point, Text
 
 EscapeDecoder = Callable[[re.Match[bytes]], bytes]
 
@@ -41,6 +41,8 @@ class Joined(Text):
         self._inherit_from(parts[0], layer)
         for part in parts:
             self.is_windows_1252 |= part.is_windows_1252
+            if part.record is not self.record:
+                self.record = SEVERAL_RECORDS
             if WRAPPED in part.layers and WRAPPED not in self.layers:
                 # Rejoining wrapped lines is a guess, so one such part makes the whole uncertain.
                 self.layers += (WRAPPED,)

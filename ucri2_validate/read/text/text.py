@@ -18,6 +18,9 @@ _MULTIBYTE_CHARACTER = (
 )
 
 
+SEVERAL_RECORDS = object()
+"""The `record` of a text that was put together from several records of a log."""
+
 Point = tuple["FileText", int]
 """A piece of the file, and the index of a character in that piece."""
 
@@ -49,6 +52,8 @@ class Text:
     """Whether the bytes are Windows-1252 rather than UTF-8."""
     is_token_reply = False
     """Whether this is all or part of a reply from /token."""
+    record: object = None
+    """Stands for the log record that holds the text, where a log marks its records."""
 
     def _inherit_from(self, outer: "Text", layer: str | None = None) -> None:
         """Copy the properties of the text that this one is derived from, and add a layer."""
@@ -60,6 +65,7 @@ class Text:
         self.is_packed = outer.is_packed
         self.is_windows_1252 = outer.is_windows_1252
         self.is_token_reply = outer.is_token_reply
+        self.record = outer.record
 
     @lazy
     def characters(self) -> str:
