@@ -144,3 +144,11 @@ def test_damaged_zlib_gets_no_router_code(damage):
     results = check_all(damage(zlib.compress(har_of(send(ASKED)).encode(), 9)))
     assert any(result.findings for result in results)
     assert {result.ucri_code for result in results} == {None}
+
+
+def test_a_router_may_replace_bytes_that_are_not_utf_8():
+    raw = in_street("Mühlenweg").encode("cp1252")
+    call = send(json.loads(raw.decode("utf-8", "replace")))
+    call["request"]["postData"]["text"] = raw.decode("utf-8", "surrogateescape")
+    assert set(rules(har_of(call))) == {"legacy-encoding", "garbled-text"}
+    assert {finding.party for finding in findings(har_of(call))} == {ASKED["source"]}

@@ -15,6 +15,7 @@ from ..rules.base import Fault
 from ..rules.duties import CLIENT, DUTIES, ROUTER, Duty
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from ..rules.index import UNCHECKED_RULES
+from ..rules.message.input import GARBLED_TEXT
 from ..traffic.senders import CLIENT_BODIES, client_of, is_from_a_router, transport_body_name
 from .verdict import MessageFaults, Verdict
 
@@ -147,6 +148,7 @@ def _blame_writer(verdict: Verdict, holder: Message, fault: Fault) -> Blame:
     ):
         request = verdict.request
         is_echoed = any(f.rule is fault.rule and f.path == fault.path for _, f in request.faults)
+        is_echoed |= fault.rule is GARBLED_TEXT and request.message.document.text.is_windows_1252
         return _blame_writer(request, holder, fault) if is_echoed else router
     # A router passes on the payload, the ids in it and the signature as the sender wrote them.
     is_senders_part = holder.prefix or fault.rule.category in ("transport", "signature")

@@ -113,6 +113,9 @@ def _first_difference(sent: Message, echo: Message) -> Path | None:
             continue
         if path == ("messageId",) and normalised_id(str(given)) == normalised_id(str(returned)):
             continue
+        # Each router decodes bytes that are not UTF-8 in its own way.
+        if sent.document.text.is_windows_1252 and not str(given).isascii():
+            continue
         # A signature covers the exact text of "data", so only unsigned data may be reformatted.
         is_unsigned_data = path[-1] == "data" and "signature" not in sent.value
         if is_unsigned_data and data_digest(sent) == data_digest(echo):
