@@ -93,13 +93,14 @@ def rules(cli, write):
             ([WITHOUT_B, WHOLE], []),
             ([WHOLE, WITHOUT_B], []),
             ([WITHOUT_B, ENTRY], []),
-            ([WHOLE, TAKES_NO_APP], ["unsupported-app"]),
+            ([WHOLE, TAKES_NO_APP], []),
+            ([WITHOUT_B, TAKES_NO_APP], ["unsupported-app"]),
             ([TAKES_NO_APP, WHOLE], []),
         ],
         every=4,
     ),
 )
-def test_all_replies_are_used_and_the_later_entry_wins(capture, rules, bodies, expected):
+def test_replies_without_times_must_all_agree(capture, rules, bodies, expected):
     assert rules(capture(*bodies)) == expected
 
 

@@ -47,7 +47,7 @@ def losses(old, new, place=""):
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for index, pair in enumerate(zip(old, new, strict=True)):
             yield from losses(*pair, f"{place}/{index}")
-    elif old != new:
+    elif old != new and (old, new) != ("one", "many"):  # A flag may become repeatable.
         yield place
 
 

@@ -14,16 +14,25 @@ from ..detect.identify import Message
 from ..rules.base import Fault
 from ..rules.duties import CLIENT, DUTIES, ROUTER, Duty
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER
+from ..rules.exchange.replies import INVALID_REPLY
 from ..rules.index import UNCHECKED_RULES
 from ..rules.message.input import GARBLED_TEXT
-from ..traffic.senders import CLIENT_BODIES, client_of, is_from_a_router, transport_body_name
+from ..traffic.exchanges.request_form import wrong_form
+from ..traffic.registry_in_force import REGISTRY_CODES, is_certainly_deliverable
+from ..traffic.senders import (
+    CLIENT_BODIES,
+    client_of,
+    is_from_a_router,
+    is_written_by_its_host,
+    transport_body_name,
+)
 from .verdict import MessageFaults, Verdict
 
+_REQUEST_BODIES = (*CLIENT_BODIES, FORWARDED.message)
 _ROUTER_BODIES = ("send_response", "receive_response", "received_item", "error", "token", "info")
 _REGISTRY_BODIES = ("registry", "participant")
 _CONTENT_CODES = (460, 464, 465, 480)
 """The codes that depend on the request alone. All others also depend on the router's set-up."""
-_REGISTRY_CODES = (466, 468, 470)
 _INTERNAL_ERROR = 491
 _VALIDITY_DUTIES = (Duty.VALID_MESSAGES, Duty.VALID_REQUESTS, Duty.VALID_REPLIES)
 """A malformed value breaks one of these duties, depending on the body that contains it."""
@@ -46,15 +55,18 @@ def blame(verdict: Verdict, holder: Message, fault: Fault, *, is_error: bool) ->
     `holder` is the envelope or payload in which the fault's path starts. `is_error` says whether
     the fault is an error under this run's options.
     """
-    rule, router = fault.rule, verdict.call.router if verdict.call else None
+    rule, router = fault.rule, _router_of(verdict)
     if rule in UNCHECKED_RULES:
         return Blame()
     if rule is REFUSED_BY_ROUTER:
-        duty = _duty_broken_by_refusal(verdict, fault.code)
-        return Blame(router, duty, True) if duty else Blame()
+        return _blame_for_refusal(verdict, fault.code)
+    if rule is INVALID_REPLY and transport_body_name(verdict.message) in _REQUEST_BODIES:
+        return Blame(router, Duty.REFUSES_INVALID, True)
     if rule.category == "protocol" or rule.duty == Duty.VALID_REGISTRY:
         return Blame(router, rule.duty, True)
     party, duty, is_router = _blame_writer(verdict, holder, fault)
+    if rule.duty == Duty.SIGNS and is_router and not is_written_by_its_host(verdict.message):
+        return Blame()
     if rule.duty and rule.duty not in _VALIDITY_DUTIES:
         has_the_duty = (ROUTER if is_router else CLIENT) in DUTIES[rule.duty].roles
         return Blame(party, rule.duty, is_router) if has_the_duty else Blame()
@@ -130,10 +142,24 @@ def with_replies_marked(verdict: Verdict) -> Verdict:
     return verdict._replace(faults=faults, ucri_code=code)
 
 
+def _router_of(verdict: Verdict) -> str | None:
+    """The router that answered. A redirect or a proxy's challenge is no router's answer."""
+    return verdict.call.router if verdict.call and not verdict.call.is_detour else None
+
+
+def _blame_for_refusal(verdict: Verdict, code: int | None) -> Blame:
+    if verdict.call and wrong_form(verdict.call):
+        # The source of a forwarded envelope did not make the HTTP request.
+        is_clients = transport_body_name(verdict.message) in CLIENT_BODIES
+        return Blame(client_of(verdict.message), Duty.VALID_REQUESTS) if is_clients else Blame()
+    duty = _duty_broken_by_refusal(verdict, code)
+    return Blame(_router_of(verdict), duty, True) if duty else Blame()
+
+
 def _blame_writer(verdict: Verdict, holder: Message, fault: Fault) -> Blame:
     """The party that wrote the faulty value, and its duty to write valid values there."""
     message, body = verdict.message, transport_body_name(verdict.message)
-    router = Blame(verdict.call.router if verdict.call else None, Duty.VALID_REPLIES, True)
+    router = Blame(_router_of(verdict), Duty.VALID_REPLIES, True)
     if body in _REGISTRY_BODIES:
         return router._replace(duty=Duty.VALID_REGISTRY)
     sender = Blame(
@@ -160,21 +186,17 @@ def _blame_writer(verdict: Verdict, holder: Message, fault: Fault) -> Blame:
 
 def _duty_broken_by_refusal(verdict: Verdict, code: int | None) -> str | None:
     """The duty that a router broke with a refusal that we did not predict. None if in doubt."""
-    request, registry = verdict.message, verdict.message.context.registry or {}
-    if (
-        transport_body_name(request) not in (*CLIENT_BODIES, FORWARDED.message)
-        or request.document.problem
-    ):
+    request = verdict.message
+    if transport_body_name(request) not in _REQUEST_BODIES or request.document.problem:
         return None
     rules = {fault.rule for _, fault in verdict.faults if fault.rule.category != "protocol"}
     if any(fault.code or fault.tolerated for _, fault in verdict.faults if fault.rule in rules):
-        return Duty.REFUSES_INVALID if code in _CONTENT_CODES else None
+        return Duty.REFUSES_INVALID if code in (*_CONTENT_CODES, _INTERNAL_ERROR) else None
     if not rules.isdisjoint(UNCHECKED_RULES):
         return None
-    # The reference router answers 470 for a source that it does not know.
-    is_known = request.is_envelope and request.source in registry
-    is_sure = code in (*_CONTENT_CODES, _INTERNAL_ERROR)
-    return Duty.ACCEPTS_VALID if is_sure or (is_known and code in _REGISTRY_CODES) else None
+    if code in REGISTRY_CODES and request.is_envelope and request.context.registry:
+        return Duty.ACCEPTS_VALID if is_certainly_deliverable(request, code) else None
+    return Duty.ACCEPTS_VALID if code in (*_CONTENT_CODES, _INTERNAL_ERROR) else None
 
 
 def _is_routers_fault(verdict: Verdict, holder: Message, fault: Fault) -> bool:

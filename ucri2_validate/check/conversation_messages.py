@@ -24,9 +24,13 @@ from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from ..rules.policy import RulePolicy
 from ..traffic.conversations.model import ConversationMessage
 from ..traffic.envelopes import recorded_envelope
+from ..traffic.registry_in_force import known_entries
 from ..traffic.senders import client_of
 from .observer import Observer
 from .verdict import MessageFaults, Verdict
+
+_ANSWER_SECONDS = 600
+"""How long after a request its sender's registry entry still decides whether an answer is owed."""
 
 
 def conversation_message(
@@ -67,9 +71,9 @@ def conversation_message(
         message.status_destination = (
             normalised_id(member(value, "destination")) if step.role is Role.STATUS else None
         )
-        sender = (checked.context.registry or {}).get(message.sender or "")
-        if sender and step.role is Role.REQUEST:
-            message.expects_answer = _takes_an_answer(sender, schema)
+        if step.role is Role.REQUEST:
+            senders = known_entries(checked, message.sender, ahead=_ANSWER_SECONDS)
+            message.expects_answer = all(_takes_an_answer(entry, schema) for entry in senders)
     return message
 
 

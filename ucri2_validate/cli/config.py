@@ -145,7 +145,10 @@ def _settings(table: dict[str, Any], folder: str) -> Settings:
         key.replace("-", "_"): _checked_value(key, v) for key, v in table.items() if key in _FLAGS
     }
     for name in settings.keys() & _PATH_SETTINGS:
-        settings[name] = os.path.join(folder, settings[name])
+        if isinstance(paths := settings[name], list):
+            settings[name] = [os.path.join(folder, path) for path in paths]
+        else:
+            settings[name] = os.path.join(folder, paths)
     if "include" in settings:
         settings["include"] = [_from_folder(pattern, folder) for pattern in settings["include"]]
     if "report" in settings:

@@ -121,7 +121,8 @@ SETTINGS = {
             "--registry",
             "FILE",
             "Check destinations and signatures against a router's reply to GET /registry,"
-            " or a capture that holds it.",
+            " or a capture that holds it. Repeatable.",
+            multiple=True,
         ),
         _value(
             "--max-size",

@@ -131,10 +131,10 @@ class Session:
         """The other files that the run reads, each with its description for an error message."""
         settings = self._settings
         needed = {
-            settings.get("registry"): "the registry",
             settings.config.path: "the configuration",
             settings.keywords.get("baseline"): "the baseline",
         }
+        needed |= dict.fromkeys(self._runner.options.registry_paths, "the registry")
         if settings.reports:
             needed |= dict.fromkeys(self._runner.setup.catalog.files(), "the schema")
         return {path: description for path, description in needed.items() if path}

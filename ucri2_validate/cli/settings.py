@@ -36,7 +36,9 @@ class RunSettings:
         flags = []
         for field in fields(Options):
             name, value = f"--{field.name.replace('_', '-')}", self.keywords.get(field.name)
-            if value and value != field.default and field.name != "jobs":
+            if field.name == "registry":
+                flags += [f"{name} {path}" for path in self.get("registry", ())]
+            elif value and value != field.default and field.name != "jobs":
                 listed = ",".join(value) if isinstance(value, list | tuple) else value
                 flags.append(name if value is True else f"{name} {listed}")
         flags += ["--fix"] if self.get("fix") else []

@@ -12,7 +12,14 @@ from ..read.http.exchanges import Exchange
 from ..rules.duties import Duty, DutyMet
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from ..rules.index import HALTING
-from ..traffic.senders import CLIENT_BODIES, is_from_a_router, transport_body_name
+from ..traffic.exchanges.request_form import wrong_form
+from ..traffic.registry_in_force import known_entries
+from ..traffic.senders import (
+    CLIENT_BODIES,
+    is_from_a_router,
+    is_written_by_its_host,
+    transport_body_name,
+)
 
 
 def addressed_clients(verdict: Verdict) -> Iterator[str]:
@@ -20,31 +27,42 @@ def addressed_clients(verdict: Verdict) -> Iterator[str]:
 
     A refused message yields none, since its destination may not exist.
     """
-    message, registry = verdict.message, verdict.message.context.registry or {}
+    message = verdict.message
     if not message.is_envelope or verdict.ucri_code or verdict.turned_away:
         return
     if message.schema == RECEIVED or not is_from_a_router(message):
         for address in filter(is_address, message.destinations.values()):
-            if not (address in registry and registry[address].is_router):
+            if not any(entry.is_router for entry in known_entries(message, address)):
                 yield address
 
 
 def client_duties_shown(verdict: Verdict) -> Iterator[str]:
     """Yield the duties of the sending client for which the message is evidence."""
     message, rules = verdict.message, {fault.rule for _, fault in verdict.faults}
-    if transport_body_name(message) in CLIENT_BODIES:
+    if transport_body_name(message) in CLIENT_BODIES and not (
+        verdict.call and wrong_form(verdict.call)
+    ):
         yield Duty.VALID_REQUESTS
     if message.payload and message.payload.schema and rules.isdisjoint(HALTING):
         yield Duty.VALID_MESSAGES
-    # With a registry, the signature of a valid envelope either verifies or has a finding.
-    has_registry = message.context.registry is not None
-    is_signed = message.is_envelope and "signature" in message.value and not message.faulty
-    if has_registry and is_signed and all(rule.category != "signature" for rule in rules):
+    if _has_verified_signature(verdict):
         yield Duty.SIGNS
+
+
+def _has_verified_signature(verdict: Verdict) -> bool:
+    """With a registry, the signature of a valid envelope either verifies or has a finding."""
+    message = verdict.message
+    is_signed = message.is_envelope and "signature" in message.value and not message.faulty
+    has_finding = any(fault.rule.category == "signature" for _, fault in verdict.faults)
+    return message.context.registry is not None and is_signed and not has_finding
 
 
 def router_duties_shown(verdict: Verdict, call: Exchange) -> Iterator[str]:
     """Yield the duties of the router for which the message and its exchange are evidence."""
+    if call.is_detour or wrong_form(call):
+        return
+    if _has_verified_signature(verdict) and is_written_by_its_host(verdict.message):
+        yield Duty.SIGNS
     body, faults = transport_body_name(verdict.message), [fault for _, fault in verdict.faults]
     if body in ("registry", "participant"):
         yield Duty.VALID_REGISTRY

@@ -34,7 +34,7 @@ class OptionKeywords(TypedDict, total=False):
     redact: bool
     input_format: str
     flows: bool
-    registry: str | os.PathLike[str] | None
+    registry: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
     engine: str
     max_size: int
     baseline: str | os.PathLike[str] | None
@@ -61,7 +61,7 @@ class Options:
     redact: bool = False
     input_format: str = "auto"
     flows: bool = False
-    registry: str | os.PathLike[str] | None = None
+    registry: str | os.PathLike[str] | tuple[str | os.PathLike[str], ...] | None = None
     engine: str = ENGINES[0]
     max_size: int = MAX_SIZE
     baseline: str | os.PathLike[str] | None = None
@@ -104,7 +104,14 @@ class Options:
             given.pop("redact_content", None)
         for name in given.keys() & {"ignore", "include"}:
             given[name] = (given[name],) if isinstance(given[name], str) else tuple(given[name])
+        given["registry"] = _path_or_paths(given.get("registry"))
         return cls(**given)
+
+    @property
+    def registry_paths(self) -> tuple[str, ...]:
+        """The files that `registry` names."""
+        paths = (self.registry,) if isinstance(self.registry, str | os.PathLike) else self.registry
+        return tuple(os.fspath(path) for path in paths or ())
 
     @property
     def zone(self) -> "ZoneInfo | None":
@@ -115,6 +122,15 @@ class Options:
         """A copy with another `schema`. A version in `schema` overrides `app_version`."""
         version = None if "/" in schema.strip("/") else self.app_version
         return replace(self, schema=schema, app_version=version)
+
+
+def _path_or_paths(registry: Any) -> Any:
+    if registry is None or isinstance(registry, str | os.PathLike):
+        return registry
+    paths = tuple(registry) if isinstance(registry, Iterable) else (registry,)
+    if not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise UsageError(f"registry is a path or a list of paths, not {registry!r}")
+    return paths or None
 
 
 def _zone_named(name: str) -> "ZoneInfo":

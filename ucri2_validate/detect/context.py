@@ -7,7 +7,9 @@ from ..core.lazy import lazy
 from ..core.model import TRANSPORT, SchemaId
 from ..core.options import ENGINES, Options
 from ..core.spelling import normalised_name
-from ..registry.participants import Registry
+from ..read.http.exchanges import Exchange
+from ..registry.history import History
+from ..registry.snapshots import Moment
 from .by_names import Detector
 from .names import is_specific
 
@@ -31,10 +33,19 @@ RECEIVE_REPLY = transport_body("receive_response")
 class Context:
     """A run's catalog, options and registry, and the lookups that detection derives from them."""
 
-    def __init__(self, catalog: Catalog, options: Options, registry: Registry | None) -> None:
+    # The copies that `during` makes share the dictionary, and differ only in the slots.
+    __slots__ = ("__dict__", "call", "moment")
+
+    def __init__(self, catalog: Catalog, options: Options, history: History | None) -> None:
         self.catalog = catalog
         self.options = options
-        self.registry = registry
+        self.history = history or History()
+        """Every registry that the run knows, including those that may only excuse a party."""
+        self.registry = self.history.latest if self.history.is_given else None
+        """The latest entry of each address. None without ``--registry``."""
+        self.call: Exchange | None = None
+        """The exchange that holds the message, if the registry's time matters."""
+        self.moment = Moment()
         self.takes_shortcuts = options.engine == ENGINES[0]
         """False for the reference engine, which runs without the optimisations to verify them."""
         self.selected = catalog.select(options.schema, options.app_version)
@@ -60,6 +71,15 @@ class Context:
         """The members that the `fixed` schema declares."""
         self.takes_list = bool(shape and ("array" in shape.types or shape.step(0)))
         """Whether the `fixed` schema describes a list."""
+
+    def during(self, source: str, call: Exchange) -> "Context":
+        """The context for the bodies of one exchange, which the registry of that time judges."""
+        if not self.history.files:
+            return self
+        copy = object.__new__(Context)
+        copy.__dict__, copy.call = self.__dict__, call
+        copy.moment = Moment.of(self.history.real_path(source), call)
+        return copy
 
     @lazy
     def any_detector(self) -> Detector:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..catalog.catalog import app_name
 from ..core.lazy import lazy
+from ..core.model import SchemaId
 from ..core.pointers import member
 
 if TYPE_CHECKING:
@@ -25,6 +26,16 @@ class Participant:
             if isinstance(app, str) and isinstance(version, str):
                 unsupported = _list_or_empty(supported.get("unsupportedMessages"))
                 self.apps[app_name(app, version), version] = frozenset(map(str, unsupported))
+
+    def takes(self, schema: SchemaId) -> bool:
+        """Whether the participant supports a message, and its app in that version."""
+        unsupported = self.apps.get((schema.app, schema.version))
+        return unsupported is not None and schema.message not in unsupported
+
+    @lazy
+    def text(self) -> str:
+        """The entry as text, by which the equal entries of several files are judged only once."""
+        return repr(self.entry)
 
     @lazy
     def key(self) -> "RSAKey | None":

@@ -96,7 +96,7 @@ _DUTIES = (
     ),
     DutyPage(
         Duty.SIGNS,
-        (CLIENT,),
+        (CLIENT, ROUTER),
         N_("Its signatures hold, where the registry asks for them"),
         N_("record a signed message; checking it needs --registry"),
         _MESSAGES,

@@ -43,7 +43,7 @@ class FileCheck:
 
         `named` gives an exchange the name under which the run knows its router.
         """
-        self._on_exchange, self._named = on_exchange, named
+        self._name, self._on_exchange, self._named = source.name, on_exchange, named
         self._stages, self._reader, self._plain_http_hosts = stages, reader, hosts
         is_named_as_log = source.is_named_as_log and stages.options.input_format != "json"
         self.facts = FileFacts(is_log=is_named_as_log)
@@ -142,6 +142,7 @@ class FileCheck:
         self.facts.has_cross_line_state = True  # An exchange is compared with earlier ones.
         call, bodies = exchange_hits.exchange, (exchange_hits.sent, exchange_hits.answered)
         call = self._named(call) if self._named else call
+        context = self._stages.context.during(self._name, call)
         sent: list[Verdict] = []
         answered: list[Verdict] = []
         for hits, verdicts in zip(bodies, (sent, answered), strict=True):
@@ -149,7 +150,9 @@ class FileCheck:
                 if not isinstance(hit, Message):
                     yield from self._verdicts([hit])
                     continue
-                for outcome in (self._verdict(m, call) for m in (hit, *hit.items)):
+                for message in (hit, *hit.items):
+                    message.context = context
+                    outcome = self._verdict(message, call)
                     if isinstance(outcome, Skip):
                         yield outcome
                     else:

@@ -62,32 +62,45 @@ class Runner:
             from ..findings.baseline import Baseline
 
             baseline = Baseline(options.baseline, self._baseline_entries)
+        setup, tasks = self.setup, _tasks(sources, options_for, reason_not_to_repair)
+        if options.conformance:
+            setup, tasks = self._with_recorded_registries(tasks)
         pseudonymiser = Pseudonymiser(options)
-        flows = self._flow_checks(pseudonymiser, baseline)
+        flows = self._flow_checks(pseudonymiser, baseline, setup)
         maker = EventMaker(pseudonymiser, flows.observers if flows else (), baseline)
-        loop: FileLoop = ParallelFileLoop(self.setup, maker, before_read, flows)
+        loop: FileLoop = ParallelFileLoop(setup, maker, before_read, flows)
         # These need to see every message in one process.
         if repair or baseline or options.conformance:
-            loop = FileLoop(self.setup, maker, before_read)
-        tasks, inputs = _tasks(sources, options_for, reason_not_to_repair), set[str]()
+            loop = FileLoop(setup, maker, before_read)
+        inputs = set[str]()
         events = loop.events(_noting_paths(tasks, inputs) if options.registry else tasks, repair)
         yield from flows.reviewed(events) if flows else events
-        # If the registry file is also an input, its findings have already been reported.
-        registry = self.setup.registry_file
-        if registry and loop.has_messages and os.path.realpath(registry.path) not in inputs:
-            yield from self._registry_findings(registry, maker)
+        for path, registry in setup.registry_files.items():
+            # If a registry file is also an input, its findings have already been reported.
+            if loop.has_messages and path not in inputs:
+                yield from self._registry_findings(registry, maker)
         if flows:
             yield from flows.events()
         if baseline:
             yield from baseline.mended()
 
+    def _with_recorded_registries(
+        self, tasks: Iterable[Task | RunEvent]
+    ) -> tuple[Setup, Iterator[Task | RunEvent]]:
+        """Read ahead, since a registry in a later file may excuse a party in an earlier one."""
+        from .read_ahead import read_ahead
+
+        ahead = [read_ahead(t, self.setup) if isinstance(t, Task) else (t, None) for t in tasks]
+        setup = self.setup.with_recorded([seen for _, seen in ahead if seen])
+        return setup, (task for task, _ in ahead)
+
     def _flow_checks(
-        self, pseudonymiser: Pseudonymiser, baseline: "Baseline | None"
+        self, pseudonymiser: Pseudonymiser, baseline: "Baseline | None", setup: Setup
     ) -> "FlowChecks | None":
         if self.options.conformance:
             from .conformance import ConformanceChecks
 
-            return ConformanceChecks(pseudonymiser, baseline, self.setup.registry or {})
+            return ConformanceChecks(pseudonymiser, baseline, setup.history.latest)
         if self.options.flows:
             from .flows import FlowChecks
 

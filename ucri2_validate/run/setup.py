@@ -1,6 +1,8 @@
 """The objects that a run loads once, and those that it builds for each set of options."""
 
+import os
 from collections.abc import Callable, Iterable
+from copy import copy
 from functools import cache
 from typing import TYPE_CHECKING, BinaryIO, TypeVar
 
@@ -18,11 +20,12 @@ from ..read.files.reader import FileReader
 from ..read.files.sources import Source
 from ..read.records.lines import ParsedLines
 from ..read.text.document import Document
-from ..registry.participants import Registry
+from ..registry.history import History, Observations
 from ..rules.policy import RulePolicy
 
 if TYPE_CHECKING:
     from ..repair.planning import Planner
+    from .registry_file import RegistryFile
 
 
 _Item = TypeVar("_Item")
@@ -34,15 +37,30 @@ class Setup:
     def __init__(self, options: Options, detail: Detail = Detail.ENVELOPES) -> None:
         self.options, self.detail = options, detail
         self.catalog = catalog = Catalog(options.schema_dir)
-        self.registry_file = registry = None
-        if options.registry is not None:
-            from .registry_file import RegistryFile
+        self.registry_files: dict[str, RegistryFile] = {}
+        """The files that ``--registry`` names, by their real paths."""
+        for path in options.registry_paths:
+            from .registry_file import read_registry
 
-            self.registry_file = RegistryFile(options.registry, catalog, options.max_size)
-            registry = self.registry_file.participants
-        self.registry = registry
-        self.stages = cache(lambda file_options: Stages(catalog, file_options, registry, detail))
+            if (real_path := os.path.realpath(path)) not in self.registry_files:
+                self.registry_files[real_path] = read_registry(path, catalog, options.max_size)
+        self._use([file.seen for file in self.registry_files.values()])
+
+    def _use(self, files: list[Observations]) -> None:
+        self.history = history = History(files, is_given=bool(self.registry_files))
+        self.stages = cache(lambda options: Stages(self.catalog, options, history, self.detail))
         """The cached `Stages` for options. Raises `UsageError` for an unknown schema or rule."""
+
+    def is_registry_file(self, path: str) -> bool:
+        return os.path.realpath(path) in self.registry_files
+
+    def with_recorded(self, recorded: list[Observations]) -> "Setup":
+        """The setup for one run, which also knows what its inputs show of the registry."""
+        if not recorded:
+            return self
+        extended = copy(self)
+        extended._use([*recorded, *self.history.files])
+        return extended
 
 
 class Stages:
@@ -52,11 +70,11 @@ class Stages:
         self,
         catalog: Catalog,
         options: Options,
-        registry: Registry | None,
+        history: History | None,
         detail: Detail = Detail.ENVELOPES,
     ) -> None:
         self.options = options
-        self.context = Context(catalog, options, registry)
+        self.context = Context(catalog, options, history)
         self.policy = RulePolicy(options)
         self.results = ResultBuilder(self.policy, detail)
         self.fast = FastPath(self.context) if self.context.takes_shortcuts else None

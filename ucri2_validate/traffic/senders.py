@@ -3,8 +3,9 @@
 from ..catalog.flows import ROUTER_APP
 from ..core.pointers import member
 from ..core.redaction import is_address
-from ..detect.context import ECHOED, SENT
+from ..detect.context import ECHOED, RECEIVED, SENT
 from ..detect.identify import Message
+from .registry_in_force import known_entries
 
 CLIENT_BODIES = ("send_request", "receive_request", "commit")
 
@@ -18,13 +19,22 @@ def transport_body_name(message: Message) -> str | None:
 
 def is_from_a_router(envelope: Message) -> bool:
     """Whether a router wrote the envelope's message, so that its source is not a client."""
-    source = member(envelope.value, "source")
-    entry = (envelope.context.registry or {}).get(source) if type(source) is str else None
-    if entry and (entry.is_router or entry.is_client):
-        return entry.is_router
+    if entries := known_entries(envelope, member(envelope.value, "source")):
+        if all(entry.is_router for entry in entries):
+            return True
+        if envelope.context.registry and all(entry.is_client for entry in entries):
+            return False
     is_routers_app = member(envelope.value, "payload", "appId") == ROUTER_APP
     is_sent_by_a_client = envelope.schema in (SENT, ECHOED) and envelope.document.api == "client"
     return is_routers_app and not is_sent_by_a_client
+
+
+def is_written_by_its_host(envelope: Message) -> bool:
+    """Whether the router that delivered an envelope certainly wrote it, and no other router."""
+    router, source = envelope.context.moment.router, member(envelope.value, "source")
+    if envelope.schema != RECEIVED or not router or type(source) is not str:
+        return False
+    return envelope.context.history.is_address_of(router, source)
 
 
 def client_of(message: Message) -> str | None:

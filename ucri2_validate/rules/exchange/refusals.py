@@ -7,6 +7,7 @@ from ...core.model import Example, Rule, Severity
 from ...core.pointers import has_path, member
 from ...core.sentences import N_, Prose, Public, Sentence, say
 from ...detect.identify import Message
+from ...traffic.exchanges.request_form import wrong_form
 from ...traffic.exchanges.round_trip import RoundTrip
 from ..base import Fault
 from ..duties import Duty
@@ -30,7 +31,8 @@ REFUSED_BY_ROUTER = Rule(
         "other finding explains that code. The finding has the router's own code and reason, also "
         "if only the reply was recorded. The hint weighs the HTTP status and the reason too, since "
         "a code alone can mislead. Not reported are HTTP 401 if the same request succeeds "
-        "later, HTTP 404 from a look-up in the registry, and a gateway's error page."
+        "later, HTTP 404 from a look-up in the registry, and a gateway's error page. With a wrong "
+        "HTTP method or media type, the client is at fault and breaks valid-requests."
     ),
     N_("Transport layer 2.0.0, error codes"),
     bad=Example(exchange(EXAMPLE_SEND, 400, {"code": 470, "reason": "Adresse nicht vergeben"})),
@@ -49,17 +51,23 @@ def refused_by_router(trip: RoundTrip) -> ExchangeFaults:
 def is_refused(trip: RoundTrip) -> bool:
     """Whether the router itself refused the request. A failed registry look-up does not count."""
     call = trip.exchange
+    if call.is_detour or trip.is_failed_look_up:
+        return False
+    # A web framework turns these away before the router's own code runs, in any format.
+    if call.status in (400, 404, 405, 415) and wrong_form(call):
+        return True
     # An HTML error page is taken to come from a gateway, not from the router.
     is_html = call.response is not None and call.response.text.raw.startswith(b"<")
     has_refusal_status = bool(call.endpoint.name) and call.status in (400, 401, 422, *CODES)
-    return not trip.is_failed_look_up and bool(trip.error or (has_refusal_status and not is_html))
+    return bool(trip.error or (has_refusal_status and not is_html))
 
 
 def refusal_faults(trip: RoundTrip) -> ExchangeFaults:
     """Yield the refused-by-router fault, unless another finding explains the refusal."""
     status, code = trip.exchange.status, trip.recorded_code
     is_explained = code in trip.explained_codes or (code is None and trip.explained_codes)
-    if not is_refused(trip) or (is_explained and status not in (401, *NOT_ABOUT_THE_CONTENT)):
+    has_own_cause = status in (401, *NOT_ABOUT_THE_CONTENT) or wrong_form(trip.exchange)
+    if not is_refused(trip) or (is_explained and not has_own_cause):
         return
     code_text = Public(str(code) if code else f"HTTP {status}")
     if status and code in CODES and status != CODES[code].status:

@@ -1,16 +1,20 @@
 """The rule for replies that the API forbids."""
 
+from collections.abc import Iterator
+
 from ...core.identity import normalised_id
 from ...core.model import Example, Path, Rule, Severity
 from ...core.pointers import member
 from ...core.sentences import N_, Public, counted, literal, say
+from ...detect.context import RECEIVED
 from ...detect.identify import Message
 from ...traffic.envelopes import data_digest
+from ...traffic.exchanges.request_form import wrong_form
 from ...traffic.exchanges.round_trip import RoundTrip
 from ..base import Fault
 from ..duties import Duty
 from ..examples import ASKER, echoed, exchange
-from ..hooks import on_exchange
+from ..hooks import on_exchange, on_message
 from ..router_codes import CODES
 from .refusals import EXAMPLE_ACCEPTED, EXAMPLE_SEND, ExchangeFaults
 
@@ -38,10 +42,15 @@ _WRONG_API = {
 }
 
 
+def _is_routers_own_answer(trip: RoundTrip) -> bool:
+    """The API defines no reply to a wrong method or media type, and a detour is not its reply."""
+    return not trip.exchange.is_detour and not wrong_form(trip.exchange)
+
+
 @on_exchange
 def mismatched_code(trip: RoundTrip) -> ExchangeFaults:
     number, status, api = trip.recorded_code, trip.exchange.status, trip.exchange.endpoint.api
-    if not number or not (code := CODES.get(number)):
+    if not number or not (code := CODES.get(number)) or not _is_routers_own_answer(trip):
         return
     hint = say("--explain {code} says when a router gives it", code=Public(number))
     if status != code.status and not (number == 470 and trip.is_failed_look_up):
@@ -65,10 +74,26 @@ def error_without_a_code(trip: RoundTrip) -> ExchangeFaults:
     """
     call = trip.exchange
     is_from_router = trip.is_conformance_test and call.endpoint.name and call.status in (400, 500)
-    if is_from_router and not trip.error and (call.response or call.reply_is_empty):
-        message = say("this HTTP {status} has no error code", status=Public(str(call.status)))
-        hint = say('a router must answer every error with JSON that has "code" and "reason"')
+    is_recorded = call.response or call.reply_is_empty
+    if not (is_from_router and is_recorded and _is_routers_own_answer(trip)):
+        return
+    status = Public(str(call.status))
+    hint = say('a router must answer every error with JSON that has "code" and "reason"')
+    if not trip.error:
+        message = say("this HTTP {status} has no error code", status=status)
         yield None, Fault(INVALID_REPLY, (), message, hint, outside=call.status_place)
+    is_unread = (
+        call.response
+        and call.response.problem
+        and call.response.problem.kind not in ("text", "syntax")
+    )
+    if trip.must_be_refused_with and trip.recorded_code is None and not is_unread:
+        message = say(
+            "the router answered HTTP {status}, but must refuse this with {code}",
+            status=status,
+            code=Public(trip.must_be_refused_with),
+        )
+        yield trip.sent, Fault(INVALID_REPLY, (), message, hint, outside=call.status_place)
 
 
 @on_exchange
@@ -155,10 +180,16 @@ def wrong_items(trip: RoundTrip) -> ExchangeFaults:
                 "a router may return only messages for the destinations that the request names"
             )
             yield item, Fault(INVALID_REPLY, ("destination",), message, hint)
-        if item.named and item.named.message == "participant_availability_update":
-            message = say("an availability update is handed to a client")
-            hint = say(
-                "a router must not deliver such updates to a client; it shows availability in its "
-                "registry"
-            )
-            yield item, Fault(INVALID_REPLY, ("payload", "schemaId"), message, hint)
+
+
+@on_message("envelope")
+def delivered_update(item: Message) -> Iterator[Fault]:
+    """Only a delivery to a client has a sequenceId, so this needs no recorded exchange."""
+    is_update = item.named and item.named.message == "participant_availability_update"
+    if is_update and item.schema == RECEIVED:
+        message = say("an availability update is handed to a client")
+        hint = say(
+            "a router must not deliver such updates to a client; it shows availability in its "
+            "registry"
+        )
+        yield Fault(INVALID_REPLY, ("payload", "schemaId"), message, hint)

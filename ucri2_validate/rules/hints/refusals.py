@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ...core.model import Path
 from ...core.pointers import member
 from ...core.sentences import Sentence, say
+from ...traffic.exchanges.request_form import wrong_form
 from ...traffic.exchanges.round_trip import RoundTrip
 from ..router_codes import CODES
 
@@ -35,6 +36,9 @@ NOT_ABOUT_THE_CONTENT = {
 }
 """These HTTP statuses mean the same whatever code comes with them."""
 _TRY_LATER = say("the router is not available: repeat the request unchanged later")
+_STILL_STARTING = say(
+    'the router was still starting: wait until GET /info gives "status": 0, then send again'
+)
 _FAILED = say("the router itself has failed: repeat the request unchanged, and tell its operator")
 _BY_STATUS = {
     403: say("the account may not do this: ask the router's operator for the permission"),
@@ -56,8 +60,13 @@ def remedy_for(trip: RoundTrip) -> Remedy:
     status, code = trip.exchange.status or 0, trip.recorded_code
     reason = member(trip.error.value, "reason") if trip.error else None
     reason = reason[:1000] if type(reason) is str else ""
+    if status not in (401, 413, 429) and (wrong := wrong_form(trip.exchange)):
+        return Remedy(NOT_ABOUT_THE_CONTENT[405 if wrong == "method" else 415])
     if status in NOT_ABOUT_THE_CONTENT:
         return Remedy(NOT_ABOUT_THE_CONTENT[status])
+    context = trip.sent.context if trip.sent else None
+    if code == _UNKNOWN_ADDRESS and context and context.history.is_starting(context.moment):
+        return Remedy(_STILL_STARTING, CODES[code].path)
     if status == 401 or code == _BAD_TOKEN or code not in CODES:
         return Remedy(_hint_from_status_and_reason(trip, status, reason))
     if code in (_UNKNOWN_ADDRESS, _FOREIGN_ADDRESS) and (remedy := _address_remedy(trip, reason)):

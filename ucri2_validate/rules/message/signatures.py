@@ -10,6 +10,7 @@ from ...detect.context import FORWARDED
 from ...detect.identify import Message
 from ...registry.jws import split_jws
 from ...registry.participants import Participant
+from ...traffic.registry_in_force import entries_for
 from ..base import Fault
 from ..duties import Duty
 from ..examples import SIGNER, WITH_REGISTRY, answer, envelope
@@ -125,7 +126,25 @@ def signature(envelope: Message) -> Iterator[Fault]:
         return
     if not envelope.destinations or ("signature",) in envelope.faulty:
         return
-    if not (signer := registry.get(source)):
+    faults = []
+    for signer in entries_for(envelope, source).values or [None]:
+        if not (fault := next(_faults_by_entry(envelope, source, signer), None)):
+            return
+        faults.append(fault)
+    yield min(reversed(faults), key=_precedence)
+
+
+def _precedence(fault: Fault) -> int:
+    """Rank the faults that several states of the registry show. The lowest is reported."""
+    # These two outcomes prove which key signed, so the other states were not in force.
+    if fault.rule is SIGNATURE_RECIPE or fault.message is _MESSAGE_AND_HINT["altered"][0]:
+        return 0
+    return 1 if fault.rule is UNKNOWN_SIGNER else 2
+
+
+def _faults_by_entry(envelope: Message, source: str, signer: Participant | None) -> Iterator[Fault]:
+    value = envelope.value
+    if not signer:
         yield _unknown_signer_fault(
             N_("the signature cannot be checked: {source} is not in the registry"), source
         )

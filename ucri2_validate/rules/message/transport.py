@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 from ...catalog.catalog import app_name
 from ...catalog.flows import ROUTER_APP
-from ...core.model import Example, Rule, SchemaId, Severity
+from ...core.model import Example, Path, Rule, SchemaId, Severity
 from ...core.pointers import member
 from ...core.sentences import N_, Public, any_of, literal, say
 from ...core.spelling import nearest
 from ...detect.context import PAYLOAD_IDS
 from ...detect.identify import Message
 from ...registry.participants import Participant
+from ...traffic.registry_in_force import entries_for, known_entries, may_have_gained
 from ..base import Fault
 from ..duties import Duty
 from ..examples import ANSWERER, WITH_REGISTRY, answer, completion, delivery_status, envelope
@@ -169,12 +170,21 @@ def destination(envelope: Message) -> Iterator[Fault]:
     for path, address in envelope.destinations.items():
         if not isinstance(address, str) or {path, path[:1]} & envelope.faulty:
             continue
-        if address not in registry:
-            message = say("{address} is not in the registry", address=address)
-            hint = say("take the address from the router's registry, or fetch the registry again")
-            yield Fault(UNKNOWN_DESTINATION, path, message, hint, code=470)
-        elif envelope.named:
-            yield from _unsupported(address, registry[address], envelope.named)
+        entries = entries_for(envelope, address).values
+        faults = [_destination_fault(envelope, path, address, entry) for entry in entries]
+        if faults and not any(not f or may_have_gained(envelope, address, f.code) for f in faults):
+            yield from filter(None, faults[-1:])
+
+
+def _destination_fault(
+    envelope: Message, path: Path, address: str, receiver: Participant | None
+) -> Fault | None:
+    """Return the fault that one state of the registry shows."""
+    if not receiver:
+        message = say("{address} is not in the registry", address=address)
+        hint = say("take the address from the router's registry, or fetch the registry again")
+        return Fault(UNKNOWN_DESTINATION, path, message, hint, code=470)
+    return next(_unsupported(address, receiver, envelope.named), None) if envelope.named else None
 
 
 def _unsupported(address: str, receiver: Participant, schema: SchemaId) -> Iterator[Fault]:
@@ -228,10 +238,10 @@ FORBIDDEN_APP = Rule(
 def forbidden_app(envelope: Message) -> Iterator[Fault]:
     if member(envelope.value, "payload", "appId") != ROUTER_APP:
         return
-    sender = (envelope.context.registry or {}).get(envelope.source or "")
+    senders = known_entries(envelope, envelope.source) if envelope.context.registry else []
     if envelope.document.api == "client":
         message = say("only routers may send transport_layer_messages, and this is the client API")
-    elif sender and sender.is_client:
+    elif senders and all(sender.is_client for sender in senders):
         message = say(
             "only routers may send transport_layer_messages, "
             "and the registry lists the source as a client"

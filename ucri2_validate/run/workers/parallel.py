@@ -71,7 +71,7 @@ class ParallelFileLoop(FileLoop):
 
     def _workers_for(self, total_bytes: int) -> int:
         options = self.setup.options
-        if options.registry is not None and not os.path.isfile(options.registry):
+        if not all(map(os.path.isfile, options.registry_paths)):
             return 1  # A pipe can be read only once.
         if options.jobs:
             return min(options.jobs, _MAX_WORKERS, total_bytes // _MIB)
