@@ -89,6 +89,7 @@ def test_a_send_is_judged_by_the_snapshots_around_it(day, lacking, second, expec
         ([snapshot(0, WITHOUT_B), at(9, send(ASKED))], BOTH),
         ([snapshot(0, WITHOUT_B), at(9, send(ASKED)), poll(10)], []),
         ([snapshot(0, WITHOUT_B), at(400, send(ASKED))], []),
+        ([snapshot(0, WITHOUT_B), at(9, send(ASKED)), snapshot(10, WITHOUT_B), poll(11)], BOTH),
         ([at(0, send(ASKED)), snapshot(400, WITHOUT_B)], []),
         ([snapshot(0, WITHOUT_B), at(400, refused(ASKED, 470))], [f"{A} valid-requests"]),
         ([snapshot(0, WITHOUT_B), at(400, send(ASKED)), snapshot(800, WITHOUT_B)], BOTH),

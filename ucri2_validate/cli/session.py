@@ -137,7 +137,7 @@ class Session:
         needed |= dict.fromkeys(self._runner.options.registry_paths, "the registry")
         if settings.reports:
             needed |= dict.fromkeys(self._runner.setup.catalog.files(), "the schema")
-        return {path: description for path, description in needed.items() if path}
+        return {os.fspath(path): description for path, description in needed.items() if path}
 
     def _handle(self, event: RunEvent) -> None:
         if isinstance(event, Result):
