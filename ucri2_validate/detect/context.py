@@ -9,7 +9,7 @@ from ..core.options import ENGINES, Options
 from ..core.spelling import normalised_name
 from ..read.http.exchanges import Exchange
 from ..registry.history import History
-from ..registry.snapshots import Moment
+from ..registry.snapshots import RecordedAt
 from .by_names import Detector
 from .names import is_specific
 
@@ -45,7 +45,7 @@ class Context:
         """The latest entry of each address. None without ``--registry``."""
         self.call: Exchange | None = None
         """The exchange that holds the message, if the registry's time matters."""
-        self.moment = Moment()
+        self.moment = RecordedAt()
         self.takes_shortcuts = options.engine == ENGINES[0]
         """False for the reference engine, which runs without the optimisations to verify them."""
         self.selected = catalog.select(options.schema, options.app_version)
@@ -78,7 +78,7 @@ class Context:
             return self
         copy = object.__new__(Context)
         copy.__dict__, copy.call = self.__dict__, call
-        copy.moment = Moment.of(self.history.real_path(source), call)
+        copy.moment = RecordedAt.of(self.history.real_path(source), call)
         return copy
 
     @lazy

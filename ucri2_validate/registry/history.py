@@ -8,7 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 from .participants import Participant, Registry
-from .snapshots import InForce, Moment, Timeline
+from .snapshots import InForce, RecordedAt, Timeline
 
 _FRESH_SECONDS = 300
 """The shortest interval at which the standard has clients fetch the registry."""
@@ -17,7 +17,7 @@ _FRESH_SECONDS = 300
 class Snapshot(NamedTuple):
     """One reply about the registry. An address with the entry None was looked up in vain."""
 
-    moment: Moment
+    moment: RecordedAt
     entries: dict[str, Participant | None]
     is_whole: bool
 
@@ -27,7 +27,7 @@ class Observations:
     """What one file shows of the registry, directly and through its traffic."""
 
     snapshots: list[Snapshot] = field(default_factory=list)
-    starting: list[tuple[Moment, bool]] = field(default_factory=list)
+    starting: list[tuple[RecordedAt, bool]] = field(default_factory=list)
     """For each reply to GET /info, whether the router was still fetching other registries."""
     active: dict[str, dict[str, tuple[float, float] | None]] = field(default_factory=dict)
     """By address and file, the first and the last time at which a router served the address."""
@@ -53,7 +53,7 @@ class History:
         }
         """For each address, the entry that was read last."""
         self.real_path = cache(os.path.realpath)
-        """Gives the name that a file has in a `Moment`, however the user spelt it."""
+        """Gives the name that a file has in a `RecordedAt`, however the user spelt it."""
         self._entries = cache(self._timeline_of_entries)
         self._starting = cache(self._timeline_of_starting)
         self._only_routers = defaultdict[str | None, set[str | None]](set)
@@ -63,11 +63,11 @@ class History:
             if snapshot.is_whole:
                 self._only_routers[snapshot.moment.router].add(_only_router(snapshot))
 
-    def entries(self, address: str, moment: Moment) -> InForce[Participant | None]:
+    def entries(self, address: str, moment: RecordedAt) -> InForce[Participant | None]:
         """The entries that an address may have had. None stands for a registry without it."""
         return self._entries(address if address in self.latest else None).at(moment)
 
-    def is_starting(self, moment: Moment) -> bool:
+    def is_starting(self, moment: RecordedAt) -> bool:
         """Whether the router may still have been fetching the other routers' registries."""
         return any(self._starting(moment.router).at(moment).values)
 
@@ -90,7 +90,7 @@ class History:
         """Whether the traffic shows that a router knew the address at some time."""
         return any(address in file.active for file in self.files)
 
-    def is_active_around(self, address: str, moment: Moment) -> bool:
+    def is_active_around(self, address: str, moment: RecordedAt) -> bool:
         """Whether the traffic shows that a router knew the address before and after a moment."""
         spans = (file.active.get(address, {}).get(moment.file) for file in self.files)
         period = moment.period

@@ -17,7 +17,7 @@ _MAX_DISORDER = 60.0
 """Seconds by which a file's entries may be out of order, before its clock counts as set back."""
 
 
-class Moment(NamedTuple):
+class RecordedAt(NamedTuple):
     """Where and when something was recorded. The default is anywhere, at any time."""
 
     file: str = ""
@@ -25,14 +25,14 @@ class Moment(NamedTuple):
     period: tuple[float, float] | None = None
 
     @classmethod
-    def of(cls, file: str, call: Exchange | None) -> "Moment":
+    def of(cls, file: str, call: Exchange | None) -> "RecordedAt":
         if not call:
             return cls(file)
         # Registries are read before the run has settled the routers' names, so the URL counts.
         router = call._replace(known_as=None).router if call.known_as else call.router
         return cls(file, router and _LOOPBACK.sub("localhost", router), call.period)
 
-    def widened(self, before: float = 0, after: float = 0) -> "Moment":
+    def widened(self, before: float = 0, after: float = 0) -> "RecordedAt":
         """The same moment, with a period that is longer by so many seconds."""
         period = self.period and (self.period[0] - before, self.period[1] + after)
         return self._replace(period=period)
@@ -52,8 +52,8 @@ class InForce(NamedTuple, Generic[_Value]):
 class Timeline(Generic[_Value]):
     """The statements about one thing, such as the registry entry of one address."""
 
-    def __init__(self, statements: Iterable[tuple[Moment, _Value]]) -> None:
-        grouped = defaultdict[Moment, list[tuple[tuple[float, float] | None, _Value]]](list)
+    def __init__(self, statements: Iterable[tuple[RecordedAt, _Value]]) -> None:
+        grouped = defaultdict[RecordedAt, list[tuple[tuple[float, float] | None, _Value]]](list)
         for moment, value in statements:
             grouped[moment._replace(period=None)].append((moment.period, value))
         self._timed = defaultdict[str, list[_Track[_Value]]](list)
@@ -66,7 +66,7 @@ class Timeline(Generic[_Value]):
                 self._timed[place.file].append(track)
         self._elsewhere = cache(self._values_beside)
 
-    def at(self, moment: Moment) -> InForce[_Value]:
+    def at(self, moment: RecordedAt) -> InForce[_Value]:
         """By one file's clock, the last statement before and the first after. All others too."""
         if not moment.period or moment.file not in self._timed:
             return InForce(list(self._tracks_with), None)

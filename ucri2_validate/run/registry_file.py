@@ -23,7 +23,7 @@ from ..read.text.document import Document, Position
 from ..read.text.syntax_errors import ReadProblem
 from ..registry.history import Observations, Snapshot
 from ..registry.participants import Participant
-from ..registry.snapshots import Moment
+from ..registry.snapshots import RecordedAt
 from ..search.search import ExchangeHits, Search, SearchHit
 from .registry_traffic import note_traffic
 
@@ -113,7 +113,7 @@ class RegistryFile:
             reader = FileReader(file, "auto", self._context.options.max_size, source, skims=True)
             reader.layers = file_layers
             for document, schema, call in self._bodies(source, reader):
-                moment = Moment.of(self._file, call)
+                moment = RecordedAt.of(self._file, call)
                 if schema == _INFO:
                     is_starting = member(document.value, "status") == _STARTING
                     self.seen.starting.append((moment, is_starting))
@@ -121,7 +121,7 @@ class RegistryFile:
                     self._add(RegistryReply(source.name, document, schema, reader.layers), moment)
         self._file = outer
 
-    def _add(self, reply: RegistryReply, moment: Moment) -> None:
+    def _add(self, reply: RegistryReply, moment: RecordedAt) -> None:
         entries: dict[str, Participant | None] = {}
         for entry in reply.entries().values():
             if type(address := member(entry, "id")) is str:
@@ -173,7 +173,7 @@ class RegistryFile:
             self._failed_request = _request_failure(call)
         elif call.endpoint.name == "participant" and call.status == 404:
             address = unquote(call.url.partition("?")[0].rstrip("/").rpartition("/")[2])
-            moment = Moment.of(self._file, call)
+            moment = RecordedAt.of(self._file, call)
             self.seen.snapshots.append(Snapshot(moment, {address: None}, is_whole=False))
 
     def _bodies_in_hits(
