@@ -1,4 +1,4 @@
-"""Writes what the docs take from the product: the rules, the options and the report's picture."""
+"""Writes what the docs take from the product: rules, requirements, options and a picture."""
 
 import io
 import json
@@ -17,6 +17,7 @@ from ucri2_validate.core.sentences import Renderer
 from ucri2_validate.explain.rules import duties_markdown, rule_markdown
 from ucri2_validate.rules.hints.causes import CAUSES, WRONG_LABEL
 from ucri2_validate.rules.index import CATEGORIES, RULES
+from ucri2_validate.rules.requirements import REQUIREMENTS, Requirement
 
 DOCS = Path(__file__).parent
 # Unlike rich's own frame, this one fetches no font.
@@ -59,6 +60,36 @@ def _setting(text: str) -> str:
 def _table(*rows: tuple[str, ...]) -> str:
     head, *body = (f"| {' | '.join(row)} |" for row in rows)
     return "\n".join([head, "|---" * len(rows[0]) + "|", *body])
+
+
+def _requirement_cells(requirement: Requirement) -> tuple[str, str, str]:
+    links = ", ".join(f"[{rule}](rules.md#{rule})" for rule in requirement.rules)
+    return requirement.text, requirement.chapter, links
+
+
+def requirements_page() -> str:
+    unchecked = [(r.text, r.chapter) for r in REQUIREMENTS if not r.rules]
+    partly = [(*_requirement_cells(r), r.gap) for r in REQUIREMENTS if r.gap]
+    checked = [_requirement_cells(r) for r in REQUIREMENTS if r.rules and not r.gap]
+    parts = [
+        "# What is checked, and what is not",
+        "<!-- Generated from ucri2_validate/rules/requirements.py by `make docs`. -->",
+        f"We count {len(REQUIREMENTS)} requirements of the standard that a recording can show.\n"
+        f"`--conformance` checks {len(checked)} of them, and {len(partly)} more in part. The other "
+        f"{len(unchecked)} are not checked,\n"
+        "so a passed [joint test](joint-test.md) says nothing about them.",
+        "A requirement is checked only where the recording has an occasion for it. Each rule's\n"
+        "section says what it needs, such as a registry, and what margins it allows.",
+        "The wording is ours. A chapter belongs to the transport layer's document, unless it\n"
+        'begins with "OpenAPI", "Apps" or the id of an app. A number is a point of a list there.',
+        "## Not checked",
+        _table(("Requirement", "Chapter"), *unchecked),
+        "## Checked in part",
+        _table(("Requirement", "Chapter", "Rules", "What is left out"), *partly),
+        "## Checked",
+        _table(("Requirement", "Chapter", "Rules"), *checked),
+    ]
+    return "\n\n".join(parts) + "\n"
 
 
 def _what_was_run(run: dict) -> list[str]:
@@ -156,6 +187,7 @@ def picture() -> str:
 
 PAGES = {
     "rules.md": rules_page,
+    "requirements.md": requirements_page,
     "command.md": command_page,
     "serialisers.md": serialisers_page,
     "report.svg": picture,
