@@ -8,8 +8,10 @@ if TYPE_CHECKING:
     from .api import Validator, validate, validate_paths
     from .core.errors import InputError, UsageError
     from .core.model import (
+        BrokenOccasion,
         CleanLines,
         Conversation,
+        Durations,
         DutyCount,
         Envelope,
         Event,
@@ -17,11 +19,13 @@ if TYPE_CHECKING:
         Excerpt,
         Finding,
         FlowFinding,
+        Input,
         Location,
         Match,
         Mended,
         Omitted,
         Party,
+        Product,
         Repaired,
         Result,
         Rule,
@@ -37,8 +41,10 @@ if TYPE_CHECKING:
     from .core.options import OptionKeywords, Options
 
 __all__ = [
+    "BrokenOccasion",
     "CleanLines",
     "Conversation",
+    "Durations",
     "DutyCount",
     "Envelope",
     "Event",
@@ -46,6 +52,7 @@ __all__ = [
     "Excerpt",
     "Finding",
     "FlowFinding",
+    "Input",
     "InputError",
     "Location",
     "Match",
@@ -54,6 +61,7 @@ __all__ = [
     "OptionKeywords",
     "Options",
     "Party",
+    "Product",
     "Repaired",
     "Result",
     "Rule",

@@ -40,11 +40,12 @@ class ConversationChecker:
         messages = self._messages.distinct()
         if arrivals:
             messages = [message for message in messages if message.location not in arrivals.altered]
+            are_files_split = any(s.number for seen in arrivals.first_seen.values() for s in seen)
             for message in messages:
                 key = message.message_id, message.receiver
                 message.is_answerable = key in arrivals.answerable
-                if message.stretches and arrivals.stretches:
-                    message.stretches = frozenset(arrivals.stretches.get(key, ()))
+                if message.stretches and are_files_split:
+                    message.stretches = frozenset(arrivals.first_seen.get(key, ()))
                 if not arrivals.shared_names.isdisjoint(message.routers):
                     message.routers = ("",)
         for conversation in Grouping(messages, is_complete=arrivals is not None).conversations:

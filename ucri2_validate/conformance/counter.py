@@ -1,15 +1,14 @@
-"""Counts how often each party met or broke each duty, and builds the conformance statement."""
+"""Counts how often each party met or broke each duty."""
 
 from collections import defaultdict
-from collections.abc import Collection
 
-from ..catalog.flows import ROUTER_APP
 from ..check.attribution import blame
 from ..check.observer import Observer
 from ..check.verdict import MessageFaults, Verdict
-from ..core.model import DutyCount, Location, Party, Severity, Statement
+from ..core.model import BrokenOccasion, Location, Party, Rule, Severity
 from ..core.pointers import member
 from ..core.redaction import Pseudonymiser
+from ..core.timestamps import lenient_instant, utc_timestamp
 from ..detect.context import ECHOED, FORWARDED, RECEIVED
 from ..detect.identify import Message, message_span
 from ..findings.builder import offsets_of
@@ -23,46 +22,8 @@ from ..traffic.envelopes import recorded_envelope
 from ..traffic.routers import Sites
 from ..traffic.senders import client_of
 from .evidence import addressed_clients, client_duties_shown, router_duties_shown
-
-
-class PartyDuties:
-    """The occasions on which one client or router met or broke each of its duties."""
-
-    def __init__(self, role: str) -> None:
-        self.role = role
-        self.sent: defaultdict[str, set[Occasion]] = defaultdict(set)
-        """The messages that the party sent, by schema."""
-        self._met: defaultdict[str, set[Occasion]] = defaultdict(set)
-        self._broken: defaultdict[str, set[Occasion]] = defaultdict(set)
-        self._first_met: dict[str, Location] = {}
-        self._first_broken: dict[str, Location] = {}
-
-    def add_met(self, duty: str, occasion: Occasion, location: Location) -> None:
-        self._met[duty].add(occasion)
-        self._first_met.setdefault(duty, location)
-
-    def add_breach(self, duty: str, occasion: Occasion, location: Location) -> None:
-        """Record a breach. It outweighs `add_met` for the same occasion, in either order."""
-        self._broken[duty].add(occasion)
-        self._first_broken.setdefault(duty, location)
-
-    def add_all(self, other: "PartyDuties") -> None:
-        """Add the occasions of a record that has turned out to be the same party's."""
-        for duty in DUTIES:
-            self._met[duty] |= other._met[duty]
-            self._broken[duty] |= other._broken[duty]
-        self._first_met = other._first_met | self._first_met
-        self._first_broken = other._first_broken | self._first_broken
-
-    def counts(self) -> tuple[DutyCount, ...]:
-        return tuple(self._count(d.id) for d in DUTIES.values() if self.role in d.roles)
-
-    def _count(self, duty: str) -> DutyCount:
-        broken = _count_distinct(self._broken[duty])
-        met = _count_distinct(self._met[duty] | self._broken[duty]) - broken
-        return DutyCount(
-            str(duty), met, broken, self._first_broken.get(duty, self._first_met.get(duty))
-        )
+from .facts import product_of
+from .parties import PartyDuties
 
 
 class DutyCounter(Observer):
@@ -72,12 +33,12 @@ class DutyCounter(Observer):
         self._registry, self._names = registry, names
         self._records: dict[tuple[str, str, str], PartyDuties] = {}
         """By role, name and file. One name may mean another router in each file."""
-        self._in_copies: list[tuple[Location, PartyDuties, str, Occasion, Location]] = []
+        self._in_copies: list[tuple[Location, PartyDuties, str, Occasion, BrokenOccasion]] = []
         """Senders' breaches in forwarded or delivered copies, each with the copy's location."""
         self._exchanges = 0
         self._plain_hosts: set[str] = set()
         """The hosts with a plain-http finding, which is reported only once for each host."""
-        self._plain_calls: list[tuple[str, list[PartyDuties], Occasion, Location]] = []
+        self._plain_calls: list[tuple[str, list[PartyDuties], Occasion, BrokenOccasion]] = []
         self._first_delivery: dict[tuple[str, object], tuple[Occasion, Location]] = {}
         self._sent_as: defaultdict[str, set[object]] = defaultdict(set)
         """By messageId, the contents that a router echoed to the sender."""
@@ -104,11 +65,11 @@ class DutyCounter(Observer):
     def excuse_senders(self, changed: set[Location]) -> set[Location]:
         """Count the breaches in unchanged copies, and return the places of those in `changed`."""
         excused = set()
-        for copy, record, duty, occasion, location in self._in_copies:
+        for copy, record, duty, occasion, broken in self._in_copies:
             if copy in changed:
-                excused.add(location)
+                excused.add(broken.location)
             else:
-                record.add_breach(duty, occasion, location)
+                record.add_breach(duty, occasion, broken)
         return excused
 
     def add_met(self, met: DutyMet) -> None:
@@ -120,9 +81,15 @@ class DutyCounter(Observer):
     def add_breach(self, breach: Breach) -> None:
         """Count a breach against its party, if known. The duty must belong to only one role."""
         if (party := breach.fault.party) and (duty := breach.fault.rule.duty):
-            self._record(DUTIES[duty].roles[0], party, breach.location.source).add_breach(
-                duty, breach.occasion, breach.location
+            envelope, record = (
+                breach.envelope,
+                self._record(DUTIES[duty].roles[0], party, breach.location.source),
             )
+            time = breach.time or lenient_instant(envelope and envelope.sent_date)
+            broken = _broken(
+                breach.location, breach.fault.rule, time, envelope and envelope.message_id
+            )
+            record.add_breach(duty, breach.occasion, broken)
 
     def on_exchange(
         self, source: str, call: Exchange, sent: list[Verdict], answered: list[Verdict]
@@ -135,10 +102,13 @@ class DutyCounter(Observer):
         location = Location(source, call.url_place.span(call.url_place.all))
         # A host that only redirects is no router.
         parties = [] if call.is_detour else [self.router(call.router, source)]
+        if product := product_of(call):
+            parties[0].product = product
         if sent and call.endpoint.api != "p2p" and (client := client_of(sent[0].message)):
             parties.append(self.client(client))
         if call.is_unencrypted:
-            self._plain_calls.append((call.host, parties, occasion, location))
+            broken = _broken(location, PLAIN_HTTP, call.period and call.period[0], None)
+            self._plain_calls.append((call.host, parties, occasion, broken))
         elif call.url[:8].lower() == "https://":
             for party in parties:
                 party.add_met(Duty.USES_TLS, occasion, location)
@@ -162,15 +132,15 @@ class DutyCounter(Observer):
                 self._plain_hosts.add(verdict.call.host)
             elif party and duty:
                 occasion = self._occasion(duty, verdict, content)
-                place = _fault_location(source, holder, fault)
+                broken = _broken_by(verdict, _fault_location(source, holder, fault), fault.rule)
                 if is_router:
-                    self.router(party, source).add_breach(duty, occasion, place)
+                    self.router(party, source).add_breach(duty, occasion, broken)
                 elif message.schema in (RECEIVED, FORWARDED):
                     record = self.client(party) if is_as_sent else PartyDuties(CLIENT)
                     copy = Location(source, message_span(message.document))
-                    self._in_copies.append((copy, record, duty, occasion, place))
+                    self._in_copies.append((copy, record, duty, occasion, broken))
                 else:
-                    self.client(party).add_breach(duty, occasion, place)
+                    self.client(party).add_breach(duty, occasion, broken)
         if not message.schema:
             return
         # A fault that the options or the baseline hide breaks no duty, but the message does not
@@ -239,40 +209,39 @@ class DutyCounter(Observer):
                 duties.append(Duty.NUMBERS_DELIVERIES)
         return [(record, duty) for duty in duties]
 
-    def statement(self, sites: Sites) -> Statement:
-        """Return the conformance statement. Call this when the input has ended."""
-        for host, records, occasion, location in self._plain_calls:
+    def parties(self, sites: Sites, unknown_addresses: set[str]) -> tuple[Party, ...]:
+        """Return each party with its duties. Call this when the input has ended."""
+        for host, records, occasion, broken in self._plain_calls:
             for record in records if host in self._plain_hosts else ():
-                record.add_breach(Duty.USES_TLS, occasion, location)
+                record.add_breach(Duty.USES_TLS, occasion, broken)
         # Clients come first. Within a role, the parties keep the order of the recording.
         parties: dict[tuple[str, str], PartyDuties] = {}
         for (role, name, source), record in sorted(self._records.items(), key=lambda e: e[0][0]):
             first = parties.setdefault((role, sites.get((name, source), name)), record)
             if first is not record:
                 first.add_all(record)
-        return Statement(tuple(self._party(name, record) for (_, name), record in parties.items()))
-
-    def _party(self, name: str, record: PartyDuties) -> Party:
-        entry = self._registry.get(name) if record.role == CLIENT else None
-        shown_name = self._names.party(name) or ""
-        title = entry.entry.get("systemName") if entry and shown_name == name else None
-        sent = {str(schema): _count_distinct(record.sent[schema]) for schema in sorted(record.sent)}
-        used = {schema.partition("/")[0] for schema in sent} | {ROUTER_APP}
-        unused = sorted({app for app, _ in entry.apps} - used) if entry else []
-        return Party(
-            shown_name,
-            record.role,
-            title if type(title) is str else None,
-            record.counts(),
-            sent,
-            tuple(unused),
+        return tuple(
+            record.party(name, self._registry.get(name) if role == CLIENT else None, self._names)
+            for (role, name), record in parties.items()
+            if record.has_a_breach or name not in unknown_addresses
         )
 
 
-def _count_distinct(occasions: Collection[Occasion]) -> int:
-    """Count occasions. One without a messageId is skipped if its key also occurs with an id."""
-    with_an_id = {key for key, message_id in occasions if message_id}
-    return sum(1 for key, message_id in occasions if message_id or key not in with_an_id)
+def _broken(
+    location: Location, rule: Rule, time: float | None, message_id: str | None
+) -> BrokenOccasion:
+    return BrokenOccasion(location, rule.id, utc_timestamp(time) if time else None, message_id)
+
+
+def _broken_by(verdict: Verdict, location: Location, rule: Rule) -> BrokenOccasion:
+    """Describe a message's fault by its call, and by the id in the message or in its exchange."""
+    call, value = verdict.call, verdict.message.value
+    time = lenient_instant(member(value, "sentDate"))
+    if call and call.period:
+        time = call.period[verdict.message.schema == RECEIVED]
+    bodies = [body.value for body in (call.request, call.response) if body] if call else []
+    ids = (member(body, "messageId") for body in (value, *bodies))
+    return _broken(location, rule, time, next((i for i in ids if type(i) is str), None))
 
 
 def _content_occasion(message: Message) -> Occasion:

@@ -5,7 +5,7 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
@@ -85,6 +85,14 @@ def relative_path(path: str, start: str) -> str:
         return os.path.relpath(path, start).replace(os.sep, "/")
     except ValueError:
         return path.replace(os.sep, "/")
+
+
+def common_folder(paths: Iterable[str]) -> str:
+    """The deepest folder that holds all these files. Without one, the working folder."""
+    try:
+        return os.path.commonpath([os.path.dirname(os.path.abspath(path)) for path in paths])
+    except ValueError:
+        return os.curdir
 
 
 def in_stored_case(path: str) -> str:

@@ -88,6 +88,7 @@ _DUTY_STATES = {
     "met": say("The party kept the duty at least once in the recording, and never broke it."),
     "broken": say("At least one finding blames the party for breaking the duty."),
     "not shown": say("The recording has no occasion on which the party could keep the duty."),
+    "does not apply": say("The party's registry entry rules the duty out."),
 }
 _ROLES = {
     "client": say("A control room's system, which sends and polls. Its id is its address."),

@@ -112,6 +112,7 @@ def duty_text(duty: DutyPage, width: int, render: Renderer) -> Iterator[str]:
     paragraphs = [
         say("Who has it: {roles}.", roles=roles),
         say("How it is kept: {sentence}.", sentence=say(duty.met_by)),
+        say("Basis: {basis}.", basis=duty.basis),
     ]
     if rules := _rules_that_break(duty):
         paragraphs.append(say("Rules that break it: {rules}.", rules=tuple(map(Public, rules))))

@@ -119,3 +119,5 @@ class Breach(NamedTuple):
     schema: str = ""
     """The schema of the message at `location`, by which a baseline identifies the fault."""
     envelope: RecordedEnvelope | None = None
+    time: float | None = None
+    """When the call at `location` was recorded, if that is known."""

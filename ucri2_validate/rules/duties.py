@@ -5,11 +5,16 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from ..core.model import Location
-from ..core.sentences import N_
+from ..core.sentences import N_, Public, Sentence, say
 
 CLIENT, ROUTER = "client", "router"
 ROLES = {"client": N_("control room"), "router": N_("router")}
-STATES = {"met": N_("met"), "broken": N_("BROKEN"), "not shown": N_("not shown")}
+STATES = {
+    "met": N_("met"),
+    "broken": N_("BROKEN"),
+    "not shown": N_("not shown"),
+    "does not apply": N_("does not apply"),
+}
 
 # The reasons that a rule can give, as `no_duty`, why its findings break no duty.
 ONLY_ERRORS_COUNT = N_("the message is delivered, and only errors count against its sender")
@@ -50,6 +55,17 @@ class DutyPage(NamedTuple):
     """What the user should record or supply if a recording does not show the duty."""
     occasions: tuple[str, str]
     """The singular and plural templates for the unit in which the duty is counted."""
+    chapter: str
+    """Where the transport layer's document, or an app's, has the duty."""
+    says_must: bool = False
+    """Whether the standard's word is MUSS. Otherwise it makes a plain statement."""
+
+    @property
+    def basis(self) -> Sentence:
+        """The chapter, with the strength of the standard's words."""
+        if self.says_must:
+            return say('the standard says MUSS, in "{chapter}"', chapter=Public(self.chapter))
+        return say('the standard states it plainly, in "{chapter}"', chapter=Public(self.chapter))
 
 
 class Occasion(NamedTuple):
@@ -86,6 +102,7 @@ _DUTIES = (
         N_("Its app messages have no errors"),
         N_("record a message that it sends, unencrypted"),
         _MESSAGES,
+        "App-Nachrichten, Schema",
     ),
     DutyPage(
         Duty.VALID_REQUESTS,
@@ -93,20 +110,23 @@ _DUTIES = (
         N_("Its envelopes, receive requests and commits are valid"),
         N_("record its requests to the router"),
         _REQUESTS,
+        "OpenAPI; Client-API",
     ),
     DutyPage(
         Duty.SIGNS,
         (CLIENT, ROUTER),
         N_("Its signatures hold, where the registry asks for them"),
-        N_("record a signed message; checking it needs --registry"),
+        N_("record a signed message"),
         _MESSAGES,
+        "Signierung",
     ),
     DutyPage(
         Duty.ANSWERS,
         (CLIENT,),
-        N_("It answers each request"),
+        N_("It answers each request; the limit of ten minutes is ours"),
         N_("send it a request, such as an incident, and record the answer"),
         _REQUESTS,
+        "App, Ablaufbeschreibung",
     ),
     DutyPage(
         Duty.FOLLOWS_FLOW,
@@ -114,6 +134,7 @@ _DUTIES = (
         N_("Its messages keep to the app's order and direction"),
         N_("record a conversation in which it takes part"),
         _CONVERSATIONS,
+        "App, Ablaufbeschreibung",
     ),
     DutyPage(
         Duty.RESENDS_SAME_ID,
@@ -121,20 +142,26 @@ _DUTIES = (
         N_("It repeats a message under the same messageId"),
         N_("make one of its sends fail, and record the retry"),
         _MESSAGES,
+        "Client-API, Wiederholter Nachrichtenversand",
+        says_must=True,
     ),
     DutyPage(
         Duty.COMMITS,
         (CLIENT,),
-        N_("It commits each message, which tells the router that it has arrived"),
+        N_("It commits what it has received, and no more, before it polls again"),
         N_("record it receiving a message, and its next requests"),
         _MESSAGES,
+        "Client-API, /messaging/receive",
+        says_must=True,
     ),
     DutyPage(
         Duty.KEEPS_POLLING,
         (CLIENT,),
-        N_("It never pauses for more than 60 seconds between two polls"),
+        N_("It keeps polling, and never pauses for more than 60 seconds"),
         N_("record two of its requests for new messages, with their times"),
         _POLLS,
+        "Client-API, Verfügbarkeitsstatus",
+        says_must=True,
     ),
     DutyPage(
         Duty.REFUSES_INVALID,
@@ -142,6 +169,8 @@ _DUTIES = (
         N_("It refuses what is faulty, with the right code"),
         N_("send it a faulty message, such as one from --generate"),
         _REQUESTS,
+        "API, 7; Client-API, /messaging/send, 1-4",
+        says_must=True,
     ),
     DutyPage(
         Duty.ACCEPTS_VALID,
@@ -149,6 +178,7 @@ _DUTIES = (
         N_("It accepts what is valid"),
         N_("send it a valid message, and record the reply"),
         _REQUESTS,
+        "OpenAPI; Client-API",
     ),
     DutyPage(
         Duty.VALID_REPLIES,
@@ -156,13 +186,15 @@ _DUTIES = (
         N_("Its replies and errors are as the API defines them"),
         N_("record its replies with their bodies"),
         plural("{count} reply", "{count} replies"),
+        "OpenAPI; Client-API; Fehlerbehandlung",
     ),
     DutyPage(
         Duty.DELIVERS,
         (ROUTER,),
-        N_("It offers each message, unchanged, until it is committed"),
+        N_("It offers each message, unchanged, until it is committed or expires"),
         N_("record both the sender and the destination"),
         _MESSAGES,
+        "Client-API, /messaging/receive, /messaging/commit",
     ),
     DutyPage(
         Duty.NUMBERS_DELIVERIES,
@@ -170,13 +202,16 @@ _DUTIES = (
         N_("Its sequenceId rises for each destination, and stays the same for a message"),
         N_("record two deliveries to one client"),
         plural("{count} delivery", "{count} deliveries"),
+        "Client-API, /messaging/receive",
+        says_must=True,
     ),
     DutyPage(
         Duty.REPORTS_DELIVERY,
         (ROUTER,),
-        N_('It sends the delivery statuses that "ack" asks for'),
+        N_('It sends the delivery statuses that "ack" asks for, and no false ones'),
         N_('send with "ack": "ALL", and record the sender\'s next polls'),
         _MESSAGES,
+        "Client-API, Zustellungsquittierungen",
     ),
     DutyPage(
         Duty.LONG_POLLS,
@@ -184,6 +219,8 @@ _DUTIES = (
         N_('It holds a poll until a message arrives or "maxDelay" has passed'),
         N_("record a client that waits for messages while none comes, with the times"),
         _POLLS,
+        "Client-API, Long-Polling, 1-4",
+        says_must=True,
     ),
     DutyPage(
         Duty.VALID_REGISTRY,
@@ -191,13 +228,15 @@ _DUTIES = (
         N_("The entries of its registry follow the standard"),
         N_("record its reply to GET /registry"),
         plural("{count} reply", "{count} replies"),
+        "OpenAPI; Client-API",
     ),
     DutyPage(
         Duty.USES_TLS,
         (CLIENT, ROUTER),
-        N_("It uses no plain HTTP, except on loopback"),
+        N_("It uses no plain HTTP, except on loopback; this is judged by the recorded URL"),
         N_("record a request over https, with its URL"),
         _REQUESTS,
+        "API, 4",
     ),
 )
 DUTIES: dict[str, DutyPage] = {duty.id: duty for duty in _DUTIES}

@@ -1,5 +1,6 @@
 """What ``--conformance`` adds to a run: the delivery rules, and the count of duties."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -7,13 +8,15 @@ from typing import TYPE_CHECKING
 from ..check.delivery import CheckedDeliveries, DeliveryChecker
 from ..conformance.counter import DutyCounter
 from ..conformance.evidence import duties_met_in
+from ..conformance.facts import RecordingFacts, durations, hashed, seconds_to_answer
 from ..core.events import RunEvent
 from ..core.lazy import lazy
-from ..core.model import Location, Result
+from ..core.model import Location, Result, Statement
 from ..core.redaction import Pseudonymiser
-from ..registry.participants import Registry
+from ..read.files.sources import Source
 from ..rules.duties import CLIENT, DUTIES
 from .flows import FlowChecks
+from .setup import Setup
 
 if TYPE_CHECKING:
     from ..findings.baseline import Baseline
@@ -25,12 +28,23 @@ class ConformanceChecks(FlowChecks):
     """The checks of ``--conformance``, which need all calls of all files."""
 
     def __init__(
-        self, pseudonymiser: Pseudonymiser, baseline: "Baseline | None", registry: Registry
+        self,
+        pseudonymiser: Pseudonymiser,
+        baseline: "Baseline | None",
+        setup: Setup,
+        inputs: list[Source],
     ) -> None:
+        registry = setup.history.latest
+        self._registry_paths = [*map(os.fspath, setup.options.registry_paths)]
+        self._pseudonymiser, self._inputs, self._facts = (
+            pseudonymiser,
+            inputs,
+            RecordingFacts(registry),
+        )
         self._counter = DutyCounter(registry, pseudonymiser)
         self._checker = DeliveryChecker({name for name, e in registry.items() if e.is_router})
         super().__init__(pseudonymiser, baseline, self._counter.add_breach)
-        self.observers += [self._counter, self._checker]
+        self.observers += [self._counter, self._checker, self._facts]
 
     @lazy
     def _deliveries(self) -> CheckedDeliveries:
@@ -58,11 +72,27 @@ class ConformanceChecks(FlowChecks):
         for met in deliveries.met:
             self._counter.add_met(met)
         yield from filter(None, map(self.reporter.result, deliveries.breaches))
+        to_answer: list[float] = []
         for checked in self.conversations.check(deliveries.arrivals):
             yield self.reporter.conversation(checked)
             for met in duties_met_in(checked):
                 self._counter.add_met(met)
-        yield self._counter.statement(deliveries.sites)
+            to_answer += seconds_to_answer(checked.state, deliveries.arrivals)
+        yield self._statement(to_answer)
+
+    def _statement(self, seconds_to_answers: list[float]) -> Statement:
+        facts, deliveries = self._facts, self._deliveries
+        parties = self._counter.parties(deliveries.sites, facts.unknown_addresses)
+        start, end = map(self._pseudonymiser.time, facts.period)
+        inputs = [source for source in self._inputs if source.name in facts.files]
+        read = {os.path.realpath(source.name) for source in inputs}
+        registries = (name for name in self._registry_paths if os.path.realpath(name) not in read)
+        return Statement(
+            *(parties, start, end, tuple(hashed(inputs)), tuple(hashed(map(Source, registries)))),
+            app_messages=facts.bare_messages + sum(sum(party.sent.values()) for party in parties),
+            send_to_delivery=durations(deliveries.arrivals.seconds_to_delivery),
+            request_to_answer=durations(seconds_to_answers),
+        )
 
 
 def _without_blame(result: Result, excused: set[Location]) -> Result:

@@ -14,7 +14,7 @@ from ..core.redaction import Pseudonymiser
 from ..core.report_formats import Detail
 from ..core.sentences import Sentence
 from ..detect.identify import Message
-from ..read.files.sources import SourceOrSkip
+from ..read.files.sources import Source, SourceOrSkip
 from ..repair.file_state import FileState
 from ..rules.message.registry_entries import faulty_registry
 from .events import EventMaker
@@ -63,10 +63,12 @@ class Runner:
 
             baseline = Baseline(options.baseline, self._baseline_entries)
         setup, tasks = self.setup, _tasks(sources, options_for, reason_not_to_repair)
+        sources_read: list[Source] = []
         if options.conformance:
-            setup, tasks = self._with_recorded_registries(tasks)
+            setup, listed = self._with_recorded_registries(tasks)
+            tasks, sources_read = iter(listed), [t.source for t in listed if isinstance(t, Task)]
         pseudonymiser = Pseudonymiser(options)
-        flows = self._flow_checks(pseudonymiser, baseline, setup)
+        flows = self._flow_checks(pseudonymiser, baseline, setup, sources_read)
         maker = EventMaker(pseudonymiser, flows.observers if flows else (), baseline)
         loop: FileLoop = ParallelFileLoop(setup, maker, before_read, flows)
         # These need to see every message in one process.
@@ -86,21 +88,25 @@ class Runner:
 
     def _with_recorded_registries(
         self, tasks: Iterable[Task | RunEvent]
-    ) -> tuple[Setup, Iterator[Task | RunEvent]]:
+    ) -> tuple[Setup, list[Task | RunEvent]]:
         """Read ahead, since a registry in a later file may excuse a party in an earlier one."""
         from .read_ahead import read_ahead
 
         ahead = [read_ahead(t, self.setup) if isinstance(t, Task) else (t, None) for t in tasks]
         setup = self.setup.with_recorded([seen for _, seen in ahead if seen])
-        return setup, (task for task, _ in ahead)
+        return setup, [task for task, _ in ahead]
 
     def _flow_checks(
-        self, pseudonymiser: Pseudonymiser, baseline: "Baseline | None", setup: Setup
+        self,
+        pseudonymiser: Pseudonymiser,
+        baseline: "Baseline | None",
+        setup: Setup,
+        inputs: list[Source],
     ) -> "FlowChecks | None":
         if self.options.conformance:
             from .conformance import ConformanceChecks
 
-            return ConformanceChecks(pseudonymiser, baseline, setup.history.latest)
+            return ConformanceChecks(pseudonymiser, baseline, setup, inputs)
         if self.options.flows:
             from .flows import FlowChecks
 

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 
+from ..core.files import common_folder, relative_path
 from ..read.http.exchanges import Exchange
 
 _LOOPBACK = re.compile(r"^(?:localhost\.?|127\.0\.0\.1|\[::1\])(?=:|$)")
@@ -48,8 +49,9 @@ def sites_of(signs: Mapping[tuple[str, str], Iterable[Hashable]], routers: int) 
                 groups[name].remove(group)
                 files, shared = files | group[0], shared | group[1]
             groups[name].append((files, shared))
+    folder = common_folder(file for _, file in signs)
     return {
-        (name, file): f"{name} in {min(files)}"
+        (name, file): f"{name} in {relative_path(min(files), folder)}"
         for name, sites in groups.items()
         if len(sites) > 1
         for files, _ in sites

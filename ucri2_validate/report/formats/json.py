@@ -84,6 +84,10 @@ class Report(Reporter):
         unreadable = defuse_json(_encode([entry._asdict() for entry in self._unreadable]))
         parties = [_party(p) for p in summary.statement.parties] if summary.statement else []
         self.output.write(f',\n"parties": {defuse_json(_encode(parties))}')
+        if statement := summary.statement:
+            inputs = [each._asdict() for each in statement.inputs]
+            recording = {"start": statement.start, "end": statement.end, "inputs": inputs}
+            self.output.write(f',\n"recording": {defuse_json(_encode(recording))}')
         self.output.write(f',\n"left_out": {defuse_json(_encode(coverage.left_out))}')
         self.output.write(f',\n"unreadable": {unreadable},\n"summary": {_encode(counts)}}}\n')
 
@@ -154,6 +158,7 @@ def _party(party: Party) -> dict[str, Any]:
             "id": duty.id,
             "met": duty.met,
             "broken": duty.broken,
+            "applies": duty.applies,
             "first": duty.first and {"source": duty.first.source, "line": duty.first.span.line},
         }
         for duty in party.duties
@@ -165,6 +170,7 @@ def _party(party: Party) -> dict[str, Any]:
         "duties": duties,
         "sent": party.sent,
         "unused_apps": party.unused_apps,
+        "product": party.product and party.product._asdict(),
     }
 
 

@@ -4,7 +4,6 @@ from ...core.model import Rule, Severity
 from ...core.sentences import N_, Public, say
 from ...traffic.deliveries.commits import item_key
 from ...traffic.deliveries.recording import Recording
-from ..base import Breach
 from ..duties import Duty, DutyMet, Occasion
 from ..examples import (
     commit_entry,
@@ -13,7 +12,7 @@ from ..examples import (
     timed_message,
 )
 from ..hooks import on_delivery
-from .faults import Outcomes, breach_at, delivery_fault, file_and_line
+from .faults import Outcomes, breach_at, breach_at_call, delivery_fault, file_and_line
 
 _CRASHES_IN_A_ROW = 3
 """From this many deliveries in a row that are fetched again, crashes no longer explain it."""
@@ -92,4 +91,4 @@ def invalid_commit(recording: Recording) -> Outcomes:
         )
         hint = say('commit the highest "sequenceId" that was received, or messages may be lost')
         fault = delivery_fault(INVALID_COMMIT, client, text, hint, highest.location)
-        yield Breach(fault, Occasion(item_key(highest)), commit.call.location)
+        yield breach_at_call(commit.call, fault, Occasion(item_key(highest)))

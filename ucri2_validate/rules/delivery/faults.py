@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ...core.model import Location, Rule
 from ...core.sentences import Public, Sentence
-from ...traffic.deliveries.model import Send, Transfer
+from ...traffic.deliveries.model import Call, Send, Transfer
 from ...traffic.deliveries.traces import DeliveryTrace
 from ..base import Breach, Fault
 from ..duties import DutyMet, Occasion
@@ -21,7 +21,14 @@ def delivery_fault(
 
 def breach_at(transfer: Transfer, fault: Fault, occasion: Occasion) -> Breach:
     """Return a breach whose finding points at one envelope."""
-    return Breach(fault, occasion, transfer.location, transfer.schema, transfer.envelope)
+    return Breach(
+        fault, occasion, transfer.location, transfer.schema, transfer.envelope, transfer.time
+    )
+
+
+def breach_at_call(call: Call, fault: Fault, occasion: Occasion) -> Breach:
+    """Return a breach whose finding points at a call as a whole."""
+    return Breach(fault, occasion, call.location, time=call.start if call.is_timed else None)
 
 
 def file_and_line(location: Location) -> Public:

@@ -11,14 +11,14 @@ from ...traffic.deliveries.model import MAX_DELAY, MAX_PAUSE, ROUNDING, Call, Cl
 from ...traffic.deliveries.polls import timed_calls
 from ...traffic.deliveries.recording import Recording
 from ...traffic.routers import is_local
-from ..base import Breach, Fault
+from ..base import Fault
 from ..duties import Duty, DutyMet, Occasion
 from ..examples import (
     empty_poll_entry,
     har_example,
 )
 from ..hooks import on_delivery
-from .faults import Outcomes, delivery_fault, file_and_line
+from .faults import Outcomes, breach_at_call, delivery_fault, file_and_line
 
 _LATE_MARGIN = 5.0
 """Seconds beyond maxDelay that the network and a busy router may take."""
@@ -60,10 +60,10 @@ def long_polls(recording: Recording) -> Outcomes:
             continue
         duration, occasion = call.end - call.start, _occasion(poll)
         if (waited := min(duration, poll.waited or duration)) > delay + _LATE_MARGIN:
-            yield Breach(_late_reply(call.router, waited, delay), occasion, call.location)
+            yield breach_at_call(call, _late_reply(call.router, waited, delay), occasion)
         elif poll.is_empty and duration < min(delay * _EARLY_FRACTION, delay - ROUNDING):
             if call not in may_end_early:
-                yield Breach(_early_reply(call.router, duration, delay), occasion, call.location)
+                yield breach_at_call(call, _early_reply(call.router, duration, delay), occasion)
         elif delay and waited >= min(delay * _EARLY_FRACTION, ROUNDING):
             yield DutyMet(call.router, Duty.LONG_POLLS, occasion, call.location)
 
@@ -92,7 +92,7 @@ def waiting_messages(recording: Recording) -> Outcomes:
             )
             hint = say("a router must answer an open poll as soon as a message arrives")
             fault = delivery_fault(LONG_POLL_VIOLATION, first.router, text, hint, holder.location)
-            yield Breach(fault, _occasion(held[0]), held[0].call.location)
+            yield breach_at_call(held[0].call, fault, _occasion(held[0]))
 
 
 def _occasion(poll: Poll) -> Occasion:
@@ -177,7 +177,7 @@ def pauses(recording: Recording) -> Outcomes:
             elif (before.succeeded or before.was_refused) and not any(
                 has_between(moments, before.start, call.start) for moments in (excuses, untimed)
             ):
-                yield Breach(_polling_gap(client, pause, before.location), occasion, call.location)
+                yield breach_at_call(call, _polling_gap(client, pause, before.location), occasion)
 
 
 @on_delivery
@@ -200,7 +200,7 @@ def stops_polling(recording: Recording) -> Outcomes:
                     place=file_and_line(last.location),
                 )
                 fault = delivery_fault(POLLING_GAP, client, text, _POLL_AGAIN, last.location)
-                yield Breach(fault, Occasion(last.end), call.location)
+                yield breach_at_call(call, fault, Occasion(last.end))
 
 
 def _with_predecessors(polls: list[Call]) -> Iterator[tuple[Call, Call]]:

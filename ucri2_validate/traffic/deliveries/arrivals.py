@@ -1,7 +1,7 @@
 """Derives from the deliveries what is needed to blame the right party in a conversation."""
 
-from collections import defaultdict
 from collections.abc import Iterator
+from math import inf
 from typing import NamedTuple
 
 from ...core.model import Location
@@ -23,8 +23,10 @@ class Arrivals(NamedTuple):
     """All copies that a router has changed, for which the sender is not responsible."""
     answerable: set[MessageKey]
     """The messages after whose arrival the recording goes on long enough to show an answer."""
-    stretches: dict[MessageKey, set[Stretch]]
-    """The stretches that show each message. Empty if every file is one stretch."""
+    first_seen: dict[MessageKey, dict[Stretch, float | None]]
+    """The stretches that show each message, each with the time of its first copy there."""
+    seconds_to_delivery: list[float]
+    """For each client's message whose send and delivery are on one clock, the time between."""
     shared_names: set[str]
     """The host names that stand for several routers."""
 
@@ -50,18 +52,29 @@ def arrivals_of(recording: Recording) -> Arrivals:
         if transfer.location not in altered and _would_show_an_answer(recording, transfer, call)
     }
     shared_names = {name for name, _ in recording.sites}
-    return Arrivals(altered, changed, answerable, _stretches(recording), shared_names)
+    seconds = [*_seconds_to_delivery(recording)]
+    return Arrivals(altered, changed, answerable, _first_seen(recording), seconds, shared_names)
 
 
-def _stretches(recording: Recording) -> dict[MessageKey, set[Stretch]]:
+def _first_seen(recording: Recording) -> dict[MessageKey, dict[Stretch, float | None]]:
     calls = recording.calls
-    stretches: defaultdict[MessageKey, set[Stretch]] = defaultdict(set)
-    if any(stretch.number for stretch in calls.by_stretch):
-        sent = (transfer for send in calls.sends for transfer in send.transfers)
-        for transfer in (*sent, *(item for poll in calls.polls for item in poll.items)):
-            if transfer.id:
-                stretches[transfer.id, transfer.destination].add(transfer.call.stretch)
-    return stretches
+    sent = (transfer for send in calls.sends for transfer in send.transfers)
+    transfers = [*sent, *(item for poll in calls.polls for item in poll.items)]
+    first_seen: dict[MessageKey, dict[Stretch, float | None]] = {}
+    for transfer in sorted(transfers, key=lambda transfer: transfer.time or inf):
+        if transfer.id:
+            times = first_seen.setdefault((transfer.id, transfer.destination), {})
+            times.setdefault(transfer.call.stretch, transfer.time)
+    return first_seen
+
+
+def _seconds_to_delivery(recording: Recording) -> Iterator[float]:
+    for trace in recording.traces:
+        if (send := trace.accepted) and not trace.is_router_message and not send.is_forward:
+            items = (item for item in trace.items if item.call.stretch == send.call.stretch)
+            sent, delivered = send.request.time, next((item.time for item in items), None)
+            if sent is not None and delivered is not None and delivered >= sent:
+                yield delivered - sent
 
 
 def _taken_over(recording: Recording) -> Iterator[Transfer]:

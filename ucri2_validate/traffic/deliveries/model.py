@@ -88,6 +88,12 @@ class Transfer:
         return self.envelope.message_id
 
     @property
+    def time(self) -> float | None:
+        """When the envelope was sent or, for a poll's item, when it was delivered."""
+        call = self.call
+        return (call.end if call.polls_for else call.start) if call.is_timed else None
+
+    @property
     def status_code(self) -> int | None:
         return self.reported_status[1] if self.reported_status else None
 
