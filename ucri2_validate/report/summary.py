@@ -170,7 +170,14 @@ class Summary:
     @property
     def is_green(self) -> bool:
         """Whether a report may be green: everything was checked, and nothing failed."""
-        return self.coverage.level is CoverageLevel.ALL and not (self.failed or self.unwritable)
+        is_faulty = self.failed or self.unwritable or self.broken_duties
+        return self.coverage.level is CoverageLevel.ALL and not is_faulty
+
+    @property
+    def broken_duties(self) -> int:
+        """The number of broken duties. A duty counts once for each party that broke it."""
+        parties = self.statement.parties if self.statement else ()
+        return sum(bool(duty.broken) for party in parties for duty in party.duties)
 
     @property
     def actual_messages(self) -> int:
@@ -302,9 +309,14 @@ class Summary:
     def verdicts(self) -> Sentence:
         """The main sentence, such as "3 messages: 2 valid, 1 invalid"."""
         parts = [self._count_of(outcome) for outcome in _Outcome if self._outcomes[outcome]]
-        return _itemised(
-            counted("{count} message", "{count} messages", self._outcomes.total()), parts
-        )
+        total = counted("{count} message", "{count} messages", self.actual_messages)
+        if self.statement and self.statement.app_messages != self.actual_messages:
+            total = counted(
+                "{count} recorded body, with tokens, polls, commits and copies",
+                "{count} recorded bodies, with tokens, polls, commits and copies",
+                self.actual_messages,
+            )
+        return _itemised(total, parts)
 
     def _count_of(self, outcome: _Outcome) -> Sentence:
         count = say(_OUTCOME_TEXTS[outcome], number=Public(self._outcomes[outcome]))

@@ -6,11 +6,12 @@ from ...core.model import Conversation, Envelope, Finding, Result, Severity, Ski
 from ...core.sentences import N_, Public, Sentence, counted, say, visible
 from ..base import Reporter
 from ..groups import FindingGroup, short_pointer
+from ..record import Record
 from ..summary import is_expected
 from ..terminal import COLOURS, FRAME, crop_excerpt, draw, draw_list, draw_pair, draw_wrapped
 from ..wording import envelope_parts, grouping_key, has_fault, message_parts
-from .duties import draw_statement
 from .overview import draw_cause, draw_leading_cause, draw_overview
+from .record import HEADLINE_STYLES, draw_record
 from .repeats import RepeatFilter
 from .timeline import draw_timeline
 
@@ -163,8 +164,14 @@ class Report(Reporter):
             self.idle()
         if self.verbosity > 0:
             self._draw_conversation(conversation, conversation.results(), len(conversation.steps))
-        elif self.summary.states.total() <= _FEW_CONVERSATIONS or has_fault(conversation):
+        elif has_fault(conversation) or self._draws_sound_conversations:
             self._conversations.append(conversation)
+
+    @property
+    def _draws_sound_conversations(self) -> bool:
+        """A record of duties answers the question, so only faults are drawn beside it."""
+        summary = self.summary
+        return summary.states.total() <= _FEW_CONVERSATIONS and not summary.options.conformance
 
     def _draw_conversation(
         self,
@@ -201,7 +208,7 @@ class Report(Reporter):
             if shown or drawn < _EXAMPLES_WITHOUT_A_FINDING:
                 drawn += 1
                 self._draw_conversation(similar[0], shown, _ROWS_FOR_AN_EXAMPLE, len(similar) - 1)
-        if self.verbosity >= 0:
+        if self.verbosity >= 0 and (by_fault or not self.summary.options.conformance):
             note = _how_many_have_a_fault(
                 sum(map(len, by_fault.values())), self.summary.states.total()
             )
@@ -239,14 +246,18 @@ class Report(Reporter):
         groups = summary.overview.groups()
         if summary.messages > _FEW_MESSAGES and sum(group.number for group in groups) > 1:
             draw_overview(output, groups)
-        if summary.statement:
-            draw_statement(output, summary.statement)
+        record = Record(summary, summary.statement) if summary.statement else None
+        if record:
+            draw_record(output, record, summary.flags, shows_all=self.verbosity > 0)
         for line in summary.lines(output.width, self.render):
             style = "bold green" if summary.is_green else "bold"
             if summary.findings:
                 draw_wrapped(output, [], line, style)
             else:
                 draw(output, (line, style))
+        # The headline may have scrolled away, and the last line must not look like a pass.
+        if record and record.broken:
+            draw(output, (self.render(record.headline()), HEADLINE_STYLES[record.outcome]))
 
 
 def _how_many_have_a_fault(faulty: int, total: int) -> Sentence:
