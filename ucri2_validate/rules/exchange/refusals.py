@@ -184,7 +184,8 @@ PLAIN_HTTP = Rule(
     N_("A router is called without TLS"),
     N_(
         "Both APIs run over TLS only, since tokens and patient data pass through them. It is "
-        "reported once for each host, and not for loopback."
+        "reported once for each host, and not for loopback. It judges the recorded URL. A reverse "
+        "proxy records the scheme with which it calls the router, and not the client's."
     ),
     N_("Transport layer 2.0.0, security"),
     bad=Example(EXAMPLE_ACCEPTED.content.replace(SEND_URL, SEND_URL.replace("https", "http"))),
