@@ -2,6 +2,7 @@
 
 import base64
 import json
+import ssl
 import threading
 import time
 import uuid
@@ -125,12 +126,16 @@ class Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def serving(router):
-    """Gives the URL of its client API."""
+def serving(router, *, tls=None):
+    """Gives the URL of its client API. For https, `tls` has the files of certificate and key."""
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.router = router
+        if tls:
+            context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            context.load_cert_chain(*tls)
+            server.socket = context.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         try:
-            yield f"http://127.0.0.1:{server.server_port}/ucrm/client/v0"
+            yield f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}/ucrm/client/v0"
         finally:
             server.shutdown()
