@@ -198,9 +198,9 @@ def test_each_message_has_its_envelope_on_any_route(cli, write):
 def test_the_statement_in_the_terminal_and_the_api(cli, write):
     path = write("m.jsonl", lines(ASKED, FAULTY | {"messageId": message_id(9)}))
     text = " ".join(cli("--conformance", path).out.split())
-    assert "BROKEN valid-messages 1 of 2 messages, first at m.jsonl:2" in text
-    assert "not shown signs record a signed message; checking it needs --registry" in text
-    assert "VERLETZT valid-messages" in " ".join(
+    assert f"BROKEN {A}: valid-messages, 1 of 2 messages" in text
+    assert "signs record a signed message; checking it needs --registry" in text
+    assert f"VERLETZT {A}: valid-messages" in " ".join(
         cli("--conformance", "--lang=de", path).out.split()
     )
     [statement] = [e for e in Validator(conformance=True).run(path) if isinstance(e, Statement)]
