@@ -1,12 +1,24 @@
 """What the HTML report holds, and how large it may grow."""
 
+import html
+import re
+import shutil
+
 import pytest
 from support.markers import slow
 from support.messages import ANSWER, INCIDENT, WITH_PATIENT, A, B, envelope, line, lines, valid
+from support.paths import FIXTURES
 from support.repeated_sends import SENT_AT, faulty_incident, message_id, refused
+from support.signing import registry
 
 COMPACT = valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "19480217"})
 LOCAL_TIME = valid(ANSWER, {"/acknowledgedByDispatcherAt": "2026-03-09T17:21:41+01:00"})
+
+
+def words(page, section):
+    """The text of one section of the page."""
+    markup = re.search(f'<section id="{section}">(.*?)</section>', page, re.DOTALL)[1]
+    return " ".join(html.unescape(re.sub("<[^>]+>", " ", markup)).split()).replace(" ,", ",")
 
 
 @pytest.mark.parametrize(
@@ -57,3 +69,69 @@ def test_a_german_report_may_be_replaced_and_is_no_input(cli, write, name):
     write("in/a.json", COMPACT)
     runs = [cli("--lang=de", f"--report={name}:in/report.json", "in") for _ in range(2)]
     assert [(run.code, run.out) for run in runs] == [(1, runs[0].out)] * 2
+
+
+def test_a_passing_page_says_which_files_passed_which_schema(cli, write):
+    for number in range(12):
+        write(f"in/sent/{number:02}.json", valid(INCIDENT))
+    write("in/answers.jsonl", lines(*[valid(ANSWER)] * 300, LOCAL_TIME))
+    passed = words(cli("--format=html", "in").out, "valid")
+    assert "301 acknowledgement incident_transfer 1.0 answers.jsonl" in passed
+    assert "12 incident incident_transfer 1.0 sent/00.json, sent/01.json" in passed
+    assert "sent/09.json and 2 more files sent/10.json, sent/11.json" in passed
+
+
+def test_only_what_was_checked_and_found_valid_is_listed_as_valid(cli, write):
+    write("in/good.json", valid(ANSWER))
+    write("in/known.json", COMPACT)
+    cli("--write-baseline=baseline.json", "in")
+    write("in/bad.json", COMPACT)
+    passed = words(cli("--format=html", "--baseline=baseline.json", "in").out, "valid")
+    assert re.findall(r"\w+\.json", passed) == ["good.json"]
+
+
+def test_a_row_of_the_overview_names_its_members(cli, write):
+    lacking = [
+        {name: value for name, value in valid(INCIDENT).items() if name != missing}
+        for missing in ("sharedIncidentId", "missionLocation")
+    ]
+    page = cli("--format=html", write("a.jsonl", lines(*lacking, COMPACT, LOCAL_TIME))).out
+    for member in ('"sharedIncidentId"', '"missionLocation"', "/patients/*/dateOfBirth"):
+        assert member in words(page, "overview")
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    folder = tmp_path / "o'tester & co"
+    shutil.copytree(FIXTURES / "captures", folder / "day/captures")
+    shutil.copytree(FIXTURES / "faulty", folder / "day/faulty")
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(folder))
+    return folder
+
+
+@pytest.mark.parametrize("is_absolute", [True, False])
+def test_no_path_shows_what_is_above_the_inputs(cli, write, home, is_absolute):
+    write(f"{home}/setup/registry.json", registry())
+    write(f"{home}/setup/ucri2.toml", "strict = true")
+    write(f"{home}/day/package.json", {"name": "ui"})
+    start = home if is_absolute else home.name
+    options = f"--registry={start}/setup/registry.json", f"--config={start}/setup/ucri2.toml"
+    inputs = f"{start}/day", f"{start}/day/gone.json"
+    page = cli("--format=html", "--conformance", "--skip-unknown", *options, *inputs).out
+    assert "tester" not in page
+    for text in ("--registry .../registry.json", ">captures/traffic.har", ">gone.json<"):
+        assert text in page
+    assert re.search(r'<p class="what">[^<]* faulty/[\w.-]+:\d', page)
+
+
+def test_inputs_on_both_sides_of_the_home_folder_do_not_name_it(cli, write, home):
+    page = cli("--format=html", home / "day/captures", write("other/a.json", COMPACT)).out
+    assert ("tester" in page, ">~/day/captures/traffic.har" in page) == (False, True)
+
+
+def test_files_of_one_name_stay_apart(cli, write, monkeypatch):
+    write("a.json", COMPACT)
+    monkeypatch.chdir(write("below/a.json", COMPACT).parent)
+    page = cli("--format=html", "a.json", "../a.json").out
+    assert set(re.findall('data-file="(.*?)"', page)) == {"a.json", ".../a.json"}

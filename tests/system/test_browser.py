@@ -82,7 +82,7 @@ def test_the_top_gives_the_verdict_and_what_was_not_checked(opened, write, three
     for text in (
         *("holds message contents", "Failed", "4 messages: 1 valid, 3 invalid"),
         *(
-            "in/package.json: 1 \u00d7 not UCRI2",
+            "package.json: 1 \u00d7 not UCRI2",
             "the ignored rules: long-text",
             "which needs --flows",
         ),
@@ -113,9 +113,9 @@ def test_an_envelopes_data_is_unescaped_indented_and_marked(opened, write):
     [
         ({"severity": "warning"}, ["non-utc-timestamp"]),
         ({"rule": "compact-date"}, ["compact-date"] * 2),
-        ({"file": "in/c.jsonl"}, ["compact-date", "wrong-type"]),
+        ({"file": "c.jsonl"}, ["compact-date", "wrong-type"]),
         ({"text": "NULL issue"}, ["wrong-type"]),
-        ({"file": "in/a.json", "severity": "warning"}, []),
+        ({"file": "a.json", "severity": "warning"}, []),
     ],
 )
 def test_filters(opened, three_files, choice, rules):

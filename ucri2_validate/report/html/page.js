@@ -35,12 +35,12 @@ function filter() {
     conversation.hidden = !fitsItself && !linksToAMatch(conversation);
   }
   const isFiltered = isChosen || words.length > 0;
-  for (const holder of document.querySelectorAll("details, article, .party, #conversations")) {
+  for (const holder of document.querySelectorAll("article details, article, .party, #conversations")) {
     const match = holder.querySelector(":is(.finding, .conversation):not([hidden])");
     holder.hidden = isFiltered && !match;
   }
   // If the filter hides the open example, the folded ones that match take its place.
-  for (const fold of document.querySelectorAll("details")) {
+  for (const fold of document.querySelectorAll("article details")) {
     fold.open = fold.previousElementSibling.hidden && !fold.hidden;
   }
   const status = form.querySelector("output");

@@ -19,8 +19,18 @@ from ..text.timeline import GOOD_STATES, clock, delivery, more_alike
 from ..wording import grouping_key, has_fault, message_parts
 from .diagram import diagram
 from .listing import listing
-from .sections import Budget, Collapsed, PartyGroup, PartyGroups, duties_by_state, listed_parties
+from .paths import short_paths
+from .sections import (
+    Budget,
+    Collapsed,
+    Members,
+    PartyGroup,
+    PartyGroups,
+    duties_by_state,
+    listed_parties,
+)
 from .template import Templates
+from .valid import ValidBySchema
 
 MOST_MESSAGES = 500
 MOST_CONVERSATIONS = 100
@@ -29,6 +39,7 @@ _EXAMPLES_PER_RARE_GROUP = 3
 """Once the budget for messages is spent, only a group with fewer examples gets another."""
 _MOST_NAMED = 10
 _MESSAGE_BYTES, _RARE_GROUP_BYTES, _CONVERSATION_BYTES = 2_000_000, 700_000, 300_000
+_PATH_FLAGS = ("--registry", "--schema-dir", "--baseline", "--write-baseline", "--config")
 _SEVERITIES = (N_("error"), N_("warning"), N_("note"))
 
 
@@ -51,6 +62,8 @@ class Report(Reporter):
             more_alike=more_alike,
         )
         self._party_groups = PartyGroups(self.summary.overview)
+        self._members = Members(self.summary.overview)
+        self._valid = ValidBySchema()
         self._conversations: dict[Hashable, Collapsed] = {}
         self._faulty_conversations = 0
         self._message_budget = Budget(MOST_MESSAGES, _MESSAGE_BYTES)
@@ -74,16 +87,21 @@ class Report(Reporter):
 
     def clean_messages(self, clean: CleanMessages) -> None:
         self._files[clean.source] = None
+        self._valid.add_clean_messages(clean)
         # The message may share its line with a faulty one, which makes their key in `_at_step`
         # ambiguous.
         if not clean.are_lines:
-            self.result(next(clean.results()))
+            self._note_line(next(clean.results()), [])
 
     def result(self, result: Result) -> None:
         self._files[result.source] = None
+        self._valid.add_result(result)
         entries = self._list_findings(result)
-        if not result.is_message:
-            return
+        if result.is_message:
+            self._note_line(result, entries)
+
+    def _note_line(self, result: Result, entries: list[_Entry]) -> None:
+        """Keeps a message's listed findings for the step that will show it in a diagram."""
         key = result.source, result.line, result.schema.message if result.schema else ""
         self._on_this_line = {seen for seen in self._on_this_line if seen[:2] == key[:2]}
         if key in self._on_this_line:
@@ -99,9 +117,10 @@ class Report(Reporter):
         budget = self._rare_group_budget if only_rare else self._message_budget
         entries = []
         for finding in result.findings:
-            party_group = (
-                None if is_expected(result, finding) else self._party_groups.count(finding)
-            )
+            if is_expected(result, finding):
+                continue
+            self._members.add(finding)
+            party_group = self._party_groups.count(finding)
             if (
                 not party_group
                 or budget.is_full
@@ -165,10 +184,21 @@ class Report(Reporter):
         if len(self._unreadable) < _MOST_NAMED:
             self._unreadable.append(unreadable)
 
+    def _other_paths(self) -> list[str]:
+        """The paths that the page may name besides those of the files that were checked."""
+        summary = self.summary
+        options = (flag.partition(" ") for flag in summary.flags)
+        return [
+            *(value for name, _, value in options if name in _PATH_FLAGS),
+            *(entry.source for entry in (*self._skipped, *self._unreadable, *summary.mended)),
+            *summary.coverage.left_out,
+        ]
+
     def finish(self) -> None:
         groups = self.summary.overview.groups()
         named = self._rules | {group.rule for group in groups}
         page = self._templates.page(
+            short_paths(self._files, self._other_paths()),
             version=__version__,
             summary=self.summary,
             severities=_SEVERITIES,
@@ -177,6 +207,8 @@ class Report(Reporter):
             skipped=self._skipped,
             unreadable=self._unreadable,
             groups=groups,
+            members=self._members,
+            valid=self._valid.in_order(),
             causes=CAUSES,
             first_of=self._first_of,
             listed=self._listed,

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from ...core.model import DutyCount, Finding, Party, Result, Severity, Statement
 from ...rules.duties import DUTIES
-from ..groups import FindingGroup, Overview
+from ...rules.message.members import MISSING_PROPERTY
+from ..groups import FindingGroup, Overview, member_of
 
 _MOST_GROUPS = 300
 _MOST_PARTIES = 60
+_MOST_MEMBERS = 6
 _STATES = ("broken", "met", "not shown")
 
 
@@ -48,6 +50,26 @@ class PartyGroup(Collapsed):
     duty: str | None
     group: FindingGroup
     severity: Severity
+
+
+class Members:
+    """The members that the findings of each group are about."""
+
+    def __init__(self, overview: Overview) -> None:
+        self._overview = overview
+        self._named: dict[FindingGroup, dict[str, None]] = {}
+
+    def add(self, finding: Finding) -> None:
+        named = self._named.setdefault(self._overview.group_of(finding), {})
+        # A missing member has no pointer of its own, so only the finding's sentence names it.
+        is_missing = finding.rule == MISSING_PROPERTY.id
+        name = finding.message if is_missing else member_of(finding.pointer)
+        if name and len(named) <= _MOST_MEMBERS:
+            named[name] = None
+
+    def of(self, group: FindingGroup) -> list[str]:
+        named = list(self._named.get(group, ()))
+        return named if len(named) <= _MOST_MEMBERS else [*named[:_MOST_MEMBERS], "\u2026"]
 
 
 class PartySection(NamedTuple):

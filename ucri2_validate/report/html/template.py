@@ -7,9 +7,10 @@ from typing import Any
 
 import jinja2
 from jinja2.bccache import Bucket
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from ...core.sentences import Public, Renderer, Sentence, counted, say, visible
+from .paths import replace_paths
 
 _FOLDER = Path(__file__).parent
 
@@ -65,14 +66,16 @@ class Templates:
         markup: str = getattr(parts, macro)(**arguments)
         return markup
 
-    def page(self, **arguments: Any) -> str:
+    def page(self, short_paths: dict[str, str], **arguments: Any) -> str:
+        """The whole page, with each path in its short form."""
         style, script = ((_FOLDER / name).read_text("utf-8") for name in ("page.css", "page.js"))
         policy = (
             f"default-src 'none'; style-src '{_digest(style)}'; script-src '{_digest(script)}'; "
             "base-uri 'none'; form-action 'none'"
         )
         own = {"style": Markup(style), "script": Markup(script), "policy": Markup(policy)}
-        return self._environment.get_template("page.html").render(arguments | own)
+        page = self._environment.get_template("page.html").render(arguments | own)
+        return replace_paths(page, short_paths, lambda path: str(escape(visible(path))))
 
 
 def _digest(text: str) -> str:
