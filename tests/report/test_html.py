@@ -76,8 +76,8 @@ def test_a_passing_page_says_which_files_passed_which_schema(cli, write):
         write(f"in/sent/{number:02}.json", valid(INCIDENT))
     write("in/answers.jsonl", lines(*[valid(ANSWER)] * 300, LOCAL_TIME))
     passed = words(cli("--format=html", "in").out, "valid")
-    assert "301 acknowledgement incident_transfer 1.0 answers.jsonl" in passed
-    assert "12 incident incident_transfer 1.0 sent/00.json, sent/01.json" in passed
+    assert re.search(r"301 acknowledgement incident_transfer 1.0 fits equally .* answers", passed)
+    assert re.search(r"12 incident incident_transfer 1.0 .*sent/00.json, sent/01.json", passed)
     assert "sent/09.json and 2 more files sent/10.json, sent/11.json" in passed
 
 

@@ -53,7 +53,7 @@ def replace_paths(text: str, short: dict[str, str], written: Callable[[str], str
     because the common folder is known only after the last input.
     """
     forms = {written(path): written(name) for path, name in short.items()}
-    starts = {start[0] for path in forms if (start := _UP_TO_A_SEPARATOR.match(path))}
+    starts = {first[0] for path in forms if (first := _UP_TO_A_SEPARATOR.match(path))}
     if not starts:
         return text
     lengths = sorted(set(map(len, forms)), reverse=True)

@@ -190,7 +190,8 @@ class Report(Reporter):
         options = (flag.partition(" ") for flag in summary.flags)
         return [
             *(value for name, _, value in options if name in _PATH_FLAGS),
-            *(entry.source for entry in (*self._skipped, *self._unreadable, *summary.mended)),
+            *(source for source, _ in (*self._skipped, *self._unreadable)),
+            *(entry.source for entry in summary.mended),
             *summary.coverage.left_out,
         ]
 

@@ -9,6 +9,9 @@ from ...core.model import Result, SchemaId
 _MOST_FILES = 3000
 """Beyond this number of names on the page, only a schema's first file is named."""
 
+_Schemas = tuple[SchemaId, ...]
+"""A message's schema, and then the others that fit it equally well."""
+
 
 @dataclass(slots=True)
 class ValidMessages:
@@ -24,20 +27,20 @@ class ValidBySchema:
     """A run's valid messages, grouped by schema."""
 
     def __init__(self) -> None:
-        self._groups: dict[SchemaId, ValidMessages] = {}
+        self._groups: dict[_Schemas, ValidMessages] = {}
         self._named = 0
 
     def add_result(self, result: Result) -> None:
         is_proven = result.valid and not (result.unchecked or result.baselined_errors)
         if result.is_message and result.schema and is_proven:
-            self._add(result.schema, result.source, 1)
+            self._add((result.schema, *result.alternatives), result.source, 1)
 
     def add_clean_messages(self, clean: CleanMessages) -> None:
-        for schema, number in Counter(match.schema for match in clean.matches).items():
-            self._add(schema, clean.source, number)
+        for match, number in Counter(clean.matches).items():
+            self._add((match.schema, *match.alternatives), clean.source, number)
 
-    def _add(self, schema: SchemaId, source: str, number: int) -> None:
-        group = self._groups.setdefault(schema, ValidMessages())
+    def _add(self, schemas: _Schemas, source: str, number: int) -> None:
+        group = self._groups.setdefault(schemas, ValidMessages())
         group.number += number
         if source == group.last_source:
             return
@@ -46,5 +49,5 @@ class ValidBySchema:
             group.named_files.append(source)
             self._named += 1
 
-    def in_order(self) -> list[tuple[SchemaId, ValidMessages]]:
+    def in_order(self) -> list[tuple[_Schemas, ValidMessages]]:
         return sorted(self._groups.items())
