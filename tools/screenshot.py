@@ -18,6 +18,6 @@ with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
     browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
     page = browser.new_page(viewport={"width": 960, "height": 600})
     page.goto(report.as_uri())
-    first_party = page.locator(".duties").first.bounding_box()
-    top = {"x": 0, "y": 0, "width": 960, "height": first_party["y"] + first_party["height"] + 12}
+    identity = page.locator("#identity").bounding_box()
+    top = {"x": 0, "y": 0, "width": 960, "height": identity["y"] + identity["height"] + 16}
     page.screenshot(path=ROOT / "docs/page.png", full_page=True, clip=top)

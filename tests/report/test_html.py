@@ -1,5 +1,6 @@
 """What the HTML report holds, and how large it may grow."""
 
+import hashlib
 import html
 import re
 import shutil
@@ -8,7 +9,7 @@ import pytest
 from support.markers import slow
 from support.messages import ANSWER, INCIDENT, WITH_PATIENT, A, B, envelope, line, lines, valid
 from support.paths import FIXTURES
-from support.repeated_sends import SENT_AT, faulty_incident, message_id, refused
+from support.repeated_sends import SENT_AT, accepted, faulty_incident, incident, message_id, refused
 from support.signing import registry
 
 COMPACT = valid(WITH_PATIENT, {"/patients/0/dateOfBirth": "19480217"})
@@ -135,3 +136,21 @@ def test_files_of_one_name_stay_apart(cli, write, monkeypatch):
     monkeypatch.chdir(write("below/a.json", COMPACT).parent)
     page = cli("--format=html", "a.json", "../a.json").out
     assert set(re.findall('data-file="(.*?)"', page)) == {"a.json", ".../a.json"}
+
+
+def test_a_duty_that_a_warning_breaks_is_in_the_headline(cli, write):
+    plain = write("a.har", accepted([incident(1)]).replace("https", "http"))
+    run = cli("--format=html", "--conformance", plain)
+    assert (run.code, "Passed" in run.out) == (0, False)
+    assert '<h1 class="failed">2 duties are broken.</h1>' in run.out
+
+
+def test_a_record_names_its_input_and_gives_each_advice_once(cli, write):
+    day = write("in/day.har", refused(faulty_incident(n, f"2.999.7.{n}") for n in range(3)))
+    page = cli("--format=html", "--conformance", day).out
+    digest = hashlib.sha256(day.read_bytes()).hexdigest()
+    assert f"Input day.har SHA-256 {digest}" in words(page, "identity")
+    assert page.count("record the retry") == 1
+    assert re.findall(r"(2[.\d]+) \(control room\) BROKEN ([\w-]+)", words(page, "broken")) == [
+        (f"2.999.7.{n}", "valid-messages") for n in range(3)
+    ]

@@ -25,6 +25,8 @@ MARKUP = (
     "<a href=javascript:window.ran=1>\"'"
 )
 QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-quic")
+PRINTABLE = {"width": 680, "height": 1009}
+"""An A4 sheet within the page's margins, in CSS pixels."""
 
 pytestmark = slow
 
@@ -215,7 +217,7 @@ def refusals(write):
 def test_many_refusals_make_a_short_page_on_screen_and_on_paper(opened, refusals):
     page = opened("--conformance", refusals)
     assert page.evaluate("document.documentElement.scrollHeight") < 5000
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) in range(2, 7)
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) in range(1, 4)
     assert page.locator(".party h3").all_inner_texts() == [f"{p} (control room)" for p in (A, C)]
     assert page.locator(".number").all_inner_texts() == ["300 findings", "10 findings"]
     assert (len(shown(page)), page.locator(".diagram:visible").count()) == (2, 2)
@@ -229,18 +231,43 @@ def test_the_statement_comes_first_and_links_to_the_partys_findings(
 ):
     page = opened("--conformance", f"--lang={language}", refusals)
     assert page.locator("main > section").first.get_attribute("id") == "statement"
-    row = page.locator(".duties", has_text=C).locator("tr.failed")
-    assert (row.locator(".badge").inner_text(), row.locator("th code").inner_text()) == (
-        *(broken, "valid-messages"),
-    )
-    row.locator("a").click()
+    assert page.locator(".duties td.failed").all_inner_texts() == [broken] * 2
+    page.locator(".duties tr", has_text="valid-messages").locator("a").last.click()
+    assert all(text in page.inner_text(":target") for text in (C, message_id(300), "App-Nachr"))
+    page.locator(":target a").click()
     assert message_id(300) in page.inner_text(":target")
     assert not re.search("certif|zertif", page.inner_text("body"), re.IGNORECASE)
 
 
+@pytest.mark.parametrize("language", ["en", "de"])
+def test_the_table_and_the_identity_fit_a_sheet_and_a_phone(opened, write, language):
+    day = write("day.har", refused(faulty_incident(n, f"2.999.7.{n}") for n in range(11)))
+    page = opened("--conformance", f"--lang={language}", day, viewport=PRINTABLE)
+    assert page.locator(".duties thead b").count() == 12
+    page.emulate_media(media="print")
+    box = page.locator("#identity").bounding_box()
+    assert box["y"] + box["height"] < PRINTABLE["height"]
+    page.emulate_media(media="screen")
+    page.set_viewport_size({"width": 360, "height": 700})
+    cells = [cell.bounding_box() for cell in page.locator(".duties tbody tr:first-child td").all()]
+    assert len({cell["y"] for cell in cells}) == 1
+    assert (cells[-1]["x"] + cells[-1]["width"] <= 360, page.is_visible(".legend")) == (True, True)
+
+
+def test_a_printed_record_has_single_findings_only_if_they_are_filtered(opened, refusals):
+    page = opened("--conformance", refusals)
+    assert not page.is_visible("#requirements li >> nth=0")
+    page.emulate_media(media="print")
+    assert (shown(page), page.locator(".breach:visible").count()) == ([], 2)
+    page.emulate_media(media="screen")
+    page.fill("[name=text]", message_id(42))
+    page.emulate_media(media="print")
+    assert message_id(42) in page.inner_text(".finding:visible")
+
+
 def test_plain_http_links_both_parties_to_its_one_finding(opened, write):
     page = opened("--conformance", write("a.har", accepted([incident(1)]).replace("https", "http")))
-    links = page.locator("tr.failed", has_text="uses-tls").locator("a")
+    links = page.locator(".breach", has_text="uses-tls").locator("a")
     assert links.count() == 2
     links.first.click()
     assert "plain-http" in page.inner_text(":target")

@@ -35,6 +35,7 @@ function filter() {
     conversation.hidden = !fitsItself && !linksToAMatch(conversation);
   }
   const isFiltered = isChosen || words.length > 0;
+  document.body.classList.toggle("filtered", isFiltered);
   for (const holder of document.querySelectorAll("article details, article, .party, #conversations")) {
     const match = holder.querySelector(":is(.finding, .conversation):not([hidden])");
     holder.hidden = isFiltered && !match;

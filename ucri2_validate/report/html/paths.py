@@ -57,7 +57,8 @@ def replace_paths(text: str, short: dict[str, str], written: Callable[[str], str
     if not starts:
         return text
     lengths = sorted(set(map(len, forms)), reverse=True)
-    pieces, done = [], 0
+    pieces: list[str] = []
+    done = 0
     for match in re.finditer(rf"(?<![\w./\\<~-])(?={'|'.join(map(re.escape, starts))})", text):
         start = match.start()
         for end in (start + length for length in lengths if start >= done):

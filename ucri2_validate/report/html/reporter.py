@@ -7,27 +7,26 @@ from ...core.events import CleanMessages
 from ...core.model import Conversation, Finding, Result, Skipped, Unreadable
 from ...core.reasons import Skip
 from ...core.sentences import N_, shortened
-from ...rules.duties import DUTIES, ROLES, STATES
+from ...rules.duties import ROLES, STATES
 from ...rules.hints.causes import CAUSES
 from ...rules.index import RULE_PAGES
 from ...version import __version__
+from .. import record as wording
 from ..base import Reporter
 from ..groups import FindingGroup, short_pointer
 from ..summary import is_expected
-from ..text import duties
 from ..text.timeline import GOOD_STATES, clock, delivery, more_alike
 from ..wording import grouping_key, has_fault, message_parts
 from .diagram import diagram
 from .listing import listing
 from .paths import short_paths
+from .record import PageRecord
 from .sections import (
     Budget,
     Collapsed,
     Members,
     PartyGroup,
     PartyGroups,
-    duties_by_state,
-    listed_parties,
 )
 from .template import Templates
 from .valid import ValidBySchema
@@ -198,8 +197,10 @@ class Report(Reporter):
     def finish(self) -> None:
         groups = self.summary.overview.groups()
         named = self._rules | {group.rule for group in groups}
+        statement = self.summary.statement
+        inputs = [*self._files, *(file.source for file in (statement.inputs if statement else ()))]
         page = self._templates.page(
-            short_paths(self._files, self._other_paths()),
+            short_paths(inputs, self._other_paths()),
             version=__version__,
             summary=self.summary,
             severities=_SEVERITIES,
@@ -216,12 +217,10 @@ class Report(Reporter):
             listed_files=list(self._listed_files),
             listed_rules=sorted(self._rules),
             party_groups=self._party_groups,
-            wording=duties,
+            wording=wording,
             roles=ROLES,
             states=STATES,
-            duties=DUTIES,
-            parties=listed_parties(self.summary.statement),
-            duties_by_state=duties_by_state,
+            record=PageRecord(self.summary, statement) if statement else None,
             conversations=sorted(
                 self._conversations.values(), key=lambda collapsed: -collapsed.number
             ),

@@ -1,18 +1,15 @@
 """Groups the HTML page's findings by party and cause, and limits the size of its sections."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...core.model import DutyCount, Finding, Party, Result, Severity, Statement
+from ...core.model import Finding, Party, Result, Severity
 from ...rules.duties import DUTIES
 from ...rules.message.members import MISSING_PROPERTY
 from ..groups import FindingGroup, Overview, member_of
 
 _MOST_GROUPS = 300
-_MOST_PARTIES = 60
 _MOST_MEMBERS = 6
-_STATES = ("broken", "met", "not shown")
 
 
 class Budget:
@@ -50,6 +47,9 @@ class PartyGroup(Collapsed):
     duty: str | None
     group: FindingGroup
     severity: Severity
+    message: str
+    hint: str | None
+    """`message` and `hint` are those of the first finding."""
 
 
 class Members:
@@ -94,7 +94,13 @@ class PartyGroups:
                 return None
             anchor = f"k{len(self._groups) + 1}"
             party_group = PartyGroup(
-                anchor=anchor, party=party, duty=duty, group=group, severity=finding.severity
+                anchor=anchor,
+                party=party,
+                duty=duty,
+                group=group,
+                severity=finding.severity,
+                message=finding.message,
+                hint=finding.hint,
             )
             self._groups[key] = party_group
         party_group.number += 1
@@ -133,16 +139,3 @@ class PartyGroups:
         of_the_duty = [party_group for party_group in self._in_order() if party_group.duty == duty]
         own = [party_group for party_group in of_the_duty if party_group.party == party.id]
         return own or (of_the_duty if is_shared else [])
-
-
-def listed_parties(statement: Statement | None) -> list[Party]:
-    """The parties that the page lists. Those that broke a duty come first."""
-    parties = statement.parties if statement else ()
-    return sorted(parties, key=lambda p: not any(d.broken for d in p.duties))[:_MOST_PARTIES]
-
-
-def duties_by_state(party: Party) -> Iterator[tuple[str, list[DutyCount]]]:
-    """A party's duties by state: broken, met, and then not shown."""
-    for state in _STATES:
-        if counts := [count for count in party.duties if count.state == state]:
-            yield state, counts
