@@ -25,8 +25,6 @@ MARKUP = (
     "<a href=javascript:window.ran=1>\"'"
 )
 QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-quic")
-PRINTABLE = {"width": 680, "height": 1009}
-"""An A4 sheet within the page's margins, in CSS pixels."""
 
 pytestmark = slow
 
@@ -72,6 +70,10 @@ def three_files(write):
     write("in/b.json", LOCAL_TIME)
     write("in/c.jsonl", lines(envelope(WITH_PATIENT, COMPACT), valid(INCIDENT, {"/issue": None})))
     return "in"
+
+
+def sheets(page):
+    return len(re.findall(rb"/Type /Page\b", page.pdf(format="A4")))
 
 
 def shown(page):
@@ -217,11 +219,11 @@ def refusals(write):
 def test_many_refusals_make_a_short_page_on_screen_and_on_paper(opened, refusals):
     page = opened("--conformance", refusals)
     assert page.evaluate("document.documentElement.scrollHeight") < 5000
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) in range(1, 4)
+    assert sheets(page) in range(1, 4)
     assert page.locator(".party h3").all_inner_texts() == [f"{p} (control room)" for p in (A, C)]
     assert page.locator(".number").all_inner_texts() == ["300 findings", "10 findings"]
     assert (len(shown(page)), page.locator(".diagram:visible").count()) == (2, 2)
-    page.click("text=9 more findings like this >> nth=1")
+    page.click("#findings >> text=9 more findings like this >> nth=1")
     assert len(shown(page)) == 11
 
 
@@ -242,12 +244,10 @@ def test_the_statement_comes_first_and_links_to_the_partys_findings(
 @pytest.mark.parametrize("language", ["en", "de"])
 def test_the_table_and_the_identity_fit_a_sheet_and_a_phone(opened, write, language):
     day = write("day.har", refused(faulty_incident(n, f"2.999.7.{n}") for n in range(11)))
-    page = opened("--conformance", f"--lang={language}", day, viewport=PRINTABLE)
+    page = opened("--conformance", f"--lang={language}", day)
     assert page.locator(".duties thead b").count() == 12
-    page.emulate_media(media="print")
-    box = page.locator("#identity").bounding_box()
-    assert box["y"] + box["height"] < PRINTABLE["height"]
-    page.emulate_media(media="screen")
+    page.locator("#identity ~ *").evaluate_all("rest => rest.forEach(part => part.remove())")
+    assert sheets(page) == 1
     page.set_viewport_size({"width": 360, "height": 700})
     cells = [cell.bounding_box() for cell in page.locator(".duties tbody tr:first-child td").all()]
     assert len({cell["y"] for cell in cells}) == 1
