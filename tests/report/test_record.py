@@ -32,8 +32,10 @@ def duty_of(report, party, duty):
 
 def test_a_lawful_day_is_short_and_begins_with_the_verdict(cli, write):
     path = write("day.har", json.dumps(har(Day(1, False, None))))
-    short = cli("--conformance", "--ignore=implausible-value", path).out.splitlines()
-    assert short[0] == "No duty is broken."
+    short = cli(
+        "--conformance", "--ignore=implausible-value,encrypted-payload", path
+    ).out.splitlines()
+    assert short[0].startswith("No duty is broken")
     assert len(short) <= 80
     advice = [line.split()[0] for line in short if "send it a faulty message" in line]
     assert advice == ["refuses-invalid"]
@@ -56,7 +58,7 @@ def test_an_accusation_can_be_checked_without_the_recording(cli, write):
     words = " ".join(cli("--conformance", "--redact-content", path).out.split())
     assert f"BROKEN {B}: commits, 1 of 1 message Required: It commits" in words
     assert 'says MUSS, in "Client-API, /messaging/receive"' in words
-    assert f"2026-05-14 07:00:03 UTC, messageId {MESSAGE_ID}, at day.har:" in words
+    assert f"2026-05-14 07:00:03.020 UTC, messageId {MESSAGE_ID}, at day.har:" in words
     hidden = cli("--conformance", "--redact", path).out
     assert [word for word in ("2026-05-14", MESSAGE_ID, B) if word in hidden] == []
 

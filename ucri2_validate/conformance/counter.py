@@ -230,7 +230,9 @@ class DutyCounter(Observer):
 def _broken(
     location: Location, rule: Rule, time: float | None, message_id: str | None
 ) -> BrokenOccasion:
-    return BrokenOccasion(location, rule.id, utc_timestamp(time) if time else None, message_id)
+    # A refused message often has no id, so only the exact time tells it from its neighbours.
+    stamp = utc_timestamp(time, "milliseconds") if time else None
+    return BrokenOccasion(location, rule.id, stamp, message_id)
 
 
 def _broken_by(verdict: Verdict, location: Location, rule: Rule) -> BrokenOccasion:

@@ -81,13 +81,13 @@ def recorded_instant(value: object) -> float | None:
     return instant(f"{day}T{time}.{fraction or 0}{hours or '+00'}:{minutes or '00'}")
 
 
-def utc_timestamp(moment: float) -> str | None:
-    """Format an `instant` as a timestamp in whole seconds. None outside the years 1 to 9999."""
+def utc_timestamp(moment: float, precision: str = "seconds") -> str | None:
+    """Format an `instant` as a timestamp. None outside the years 1 to 9999."""
     try:
-        time = datetime(1970, 1, 1) + timedelta(seconds=moment - EPOCH)
+        time = datetime(1970, 1, 1) + timedelta(seconds=round(moment - EPOCH, 3))
     except OverflowError:
         return None
-    return f"{time.isoformat(timespec='seconds')}Z"
+    return f"{time.isoformat(timespec=precision)}Z"
 
 
 def german_day(moment: float) -> str | None:

@@ -15,7 +15,7 @@ from .summary import Summary
 
 SCOPE = say("This is what one recording shows. It says nothing about other traffic.")
 NO_PARTY = say("The recording names no party: it has neither envelopes nor a router's URL.")
-_FLAGS_WITH_A_PATH = ("--registry", "--schema-dir", "--baseline", "--write-baseline")
+_FLAGS_WITH_A_PATH = ("--config", "--registry", "--schema-dir", "--baseline", "--write-baseline")
 
 
 class Row(NamedTuple):
@@ -221,6 +221,9 @@ def _median_and_longest(durations: Durations) -> Sentence:
 
 
 def _duration(seconds: float) -> Sentence:
-    if seconds < 10:
+    if seconds < 1:
         return say("{number} ms", number=Public(round(seconds * 1000)))
+    if seconds < 10:
+        whole, tenths = divmod(round(seconds * 10), 10)
+        return say("{whole}.{tenths} s", whole=Public(whole), tenths=Public(tenths))
     return say("{number} s", number=Public(round(seconds)))
