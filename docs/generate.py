@@ -12,8 +12,10 @@ from rich.console import Console
 from rich.terminal_theme import MONOKAI
 from rich.text import Text
 
+from ucri2_validate.catalog.schema_sets import schema_set
 from ucri2_validate.cli.flags import GROUPS
 from ucri2_validate.core.sentences import Renderer
+from ucri2_validate.explain.comparison import Differences
 from ucri2_validate.explain.rules import duties_markdown, rule_markdown
 from ucri2_validate.rules.hints.causes import CAUSES, WRONG_LABEL
 from ucri2_validate.rules.index import CATEGORIES, RULES
@@ -175,6 +177,14 @@ def command_page() -> str:
     return re.sub(r"(?m)^\| Option \| Effect \|\n(?:\|.*\n)*", lambda _: table, page)
 
 
+def standard_page() -> str:
+    changes = Differences(schema_set("0.1"), schema_set("1.0"), Renderer()).lines(80)
+    command = "$ ucri2-validate --compare 0.1 1.0\n"
+    page = (DOCS / "standard.md").read_text("utf-8")
+    block = command + "\n".join(changes) + "\n```"
+    return re.sub(f"(?s){re.escape(command)}.*?```", lambda _: block, page)
+
+
 def picture() -> str:
     command = [sys.executable, "-m", "ucri2_validate", "--color=always", "fixtures/demo.json"]
     environment = os.environ | {"COLUMNS": "80", "PYTHONIOENCODING": "utf-8"}
@@ -190,6 +200,7 @@ PAGES = {
     "requirements.md": requirements_page,
     "command.md": command_page,
     "serialisers.md": serialisers_page,
+    "standard.md": standard_page,
     "report.svg": picture,
 }
 

@@ -80,6 +80,8 @@ def _run(flags: dict[str, Any]) -> int:
     stdout = standard_output(sys.stdout, "stdout", colour, language)
     stderr = standard_output(sys.stderr, "stderr", colour, language)
     is_lookup = any(flags[name] not in (None, False) for name in _LOOKUPS)
+    if flags["compare"]:
+        return _compare(flags, stdout, is_lookup=is_lookup)
     folders = _folders_to_write(flags, settings, is_lookup)
     if flags["envelope"] is not None and flags["example"] is None and "generate" not in folders:
         raise UsageError("--envelope goes with --generate or --example")
@@ -102,6 +104,16 @@ def _run(flags: dict[str, Any]) -> int:
     if not flags["paths"] and (not sys.stdin or sys.stdin.isatty()):
         return _show_usage(stderr)
     return Session(settings, stdout, stderr).run(flags["paths"] or ["-"])
+
+
+def _compare(flags: dict[str, Any], stdout: Output, *, is_lookup: bool) -> int:
+    # Comparing checks no message, so it must never replace a requested check.
+    if is_lookup or any(flags[name] for name in ("paths", "report", *_WRITERS)):
+        raise UsageError("--compare goes with no path, report or look-up")
+    from .compare import compare
+
+    old, new = flags["compare"]
+    return compare(old, new, stdout)
 
 
 def _folders_to_write(

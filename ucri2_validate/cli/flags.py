@@ -203,6 +203,13 @@ GROUPS = SETTINGS | {
             "NAME",
             "Explain any name from a report: a rule, app, member, code or duty.",
         ),
+        _value(
+            "--compare",
+            "OLD NEW",
+            "List how two sets of schemas differ. Each is a version, such as 0.1, or a folder as"
+            " --schema-dir takes. Exit 1 if they differ.",
+            nargs=2,
+        ),
         _value("--example", "SCHEMA", "Print a valid message of this schema, to start from."),
         _action("--version", "Show the version."),
         click.Option(["-h", "--help"], is_flag=True, help="Show this help."),
