@@ -39,6 +39,7 @@ if TYPE_CHECKING:
         Unwritable,
     )
     from .core.options import OptionKeywords, Options
+    from .core.schema_slip import SchemaSlip
 
 __all__ = [
     "BrokenOccasion",
@@ -66,6 +67,7 @@ __all__ = [
     "Result",
     "Rule",
     "SchemaId",
+    "SchemaSlip",
     "Severity",
     "Skipped",
     "Span",
@@ -86,10 +88,12 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from . import api
-    from .core import errors, model, options
+    from .core import errors, model, options, schema_slip
 
     return next(
-        vars(module)[name] for module in (api, errors, model, options) if name in vars(module)
+        vars(module)[name]
+        for module in (api, errors, model, options, schema_slip)
+        if name in vars(module)
     )
 
 

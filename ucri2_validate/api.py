@@ -13,6 +13,7 @@ from .core.events import CleanMessages, RunEvent
 from .core.model import CleanLines, Conversation, Event, Result, Skipped, Unreadable
 from .core.options import MAX_DEPTH, OptionKeywords, Options
 from .core.reasons import Skip
+from .core.sentences import Renderer
 from .read.files.sources import ExpectedContent, Source, SourceOrSkip, find_sources
 from .run.files import BeforeRead, RepairMode
 from .run.runner import Runner
@@ -31,6 +32,8 @@ class Validator:
     def __init__(self, **options: Unpack[OptionKeywords]) -> None:
         self.options = Options.of(options)
         self._runner = Runner(self.options)
+        self.schema_slips = self._runner.setup.catalog.slips(Renderer(self.options.lang))
+        """The misspellings in the schemas of `schema_dir` that switch a check off."""
 
     def prepare(self, options: Options) -> tuple[object, object]:
         """Set up the validator for other options, such as those that `options_for` will return.

@@ -5,14 +5,22 @@ import re
 from collections import defaultdict
 from functools import cache
 from glob import glob
+from typing import TYPE_CHECKING
 
 from ..core.errors import UsageError
 from ..core.lazy import lazy
 from ..core.model import TRANSPORT, SchemaId
+from ..core.options import PathOrPaths, listed_paths
+from ..core.schema_slip import SchemaSlip
+from ..core.sentences import Renderer
 from ..core.spelling import suggestion
-from .builtin import builtin_folder, load_builtin
+from .builtin import SUFFIX, builtin_folder, load_builtin
+from .flows import FLOWS, FlowStep
 from .linking import Schema
 from .shape import Shape
+
+if TYPE_CHECKING:
+    from .slips import Slip
 
 CURRENT_VERSION = "1.0"
 """The app version that routers expect. Messages of older versions get ``outdated-version``."""
@@ -44,17 +52,16 @@ def newest_first_key(version: str) -> tuple[float, ...]:
 class Catalog:
     """The built-in schemas and those from ``--schema-dir``, which override them, by id."""
 
-    def __init__(self, schema_dir: str | os.PathLike[str] | None = None) -> None:
+    def __init__(self, schema_dir: PathOrPaths = None) -> None:
         self.schemas: dict[SchemaId, Schema] = dict(load_builtin())
         self._user_files: list[str] = []
         self._built_in = dict(self.schemas)
-        if schema_dir is not None:
-            from .schema_dir import load_folder
-
-            schemas, self._user_files = load_folder(schema_dir)
-            for given_id, schema in schemas.items():
-                app = app_name(given_id.app, given_id.version)
-                self.schemas[SchemaId.of(app, given_id.version, given_id.message)] = schema
+        self.replaced: dict[SchemaId, str] = {}
+        """For each built-in schema that is overridden, the folder that its replacement is from."""
+        self._slips: dict[SchemaId, list[Slip]] = {}
+        self._misnamed: list[Slip] = []
+        for folder in listed_paths(schema_dir):
+            self._add_folder(folder)
         self.ids = sorted(self.schemas, key=lambda i: (i.app, self.rank(i), i.message))
         self.app_ids = [i for i in self.ids if i.app != TRANSPORT]
         self._shapes: dict[object, Shape] = {}
@@ -67,6 +74,59 @@ class Catalog:
             if is_draft(version):
                 release = SchemaId.of(app, wire_version(version), message)
                 self.drafts.setdefault(release, []).append(schema_id)
+
+    def _add_folder(self, folder: str) -> None:
+        from .schema_dir import load_folder
+
+        loaded = load_folder(folder)
+        self._user_files += loaded.files
+        self._misnamed += loaded.misnamed
+        for given_id, schema in loaded.schemas.items():
+            app = app_name(given_id.app, given_id.version)
+            schema_id = SchemaId.of(app, given_id.version, given_id.message)
+            self.schemas[schema_id], self._slips[schema_id] = schema, loaded.slips[given_id]
+            if schema_id in self._built_in:
+                self.replaced[schema_id] = folder
+
+    def slips(self, render: Renderer) -> tuple[SchemaSlip, ...]:
+        """Return the slips in the user's schemas, each once."""
+        slips = [*(slip for found in self._slips.values() for slip in found), *self._misnamed]
+        return tuple(dict.fromkeys(slip.rendered(render) for slip in slips))
+
+    @lazy
+    def bases(self) -> dict[SchemaId, SchemaId]:
+        """For each profile, the built-in schema that it narrows by referring to it as a whole."""
+        built_in = {id(schema): schema_id for schema_id, schema in self._built_in.items()}
+        return {
+            schema_id: built_in[id(part)]
+            for schema_id in self.ids
+            if not self.is_built_in(schema_id)
+            for part in reversed(self.shape(schema_id).parts)
+            if id(part) in built_in
+        }
+
+    def standard_id(self, schema_id: SchemaId) -> SchemaId:
+        """Return the id under which the standard knows a message: for a profile, its base's."""
+        return self.bases.get(schema_id, schema_id)
+
+    def base_shape(self, schema_id: SchemaId) -> Shape | None:
+        """Return the shape of the built-in schema that a user's schema narrows or replaces."""
+        base = self.bases.get(schema_id, schema_id if schema_id in self.replaced else None)
+        return Shape([self._built_in[base]], [], self._shapes) if base else None
+
+    def flow(self, app: str) -> dict[str, FlowStep]:
+        """Return an app's flow steps by message name. A profile has the step of its base."""
+        return self._flows.get(app, {})
+
+    @lazy
+    def _flows(self) -> dict[str, dict[str, FlowStep]]:
+        flows = dict(FLOWS)
+        for profile, base in self.bases.items():
+            step = FLOWS.get(base.app, {}).get(base.message)
+            if step and profile.message not in flows.get(profile.app, ()):
+                steps = {profile.message: step} | flows.get(profile.app, {})
+                flows[profile.app] = dict(sorted(steps.items(), key=lambda s: s[1].role.value))
+        return flows
 
     def is_built_in(self, schema_id: SchemaId) -> bool:
         """Whether the schema ships with the package and ``--schema-dir`` has not overridden it."""
@@ -129,6 +189,11 @@ class Catalog:
         parts = name.strip("/").split("/")
         parts[0] = app_name(parts[0], parts[1] if len(parts) > 1 else None)
         chosen = [i for i in self.ids if i.split("/")[: len(parts)] == parts]
+        if not chosen and name.lower().endswith(".json"):
+            raise UsageError(
+                f'"{name}" names a file, not a schema; save it as DIR/APP/VERSION/MESSAGE{SUFFIX},'
+                " and give --schema-dir DIR --schema APP/VERSION/MESSAGE"
+            )
         if not chosen:
             names = ["/".join(i.split("/")[: len(parts)]) for i in self.ids]
             same_app = [other for other in names if other.split("/")[0] == parts[0]]

@@ -29,7 +29,8 @@ class ReferenceScope(Protocol):
 
     def enter(self, schema: Schema) -> Self: ...
 
-    def follow(self, reference: str) -> tuple[Any, Self]: ...
+    def follow(self, reference: str) -> tuple[Any, Self | None]:
+        """Return the target and its scope. A target without a scope is linked already."""
 
 
 def convert_subschemas(schema: Schema, convert: Callable[[Any], Any]) -> Schema:
@@ -90,9 +91,15 @@ class Linker:
         # id.
         self._cache: dict[int, tuple[Schema, Schema]] = {}
 
-    def link(self, schema: Schema | bool, scope: ReferenceScope) -> Schema:
+    def originals(self) -> list[Schema]:
+        """Return each schema that has been linked, as it was written."""
+        return [original for original, _ in self._cache.values()]
+
+    def link(self, schema: Schema | bool, scope: ReferenceScope | None) -> Schema:
         if isinstance(schema, bool):
             return {} if schema else FORBIDDEN
+        if scope is None:
+            return schema
         if id(schema) in self._cache:
             return self._cache[id(schema)][1]
         linked: Schema = {}

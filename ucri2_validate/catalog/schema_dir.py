@@ -4,10 +4,12 @@ import json
 import os
 import re
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
+from glob import glob
 from pathlib import Path
 from typing import Any, NamedTuple, Self
-from urllib.parse import unquote, urldefrag, urlsplit
+from urllib.parse import unquote, urldefrag, urljoin, urlsplit
 
 import jsonschema_rs
 from jsonschema import Draft202012Validator
@@ -19,11 +21,14 @@ from referencing.jsonschema import DRAFT202012
 from ..core.ecma_regex import ecma_search
 from ..core.errors import UsageError
 from ..core.lazy import lazy
+from ..core.model import Path as Place
 from ..core.model import SchemaId
 from ..core.pointers import pointer, walk
 from .builtin import SUFFIX, schema_files
 from .linking import Linker, Schema, bundle, subschemas
+from .official import is_official, official_target
 from .shape import loops_in_place
+from .slips import Slip, keyword_slips, name_slip
 
 # Folders with these names hold shared building blocks, not apps. Only the name can show that: a
 # block looks like a message, and a bundled app does not even refer to it. Being the target of a
@@ -34,8 +39,20 @@ _BUILDING_BLOCK_FOLDER = (
 _DIALECT = "json-schema.org/draft/2020-12/schema"
 
 
-def load_folder(folder: str | os.PathLike[str]) -> tuple[dict[SchemaId, Schema], list[str]]:
-    """Return the folder's linked schemas by id, and the files that they were read from."""
+class LoadedFolder(NamedTuple):
+    """What one folder of schemas holds."""
+
+    schemas: dict[SchemaId, Schema]
+    """The linked schemas."""
+    files: list[str]
+    """The files that they were read from."""
+    slips: dict[SchemaId, list[Slip]]
+    misnamed: list[Slip]
+    """The slip of each file that is not loaded because of its name."""
+
+
+def load_folder(folder: str | os.PathLike[str]) -> LoadedFolder:
+    """Load the schemas of one folder. Raises UsageError if one of them cannot be used."""
     folder = os.fspath(folder)
     if not os.path.isdir(folder):
         raise UsageError(f"--schema-dir: {folder} is not a folder")
@@ -46,29 +63,32 @@ def load_folder(folder: str | os.PathLike[str]) -> tuple[dict[SchemaId, Schema],
     if all_files and not app_files:
         parts = ", ".join(dict.fromkeys(i.app for i in all_files))
         raise UsageError(f"--schema-dir: {folder} holds no app, only parts of schemas: {parts}")
+    files, schemas, slips = SchemaFiles(folder), {}, {}
     if not app_files:
-        raise UsageError(f"--schema-dir: {folder} holds no app/version/message{SUFFIX}")
-    files, schemas = SchemaFiles(Path(folder).resolve()), {}
+        advice = "".join(f"; rename {slip.source}" for slip in files.misnamed())
+        raise UsageError(f"--schema-dir: {folder} holds no app/version/message{SUFFIX}{advice}")
     for schema_id, name in app_files.items():
         visited: set[Path] = set()
+        linker = Linker()
         try:
-            schemas[schema_id] = Linker().link(*files.open(Path(name).resolve(), visited))
+            schemas[schema_id] = linker.link(*files.open(Path(name).resolve(), visited))
             files.refuse_ambiguous_dynamic_refs(visited)
             _check_usable(schemas[schema_id])
         except (UsageError, RecursionError) as error:
             reason = "it is nested too deeply" if isinstance(error, RecursionError) else error
             raise UsageError(f"the schema {name} cannot be used: {reason}") from None
-    return schemas, [str(path) for path in files.used]
+        slips[schema_id] = [slip for part in linker.originals() for slip in files.slips_in(part)]
+    return LoadedFolder(schemas, [str(path) for path in files.used], slips, [*files.misnamed()])
 
 
 class SchemaFiles:
     """The JSON files of one folder, which references find by ``$id`` or else by relative path."""
 
-    def __init__(self, root: Path) -> None:
-        self._root = root
+    def __init__(self, folder: str) -> None:
+        self._folder, self._root = folder, Path(folder).resolve()
         self._contents: dict[Path, Any] = {}
-        self._file_by_object: dict[int, Path] = {}
-        """The file that each parsed JSON object came from, by the object's id()."""
+        self._origins: dict[int, tuple[Path, Place]] = {}
+        """The file and the place that each parsed JSON object came from, by the object's id()."""
         self.used: set[Path] = set()
 
     def open(self, path: Path, visited: set[Path]) -> tuple[Any, "FileScope"]:
@@ -83,9 +103,39 @@ class SchemaFiles:
 
     def visit(self, schema: Any, visited: set[Path]) -> Path | None:
         """Return the file that contains a reference's target, after checking it as a schema."""
-        if path := self._file_by_object.get(id(schema)):
+        path, _ = self._origins.get(id(schema), (None, ()))
+        if path:
             self._read_schema(path, visited)
         return path
+
+    def slips_in(self, schema: Schema) -> Iterator[Slip]:
+        """Yield the slips among the keywords of a schema that was read from these files."""
+        if id(schema) not in self._origins:  # The linker made it up, or it is a metaschema.
+            return
+        path, place = self._origins[id(schema)]
+        name = path.relative_to(self._root) if path.is_relative_to(self._root) else path
+        yield from keyword_slips(schema, os.path.join(self._folder, name), place)
+
+    def misnamed(self) -> Iterator[Slip]:
+        """Yield a slip for each schema in an app's folder that is not loaded or referred to."""
+        for name in sorted(glob("*/*/*.[jJ][sS][oO][nN]", root_dir=self._folder)):
+            *folders, file_name = Path(name).parts
+            path = (self._root / name).resolve()
+            if path in self.used or any(re.fullmatch(_BUILDING_BLOCK_FOLDER, f) for f in folders):
+                continue
+            with suppress(UsageError, RecursionError):  # What cannot be read is no schema.
+                if slip := name_slip(os.path.join(self._folder, name), file_name, self._read(path)):
+                    yield slip
+
+    def official_address(self, path: Path, reference: str) -> str | None:
+        """Return the official address that a reference in the file at `path` stands for, if any."""
+        with suppress(ValueError):  # The $id may be no URL.
+            if is_official(absolute := urljoin(self._contents[path].get("$id", ""), reference)):
+                return absolute
+        return None
+
+    def is_whole_file(self, schema: Any, path: Path) -> bool:
+        return schema is self._contents[path]
 
     def resolve_relative(self, path: Path, address: str) -> Path:
         """Resolve an address relative to `path`. The result must be a file inside the folder."""
@@ -150,7 +200,7 @@ class SchemaFiles:
             except ValueError as error:
                 raise UsageError(f"{path.name} is not JSON: {error}") from None
             self._contents[path] = contents
-            self._file_by_object |= {id(v): path for _, v in walk(contents) if isinstance(v, dict)}
+            self._origins |= {id(v): (path, at) for at, v in walk(contents) if isinstance(v, dict)}
         return self._contents[path]
 
 
@@ -167,22 +217,32 @@ class FileScope(NamedTuple):
         inner = self.resolver.in_subresource(DRAFT202012.create_resource(schema))
         return self._replace(resolver=inner)
 
-    def follow(self, reference: str) -> tuple[Any, "FileScope"]:
+    def follow(self, reference: str) -> tuple[Any, "FileScope | None"]:
         try:
             resolved = self.resolver.lookup(reference)
         except (Unresolvable, ValueError, TypeError):
-            address, fragment = urldefrag(reference)
-            if not address:
-                raise UsageError(f"the reference {reference} leads nowhere") from None
-            _, scope = self.files.open(
-                self.files.resolve_relative(self.path, address), self.visited
-            )
-            return scope.follow(f"#{fragment}")
+            return self._follow_by_address(reference)
+        # A profile may carry the $id of the schema that it replaces and refers to.
+        if is_official(reference) and self.files.is_whole_file(resolved.contents, self.path):
+            return official_target(reference), None
         target_file = self.files.visit(resolved.contents, self.visited) or self.path
         # Checking a file covers its $defs, but a target elsewhere may not have been checked yet.
         if "$defs/" not in reference:
             _check_schema(resolved.contents, f"the target of {reference}")
         return resolved.contents, self._replace(path=target_file, resolver=resolved.resolver)
+
+    def _follow_by_address(self, reference: str) -> tuple[Any, "FileScope | None"]:
+        """Follow a reference that no ``$id`` matches: to a file, or else to a built-in schema."""
+        address, fragment = urldefrag(reference)
+        if not address:
+            raise UsageError(f"the reference {reference} leads nowhere")
+        try:
+            path = self.files.resolve_relative(self.path, address)
+        except UsageError:
+            if official := self.files.official_address(self.path, reference):
+                return official_target(official), None
+            raise
+        return self.files.open(path, self.visited)[1].follow(f"#{fragment}")
 
 
 def _check_usable(schema: Schema) -> None:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial, reduce
 from typing import Any
 
 from ..core.ecma_regex import ecma_search
@@ -21,6 +21,48 @@ def json_type(value: Any) -> str:
     if isinstance(value, float):
         return "integer" if value.is_integer() else "number"
     return _TYPE_NAMES.get(type(value), "null")
+
+
+def _common_values(first: list[Any], second: list[Any]) -> list[Any]:
+    return [a for a in first if any(a == b and json_type(a) == json_type(b) for b in second)]
+
+
+def _common_types(first: str | list[str], second: str | list[str]) -> str | list[str]:
+    """Return the types that both allow, or `first` if there is none."""
+    ours, theirs = ([types] if isinstance(types, str) else types for types in (first, second))
+    common = [name for name in ours if name in theirs]
+    if "number" not in common and all({"integer", "number"} & {*types} for types in (ours, theirs)):
+        common = [*dict.fromkeys([*common, "integer"])]
+    return common[0] if len(common) == 1 else common or first
+
+
+_SIZE_UNITS = ("Length", "Items", "Properties")
+COMBINERS: dict[str, Callable[[Any, Any], Any]] = {
+    "enum": _common_values,
+    "type": _common_types,
+    **dict.fromkeys(("minimum", "exclusiveMinimum", *("min" + unit for unit in _SIZE_UNITS)), max),
+    **dict.fromkeys(("maximum", "exclusiveMaximum", *("max" + unit for unit in _SIZE_UNITS)), min),
+}
+"""For a keyword, the function that turns two of its values into one that demands both."""
+
+
+def _at_last_mention(names: Iterable[str]) -> list[str]:
+    """Return each name once, so that a profile leaves the order of what it refers to as it is."""
+    return [*dict.fromkeys([*names][::-1])][::-1]
+
+
+def _declares(schema: Schema, name: str) -> bool:
+    patterns = schema.get("patternProperties", ())
+    return name in schema.get("properties", ()) or any(ecma_search(p)(name) for p in patterns)
+
+
+def _is_closed_to(schema: Schema, name: str) -> bool:
+    if schema.get("additionalProperties") is False:
+        return not _declares(schema, name)
+    return schema.get("unevaluatedProperties") is False and not any(
+        _declares(part, name) or any(isinstance(part.get(key), dict) for key in CLOSING_KEYWORDS)
+        for part in _expand([schema], branches=True)
+    )
 
 
 def _expand(schemas: Sequence[Schema], *, branches: bool) -> list[Schema]:
@@ -121,18 +163,33 @@ class Shape:
         return self._cache[key]
 
     def get(self, keyword: str, default: Any = None) -> Any:
-        """Return the value of a keyword in the first of `parts` that has it."""
+        """Return the value of a keyword in `keywords`."""
         return self.keywords.get(keyword, default)
+
+    def values(self, keyword: str) -> list[Any]:
+        """Return the value of a keyword in each of `parts` that has it, the outermost first."""
+        return [part[keyword] for part in self.parts if keyword in part]
 
     @lazy
     def keywords(self) -> Schema:
-        return {key: value for part in reversed(self.parts) for key, value in part.items()}
+        """Each keyword's value in the first part that has it; for `COMBINERS`, what all allow."""
+        keywords = {key: value for part in reversed(self.parts) for key, value in part.items()}
+        if len(self.parts) > 1:
+            for key in keywords.keys() & COMBINERS.keys():
+                keywords[key] = reduce(COMBINERS[key], self.values(key))
+        if "const" in keywords and "enum" in keywords:
+            keywords["enum"] = _common_values(keywords["enum"], [keywords["const"]])
+        return keywords
 
     @lazy
     def members(self) -> dict[str, Shape]:
         """The shape of each declared member, including those that only a branch declares."""
+        certain = _at_last_mention(name for names in self.values("properties") for name in names)
         names = (name for part in self.possible_parts for name in part.get("properties", ()))
-        return {name: self._child(partial(_member_schemas, name)) for name in names}
+        return {
+            name: self._child(partial(_member_schemas, name))
+            for name in dict.fromkeys([*certain, *names])
+        }
 
     @lazy
     def items(self) -> Shape | None:
@@ -172,6 +229,10 @@ class Shape:
     def closed(self) -> bool:
         """Whether the schema refuses members that it does not declare."""
         return any(part.get(key) is False for part in self.parts for key in CLOSING_KEYWORDS)
+
+    def closed_to(self, name: str) -> list[Schema]:
+        """Return the parts that always refuse a member, even if another part declares it."""
+        return [part for part in self.parts if _is_closed_to(part, name)]
 
     @lazy
     def free_form(self) -> bool:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from ..catalog.catalog import wire_version
-from ..catalog.flows import FLOWS, Role
+from ..catalog.flows import FlowStep, Role
 from ..core import layers
 from ..core.identity import content_digest, normalised_id
 from ..core.model import (
@@ -44,10 +44,11 @@ def conversation_message(
     envelope, value = None, checked.value
     if checked.is_envelope:
         envelope, value = recorded_envelope(checked), checked.payload and checked.payload.value
+    flow = checked.context.catalog.flow(schema.app)
     message = ConversationMessage(
         location=Location(source, message_span(checked.document)),
         schema=schema,
-        flow_step=FLOWS.get(schema.app, {}).get(schema.message),
+        flow_step=flow.get(schema.message),
         envelope=envelope,
         content=envelope.data if envelope else content_digest(value),
         message_id=envelope.message_id if envelope else None,
@@ -73,7 +74,7 @@ def conversation_message(
         )
         if step.role is Role.REQUEST:
             senders = known_entries(checked, message.sender, ahead=_ANSWER_SECONDS)
-            message.expects_answer = all(_takes_an_answer(entry, schema) for entry in senders)
+            message.expects_answer = all(_takes_an_answer(entry, schema, flow) for entry in senders)
     return message
 
 
@@ -143,10 +144,10 @@ def _has_failed(call: Exchange) -> bool:
     return is_in_a_har and not (call.period and call.period[0] == call.period[1])
 
 
-def _takes_an_answer(sender: Participant, request: SchemaId) -> bool:
+def _takes_an_answer(sender: Participant, request: SchemaId, flow: dict[str, FlowStep]) -> bool:
     """Whether the sender's registry entry supports the replies to this request."""
     unsupported = sender.apps.get((request.app, wire_version(request.version)), ())
-    flow, answers = FLOWS[request.app], (Role.ANSWER, Role.RESPONSE)
+    answers = Role.ANSWER, Role.RESPONSE
     return not any(name in flow and flow[name].role in answers for name in unsupported)
 
 

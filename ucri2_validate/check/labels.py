@@ -88,7 +88,9 @@ class LabelAdvice:
 
     def _clearly_better(self, own: list[Fault]) -> list[_Trial]:
         """The schemas that fit clearly better than the label's, as `_best` gives them."""
-        misfits = [fault for fault in own if _is_wrong_name(fault)]
+        misfits = [
+            fault for fault in own if _is_wrong_name(fault) and not self._is_own_demand(fault)
+        ]
         # A fault with a certain repair, such as a null, says nothing against the label.
         if all(fault.repair is not None for fault in misfits):
             return []
@@ -102,6 +104,19 @@ class LabelAdvice:
             if self._misfits_of(trial, own) * _CLEARLY_FEWER <= len(misfits)
         ]
         return self._best(better, labels.ids_of(label))
+
+    def _is_own_demand(self, fault: Fault) -> bool:
+        """Whether a name is wrong only in the user's variant of a schema of the standard.
+
+        That says nothing against the label, and another label would only evade the user's schema.
+        """
+        base = self._context.catalog.base_shape(self._data.known_schema)
+        if not base:
+            return False
+        if fault.missing:
+            shape = base.at(fault.path)
+            return not shape or {*shape.required, *shape.alternatives}.isdisjoint(fault.missing)
+        return bool(base.at(fault.path) or self._data.shape.at(fault.path))
 
     def _misfits_of(self, trial: _Trial, own: list[Fault]) -> int:
         """Count what speaks against another schema.

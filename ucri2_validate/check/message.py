@@ -94,8 +94,10 @@ class MessageChecker:
             faults = [fault for fault in faults if fault.rule.category != "input"]
         if all(fault.code != 464 for fault in faults):
             return faults
-        is_built_in = self._context.catalog.is_built_in(payload.known_schema)
-        if is_built_in and (ucri1 := ucri1_fault(payload)):
+        catalog, schema = self._context.catalog, payload.known_schema
+        if (catalog.is_built_in(schema) or schema in catalog.bases) and (
+            ucri1 := ucri1_fault(payload)
+        ):
             return [ucri1._replace(code=464)]
         return faults
 

@@ -5,7 +5,8 @@ from functools import lru_cache
 from itertools import chain
 
 from ..catalog.linking import CLOSING_KEYWORDS
-from ..catalog.shape import Shape
+from ..catalog.shape import COMBINERS, Shape
+from ..core.ecma_regex import ecma_search
 from ..core.model import Path, Rule, SchemaId, Severity
 from ..core.options import MAX_FINDINGS
 from ..core.pointers import value_at, walk
@@ -139,6 +140,10 @@ def _failed_keywords(violations: Iterable[Violation]) -> dict[Path, FailedKeywor
         elif keyword == "dependentRequired" and keyword in failed:
             earlier = failed[keyword]
             expected = earlier | {n: earlier.get(n, []) + expected[n] for n in expected}
+        elif keyword in COMBINERS and keyword in failed:
+            expected = COMBINERS[keyword](*sorted((failed[keyword], expected), key=repr))
+        elif keyword in failed:  # The engines report in different orders, and must agree.
+            expected = min(failed[keyword], expected, key=repr)
         failed[keyword] = expected
     return by_path
 
@@ -147,7 +152,8 @@ def _schema_faults(
     message: Message, by_path: dict[Path, FailedKeywords]
 ) -> tuple[list[Fault], list[MissingMember], dict[Path, set[str]]]:
     """Sort violations into faulty values, missing members and each object's extra members."""
-    faults, missing_members, extra_members = [], [], {}
+    faults: list[Fault] = []
+    missing_members, extra_members = [], {}
     above_a_violation: set[Path] | None = None
     for path, keywords in by_path.items():
         node, failed = node_at(message, path), dict(keywords)
@@ -155,31 +161,72 @@ def _schema_faults(
             names = set(failed.pop("additionalProperties", ()))
             unevaluated = set(failed.pop("unevaluatedProperties", ()))
             above_a_violation = above_a_violation or _ancestors(by_path)
-            if failed or path in above_a_violation:
+            certain = _certainly_refused(node, unevaluated)
+            if failed or path in above_a_violation or ((names or certain) and _closes_twice(node)):
                 # A failing subschema evaluates none of its members, so the engine also reports the
                 # declared ones as unevaluated. Drop those.
-                unevaluated &= set(undeclared_names(node))
+                unevaluated = certain
             if names or unevaluated:
                 extra_members[path] = names | unevaluated
             missing_members += take_missing_members(node, failed)
         if failed:
-            fault = with_unknown_value_hint(node, _explain(node, failed))
-            is_only_too_long = failed.keys() <= {*SIZES}
-            faults.append(fault if is_only_too_long else with_look_alike_named(fault, node.shown))
+            faults += _faults_of_value(node, _with_all_parts(node, failed))
     return faults, missing_members, extra_members
+
+
+def _certainly_refused(node: Node, names: set[str]) -> set[str]:
+    """Those of the names that the schema refuses whatever else the object holds."""
+    if not names or not (shape := node.shape):
+        return set()
+    undeclared = set(undeclared_names(node))
+    return {name for name in names if name in undeclared or shape.closed_to(name)}
+
+
+def _closes_twice(node: Node) -> bool:
+    """Whether several subschemas refuse unknown members, so that one may fail inside another."""
+    parts = node.shape.possible_parts if node.shape else ()
+    return sum(part.get(key) is False for part in parts for key in CLOSING_KEYWORDS) > 1
+
+
+def _with_all_parts(node: Node, failed: FailedKeywords) -> FailedKeywords:
+    """Make the failed keywords ask for what all parts allow, so that a hint leads to no refusal.
+
+    Of several broken patterns the innermost is named, since the standard's have better hints.
+    """
+    if not (shape := node.shape) or len(shape.parts) < 2:
+        return failed
+    failed = failed | {
+        key: COMBINERS[key](shape.get(key), failed[key])
+        for key in failed.keys() & COMBINERS.keys() & shape.keywords.keys()
+    }
+    for pattern in shape.values("pattern") if "pattern" in failed else ():
+        if not ecma_search(pattern)(node.value):
+            failed["pattern"] = pattern
+    return failed
+
+
+def _faults_of_value(node: Node, failed: FailedKeywords) -> Iterator[Fault]:
+    keyword, fault = _explain(node, failed)
+    fault = with_unknown_value_hint(node, fault)
+    is_only_too_long = failed.keys() <= {*SIZES}
+    yield fault if is_only_too_long else with_look_alike_named(fault, node.shown)
+    # A quirk may be excused, so it must not stand for what a profile demands beyond the standard.
+    if fault.rule.excusable and (others := {k: v for k, v in failed.items() if k != keyword}):
+        yield from _faults_of_value(node, others)
 
 
 def _ancestors(paths: Iterable[Path]) -> set[Path]:
     return {path[:length] for path in paths for length in range(len(path))}
 
 
-def _explain(node: Node, failed: FailedKeywords) -> Fault:
+def _explain(node: Node, failed: FailedKeywords) -> tuple[str, Fault]:
+    """The most informative of the failed keywords, and its fault."""
     keywords = [*filter(failed.__contains__, _KEYWORDS), *failed] if len(failed) > 1 else [*failed]
     for keyword in keywords:
         for check in KEYWORD_CHECKS.get(keyword, ()):
             if fault := check(node, failed):
-                return fault
-    return schema_violation(node, failed)
+                return keyword, fault
+    return min(failed), schema_violation(node, failed)
 
 
 def _undeclared_below(node: Node) -> Iterator[Node]:

@@ -68,7 +68,9 @@ SETTINGS = {
         _value(
             "--schema-dir",
             "DIR",
-            "Also use your own schemas, from DIR/APP/VERSION/MESSAGE.schema.json.",
+            "Also use your own schemas, from DIR/APP/VERSION/MESSAGE.schema.json."
+            " Repeatable; the later folder wins.",
+            multiple=True,
         ),
     ],
     "What fails": [
@@ -77,7 +79,9 @@ SETTINGS = {
             text="Only warn about quirks: what the standard's text allows, but its schema refuses.",
         ),
         _switch(
-            "--strict", text="Also fail on warnings, and on messages that could not be checked."
+            "--strict",
+            text="Also fail on warnings, on messages that could not be checked, and on slips"
+            " in your schemas.",
         ),
         _value(
             "--ignore",

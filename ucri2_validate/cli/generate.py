@@ -19,6 +19,7 @@ from ..generate.manifest import MANIFEST, write_suite
 from ..generate.suite import Suite
 from ..report.output import Output, OutputError
 from ..report.terminal import draw_wrapped
+from .schemas import load_catalog
 from .settings import RunSettings
 
 _MOST_NAMED = 5
@@ -26,7 +27,7 @@ _MOST_NAMED = 5
 
 def write_files(settings: RunSettings, folders: dict[str, str], output: Output) -> None:
     """Runs --generate and --export-schemas. `folders` has the folder of each that is given."""
-    catalog = Catalog(settings.get("schema_dir"))
+    catalog = load_catalog(settings)
     for flag, folder in folders.items():
         write = _generate if flag == "generate" else _export
         if not folder:

@@ -18,6 +18,7 @@ from ..read.text.document import Document
 from ..read.text.text import FileText
 from ..report.output import Output
 from ..run.setup import Stages
+from .schemas import load_catalog
 from .settings import RunSettings
 
 
@@ -30,9 +31,10 @@ def look_up(settings: RunSettings, output: Output) -> None:
 def _lines(settings: RunSettings, width: int, render: Renderer) -> Iterable[str]:
     if settings.get("list_rules"):
         return rules.rule_list(render)
-    catalog, version = Catalog(settings.get("schema_dir")), settings.get("app_version")
+    catalog, version = load_catalog(settings), settings.get("app_version")
     if settings.get("list_schemas"):
-        listed = catalog.ids if settings.get("verbose") else catalog.app_ids
+        shown = {*catalog.app_ids, *catalog.replaced}
+        listed = [i for i in catalog.ids if i in shown or settings.get("verbose")]
         return schemas.schema_list(catalog, listed, width, render)
     if (name := settings.get("explain")) is not None:
         return Explainer(catalog, render, width, settings.get("schema"), version).lines(name)

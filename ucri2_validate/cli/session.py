@@ -39,6 +39,7 @@ from .settings import RunSettings
 from .streams import print_error, print_warning
 
 _PAUSE_SECONDS = 0.5
+_FORMATS_WITH_A_SUMMARY = ("text", "concise", "github")
 
 
 class Session:
@@ -55,6 +56,9 @@ class Session:
         )
         self._summary = Summary(self._runner.options, settings.as_flags())
         self._verbosity = 1 if settings.get("verbose") else -1 if settings.get("quiet") else 0
+        catalog = self._runner.setup.catalog
+        self._summary.coverage.schema_slips = catalog.slips(stderr.render)
+        self._summary.replaced = catalog.replaced if self._verbosity > 0 else {}
         self._reporters: list[Reporter] = []
         self._progress: Progress | None = None
         self._repair: RepairMode = None
@@ -106,9 +110,17 @@ class Session:
                 save_recording(recorded_in, baseline)
             for reporter in self._reporters:
                 reporter.finish()
-        if (failure_reason := summary.coverage.failure_reason()) and not summary.has_error:
-            print_error(self._stderr, self._stderr.render(failure_reason))
+        self._print_problems_of_the_run()
         return exit_code(summary)
+
+    def _print_problems_of_the_run(self) -> None:
+        """Prints the slips that no summary has shown, and why a run without errors fails."""
+        coverage = self._summary.coverage
+        has_summary = self._settings.get("format", "text") in _FORMATS_WITH_A_SUMMARY
+        for slip in () if has_summary and self._verbosity >= 0 else coverage.schema_slips:
+            print_warning(self._stderr, str(slip))
+        if (failure_reason := coverage.failure_reason()) and not self._summary.has_error:
+            print_error(self._stderr, self._stderr.render(failure_reason))
 
     def _main_reporter(self, paths: Sequence[str]) -> Reporter:
         """The reporter for --format.

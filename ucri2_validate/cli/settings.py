@@ -6,7 +6,7 @@ from dataclasses import fields
 from typing import Any, cast
 
 from ..core.errors import UsageError
-from ..core.options import OptionKeywords, Options
+from ..core.options import PATH_LISTS, OptionKeywords, Options
 from ..core.report_formats import FORMATS
 from ..core.sentences import LANGUAGES
 from ..core.spelling import suggestion
@@ -36,8 +36,8 @@ class RunSettings:
         flags = []
         for field in fields(Options):
             name, value = f"--{field.name.replace('_', '-')}", self.keywords.get(field.name)
-            if field.name == "registry":
-                flags += [f"{name} {path}" for path in self.get("registry", ())]
+            if field.name in PATH_LISTS:
+                flags += [f"{name} {path}" for path in self.get(field.name, ())]
             elif value and value != field.default and field.name != "jobs":
                 listed = ",".join(value) if isinstance(value, list | tuple) else value
                 flags.append(name if value is True else f"{name} {listed}")

@@ -17,7 +17,10 @@ INPUT_FORMATS = ("auto", "json", "jsonl", "har", "http", "log")
 MAX_SIZE = 64 * 1024 * 1024
 MAX_DEPTH = 64
 MAX_FINDINGS = 100
+PATH_LISTS = ("schema_dir", "registry")
+"""The options that take a path or a list of paths."""
 _CHOICES = {"engine": ENGINES, "input_format": INPUT_FORMATS, "lang": LANGUAGES}
+PathOrPaths = str | os.PathLike[str] | tuple[str | os.PathLike[str], ...] | None
 
 
 class OptionKeywords(TypedDict, total=False):
@@ -25,7 +28,7 @@ class OptionKeywords(TypedDict, total=False):
 
     schema: str | None
     app_version: str | None
-    schema_dir: str | os.PathLike[str] | None
+    schema_dir: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
     allow_quirks: bool
     strict: bool
     ignore: Iterable[str]
@@ -52,7 +55,7 @@ class Options:
 
     schema: str | None = None
     app_version: str | None = None
-    schema_dir: str | os.PathLike[str] | None = None
+    schema_dir: PathOrPaths = None
     allow_quirks: bool = False
     strict: bool = False
     ignore: tuple[str, ...] = ()
@@ -61,7 +64,7 @@ class Options:
     redact: bool = False
     input_format: str = "auto"
     flows: bool = False
-    registry: str | os.PathLike[str] | tuple[str | os.PathLike[str], ...] | None = None
+    registry: PathOrPaths = None
     engine: str = ENGINES[0]
     max_size: int = MAX_SIZE
     baseline: str | os.PathLike[str] | None = None
@@ -104,14 +107,13 @@ class Options:
             given.pop("redact_content", None)
         for name in given.keys() & {"ignore", "include"}:
             given[name] = (given[name],) if isinstance(given[name], str) else tuple(given[name])
-        given["registry"] = _path_or_paths(given.get("registry"))
+        given |= {name: _path_or_paths(name, given.get(name)) for name in PATH_LISTS}
         return cls(**given)
 
     @property
     def registry_paths(self) -> tuple[str, ...]:
         """The files that `registry` names."""
-        paths = (self.registry,) if isinstance(self.registry, str | os.PathLike) else self.registry
-        return tuple(os.fspath(path) for path in paths or ())
+        return listed_paths(self.registry)
 
     @property
     def zone(self) -> "ZoneInfo | None":
@@ -124,12 +126,18 @@ class Options:
         return replace(self, schema=schema, app_version=version)
 
 
-def _path_or_paths(registry: Any) -> Any:
-    if registry is None or isinstance(registry, str | os.PathLike):
-        return registry
-    paths = tuple(registry) if isinstance(registry, Iterable) else (registry,)
+def listed_paths(given: PathOrPaths) -> tuple[str, ...]:
+    """The paths of an option that takes a path or a list of paths."""
+    paths = (given,) if isinstance(given, str | os.PathLike) else given
+    return tuple(os.fspath(path) for path in paths or ())
+
+
+def _path_or_paths(name: str, given: Any) -> Any:
+    if given is None or isinstance(given, str | os.PathLike):
+        return given
+    paths = tuple(given) if isinstance(given, Iterable) else (given,)
     if not all(isinstance(path, str | os.PathLike) for path in paths):
-        raise UsageError(f"registry is a path or a list of paths, not {registry!r}")
+        raise UsageError(f"{name} is a path or a list of paths, not {given!r}")
     return paths or None
 
 

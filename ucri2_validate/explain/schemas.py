@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ..catalog.catalog import Catalog
-from ..catalog.flows import FLOWS, FlowStep, Role
+from ..catalog.flows import FlowStep, Role
 from ..catalog.shape import Shape
 from ..core.model import SchemaId
 from ..core.pointers import pointer
@@ -32,6 +32,9 @@ def schema_list(
     column = min(max(map(len, ids)) + 1, width - max(map(len, titles)) - 1)
     for schema_id, title in zip(ids, titles, strict=True):
         start = f"{schema_id:{max(column, 0)}} "
+        if schema_id in catalog.replaced:
+            folder = Public(catalog.replaced[schema_id])
+            start += render(say("(replaced from {folder})", folder=folder)) + " "
         fitting = textwrap.shorten(title, max(width - len(start), 1), placeholder="")
         yield visible(start + fitting).rstrip()
 
@@ -98,7 +101,7 @@ def app_text(
 ) -> Iterator[str]:
     """The page of an app and its flow. `schemas` are the messages of one of its versions."""
     app, version = schemas[0].app, schemas[0].version
-    flow = FLOWS.get(app, {})
+    flow = catalog.flow(app)
     positions = {message: position for position, message in enumerate(flow)}
     ordered = sorted(schemas, key=lambda schema: positions.get(schema.message, len(positions)))
     is_ordered = len(flow) > 1
@@ -183,8 +186,7 @@ def _constraints(shape: Shape) -> Sentence:
         words = [Public(shape.get("format"))]
     elif shape.types:
         words = [any_of(map(Public, shape.types))]
-    if pattern := shape.get("pattern"):
-        words.append(pattern_in_words(pattern))
+    words += map(pattern_in_words, dict.fromkeys(shape.values("pattern")))
     if length := _range(shape.get("minLength"), shape.get("maxLength")):
         words.append(say("{range} long", range=length))
     for low, high in (("minimum", "maximum"), ("minItems", "maxItems")):

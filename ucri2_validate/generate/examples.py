@@ -17,8 +17,8 @@ def candidate_examples(catalog: Catalog, schema_id: SchemaId) -> Iterator[Any]:
     """
     shape, builder, builtin = catalog.shape(schema_id), InstanceBuilder(), Catalog()
     yield from shape.get("examples", ())
-    if schema_id in builtin.schemas:
-        yield builder.build(builtin.shape(schema_id), BuildOptions(_belongs_in_an_example))
+    if (standard_id := catalog.standard_id(schema_id)) in builtin.schemas:
+        yield builder.build(builtin.shape(standard_id), BuildOptions(_belongs_in_an_example))
     if not shape.unbounded:
         yield builder.build(shape, BuildOptions(_belongs_in_an_example))
     yield builder.build(shape, BuildOptions(no_optional_members))
@@ -28,7 +28,9 @@ def minimal_examples(catalog: Catalog, schema_id: SchemaId) -> Iterator[Any]:
     """Like `candidate_examples`, with only what the schema or the standard's text requires."""
     shape = catalog.shape(schema_id)
     smallest = InstanceBuilder().build(shape, SMALLEST)
-    if schema_id.message == "message_delivery_status" and catalog.is_built_in(schema_id):
+    is_standard = catalog.is_built_in(schema_id) or schema_id in catalog.bases
+    is_status = catalog.standard_id(schema_id).message == "message_delivery_status"
+    if is_standard and is_status and shape.members["statusCode"].takes(200):
         # The usual example is 502, for which the standard's text also requires a "cause".
         smallest["statusCode"] = 200
     yield smallest

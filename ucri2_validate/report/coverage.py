@@ -9,6 +9,7 @@ from enum import Enum, auto
 from ..core.model import Result, Skipped
 from ..core.options import Options
 from ..core.reasons import Skip, Unchecked
+from ..core.schema_slip import SchemaSlip
 from ..core.sentences import N_, Public, Sentence, counted, say
 
 _REASON_TEXTS = {
@@ -49,6 +50,8 @@ class Coverage:
         """The number of paths that could not be opened or read."""
         self.left_out: list[str] = []
         """Files that look like captures, but that the folder search did not select."""
+        self.schema_slips: tuple[SchemaSlip, ...] = ()
+        """The misspellings in the user's schemas, each of which switches a check off."""
         self.first_gap: tuple[str, int] | None = None
         """The file and line of the first message that `gaps` counts."""
         # These reasons do not count as gaps: the user can expect them, and no change to the input
@@ -105,11 +108,29 @@ class Coverage:
 
     @property
     def fails_strict(self) -> bool:
+        return self._fails_for_gaps or self.fails_for_slips
+
+    @property
+    def fails_for_slips(self) -> bool:
+        return self._options.strict and bool(self.schema_slips)
+
+    @property
+    def _fails_for_gaps(self) -> bool:
         # With a baseline only new faults may fail the run, so its gaps do not count.
         return self._options.strict and self.gaps > self.unchecked[Unchecked.BASELINED]
 
     def failure_reason(self) -> Sentence | None:
         """Why the run cannot pass whatever its findings are, or None if it can."""
+        if (reason := self.unchecked_failure()) or not self.fails_for_slips:
+            return reason
+        return counted(
+            "--strict fails a run with {count} slip in its schemas",
+            "--strict fails a run with {count} slips in its schemas",
+            len(self.schema_slips),
+        )
+
+    def unchecked_failure(self) -> Sentence | None:
+        """The `failure_reason`, if it is that messages were not checked."""
         if not self.gaps:
             is_empty = self.nothing_checked and not self.unreadable
             return say("the input holds no UCRI2 message") if is_empty else None
@@ -118,7 +139,7 @@ class Coverage:
             return say("no message could be checked; --no-baseline shows why")
         if self.nothing_checked:
             return say("no message could be checked: {reasons}", reasons=reasons)
-        if self.fails_strict:
+        if self._fails_for_gaps:
             return say(
                 "--strict fails a run that leaves messages unchecked: {reasons}", reasons=reasons
             )

@@ -18,7 +18,7 @@ from ..core.model import (
 )
 from ..core.options import Options
 from ..core.reasons import Unchecked
-from ..core.sentences import N_, Public, Renderer, Sentence, all_of, any_of, counted, say
+from ..core.sentences import N_, Public, Renderer, Sentence, all_of, any_of, counted, say, visible
 from ..rules.index import HALTING, UNCHECKED_RULES, UNEXPECTEDLY_VALID
 from .coverage import Coverage, CoverageLevel
 from .groups import Overview
@@ -84,6 +84,8 @@ class Summary:
         self.assumes_utc = False
         self.mended: list[Mended] = []
         """The baseline's entries that no longer occur."""
+        self.replaced: dict[SchemaId, str] = {}
+        """The replaced built-in schemas that the summary is to name, each with its folder."""
         self.statement: Statement | None = None
         self.recorded_in: str | None = None
         """The file that --write-baseline names."""
@@ -237,7 +239,8 @@ class Summary:
                 yield say("Read as: {layers}.", layers=tuple(map(say, layers)))
 
     def closing_notes(self) -> Iterator[Sentence]:
-        """The last sentences: on left-out files, conversations, the baseline and repairs."""
+        """The last sentences: on schemas, left-out files, conversations, baseline and repairs."""
+        yield from self._schema_notes()
         if self._expected_rules:
             by_frequency = sorted(
                 self._expected_rules.items(), key=lambda rule: (-rule[1], rule[0])
@@ -270,6 +273,16 @@ class Summary:
                 "{count} can be repaired with --fix.",
                 self.fixable,
             )
+
+    def _schema_notes(self) -> Iterator[Sentence]:
+        for schema, folder in self.replaced.items():
+            yield say(
+                "The bundled {schema} is replaced from {folder}.",
+                schema=schema,
+                folder=Public(visible(folder)),
+            )
+        for slip in self.coverage.schema_slips:
+            yield say("Slip in {slip}", slip=Public(visible(str(slip))))
 
     def _baseline_notes(self) -> Iterator[Sentence]:
         if self.recorded_in is not None and not self.coverage.unreadable:

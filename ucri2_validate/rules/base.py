@@ -4,7 +4,7 @@ from typing import Any, Literal, NamedTuple
 
 from ..catalog.shape import Shape
 from ..core.credentials import is_secret_name
-from ..core.model import Location, Path, Rule, Span
+from ..core.model import Location, Path, Rule, SchemaId, Span
 from ..core.pointers import last_name
 from ..core.sentences import REDACTED, Public, Sentence, literal, say
 from ..detect.context import PAYLOAD_IDS
@@ -96,6 +96,11 @@ class Node(NamedTuple):
         return (
             delivery_status(self.value) if self.shape and self.name == "statusCode" else self.value
         )
+
+    @property
+    def standard_id(self) -> SchemaId:
+        """The id of the message's schema, or for a profile that of the schema that it narrows."""
+        return self.message.context.catalog.standard_id(self.message.known_schema)
 
     def keyword(self, name: str, default: Any = None) -> Any:
         """Return the value of a keyword in this value's schema."""

@@ -23,6 +23,9 @@ class Report(Reporter):
         self.output.write(f"::{command} {properties},title={_property(finding.rule)}::{text}\n")
 
     def finish(self) -> None:
+        for slip in self.summary.coverage.schema_slips:
+            path = _property(repository_path(slip.source))
+            self.output.write(f"::warning file={path},title=schema slip::{_data(str(slip))}\n")
         if failure_reason := self.summary.coverage.failure_reason():
             self.output.write(f"::error title=not checked::{_data(self.render(failure_reason))}\n")
         self.summarise(self.output)

@@ -38,18 +38,31 @@ class Report(Reporter):
     def finish(self) -> None:
         coverage = self.summary.coverage
         # An empty list would look like a pass, so add one issue for what was not checked.
-        if (why := coverage.failure_reason() or self.summary.caveat()) and self._separator == "\n":
+        if (
+            why := coverage.unchecked_failure() or self.summary.caveat()
+        ) and self._separator == "\n":
             source, line = coverage.first_gap or (".", 1)
             self._write(
                 {
                     "description": self.render(why),
                     "check_name": "not-checked",
                     "fingerprint": "not-checked",
-                    "severity": "major" if coverage.failure_reason() else "info",
+                    "severity": "major" if coverage.unchecked_failure() else "info",
                     "location": {
                         "path": repository_path(source),
                         "lines": {"begin": line, "end": line},
                     },
+                }
+            )
+        for slip in coverage.schema_slips:
+            path = repository_path(slip.source)
+            self._write(
+                {
+                    "description": str(slip),
+                    "check_name": "schema-slip",
+                    "fingerprint": f"schema-slip:{path}#{slip.pointer}",
+                    "severity": "major" if coverage.fails_for_slips else "minor",
+                    "location": {"path": path, "lines": {"begin": 1, "end": 1}},
                 }
             )
         self.output.write("]\n")

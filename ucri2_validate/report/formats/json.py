@@ -88,6 +88,8 @@ class Report(Reporter):
             inputs = [each._asdict() for each in statement.inputs]
             recording = {"start": statement.start, "end": statement.end, "inputs": inputs}
             self.output.write(f',\n"recording": {defuse_json(_encode(recording))}')
+        slips = [slip._asdict() for slip in coverage.schema_slips]
+        self.output.write(f',\n"schema_slips": {defuse_json(_encode(slips))}')
         self.output.write(f',\n"left_out": {defuse_json(_encode(coverage.left_out))}')
         self.output.write(f',\n"unreadable": {unreadable},\n"summary": {_encode(counts)}}}\n')
 

@@ -78,8 +78,15 @@ class Report(Reporter):
         if left_out := coverage.left_out_notice():
             body = f'<skipped message="{_xml(self.render(left_out))}"/>'
             self._add_case("run", "files that were left out", body, "skipped")
+        for slip in coverage.schema_slips:
+            why = _xml(str(slip))
+            name = f"schema {slip.source} {slip.pointer}".rstrip()
+            if coverage.fails_for_slips:
+                self._add_case("run", name, f'<failure message="{why}">{why}</failure>', "failures")
+            else:
+                self._add_case("run", name, f'<skipped message="{why}"/>', "skipped")
         has_failure = any(suite.counts["failures"] for suite in self._suites.values())
-        if (failure_reason := coverage.failure_reason()) and (
+        if (failure_reason := coverage.unchecked_failure()) and (
             coverage.nothing_checked or not has_failure
         ):
             tag, why = (

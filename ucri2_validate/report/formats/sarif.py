@@ -116,6 +116,8 @@ class Report(Reporter):
         coverage = self.summary.coverage
         for remark in filter(None, (self.summary.caveat(), coverage.left_out_notice())):
             self._notify("warning", self.render(remark))
+        for slip in coverage.schema_slips:
+            self._notify("warning", str(slip))
         if failure_reason := coverage.failure_reason():
             self._notify("error", self.render(failure_reason))
         rules = _rules(self.render.language)

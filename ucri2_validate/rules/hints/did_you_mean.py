@@ -180,17 +180,18 @@ def _intent_by_name(
             return Intent(hint, cause=cause)
         return Intent(hint, (*here, meant), meant, meant if certain else None, cause)
 
-    version = Public(schema.version)
+    standard = catalog.standard_id(schema)
+    version = Public(standard.version)
     if meant := closest_typo(name, absent) or closest_typo(name, shape.members):
         if meant.lower() == name.lower() or is_recased(name, meant):
             hint = say("the schema spells it {name}", name=literal(meant))
             return rename(meant, hint, _naming_convention(name), certain=True)
         hint = say("the member is called {name}", name=literal(meant))
         return rename(meant, hint, None, certain=False)
-    other_version, renamed = _in_another_version(catalog, schema, shape, here, name)
+    other_version, renamed = _in_another_version(catalog, standard, shape, here, name)
     old_names_cause = (
         OLD_NAMES
-        if not other_version or newest_first_key(other_version) > newest_first_key(schema.version)
+        if not other_version or newest_first_key(other_version) > newest_first_key(standard.version)
         else None
     )
     if renamed:
@@ -219,7 +220,7 @@ def _intent_by_name(
     synonyms = (meant for meant in absent if name.lower() in SYNONYMS.get(meant, ()))
     if meant := next(synonyms, nearest(name, absent)):
         return rename(meant, say("did you mean {name}?", name=literal(meant)), None, certain=False)
-    owners = _other_apps_with(catalog, schema, here, name)
+    owners = _other_apps_with(catalog, standard, here, name)
     lacking = [meant for meant in absent if (*here, meant) in missing]
     if meant := _counterpart(name, owners.values(), shape, lacking):
         hint = say("rename it: this app calls it {name}", name=literal(meant))

@@ -163,7 +163,10 @@ UNKNOWN_COUNTRY = Rule(
 _MEANT_COUNTRIES = {"UK": "GB", "EN": "GB", "EL": "GR", "DD": "DE", "DA": "DK", "FL": "LI"}
 
 
-@on_value("country", where=lambda _, name, shape: "[A-Z]{2}" in shape.get("pattern", "[A-Z]{2}"))
+@on_value(
+    "country",
+    where=lambda _, name, shape: "[A-Z]{2}" in ("".join(shape.values("pattern")) or "[A-Z]{2}"),
+)
 def unknown_country(node: Node) -> Iterator[Fault]:
     code = node.value
     if type(code) is str and code not in COUNTRIES and re.fullmatch("[A-Z]{2}", code):

@@ -12,6 +12,7 @@ from ...core.spelling import MAX_TYPO_CANDIDATES
 from ..base import FailedKeywords, Fault, Node
 from ..duties import ONLY_ERRORS_COUNT, Duty
 from ..examples import incident
+from ..hints.closed_schemas import contradiction_hint
 from ..hints.did_you_mean import Intent, intent_of, removal_hint
 from ..hints.look_alikes import with_look_alike_named
 from ..hints.person_names import FAMILY, GIVEN, is_person, with_meaning
@@ -148,11 +149,12 @@ def _intents(
 
     If two names seem to mean the same member, neither is renamed.
     """
-    names = undeclared_names(node)
+    required = node.shape.required_set if node.shape else frozenset()
+    names = [n for n in undeclared_names(node) if n not in required or n not in refused_names]
     for name in sorted(refused_names.difference(names)):
         schema = node.message.schema
         hint = say("remove it: {schema} does not allow it in this object", schema=schema)
-        yield name, Intent(hint)
+        yield name, Intent(contradiction_hint(node, name) or hint)
     intents = [intent_of(node, name, missing) for name in names[:MAX_TYPO_CANDIDATES]]
     claims = [intent.meant for intent in intents]
     for name, intent in zip(names, intents, strict=False):
@@ -221,9 +223,8 @@ def _missing_fault(missing_member: MissingMember, all_missing: list[str]) -> Fau
     for check in MISSING_CHECKS:
         if fault := check(node, name, all_missing):
             return fault
-    return node.fault(
-        MISSING_PROPERTY, lacks(node, name), _add_hint(node, name), missing=missing_member.names
-    )
+    hint = contradiction_hint(node, name) or _add_hint(node, name)
+    return node.fault(MISSING_PROPERTY, lacks(node, name), hint, missing=missing_member.names)
 
 
 def _member_in_words(name: str) -> Sentence | Public:

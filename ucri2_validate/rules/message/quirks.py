@@ -1,7 +1,7 @@
 """Rules for the places where the standard contradicts itself."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ...core.model import Example, Rule, Severity
 from ...core.sentences import N_, say
@@ -106,7 +106,7 @@ SINGLE_TRANSPORT_TIME = Rule(
 @on_missing
 def single_transport_time(node: Node, name: str, missing: list[str]) -> Fault | None:
     only_one = {"pickupTime", "arrivalTime"}.intersection(missing) == {name}
-    if node.path or node.message.known_schema.app != "patient_transport" or not only_one:
+    if node.path or node.standard_id.app != "patient_transport" or not only_one:
         return None
     hint = say(
         'give both "pickupTime" and "arrivalTime"; work out the missing one from the travel time'
@@ -134,7 +134,7 @@ REQUEST_WITHOUT_PATIENTS = Rule(
 
 @on_missing
 def request_without_patients(node: Node, name: str, _: list[str]) -> Fault | None:
-    if node.path or node.message.known_schema.message != "resource_request" or name != "patients":
+    if node.path or node.standard_id.message != "resource_request" or name != "patients":
         return None
     hint = say(
         "add the patient; if there is none, do not invent one, but ask the receiver what to send"
@@ -205,7 +205,7 @@ DELIVERY_STATUS_500 = Rule(
 
 @on_failed_keyword("enum")
 def delivery_status_500(node: Node, _: FailedKeywords) -> Fault | None:
-    is_status = node.message.known_schema.message == "message_delivery_status"
+    is_status = node.standard_id.message == "message_delivery_status"
     if not (is_status and node.path == ("statusCode",) and node.value == 500):
         return None
     hint = say("use 502 for a failed delivery, or 504 for a timeout")
@@ -295,9 +295,15 @@ INCOMPLETE_INSURANCE = Rule(
 )
 
 
+def _absent_and_optional(node: Node, names: Iterable[str]) -> list[str]:
+    """The absent members, less those that a profile requires and that are errors already."""
+    required = node.shape.required_set if node.shape else ()
+    return [name for name in absent_members(node, names) if name not in required]
+
+
 @on_value("healthInsuranceInformation")
 def incomplete_insurance(node: Node) -> Iterator[Fault]:
-    if lacking := absent_members(node, INSURANCE):
+    if lacking := _absent_and_optional(node, INSURANCE):
         hint = say("add what is missing; if it is not known, leave all the insurance data out")
         yield node.fault(INCOMPLETE_INSURANCE, lacks(node, *lacking), hint, missing=(*lacking,))
 
@@ -355,8 +361,9 @@ NO_REQUESTED_RESOURCES = Rule(
 )
 
 
-@on_value(where=lambda schema, name, shape: not name and schema.message == "resource_request")
+@on_value(where=lambda schema, name, shape: not name and "requestedResources" in shape.members)
 def no_requested_resources(node: Node) -> Iterator[Fault]:
-    if absent_members(node, ["requestedResources"]):
+    is_request = node.standard_id.message == "resource_request"
+    if is_request and _absent_and_optional(node, ["requestedResources"]):
         hint = say('add "requestedResources", with an entry for each resource that is needed')
         yield node.fault(NO_REQUESTED_RESOURCES, say("the request asks for no resource"), hint)

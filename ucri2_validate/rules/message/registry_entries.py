@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...catalog.catalog import Catalog, app_name
-from ...catalog.flows import FLOWS, ROUTER_APP, Role
+from ...catalog.flows import ROUTER_APP, Role
 from ...core.credentials import PRIVATE_KEY_PARTS
 from ...core.model import Example, Path, Rule, Severity
 from ...core.pointers import member
@@ -124,7 +124,7 @@ def _unsupported_message_faults(
     known = [i.message for i in catalog.app_ids if (i.app, i.version) == (app, version)]
     if not known or type(names) is not list:
         return
-    flow = FLOWS.get(app, {})
+    flow = catalog.flow(app)
     roles: set[Role] = set()
     for index, name in enumerate(names):
         name_path = (*path, "unsupportedMessages", index)
