@@ -96,7 +96,7 @@ class LabelAdvice:
             return []
         label = self._label
         # Routers know only the current version, so an older one is no remedy.
-        age = newest_first_key(label.version)
+        age = newest_first_key(self._context.catalog.standard_id(label).version)
         others = [s for s in self._resembled() if s != label and newest_first_key(s.version) <= age]
         better = [
             trial
