@@ -130,6 +130,8 @@ def test_what_only_the_profile_requires_is_no_reason_for_another_label(own):
     message = envelope(data=valid(INCIDENT, {"/issue": ...}))
     [finding] = check(message, schema_dir=options["schema_dir"]).findings
     assert finding.hint.startswith('add "issue"')
+    [finding] = check(valid(INCIDENT, {"/issue": None}), **options).findings
+    assert finding.hint == "it is required, so it needs a real value"
 
 
 SECTOR = {"properties": {"sector": {"type": "string"}}}

@@ -52,10 +52,13 @@ def or_another_app(node: Node, remedy: Sentence) -> Sentence:
     This keeps the sender from inventing content.
     """
     message = node.message
+    base = message.context.catalog.base_shape(message.known_schema)
+    if base and node.name not in base.required:  # Another app would only evade the user's schema.
+        return remedy
     if len(node.path) == 1 and type(message.value) is dict and not message.is_transport:
         rest = tuple(name for name in message.value if name != node.path[0])
         fitting = message.context.any_detector.fitting(rest) if len(rest) < 64 else []
-        if fitting and fitting[0].message == message.known_schema.message:
+        if fitting and fitting[0].message == node.standard_id.message:
             return say(
                 "{remedy}, or leave it out and send {other}", remedy=remedy, other=fitting[0]
             )
