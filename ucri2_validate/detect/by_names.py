@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from ..catalog.catalog import Catalog, is_draft
+from ..catalog.catalog import is_draft
 from ..catalog.shape import Shape
 from ..core.model import SchemaId
 from .distance import NameDistance, NamePath, ObjectNames, Outline, fits, measure, object_names
 from .names import resembles
+from .own_schemas import DetectionShapes
 
 _CACHE_SIZE = 1024
 MAX_CACHED_NAMES = 64
@@ -38,8 +39,8 @@ class _Candidate(NamedTuple):
 class Detector:
     """Chooses among candidate schemas by comparing member names, and caches its results."""
 
-    def __init__(self, catalog: Catalog, candidates: Sequence[SchemaId]) -> None:
-        self._catalog = catalog
+    def __init__(self, shapes: DetectionShapes, candidates: Sequence[SchemaId]) -> None:
+        self._shapes, self._catalog = shapes, shapes.catalog
         self._families: dict[tuple[str, str], list[SchemaId]] = {}
         self._releases = cache(self._find_releases)
         released = {(i.app, i.message) for i in candidates if not is_draft(i.version)}
@@ -71,7 +72,7 @@ class Detector:
 
     def _fitting(self, names: NamePath) -> list[SchemaId]:
         """The schemas whose top level accepts these names, in order of precedence."""
-        top_level, shape = dict.fromkeys(names), self._catalog.shape
+        top_level, shape = dict.fromkeys(names), self._shapes.shape
         complete = (i for i in self._candidates if top_level.keys() >= shape(i).required_set)
         fitting = [i for i in complete if shape(i).members and fits(top_level, shape(i))]
         return sorted(fitting, key=self._precedence) if names else []
@@ -88,22 +89,22 @@ class Detector:
         """For each nested member and its shape, the fitting schemas that declare it so."""
         schemas: dict[tuple[str, Shape], list[SchemaId]] = {}
         for schema_id in self.fitting(names):
-            shape = self._catalog.shape(schema_id)
+            shape = self._shapes.shape(schema_id)
             for name in filter(names.__contains__, shape.nested_members):
                 schemas.setdefault((name, shape.members[name]), []).append(schema_id)
         return schemas
 
     def _precedence(self, schema_id: SchemaId) -> tuple[object, ...]:
-        """The sort key for ties: the current version wins, then the smaller schema."""
-        catalog = self._catalog
-        return catalog.rank(schema_id), len(catalog.shape(schema_id).by_path), schema_id
+        """The sort key for ties: an own schema, then the current version, then the smaller."""
+        size = len(self._shapes.shape(schema_id).by_path)
+        return self._shapes.origin(schema_id), self._catalog.rank(schema_id), size, schema_id
 
     def _find_releases(self, schema_id: SchemaId) -> list[SchemaId]:
         versions = self._catalog.versions(schema_id)
         return [i for i in versions if i == schema_id or not is_draft(i.version)]
 
     def _resembles(self, versions: list[SchemaId], names: NamePath) -> bool:
-        return resembles(set(names), [*map(self._catalog.shape, self._releases(versions[0]))])
+        return resembles(set(names), self._shapes.of_versions(self._releases(versions[0])))
 
     def _resembles_any_family(self, names: NamePath) -> bool:
         """Whether the names resemble any family. One that fits exactly is tried first."""
@@ -120,10 +121,10 @@ class Detector:
         best_of_family, candidates = [], []
         for versions in families:
             releases = self._releases(versions[0])
-            distances |= {i: measure(outline, self._catalog.shape(i)) for i in releases}
+            distances |= {i: measure(outline, self._shapes.shape(i)) for i in releases}
             family_cost = _family_cost([distances[i] for i in releases])
             candidates += [_Candidate(family_cost, distances[i].cost, i) for i in versions]
-            version = _choose_version(versions, distances)
+            version = _choose_version(self._shapes, versions, distances)
             best_of_family.append(_Candidate(family_cost, distances[version].cost, version))
         best_of_family.sort(key=lambda c: (c.family_cost, c.cost, *self._precedence(c.schema)))
         # One added member never makes a message another one, however large the member is.
@@ -141,8 +142,9 @@ class Detector:
         )
 
 
-def better_draft(catalog: Catalog, schema_id: SchemaId, message: Any) -> SchemaId:
+def better_draft(shapes: DetectionShapes, schema_id: SchemaId, message: Any) -> SchemaId:
     """The draft of a schema that the message's JSON types fit better, else the schema itself."""
+    catalog = shapes.catalog
     drafts = catalog.drafts.get(schema_id)
     if not drafts or not isinstance(message, dict):
         return schema_id
@@ -153,6 +155,8 @@ def better_draft(catalog: Catalog, schema_id: SchemaId, message: Any) -> SchemaI
 
     if not wrong_types(schema_id):
         return schema_id
+    # A draft must not take a message that fails the user's own schema of the release.
+    drafts = [i for i in drafts if shapes.origin(i) <= shapes.origin(schema_id)]
     outline = Outline.of(object_names(message))
     outline.prune(lambda: catalog.member_names)
     cost = {i: measure(outline, catalog.shape(i)).cost for i in (schema_id, *drafts)}
@@ -170,11 +174,20 @@ def _family_cost(distances: list[NameDistance]) -> int:
     )
 
 
-def _choose_version(versions: list[SchemaId], distances: dict[SchemaId, NameDistance]) -> SchemaId:
-    """The newest version, unless an older one fits better and no name rules it out."""
+def _choose_version(
+    shapes: DetectionShapes, versions: list[SchemaId], distances: dict[SchemaId, NameDistance]
+) -> SchemaId:
+    """The newest version, unless an older one fits better and no name rules it out.
+
+    Of two that fit equally well, the user's own wins.
+    """
+
+    def misfit(version: SchemaId) -> tuple[int, int]:
+        return distances[version].faults, shapes.origin(version)
+
     best = versions[0]
     for older in versions[1:]:
         newer_only_names = distances[older].unknown.keys() - distances[best].unknown.keys()
-        if not newer_only_names and distances[older].faults < distances[best].faults:
+        if not newer_only_names and misfit(older) < misfit(best):
             best = older
     return best

@@ -10,8 +10,9 @@ from ..core.spelling import normalised_name
 from ..read.http.exchanges import Exchange
 from ..registry.history import History
 from ..registry.snapshots import RecordedAt
-from .by_names import Detector
+from .by_names import Detection, Detector
 from .names import is_specific
+from .own_schemas import DetectionShapes
 
 if TYPE_CHECKING:
     from .unparsed.name_scan import NameScanner
@@ -57,8 +58,9 @@ class Context:
         self._transport_bodies = [
             i for i in catalog.ids if i.app == TRANSPORT and i not in ENVELOPES
         ]
+        self.shapes = DetectionShapes(catalog)
         self.detector = Detector(
-            catalog, self.selected if self.fixed else self.apps + self._transport_bodies
+            self.shapes, self.selected if self.fixed else self.apps + self._transport_bodies
         )
         self.released = [i for i in catalog.app_ids if not is_draft(i.version)]
         self._by_ids = {tuple(i.split("/")): i for i in self.released}
@@ -84,7 +86,33 @@ class Context:
     @lazy
     def any_detector(self) -> Detector:
         """A detector for all schemas, regardless of ``--schema`` and ``--app-version``."""
-        return Detector(self.catalog, self.catalog.app_ids + self._transport_bodies)
+        return Detector(self.shapes, self.catalog.app_ids + self._transport_bodies)
+
+    def of_another_version(self, value: dict[str, Any]) -> Detection | None:
+        """The detection of a message that does not exist in the version that was asked for."""
+        detector = self._detector_of_all_versions
+        if not detector or not (detection := detector.detect(value)):
+            return None
+        fitting = (detection.schema, *detection.alternatives)
+        return None if any(map(self._has_selected_version, fitting)) else detection
+
+    def _has_selected_version(self, schema: SchemaId) -> bool:
+        return schema.app == TRANSPORT or (schema.app, schema.message) in self._selected_messages
+
+    @lazy
+    def _selected_messages(self) -> set[tuple[str, str]]:
+        return {(i.app, i.message) for i in self.apps}
+
+    @lazy
+    def _detector_of_all_versions(self) -> Detector | None:
+        """A detector that ignores the version asked for. None if every message has that version."""
+        if self.fixed or not self.apps or not self._version_was_asked:
+            return None
+        app = None if self.options.schema is None else self.apps[0].app
+        schemas = self.catalog.select(app)
+        if all(map(self._has_selected_version, schemas)):
+            return None
+        return Detector(self.shapes, schemas + self._transport_bodies)
 
     @lazy
     def named_schemas(self) -> set[SchemaId]:
@@ -100,10 +128,10 @@ class Context:
     @lazy
     def specific_names(self) -> set[str]:
         """Normalised names of which a nested object needs at least one to count as a message."""
-        shape = self.catalog.shape
+        shape = self.shapes.shape
         names = {name for i in self.catalog.ids for name in shape(i).members if is_specific(name)}
         # A message without its id may have no specific name left, but it still has a long one.
-        required = [shape(i).required for i in self.catalog.app_ids]
+        required = [self.catalog.shape(i).required for i in self.catalog.app_ids]
         names |= {n for own in required if any(map(is_specific, own)) for n in own if len(n) > 9}
         names |= {name for i in self.named_schemas for name in shape(i).members}
         return {*map(normalised_name, names), "payload", "destinations", "sequenceid", "messages"}

@@ -270,11 +270,13 @@ def _fixed_schema_describes(document: Document, context: Context) -> bool:
 
 def _identify_by_names(document: Document, context: Context) -> Message | None:
     value, fixed = document.value, context.fixed
-    among_selected = None if fixed else context.detector.detect(value)
-    if not (detection := among_selected or context.any_detector.detect(value)):
+    of_another_version = context.of_another_version(value)
+    among_selected = None if fixed or of_another_version else context.detector.detect(value)
+    detection = among_selected or of_another_version or context.any_detector.detect(value)
+    if not detection:
         return None
     catalog = context.catalog
-    versions = [catalog.shape(version) for version in catalog.versions(detection.schema)]
+    versions = context.shapes.of_family(detection.schema)
     complete = is_complete(value, versions)
     # UCRI 1's incident has all that ours requires, and several members of its own.
     if len(ucri1_members(value)) > complete and catalog.is_built_in(fixed or detection.schema):
@@ -296,7 +298,7 @@ def _identify_by_names(document: Document, context: Context) -> Message | None:
 def _as_schema(document: Document, context: Context, schema: SchemaId) -> Message:
     if schema in ENVELOPES:
         return _as_envelope(document, context, schema)
-    draft = better_draft(context.catalog, schema, document.value)
+    draft = better_draft(context.shapes, schema, document.value)
     chosen_by = "option" if schema == context.fixed else "detection"
     release = None if draft == schema else schema
     return Message(document, context, draft, chosen_by=chosen_by, release=release)

@@ -168,7 +168,10 @@ class FastPath:
         schema, alternatives, chosen_by = sample.known_schema, sample.alternatives, sample.chosen_by
         if self._context.detector.fitting(names) != [schema, *alternatives]:
             return None
-        if any(self._context.catalog.shape(i).unbounded for i in alternatives):
+        # Whether an own schema of an older version gets outdated-version depends on nested names.
+        if self._context.newer_version(schema):
+            return None
+        if any(self._context.shapes.shape(i).unbounded for i in alternatives):
             return None
         # Most alternatives declare the same nested names as the schema, and so fit whenever it
         # does. Only the others need a test for each message.
@@ -287,11 +290,11 @@ class FastPath:
         return checks
 
     def _nested_names(self, schema: SchemaId, names: tuple[str, ...]) -> list[Schema]:
-        members = self._context.catalog.shape(schema).members
+        members = self._context.shapes.shape(schema).members
         return [_names_schema(members[name]) for name in names]
 
     def _compile_names(self, schema: SchemaId) -> Accepts:
-        return NativeSchema(_names_schema(self._context.catalog.shape(schema))).accepts
+        return NativeSchema(_names_schema(self._context.shapes.shape(schema))).accepts
 
 
 def _faults_at(message: Message, paths: list[Path]) -> list[Any]:

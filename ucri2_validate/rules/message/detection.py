@@ -139,6 +139,9 @@ def outdated_version(message: Message) -> Iterator[Fault]:
     schema, evidence = message.known_schema, message.evidence
     if message.prefix or not (newest := message.context.newer_version(schema)):
         return
+    # An own schema of an older version wins a tie, which does not show the message to be old.
+    if newest in message.alternatives and not message.context.catalog.is_built_in(schema):
+        return
     paths = (path for path, _ in walk(message.value) if path and isinstance(path[-1], str))
     path = next((p for p in paths if tuple(s for s in p if isinstance(s, str)) in evidence), ())
     versions = {"version": Public(wire_version(schema.version)), "newest": Public(newest.version)}
