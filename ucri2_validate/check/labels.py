@@ -95,6 +95,8 @@ class LabelAdvice:
         if all(fault.repair is not None for fault in misfits):
             return []
         label = self._label
+        if self._only_fails_an_own_schema():
+            return []
         # Routers know only the current version, so an older one is no remedy.
         age = newest_first_key(self._context.catalog.standard_id(label).version)
         others = [s for s in self._resembled() if s != label and newest_first_key(s.version) <= age]
@@ -117,6 +119,13 @@ class LabelAdvice:
             shape = base.at(fault.path)
             return not shape or {*shape.required, *shape.alternatives}.isdisjoint(fault.missing)
         return bool(base.at(fault.path) or self._data.shape.at(fault.path))
+
+    def _only_fails_an_own_schema(self) -> bool:
+        """Whether the label names the user's own schema, and the data's names agree with it."""
+        if self._context.catalog.is_built_in(self._label):
+            return False
+        found = self._context.any_detector.detect(self._data.value)
+        return found is not None and self._label in (found.schema, *found.alternatives)
 
     def _misfits_of(self, trial: _Trial, own: list[Fault]) -> int:
         """Count what speaks against another schema.

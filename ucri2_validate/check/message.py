@@ -126,7 +126,11 @@ class MessageChecker:
         """A note if the values fit one of the schemas that tied with the detected one better."""
         if len(faults) < 2:
             return None
+        origin = self._context.shapes.origin
         for alternative in message.alternatives:
+            # A built-in schema is no way around the user's own.
+            if origin(alternative) > origin(message.known_schema):
+                continue
             if alternative.message == message.known_schema.message or _has_same_shapes(
                 message, alternative, faults
             ):

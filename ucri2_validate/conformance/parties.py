@@ -83,7 +83,8 @@ def _ruled_out(entry: Participant) -> Iterator[Duty]:
         for (app, _), unsupported in entry.apps.items()
         for name, step in FLOWS.get(app, {}).items()
     )
-    if entry.apps and not takes_a_request:
+    # Any message of an app that is not the standard's may be a request.
+    if entry.apps and not takes_a_request and all(app in FLOWS for app, _ in entry.apps):
         yield Duty.ANSWERS
 
 
