@@ -1,24 +1,19 @@
-"""Decides who is at fault in a message or an exchange, and which error code a router returns.
+"""Decides who is at fault in a message or an exchange.
 
-A false accusation is worse than none, so the party stays unknown wherever there is doubt. A router
-code is assigned only to bytes that were certainly sent to a router.
+A false accusation is worse than none, so the party stays unknown wherever there is doubt.
 """
 
-from typing import NamedTuple
-
-from ..core import layers
-from ..core.model import Severity
 from ..core.sentences import say
 from ..detect.context import ECHOED, FORWARDED, RECEIVED
 from ..detect.identify import Message
+from ..detect.registry_in_force import REGISTRY_CODES, is_certainly_deliverable
 from ..rules.base import Fault
 from ..rules.duties import CLIENT, DUTIES, ROUTER, Duty
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from ..rules.exchange.replies import INVALID_REPLY
-from ..rules.index import UNCHECKED_RULES
 from ..rules.message.input import GARBLED_TEXT
+from ..rules.outcomes import UNCHECKED_RULES
 from ..traffic.exchanges.request_form import wrong_form
-from ..traffic.registry_in_force import REGISTRY_CODES, is_certainly_deliverable
 from ..traffic.senders import (
     CLIENT_BODIES,
     client_of,
@@ -26,7 +21,8 @@ from ..traffic.senders import (
     is_written_by_its_host,
     transport_body_name,
 )
-from .verdict import MessageFaults, Verdict
+from .codes import first_code
+from .verdict import Blame, Verdict
 
 _REQUEST_BODIES = (*CLIENT_BODIES, FORWARDED.message)
 _ROUTER_BODIES = ("send_response", "receive_response", "received_item", "error", "token", "info")
@@ -36,17 +32,7 @@ _CONTENT_CODES = (460, 464, 465, 480)
 _INTERNAL_ERROR = 491
 _VALIDITY_DUTIES = (Duty.VALID_MESSAGES, Duty.VALID_REQUESTS, Duty.VALID_REPLIES)
 """A malformed value breaks one of these duties, depending on the body that contains it."""
-_ROUTER_ORDER = (460, 480, 479, 467, 461, 462, 463, 470, 466, 468, 465, 464)
-"""The order of the reference router's checks. It returns the first code that applies."""
 _IN_THE_REPLY = say("this is in the router's reply, not in what the client sent")
-
-
-class Blame(NamedTuple):
-    """The party that is responsible for a fault, and the duty that it broke. None is unknown."""
-
-    party: str | None = None
-    duty: str | None = None
-    is_router: bool = False
 
 
 def blame(verdict: Verdict, holder: Message, fault: Fault, *, is_error: bool) -> Blame:
@@ -71,46 +57,6 @@ def blame(verdict: Verdict, holder: Message, fault: Fault, *, is_error: bool) ->
         has_the_duty = (ROUTER if is_router else CLIENT) in DUTIES[rule.duty].roles
         return Blame(party, rule.duty, is_router) if has_the_duty else Blame()
     return Blame(party, duty if rule.duty and is_error else None, is_router)
-
-
-def verdict_on(message: Message, faults: MessageFaults) -> Verdict:
-    """Build a message's verdict. It has no router code if we may have misread the message."""
-    if faults and is_reconstruction_artefact(message, faults):
-        faults = [(holder, fault._replace(code=None)) for holder, fault in faults]
-    return Verdict(message, faults, first_code(faults))
-
-
-def is_reconstruction_artefact(message: Message, faults: MessageFaults) -> bool:
-    """Whether our reconstruction of the message from a log may have caused the faults."""
-    return _spans_rejoined_lines(faults) or _may_be_a_fragment(message)
-
-
-def assign_schema_code(message: Message, faults: list[Fault]) -> None:
-    """Set the router code on each schema error.
-
-    The list is changed in place, because copying a very large number of faults would double their
-    memory.
-    """
-    code = _refusal_code(message)
-    for index, fault in enumerate(faults) if code else ():
-        if fault.rule.severity is Severity.ERROR and not fault.tolerated:
-            faults[index] = fault._replace(code=code)
-
-
-def first_code(faults: list[tuple[Message, Fault]]) -> int | None:
-    """The code that the reference router would return for these faults."""
-    codes = {fault.code for _, fault in faults}
-    return next((code for code in _ROUTER_ORDER if code in codes), None)
-
-
-def possible_codes(holder: Message, fault: Fault) -> list[int]:
-    """The codes with which some router might refuse a message because of this fault."""
-    # The reference router accepts this, but another router may not.
-    if fault.tolerated and fault.rule.severity is Severity.ERROR:
-        return [464] if holder.prefix else [460, 480]
-    if fault.code in (460, 480):
-        return [460, 480]
-    return [fault.code] if fault.code else []
 
 
 def with_recorded_refusal(verdict: Verdict, code: int | None, explained: set[int]) -> Verdict:
@@ -207,46 +153,3 @@ def _is_routers_fault(verdict: Verdict, holder: Message, fault: Fault) -> bool:
     if holder.prefix and verdict.message.schema == RECEIVED:
         return False
     return blame(verdict, holder, fault, is_error=True).is_router
-
-
-def _spans_rejoined_lines(faults: list[tuple[Message, Fault]]) -> bool:
-    """Whether an error spans wrapped lines that we rejoined, where a line may be lost or moved."""
-    for holder, fault in faults:
-        text = holder.document.text
-        if fault.code and layers.WRAPPED in text.layers:
-            path = holder.document.path + fault.path
-            locate = text.locator.key if fault.on_key else text.locator.value
-            span = text.span(fault.offsets or locate(path))
-            if span.line != span.end_line:
-                return True
-    return False
-
-
-def _may_be_a_fragment(message: Message) -> bool:
-    """Whether this may be a nested object of a larger message that a log has split up."""
-    document, value = message.document, message.value
-    text_layers = set(document.text.layers)
-    if text_layers.isdisjoint({layers.LOG, layers.WRAPPER}) or text_layers & {
-        layers.HTTP,
-        layers.HAR,
-    }:
-        return False
-    if not message.schema or message.context.fixed or document.path or type(value) is not dict:
-        return False
-    if value.keys() >= message.shape.required_set:
-        return False
-    catalog = message.context.catalog
-    return any(
-        path and shape.members.keys() >= value.keys() >= shape.required_set
-        for schema in catalog.app_ids
-        for path, shape in catalog.shape(schema).by_path.items()
-    )
-
-
-def _refusal_code(message: Message) -> int | None:
-    """A router's code for a body that fails its schema. None if no router receives such a body."""
-    if message.is_envelope:
-        return 480 if message.schema == FORWARDED else 460
-    if not message.is_transport:
-        return 464
-    return 460 if message.known_schema.message in ("receive_request", "commit") else None

@@ -18,13 +18,13 @@ from ..core.pointers import member
 from ..core.timestamps import lenient_instant
 from ..detect.context import ECHOED, FORWARDED, RECEIVED, SENT
 from ..detect.identify import message_span
+from ..detect.registry_in_force import known_entries
 from ..read.http.exchanges import Exchange
 from ..registry.participants import Participant
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from ..rules.policy import RulePolicy
 from ..traffic.conversations.model import ConversationMessage
 from ..traffic.envelopes import recorded_envelope
-from ..traffic.registry_in_force import known_entries
 from ..traffic.senders import client_of
 from .observer import Observer
 from .verdict import MessageFaults, Verdict

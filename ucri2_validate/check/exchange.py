@@ -16,7 +16,8 @@ from ..rules.hooks import (
 from ..traffic.exchanges.round_trip import RoundTrip
 from ..traffic.exchanges.sequence_ids import SequenceTracker
 from ..traffic.exchanges.token_retries import TokenRetries
-from .attribution import possible_codes, with_exchange_fault, with_recorded_refusal
+from .attribution import with_exchange_fault, with_recorded_refusal
+from .codes import possible_codes
 from .verdict import Verdict
 
 _MAX_HOSTS = 10_000

@@ -16,8 +16,8 @@ from ..rules.index import rules_named
 from ..rules.message.detection import ucri1_fault
 from ..rules.message.input import DUPLICATE_KEY, LIMIT_EXCEEDED, over_limit
 from ..rules.message.members import UNKNOWN_PROPERTY
-from .attribution import verdict_on
 from .chunking import is_large, violations_by_chunk
+from .codes import verdict_on
 from .corrected import CorrectedValue, hides_a_value
 from .engines import Violation, Violations, engine_named
 from .labels import LabelAdvice

@@ -24,7 +24,7 @@ from ..rules.message.members import (
     undeclared_names,
 )
 from ..rules.message.structure import BOUNDS, SIZES, schema_violation
-from .attribution import assign_schema_code
+from .codes import assign_schema_code
 from .engines import Violation
 
 _KEYWORDS = ("type", "enum", "const", "format", "pattern", *SIZES, *BOUNDS)

@@ -25,3 +25,11 @@ class Verdict(NamedTuple):
     """For a reply, the verdict on its request."""
     refused_with: int | None = None
     """The error code in the router's recorded reply."""
+
+
+class Blame(NamedTuple):
+    """The party that is responsible for a fault, and the duty that it broke. None is unknown."""
+
+    party: str | None = None
+    duty: str | None = None
+    is_router: bool = False

@@ -8,12 +8,12 @@ from ..check.verdict import Verdict
 from ..core.pointers import member
 from ..core.redaction import is_address
 from ..detect.context import RECEIVED
+from ..detect.registry_in_force import known_entries
 from ..read.http.exchanges import Exchange
 from ..rules.duties import Duty, DutyMet
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER
-from ..rules.index import HALTING
+from ..rules.outcomes import HALTING
 from ..traffic.exchanges.request_form import wrong_form
-from ..traffic.registry_in_force import known_entries
 from ..traffic.senders import (
     CLIENT_BODIES,
     is_from_a_router,

@@ -13,7 +13,8 @@ from ..core.sentences import REDACTED
 from ..detect.identify import Message
 from ..read.files.sources import STDIN
 from ..rules.base import Fault
-from ..rules.index import HALTING, RULES
+from ..rules.index import RULES
+from ..rules.outcomes import HALTING
 from ..rules.policy import RulePolicy
 from .baseline_file import BaselineEntries, BaselineEntry, BaselineKey
 from .builder import masked, without_credentials

@@ -6,9 +6,9 @@ from enum import Enum, auto
 from functools import cache
 from typing import TYPE_CHECKING
 
-from ..check.attribution import Blame
 from ..check.conversation import CheckedConversation, ConversationFault, breach_of
 from ..check.observer import Observer
+from ..check.verdict import Blame
 from ..core.model import (
     DELIVERY_STATUSES,
     Conversation,

@@ -6,8 +6,8 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 from ..catalog.shape import any_entry
-from ..check.attribution import Blame, blame
-from ..check.verdict import Verdict
+from ..check.attribution import blame
+from ..check.verdict import Blame, Verdict
 from ..core.credentials import is_secret_name, is_usual_in_token_reply, scrub
 from ..core.model import (
     Excerpt,
@@ -32,10 +32,10 @@ from ..read.text.document import Document
 from ..read.text.locating import Range
 from ..read.text.text import Text
 from ..rules.base import Fault
-from ..rules.index import HALTING, UNCHECKED_RULES, UNEXPECTEDLY_VALID
 from ..rules.message.detection import UNKNOWN_MESSAGE
 from ..rules.message.input import LIMIT_EXCEEDED
 from ..rules.message.serialisers import example_for_settings
+from ..rules.outcomes import HALTING, UNCHECKED_RULES, UNEXPECTEDLY_VALID
 from ..rules.policy import RulePolicy
 from .excerpts import excerpt_of
 from .stand_ins import StandInCache

@@ -7,7 +7,7 @@ from ..check.message import MessageChecker
 from ..check.verdict import Verdict
 from ..core.model import Rule
 from ..core.sentences import Sentence, say
-from .file_state import FileState
+from ..read.files.file_state import FileState
 from .policy import withhold_repairs
 from .text_edits import TextEdit
 from .times import resolve_zoneless_times

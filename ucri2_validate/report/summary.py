@@ -19,7 +19,7 @@ from ..core.model import (
 from ..core.options import Options
 from ..core.reasons import Unchecked
 from ..core.sentences import N_, Public, Renderer, Sentence, all_of, any_of, counted, say, visible
-from ..rules.index import HALTING, UNCHECKED_RULES, UNEXPECTEDLY_VALID
+from ..rules.outcomes import HALTING, UNCHECKED_RULES, UNEXPECTEDLY_VALID
 from .coverage import Coverage, CoverageLevel
 from .groups import Overview
 

@@ -3,15 +3,12 @@
 from collections.abc import Iterable
 
 from ..core.errors import UsageError
-from ..core.model import Example, Rule, Severity
-from ..core.reasons import Unchecked
+from ..core.model import Rule
 from ..core.sentences import N_
 from ..core.spelling import suggestion
 from .conversation import flows, statuses
 from .delivery import commits, polling, transit
 from .delivery import statuses as delivery_statuses
-from .duties import OF_THE_OPTIONS
-from .examples import incident
 from .exchange import refusals, replies
 from .message import (
     advice,
@@ -28,6 +25,7 @@ from .message import (
     types,
 )
 from .message import input as input_rules
+from .outcomes import UNEXPECTEDLY_VALID
 
 _MODULES = (
     *(input_rules, detection, members, types, structure, formats, serialisers, quirks, advice),
@@ -54,33 +52,7 @@ CATEGORIES = {
 }
 """Each category's description, in the order in which the rules are listed."""
 RULES = {rule.id: rule for rule in sorted(_DEFINED, key=lambda r: [*CATEGORIES].index(r.category))}
-UNCHECKED_RULES = {
-    input_rules.UNREADABLE_CAPTURE: Unchecked.UNREADABLE,
-    input_rules.INCOMPLETE_CAPTURE: Unchecked.INCOMPLETE,
-    input_rules.LIMIT_EXCEEDED: Unchecked.OVER_LIMIT,
-    transport.ENCRYPTED_PAYLOAD: Unchecked.ENCRYPTED,
-}
-"""The rules that say that a message could not be checked, so it may be valid or invalid."""
-HALTING = frozenset(
-    {*UNCHECKED_RULES, input_rules.INVALID_JSON, detection.UNKNOWN_MESSAGE}
-    | {transport.UNKNOWN_APP, transport.UNKNOWN_VERSION, transport.UNKNOWN_SCHEMA_ID}
-)
-"""After a finding of one of these rules, the content is not checked any further."""
 
-UNEXPECTEDLY_VALID = Rule(
-    "expect-invalid",
-    "input",
-    Severity.ERROR,
-    N_("A message that should be faulty has no error"),
-    N_(
-        "With --expect-invalid, a message without an error is the failure. This is the outcome "
-        "of that option rather than a rule of the standard, so it cannot be ignored."
-    ),
-    N_("The option --expect-invalid"),
-    bad=Example(incident(), "--expect-invalid"),
-    good=Example(incident(issue=None), "--expect-invalid"),
-    no_duty=OF_THE_OPTIONS,
-)
 RULE_PAGES = RULES | {UNEXPECTEDLY_VALID.id: UNEXPECTEDLY_VALID}
 """Everything that --explain has a rule page for, by id."""
 

@@ -15,12 +15,12 @@ from ..core.report_formats import Detail
 from ..detect.identify import Message, identify
 from ..fast.fast_path import KnownClean
 from ..findings.stand_ins import StandInCache
+from ..read.files.file_state import FileState
 from ..read.http.exchanges import Exchange
 from ..read.text.document import Document
-from ..repair.file_state import FileState
 from ..rules.base import Fault
-from ..rules.index import HALTING
 from ..rules.message.transport import ENCRYPTED_PAYLOAD
+from ..rules.outcomes import HALTING
 from .setup import Stages
 
 if TYPE_CHECKING:

@@ -15,12 +15,12 @@ from ..core.reasons import Skip, Unchecked
 from ..core.sentences import Sentence
 from ..detect.identify import Message
 from ..fast.fast_path import KnownClean
+from ..read.files.file_state import FileState
 from ..read.files.reader import ResumePoint
 from ..read.files.sources import STDIN, Source, unreadable
 from ..read.text.document import Document
 from ..read.text.syntax_errors import EMPTY
 from ..read.text.text import FileText
-from ..repair.file_state import FileState
 from ..search.policy import FileFacts, reason_to_skip_file
 from .events import EventMaker
 from .file import FileCheck

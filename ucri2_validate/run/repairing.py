@@ -11,9 +11,9 @@ from ..core.model import Repaired, RepairedAssumingUtc, Unwritable
 from ..core.sentences import Sentence, say
 from ..detect.identify import Message
 from ..fast.fast_path import KnownClean
+from ..read.files.file_state import FileState
 from ..read.files.sources import Source, unreadable
 from ..repair.apply import LeftUnchangedError, repair, rewrite
-from ..repair.file_state import FileState
 from ..repair.planning import Plan
 from ..repair.times import sign_of_local_time_among
 from ..rules.base import Fault

@@ -14,8 +14,8 @@ from ..core.redaction import Pseudonymiser
 from ..core.report_formats import Detail
 from ..core.sentences import Sentence
 from ..detect.identify import Message
+from ..read.files.file_state import FileState
 from ..read.files.sources import Source, SourceOrSkip
-from ..repair.file_state import FileState
 from ..rules.message.registry_entries import faulty_registry
 from .events import EventMaker
 from .files import BeforeRead, FileLoop, RepairMode, Task

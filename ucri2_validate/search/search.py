@@ -19,8 +19,9 @@ from ..detect.identify import (
     with_fixed_schema,
 )
 from ..detect.unparsed.recorder_damage import with_recorder_damage
+from ..read.files.file_types import is_har
 from ..read.http.exchanges import Exchange
-from ..read.http.har import is_har, read_har
+from ..read.http.har import read_har
 from ..read.text.derived import value_text
 from ..read.text.document import Document, LogMembers, Position
 from ..read.text.syntax_errors import ReadProblem

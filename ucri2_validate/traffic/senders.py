@@ -5,7 +5,7 @@ from ..core.pointers import member
 from ..core.redaction import is_address
 from ..detect.context import ECHOED, RECEIVED, SENT
 from ..detect.identify import Message
-from .registry_in_force import known_entries
+from ..detect.registry_in_force import known_entries
 
 CLIENT_BODIES = ("send_request", "receive_request", "commit")
 

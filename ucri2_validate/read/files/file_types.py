@@ -1,7 +1,9 @@
 """Recognises file types that may hold UCRI2 but that we cannot read, such as pcap or tar."""
 
 import re
+from typing import Any
 
+from ...core.pointers import member
 from ...core.sentences import N_, Public, say
 from ..text.syntax_errors import NOWHERE, ReadProblem
 
@@ -42,3 +44,11 @@ def unsupported_file_problem(head: bytes) -> ReadProblem | None:
                 "unreadable",
             )
     return None
+
+
+def is_har(value: Any) -> bool:
+    """Whether a parsed JSON value has the structure of a HAR."""
+    log = member(value, "log")
+    if not isinstance(entries := member(log, "entries"), list):
+        return False
+    return "version" in log or "creator" in log or any(member(e, "request") for e in entries)

@@ -223,7 +223,8 @@ class FileReader:
         if self._format != "har" or not isinstance(item, Document | ParsedLines):
             yield item
             return
-        from ..http.har import NOT_HAR, is_har
+        from ..http.har import NOT_HAR
+        from .file_types import is_har
 
         for document in as_documents([item]):
             is_other = not document.problem and not is_har(document.value)

@@ -29,14 +29,6 @@ _JSON_IN_URL = re.compile(r"\{|%(?:25)?7[Bb]|eyJ")
 _WEB_ASSET_TYPES = re.compile("image/|font/|audio/|video/|script|css|wasm")
 
 
-def is_har(value: Any) -> bool:
-    """Whether a parsed JSON value has the structure of a HAR."""
-    log = member(value, "log")
-    if not isinstance(entries := member(log, "entries"), list):
-        return False
-    return "version" in log or "creator" in log or any(member(e, "request") for e in entries)
-
-
 def starts_like_har(raw: bytes) -> bool:
     return re.match(_HAR_START, raw) is not None
 

@@ -8,9 +8,9 @@ from ...core.pointers import member
 from ...core.sentences import N_, Public, Sentence, say
 from ...detect.context import FORWARDED
 from ...detect.identify import Message
+from ...detect.registry_in_force import entries_for
 from ...registry.jws import split_jws
 from ...registry.participants import Participant
-from ...traffic.registry_in_force import entries_for
 from ..base import Fault
 from ..duties import Duty
 from ..examples import SIGNER, WITH_REGISTRY, answer, envelope

@@ -10,8 +10,8 @@ from ...core.sentences import N_, Public, any_of, literal, say
 from ...core.spelling import nearest
 from ...detect.context import PAYLOAD_IDS
 from ...detect.identify import Message
+from ...detect.registry_in_force import entries_for, known_entries, may_have_gained
 from ...registry.participants import Participant
-from ...traffic.registry_in_force import entries_for, known_entries, may_have_gained
 from ..base import Fault
 from ..duties import Duty
 from ..examples import ANSWERER, WITH_REGISTRY, answer, completion, delivery_status, envelope

@@ -1,11 +1,11 @@
 """Looks up the registry entries that may have been in force when an envelope was sent."""
 
 from ..core.pointers import member
-from ..detect.context import RECEIVED
-from ..detect.identify import Message
 from ..registry.history import is_outdated
 from ..registry.participants import Participant
 from ..registry.snapshots import InForce
+from .context import RECEIVED
+from .identify import Message
 
 REGISTRY_CODES = (466, 468, 470)
 """The codes that a router takes from its registry."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..core.sentences import Sentence
+from ...core.sentences import Sentence
 
 
 class FileState(NamedTuple):
