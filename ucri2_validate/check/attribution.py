@@ -4,7 +4,7 @@ A false accusation is worse than none, so the party stays unknown wherever there
 """
 
 from ..core.sentences import say
-from ..detect.context import ECHOED, FORWARDED, RECEIVED
+from ..detect.context import ECHOED, RECEIVED, REQUEST_BODIES
 from ..detect.identify import Message
 from ..detect.registry_in_force import REGISTRY_CODES, is_certainly_deliverable
 from ..rules.base import Fault
@@ -24,7 +24,6 @@ from ..traffic.senders import (
 from .codes import first_code
 from .verdict import Blame, Verdict
 
-_REQUEST_BODIES = (*CLIENT_BODIES, FORWARDED.message)
 _ROUTER_BODIES = ("send_response", "receive_response", "received_item", "error", "token", "info")
 _REGISTRY_BODIES = ("registry", "participant")
 _CONTENT_CODES = (460, 464, 465, 480)
@@ -46,7 +45,7 @@ def blame(verdict: Verdict, holder: Message, fault: Fault, *, is_error: bool) ->
         return Blame()
     if rule is REFUSED_BY_ROUTER:
         return _blame_for_refusal(verdict, fault.code)
-    if rule is INVALID_REPLY and transport_body_name(verdict.message) in _REQUEST_BODIES:
+    if rule is INVALID_REPLY and transport_body_name(verdict.message) in REQUEST_BODIES:
         return Blame(router, Duty.REFUSES_INVALID, True)
     if rule.category == "protocol" or rule.duty == Duty.VALID_REGISTRY:
         return Blame(router, rule.duty, True)
@@ -133,7 +132,7 @@ def _blame_writer(verdict: Verdict, holder: Message, fault: Fault) -> Blame:
 def _duty_broken_by_refusal(verdict: Verdict, code: int | None) -> str | None:
     """The duty that a router broke with a refusal that we did not predict. None if in doubt."""
     request = verdict.message
-    if transport_body_name(request) not in _REQUEST_BODIES or request.document.problem:
+    if transport_body_name(request) not in REQUEST_BODIES or request.document.problem:
         return None
     rules = {fault.rule for _, fault in verdict.faults if fault.rule.category != "protocol"}
     if any(fault.code or fault.tolerated for _, fault in verdict.faults if fault.rule in rules):

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ..read.http.exchanges import Exchange
 from ..rules.base import Breach
+from ..rules.delivery import commits, polling, statuses  # noqa: F401 (They register checks.)
 from ..rules.duties import DutyMet, Occasion
 from ..rules.hooks import DELIVERY_CHECKS
 from ..traffic.deliveries.arrivals import Arrivals, arrivals_of

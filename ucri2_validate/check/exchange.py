@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator
 from ..core.model import Rule
 from ..detect.context import Context
 from ..detect.identify import Message
-from ..read.http.exchanges import Exchange
+from ..read.http.exchanges import Endpoint, Exchange
 from ..read.text.document import Document
 from ..rules.base import Fault
+from ..rules.exchange import replies  # noqa: F401 (Importing it registers its checks.)
 from ..rules.exchange.refusals import is_refused, refusal_faults
 from ..rules.hooks import (
     EXCHANGE_CHECKS,
@@ -16,7 +17,7 @@ from ..rules.hooks import (
 from ..traffic.exchanges.round_trip import RoundTrip
 from ..traffic.exchanges.sequence_ids import SequenceTracker
 from ..traffic.exchanges.token_retries import TokenRetries
-from .attribution import with_exchange_fault, with_recorded_refusal
+from .attribution import with_exchange_fault, with_recorded_refusal, with_replies_marked
 from .codes import possible_codes
 from .verdict import Verdict
 
@@ -26,6 +27,10 @@ _MAX_UNANSWERED = 100
 
 class ExchangeChecker:
     """Checks the exchanges of one file in order, each in the light of the earlier ones."""
+
+    NO_CALL = Exchange("", Endpoint(), None, None, None)
+    """A placeholder for the exchange of a receive reply that was saved without any HTTP."""
+    with_replies_marked = staticmethod(with_replies_marked)
 
     def __init__(self, context: Context, is_error: Callable[[Rule], bool], hosts: set[str]) -> None:
         """`hosts` is the run's shared set of hosts that were already reported for plain HTTP."""

@@ -12,10 +12,10 @@ from ..detect.context import Context
 from ..detect.identify import Message
 from ..rules.base import Fault, Node, Reshape
 from ..rules.hooks import MESSAGE_CHECKS, MessageScope
-from ..rules.index import rules_named
 from ..rules.message.detection import ucri1_fault
 from ..rules.message.input import DUPLICATE_KEY, LIMIT_EXCEEDED, over_limit
 from ..rules.message.members import UNKNOWN_PROPERTY
+from ..rules.message_rules import rules_named
 from .chunking import is_large, violations_by_chunk
 from .codes import verdict_on
 from .corrected import CorrectedValue, hides_a_value

@@ -1,8 +1,14 @@
 """The interface for components that watch a run in order to judge several messages together."""
 
-from ..read.http.exchanges import Exchange
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from ..rules.policy import RulePolicy
 from .verdict import MessageFaults, Verdict
+
+if TYPE_CHECKING:
+    from ..read.http.exchanges import Exchange
 
 
 class Observer:

@@ -1,10 +1,14 @@
 """The outcome of checking one message, before it is turned into findings."""
 
-from typing import NamedTuple
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..detect.identify import Message
-from ..read.http.exchanges import Exchange
 from ..rules.base import Fault
+
+if TYPE_CHECKING:
+    from ..read.http.exchanges import Exchange
 
 MessageFaults = list[tuple[Message, Fault]]
 """Each fault with its "holder", the envelope or payload in which the fault's path starts."""
@@ -21,7 +25,7 @@ class Verdict(NamedTuple):
     """Whether the capture shows that the router refused the message."""
     call: Exchange | None = None
     """The exchange in which the message was the request or the reply."""
-    request: "Verdict | None" = None
+    request: Verdict | None = None
     """For a reply, the verdict on its request."""
     refused_with: int | None = None
     """The error code in the router's recorded reply."""

@@ -14,7 +14,7 @@ from ..core.spelling import suggestion
 from ..read.files.globs import PathPatterns, with_slashes
 from ..read.files.sources import unreadable
 from ..read.text.encodings import decode, encoding_of
-from ..rules.index import rules_named
+from ..rules.message_rules import rules_named
 from .flags import SETTINGS
 
 _NAME = "ucri2-validate"

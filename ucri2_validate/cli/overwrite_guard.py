@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import IO
 
-from ..api import Validator
 from ..catalog.catalog import Catalog
 from ..core.errors import InputError, UsageError
 from ..core.model import CleanLines, Event, Result, Skipped, Unreadable
@@ -68,6 +67,8 @@ def may_hold_messages(path: str, options: Options) -> bool:
         rest = text_beside_findings(path)
     except (OSError, BrokenArchiveError):
         return True
+    from ..api import Validator
+
     has_invalid_json = False
     # With skip_unknown, every result is certainly UCRI2, even a broken one. But that pass skips a
     # message whose member names are all common words, so a second pass skips nothing.

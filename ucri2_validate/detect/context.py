@@ -1,5 +1,7 @@
 """The schemas that detection may choose from, given the options."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any
 
 from ..catalog.catalog import Catalog, app_name, is_draft, wire_version
@@ -7,7 +9,6 @@ from ..core.lazy import lazy
 from ..core.model import TRANSPORT, SchemaId
 from ..core.options import ENGINES, Options
 from ..core.spelling import normalised_name
-from ..read.http.exchanges import Exchange
 from ..registry.history import History
 from ..registry.snapshots import RecordedAt
 from .by_names import Detection, Detector
@@ -15,6 +16,7 @@ from .names import is_specific
 from .own_schemas import DetectionShapes
 
 if TYPE_CHECKING:
+    from ..read.http.exchanges import Exchange
     from .unparsed.name_scan import NameScanner
 
 PAYLOAD_IDS = ("appId", "appVersion", "schemaId")
@@ -29,6 +31,7 @@ SENT, ECHOED, RECEIVED, FORWARDED = ENVELOPES = tuple(
     map(transport_body, ("send_request", "send_response", "received_item", "p2p_send_request"))
 )
 RECEIVE_REPLY = transport_body("receive_response")
+REQUEST_BODIES = (SENT.message, "receive_request", "commit", FORWARDED.message)
 
 
 class Context:
@@ -74,7 +77,7 @@ class Context:
         self.takes_list = bool(shape and ("array" in shape.types or shape.step(0)))
         """Whether the `fixed` schema describes a list."""
 
-    def during(self, source: str, call: Exchange) -> "Context":
+    def during(self, source: str, call: Exchange) -> Context:
         """The context for the bodies of one exchange, which the registry of that time judges."""
         if not self.history.files:
             return self
@@ -120,7 +123,7 @@ class Context:
         return set(self.apps) if len({i.app for i in self.apps}) == 1 else set()
 
     @lazy
-    def name_scanner(self) -> "NameScanner":
+    def name_scanner(self) -> NameScanner:
         from .unparsed.name_scan import NameScanner
 
         return NameScanner(self.catalog, takes_shortcuts=self.takes_shortcuts)

@@ -5,7 +5,6 @@ from typing import Any
 
 from ..catalog.linking import Schema
 from ..catalog.shape import Shape
-from ..rules.exchange import replies
 from ..rules.hints.countries import COUNTRIES
 from ..rules.hints.mojibake import MAY_BE_GARBLED
 from ..rules.hooks import MessageCheck, ValueCheck
@@ -76,7 +75,7 @@ DECIDED_BY_NAMES: set[MessageCheck] = {
     *(input_rules.duplicate_keys, input_rules.legacy_encoding),
     *(detection.schema_mismatch, detection.draft_revision),
     *(detection.outdated_version, detection.outdated_envelope),
-    *(transport.unknown_name, transport.encrypted_payload, replies.delivered_update),
+    *(transport.unknown_name, transport.encrypted_payload, transport.delivered_update),
 }
 """Checks whose outcome, on valid UTF-8, depends only on the top-level names and payload ids."""
 

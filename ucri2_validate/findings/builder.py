@@ -6,9 +6,9 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 from ..catalog.shape import any_entry
-from ..check.attribution import blame
 from ..check.verdict import Blame, Verdict
 from ..core.credentials import is_secret_name, is_usual_in_token_reply, scrub
+from ..core.lazy import lazy
 from ..core.model import (
     Excerpt,
     Finding,
@@ -176,10 +176,17 @@ class ResultBuilder:
     def _cause_details(self, fault: Fault) -> str | None:
         return self._render(fault.cause.details) if fault.cause and fault.cause.details else None
 
+    @lazy
+    def _attribute(self) -> Callable[..., Blame]:
+        """The function that finds a fault's party, which only traffic with faults needs."""
+        from ..check.attribution import blame
+
+        return blame
+
     def _blame(
         self, verdict: Verdict, holder: Message, fault: Fault, pseudonymiser: Pseudonymiser
     ) -> Blame:
-        blamed = blame(verdict, holder, fault, is_error=self.policy.is_error(fault.rule))
+        blamed = self._attribute(verdict, holder, fault, is_error=self.policy.is_error(fault.rule))
         return blamed._replace(party=pseudonymiser.party(blamed.party))
 
     def _why_unchecked(self, verdict: Verdict) -> Unchecked | None:

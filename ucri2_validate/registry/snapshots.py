@@ -1,5 +1,7 @@
 """What a router said at one time, and which of those statements may hold during a call."""
 
+from __future__ import annotations
+
 import re
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
@@ -7,9 +9,11 @@ from collections.abc import Iterable
 from functools import cache
 from itertools import accumulate, chain, pairwise
 from math import inf
-from typing import Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
-from ..read.http.exchanges import Exchange
+if TYPE_CHECKING:
+    from ..read.http.exchanges import Exchange
+
 
 _Value = TypeVar("_Value")
 _LOOPBACK = re.compile(r"(?:127\.0\.0\.1|\[::1\])(?=:|$)")
@@ -25,14 +29,14 @@ class RecordedAt(NamedTuple):
     period: tuple[float, float] | None = None
 
     @classmethod
-    def of(cls, file: str, call: Exchange | None) -> "RecordedAt":
+    def of(cls, file: str, call: Exchange | None) -> RecordedAt:
         if not call:
             return cls(file)
         # Registries are read before the run has settled the routers' names, so the URL counts.
         router = call._replace(known_as=None).router if call.known_as else call.router
         return cls(file, router and _LOOPBACK.sub("localhost", router), call.period)
 
-    def widened(self, before: float = 0, after: float = 0) -> "RecordedAt":
+    def widened(self, before: float = 0, after: float = 0) -> RecordedAt:
         """The same moment, with a period that is longer by so many seconds."""
         period = self.period and (self.period[0] - before, self.period[1] + after)
         return self._replace(period=period)

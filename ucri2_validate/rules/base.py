@@ -1,6 +1,8 @@
 """The types that checks receive and return."""
 
-from typing import Any, Literal, NamedTuple
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from ..catalog.shape import Shape
 from ..core.credentials import is_secret_name
@@ -11,10 +13,12 @@ from ..detect.context import PAYLOAD_IDS
 from ..detect.identify import Message
 from ..read.text.locating import Range
 from ..read.text.text import Text
-from ..traffic.envelopes import RecordedEnvelope
 from .duties import Occasion
 from .hints.causes import Cause
 from .hints.standard_words import delivery_status, member_name, schema_id_part
+
+if TYPE_CHECKING:
+    from ..traffic.envelopes import RecordedEnvelope
 
 
 class Reshape(NamedTuple):

@@ -1,25 +1,27 @@
 """The decorators that register a check, and the lists from which the checkers run them."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
 
 from ..catalog.shape import Shape
 from ..core.model import TRANSPORT, Rule, SchemaId
 from ..detect.identify import Message
-from ..traffic.conversations.model import ConversationMessage, ConversationState
-from ..traffic.exchanges.round_trip import RoundTrip
 from .base import Breach, FailedKeywords, Fault, Node
 from .duties import DutyMet
 
 if TYPE_CHECKING:
+    from ..traffic.conversations.model import ConversationMessage, ConversationState
     from ..traffic.deliveries.recording import Recording
+    from ..traffic.exchanges.round_trip import RoundTrip
 
 ValueCheck = Callable[[Node], Iterable[Fault]]
 MessageCheck = Callable[[Message], Iterable[Fault]]
 KeywordCheck = Callable[[Node, FailedKeywords], Fault | None]
 MissingCheck = Callable[[Node, str, list[str]], Fault | None]
-ExchangeCheck = Callable[[RoundTrip], Iterable[tuple[Message | None, Fault]]]
-ConversationCheck = Callable[[ConversationState], Iterable[tuple[ConversationMessage, Fault]]]
+ExchangeCheck = Callable[["RoundTrip"], Iterable[tuple[Message | None, Fault]]]
+ConversationCheck = Callable[["ConversationState"], Iterable[tuple["ConversationMessage", Fault]]]
 DeliveryCheck = Callable[["Recording"], Iterable[DutyMet | Breach]]
 MessageScope = Literal["content", "envelope", "unknown", "broken"]
 Where = Callable[[SchemaId, str | None, Shape], object]

@@ -1,7 +1,5 @@
 """All rules, by id and by category."""
 
-from collections.abc import Iterable
-
 from ..core.errors import UsageError
 from ..core.model import Rule
 from ..core.sentences import N_
@@ -10,29 +8,12 @@ from .conversation import flows, statuses
 from .delivery import commits, polling, transit
 from .delivery import statuses as delivery_statuses
 from .exchange import refusals, replies
-from .message import (
-    advice,
-    detection,
-    formats,
-    members,
-    plausibility,
-    quirks,
-    registry_entries,
-    serialisers,
-    signatures,
-    structure,
-    transport,
-    types,
-)
-from .message import input as input_rules
+from .message_rules import MESSAGE_RULES, rules_in
 from .outcomes import UNEXPECTEDLY_VALID
 
-_MODULES = (
-    *(input_rules, detection, members, types, structure, formats, serialisers, quirks, advice),
-    *(plausibility, transport, registry_entries, signatures, refusals, replies, flows, statuses),
-    *(transit, delivery_statuses, commits, polling),
+_DEFINED = MESSAGE_RULES + rules_in(
+    refusals, replies, flows, statuses, transit, delivery_statuses, commits, polling
 )
-_DEFINED = [rule for module in _MODULES for rule in vars(module).values() if type(rule) is Rule]
 CATEGORIES = {
     "input": N_("The text is not sound JSON in UTF-8, or could not be read."),
     "detection": N_("The JSON is no known message, or not of the schema or version asked for."),
@@ -57,16 +38,9 @@ RULE_PAGES = RULES | {UNEXPECTEDLY_VALID.id: UNEXPECTEDLY_VALID}
 """Everything that --explain has a rule page for, by id."""
 
 
-def rules_named(names: Iterable[str]) -> frozenset[Rule]:
-    """Return the rules for ids and categories, which may be joined by commas.
-
-    Raises UsageError for an unknown name.
-    """
-    rules: set[Rule] = set()
-    for name in filter(None, (part.strip() for text in names for part in text.split(","))):
-        named = [rule for rule in RULES.values() if name in (rule.id, rule.category)]
-        if not named:
-            hint = suggestion(name, [*RULES, *CATEGORIES], "--list-rules shows all")
-            raise UsageError(f'unknown rule or category "{name}"; {hint}')
-        rules.update(named)
-    return frozenset(rules)
+def all_rules_named(name: str) -> list[Rule]:
+    """Return the rules with this id or category. Raises UsageError if there is none."""
+    if named := [rule for rule in RULES.values() if name in (rule.id, rule.category)]:
+        return named
+    hint = suggestion(name, [*RULES, *CATEGORIES], "--list-rules shows all")
+    raise UsageError(f'unknown rule or category "{name}"; {hint}')

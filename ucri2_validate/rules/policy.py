@@ -2,7 +2,7 @@
 
 from ..core.model import Rule, Severity
 from ..core.options import Options
-from .index import rules_named
+from .message_rules import rules_named
 
 
 class RulePolicy:

@@ -1,5 +1,7 @@
 """Turns outcomes into the events for reports and the API, and notifies the observers."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -16,7 +18,6 @@ from ..detect.identify import Message, identify
 from ..fast.fast_path import KnownClean
 from ..findings.stand_ins import StandInCache
 from ..read.files.file_state import FileState
-from ..read.http.exchanges import Exchange
 from ..read.text.document import Document
 from ..rules.base import Fault
 from ..rules.message.transport import ENCRYPTED_PAYLOAD
@@ -25,6 +26,7 @@ from .setup import Stages
 
 if TYPE_CHECKING:
     from ..findings.baseline import Baseline
+    from ..read.http.exchanges import Exchange
 
 
 class EventMaker:
@@ -34,7 +36,7 @@ class EventMaker:
         self,
         pseudonymiser: Pseudonymiser,
         observers: Sequence[Observer] = (),
-        baseline: "Baseline | None" = None,
+        baseline: Baseline | None = None,
     ) -> None:
         self._pseudonymiser, self._observers, self.baseline = pseudonymiser, observers, baseline
         self.is_repairing = False

@@ -1,16 +1,18 @@
 """The loop over one file, which takes each document through the search and the checks."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from ..check.attribution import with_replies_marked
 from ..check.verdict import Verdict
 from ..core.lazy import lazy
 from ..core.reasons import Skip
 from ..detect.identify import Message
+from ..fast.fast_path import KnownClean
 from ..read.files.reader import FileReader, Item, ResumePoint
 from ..read.files.sources import Source
-from ..read.http.exchanges import Endpoint, Exchange
+from ..read.files.zip_entry import ZipEntry
 from ..read.text.document import Document, Position
 from ..search.policy import Action, FileFacts, action_for, is_template
 from ..search.search import ExchangeHits, Search, SearchHit
@@ -20,11 +22,10 @@ from .setup import Stages
 
 if TYPE_CHECKING:
     from ..check.exchange import ExchangeChecker
+    from ..read.http.exchanges import Exchange
 
-OnExchange = Callable[[Exchange, list[Verdict], list[Verdict]], None]
+OnExchange = Callable[["Exchange", list[Verdict], list[Verdict]], None]
 """A callback that takes an exchange, the verdicts on its request and those on its reply."""
-_NO_EXCHANGE = Exchange("", Endpoint(), None, None, None)
-"""A placeholder for the exchange of a receive reply that was saved without any HTTP."""
 
 
 class FileCheck:
@@ -70,10 +71,10 @@ class FileCheck:
     def _loop(self, items: Iterable[Item]) -> Iterator[Outcome]:
         for item in items:
             for part in self._stages.split_clean(item):
-                if isinstance(part, (Document, Exchange)):
-                    yield from self._verdicts(self._search.find(part))
-                else:
+                if isinstance(part, KnownClean | ZipEntry):
                     yield part
+                else:
+                    yield from self._verdicts(self._search.find(part))
         yield from self._verdicts(self._search.close())
         self.facts.has_cross_line_state |= self._search.has_cross_line_state
         yield from (verdict for _, verdict in self.late_verdicts())
@@ -90,7 +91,7 @@ class FileCheck:
 
         Returns None unless the files hold exactly one exchange with a router, and no other message.
         """
-        calls = [item for item in items if isinstance(item, Exchange)]
+        calls = [item for item in items if not isinstance(item, Document)]
         if len(calls) != 1 or not (calls[0].endpoint.name and calls[0].url and calls[0].status):
             return None
         other_hits = (
@@ -113,11 +114,11 @@ class FileCheck:
             elif isinstance(hit, ExchangeHits):
                 yield from self._exchange_verdicts(hit)
             elif hit.is_receive_reply:
-                yield from self._exchange_verdicts(ExchangeHits(_NO_EXCHANGE, [], [hit]))
+                yield from self._exchange_verdicts(ExchangeHits(self._exchanges.NO_CALL, [], [hit]))
             else:
                 outcome = self._verdict(hit, None)
-                if isinstance(outcome, Verdict):
-                    outcome = with_replies_marked(outcome)
+                if isinstance(outcome, Verdict) and outcome.faults and _is_transport_body(hit):
+                    outcome = self._exchanges.with_replies_marked(outcome)
                 is_logged = hit.document.place is not Position.GIVEN
                 if is_logged and isinstance(outcome, Verdict) and outcome.ucri_code:
                     self._exchanges.note_standalone(outcome)
@@ -161,15 +162,19 @@ class FileCheck:
         requests = [verdict._replace(call=call) for verdict in checked[: len(sent)]]
         request = requests[0] if requests else None
         replies = [verdict._replace(call=call, request=request) for verdict in checked[len(sent) :]]
-        replies = [*map(with_replies_marked, replies)]
+        replies = [*map(self._exchanges.with_replies_marked, replies)]
         if self._on_exchange:
             self._on_exchange(call, requests, replies)
         yield from (v for v in (*requests, *replies) if v.faults or not v.message.is_receive_reply)
 
     @lazy
-    def _exchanges(self) -> "ExchangeChecker":
+    def _exchanges(self) -> ExchangeChecker:
         from ..check.exchange import ExchangeChecker
 
         return ExchangeChecker(
             self._stages.context, self._stages.policy.is_error, self._plain_http_hosts
         )
+
+
+def _is_transport_body(message: Message) -> bool:
+    return message.is_transport if message.schema else bool(message.document.role)

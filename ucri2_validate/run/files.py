@@ -27,7 +27,7 @@ from .file import FileCheck
 from .setup import Setup, Stages
 
 if TYPE_CHECKING:
-    from ..read.files.archives import ZipEntry
+    from ..read.files.zip_entry import ZipEntry
 
 BeforeRead = Callable[[str, BinaryIO], None]
 """A callback that takes a file's name and the open file, before more of the file is read."""

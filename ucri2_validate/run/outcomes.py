@@ -7,7 +7,7 @@ from ..core.reasons import Skip
 from ..fast.fast_path import KnownClean
 
 if TYPE_CHECKING:
-    from ..read.files.archives import ZipEntry
+    from ..read.files.zip_entry import ZipEntry
 
 
 Outcome: TypeAlias = "Verdict | KnownClean | Skip | ZipEntry"

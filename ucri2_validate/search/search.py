@@ -1,5 +1,7 @@
 """Finds the messages in a file's documents, descending into other JSON and into its strings."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -20,8 +22,6 @@ from ..detect.identify import (
 )
 from ..detect.unparsed.recorder_damage import with_recorder_damage
 from ..read.files.file_types import is_har
-from ..read.http.exchanges import Exchange
-from ..read.http.har import read_har
 from ..read.text.derived import value_text
 from ..read.text.document import Document, LogMembers, Position
 from ..read.text.syntax_errors import ReadProblem
@@ -38,6 +38,7 @@ from .policy import (
 
 if TYPE_CHECKING:
     from ..detect.unparsed.name_scan import NameMatch
+    from ..read.http.exchanges import Exchange
     from ..read.logs.nesting import NestedReader
     from .prefilter import ForeignJsonPrefilter
 
@@ -64,8 +65,8 @@ class ExchangeHits(NamedTuple):
     """An exchange, with what was found in its two bodies."""
 
     exchange: Exchange
-    sent: list["SearchHit"]
-    answered: list["SearchHit"]
+    sent: list[SearchHit]
+    answered: list[SearchHit]
 
 
 SearchHit = Message | ExchangeHits | Skip
@@ -89,7 +90,7 @@ class Search:
         self._reports_start_time = context.options.flows
 
     @lazy
-    def _nested(self) -> "NestedReader":
+    def _nested(self) -> NestedReader:
         from ..read.logs.nesting import NestedReader
 
         return NestedReader(
@@ -97,14 +98,14 @@ class Search:
         )
 
     @lazy
-    def _prefilter(self) -> "ForeignJsonPrefilter":
+    def _prefilter(self) -> ForeignJsonPrefilter:
         from .prefilter import ForeignJsonPrefilter
 
         return ForeignJsonPrefilter(self._context, self._nested)
 
     def find(self, item: Document | Exchange) -> Iterator[SearchHit]:
         """Yield the hits in one item from the file's reader."""
-        if isinstance(item, Exchange):
+        if not isinstance(item, Document):
             if (start := item.unreadable_start) and self._reports_start_time:
                 self._reports_start_time = False
                 problem = _UNREADABLE_START.at(*start.all)
@@ -118,6 +119,8 @@ class Search:
             for index in range(len(item.value)):
                 yield from self.find(item.child(index))
         elif self._context.unpacks and is_har(item.value):
+            from ..read.http.har import read_har
+
             for entry in read_har(item, self._max_size):
                 yield from self.find(entry)
         else:
@@ -158,7 +161,7 @@ class Search:
         else:
             yield from self._mention(match)
 
-    def _mention(self, match: "NameMatch | None") -> Iterator[SearchHit]:
+    def _mention(self, match: NameMatch | None) -> Iterator[SearchHit]:
         """Report the first UCRI2 name that occurs outside JSON, and no later one."""
         if match and not self._has_mentioned:
             self._has_mentioned = True

@@ -2,10 +2,11 @@
 
 import io
 from collections.abc import Iterator
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
 from ...core.sentences import Public, say
 from ..text.syntax_errors import NOWHERE, ReadProblem, too_large
+from .zip_entry import ZipEntry
 
 ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
 MAX_ZIP_MEMBERS, MAX_ZIP_DEPTH, TOTAL_SIZE_FACTOR = 10_000, 3, 16
@@ -27,16 +28,6 @@ OVER_ZIP_LIMITS = ReadProblem(
     NOWHERE,
     "unreadable",
 )
-
-
-class ZipEntry(NamedTuple):
-    """One file of a zip: its content, or the reason why it cannot be read."""
-
-    name: str
-    """The file's path in the zip, preceded by "!". Empty for a problem of the zip itself."""
-    content: bytes | ReadProblem
-    reply: "ZipEntry | None" = None
-    """The file with the reply, if this one holds an HTTP request."""
 
 
 def read_zip(file: BinaryIO, max_size: int) -> Iterator[ZipEntry]:

@@ -1,5 +1,7 @@
 """Detects a file's format from its content, and reads the documents and exchanges in it."""
 
+from __future__ import annotations
+
 import io
 import math
 import os
@@ -10,7 +12,6 @@ from itertools import chain
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple, TypeAlias
 
 from ...core import layers
-from ..http.exchanges import Exchange
 from ..records.buffer import BrokenArchiveError, Buffer, LineTooLongError
 from ..records.lines import ParsedLines, as_documents
 from ..records.splitting import Splitter
@@ -22,7 +23,8 @@ from .sources import STDIN, Source
 from .streams import Stream, open_stream, read_chunks
 
 if TYPE_CHECKING:
-    from .archives import ZipEntry
+    from ..http.exchanges import Exchange
+    from .zip_entry import ZipEntry
 
 Item: TypeAlias = "Document | ParsedLines | Exchange | ZipEntry"
 _SMALL_FILE_SIZE = 1024 * 1024

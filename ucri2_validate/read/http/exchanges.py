@@ -24,7 +24,6 @@ _AUTHORITY = re.compile(
 _TOKEN = re.compile(r"(?i)[^?#]*/token/?(?:[?#;]|$)")
 _REQUESTS = {"send": "send_request", "receive": "receive_request", "commit": "commit"}
 _RESPONSES = {"send": "send_response", "receive": "receive_response"}
-REQUEST_BODIES = (*_REQUESTS.values(), "p2p_send_request")
 _BODIES_WITH_MESSAGES = ("send_request", "p2p_send_request", "receive_response")
 _DETOUR_STATUSES = (301, 302, 303, 307, 308, 407)
 _ROUTER_CODES = range(460, 500)

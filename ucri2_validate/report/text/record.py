@@ -11,7 +11,7 @@ from ..output import Output
 from ..record import BrokenDuty, Record
 from ..terminal import display_width, draw, draw_list, draw_wrapped
 
-HEADLINE_STYLES = {"failed": "bold red", "incomplete": "bold yellow", "passed": "bold green"}
+_HEADLINE_STYLES = {"failed": "bold red", "incomplete": "bold yellow", "passed": "bold green"}
 _STYLES = {"met": "green", "broken": "bold red", "not shown": "dim", "does not apply": "dim"}
 _DUTY_WIDTH = max(map(len, DUTIES))
 _MAX_NAME_LENGTH = 24
@@ -22,7 +22,7 @@ _MOST_PARTIES, _MOST_FILES = 12, 6
 def draw_record(output: Output, record: Record, flags: list[str], *, shows_all: bool) -> None:
     """Writes the verdict, the table, the broken duties and the identity of the test."""
     render = output.render
-    draw(output, (render(record.headline()), HEADLINE_STYLES[record.outcome]))
+    draw_headline(output, record)
     draw_wrapped(output, [], " ".join(map(render, record.lead())))
     listed = {party.id for party in record.parties[: None if shows_all else _MOST_PARTIES]}
     for parties in _fitting(output, [p for p in record.statement.parties if p.id in listed]):
@@ -46,6 +46,10 @@ def draw_record(output: Output, record: Record, flags: list[str], *, shows_all: 
     closing += [] if shows_all else [say("-v lists the others, and the evidence for each duty.")]
     draw_wrapped(output, [], " ".join(map(render, closing)), "dim")
     draw(output)
+
+
+def draw_headline(output: Output, record: Record) -> None:
+    draw(output, (output.render(record.headline()), _HEADLINE_STYLES[record.outcome]))
 
 
 def _draw_title(output: Output, title: Sentence) -> None:

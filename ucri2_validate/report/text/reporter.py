@@ -6,14 +6,11 @@ from ...core.model import Conversation, Envelope, Finding, Result, Severity, Ski
 from ...core.sentences import N_, Public, Sentence, counted, say, visible
 from ..base import Reporter
 from ..groups import FindingGroup, short_pointer
-from ..record import Record
 from ..summary import is_expected
 from ..terminal import COLOURS, FRAME, crop_excerpt, draw, draw_list, draw_pair, draw_wrapped
 from ..wording import envelope_parts, grouping_key, has_fault, message_parts
 from .overview import draw_cause, draw_leading_cause, draw_overview
-from .record import HEADLINE_STYLES, draw_record
 from .repeats import RepeatFilter
-from .timeline import draw_timeline
 
 _CHOSEN_BY = {
     "detection": N_("{schema} (detected)"),
@@ -180,6 +177,8 @@ class Report(Reporter):
         most_rows: int,
         similar_count: int = 0,
     ) -> None:
+        from .timeline import draw_timeline
+
         if self.verbosity >= 0:
             draw_timeline(self.output, conversation, most_rows, similar_count)
         for result in shown:
@@ -246,18 +245,27 @@ class Report(Reporter):
         groups = summary.overview.groups()
         if summary.messages > _FEW_MESSAGES and sum(group.number for group in groups) > 1:
             draw_overview(output, groups)
-        record = Record(summary, summary.statement) if summary.statement else None
-        if record:
-            draw_record(output, record, summary.flags, shows_all=self.verbosity > 0)
+        if not summary.statement:
+            self._draw_summary()
+            return
+        from ..record import Record
+        from .record import draw_headline, draw_record
+
+        record = Record(summary, summary.statement)
+        draw_record(output, record, summary.flags, shows_all=self.verbosity > 0)
+        self._draw_summary()
+        # The headline may have scrolled away, and the last line must not look like a pass.
+        if record.broken:
+            draw_headline(output, record)
+
+    def _draw_summary(self) -> None:
+        summary, output = self.summary, self.output
         for line in summary.lines(output.width, self.render):
             style = "bold green" if summary.is_green else "bold"
             if summary.findings:
                 draw_wrapped(output, [], line, style)
             else:
                 draw(output, (line, style))
-        # The headline may have scrolled away, and the last line must not look like a pass.
-        if record and record.broken:
-            draw(output, (self.render(record.headline()), HEADLINE_STYLES[record.outcome]))
 
 
 def _how_many_have_a_fault(faulty: int, total: int) -> Sentence:

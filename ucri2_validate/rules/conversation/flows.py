@@ -14,6 +14,7 @@ from ..base import Fault
 from ..duties import Duty
 from ..examples import ANSWERER, ASKER, MESSAGE_ID, Json, answer, completion, envelope, incident
 from ..hooks import on_conversation
+from ..message.advice import NEW_ID_HINT, REUSED_REQUEST_ID
 
 ConversationFaults = Iterator[tuple[ConversationMessage, Fault]]
 ASKED = envelope(incident(), "incident_transfer/1.0/incident", messageId=MESSAGE_ID)
@@ -353,3 +354,17 @@ def app_mismatch(conversation: ConversationState) -> ConversationFaults:
             )
             hint = say('reply with "appId": "{app}"', app=Public(conversation.app))
             yield message, flow_fault(APP_MISMATCH, text, hint, request, message.client)
+
+
+@on_conversation
+def request_id_in_two_incidents(conversation: ConversationState) -> ConversationFaults:
+    if (first := conversation.same_id_as) and conversation.request:
+        text = say(
+            "the id {id} was used for another incident, at {place}",
+            id=conversation.id,
+            place=first.file_and_line,
+        )
+        yield (
+            conversation.request,
+            Fault(REUSED_REQUEST_ID, (), text, NEW_ID_HINT, related=first.location),
+        )

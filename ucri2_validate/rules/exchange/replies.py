@@ -1,12 +1,9 @@
 """The rule for replies that the API forbids."""
 
-from collections.abc import Iterator
-
 from ...core.identity import normalised_id
 from ...core.model import Example, Path, Rule, Severity
 from ...core.pointers import member
 from ...core.sentences import N_, Public, counted, literal, say
-from ...detect.context import RECEIVED
 from ...detect.identify import Message
 from ...traffic.envelopes import data_digest
 from ...traffic.exchanges.request_form import wrong_form
@@ -14,7 +11,7 @@ from ...traffic.exchanges.round_trip import RoundTrip
 from ..base import Fault
 from ..duties import Duty
 from ..examples import ASKER, echoed, exchange
-from ..hooks import on_exchange, on_message
+from ..hooks import on_exchange
 from ..router_codes import CODES
 from .refusals import EXAMPLE_ACCEPTED, EXAMPLE_SEND, ExchangeFaults
 
@@ -180,16 +177,3 @@ def wrong_items(trip: RoundTrip) -> ExchangeFaults:
                 "a router may return only messages for the destinations that the request names"
             )
             yield item, Fault(INVALID_REPLY, ("destination",), message, hint)
-
-
-@on_message("envelope")
-def delivered_update(item: Message) -> Iterator[Fault]:
-    """Only a delivery to a client has a sequenceId, so this needs no recorded exchange."""
-    is_update = item.named and item.named.message == "participant_availability_update"
-    if is_update and item.schema == RECEIVED:
-        message = say("an availability update is handed to a client")
-        hint = say(
-            "a router must not deliver such updates to a client; it shows availability in its "
-            "registry"
-        )
-        yield Fault(INVALID_REPLY, ("payload", "schemaId"), message, hint)

@@ -9,12 +9,11 @@ from ...core.pointers import member
 from ...core.sentences import N_, Public, say
 from ...core.timestamps import SECONDS_PER_DAY, day_number, instant, is_unset_time, lenient_instant
 from ...detect.identify import Message
-from ...traffic.conversations.model import ConversationMessage, ConversationState
 from ..base import Fault, Node
 from ..duties import ONLY_ERRORS_COUNT
 from ..examples import answer, incident, location, resource_request, transport
 from ..hints.countries import COUNTRIES
-from ..hooks import on_conversation, on_message, on_value
+from ..hooks import on_message, on_value
 from .formats import with_hyphens
 from .structure import or_leave_out, write
 
@@ -226,7 +225,7 @@ REUSED_REQUEST_ID = Rule(
     no_duty=ONLY_ERRORS_COUNT,
 )
 
-_NEW_ID_HINT = say("give each requested resource an id of its own, such as a UUID")
+NEW_ID_HINT = say("give each requested resource an id of its own, such as a UUID")
 
 
 @on_message(having=["requestedResources"])
@@ -237,21 +236,5 @@ def request_id_twice(message: Message) -> Iterator[Fault]:
             if request_id in seen:
                 path = ("requestedResources", index, "resourceRequestId")
                 text = say("an earlier resource of this request has the id {id} too", id=request_id)
-                yield Fault(REUSED_REQUEST_ID, path, text, _NEW_ID_HINT)
+                yield Fault(REUSED_REQUEST_ID, path, text, NEW_ID_HINT)
             seen.add(request_id)
-
-
-@on_conversation
-def request_id_in_two_incidents(
-    conversation: ConversationState,
-) -> Iterator[tuple[ConversationMessage, Fault]]:
-    if (first := conversation.same_id_as) and conversation.request:
-        text = say(
-            "the id {id} was used for another incident, at {place}",
-            id=conversation.id,
-            place=first.file_and_line,
-        )
-        yield (
-            conversation.request,
-            Fault(REUSED_REQUEST_ID, (), text, _NEW_ID_HINT, related=first.location),
-        )

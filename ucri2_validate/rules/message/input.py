@@ -7,8 +7,8 @@ from ...core.model import Example, Path, Rule, Severity
 from ...core.options import MAX_DEPTH
 from ...core.pointers import walk
 from ...core.sentences import N_, Public, say
+from ...detect.context import REQUEST_BODIES
 from ...detect.identify import Message
-from ...read.http.exchanges import REQUEST_BODIES
 from ...read.text.locating import Range
 from ...read.text.syntax_errors import TOO_DEEP, TOO_LARGE_NUMBER
 from ..base import Fault, Node

@@ -8,7 +8,7 @@ from ...core.model import Example, Path, Rule, SchemaId, Severity
 from ...core.pointers import member
 from ...core.sentences import N_, Public, any_of, literal, say
 from ...core.spelling import nearest
-from ...detect.context import PAYLOAD_IDS
+from ...detect.context import PAYLOAD_IDS, RECEIVED
 from ...detect.identify import Message
 from ...detect.registry_in_force import entries_for, known_entries, may_have_gained
 from ...registry.participants import Participant
@@ -275,3 +275,18 @@ def encrypted_payload(envelope: Message) -> Iterator[Fault]:
         message = say("the data is encrypted, so only the envelope was checked")
         hint = say("check the message before it is encrypted, or after it is decrypted")
         yield Fault(ENCRYPTED_PAYLOAD, (*envelope.payload_path, "data"), message, hint)
+
+
+@on_message("envelope")
+def delivered_update(item: Message) -> Iterator[Fault]:
+    """Only a delivery to a client has a sequenceId, so this needs no recorded exchange."""
+    is_update = item.named and item.named.message == "participant_availability_update"
+    if is_update and item.schema == RECEIVED:
+        from ..exchange.replies import INVALID_REPLY
+
+        message = say("an availability update is handed to a client")
+        hint = say(
+            "a router must not deliver such updates to a client; it shows availability in its "
+            "registry"
+        )
+        yield Fault(INVALID_REPLY, ("payload", "schemaId"), message, hint)
