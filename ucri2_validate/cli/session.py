@@ -1,12 +1,14 @@
 """One run: passes the runner's events to the reports."""
 
+from __future__ import annotations
+
 import io
 import os
 import select
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from ..core.errors import UsageError
 from ..core.events import CleanMessages, RunEvent
@@ -34,9 +36,11 @@ from ..run.runner import Runner
 from .exit_code import exit_code
 from .file_settings import FileSettings
 from .overwrite_guard import exclude_outputs, refuse_overwrite
-from .progress import Progress
 from .settings import RunSettings
 from .streams import print_error, print_warning
+
+if TYPE_CHECKING:
+    from .progress import Progress
 
 _PAUSE_SECONDS = 0.5
 _FORMATS_WITH_A_SUMMARY = ("text", "concise", "github")
@@ -92,6 +96,8 @@ class Session:
                 self._reporters.append(report)
             self._reporters.append(self._main_reporter(paths))
             if self._stderr.stream.isatty() and self._verbosity >= 0:
+                from .progress import Progress
+
                 self._progress = Progress(self._stderr, summary)
                 self._stdout.before_flush = self._stderr.before_flush = self._progress.clear
                 stack.callback(self._progress.clear)

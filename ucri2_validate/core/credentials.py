@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+from .lazy import lazy_pattern
 from .offsets import OffsetMap
 
 OffsetPair = tuple[int, int]
@@ -15,8 +16,8 @@ _NAME = (
     r"(?:token|passwor?[dt]|passwd|passphrase|pwd|kennwort|secret|credential|authorization|cookie"
     r"|(?:api|private)[-_]?key)"
 )
-_SECRET_NAME = re.compile(_NAME)
-_USUAL_IN_TOKEN_REPLY = re.compile(
+_SECRET_NAME = lazy_pattern(_NAME)
+_USUAL_IN_TOKEN_REPLY = lazy_pattern(
     r"(?i)(?:access|refresh|id|auth|bearer)?[-_]?token(?:[-_]?type)?|expires(?:[-_]?(?:in|at))?"
     r"|jwt|scope|code|reason|message"
 )

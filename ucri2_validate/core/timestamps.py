@@ -4,11 +4,13 @@ import re
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
-_DATE = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
-_TIMESTAMP = re.compile(
+from .lazy import lazy_pattern
+
+_DATE = lazy_pattern(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
+_TIMESTAMP = lazy_pattern(
     r"(\d{4}-\d\d-\d\d)[Tt](\d\d):(\d\d):(\d\d)(\.\d+)?(?:[Zz]|([+-])(\d\d):(\d\d))", re.ASCII
 )
-_RECORDED_TIME = re.compile(
+_RECORDED_TIME = lazy_pattern(
     r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(?:[.,](\d+))? ?(?:Z|UTC|GMT)?"
     r"(?:([+-]\d\d)(?::?(\d\d))?)?(?:\[[\w/+:-]+\])?",
     re.ASCII | re.IGNORECASE,

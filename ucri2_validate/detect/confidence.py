@@ -8,14 +8,15 @@ from functools import lru_cache
 from typing import Any
 
 from ..catalog.shape import Shape
+from ..core.lazy import lazy_pattern
 from ..core.spelling import closest_typo, normalised_name
 from ..read.text.syntax_errors import PLACEHOLDER
 from .names import is_distinctive, is_specific
 
 _METADATA_PREFIXES = ("$", "@", "_")
 """The prefixes of members that serialisers add, such as $type and @class. Scoring ignores them."""
-_A_DIGIT = re.compile("[0-9]")
-_TWO_DIGITS = re.compile(r"[0-9][^0-9]{0,20}[0-9]")
+_A_DIGIT = lazy_pattern("[0-9]")
+_TWO_DIGITS = lazy_pattern(r"[0-9][^0-9]{0,20}[0-9]")
 _TIME_OBJECT_MEMBERS = frozenset({"year", "seconds", "epochSecond", "dateTime", "date"})
 _MIN_NUMERIC_TIME = 1_000_000
 """A smaller integer is neither a date such as 19801230 nor a Unix time."""

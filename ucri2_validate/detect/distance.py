@@ -32,7 +32,7 @@ def object_names(message: dict[str, Any]) -> ObjectNames:
     return frozenset([(path, tuple(value)) for path, value in objects])
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Outline:
     """A tree of member names, in which all objects at the same path are merged into one node."""
 
@@ -67,7 +67,7 @@ class Outline:
         return len(self.names) + sum(child.size() for child in self.children.values())
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class NameDistance:
     """The differences between an outline and a schema, and their cost."""
 

@@ -34,7 +34,7 @@ WRAPPER_NAMES = frozenset({"source", "destinations", "payload", "messages", "log
 """Top-level names that suggest a container: an envelope, a receive reply or a HAR."""
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Message:
     """A document with its detected schema: an app message, an envelope or another transport body.
 

@@ -22,7 +22,7 @@ class Snapshot(NamedTuple):
     is_whole: bool
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Observations:
     """What one file shows of the registry, directly and through its traffic."""
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -11,12 +10,14 @@ from itertools import accumulate, chain, pairwise
 from math import inf
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
+from ..core.lazy import lazy_pattern
+
 if TYPE_CHECKING:
     from ..read.http.exchanges import Exchange
 
 
 _Value = TypeVar("_Value")
-_LOOPBACK = re.compile(r"(?:127\.0\.0\.1|\[::1\])(?=:|$)")
+_LOOPBACK = lazy_pattern(r"(?:127\.0\.0\.1|\[::1\])(?=:|$)")
 _MAX_DISORDER = 60.0
 """Seconds by which a file's entries may be out of order, before its clock counts as set back."""
 

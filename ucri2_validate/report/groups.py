@@ -33,7 +33,7 @@ class Occurrence(NamedTuple):
         return f"{visible(self.source)}:{self.line}:{self.column}"
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class FindingGroup:
     """The findings with one cause, or else with one rule and member."""
 

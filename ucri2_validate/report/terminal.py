@@ -1,6 +1,5 @@
 """Writes styled and wrapped lines. rich is imported only for colour and for non-ASCII text."""
 
-import textwrap
 from collections.abc import Iterator
 from functools import cache
 
@@ -35,6 +34,8 @@ def draw_wrapped(
     prefix_width = sum(len(piece) for piece, _ in prefix)
     lines = [text]
     if prefix_width + len(text) > output.width:
+        import textwrap
+
         lines = textwrap.wrap(
             text,
             output.width,

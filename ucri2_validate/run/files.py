@@ -46,7 +46,7 @@ class Task(NamedTuple):
     """Why the file may not be repaired."""
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Reading:
     """The state of one file that is being read, possibly in several parts."""
 

@@ -4,21 +4,25 @@ A log store may extract the members of a logged message into fields of its recor
 not the message as it was sent, so the record's original text is checked instead.
 """
 
+from __future__ import annotations
+
 import json
 import re
 from collections.abc import Collection, Iterator
 from functools import lru_cache
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..core.model import Path
 from ..core.pointers import member, walk
 from ..core.sentences import say
 from ..detect.names import is_json_schema
-from ..detect.unparsed.name_scan import NameScanner
 from ..read.text.derived import value_text
 from ..read.text.document import Document
 from ..read.text.syntax_errors import ReadProblem
+
+if TYPE_CHECKING:
+    from ..detect.unparsed.name_scan import NameScanner
 
 _LEVEL_NAMES = frozenset({"level", "severity", "loglevel", "levelname", "log.level", "lvl", "@l"})
 _LOG_ONLY_NAMES = frozenset(

@@ -146,7 +146,7 @@ def reason_to_skip_file(source: Source, read_head: Callable[[], bytes]) -> Skip 
     return None
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class FileFacts:
     """What is known about a file so far. A fact that has become true stays true."""
 

@@ -6,14 +6,16 @@ from itertools import chain
 from typing import NamedTuple
 
 from ...catalog.catalog import Catalog
-from ...core.lazy import lazy
+from ...core.lazy import lazy, lazy_pattern
 from ..names import is_specific
 
 _ENVELOPE_NAMES = frozenset({"payload", "appid", "appversion", "schemaid", "contenttype"})
 _QUOTE = rb"""\\*+["']++|\\++(?:x22|u0022)|%22|&quot;|&#\w{2,4};|\xe2\x80[\x98-\x9e]"""
-_COLON_AND_VALUE = re.compile(rb"(?:%b) ?(?::|%%3a|=>) ?(?:%b|\{|\[)" % (_QUOTE, _QUOTE))
-_UUID_OR_DATE = re.compile(rb"(?s).{0,40}?(?:[0-9a-f]{8}-[0-9a-f]{4}-|[0-9]{4}-[0-9]{2}-[0-9]{2})")
-_ADDRESS = re.compile(rb"\b[0-2]\.[0-9]+\.[0-9]+")
+_COLON_AND_VALUE = lazy_pattern(rb"(?:%b) ?(?::|%%3a|=>) ?(?:%b|\{|\[)" % (_QUOTE, _QUOTE))
+_UUID_OR_DATE = lazy_pattern(
+    rb"(?s).{0,40}?(?:[0-9a-f]{8}-[0-9a-f]{4}-|[0-9]{4}-[0-9]{2}-[0-9]{2})"
+)
+_ADDRESS = lazy_pattern(rb"\b[0-2]\.[0-9]+\.[0-9]+")
 _NEARBY_BYTES = 2000
 """The other members of a message are looked for within this many bytes of a name."""
 _PREFILTER_AFTER_TEXTS = 10

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from ...core.lazy import lazy_pattern
 from ..text.encodings import decode
 from ..text.text import FileText
 
@@ -10,7 +11,7 @@ CHUNK_SIZE = 64 * 1024
 _LONG_LINE_HEAD_SIZE = 512
 _CUT_AFTER = 64 * 1024
 _STRING_CONTENT = rb'(?:[^"\\]++|\\.)*+'
-_UP_TO_AN_OPEN_STRING = re.compile(rb'(?:[^"]*+"%b")*+(?:[^"]*+(?="))?' % _STRING_CONTENT)
+_UP_TO_AN_OPEN_STRING = lazy_pattern(rb'(?:[^"]*+"%b")*+(?:[^"]*+(?="))?' % _STRING_CONTENT)
 
 
 class BrokenArchiveError(Exception):

@@ -4,6 +4,7 @@ import re
 from functools import cache
 from typing import NamedTuple
 
+from ...core.lazy import lazy_pattern
 from .buffer import Buffer
 
 _STRING = rb'"(?:[^"\\\n]++|\\.)*+"'
@@ -11,7 +12,7 @@ _LEVELS_SKIPPED_AT_ONCE = 6
 _MAX_TRACKED_DEPTH = 256
 _MAX_RECORD_INDENT = 16
 _OPENER_OF = {ord("]"): ord("["), ord("}"): ord("{")}
-_UP_TO_A_BRACKET = re.compile(rb'(?:[^"\[\]{}\\]++|\\.?|%b?)*+' % _STRING)
+_UP_TO_A_BRACKET = lazy_pattern(rb'(?:[^"\[\]{}\\]++|\\.?|%b?)*+' % _STRING)
 
 
 class TooLargeError(Exception):

@@ -6,15 +6,17 @@ JSON shows that the message closed too early, or was written over a longer one.
 
 import re
 
-PRETTY_ROW = re.compile(rb'\s*+(?:[{}\[\]]++,?\s*+\Z|\Z)|\s++(?:["{/]|\S++\s*+:)|"\w++": ')
+from ...core.lazy import lazy_pattern
+
+PRETTY_ROW = lazy_pattern(rb'\s*+(?:[{}\[\]]++,?\s*+\Z|\Z)|\s++(?:["{/]|\S++\s*+:)|"\w++": ')
 """A line that a pretty-printer may have written."""
 MAX_FRAGMENT_SIZE = 64 * 1024
 _NUL_PADDING = rb"\0(?:\0|\s*+\Z|\s*+\{\s*+[\"\n])"
 # The first name may have lost its start, or may follow the end of a value that has.
-_STARTS_WITH_MEMBERS = re.compile(
+_STARTS_WITH_MEMBERS = lazy_pattern(
     rb'\s*+(?:<{7} |%b|(?:[^\s{"]*+"[,\]}\s]*+"?)?\w*+"\s*+:)' % _NUL_PADDING
 )
-_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"')
+_STRING = lazy_pattern(rb'"(?:[^"\\]++|\\.)*+"')
 
 
 def starts_with_fragment(data: bytes) -> bool:

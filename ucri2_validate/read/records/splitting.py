@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
+from ...core.lazy import lazy_pattern
 from ..text import syntax_errors
 from ..text.document import Document, parse, strict_value
 from ..text.text import FileText
@@ -16,19 +17,19 @@ from .extent import ContainerEnd, TooLargeError, find_container_end, match_brack
 from .fragments import MAX_FRAGMENT_SIZE, PRETTY_ROW, is_fragment, starts_with_fragment
 from .lines import ParsedLines, read_object_lines
 
-_SPACE = re.compile(rb"[ \t\r\n]*+")
-_NEXT_RECORD = re.compile(rb"\n(?=(?:\xef\xbb\xbf)?\{)")
-_SCALAR_ENTRY = re.compile(rb'(?:"(?:[^"\\\n]++|\\.)*+"|[^,\]\n])*+')
-_FIRST_NAME = re.compile(rb'\{\s*+"\w++"')
+_SPACE = lazy_pattern(rb"[ \t\r\n]*+")
+_NEXT_RECORD = lazy_pattern(rb"\n(?=(?:\xef\xbb\xbf)?\{)")
+_SCALAR_ENTRY = lazy_pattern(rb'(?:"(?:[^"\\\n]++|\\.)*+"|[^,\]\n])*+')
+_FIRST_NAME = lazy_pattern(rb'\{\s*+"\w++"')
 _MAX_GUESSED_SIZE = 32 * 1024
 _OPENERS = b"{["
-_STARTS_LIKE_JSON = re.compile(
+_STARTS_LIKE_JSON = lazy_pattern(
     rb'\{(?!%|\{(?!\s*+["{]))|\[\s*+(?:[{\[\]"]|$|[-0-9.,\s]++\]\s*+\Z)|"(?:[^"\\\n]++|\\.)*+"\s*+\Z'
     rb"|(?:null|true|false)\s*+\Z"
 )
-_FENCE = re.compile(rb"```.*+\n(?:(?!```).*+\n)*+```")
+_FENCE = lazy_pattern(rb"```.*+\n(?:(?!```).*+\n)*+```")
 _MIN_WRAP_WIDTH = 30
-_CLOSING_LINE = re.compile(rb"\s*+[\]}]++,?[ \t\r]*+(?:\n|\Z)")
+_CLOSING_LINE = lazy_pattern(rb"\s*+[\]}]++,?[ \t\r]*+(?:\n|\Z)")
 _MAX_LEFT_OVER_SIZE = 256
 
 

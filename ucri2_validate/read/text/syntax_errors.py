@@ -3,6 +3,7 @@
 import re
 from typing import Literal, NamedTuple
 
+from ...core.lazy import lazy_pattern
 from ...core.options import MAX_DEPTH
 from ...core.sentences import Public, Sentence, counted, say
 from .locating import Range
@@ -99,7 +100,7 @@ LEFTOVER = ReadProblem(
     say("record the JSON text that is sent, or convert this text to JSON"),
     kind="leftover",
 )
-_TRUNCATION_MARKER = re.compile(rb"(?i)\.\.\.|\xe2\x80\xa6|truncat|\bmore (?:char|byte)")
+_TRUNCATION_MARKER = lazy_pattern(rb"(?i)\.\.\.|\xe2\x80\xa6|truncat|\bmore (?:char|byte)")
 
 
 def ends_shortened(raw: bytes) -> bool:

@@ -11,7 +11,7 @@ from ..groups import ELSEWHERE, FindingGroup, Overview
 _MOST_PARTIES = 3
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class _HiddenFindings:
     """The hidden findings of one group. `source` is the file of the latest."""
 
