@@ -80,7 +80,7 @@ SETTINGS = {
         ),
         _switch(
             "--strict",
-            text="Also fail on warnings, on messages that could not be checked, and on slips"
+            text="Also fail on warnings, on messages that could not be checked, and on typos"
             " in your schemas.",
         ),
         _value(
@@ -137,7 +137,7 @@ SETTINGS = {
         _value(
             "--jobs",
             "N",
-            "Use at most so many processes (default: one for each core, if the input is large).",
+            "Use at most N processes (default: one for each core, if the input is large).",
             type=click.IntRange(1),
         ),
         _choice("--engine", "NAME", ENGINES, "The library that checks the schema"),
@@ -170,8 +170,8 @@ SETTINGS = {
         _value(
             "--assume-zone",
             "ZONE",
-            "With --fix or --diff: times without a zone are in this one, such as"
-            " Europe/Berlin, and become UTC.",
+            "With --fix or --diff: convert times without a zone from this zone, such as"
+            " Europe/Berlin, to UTC.",
         ),
     ],
     "Writing messages and schemas": [
@@ -223,8 +223,7 @@ GROUPS = SETTINGS | {
         _value(
             "--stdin-filename",
             "PATH",
-            "Treat piped input as this file: for its kind, its configuration, the baseline and"
-            " reports.",
+            "Treat piped input as if it came from this file, which is not opened.",
         ),
         _action("--no-config", "Use no configuration file."),
     ],

@@ -12,7 +12,8 @@ _ABOUT = (
 _CLOSING = (
     "Each switch has an opposite, such as --no-strict, which overrules the configuration file. "
     "The exit code is 0 if the check passed, and 1 if it failed. It is 2 for wrong usage, for a "
-    "file that cannot be read, and if no message could be checked."
+    "file that cannot be read or written, and if nothing was checked, unless the input was left "
+    "out on purpose, as with --skip-unknown."
 )
 _EXAMPLES = (
     "ucri2-validate incident.json",
