@@ -122,14 +122,15 @@ OUTDATED_VERSION = Rule(
     Severity.WARNING,
     N_("The message follows an older version"),
     N_(
-        "The member names, or the envelope, are those of an older version, so the message was "
-        "checked against that. The reference router knows 1.0 alone. Pin --app-version to be "
-        "told what the current version needs, or to say that the old one is meant."
+        "The message was checked against an older version, because its member names or its "
+        "envelope belong to that version. A router that knows only 1.0, such as the reference "
+        "router, refuses it. Set --app-version 1.0 to see what must change, or --app-version 0.1 "
+        "if your router and your partner use that version."
     ),
     N_("The app documents, version 0.1 against 1.0"),
     bad=Example(incident(additionalInfo="Zufahrt von Norden")),
     good=Example(incident(additionalInformation="Zufahrt von Norden")),
-    no_duty=ONLY_ERRORS_COUNT,
+    no_duty=N_("the parties may have agreed on this version"),
 )
 
 
