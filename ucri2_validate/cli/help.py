@@ -12,8 +12,8 @@ _ABOUT = (
 _CLOSING = (
     "Each switch has an opposite, such as --no-strict, which overrules the configuration file. "
     "The exit code is 0 if the check passed, and 1 if it failed. It is 2 for wrong usage, for a "
-    "file that cannot be read or written, and if nothing was checked, unless the input was left "
-    "out on purpose, as with --skip-unknown."
+    "file that cannot be read or written, and if nothing was checked. Input that is all "
+    "skipped by --skip-unknown, excluded or encrypted gives 0."
 )
 _EXAMPLES = (
     "ucri2-validate incident.json",
