@@ -17,7 +17,7 @@ STATES = {
 }
 
 # The reasons that a rule can give, as `no_duty`, why its findings break no duty.
-ONLY_ERRORS_COUNT = N_("the message is delivered, and only errors count against its sender")
+ONLY_ERRORS_COUNT = N_("it is no error, and only errors in a message count against its sender")
 OF_THE_RECORDER = N_("the recording is at fault, and not a party")
 OF_THE_OPTIONS = N_("it follows from the options of this run")
 

@@ -124,6 +124,7 @@ class Exchange(NamedTuple):
 
 def endpoint_of(method: str, url: str) -> Endpoint:
     """Return the UCRI2 endpoint that a request addresses, or an empty `Endpoint`."""
+    # These carry no message. A browser sends OPTIONS as a preflight to the same URL.
     if method.upper() in ("OPTIONS", "HEAD", "CONNECT"):
         return Endpoint()
     return _endpoint_at(url.partition("?")[0].partition("#")[0][-500:].lower())

@@ -326,9 +326,9 @@ APP_MISMATCH = Rule(
     Severity.WARNING,
     N_("A reply uses another app than its request"),
     N_(
-        "Several apps share one acknowledgement, so the reply is valid, but the asking side "
-        "listens in the app that it used. Notifications are an app of their own and exempt. "
-        "Needs --flows and envelopes."
+        "A reply must use the same app as its request. Several apps have the same acknowledgement "
+        "schema, so the reply is valid, but the requester expects it under the request's appId. "
+        "Notifications have their own app and are exempt. Needs --flows and envelopes."
     ),
     N_('The app documents, chapter "Ablaufbeschreibung"'),
     bad=conversation_example(

@@ -144,10 +144,10 @@ RESENT_WITH_NEW_ID = Rule(
     Severity.WARNING,
     N_("A message is sent again under a new messageId"),
     N_(
-        "After a failed send or delivery, a message is sent again with its old id. The first one "
-        "may still arrive, and only the id tells the receiver that the two are one. With "
-        "--conformance this holds for any repeat that the other side has not prompted. Needs "
-        "--flows and envelopes."
+        "After a failed send or delivery, a client must resend the message with the same "
+        "messageId. The first copy may still arrive, and the receiver recognises the duplicate "
+        "only by that id. With --conformance, this applies to every repeated message, unless the "
+        "other side has prompted it. Needs --flows and envelopes."
     ),
     N_("Transport layer 2.0.0, Client-API, Wiederholter Nachrichtenversand"),
     bad=conversation_example(

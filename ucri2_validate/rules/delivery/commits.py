@@ -23,11 +23,11 @@ MISSING_COMMIT = Rule(
     Severity.ERROR,
     N_("A client polls again and again without committing"),
     N_(
-        "A client commits what it has received before it polls again. After a crash it may see "
-        "an item twice, and so may each of its connections. So our limit is an item that is "
-        "fetched a third time, or three deliveries in a row that are each fetched twice. A commit "
-        "that fails counts as an attempt, and one commit covers all lower numbers. Needs "
-        "--conformance."
+        "A client must commit what it has received before it polls again. A crash or a second "
+        "connection can explain one repeated fetch. So this is reported only if a message is "
+        "fetched three times, or if three deliveries in a row are each fetched twice. This limit "
+        "is the validator's own. A failed commit counts as an attempt, and one commit covers all "
+        "lower numbers. Needs --conformance."
     ),
     N_("Transport layer 2.0.0, Client-API, /messaging/receive"),
     bad=har_example(*(receive_entry(second, timed_message()) for second in (1, 2, 3))),

@@ -31,12 +31,12 @@ LONG_POLL_VIOLATION = Rule(
     Severity.WARNING,
     N_("A router answers a poll too early or too late"),
     N_(
-        "A router holds a poll until a message arrives, or for maxDelay seconds, which is 30 "
-        "unless given. Reported are an empty reply before three quarters of that time, any "
-        "reply more than 5 seconds after it, and a poll that stays open for more than 5 seconds "
-        "while a message waits. These margins are ours. An early reply is excused if the client "
-        "has another poll open, or if the router is down at the next one. Needs --conformance and "
-        "a HAR."
+        "A router must keep a poll open until a message arrives, or for maxDelay seconds "
+        "(default: 30). This is reported if it sends an empty reply before three quarters of "
+        "maxDelay, replies more than 5 seconds after maxDelay, or holds back a waiting message "
+        "for more than 5 seconds. These margins are the validator's own. An early reply is "
+        "allowed if the client has another poll open, or if the router is down at the next poll. "
+        "Needs --conformance and a HAR."
     ),
     N_("Transport layer 2.0.0, Client-API, Long-Polling"),
     bad=har_example(empty_poll_entry(0, took=0.02)),

@@ -97,8 +97,8 @@ ROUTER_ACCEPTED_INVALID = Rule(
     Severity.WARNING,
     N_("The router accepted a message that it must refuse"),
     N_(
-        "The message has an error, and the recorded reply is a success. This finding stands "
-        "beside that error and is about the router: another one will refuse the same message."
+        "The router accepted a message that it should have refused. The sender's error is a "
+        "separate finding. Another router will refuse the same message."
     ),
     N_("Transport layer 2.0.0, error codes"),
     bad=Example(exchange(_FAULTY_SEND, 200, None)),
@@ -142,11 +142,11 @@ SEQUENCE_VIOLATION = Rule(
     Severity.WARNING,
     N_("A router numbers its messages wrongly, or delivers a committed one again"),
     N_(
-        "For one destination, sequenceId rises and stays the same for a message, which may come "
-        "again only until it is committed. A client that commits by number loses messages "
-        "otherwise. Numbers are compared within one file, for each router and destination, and "
-        "not between requests that overlap in time. A restart of the reference router resets "
-        "them, which is reported once."
+        "A router must give each new message for a destination a higher sequenceId. It may "
+        "deliver a message again, with the same number, only until the message is committed. "
+        "Otherwise a client that commits by number loses messages. Numbers are compared within "
+        "one file, for each router and destination, and not between requests that overlap in "
+        "time. The reference router resets its numbers when it restarts, which is reported once."
     ),
     N_("Transport layer 2.0.0, receiving and committing"),
     bad=_receive_example((7, "a"), (7, "b")),

@@ -21,10 +21,11 @@ INVALID_REPLY = Rule(
     Severity.ERROR,
     N_("A router gives a reply that the API forbids"),
     N_(
-        "An error code does not fit the HTTP status or the API. Or a send is not answered with "
-        "200 and its own envelope. Or a receive gives more items than were asked for, another "
-        "destination's, or an availability update, which stays among routers. With "
-        "--conformance, also an HTTP 400 or 500 that has no error code."
+        "The router's reply breaks the API in one of these ways. Its error code does not fit the "
+        "HTTP status or the API. The reply to an accepted send is not HTTP 200 with the envelope "
+        "that was sent. The reply to a poll has too many messages, a message for another "
+        "destination, or an availability update, which only routers may receive. With "
+        "--conformance, an HTTP 400 or 500 without an error code is reported too."
     ),
     N_("Transport layer 2.0.0, the client API and the API between routers"),
     bad=Example(exchange(EXAMPLE_SEND, 200, echoed(EXAMPLE_SEND) | {"destinations": [ASKER]})),

@@ -30,11 +30,11 @@ BAD_SIGNATURE = Rule(
     Severity.ERROR,
     N_("The signature is not valid"),
     N_(
-        "Either source, destinations or payload were altered after signing, or the signature "
-        "was not made with the source's key from the registry; the finding says which. Only "
-        "RS256 and that key count, whatever the JWS header says. Routers do not check clients' "
-        "signatures, so there is a router code, 479, only for a router's own message to another. "
-        "Needs --registry."
+        "Either source, destinations or payload were altered after signing, or the signature was "
+        "not made with the source's key from the registry; the finding says which. Only RS256 and "
+        "that key count, whatever the JWS header says. Routers do not check clients' signatures. "
+        "So only a message that one router writes to another gets a router code, 479. Needs "
+        "--registry."
     ),
     N_("Transport layer 2.0.0, signatures"),
     bad=_signed_example("made with another key"),
@@ -191,9 +191,9 @@ MALFORMED_SIGNATURE = Rule(
     Severity.WARNING,
     N_("The signature is malformed"),
     N_(
-        "A signature is a compact JWS whose header names the type UCRI_PLAIN and the algorithm "
-        "RS256. This needs no registry. Where one shows that the signature does not hold, the "
-        "finding is bad-signature instead."
+        "A signature must be a compact JWS whose header names the type UCRI_PLAIN and the "
+        "algorithm RS256. This is checked even without --registry. If --registry shows that the "
+        "signature is invalid, the finding is bad-signature instead."
     ),
     N_("Transport layer 2.0.0, signatures; RFC 7515"),
     bad=Example(envelope(answer(), signature="Leitstelle Weidlingsbach")),
