@@ -3,8 +3,6 @@
 import base64
 import gzip
 import json
-import subprocess
-import sys
 from urllib.parse import quote
 
 import pytest
@@ -14,6 +12,8 @@ from support.checking import ENGINES, validator
 from support.log_layers import LEGIBLE, PACKED, SEND, STAMP, UNKNOWN, WRAPPED, docker, kubernetes
 from support.messages import ANSWER, INCIDENT, envelope, line, pretty, valid
 from support.sweeps import sample
+
+from ucri2_validate.read.logs import skim
 
 LEAD = "2026-03-09 17:21:09 INFO [gateway] "
 GOOD = line(envelope(ANSWER))
@@ -182,10 +182,8 @@ def test_the_names_of_a_vendors_schema_are_signs_too(write, tmp_path):
     ),
     ids=["long", "reference", "short"],
 )
-def test_only_a_long_log_is_searched_for_signs(write, engine, text, is_used):
-    program = (
-        f"import sys, ucri2_validate as u; list(u.Validator(engine={engine!r}).run('a.log'));"
-        "print('ahocorasick_rs' in sys.modules)"
-    )
-    write("a.log", text)
-    assert subprocess.check_output([sys.executable, "-c", program], text=True) == f"{is_used}\n"
+def test_only_a_long_log_is_searched_for_signs(write, monkeypatch, engine, text, is_used):
+    searched, search = [], skim.trigger_offsets
+    monkeypatch.setattr(skim, "trigger_offsets", lambda rows: searched.append(rows) or search(rows))
+    list(validator(engine=engine).run(write("a.log", text)))
+    assert bool(searched) == is_used

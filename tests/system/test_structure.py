@@ -35,8 +35,11 @@ LIBRARY_USERS = {
     "click": ("cli/",),
     "rich": ("report/terminal.py", "cli/progress.py"),
     "jiter": ("read/text/document.py", "catalog/"),
-    "ahocorasick_rs": ("read/text/word_search.py",),
-    "jsonschema_rs": ("check/engines/native.py", "catalog/schema_dir.py"),
+    "jsonschema_rs": (
+        "check/engines/native.py",
+        "catalog/schema_dir.py",
+        "read/text/word_search.py",
+    ),
     "jsonschema": ("check/engines/reference.py", "catalog/schema_dir.py"),
     "referencing": ("check/engines/reference.py", "catalog/schema_dir.py"),
     "rfc3339_validator": ("check/engines/reference.py",),

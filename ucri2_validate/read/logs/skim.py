@@ -36,7 +36,7 @@ _MAX_BLOCK_SIZE = 128 * 1024
 
 
 @cache
-def _searches() -> tuple[Callable[[bytes], list[tuple[int, int, int]]], re.Pattern[bytes]]:
+def _searches() -> tuple[Callable[[bytes], list[int]], re.Pattern[bytes]]:
     return build_word_search(_TRIGGERS_ANYWHERE), re.compile(
         rb"\n(?:%b)" % b"|".join(_TRIGGERS_AT_LINE_START)
     )
@@ -45,7 +45,7 @@ def _searches() -> tuple[Callable[[bytes], list[tuple[int, int, int]]], re.Patte
 def trigger_offsets(lines: bytes) -> list[int]:
     """Return the offsets of all triggers in the lines, in ascending order."""
     anywhere, at_a_start = _searches()
-    offsets = [start for _, start, _ in anywhere(lines)]
+    offsets = anywhere(lines)
     return sorted(offsets + [match.start() for match in at_a_start.finditer(b"\n" + lines)])
 
 
