@@ -3,7 +3,7 @@ BIN := .venv/bin
 # SLOW=1 adds the slow tests, and every case of each sweep.
 SLOW_OPTION := $(if $(filter-out 0,$(SLOW)),--slow)
 
-.PHONY: demo test test-windows docs screenshot translations serialisers bench
+.PHONY: demo test test-windows check-wheels docs screenshot translations serialisers bench
 
 $(BIN)/ucri2-validate: pyproject.toml requirements-dev.txt
 	$(PYTHON) -m venv .venv
@@ -29,6 +29,10 @@ test: $(BIN)/pytest
 test-windows:
 	$(if $(WINDOWS_PYTHON),,$(error set WINDOWS_PYTHON to a command that starts Windows' Python))
 	$(WINDOWS_PYTHON) -m pytest $(SLOW_OPTION)
+
+# Run it before a release, and after changing a dependency. It needs a package index.
+check-wheels: $(BIN)/pytest
+	$(BIN)/python tools/check_wheels.py
 
 docs: $(BIN)/ucri2-validate
 	$(BIN)/python docs/generate.py
