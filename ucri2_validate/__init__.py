@@ -83,7 +83,7 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def _import_on_first_use(name: str) -> Any:
     """Import the API on first use, so that it does not slow down the command's start-up."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
@@ -95,6 +95,11 @@ def __getattr__(name: str) -> Any:
         for module in (api, errors, model, options, schema_slip)
         if name in vars(module)
     )
+
+
+# A type checker that saw `__getattr__` would accept any name, also a misspelt one.
+if not TYPE_CHECKING:
+    __getattr__ = _import_on_first_use
 
 
 def __dir__() -> list[str]:

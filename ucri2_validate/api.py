@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import lru_cache
@@ -11,7 +11,7 @@ from typing import Any, Unpack
 from .core.errors import InputError, UsageError
 from .core.events import CleanMessages, RunEvent
 from .core.model import CleanLines, Conversation, Event, Result, Skipped, Unreadable
-from .core.options import MAX_DEPTH, OptionKeywords, Options
+from .core.options import MAX_DEPTH, OptionKeywords, Options, entries, is_path, require
 from .core.reasons import Skip
 from .core.sentences import Renderer
 from .read.files.sources import ExpectedContent, Source, SourceOrSkip, find_sources
@@ -25,8 +25,8 @@ _IN_MEMORY_SOURCE = "<message>"
 class Validator:
     """Validates messages and files with one set of options.
 
-    A validator caches its compiled schemas, so reuse it for many messages. The options are the
-    command-line flags, spelt with underscores. No configuration file is read.
+    A validator caches its compiled schemas, so reuse it for many messages. Threads may share it.
+    The options are the command-line flags, spelt with underscores. No configuration file is read.
     """
 
     def __init__(self, **options: Unpack[OptionKeywords]) -> None:
@@ -41,6 +41,7 @@ class Validator:
         Raises `UsageError` if the options name an unknown schema, version or rule. The return value
         is opaque, and is the same for equal options.
         """
+        require(isinstance(options, Options), "options", "an instance of Options", options)
         stages = self._runner.setup.stages(options)
         return stages.checker, stages.results
 
@@ -86,11 +87,15 @@ class Validator:
         repair: RepairMode = None,
         options_for: Callable[[str], Options | None] | None = None,
         before_read: BeforeRead | None = None,
-    ) -> Iterator[Event]:
+    ) -> Generator[Event, None, None]:
         """Check files and yield events in input order and constant memory. Conversations come last.
 
-        `options_for` returns the options for one file, or None to exclude that file.
+        `options_for` returns the options for one file, or None to exclude that file. Closing
+        the generator ends the run and its worker processes.
         """
+        require(repair in (None, "fix", "diff"), "repair", '"fix", "diff" or None', repair)
+        for name, function in ("options_for", options_for), ("before_read", before_read):
+            require(function is None or callable(function), name, "a function", function)
         options_for = options_for or (lambda _: self.options)
         events = self._runner.run(self._sources(paths), options_for, repair, before_read)
         with closing(events):
@@ -103,8 +108,7 @@ class Validator:
                     yield from event.results()
 
     def _sources(self, paths: Paths) -> Iterator[SourceOrSkip]:
-        named = [paths] if isinstance(paths, str | os.PathLike) else paths
-        return find_sources(named, self.options.include)
+        return find_sources(_each_path(paths), self.options.include)
 
     def _collect(self, events: Iterable[RunEvent]) -> list[Result]:
         results, skipped = [], False
@@ -119,6 +123,12 @@ class Validator:
         if not results and not (skipped and self.options.skip_unknown):
             raise InputError("the input holds no message")
         return results
+
+
+def _each_path(paths: Paths) -> Iterator[str | os.PathLike[str]]:
+    for path in entries(paths):
+        require(is_path(path), "paths", "a path or a list of paths", path)
+        yield path
 
 
 def _as_bytes(message: Any) -> bytes:

@@ -1,7 +1,7 @@
 """The options of a validator, with their defaults and their validation."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, Self, TypedDict
 
@@ -51,7 +51,10 @@ class OptionKeywords(TypedDict, total=False):
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """A complete, immutable set of options: `OptionKeywords` with the defaults filled in."""
+    """A complete, immutable set of options: `OptionKeywords` with the defaults filled in.
+
+    Raises `UsageError` for a value of the wrong type.
+    """
 
     schema: str | None = None
     app_version: str | None = None
@@ -79,6 +82,10 @@ class Options:
     """Implies `redact`, but leaves addresses, ids and times visible."""
 
     def __post_init__(self) -> None:
+        for field in fields(self):
+            if (given := getattr(self, field.name)) is not field.default:
+                check = _flag if isinstance(field.default, bool) else _CHECKS[field.name]
+                object.__setattr__(self, field.name, check(field.name, given))
         if self.conformance:
             object.__setattr__(self, "flows", True)
         if self.redact_content:
@@ -91,23 +98,8 @@ class Options:
         names = [field.name for field in fields(cls)]
         for name in given.keys() - names:
             raise UsageError(f'unknown option "{name}"; {suggestion(name, names)}')
-        for name, choices in _CHOICES.items():
-            if name in given and given[name] not in choices:
-                raise UsageError(
-                    f'unknown {name} "{given[name]}"; choose from {", ".join(choices)}'
-                )
-        size = given.get("max_size", MAX_SIZE)
-        if type(size) is not int or size < 1:
-            raise UsageError(f"max_size is a number of bytes, at least 1, not {size!r}")
-        if (jobs := given.get("jobs")) is not None and (type(jobs) is not int or jobs < 1):
-            raise UsageError(f"jobs is a number of processes, at least 1, not {jobs!r}")
-        if (zone := given.get("assume_zone")) is not None:
-            _zone_named(zone)
-        if given.get("redact"):  # If both are given, the stricter `redact` wins.
-            given.pop("redact_content", None)
-        for name in given.keys() & {"ignore", "include"}:
-            given[name] = (given[name],) if isinstance(given[name], str) else tuple(given[name])
-        given |= {name: _path_or_paths(name, given.get(name)) for name in PATH_LISTS}
+        if given.get("redact") is True and given.get("redact_content") is True:
+            del given["redact_content"]  # If both are given, the stricter `redact` wins.
         return cls(**given)
 
     @property
@@ -122,7 +114,7 @@ class Options:
 
     def with_schema(self, schema: str) -> Self:
         """A copy with another `schema`. A version in `schema` overrides `app_version`."""
-        version = None if "/" in schema.strip("/") else self.app_version
+        version = None if "/" in _text("schema", schema).strip("/") else self.app_version
         return replace(self, schema=schema, app_version=version)
 
 
@@ -132,13 +124,86 @@ def listed_paths(given: PathOrPaths) -> tuple[str, ...]:
     return tuple(os.fspath(path) for path in paths or ())
 
 
+def is_path(given: object) -> bool:
+    """Whether a value is a path that is made of text, not of bytes."""
+    return isinstance(given, str | os.PathLike) and isinstance(os.fspath(given), str)
+
+
+def entries(given: Any) -> Iterable[Any]:
+    """The entries of a list, for which a single value may stand."""
+    is_single = isinstance(given, str | bytes | bytearray | os.PathLike)
+    return given if isinstance(given, Iterable) and not is_single else (given,)
+
+
+def require(holds: bool, name: str, expected: str, given: object) -> None:
+    """Raise `UsageError` unless the value of an option or an argument is what is expected."""
+    if not holds:
+        raise UsageError(f"{name} is {expected}, not {given!r}")
+
+
+def _flag(name: str, given: Any) -> Any:
+    require(isinstance(given, bool), name, "True or False", given)
+    return given
+
+
+def _text(name: str, given: Any) -> Any:
+    require(isinstance(given, str), name, "a string", given)
+    return given
+
+
+def _texts(name: str, given: Any) -> Any:
+    texts = tuple(entries(given))
+    are_texts = all(isinstance(text, str) for text in texts)
+    require(are_texts, name, "a string or a list of strings", given)
+    return texts
+
+
+def _choice(name: str, given: Any) -> Any:
+    if given not in _CHOICES[name]:
+        raise UsageError(f'unknown {name} "{given}"; choose from {", ".join(_CHOICES[name])}')
+    return given
+
+
+def _size(name: str, given: Any) -> Any:
+    require(type(given) is int and given >= 1, name, "a number of bytes, at least 1", given)
+    return given
+
+
+def _jobs(name: str, given: Any) -> Any:
+    is_number = type(given) is int and given >= 1
+    require(is_number or given is None, name, "a number of processes, at least 1", given)
+    return given
+
+
+def _path(name: str, given: Any) -> Any:
+    require(is_path(given), name, "a path", given)
+    return given
+
+
 def _path_or_paths(name: str, given: Any) -> Any:
-    if given is None or isinstance(given, str | os.PathLike):
-        return given
-    paths = tuple(given) if isinstance(given, Iterable) else (given,)
-    if not all(isinstance(path, str | os.PathLike) for path in paths):
-        raise UsageError(f"{name} is a path or a list of paths, not {given!r}")
-    return paths or None
+    paths = tuple(entries(given))
+    require(all(map(is_path, paths)), name, "a path or a list of paths", given)
+    return given if is_path(given) else paths or None
+
+
+def _zone(name: str, given: Any) -> Any:
+    _zone_named(_text(name, given))
+    return given
+
+
+_CHECKS: dict[str, Callable[[str, Any], Any]] = {
+    "schema": _text,
+    "app_version": _text,
+    "ignore": _texts,
+    "include": _texts,
+    "max_size": _size,
+    "jobs": _jobs,
+    "baseline": _path,
+    "assume_zone": _zone,
+    **dict.fromkeys(_CHOICES, _choice),
+    **dict.fromkeys(PATH_LISTS, _path_or_paths),
+}
+"""The check of each option that is no flag. It returns the value to keep, or raises."""
 
 
 def _zone_named(name: str) -> "ZoneInfo":
@@ -146,12 +211,12 @@ def _zone_named(name: str) -> "ZoneInfo":
 
     try:
         return ZoneInfo(name)
-    except (LookupError, ValueError, TypeError, OSError):
+    except (LookupError, ValueError, OSError):
         known = sorted(available_timezones())
     advice = "this machine has no list of zones; install the Python package tzdata"
     if known:
         advice = "give an IANA name, such as Europe/Berlin"
         # For a Windows name such as "W. Europe Standard Time", the closest match is the wrong zone.
-        if " " not in str(name):
-            advice = suggestion(str(name), known, advice)
+        if " " not in name:
+            advice = suggestion(name, known, advice)
     raise UsageError(f'unknown time zone "{name}"; {advice}')
