@@ -27,7 +27,7 @@ from support.messages import (
     valid,
 )
 from support.paths import FIXTURES
-from support.processes import COMMAND
+from support.processes import COMMAND, accept_ctrl_c
 from support.sweeps import sample, seeds
 
 from ucri2_validate import UsageError, Validator
@@ -284,6 +284,19 @@ def is_running(process_id):
         return False
 
 
+def children_of(process_id):
+    listed = Path(f"/proc/{process_id}/task/{process_id}/children").read_text()
+    return [int(child) for child in listed.split()]
+
+
+def workers_of(process_id):
+    """Since Python 3.14, workers are the children of a fork server, which is no worker itself."""
+    children = children_of(process_id)
+    if multiprocessing.get_all_start_methods()[0] == "fork":
+        return children
+    return [worker for child in children for worker in children_of(child)]
+
+
 def until(condition):
     deadline = time.monotonic() + 60
     while not (found := condition()):
@@ -307,12 +320,14 @@ def test_a_death_leaves_nothing_running_and_never_passes(write, kind, victim, na
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     # Its report is more than the pipe holds, so it cannot end before that is read.
     command = [*COMMAND, "--jobs=2", "--format=concise", "in"]
-    with subprocess.Popen(command, start_new_session=True, **streams) as parent:
-        children = Path(f"/proc/{parent.pid}/task/{parent.pid}/children")
-        until(lambda: len(children.read_text().split()) >= 2)
-        workers = [int(child) for child in children.read_text().split()]
+    with subprocess.Popen(
+        command, start_new_session=True, preexec_fn=accept_ctrl_c, **streams
+    ) as parent:
+        until(lambda: len(workers_of(parent.pid)) == 2)
+        workers = workers_of(parent.pid)
+        started = {*children_of(parent.pid), *workers}
         os.kill({"group": -parent.pid, "worker": workers[-1], "parent": parent.pid}[victim], number)
         _, errors = parent.communicate(timeout=120)
     assert (parent.returncode, "Traceback" in errors) == (code, False), errors
     assert victim != "worker" or "a worker process has died" in errors
-    until(lambda: not any(map(is_running, workers)))
+    until(lambda: not any(map(is_running, started)))

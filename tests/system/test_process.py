@@ -14,7 +14,7 @@ import pytest
 from support.checking import ENGINES, FORMATS
 from support.markers import WINDOWS, needs_limits, needs_signals, needs_terminal, slow
 from support.messages import ANSWER, INCIDENT, envelope, line, lines, valid
-from support.processes import COMMAND, process
+from support.processes import COMMAND, accept_ctrl_c, process
 from support.sweeps import sample
 
 from ucri2_validate import validate
@@ -99,11 +99,8 @@ def read_until(descriptor, wanted):
 @slow
 @needs_signals
 def test_a_pipe_is_reported_as_it_arrives_and_ctrl_c_ends_quietly():
-    def default_interrupt():
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
     with subprocess.Popen(
-        [*COMMAND, "--report=json:r.json"], preexec_fn=default_interrupt, **PIPES
+        [*COMMAND, "--report=json:r.json"], preexec_fn=accept_ctrl_c, **PIPES
     ) as child:
         for text, wanted in (
             (lines(BAD), b"wrong-type"),

@@ -20,7 +20,7 @@ from support.markers import needs_program, needs_signals, slow
 from support.messages import A, B, envelope
 from support.mock_router import Router, basic, serving
 from support.paths import FIXTURES, ROOT
-from support.processes import copy_the_package, process
+from support.processes import accept_ctrl_c, copy_the_package, process
 
 from ucri2_validate.rules.examples import ANSWERER, empty_poll_entry, har_example
 
@@ -91,7 +91,9 @@ def recording(router_url):
     # The proxy keeps its own certificate authority in the home folder.
     environment = os.environ | {"HOME": os.getcwd(), "PYTHONUNBUFFERED": "1"}
     arguments = shlex.split(f"{command} {trust}")
-    with subprocess.Popen(arguments, env=environment, stdout=subprocess.PIPE, text=True) as proxy:
+    with subprocess.Popen(
+        arguments, env=environment, stdout=subprocess.PIPE, text=True, preexec_fn=accept_ctrl_c
+    ) as proxy:
         try:
             assert any("listening" in line for line in proxy.stdout)
             yield port
