@@ -1,13 +1,14 @@
 """The product as users get it. These tests install packages, so they need pip to reach an index."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from support.markers import WINDOWS, needs_program, slow
+from support.markers import WINDOWS, needs_program, slow, windows_lacks
 from support.messages import ANSWER, INCIDENT, WITH_PATIENT, pretty, valid
 from support.paths import FIXTURES, ROOT
 
@@ -48,6 +49,17 @@ def test_the_installed_command_works_outside_the_checkout(repository, way):
     assert "11 valid" in must(installed, "--engine=jsonschema", *envelopes)
     assert "11 gültig" in must(installed, "--lang=de", "--format=html", *envelopes)
     assert list(Path("venv").glob("**/site-packages/ucri2_validate/py.typed"))
+
+
+@windows_lacks("POSIX shell, for which the recipe is written")
+def test_the_recipe_for_a_machine_without_internet(repository):
+    page = (ROOT / "docs/ci.md").read_text("utf-8")
+    collect, install = re.findall(r"(?ms)^```shell\n(.*?)^```", page)
+    must("git", "clone", repository, "clone")
+    must("sh", "-ec", collect.replace("python3", f"'{sys.executable}'"), cwd="clone")
+    shutil.move("clone/wheels", "wheels")
+    must("sh", "-ec", install.replace("python3", f"'{sys.executable}'"))
+    assert "1 valid" in must(".ucri2/bin/ucri2-validate", "-", input=pretty(valid(ANSWER)))
 
 
 def test_the_hooks_under_pre_commit(repository, write, tmp_path):
