@@ -5,27 +5,19 @@ from typing import TYPE_CHECKING, Any
 from .version import __version__
 
 if TYPE_CHECKING:
-    from .api import Validator, validate, validate_paths
+    from .api import Event, Validator, validate, validate_paths
+    from .core.conversation import Conversation, FlowFinding, Step
     from .core.errors import InputError, UsageError
     from .core.model import (
-        BrokenOccasion,
         CleanLines,
-        Conversation,
-        Durations,
-        DutyCount,
         Envelope,
-        Event,
         Example,
         Excerpt,
         Finding,
-        FlowFinding,
-        Input,
         Location,
         Match,
         Mended,
         Omitted,
-        Party,
-        Product,
         Repaired,
         Result,
         Rule,
@@ -33,13 +25,20 @@ if TYPE_CHECKING:
         Severity,
         Skipped,
         Span,
-        Statement,
-        Step,
         Unreadable,
         Unwritable,
     )
     from .core.options import OptionKeywords, Options
     from .core.schema_slip import SchemaSlip
+    from .core.statement import (
+        BrokenOccasion,
+        Durations,
+        DutyCount,
+        Input,
+        Party,
+        Product,
+        Statement,
+    )
 
 __all__ = [
     "BrokenOccasion",
@@ -88,11 +87,11 @@ def _import_on_first_use(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from . import api
-    from .core import errors, model, options, schema_slip
+    from .core import conversation, errors, model, options, schema_slip, statement
 
     return next(
         vars(module)[name]
-        for module in (api, errors, model, options, schema_slip)
+        for module in (api, conversation, errors, model, options, schema_slip, statement)
         if name in vars(module)
     )
 

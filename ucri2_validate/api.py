@@ -8,18 +8,23 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any, Unpack
 
+from .core.conversation import Conversation
 from .core.errors import InputError, UsageError
 from .core.events import CleanMessages, RunEvent
-from .core.model import CleanLines, Conversation, Event, Result, Skipped, Unreadable
+from .core.model import CleanLines, Mended, Repaired, Result, Skipped, Unreadable
 from .core.options import MAX_DEPTH, OptionKeywords, Options, entries, is_path, require
 from .core.reasons import Skip
 from .core.sentences import Renderer
+from .core.statement import Statement
 from .read.files.sources import ExpectedContent, Source, SourceOrSkip, find_sources
 from .run.files import BeforeRead, RepairMode
 from .run.runner import Runner
 
 Paths = Iterable[str | os.PathLike[str]] | str | os.PathLike[str]
 _IN_MEMORY_SOURCE = "<message>"
+
+
+Event = Result | CleanLines | Conversation | Repaired | Skipped | Unreadable | Mended | Statement
 
 
 class Validator:

@@ -40,15 +40,20 @@ class _BuiltinScope(NamedTuple):
     def enter(self, schema: Schema) -> Self:
         return self
 
-    def follow(self, reference: str) -> tuple[Any, Self]:
-        name, _, fragment = reference.partition("#")
-        path = _resolve_relative(self.path, name) if name else self.path
-        return value_at(_read_json(path), tuple(fragment.split("/")[1:])), type(self)(path)
+    def follow(self, reference: str) -> "tuple[Any, _BuiltinScope]":
+        return _target(self.path, reference)
 
 
 @cache
-def _resolve_relative(path: str, name: str) -> str:
-    return os.path.normpath(os.path.join(path, "..", name))
+def _target(path: str, reference: str) -> tuple[Any, _BuiltinScope]:
+    name, _, fragment = reference.partition("#")
+    path = _resolve_relative(os.path.dirname(path), name) if name else path
+    return value_at(_read_json(path), tuple(fragment.split("/")[1:])), _BuiltinScope(path)
+
+
+@cache
+def _resolve_relative(folder: str, name: str) -> str:
+    return os.path.normpath(os.path.join(folder, name))
 
 
 def builtin_folder() -> str:

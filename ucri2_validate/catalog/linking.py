@@ -102,10 +102,10 @@ class Linker:
             return schema
         if id(schema) in self._cache:
             return self._cache[id(schema)][1]
-        linked: Schema = {}
+        linked = dict(current := _without_dependencies(schema))
         self._cache[id(schema)] = schema, linked
-        current = _without_dependencies(schema)
-        linked.update(convert_subschemas(current, lambda sub: self._link_inner(sub, scope)))
+        if not SUBSCHEMA_KEYWORDS.isdisjoint(current):
+            linked |= convert_subschemas(current, lambda sub: self._link_inner(sub, scope))
         for keyword in _ADDRESSING_KEYWORDS.intersection(linked):
             del linked[keyword]
         if "$ref" in schema:

@@ -1,16 +1,18 @@
 """Makes sure, before anything is written, that no output replaces an input or a message."""
 
+from __future__ import annotations
+
 import os
 import re
 import stat
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from ..catalog.catalog import Catalog
 from ..core.errors import InputError, UsageError
-from ..core.model import CleanLines, Event, Result, Skipped, Unreadable
+from ..core.model import CleanLines, Result, Skipped, Unreadable
 from ..core.options import Options
 from ..core.reasons import Skip
 from ..read.files.file_types import unsupported_file_problem
@@ -18,6 +20,9 @@ from ..read.files.own_reports import is_own_report, is_report_for_programs, text
 from ..read.files.sources import SourceOrSkip
 from ..read.files.streams import open_stream
 from ..read.records.buffer import BrokenArchiveError
+
+if TYPE_CHECKING:
+    from ..api import Event
 
 _Identity = tuple[int, int]
 

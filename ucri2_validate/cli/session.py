@@ -13,16 +13,7 @@ from typing import TYPE_CHECKING, BinaryIO
 from ..core.errors import UsageError
 from ..core.events import CleanMessages, RunEvent
 from ..core.files import atomic_write, ensure_parent_folders
-from ..core.model import (
-    Conversation,
-    Mended,
-    Repaired,
-    Result,
-    Skipped,
-    Statement,
-    Unreadable,
-    Unwritable,
-)
+from ..core.model import Mended, Repaired, Result, Skipped, Unreadable, Unwritable
 from ..core.options import Options
 from ..core.reasons import Skip
 from ..core.report_formats import FORMATS, Detail
@@ -40,6 +31,8 @@ from .settings import RunSettings
 from .streams import print_error, print_warning
 
 if TYPE_CHECKING:
+    from ..core.conversation import Conversation
+    from ..core.statement import Statement
     from .progress import Progress
 
 _PAUSE_SECONDS = 0.5
@@ -166,20 +159,27 @@ class Session:
             self._summary.add_clean_messages(event)
             for reporter in self._reporters:
                 reporter.clean_messages(event)
-        elif isinstance(event, Conversation):
-            self._summary.add_conversation(event)
-            for reporter in self._reporters:
-                reporter.conversation(event)
         elif isinstance(event, Skipped):
             self._skip(event)
         elif isinstance(event, Repaired):
             self._show_repairs(event)
-        elif isinstance(event, Statement):
-            self._summary.statement = event
         elif isinstance(event, Mended):
             self._summary.mended.append(event)
-        else:
+        elif isinstance(event, Unreadable):
             self._report_failure(event)
+        else:
+            self._handle_traffic(event)
+
+    def _handle_traffic(self, event: Conversation | Statement) -> None:
+        """Handles the events that only --flows and --conformance give."""
+        from ..core.conversation import Conversation
+
+        if isinstance(event, Conversation):
+            self._summary.add_conversation(event)
+            for reporter in self._reporters:
+                reporter.conversation(event)
+        else:
+            self._summary.statement = event
 
     def _skip(self, skipped: Skipped) -> None:
         self._summary.coverage.add_skipped(skipped)

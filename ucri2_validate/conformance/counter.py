@@ -5,9 +5,10 @@ from collections import defaultdict
 from ..check.attribution import blame
 from ..check.observer import Observer
 from ..check.verdict import MessageFaults, Verdict
-from ..core.model import BrokenOccasion, Location, Party, Rule, Severity
+from ..core.model import Location, Rule, Severity
 from ..core.pointers import member
 from ..core.redaction import Pseudonymiser
+from ..core.statement import BrokenOccasion, Party
 from ..core.timestamps import lenient_instant, utc_timestamp
 from ..detect.context import ECHOED, FORWARDED, RECEIVED
 from ..detect.identify import Message, message_span

@@ -12,9 +12,9 @@ from ..catalog.flows import Role
 from ..check.observer import Observer
 from ..check.verdict import MessageFaults, Verdict
 from ..core.credentials import scrub
-from ..core.model import Durations, Input, Product
 from ..core.pointers import member
 from ..core.redaction import is_address
+from ..core.statement import Durations, Input, Product
 from ..core.timestamps import lenient_instant, utc_timestamp
 from ..read.files.sources import Source
 from ..read.http.exchanges import Exchange

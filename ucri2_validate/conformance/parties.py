@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 
 from ..catalog.flows import FLOWS, ROUTER_APP, Role
-from ..core.model import BrokenOccasion, DutyCount, Location, Party, Product
+from ..core.model import Location
 from ..core.redaction import Pseudonymiser
+from ..core.statement import BrokenOccasion, DutyCount, Party, Product
 from ..registry.participants import Participant
 from ..rules.duties import DUTIES, Duty, Occasion
 

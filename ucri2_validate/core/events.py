@@ -1,19 +1,13 @@
 """The internal events that a run sends to the reports. The Python API exposes a subset."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from .model import (
-    Conversation,
-    Envelope,
-    Match,
-    Mended,
-    Repaired,
-    Result,
-    Skipped,
-    Statement,
-    Unreadable,
-)
+from .model import Envelope, Match, Mended, Repaired, Result, Skipped, Unreadable
+
+if TYPE_CHECKING:
+    from .conversation import Conversation
+    from .statement import Statement
 
 
 class CleanMessages(NamedTuple):
@@ -40,6 +34,6 @@ class CleanMessages(NamedTuple):
             yield Result(self.source, line, *match, read_as=self.read_as, envelope=envelope)
 
 
-RunEvent = (
-    Result | CleanMessages | Conversation | Repaired | Skipped | Unreadable | Mended | Statement
+RunEvent: TypeAlias = (
+    "Result | CleanMessages | Conversation | Repaired | Skipped | Unreadable | Mended | Statement"
 )

@@ -9,15 +9,8 @@ from typing import TYPE_CHECKING
 from ..check.conversation import CheckedConversation, ConversationFault, breach_of
 from ..check.observer import Observer
 from ..check.verdict import Blame
-from ..core.model import (
-    DELIVERY_STATUSES,
-    Conversation,
-    Envelope,
-    Finding,
-    FlowFinding,
-    Result,
-    Step,
-)
+from ..core.conversation import Conversation, FlowFinding, Step
+from ..core.model import DELIVERY_STATUSES, Envelope, Finding, Result
 from ..core.redaction import Pseudonymiser
 from ..rules.base import Breach
 from ..rules.policy import RulePolicy

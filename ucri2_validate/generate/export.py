@@ -100,6 +100,7 @@ def _titled(schema: Schema, translate: Callable[[str], str]) -> Schema:
 def _with_standard_format(schema: Schema) -> Schema:
     """Replaces the formats that JSON Schema does not define, where tools would misread them."""
     result = dict(schema)
+    # Ajv refuses a schema with this format, which it does not know.
     if schema.get("format") == "base64url" and "pattern" not in schema:
         del result["format"]
         result["pattern"] = _BASE64URL

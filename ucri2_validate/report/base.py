@@ -1,16 +1,22 @@
 """The base class of the report formats, and helpers that several formats share."""
 
+from __future__ import annotations
+
 import os
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from ..core.events import CleanMessages
 from ..core.files import relative_path
-from ..core.model import Conversation, Finding, Result, Skipped, Unreadable
+from ..core.model import Finding, Result, Skipped, Unreadable
 from ..core.report_formats import FORMATS
 from ..core.sentences import Public, Renderer, say, visible
 from .groups import short_pointer
 from .output import Output
 from .summary import Summary, is_expected
+
+if TYPE_CHECKING:
+    from ..core.conversation import Conversation
 
 
 class Reporter:

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from ..core.files import common_folder, relative_path
-from ..core.model import BrokenOccasion, Durations, DutyCount, Input, Location, Party, Statement
+from ..core.model import Location
 from ..core.sentences import N_, Public, Sentence, counted, say
+from ..core.statement import BrokenOccasion, Durations, DutyCount, Input, Party, Statement
 from ..read.files.sources import STDIN
 from ..rules.duties import DUTIES, Duty, DutyPage
 from ..rules.index import RULES

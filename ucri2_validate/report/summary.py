@@ -1,27 +1,24 @@
 """The counts of a run, and the sentences that summarise them."""
 
+from __future__ import annotations
+
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
+from typing import TYPE_CHECKING
 
 from ..core.events import CleanMessages
-from ..core.model import (
-    Conversation,
-    Finding,
-    Mended,
-    Repaired,
-    RepairedAssumingUtc,
-    Result,
-    SchemaId,
-    Severity,
-    Statement,
-)
+from ..core.model import Finding, Mended, Repaired, RepairedAssumingUtc, Result, SchemaId, Severity
 from ..core.options import Options
 from ..core.reasons import Unchecked
 from ..core.sentences import N_, Public, Renderer, Sentence, all_of, any_of, counted, say, visible
 from ..rules.outcomes import HALTING, UNCHECKED_RULES, UNEXPECTEDLY_VALID
 from .coverage import Coverage, CoverageLevel
 from .groups import Overview
+
+if TYPE_CHECKING:
+    from ..core.conversation import Conversation
+    from ..core.statement import Statement
 
 _COUNT_TEXTS: dict[str, Callable[[int], Sentence]] = {
     "error": lambda n: counted("{count} error", "{count} errors", n),

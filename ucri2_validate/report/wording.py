@@ -1,9 +1,15 @@
 """What the text report and the HTML page both say about envelopes and conversations."""
 
-from collections.abc import Hashable, Iterator
+from __future__ import annotations
 
-from ..core.model import Conversation, Envelope, Result
+from collections.abc import Hashable, Iterator
+from typing import TYPE_CHECKING
+
+from ..core.model import Envelope, Result
 from ..core.sentences import Public, Sentence, say
+
+if TYPE_CHECKING:
+    from ..core.conversation import Conversation
 
 
 def envelope_parts(envelope: Envelope | None) -> Iterator[Sentence]:

@@ -11,8 +11,9 @@ from ..conformance.evidence import duties_met_in
 from ..conformance.facts import RecordingFacts, durations, hashed, seconds_to_answer
 from ..core.events import RunEvent
 from ..core.lazy import lazy
-from ..core.model import Location, Result, Statement
+from ..core.model import Location, Result
 from ..core.redaction import Pseudonymiser
+from ..core.statement import Statement
 from ..read.files.sources import Source
 from ..rules.duties import CLIENT, DUTIES
 from .flows import FlowChecks

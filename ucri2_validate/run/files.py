@@ -1,5 +1,7 @@
 """The loop over files: opens each one, repairs it if asked, checks it and yields its events."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -162,7 +164,7 @@ class FileLoop:
         reading.facts, reading.start = check.facts, check.resume_point
 
     def _check_pair(
-        self, archive: str, request: "ZipEntry", stages: Stages, pairs: FileCheck
+        self, archive: str, request: ZipEntry, stages: Stages, pairs: FileCheck
     ) -> Iterator[RunEvent]:
         from ..read.http.pairs import read_pair
 
@@ -183,7 +185,7 @@ class FileLoop:
                     self.has_messages = True
                     yield self.maker.result(name, outcome, stages, _IN_A_ZIP)
 
-    def _check_member(self, archive: str, member: "ZipEntry", stages: Stages) -> Iterator[RunEvent]:
+    def _check_member(self, archive: str, member: ZipEntry, stages: Stages) -> Iterator[RunEvent]:
         name = archive + member.name
         if isinstance(member.content, bytes):
             source = Source(name, member.content, is_discovered=True)

@@ -1,5 +1,7 @@
 """Turns a whole run into one stream of events."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
@@ -50,7 +52,7 @@ class Runner:
         options_for: OptionsFor,
         repair: RepairMode = None,
         before_read: BeforeRead | None = None,
-        baseline: "Baseline | None" = None,
+        baseline: Baseline | None = None,
         reason_not_to_repair: Callable[[str], Sentence | None] = lambda _: None,
     ) -> Generator[RunEvent, None, None]:
         """Yield each file's events, then those of the registry, the flows and the baseline.
@@ -99,10 +101,10 @@ class Runner:
     def _flow_checks(
         self,
         pseudonymiser: Pseudonymiser,
-        baseline: "Baseline | None",
+        baseline: Baseline | None,
         setup: Setup,
         inputs: list[Source],
-    ) -> "FlowChecks | None":
+    ) -> FlowChecks | None:
         if self.options.conformance:
             from .conformance import ConformanceChecks
 
@@ -113,7 +115,7 @@ class Runner:
             return FlowChecks(pseudonymiser, baseline)
         return None
 
-    def _registry_findings(self, registry: "RegistryFile", maker: EventMaker) -> Iterator[Result]:
+    def _registry_findings(self, registry: RegistryFile, maker: EventMaker) -> Iterator[Result]:
         """Report wrong registry entries only, since the user's registry need not be complete."""
         stages = self.setup.stages(replace(self.options, expect_invalid=False))
         for reply in registry.replies():

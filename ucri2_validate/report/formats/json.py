@@ -4,17 +4,11 @@ import json
 from functools import lru_cache
 from typing import Any
 
+from ...core.conversation import Conversation
 from ...core.events import CleanMessages
-from ...core.model import (
-    Conversation,
-    Finding,
-    Match,
-    Party,
-    Result,
-    Severity,
-    Unreadable,
-)
+from ...core.model import Finding, Match, Result, Severity, Unreadable
 from ...core.reasons import Skip, Unchecked
+from ...core.statement import Party
 from ..base import Reporter
 from ..groups import FindingGroup
 from ..output import defuse_json

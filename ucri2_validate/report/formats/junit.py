@@ -4,7 +4,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from html import escape
 
-from ...core.model import Conversation, Result, Skipped, Unreadable
+from ...core.conversation import Conversation
+from ...core.model import Result, Skipped, Unreadable
 from ...core.reasons import Skip, Unchecked
 from ...core.sentences import counted, say, visible
 from ..base import Reporter, concise_line, working_path

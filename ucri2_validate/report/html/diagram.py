@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...catalog.flows import FLOWS, Role
-from ...core.model import Conversation, FlowFinding, Step
+from ...core.conversation import Conversation, FlowFinding, Step
 from ...core.sentences import Sentence, say
 
 MOST_STEPS = 60

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...core.model import Party
+from ...core.statement import Party
 from ..record import BrokenDuty, Record
 
 _MOST_PARTIES = 60

@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Hashable
 
+from ...core.conversation import Conversation
 from ...core.events import CleanMessages
-from ...core.model import Conversation, Finding, Result, Skipped, Unreadable
+from ...core.model import Finding, Result, Skipped, Unreadable
 from ...core.reasons import Skip
 from ...core.sentences import N_, shortened
 from ...rules.duties import ROLES, STATES

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...core.model import Finding, Party, Result, Severity
+from ...core.model import Finding, Result, Severity
+from ...core.statement import Party
 from ...rules.duties import DUTIES
 from ...rules.message.members import MISSING_PROPERTY
 from ..groups import FindingGroup, Overview, member_of

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from ...core.model import Party
 from ...core.sentences import Sentence, counted, say, shortened, visible
+from ...core.statement import Party
 from ...rules.duties import DUTIES, ROLES, STATES
 from ...version import __version__
 from .. import record as wording

@@ -1,8 +1,11 @@
 """The report for people: each finding with its source line, and a summary."""
 
-from collections.abc import Hashable
+from __future__ import annotations
 
-from ...core.model import Conversation, Envelope, Finding, Result, Severity, Skipped
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+from ...core.model import Envelope, Finding, Result, Severity, Skipped
 from ...core.sentences import N_, Public, Sentence, counted, say, visible
 from ..base import Reporter
 from ..groups import FindingGroup, short_pointer
@@ -11,6 +14,9 @@ from ..terminal import COLOURS, FRAME, crop_excerpt, draw, draw_list, draw_pair,
 from ..wording import envelope_parts, grouping_key, has_fault, message_parts
 from .overview import draw_cause, draw_leading_cause, draw_overview
 from .repeats import RepeatFilter
+
+if TYPE_CHECKING:
+    from ...core.conversation import Conversation
 
 _CHOSEN_BY = {
     "detection": N_("{schema} (detected)"),

@@ -1,6 +1,6 @@
 """A conversation as a short table of its steps."""
 
-from ...core.model import Conversation, Step
+from ...core.conversation import Conversation, Step
 from ...core.sentences import N_, Public, Renderer, Sentence, counted, say, visible
 from ...core.timestamps import SECONDS_PER_DAY, lenient_instant
 from ..output import Output

@@ -1,5 +1,7 @@
 """The loop over files that distributes small files, and the parts of large ones, to workers."""
 
+from __future__ import annotations
+
 import io
 import os
 import stat
@@ -43,7 +45,7 @@ class ParallelFileLoop(FileLoop):
         setup: Setup,
         maker: EventMaker,
         before_read: BeforeRead | None,
-        flows: "FlowChecks | None",
+        flows: FlowChecks | None,
     ) -> None:
         super().__init__(setup, maker, before_read)
         self._flows = flows
@@ -81,7 +83,7 @@ class ParallelFileLoop(FileLoop):
 
         return min(usable_cores(), _MAX_DEFAULT_WORKERS, worthwhile)
 
-    def _open_pool(self) -> "Pool | None":
+    def _open_pool(self) -> Pool | None:
         """Start the pool if necessary. None if this process must do all the work."""
         if self._workers_to_start > 1:
             from .jobs import prepare
@@ -104,7 +106,7 @@ class ParallelFileLoop(FileLoop):
                 yield unreadable(batches[done].pop(0).source.name, error)
         yield from super().events(task for batch in batches[done:] for task in batch)
 
-    def _batch_events(self, batch: list[Task], results: list["JobResult"]) -> Iterator[RunEvent]:
+    def _batch_events(self, batch: list[Task], results: list[JobResult]) -> Iterator[RunEvent]:
         """Yield a batch's events, checking here the files that the worker did not finish."""
         if self._before_read:
             self._before_read(batch[0].source.name, io.BytesIO())
@@ -116,7 +118,7 @@ class ParallelFileLoop(FileLoop):
                 yield from self.file(task)
         yield from super().events(batch[len(results) :])
 
-    def _merge(self, task: Task, result: "JobResult") -> list[RunEvent]:
+    def _merge(self, task: Task, result: JobResult) -> list[RunEvent]:
         """Merge a job's state into this loop, and return the job's events."""
         self.has_messages |= result.has_messages
         self.plain_http_hosts |= result.plain_http_hosts
