@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence, Set
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..catalog.shape import Shape
 from ..core.model import (
@@ -29,6 +29,7 @@ from .ucri1 import ucri1_members
 from .unparsed.recorder_damage import with_recorder_damage
 
 DATA: Path = ("payload", "data")
+_TRANSPORT_PREFIX = f"{TRANSPORT}/"
 _PAYLOAD_NAMES = {*PAYLOAD_IDS, "contentType", "data"}
 WRAPPER_NAMES = frozenset({"source", "destinations", "payload", "messages", "log"})
 """Top-level names that suggest a container: an envelope, a receive reply or a HAR."""
@@ -66,6 +67,8 @@ class Message:
     """The envelopes in a receive reply. They are checked separately, so `value` omits them."""
     faulty: Set[Path] = frozenset()
     """The paths that already have a fault. This is set once the schema has been checked."""
+    is_suspect: bool = False
+    """Whether the fast path has failed to prove it clean, and so need not try again."""
 
     @property
     def value(self) -> Any:
@@ -79,7 +82,8 @@ class Message:
 
     @property
     def shape(self) -> Shape:
-        return self.context.catalog.shape(self.known_schema)
+        assert self.schema
+        return self.context.catalog.shape(self.schema)
 
     @property
     def is_receive_reply(self) -> bool:
@@ -88,7 +92,8 @@ class Message:
 
     @property
     def is_transport(self) -> bool:
-        return self.known_schema.app == TRANSPORT
+        assert self.schema
+        return self.schema.startswith(_TRANSPORT_PREFIX)
 
     @property
     def source(self) -> str | None:
@@ -116,11 +121,19 @@ class Message:
     @property
     def content_schema(self) -> SchemaId | None:
         """The schema of an envelope's payload, or of the message itself if it is no envelope."""
-        if not self.is_envelope:
+        if self.schema not in ENVELOPES:
             return self.schema
         if self.payload:
             return self.payload.schema
         return self.named and (self.context.allowed_as(self.named) or self.named)
+
+
+class Matched(NamedTuple):
+    """A bare message that the fast path has matched by its names, but not proved clean."""
+
+    document: Document
+    detection: Detection
+    """What the context's detector would say of it."""
 
 
 def identify(document: Document, context: Context) -> Message:
@@ -139,6 +152,13 @@ def identify(document: Document, context: Context) -> Message:
     is_serialised_twice = type(document.value) is str and _is_clear_message(document, context)
     confidence = Confidence.CLEAR if is_serialised_twice else Confidence.NONE
     return Message(document, context, confidence=confidence)
+
+
+def identify_matched(matched: Matched, context: Context) -> Message | None:
+    """Like `identify`, but with the names already compared. None if the values rule it out."""
+    if message := _as_detected(matched.document, context, matched.detection):
+        message.is_suspect = True
+    return message
 
 
 def is_saved_payload(value: Any) -> bool:
@@ -273,23 +293,30 @@ def _identify_by_names(document: Document, context: Context) -> Message | None:
     of_another_version = context.of_another_version(value)
     among_selected = None if fixed or of_another_version else context.detector.detect(value)
     detection = among_selected or of_another_version or context.any_detector.detect(value)
-    if not detection:
-        return None
-    catalog = context.catalog
+    if message := detection and _as_detected(document, context, detection):
+        message.ruled_out = not (among_selected or fixed)
+    return message
+
+
+def _as_detected(document: Document, context: Context, detection: Detection) -> Message | None:
+    """The message of a detection by names, with the confidence that its values give."""
+    value, fixed, catalog = document.value, context.fixed, context.catalog
     versions = context.shapes.of_family(detection.schema)
     complete = is_complete(value, versions)
     # UCRI 1's incident has all that ours requires, and several members of its own.
     if len(ucri1_members(value)) > complete and catalog.is_built_in(fixed or detection.schema):
         return None
     # If --schema names the app, even common member names are enough evidence.
-    was_named = not context.named_schemas.isdisjoint((detection.schema, *detection.alternatives))
-    is_sure = complete or was_named or is_clear(value, versions)
+    is_sure = (
+        complete
+        or not context.named_schemas.isdisjoint((detection.schema, *detection.alternatives))
+        or is_clear(value, versions)
+    )
     if fixed and (detection.schema.app != TRANSPORT or context.fixed_names.issuperset(value)):
         detection = Detection(fixed)
     message = _as_schema(document, context, detection.schema)
     message.confidence = Confidence.CLEAR if is_sure else Confidence.COMMON_NAMES
     message.is_complete, message.evidence = complete, detection.evidence
-    message.ruled_out = not (among_selected or fixed)
     if not message.release:
         message.alternatives = detection.alternatives
     return message

@@ -13,9 +13,10 @@ from ..check.chunking import is_large
 from ..check.engines.native import NativeSchema
 from ..check.schema_errors import checks_for, node_at
 from ..core.model import Match, Path, SchemaId
-from ..detect.by_names import MAX_CACHED_NAMES
+from ..detect.by_names import MAX_CACHED_NAMES, Detection
 from ..detect.context import ENVELOPES, PAYLOAD_IDS, Context
-from ..detect.identify import WRAPPER_NAMES, Message, identify
+from ..detect.identify import WRAPPER_NAMES, Matched, Message, identify
+from ..detect.names import with_standard_names
 from ..read.records.lines import ParsedLines
 from ..read.text.document import Document, Position, strict_value
 from ..read.text.text import FileText
@@ -25,6 +26,8 @@ from .strict_schema import Accepts, StrictSchema, supports_strict_schema
 
 _Matcher = Callable[[Any, bytes], Match | None]
 """Takes a value and its UTF-8 bytes. Returns the value's `Match` if it is certainly clean."""
+_Detect = Callable[[Any], Detection | None]
+"""Takes a value. Returns its `Detection` if its names fit at every depth."""
 _AsMessage = Callable[[Any, bytes], Message | None]
 _IsClean = Callable[[Any, bytes, _AsMessage], bool]
 """Takes a value, its UTF-8 bytes, and a factory for the `Message` that some checks need."""
@@ -62,6 +65,7 @@ class FastPath:
         self._names_fit = cache(self._compile_names)
         self._full_test = cache(self._build_full_test)
         self._matcher = lru_cache(_CACHE_SIZE)(self._build_matcher)
+        self._detector = lru_cache(_CACHE_SIZE)(self._build_detector)
         self._envelope_matcher = lru_cache(_CACHE_SIZE)(self._build_envelope_matcher)
 
     def survey(self, message: Message) -> tuple[bool, list[Path]] | None:
@@ -76,20 +80,33 @@ class FastPath:
         )
         if not strict_schema:
             return None
-        return strict_schema.survey(message.value, garbled=not is_plain, is_large=is_large(message))
+        value, garbled = message.value, not is_plain
+        paths = strict_schema.unfiltered_paths(value) if strict_schema.unfiltered_patterns else []
+        if not message.is_suspect and strict_schema.strict(garbled).accepts(value):
+            return True, paths
+        failing = strict_schema.failing_paths(value, garbled=garbled, is_large=is_large(message))
+        return False, [*dict.fromkeys(failing + paths)] if paths else failing
 
     def match(self, value: dict[str, Any], raw: bytes) -> Match | None:
         """The `Match` of a certainly clean message. `raw` is its UTF-8, without duplicate names."""
         matcher = self._matcher(tuple(value)) if len(value) <= MAX_CACHED_NAMES else None
         return matcher(value, raw) if matcher else None
 
-    def split_clean(self, item: ParsedLines | _Item) -> Iterable[KnownClean | Document | _Item]:
+    def split_clean(self, item: ParsedLines | _Item) -> Iterable[KnownClean | Matched | Document | _Item]:
         """Split a reader's item into what is certainly clean and the rest, keeping the order."""
         if isinstance(item, ParsedLines):
             return self._split_lines(item)
-        if isinstance(item, Document) and (match := self.match_document(item)):
-            return (KnownClean(item, [match]),)
-        return (item,)
+        if not isinstance(item, Document) or not self._may_match(item):
+            return (item,)
+        match = self.match(item.value, item.text.raw)
+        return (KnownClean(item, [match]) if match else self._handed_over(item),)
+
+    def _handed_over(self, document: Document) -> Matched | Document:
+        """A document that was not proved clean, with its detection if its names settle that."""
+        value = document.value
+        detect = self._detector(tuple(value)) if len(value) <= MAX_CACHED_NAMES else None
+        detection = detect(value) if detect else None
+        return Matched(document, detection) if detection else document
 
     def is_known_clean(self, message: Message) -> bool:
         """Whether a message from an exchange or from inside other JSON is certainly clean."""
@@ -118,7 +135,7 @@ class FastPath:
         self._documents_seen += 1
         return self._documents_seen > _WARM_UP_DOCUMENTS
 
-    def _split_lines(self, lines: ParsedLines) -> Iterator[KnownClean | Document]:
+    def _split_lines(self, lines: ParsedLines) -> Iterator[KnownClean | Matched | Document]:
         clean: list[Match] = []
         for index, match in enumerate(map(self.match, lines.values, lines.raws)):
             if match:
@@ -127,24 +144,24 @@ class FastPath:
             if clean:
                 yield KnownClean(lines, clean, index - len(clean))
                 clean = []
-            yield lines.document(index)
+            yield self._handed_over(lines.document(index))
         if clean:
             yield KnownClean(lines, clean, len(lines.raws) - len(clean))
 
     def match_document(self, document: Document) -> Match | None:
         """The `Match` of a document that is certainly a clean message, else None."""
-        text, value = document.text, document.value
-        if not self._is_warmed_up() or type(value) is not dict:
-            return None
+        return self.match(document.value, document.text.raw) if self._may_match(document) else None
+
+    def _may_match(self, document: Document) -> bool:
+        if not self._is_warmed_up() or type(document.value) is not dict:
+            return False
         # A nested value counts only if it is clearly a message, even if it is clean.
-        if (
+        return not (
             document.place is Position.NESTED
             or document.role
-            or text.may_have_duplicates
-            or text.is_windows_1252
-        ):
-            return None
-        return self.match(value, text.raw)
+            or document.text.may_have_duplicates
+            or document.text.is_windows_1252
+        )
 
     def _build_strict_schema(self, schema: SchemaId) -> StrictSchema | None:
         shape = self._context.catalog.shape(schema)
@@ -173,14 +190,7 @@ class FastPath:
             return None
         if any(self._context.shapes.shape(i).unbounded for i in alternatives):
             return None
-        # Most alternatives declare the same nested names as the schema, and so fit whenever it
-        # does. Only the others need a test for each message.
-        nested_names = self._nested_names(schema, names)
-        name_tests = {
-            i: self._names_fit(i)
-            for i in alternatives
-            if self._nested_names(i, names) != nested_names
-        }
+        name_tests = self._name_tests(schema, alternatives, names)
         usual = Match(schema, tuple(i for i in alternatives if i not in name_tests), chosen_by)
 
         def matcher(value: Any, raw: bytes) -> Match | None:
@@ -195,6 +205,40 @@ class FastPath:
             return usual
 
         return matcher
+
+    def _name_tests(
+        self, schema: SchemaId, alternatives: Sequence[SchemaId], names: tuple[str, ...]
+    ) -> dict[SchemaId, Accepts]:
+        """A test for each alternative whose nested names differ from the schema's.
+
+        Most declare the same ones, and so fit whenever the schema does.
+        """
+        nested_names = self._nested_names(schema, names)
+        return {
+            i: self._names_fit(i)
+            for i in alternatives
+            if self._nested_names(i, names) != nested_names
+        }
+
+    def _build_detector(self, names: tuple[str, ...]) -> _Detect | None:
+        """The matcher for these top-level names, without its test of the values."""
+        context, sample = self._context, dict.fromkeys(names)
+        if "payload" in names or not self._matcher(names) or with_standard_names(sample) != sample:
+            return None
+        schema, *alternatives = context.detector.fitting(names)
+        # Under these options, and for an older version, an exact fit is not the last word.
+        is_narrowed = context.options.schema or context.options.app_version
+        if is_narrowed or context.catalog.versions(schema)[0] != schema:
+            return None
+        fits, name_tests = self._names_fit(schema), self._name_tests(schema, alternatives, names)
+
+        def detect(value: Any) -> Detection | None:
+            if not fits(value):
+                return None
+            fitting = [i for i in alternatives if i not in name_tests or name_tests[i](value)]
+            return Detection(schema, tuple(fitting))
+
+        return detect
 
     def _match_envelope(self, names: tuple[str, ...], envelope: Any, raw: bytes) -> Match | None:
         try:

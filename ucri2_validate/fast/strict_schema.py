@@ -59,11 +59,8 @@ class StrictSchema:
         """The schema, limits and prefilters in one. Pass False if no text can be garbled."""
         self._prefilters_alone = cache(partial(self._compile, keywords=False))
 
-    def survey(self, value: Any, *, garbled: bool, is_large: bool) -> tuple[bool, list[Path]]:
-        """Whether the strict schema accepts a value, and the paths that the rules must check."""
-        paths = self.unfiltered_paths(value) if self.unfiltered_patterns else []
-        if self.strict(garbled).accepts(value):
-            return True, paths
+    def failing_paths(self, value: Any, *, garbled: bool, is_large: bool) -> list[Path]:
+        """The distinct paths in a value at which a prefilter fails."""
         failing_paths = self._prefilters_alone(garbled).failing_paths
         if is_large:
             chunks = chunks_of(value, self._shape)
@@ -72,10 +69,8 @@ class StrictSchema:
                 for chunk in chunks
                 for path in failing_paths(chunk.value)
             )
-            failing = [path for path in paths_in_message if path is not None]
-        else:
-            failing = failing_paths(value)
-        return False, [*dict.fromkeys(failing + paths)]
+            return [path for path in dict.fromkeys(paths_in_message) if path is not None]
+        return failing_paths(value)
 
     def _checks(self, name: str | None, shape: Shape) -> list[ValueCheck]:
         return [

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..check.verdict import Verdict
 from ..core.lazy import lazy
 from ..core.reasons import Skip
-from ..detect.identify import Message
+from ..detect.identify import Matched, Message
 from ..fast.fast_path import KnownClean
 from ..read.files.reader import FileReader, Item, ResumePoint
 from ..read.files.sources import Source
@@ -71,7 +71,9 @@ class FileCheck:
     def _loop(self, items: Iterable[Item]) -> Iterator[Outcome]:
         for item in items:
             for part in self._stages.split_clean(item):
-                if isinstance(part, KnownClean | ZipEntry):
+                if isinstance(part, Matched):
+                    yield from self._verdicts(self._search.find_matched(part))
+                elif isinstance(part, KnownClean | ZipEntry):
                     yield part
                 else:
                     yield from self._verdicts(self._search.find(part))

@@ -12,7 +12,7 @@ from ..core.lazy import lazy
 from ..core.options import Options
 from ..core.report_formats import Detail
 from ..detect.context import Context
-from ..detect.identify import Message
+from ..detect.identify import Matched, Message
 from ..fast.fast_path import FastPath, KnownClean
 from ..fast.prefilters import ADVICE_CHECKS
 from ..findings.builder import ResultBuilder
@@ -105,7 +105,7 @@ class Stages:
             skims=context.takes_shortcuts,
         )
 
-    def split_clean(self, item: ParsedLines | _Item) -> Iterable[KnownClean | Document | _Item]:
+    def split_clean(self, item: ParsedLines | _Item) -> Iterable[KnownClean | Matched | Document | _Item]:
         """Separate what is certainly clean, and split a block of lines into its documents."""
         if self.fast and not self.options.expect_invalid:
             return self.fast.split_clean(item)

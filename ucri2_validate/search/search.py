@@ -14,8 +14,10 @@ from ..core.spelling import normalised_name
 from ..detect.confidence import Confidence
 from ..detect.context import Context
 from ..detect.identify import (
+    Matched,
     Message,
     identify,
+    identify_matched,
     identify_saved_payload,
     is_list_of_messages,
     with_fixed_schema,
@@ -126,6 +128,17 @@ class Search:
         else:
             yield from self._search_value(item)
 
+    def find_matched(self, matched: Matched) -> Iterable[SearchHit]:
+        """The hits in a document whose names the fast path has already compared."""
+        value = matched.document.value
+        if not log_records.logger_fields(value, is_nested=False) and not self._has_type_tags(
+            matched.document
+        ):
+            message = identify_matched(matched, self._context)
+            if message and is_whole_message(message):
+                return (message,)
+        return self.find(matched.document)
+
     def close(self) -> Iterator[SearchHit]:
         """Yield the hits in text that the file's last records left incomplete."""
         if "_nested" in vars(self):
@@ -225,10 +238,15 @@ class Search:
         is_logged = self._is_log or log_records.is_log_record(message.value)
         return type(message.value) is str or (bool(self._context.options.schema) and not is_logged)
 
+    @staticmethod
+    def _has_type_tags(document: Document) -> bool:
+        """Whether a logger may have added the names of classes to a value."""
+        is_given = document.place is Position.GIVEN
+        return not is_given and document.text.contains(log_records.TYPE_TAGS)
+
     def _identify(self, document: Document) -> Message:
         """Like `identify`, but first removes the fields that a logger has added to a message."""
-        is_given = document.place is Position.GIVEN
-        if not is_given and document.text.contains(log_records.TYPE_TAGS):
+        if self._has_type_tags(document):
             document = document._replace(value=log_records.without_type_tags(document.value))
         added = log_records.logger_fields(
             document.value, is_nested=document.place is Position.NESTED
