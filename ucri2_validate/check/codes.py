@@ -23,6 +23,8 @@ def verdict_on(message: Message, faults: MessageFaults) -> Verdict:
 
 def is_reconstruction_artefact(message: Message, faults: MessageFaults) -> bool:
     """Whether our reconstruction of the message from a log may have caused the faults."""
+    if not message.document.text.layers and not message.payload:
+        return False
     return _spans_rejoined_lines(faults) or _may_be_a_fragment(message)
 
 
@@ -35,13 +37,13 @@ def assign_schema_code(message: Message, faults: list[Fault]) -> None:
     code = _refusal_code(message)
     for index, fault in enumerate(faults) if code else ():
         if fault.rule.severity is Severity.ERROR and not fault.tolerated:
-            faults[index] = fault._replace(code=code)
+            faults[index] = fault.with_code(code)
 
 
 def first_code(faults: list[tuple[Message, Fault]]) -> int | None:
     """The code that the reference router would return for these faults."""
     codes = {fault.code for _, fault in faults}
-    return next((code for code in _ROUTER_ORDER if code in codes), None)
+    return next(filter(codes.__contains__, _ROUTER_ORDER), None)
 
 
 def possible_codes(holder: Message, fault: Fault) -> list[int]:

@@ -20,7 +20,7 @@ from .chunking import is_large, violations_by_chunk
 from .codes import verdict_on
 from .corrected import CorrectedValue, hides_a_value
 from .engines import Violation, Violations, engine_named
-from .labels import LabelAdvice
+from .labels import LabelAdvice, has_a_label
 from .schema_errors import node_at, value_faults
 from .verdict import Verdict
 
@@ -46,7 +46,7 @@ class MessageChecker:
         faults = [(message, fault) for fault in self._faults(message)]
         if payload := message.payload:
             faults += [(payload, fault) for fault in self._payload_faults(message, payload)]
-        if faults:
+        if faults and has_a_label(message):
             faults = LabelAdvice(message, self._faults).applied_to(faults)
         return verdict_on(message, faults)
 
@@ -126,14 +126,12 @@ class MessageChecker:
         """A note if the values fit one of the schemas that tied with the detected one better."""
         if len(faults) < 2:
             return None
-        origin = self._context.shapes.origin
+        origin, schema = self._context.shapes.origin, message.known_schema
         for alternative in message.alternatives:
             # A built-in schema is no way around the user's own.
-            if origin(alternative) > origin(message.known_schema):
+            if alternative.message == schema.message or origin(alternative) > origin(schema):
                 continue
-            if alternative.message == message.known_schema.message or _has_same_shapes(
-                message, alternative, faults
-            ):
+            if _has_same_shapes(message, alternative, faults):
                 continue
             if len(self._value_faults(replace(message, schema=alternative))) < len(faults):
                 return say(
@@ -146,10 +144,11 @@ class MessageChecker:
 
 def message_faults(message: Message, scope: MessageScope) -> list[Fault]:
     """Run the whole-message checks of one scope."""
-    names = message.value if type(message.value) is dict else ()
+    value = message.value
+    names = value.keys() if type(value) is dict else frozenset()
     faults: list[Fault] = []
     for check, trigger_names in MESSAGE_CHECKS[scope]:
-        if not trigger_names or not trigger_names.isdisjoint(names):
+        if not trigger_names or not names.isdisjoint(trigger_names):
             faults += check(message)
     return faults
 
@@ -157,7 +156,10 @@ def message_faults(message: Message, scope: MessageScope) -> list[Fault]:
 def _has_same_shapes(message: Message, alternative: SchemaId, faults: list[Fault]) -> bool:
     """Whether another schema has the same shape at each faulty path, and so fits no better."""
     own, other = message.shape, message.context.catalog.shape(alternative)
-    return all((shape := own.at(f.path)) and shape is other.at(f.path) for f in faults)
+    for fault in faults:
+        if not (shape := own.at(fault.path)) or shape is not other.at(fault.path):
+            return False
+    return True
 
 
 def _with_note(faults: list[Fault], note: Sentence | None) -> list[Fault]:

@@ -9,11 +9,11 @@ from ..catalog.shape import COMBINERS, Shape
 from ..core.ecma_regex import ecma_search
 from ..core.model import Path, Rule, SchemaId, Severity
 from ..core.options import MAX_FINDINGS
-from ..core.pointers import value_at, walk
+from ..core.pointers import last_name, value_at, walk
 from ..core.sentences import Sentence
 from ..detect.identify import Message
 from ..rules.base import FailedKeywords, Fault, Node
-from ..rules.hints.look_alikes import with_look_alike_named
+from ..rules.hints.look_alikes import may_hold_look_alike, with_look_alike_named
 from ..rules.hints.unknown_values import with_unknown_value_hint
 from ..rules.hooks import KEYWORD_CHECKS, UNDECLARED_CHECKS, VALUE_CHECKS, ValueCheck
 from ..rules.message.input import over_limit
@@ -52,7 +52,7 @@ def value_faults(
     for chunk_violations in violations:
         errors.add(_failed_keywords(chunk_violations))
     faults, schema = errors.faults, message.known_schema
-    faulty_paths = {fault.path for fault in faults}
+    faulty_paths = {fault.path for fault in faults} if nodes else ()
     if containers or errors.missing_members or errors.extra_members:
         objects = {node.path: node for node in containers if type(node.value) is dict}
         extra_members = errors.extra_members
@@ -69,7 +69,7 @@ def value_faults(
         assign_schema_code(message, faults)
     for node in nodes:
         if node.path not in faulty_paths and node.shape:
-            for check in checks_for(schema, node.name, node.shape):
+            for check in checks_for(schema, last_name(node.path), node.shape):
                 faults += check(node)
     for node in undeclared:
         for check in UNDECLARED_CHECKS:
@@ -78,7 +78,7 @@ def value_faults(
 
 
 def node_at(message: Message, path: Path) -> Node:
-    return Node(message, path, value_at(message.value, path), message.shape.at(path))
+    return Node(message, path, value_at(message.document.value, path), message.shape.at(path))
 
 
 @lru_cache(maxsize=8192)
@@ -122,11 +122,7 @@ class _SchemaErrors:
 
 
 def _explains_a_refusal(fault: Fault) -> bool:
-    return _is_error(fault) or fault.tolerated
-
-
-def _is_error(fault: Fault) -> bool:
-    return fault.rule.severity is Severity.ERROR
+    return fault.rule.severity is Severity.ERROR or fault.tolerated
 
 
 def _failed_keywords(violations: Iterable[Violation]) -> dict[Path, FailedKeywords]:
@@ -208,11 +204,12 @@ def _with_all_parts(node: Node, failed: FailedKeywords) -> FailedKeywords:
 def _faults_of_value(node: Node, failed: FailedKeywords) -> Iterator[Fault]:
     keyword, fault = _explain(node, failed)
     fault = with_unknown_value_hint(node, fault)
-    is_only_too_long = failed.keys() <= {*SIZES}
-    yield fault if is_only_too_long else with_look_alike_named(fault, node.shown)
+    if may_hold_look_alike(node.value) and not failed.keys() <= {*SIZES}:
+        fault = with_look_alike_named(fault, node.shown)
+    yield fault
     # A quirk may be excused, so it must not stand for what a profile demands beyond the standard.
-    if fault.rule.excusable and (others := {k: v for k, v in failed.items() if k != keyword}):
-        yield from _faults_of_value(node, others)
+    if fault.rule.excusable and len(failed) > 1:
+        yield from _faults_of_value(node, {k: v for k, v in failed.items() if k != keyword})
 
 
 def _ancestors(paths: Iterable[Path]) -> set[Path]:

@@ -48,16 +48,19 @@ def is_complete(value: dict[str, Any], versions: Sequence[Shape]) -> bool:
     One of their names must be specific to UCRI2, and one of their values must be as declared. A
     table of labels or a schema's "properties" has the names too, but no such value.
     """
-    return any(
-        value.keys() >= shape.required_set
-        and any(map(is_specific, shape.required))
-        and any(
-            _fit(name, value[name], shape.members[name]) is _Fit.AS_DECLARED
-            for name in shape.required
-            if name in shape.members
-        )
-        for shape in versions
-    )
+    for shape in versions:
+        if value.keys() >= shape.required_set:
+            for name, member in _telling_members(shape):
+                if _fit(name, value[name], member) is _Fit.AS_DECLARED:
+                    return True
+    return False
+
+
+@lru_cache(maxsize=256)
+def _telling_members(shape: Shape) -> list[tuple[str, Shape]]:
+    """The required members of a message with their shapes, if one has a name specific to UCRI2."""
+    required = shape.required if any(map(is_specific, shape.required)) else ()
+    return [(name, shape.members[name]) for name in required if name in shape.members]
 
 
 def is_clear(value: dict[str, Any], versions: Sequence[Shape]) -> bool:
@@ -101,7 +104,7 @@ def without_list_wrapper(value: Any) -> Any:
 
 def has_placeholder(text: Any) -> bool:
     """Whether a value is a string that contains a template's placeholder."""
-    return type(text) is str and re.search(PLACEHOLDER, text) is not None
+    return type(text) is str and "{" in text and re.search(PLACEHOLDER, text) is not None
 
 
 @lru_cache(maxsize=256)
@@ -132,7 +135,7 @@ def _fit(name: str, value: Any, shape: Shape) -> _Fit:
     This tolerates what serialisers do: wrapped lists, numeric dates, and a single entry in place of
     a list.
     """
-    value, shape = _first_entry(value), shape.items or shape
+    value, shape = value if type(value) is str else _first_entry(value), shape.items or shape
     if value is None or value in ("", [], {}):
         return _Fit.UNSET
     if shape.members:

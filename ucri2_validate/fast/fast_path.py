@@ -92,7 +92,9 @@ class FastPath:
         matcher = self._matcher(tuple(value)) if len(value) <= MAX_CACHED_NAMES else None
         return matcher(value, raw) if matcher else None
 
-    def split_clean(self, item: ParsedLines | _Item) -> Iterable[KnownClean | Matched | Document | _Item]:
+    def split_clean(
+        self, item: ParsedLines | _Item
+    ) -> Iterable[KnownClean | Matched | Document | _Item]:
         """Split a reader's item into what is certainly clean and the rest, keeping the order."""
         if isinstance(item, ParsedLines):
             return self._split_lines(item)

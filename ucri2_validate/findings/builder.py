@@ -110,7 +110,10 @@ class ResultBuilder:
             return Result(
                 source, message.document.line, *detection, read_as=read_as, envelope=envelope
             )
-        reported = [pair for pair in faults if pair[1].rule not in self.policy.ignored]
+        ignored = self.policy.ignored
+        reported = (
+            [pair for pair in faults if pair[1].rule not in ignored] if ignored else [*faults]
+        )
         if expect_invalid and all(
             self.policy.severity(f.rule) != Severity.ERROR for _, f in reported
         ):
@@ -195,13 +198,12 @@ class ResultBuilder:
             return next(reason for rule, reason in UNCHECKED_RULES.items() if rule in rules)
         # An error such as invalid-json is a verdict in itself. If it is ignored, the message counts
         # as unchecked, not as valid.
-        hidden = rules & self.policy.ignored
+        if not (hidden := rules & self.policy.ignored):
+            return None
         if UNKNOWN_MESSAGE in hidden:
             return Unchecked.UNRECOGNISED
         lacks_content = verdict.message.is_envelope and not verdict.message.payload
-        if hidden & HALTING or (
-            hidden and lacks_content and not any(map(self.policy.is_error, rules))
-        ):
+        if hidden & HALTING or (lacks_content and not any(map(self.policy.is_error, rules))):
             return Unchecked.IGNORED
         return None
 

@@ -43,7 +43,7 @@ def resolve_zoneless_times(
     With --assume-zone they are converted to UTC. Otherwise the repair, which appends a Z, is
     withheld if the message suggests local time, or else `sign_in_file` finds one that does.
     """
-    if not any(fault.assumes_utc for _, fault in verdict.faults):
+    if not [fault for _, fault in verdict.faults if fault.assumes_utc]:
         return verdict
     zone = verdict.message.context.options.zone
     doubt = None if zone else _sign_of_local_time(verdict) or sign_in_file()

@@ -32,20 +32,37 @@ class _Repairs:
         self._faults_at: dict[Path, list[Fault]] = {}
         self._steps_to_faults: dict[Path, set[str | int]] = {}
         """For each value that has a fault inside, the steps that lead towards one."""
+        self._renaming: set[Path] = set()
+        """The objects in which a member's name is at fault."""
         for fault in faults:
+            if fault.on_key:
+                self._renaming.add(fault.path[:-1])
             self._faults_at.setdefault(fault.path, []).append(fault)
             for length, step in enumerate(fault.path):
                 self._steps_to_faults.setdefault(fault.path[:length], set()).add(step)
 
     def applied(self, value: Any, path: Path) -> Any:
-        if path in self._steps_to_faults and type(value) is dict:
-            value = self._members(value, path)
-        elif path in self._steps_to_faults and type(value) is list:
-            value = [self.applied(entry, (*path, index)) for index, entry in enumerate(value)]
+        if steps := self._steps_to_faults.get(path):
+            if type(value) is dict and path in self._renaming:
+                value = self._members(value, path)
+            elif type(value) in (dict, list):
+                value = self._in_place(value, path, steps)
         for fault in self._faults_at.get(path, ()):
             if not fault.on_key:
                 value = _changed(value, fault.repair)
         return value
+
+    def _in_place(self, container: Any, path: Path, steps: set[str | int]) -> Any:
+        """A repaired copy of a container in which no member changes its name."""
+        copy, is_object = container.copy(), type(container) is dict
+        for step in steps:
+            if step not in (container if is_object else range(len(container))):
+                continue
+            if is_object and (*path, step) in self._removed:
+                del copy[step]
+            else:
+                copy[step] = self.applied(container[step], (*path, step))
+        return copy
 
     def _members(self, value: dict[str, Any], path: Path) -> dict[str, Any]:
         members: dict[str, Any] = {}

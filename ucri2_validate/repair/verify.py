@@ -195,7 +195,7 @@ def _needs_no_check(
     # text, `match_clean` would look at the bytes of the others too.
     if message.is_envelope or repaired.path:
         return False
-    if any(fault.rule.category == "advice" for _, fault in repairs):
+    if "advice" in [fault.rule.category for _, fault in repairs]:
         return False
     match = match_clean(repaired)
     return match is not None and match.chosen_by != "envelope" and match.schema == message.schema
@@ -206,8 +206,8 @@ def _is_predictable(holder: Message, faults: list[Fault]) -> bool:
     text = holder.document.text
     if text.may_have_duplicates or text.is_windows_1252:
         return False
-    is_one_per_path = len({(fault.path, fault.on_key) for fault in faults}) == len(faults)
-    return is_one_per_path and all(_is_simple_edit(holder, fault) for fault in faults)
+    places = {(fault.path, fault.on_key) for fault in faults if _is_simple_edit(holder, fault)}
+    return len(places) == len(faults)  # Each edit is simple, and no two share a place.
 
 
 def _is_simple_edit(holder: Message, fault: Fault) -> bool:

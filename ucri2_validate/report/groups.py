@@ -81,10 +81,11 @@ class Overview:
 
     def group_of(self, finding: Finding) -> FindingGroup:
         """The finding's group, which is created if it is new. The finding is not counted."""
-        member = self._member(finding.rule, finding.pointer)
-        group = self._group(
-            finding.cause, finding.rule, member, finding.severity, finding.cause_details
-        )
+        cause, rule, details = finding.cause, finding.rule, finding.cause_details
+        key = details or cause or (rule, member_of(finding.pointer[: _LONGEST_POINTER + 1]))
+        if not (group := self._groups.get(key)):
+            member = self._member(rule, finding.pointer)
+            group = self._group(cause, rule, member, finding.severity, details)
         if group.details:
             group.hint = group.hint or finding.hint
         return group

@@ -125,7 +125,8 @@ class Summary:
             self._add_findings(result)
 
     def _add_findings(self, result: Result) -> None:
-        self._failing.update(f.severity for f in failing(result, strict=self.strict))
+        for finding in failing(result, strict=self.strict):
+            self._failing.add(finding.severity)
         for finding in result.findings:
             self.findings[finding.severity, finding.category] += 1
             if not is_expected(result, finding):

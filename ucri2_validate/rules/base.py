@@ -68,6 +68,13 @@ class Fault(NamedTuple):
     party: str | None = None
     """For a conversation or a delivery: the party at fault, if the recording shows that."""
 
+    def with_code(self, code: int) -> Fault:
+        """Like `_replace`, which is several times slower, and this is done to most faults."""
+        return tuple.__new__(Fault, (*self[:_CODE], code, *self[_CODE + 1 :]))
+
+
+_CODE = Fault._fields.index("code")
+
 
 class Node(NamedTuple):
     """One value of a message, with what the schema says about it."""
@@ -85,7 +92,7 @@ class Node(NamedTuple):
     @property
     def label(self) -> Any:
         """The words with which a finding refers to this value."""
-        if (name := self.name) is None:
+        if (name := last_name(self.path)) is None:
             return say("an entry of the message") if self.path else say("the message")
         shown = literal(name) if self.shape else member_name(name, self.message.context.catalog)
         return say("an entry of {name}", name=shown) if isinstance(self.path[-1], int) else shown

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from ..check.verdict import Verdict
 from ..core.lazy import lazy
 from ..core.reasons import Skip
+from ..detect.confidence import Confidence
 from ..detect.identify import Matched, Message
 from ..fast.fast_path import KnownClean
 from ..read.files.reader import FileReader, Item, ResumePoint
@@ -73,7 +74,7 @@ class FileCheck:
             for part in self._stages.split_clean(item):
                 if isinstance(part, Matched):
                     yield from self._verdicts(self._search.find_matched(part))
-                elif isinstance(part, KnownClean | ZipEntry):
+                elif isinstance(part, (KnownClean, ZipEntry)):
                     yield part
                 else:
                     yield from self._verdicts(self._search.find(part))
@@ -133,13 +134,15 @@ class FileCheck:
         verdict = self._stages.checker.check(message)
         if not verdict.faults:
             return verdict
-        if action_for(message) is Action.COUNT_IF_CLEAN:
+        is_clear = message.confidence is Confidence.CLEAR
+        if not is_clear and action_for(message) is Action.COUNT_IF_CLEAN:
             return Skip.NOT_UCRI2
         # A request without a reply may never have been sent, as in a client's saved collection.
         is_stored = message.document.place is not Position.GIVEN or bool(call and call.url)
-        was_answered = call is not None and call.status is not None
+        if not is_stored or (call is not None and call.status is not None):
+            return verdict
         faulty = ((holder, fault.path) for holder, fault in verdict.faults)
-        return Skip.TEMPLATE if is_stored and not was_answered and is_template(faulty) else verdict
+        return Skip.TEMPLATE if is_template(faulty) else verdict
 
     def _exchange_verdicts(self, exchange_hits: ExchangeHits) -> Iterator[Verdict | Skip]:
         self.facts.has_cross_line_state = True  # An exchange is compared with earlier ones.

@@ -105,7 +105,9 @@ class Stages:
             skims=context.takes_shortcuts,
         )
 
-    def split_clean(self, item: ParsedLines | _Item) -> Iterable[KnownClean | Matched | Document | _Item]:
+    def split_clean(
+        self, item: ParsedLines | _Item
+    ) -> Iterable[KnownClean | Matched | Document | _Item]:
         """Separate what is certainly clean, and split a block of lines into its documents."""
         if self.fast and not self.options.expect_invalid:
             return self.fast.split_clean(item)

@@ -28,7 +28,8 @@ _LEVEL_NAMES = frozenset({"level", "severity", "loglevel", "levelname", "log.lev
 _LOG_ONLY_NAMES = frozenset(
     {"_raw", "@t", "@timestamp", "__cursor", "__realtime_timestamp", "logger_name"}
 )
-_RECORD_NAMES = (_LEVEL_NAMES | _LOG_ONLY_NAMES).union(
+_TELLING_NAMES = _LEVEL_NAMES | _LOG_ONLY_NAMES
+_RECORD_NAMES = _TELLING_NAMES.union(
     ("time", "ts", "msg", "pid", "hostname", "logger", "thread_name", "level_value", "@version")
 )
 _SHARED_NAMES = frozenset({"timestamp", "message", "log", "stream", "thread", "@m", "@mt"})
@@ -48,8 +49,8 @@ def is_log_record(value: Any) -> bool:
     """Whether an object has the fields of a structured log record."""
     if type(value) is not dict or len(value) > 500:
         return False
-    names = {name.lower() for name in value}
-    return bool(names & _LEVEL_NAMES or names & _LOG_ONLY_NAMES) or names >= {"log", "stream"}
+    names = set(map(str.lower, value))
+    return not names.isdisjoint(_TELLING_NAMES) or ("log" in names and "stream" in names)
 
 
 def logger_names_in(value: dict[str, Any]) -> set[str]:
@@ -79,11 +80,15 @@ def is_description(value: dict[str, Any]) -> bool:
     """Whether an object is a schema, an API description or a report. These only quote messages."""
     if is_json_schema(value):
         return True
-    if any(type(value.get(name)) is str for name in ("openapi", "swagger", "asyncapi")):
+    if str in map(type, map(value.get, ("openapi", "swagger", "asyncapi"))):
         return True
-    is_sarif = member(value, "tool", "driver", "name") is not None and "results" in value
-    own_reports = ({"version", "messages", "summary"}, {"check_name", "fingerprint"})
-    return is_sarif or any(value.keys() >= names for names in own_reports)
+    is_sarif = "results" in value and member(value, "tool", "driver", "name") is not None
+    names = value.keys()
+    return (
+        is_sarif
+        or names >= {"version", "messages", "summary"}
+        or names >= {"check_name", "fingerprint"}
+    )
 
 
 def without_type_tags(value: Any) -> Any:

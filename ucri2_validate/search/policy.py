@@ -100,7 +100,8 @@ def is_whole_message(message: Message) -> bool:
     """
     if not message.is_complete or is_record(message):
         return False
-    return any(type(message.value.get(name, [])) is not list for name in message.shape.required)
+    value = message.value
+    return any(type(value.get(name, [])) is not list for name in message.shape.required)
 
 
 def may_be_wrapper(message: Message) -> bool:

@@ -44,7 +44,7 @@ def read_entry(entry: Document, max_size: int) -> Iterator[Exchange | Document]:
     yield from _documents_in_url(entry, max_size)
     yield _exchange(entry, max_size)
     for frames in ("_webSocketMessages", "_eventSourceMessages"):
-        if _object(entry.value).get(frames):
+        if type(entry.value) is dict and entry.value.get(frames):
             yield entry.child(frames)._replace(place=Position.NESTED)
 
 
@@ -177,7 +177,9 @@ def _join_form_fields(fields: list[Any], outer: Text, path: Path) -> Text | None
 def _headers(side: dict[str, Any]) -> dict[str, str]:
     """Return the headers by lower-case name. Of two with the same name, the first counts."""
     listed = side.get("headers")
-    headers = map(_object, reversed(listed)) if isinstance(listed, list) else ()
+    if not listed or not isinstance(listed, list):
+        return {}
+    headers = map(_object, reversed(listed))
     return {str(header.get("name")).lower(): str(header.get("value")) for header in headers}
 
 

@@ -207,11 +207,22 @@ class QuotedText(Text):
         self._path = path
 
     @lazy
+    def _quoted(self) -> Range:
+        return self._outer.locator.value(self._path)
+
+    @lazy
     def _offset_map(self) -> OffsetMap:
-        return string_offset_map(self._outer.characters, self._outer.locator.value(self._path))
+        return string_offset_map(self._outer.characters, self._quoted)
 
     def point(self, index: int, *, is_end: bool = False) -> Point:
-        return self._outer.point(self._offset_map.outer(index), is_end=is_end)
+        # A message's own span has only the two ends, which need no map of all the escapes.
+        if index == 0:
+            outer = self._quoted.start + 1
+        elif index == len(self.characters):
+            outer = self._quoted.end - 1
+        else:
+            outer = self._offset_map.outer(index)
+        return self._outer.point(outer, is_end=is_end)
 
     def line_of(self, path: Path) -> int:
         return self._outer.line_of(self._path)

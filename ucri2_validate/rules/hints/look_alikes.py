@@ -1,6 +1,7 @@
 """Names a character that makes a refused value look right: a look-alike, or an invisible one."""
 
 import unicodedata
+from typing import TypeGuard
 
 from ...core.sentences import Public, Sentence, literal, say
 from ..base import Fault
@@ -21,9 +22,16 @@ _LATIN_TWINS = dict(
 """Cyrillic and Greek letters, and signs, that Unicode's own normalisation does not fold."""
 
 
+def may_hold_look_alike(value: object) -> TypeGuard[str]:
+    """Whether a value is a short text with other than printable ASCII."""
+    if type(value) is not str or len(value) > _MAX_LENGTH:
+        return False
+    return not (value.isascii() and value.isprintable())
+
+
 def with_look_alike_named(fault: Fault, text: object) -> Fault:
     """Return the fault, with a hint that first names such a character if the text holds one."""
-    if type(text) is not str or len(text) > _MAX_LENGTH or (text.isascii() and text.isprintable()):
+    if not may_hold_look_alike(text):
         return fault
     if not (advice := next(filter(None, map(_advice_on, text)), None)):
         return fault

@@ -16,6 +16,7 @@ _UNKNOWN = (
 )
 _NO_VALUE = "|null|nil|none|nan|undefined|unset|empty|leer|u|xx+"
 """The empty alternative matches a text without letters or digits, such as "?" or "-"."""
+_UNKNOWN_OR_NO_VALUE = f"{_UNKNOWN}|{_NO_VALUE}"
 _ZERO_DATE = r"(?:0000-00-00|00\.00\.0000|00000000)(?:[T ]00:00:00Z?)?"
 _MAX_LENGTH = 40
 
@@ -37,12 +38,9 @@ def _stands_for_no_value(node: Node) -> bool:
         return value == -1 and not node.message.is_transport and node.keyword("type") != "boolean"
     if type(value) is not str or not 0 < len(value) < _MAX_LENGTH or value in ("[]", "{}"):
         return False
-    is_zero_date = node.keyword("format") in ("date", "date-time") and re.fullmatch(
-        _ZERO_DATE, value
-    )
-    return bool(
-        _says_unknown(value) or re.fullmatch(_NO_VALUE, normalised_name(value)) or is_zero_date
-    )
+    if value.startswith("00") and node.keyword("format") in ("date", "date-time"):
+        return bool(re.fullmatch(_ZERO_DATE, value))
+    return bool(re.fullmatch(_UNKNOWN_OR_NO_VALUE, normalised_name(value)))
 
 
 def needs_a_real_value(node: Node) -> Sentence:
@@ -65,9 +63,10 @@ def with_unknown_value_hint(node: Node, fault: Fault) -> Fault:
 
     The repair is then dropped too, since it must not turn such a value into data.
     """
+    if not node.path or not _stands_for_no_value(node):
+        return fault
     options = node.keyword("enum", ())
-    is_misspelt_option = type(fault.repair) is str and fault.repair in options
-    if not node.path or is_misspelt_option or not _stands_for_no_value(node):
+    if type(fault.repair) is str and fault.repair in options:  # It is a misspelt option.
         return fault
     if unknown_option := next(filter(_says_unknown, options), None):
         hint = say(

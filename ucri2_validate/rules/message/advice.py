@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from typing import Any
 
 from ...core.model import Example, Path, Rule, Severity
 from ...core.pointers import member
@@ -42,11 +43,11 @@ def non_utc_timestamp(node: Node) -> Iterator[Fault]:
     if is_unset_time(text):
         return
     hint = say("convert it to UTC and end it with Z")
-    offset = timedelta(hours=int(text[-5:-3]), minutes=int(text[-2:]))
+    offset = timedelta(0, int(text[-5:-3]) * 3600 + int(text[-2:]) * 60)
     if "0002" <= text[:4] <= "9998":
         local = datetime.fromisoformat(f"{text[:10]}T{text[11:16]}")
         utc = local + offset if text[-6] == "-" else local - offset
-        hint = write(f"{utc.isoformat(timespec='minutes')}{text[16:-6]}Z", hint)
+        hint = write(f"{utc.isoformat()[:16]}{text[16:-6]}Z", hint)
     yield node.fault(NON_UTC_TIMESTAMP, say("{label} is not in UTC", label=node.label), hint)
 
 
@@ -117,7 +118,7 @@ def arrival_before_pickup(message: Message) -> Iterator[Fault]:
 def birth_after_sending(message: Message) -> Iterator[Fault]:
     sent = message.value.get("sentByDispatcherAt")
     for path, person in people(message):
-        born = member(person, "dateOfBirth")
+        born = person.get("dateOfBirth")
         if type(born) is not str or type(sent) is not str or born < sent[:4] or is_unset_time(sent):
             continue
         day, moment = (
@@ -134,13 +135,16 @@ def birth_after_sending(message: Message) -> Iterator[Fault]:
             )
 
 
-def people(message: Message) -> Iterator[tuple[Path, object]]:
-    """Yield each person in the message, with its path."""
+def people(message: Message) -> Iterator[tuple[Path, dict[str, Any]]]:
+    """Yield each person in the message that is an object, with its path."""
+    members = message.value
     for name in PEOPLE:
-        value = message.value.get(name)
+        value = members.get(name)
         if type(value) is list:
-            yield from (((name, index), person) for index, person in enumerate(value))
-        elif value:
+            for index, person in enumerate(value):
+                if type(person) is dict:
+                    yield (name, index), person
+        elif type(value) is dict:
             yield (name,), value
 
 

@@ -108,8 +108,10 @@ def _sent_at(message: Message) -> float | None:
 
 @on_message(having=["startTimestamp"])
 def start_after_dispatch(message: Message) -> Iterator[Fault]:
-    path, sent = ("startTimestamp",), _sent_at(message)
-    start = lenient_instant(message.value["startTimestamp"])
+    path, value = ("startTimestamp",), message.value
+    if value["startTimestamp"] == value.get("sentByDispatcherAt"):
+        return
+    sent, start = _sent_at(message), lenient_instant(value["startTimestamp"])
     if sent and start and start >= sent + 1 and path not in message.faulty:
         hint = say("check whether the two are swapped, or one is in local time")
         yield Fault(
@@ -120,11 +122,11 @@ def start_after_dispatch(message: Message) -> Iterator[Fault]:
 @on_message(having=PEOPLE)
 def age_against_birth(message: Message) -> Iterator[Fault]:
     for path, person in people(message):
-        age, born = member(person, "age"), member(person, "dateOfBirth")
+        age, born = person.get("age"), person.get("dateOfBirth")
         if type(age) not in (int, float) or type(born) is not str or is_unset_time(born):
             continue
-        day, sent = day_number(born), _sent_at(message)
-        if not (day and sent) or (*path, "age") in message.faulty:
+        day = day_number(born)
+        if not (day and (sent := _sent_at(message))) or (*path, "age") in message.faulty:
             continue
         years = (sent / SECONDS_PER_DAY - day) / 365.2425
         if years >= 0 and not -1 <= years - age < 2:

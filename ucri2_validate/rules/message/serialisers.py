@@ -2,7 +2,9 @@
 
 import re
 from datetime import datetime, timedelta
+from functools import lru_cache
 
+from ...catalog.shape import Shape
 from ...core.pointers import value_at
 from ...core.sentences import Sentence, say
 from ...core.timestamps import EPOCH, german_day, is_date
@@ -36,11 +38,16 @@ def example_for_settings(fault: Fault, *, redact: bool) -> str | None:
     return None
 
 
+@lru_cache(maxsize=256)
+def _has_dependencies(shape: Shape) -> bool:
+    return any(not _DEPENDENCY_KEYWORDS.isdisjoint(part) for part in shape.possible_parts)
+
+
 def _with_removal(node: Node, fault: Fault, cause: causes.Cause) -> Fault:
     """Add the cause and a repair that removes the member, unless the schema may still need it."""
     parent = node.message.shape.at(node.path[:-1])
     assert parent
-    may_be_needed = any(not _DEPENDENCY_KEYWORDS.isdisjoint(part) for part in parent.possible_parts)
+    may_be_needed = _has_dependencies(parent)
     if min_members := parent.get("minProperties"):
         siblings = value_at(node.message.value, node.path[:-1]).values()
         may_be_needed |= sum(value not in (None, []) for value in siblings) < min_members

@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import lru_cache
 
 from ...catalog.shape import json_type
 from ...core.model import Example, Rule, Severity
@@ -62,10 +63,7 @@ def wrong_type(node: Node, failed: FailedKeywords) -> Fault:
     wanted = [failed["type"]] if isinstance(failed["type"], str) else failed["type"]
     actual = json_type(node.value)
     actual = "number" if actual == "integer" else actual
-    actual_in_words = say("a boolean") if actual == "boolean" else TYPE_WORDS[actual]
-    if actual == "number" and "integer" in wanted:
-        actual_in_words = say("a fraction")
-    expected = any_of(TYPE_WORDS[name] for name in wanted)
+    expected, actual_in_words = _in_words(tuple(wanted), actual)
     message = say(
         "{label} must be {expected}, not {found}",
         label=node.label,
@@ -75,12 +73,22 @@ def wrong_type(node: Node, failed: FailedKeywords) -> Fault:
     hint = _type_hint(node, actual, wanted[0]) or or_leave_out(
         node, _hint_from_schema(node, expected)
     )
-    is_name = node.name in (FAMILY, GIVEN) and is_person(node.message.shape.at(node.path[:-1]))
+    name = node.name
+    is_name = name in (FAMILY, GIVEN) and is_person(node.message.shape.at(node.path[:-1]))
     if is_name and node.value is not None:
         hint = with_meaning(hint)
     repair = _repair(node, wanted[0]) if len(wanted) == 1 else None
-    cause = OLD_NAMES if type(node.value) is int and node.name in _CODE_LENGTHS else None
+    cause = OLD_NAMES if type(node.value) is int and name in _CODE_LENGTHS else None
     return node.fault(WRONG_TYPE, message, hint, repair=repair, cause=cause)
+
+
+@lru_cache(maxsize=256)
+def _in_words(wanted: tuple[str, ...], actual: str) -> tuple[Sentence, Sentence]:
+    """The words for the types that are wanted, and for the actual one."""
+    found = say("a boolean") if actual == "boolean" else TYPE_WORDS[actual]
+    if actual == "number" and "integer" in wanted:
+        found = say("a fraction")
+    return any_of(TYPE_WORDS[name] for name in wanted), found
 
 
 def _repair(node: Node, wanted: str) -> Reshape | None:
@@ -138,15 +146,16 @@ def _boolean_hint(node: Node) -> Sentence:
 
 
 def _string_hint(node: Node, actual: str) -> Sentence | None:
-    if node.message.is_envelope and node.name == "data":
+    name = node.name
+    if name == "data" and node.message.is_envelope:
         return say('serialise the message once and put that JSON string into "data"')
     if actual != "number" or node.keyword("format") or node.keyword("enum"):
         return None
-    if len(str(node.value)) < _CODE_LENGTHS.get(node.name or "", 0):
+    if len(str(node.value)) < _CODE_LENGTHS.get(name or "", 0):
         return say("put it in quotes, and restore a leading zero if it has lost one")
-    if node.name in _CODE_LENGTHS:
+    if name in _CODE_LENGTHS:
         return say("put the digits in quotes; only the drafts of 0.1 had a number here")
-    if node.name == "phone" or (node.name == "postalCode" and len(str(node.value)) < 5):
+    if name == "phone" or (name == "postalCode" and len(str(node.value)) < 5):
         return say("put it in quotes, and restore a leading zero if it has lost one")
     return say("put it in quotes")
 
