@@ -38,13 +38,13 @@ def conversation_message(
 ) -> ConversationMessage | None:
     """Build the record of an app message. None for a transport body or an unknown message."""
     checked, schema = verdict.message, verdict.message.content_schema
-    if not schema or schema.app == TRANSPORT:
+    if not schema or (app := schema.app) == TRANSPORT:
         return None
-    has_error = any(policy.is_error(fault.rule) for _, fault in verdict.faults)
+    has_error = bool(verdict.faults) and any(policy.is_error(f.rule) for _, f in verdict.faults)
     envelope, value = None, checked.value
     if checked.is_envelope:
         envelope, value = recorded_envelope(checked), checked.payload and checked.payload.value
-    flow = checked.context.catalog.flow(schema.app)
+    flow = checked.context.catalog.flow(app)
     message = ConversationMessage(
         location=Location(source, message_span(checked.document)),
         schema=schema,
@@ -84,8 +84,11 @@ def _values(value: Any, selector: str | None) -> list[Any]:
     for name in filter(None, (selector or "").split("|")):
         outer, _, inner = name.partition("/")
         selected = member(value, outer)
-        entries = selected if isinstance(selected, list) else [selected]
-        values += [member(entry, inner) for entry in entries] if inner else [selected]
+        if inner:
+            entries = selected if isinstance(selected, list) else [selected]
+            values += [member(entry, inner) for entry in entries]
+        elif selected is not None:
+            values.append(selected)
     return values
 
 

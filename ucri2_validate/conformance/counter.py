@@ -1,6 +1,7 @@
 """Counts how often each party met or broke each duty."""
 
 from collections import defaultdict
+from functools import partial
 
 from ..check.attribution import blame
 from ..check.observer import Observer
@@ -14,6 +15,7 @@ from ..detect.context import ECHOED, FORWARDED, RECEIVED
 from ..detect.identify import Message, message_span
 from ..findings.builder import offsets_of
 from ..read.http.exchanges import Exchange
+from ..read.text.text import Text
 from ..registry.participants import Registry
 from ..rules.base import Breach, Fault
 from ..rules.duties import CLIENT, DUTIES, ROUTER, Duty, DutyMet, Occasion
@@ -100,7 +102,7 @@ class DutyCounter(Observer):
         if not call.router or not call.url_place:
             return
         occasion = Occasion(("exchange", self._exchanges))
-        location = Location(source, call.url_place.span(call.url_place.all))
+        location = partial(_text_location, source, call.url_place)
         # A host that only redirects is no router.
         parties = [] if call.is_detour else [self.router(call.router, source)]
         if product := product_of(call):
@@ -108,7 +110,7 @@ class DutyCounter(Observer):
         if sent and call.endpoint.api != "p2p" and (client := client_of(sent[0].message)):
             parties.append(self.client(client))
         if call.is_unencrypted:
-            broken = _broken(location, PLAIN_HTTP, call.period and call.period[0], None)
+            broken = _broken(location(), PLAIN_HTTP, call.period and call.period[0], None)
             self._plain_calls.append((call.host, parties, occasion, broken))
         elif call.url[:8].lower() == "https://":
             for party in parties:
@@ -138,7 +140,7 @@ class DutyCounter(Observer):
                     self.router(party, source).add_breach(duty, occasion, broken)
                 elif message.schema in (RECEIVED, FORWARDED):
                     record = self.client(party) if is_as_sent else PartyDuties(CLIENT)
-                    copy = Location(source, message_span(message.document))
+                    copy = _message_location(source, message)
                     self._in_copies.append((copy, record, duty, occasion, broken))
                 else:
                     self.client(party).add_breach(duty, occasion, broken)
@@ -150,8 +152,8 @@ class DutyCounter(Observer):
             blame(verdict, holder, fault, is_error=fault.rule.severity is Severity.ERROR).duty
             for holder, fault in verdict.faults
         }
-        location = Location(source, message_span(message.document))
-        shown = self._router_evidence(verdict, content, location)
+        location = partial(_message_location, source, message)
+        shown = self._router_evidence(verdict, content, source)
         shown += self._client_evidence(verdict, content) if is_as_sent else []
         for record, duty in shown:
             if duty not in duties_with_faults:
@@ -193,21 +195,22 @@ class DutyCounter(Observer):
         return [(record, duty) for duty in client_duties_shown(verdict)]
 
     def _router_evidence(
-        self, verdict: Verdict, content: Occasion, location: Location
+        self, verdict: Verdict, content: Occasion, source: str
     ) -> list[tuple[PartyDuties, str]]:
         """Return the duties that the router may have met with this message."""
         message, call = verdict.message, verdict.call
         if not call or not call.router or call.is_detour:
             return []
-        record = self.router(call.router, location.source)
+        record = self.router(call.router, source)
         duties = [*router_duties_shown(verdict, call)]
         if message.schema == RECEIVED and type(member(message.value, "sequenceId")) is int:
             # A single sequenceId proves nothing, so the first counts only once a second follows.
             queue = call.router, str(member(message.value, "destination"))
-            first = self._first_delivery.setdefault(queue, (content, location))
-            if first[1] is not location:
+            if first := self._first_delivery.get(queue):
                 record.add_met(Duty.NUMBERS_DELIVERIES, *first)
                 duties.append(Duty.NUMBERS_DELIVERIES)
+            else:
+                self._first_delivery[queue] = content, _message_location(source, message)
         return [(record, duty) for duty in duties]
 
     def parties(self, sites: Sites, unknown_addresses: set[str]) -> tuple[Party, ...]:
@@ -255,7 +258,15 @@ def _content_occasion(message: Message) -> Occasion:
     return Occasion(envelope.content, envelope.message_id)
 
 
+def _text_location(source: str, text: Text) -> Location:
+    return Location(source, text.span(text.all))
+
+
+def _message_location(source: str, message: Message) -> Location:
+    return Location(source, message_span(message.document))
+
+
 def _fault_location(source: str, holder: Message, fault: Fault) -> Location:
     if fault.outside:
-        return Location(source, fault.outside.span(fault.outside.all))
+        return _text_location(source, fault.outside)
     return Location(source, holder.document.text.span(offsets_of(fault, holder.document)))

@@ -1,7 +1,7 @@
 """The occasions on which one party met or broke its duties, and what its registry entry says."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 
 from ..catalog.flows import FLOWS, ROUTER_APP, Role
 from ..core.model import Location
@@ -11,6 +11,9 @@ from ..registry.participants import Participant
 from ..rules.duties import DUTIES, Duty, Occasion
 
 _LISTED_OCCASIONS = 3
+
+Locatable = Location | Callable[[], Location]
+"""A location, or a function that finds it if it is needed."""
 
 
 class PartyDuties:
@@ -29,9 +32,11 @@ class PartyDuties:
     def has_a_breach(self) -> bool:
         return any(self._broken.values())
 
-    def add_met(self, duty: str, occasion: Occasion, location: Location) -> None:
+    def add_met(self, duty: str, occasion: Occasion, location: Locatable) -> None:
+        """Record that a duty was met. Only the first such occasion is located."""
         self._met[duty].add(occasion)
-        self._first_met.setdefault(duty, location)
+        if duty not in self._first_met:
+            self._first_met[duty] = location() if callable(location) else location
 
     def add_breach(self, duty: str, occasion: Occasion, broken: BrokenOccasion) -> None:
         """Record a breach. It outweighs `add_met` for the same occasion, in either order."""

@@ -260,7 +260,7 @@ def _identify_value(document: Document, context: Context) -> Message | None:
     if type(value) is not dict:
         return None
     if is_envelope(value):
-        envelope = _as_schema(document, context, envelope_kind(with_standard_names(value)))
+        envelope = _as_envelope(document, context, envelope_kind(with_standard_names(value)))
         envelope.confidence = (
             Confidence.CLEAR if is_surely_envelope(value) else Confidence.COMMON_NAMES
         )

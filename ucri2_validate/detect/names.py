@@ -125,7 +125,7 @@ def _respelt_envelope(value: dict[str, Any]) -> Any:
 
 def _has_envelope_names(value: dict[str, Any]) -> bool:
     payload = value.get("payload")
-    if type(payload) is dict and sum(name in payload for name in _PAYLOAD_IDS) >= 2:
+    if type(payload) is dict and len(payload.keys() & _PAYLOAD_IDS) >= 2:
         return True
     if "source" in value and "destinations" in value:
         return True

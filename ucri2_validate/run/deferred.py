@@ -31,6 +31,9 @@ def resolve_deferred(
     queue: deque[Outcome] = deque()
     doubtful = 0
     for outcome in outcomes:
+        if isinstance(outcome, Skip) and not queue:
+            yield outcome
+            continue
         _update_facts(outcome, facts)
         while queue and (first := _resolve(queue[0], facts)) is not None:
             doubtful -= _is_doubtful(queue.popleft())

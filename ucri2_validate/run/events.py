@@ -99,9 +99,10 @@ class EventMaker:
         self, name: str, clean: KnownClean, stages: Stages, file_layers: tuple[str, ...] = ()
     ) -> CleanMessages:
         """The event for messages that the fast path has proved clean."""
-        for document in clean.documents() if self._observers else ():
+        observers = self._observers and self._observers_of(stages)
+        for document in clean.documents() if observers else ():
             verdict = Verdict(identify(document, stages.context), [])
-            for observer in self._observers_of(stages):
+            for observer in observers:
                 observer.on_message(name, verdict, [], stages.policy)
         origin, matches, start = clean
         if isinstance(origin, Document):

@@ -70,8 +70,10 @@ class Document(NamedTuple):
 
     def unquote(self, *steps: str | int) -> "Document":
         """Parse the JSON inside one of this document's strings."""
-        string = self.child(*steps)
-        return parse(QuotedText(string.value.encode(), self.text, string.path))
+        string = self.value
+        for step in steps:
+            string = string[step]
+        return parse(QuotedText(string.encode(), self.text, self.path + steps))
 
 
 def strict_value(raw: bytes) -> Any:
