@@ -17,7 +17,7 @@ _ROUTER_ORDER = (460, 480, 479, 467, 461, 462, 463, 470, 466, 468, 465, 464)
 def verdict_on(message: Message, faults: MessageFaults) -> Verdict:
     """Build a message's verdict. It has no router code if we may have misread the message."""
     if faults and is_reconstruction_artefact(message, faults):
-        faults = [(holder, fault._replace(code=None)) for holder, fault in faults]
+        faults = [(holder, fault.with_code(None)) for holder, fault in faults]
     return Verdict(message, faults, first_code(faults))
 
 

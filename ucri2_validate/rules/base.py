@@ -68,7 +68,7 @@ class Fault(NamedTuple):
     party: str | None = None
     """For a conversation or a delivery: the party at fault, if the recording shows that."""
 
-    def with_code(self, code: int) -> Fault:
+    def with_code(self, code: int | None) -> Fault:
         """Like `_replace`, which is several times slower, and this is done to most faults."""
         return tuple.__new__(Fault, (*self[:_CODE], code, *self[_CODE + 1 :]))
 

@@ -122,7 +122,7 @@ def start_after_dispatch(message: Message) -> Iterator[Fault]:
 @on_message(having=PEOPLE)
 def age_against_birth(message: Message) -> Iterator[Fault]:
     for path, person in people(message):
-        age, born = person.get("age"), person.get("dateOfBirth")
+        age, born = member(person, "age"), person.get("dateOfBirth")
         if type(age) not in (int, float) or type(born) is not str or is_unset_time(born):
             continue
         day = day_number(born)
