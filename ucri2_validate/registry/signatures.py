@@ -3,6 +3,7 @@
 Only RS256 and the given key are accepted, whatever the signature's header names.
 """
 
+import threading
 import warnings
 from hashlib import sha3_256
 from typing import Any, Literal
@@ -24,6 +25,8 @@ SignatureCheck = Literal[
 code does it, which encodes the canonical JSON once more as a string before hashing.
 """
 _MIN_KEY_BITS = 2048
+_WARNINGS_LOCK = threading.Lock()
+"""`catch_warnings` changes global state, which two threads could leave changed for good."""
 
 
 def load_key(jwk: Any) -> RSAKey | None:
@@ -33,7 +36,8 @@ def load_key(jwk: Any) -> RSAKey | None:
     if numbers["kty"] != "RSA" or not all(isinstance(n, str) for n in numbers.values()):
         return None
     try:
-        with warnings.catch_warnings(action="ignore"):  # The key size is checked below.
+        # The key size is checked below.
+        with _WARNINGS_LOCK, warnings.catch_warnings(action="ignore"):
             key = RSAKey.import_key(numbers)
     except (JoseError, ValueError):
         return None
