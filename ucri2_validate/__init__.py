@@ -9,17 +9,12 @@ if TYPE_CHECKING:
     from .core.conversation import Conversation, FlowFinding, Step
     from .core.errors import InputError, UsageError
     from .core.model import (
-        CleanLines,
         Envelope,
         Example,
-        Excerpt,
-        Finding,
         Location,
         Match,
         Mended,
-        Omitted,
         Repaired,
-        Result,
         Rule,
         SchemaId,
         Severity,
@@ -29,6 +24,7 @@ if TYPE_CHECKING:
         Unwritable,
     )
     from .core.options import OptionKeywords, Options
+    from .core.results import CleanLines, Excerpt, Finding, Omitted, Result
     from .core.schema_slip import SchemaSlip
     from .core.statement import (
         BrokenOccasion,
@@ -87,11 +83,11 @@ def _import_on_first_use(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from . import api
-    from .core import conversation, errors, model, options, schema_slip, statement
+    from .core import conversation, errors, model, options, results, schema_slip, statement
 
     return next(
         vars(module)[name]
-        for module in (api, conversation, errors, model, options, schema_slip, statement)
+        for module in (api, conversation, errors, model, options, results, schema_slip, statement)
         if name in vars(module)
     )
 

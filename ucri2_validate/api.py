@@ -11,9 +11,10 @@ from typing import Any, Unpack
 from .core.conversation import Conversation
 from .core.errors import InputError, UsageError
 from .core.events import CleanMessages, RunEvent
-from .core.model import CleanLines, Mended, Repaired, Result, Skipped, Unreadable
+from .core.model import Mended, Repaired, Skipped, Unreadable
 from .core.options import MAX_DEPTH, OptionKeywords, Options, entries, is_path, require
 from .core.reasons import Skip
+from .core.results import CleanLines, Result
 from .core.sentences import Renderer
 from .core.statement import Statement
 from .read.files.sources import ExpectedContent, Source, SourceOrSkip, find_sources

@@ -34,7 +34,7 @@ from support.paths import FIXTURES
 from support.signing import registry, signed
 
 from ucri2_validate import Severity, Statement, Validator
-from ucri2_validate.rules.duties import DUTIES
+from ucri2_validate.rules.duty_pages import DUTIES
 from ucri2_validate.rules.index import RULE_PAGES
 
 HOST = "router.example"

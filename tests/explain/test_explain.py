@@ -12,7 +12,7 @@ from ucri2_validate.core.reasons import Unchecked
 from ucri2_validate.core.sentences import LANGUAGES, Renderer
 from ucri2_validate.explain.lookup import Explainer
 from ucri2_validate.report.text import timeline
-from ucri2_validate.rules.duties import DUTIES, ROLES, STATES
+from ucri2_validate.rules.duty_pages import DUTIES, ROLES, STATES
 from ucri2_validate.rules.hints.causes import CAUSES
 from ucri2_validate.rules.index import CATEGORIES, RULE_PAGES
 from ucri2_validate.rules.router_codes import CODES

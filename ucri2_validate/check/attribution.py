@@ -8,7 +8,8 @@ from ..detect.context import ECHOED, RECEIVED, REQUEST_BODIES
 from ..detect.identify import Message
 from ..detect.registry_in_force import REGISTRY_CODES, is_certainly_deliverable
 from ..rules.base import Fault
-from ..rules.duties import CLIENT, DUTIES, ROUTER, Duty
+from ..rules.duties import CLIENT, ROUTER, Duty
+from ..rules.duty_pages import DUTIES
 from ..rules.exchange.refusals import REFUSED_BY_ROUTER
 from ..rules.exchange.replies import INVALID_REPLY
 from ..rules.message.input import GARBLED_TEXT

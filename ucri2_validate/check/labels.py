@@ -37,12 +37,6 @@ class _Trial(NamedTuple):
         return [*filter(_is_error, self.faults)]
 
 
-def has_a_label(message: Message) -> bool:
-    """Whether an envelope's ids or ``--schema`` say what a message is meant to be."""
-    is_asked_for = message.context.options.schema is not None
-    return is_asked_for or message.chosen_by == "envelope" or message.payload is not None
-
-
 class LabelAdvice:
     """Rewrites the advice of a message's faults, where its label is the thing to change."""
 

@@ -20,7 +20,6 @@ from .chunking import is_large, violations_by_chunk
 from .codes import verdict_on
 from .corrected import CorrectedValue, hides_a_value
 from .engines import Violation, Violations, engine_named
-from .labels import LabelAdvice, has_a_label
 from .schema_errors import node_at, value_faults
 from .verdict import Verdict
 
@@ -46,7 +45,9 @@ class MessageChecker:
         faults = [(message, fault) for fault in self._faults(message)]
         if payload := message.payload:
             faults += [(payload, fault) for fault in self._payload_faults(message, payload)]
-        if faults and has_a_label(message):
+        if faults and _has_a_label(message):
+            from .labels import LabelAdvice
+
             faults = LabelAdvice(message, self._faults).applied_to(faults)
         return verdict_on(message, faults)
 
@@ -175,3 +176,9 @@ def _without_unsafe_repair(fault: Fault, repeated: set[Path]) -> Fault:
     """Drop a fault's repair if duplicate names make it unsafe."""
     is_unsafe = isinstance(fault.repair, Reshape) or (fault.on_key and fault.path in repeated)
     return fault._replace(repair=None) if is_unsafe else fault
+
+
+def _has_a_label(message: Message) -> bool:
+    """Whether an envelope's ids or ``--schema`` say what a message is meant to be."""
+    is_asked_for = message.context.options.schema is not None
+    return is_asked_for or message.chosen_by == "envelope" or message.payload is not None

@@ -1,28 +1,16 @@
 """Makes sure, before anything is written, that no output replaces an input or a message."""
 
-from __future__ import annotations
-
 import os
-import re
 import stat
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from typing import IO, TYPE_CHECKING
+from typing import IO
 
-from ..catalog.catalog import Catalog
-from ..core.errors import InputError, UsageError
-from ..core.model import CleanLines, Result, Skipped, Unreadable
+from ..core.errors import UsageError
+from ..core.model import Skipped, Unreadable
 from ..core.options import Options
-from ..core.reasons import Skip
-from ..read.files.file_types import unsupported_file_problem
-from ..read.files.own_reports import is_own_report, is_report_for_programs, text_beside_findings
+from ..read.files.own_reports import is_own_report
 from ..read.files.sources import SourceOrSkip
-from ..read.files.streams import open_stream
-from ..read.records.buffer import BrokenArchiveError
-
-if TYPE_CHECKING:
-    from ..api import Event
 
 _Identity = tuple[int, int]
 
@@ -48,48 +36,14 @@ def exclude_outputs(
 def refuse_overwrite(written: dict[str, str], options: Options) -> None:
     """Refuses to replace a message or a capture, even one that this run does not read."""
     for path, flag in written.items():
+        from .existing_file import may_hold_messages
+
         has_content = os.path.isfile(target := os.path.realpath(path)) and os.path.getsize(target)
         if has_content and may_hold_messages(target, options):
             raise UsageError(
                 f"{flag} would overwrite {path}, which may hold UCRI2 messages;"
                 " name another file, or delete this one first"
             )
-
-
-def may_hold_messages(path: str, options: Options) -> bool:
-    """Whether a file may hold UCRI2 messages.
-
-    A file that cannot be inspected counts as holding some. One of our own reports does not, even if
-    it quotes messages.
-    """
-    try:
-        if is_report_for_programs(path):
-            return False
-        with open(path, "rb") as file:
-            head = open_stream(file).head
-        if unsupported_file_problem(head):
-            return True
-        rest = text_beside_findings(path)
-    except (OSError, BrokenArchiveError):
-        return True
-    from ..api import Validator
-
-    has_invalid_json = False
-    # With skip_unknown, every result is certainly UCRI2, even a broken one. But that pass skips a
-    # message whose member names are all common words, so a second pass skips nothing.
-    for skip_unknown in (True, False):
-        validator = Validator(skip_unknown=skip_unknown, schema_dir=options.schema_dir, jobs=1)
-        events: Iterable[Event] = ()
-        if rest is None:
-            events = validator.run([os.path.abspath(path)])
-        else:
-            with suppress(InputError):  # The text holds no message.
-                events = validator.validate_all(rest)
-        for event in events:
-            if _indicates_message(event, needs_schema=not skip_unknown):
-                return True
-            has_invalid_json = has_invalid_json or _is_invalid_json(event)
-    return has_invalid_json and rest is None and _has_only_ucri2_names(head, options)
 
 
 def _identity(file: str | IO[str] | None) -> _Identity | None:
@@ -124,25 +78,3 @@ def _inputs(
             yield source
         elif source.is_stdin or not is_own_report(source.name):
             raise UsageError(f"{output} would overwrite the input {source.name}")
-
-
-def _is_invalid_json(event: Event) -> bool:
-    return isinstance(event, Result) and any(f.rule == "invalid-json" for f in event.findings)
-
-
-def _has_only_ucri2_names(head: bytes, options: Options) -> bool:
-    """Whether the text has member names, and all of them are UCRI2's.
-
-    Broken JSON has no schema, so this is the only way to recognise a broken message whose names are
-    all common words.
-    """
-    names = set(re.findall(r"""["'](\w+)["']\s*:""", head.decode("latin-1")))
-    return bool(names) and names <= Catalog(options.schema_dir).member_names
-
-
-def _indicates_message(event: Event, *, needs_schema: bool) -> bool:
-    if isinstance(event, Result):
-        return event.schema is not None or not needs_schema
-    if isinstance(event, Skipped):
-        return event.reason == Skip.TEMPLATE
-    return isinstance(event, CleanLines | Unreadable)

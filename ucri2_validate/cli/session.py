@@ -5,15 +5,16 @@ from __future__ import annotations
 import io
 import os
 import select
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from ..core.errors import UsageError
 from ..core.events import CleanMessages, RunEvent
 from ..core.files import atomic_write, ensure_parent_folders
-from ..core.model import Mended, Repaired, Result, Skipped, Unreadable, Unwritable
+from ..core.lazy import lazy
+from ..core.model import Mended, Repaired, Skipped, Unreadable, Unwritable
 from ..core.options import Options
 from ..core.reasons import Skip
 from ..core.report_formats import FORMATS, Detail
@@ -32,6 +33,7 @@ from .streams import print_error, print_warning
 
 if TYPE_CHECKING:
     from ..core.conversation import Conversation
+    from ..core.results import Result
     from ..core.statement import Statement
     from .progress import Progress
 
@@ -151,11 +153,7 @@ class Session:
         return {os.fspath(path): description for path, description in needed.items() if path}
 
     def _handle(self, event: RunEvent) -> None:
-        if isinstance(event, Result):
-            self._summary.add_result(event)
-            for reporter in self._reporters:
-                reporter.result(event)
-        elif isinstance(event, CleanMessages):
+        if isinstance(event, CleanMessages):
             self._summary.add_clean_messages(event)
             for reporter in self._reporters:
                 reporter.clean_messages(event)
@@ -168,18 +166,29 @@ class Session:
         elif isinstance(event, Unreadable):
             self._report_failure(event)
         else:
-            self._handle_traffic(event)
+            self._handlers[type(event)](event)
 
-    def _handle_traffic(self, event: Conversation | Statement) -> None:
-        """Handles the events that only --flows and --conformance give."""
+    @lazy
+    def _handlers(self) -> dict[type, Callable[[Any], None]]:
+        """The handlers of the events that a run without findings never needs to load."""
         from ..core.conversation import Conversation
+        from ..core.results import Result
+        from ..core.statement import Statement
 
-        if isinstance(event, Conversation):
-            self._summary.add_conversation(event)
-            for reporter in self._reporters:
-                reporter.conversation(event)
-        else:
-            self._summary.statement = event
+        return {Result: self._result, Conversation: self._conversation, Statement: self._statement}
+
+    def _result(self, result: Result) -> None:
+        self._summary.add_result(result)
+        for reporter in self._reporters:
+            reporter.result(result)
+
+    def _conversation(self, conversation: Conversation) -> None:
+        self._summary.add_conversation(conversation)
+        for reporter in self._reporters:
+            reporter.conversation(conversation)
+
+    def _statement(self, statement: Statement) -> None:
+        self._summary.statement = statement
 
     def _skip(self, skipped: Skipped) -> None:
         self._summary.coverage.add_skipped(skipped)

@@ -18,7 +18,8 @@ from ..read.http.exchanges import Exchange
 from ..read.text.text import Text
 from ..registry.participants import Registry
 from ..rules.base import Breach, Fault
-from ..rules.duties import CLIENT, DUTIES, ROUTER, Duty, DutyMet, Occasion
+from ..rules.duties import CLIENT, ROUTER, Duty, DutyMet, Occasion
+from ..rules.duty_pages import DUTIES
 from ..rules.exchange.refusals import PLAIN_HTTP
 from ..rules.policy import RulePolicy
 from ..traffic.envelopes import recorded_envelope

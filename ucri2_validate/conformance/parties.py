@@ -8,7 +8,8 @@ from ..core.model import Location
 from ..core.redaction import Pseudonymiser
 from ..core.statement import BrokenOccasion, DutyCount, Party, Product
 from ..registry.participants import Participant
-from ..rules.duties import DUTIES, Duty, Occasion
+from ..rules.duties import Duty, Occasion
+from ..rules.duty_pages import DUTIES
 
 _LISTED_OCCASIONS = 3
 

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .model import Envelope, Finding, Result
+from .model import Envelope
+from .results import Finding, Result
 
 
 class Step(NamedTuple):

@@ -1,12 +1,15 @@
 """The internal events that a run sends to the reports. The Python API exposes a subset."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from .model import Envelope, Match, Mended, Repaired, Result, Skipped, Unreadable
+from .model import Envelope, Match, Mended, Repaired, Skipped, Unreadable
 
 if TYPE_CHECKING:
     from .conversation import Conversation
+    from .results import Result
     from .statement import Statement
 
 
@@ -27,6 +30,8 @@ class CleanMessages(NamedTuple):
 
     def results(self) -> Iterator[Result]:
         """Expand the batch into one `Result` for each message."""
+        from .results import Result
+
         envelopes = self.envelopes or [None] * len(self.matches)
         for line, (match, envelope) in enumerate(
             zip(self.matches, envelopes, strict=True), self.first_line

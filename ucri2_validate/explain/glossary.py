@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..core import layers
 from ..core.reasons import Unchecked
 from ..core.sentences import N_, Public, Sentence, say
-from ..rules.duties import ROLES, STATES
+from ..rules.duty_pages import ROLES, STATES
 from ..rules.router_codes import CODES
 
 

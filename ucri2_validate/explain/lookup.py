@@ -9,7 +9,7 @@ from ..core.lazy import lazy
 from ..core.model import TRANSPORT, SchemaId
 from ..core.sentences import LANGUAGES, Public, Renderer, all_of, say, visible
 from ..core.spelling import suggestion
-from ..rules.duties import DUTIES
+from ..rules.duty_pages import DUTIES
 from ..rules.hints.causes import CAUSES
 from ..rules.index import CATEGORIES, RULE_PAGES
 from ..rules.router_codes import CODES

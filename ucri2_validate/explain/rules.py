@@ -7,7 +7,8 @@ from typing import Any
 
 from ..core.model import Rule
 from ..core.sentences import Public, Renderer, Sentence, all_of, say
-from ..rules.duties import DUTIES, ROLES, Duty, DutyPage
+from ..rules.duties import Duty
+from ..rules.duty_pages import DUTIES, ROLES, DutyPage
 from ..rules.hints.causes import Cause
 from ..rules.index import CATEGORIES, RULES
 from ..rules.router_codes import CODES

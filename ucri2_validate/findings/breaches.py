@@ -10,8 +10,9 @@ from ..check.conversation import CheckedConversation, ConversationFault, breach_
 from ..check.observer import Observer
 from ..check.verdict import Blame
 from ..core.conversation import Conversation, FlowFinding, Step
-from ..core.model import DELIVERY_STATUSES, Envelope, Finding, Result
+from ..core.model import DELIVERY_STATUSES, Envelope
 from ..core.redaction import Pseudonymiser
+from ..core.results import Finding, Result
 from ..rules.base import Breach
 from ..rules.policy import RulePolicy
 from ..traffic.conversations.model import ConversationMessage, ConversationState

@@ -9,22 +9,13 @@ from ..catalog.shape import any_entry
 from ..check.verdict import Blame, Verdict
 from ..core.credentials import is_secret_name, is_usual_in_token_reply, scrub
 from ..core.lazy import lazy
-from ..core.model import (
-    Excerpt,
-    Finding,
-    Location,
-    Omitted,
-    Path,
-    Result,
-    Severity,
-    Span,
-    Surroundings,
-)
+from ..core.model import Location, Path, Severity, Span
 from ..core.options import MAX_FINDINGS
 from ..core.pointers import pointer
 from ..core.reasons import Unchecked
 from ..core.redaction import Pseudonymiser
 from ..core.report_formats import Detail
+from ..core.results import Excerpt, Finding, Omitted, Result, Surroundings
 from ..core.sentences import REDACTED, Renderer, say
 from ..core.timestamps import utc_timestamp
 from ..detect.identify import DATA, Message

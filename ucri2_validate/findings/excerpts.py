@@ -4,7 +4,8 @@ from bisect import bisect_left
 from collections.abc import Iterator
 
 from ..core.credentials import OffsetPair, find_credentials, mask_ranges
-from ..core.model import Excerpt, Span
+from ..core.model import Span
+from ..core.results import Excerpt
 from ..read.text.locating import Range
 from ..read.text.text import FileText, Text
 

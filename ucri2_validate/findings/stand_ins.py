@@ -9,7 +9,8 @@ from collections import Counter
 from collections.abc import Hashable
 from dataclasses import replace
 
-from ..core.model import Finding, Span
+from ..core.model import Span
+from ..core.results import Finding
 
 _COMPLETE_PER_GROUP = 6
 """One more than the text report shows: the first hidden finding orders its "N more" lines."""

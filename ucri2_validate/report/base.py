@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..core.events import CleanMessages
 from ..core.files import relative_path
-from ..core.model import Finding, Result, Skipped, Unreadable
+from ..core.model import Skipped, Unreadable
 from ..core.report_formats import FORMATS
 from ..core.sentences import Public, Renderer, say, visible
 from .groups import short_pointer
@@ -17,6 +17,7 @@ from .summary import Summary, is_expected
 
 if TYPE_CHECKING:
     from ..core.conversation import Conversation
+    from ..core.results import Finding, Result
 
 
 class Reporter:

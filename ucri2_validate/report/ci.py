@@ -6,7 +6,7 @@ from functools import lru_cache
 from hashlib import sha256
 
 from ..core.files import relative_path
-from ..core.model import Finding, Result
+from ..core.results import Finding, Result
 from ..read.files.sources import STDIN
 
 

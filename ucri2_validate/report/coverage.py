@@ -3,14 +3,20 @@
 The summary, the exit code and every report format take these counts from here.
 """
 
+from __future__ import annotations
+
 from collections import Counter
 from enum import Enum, auto
+from typing import TYPE_CHECKING
 
-from ..core.model import Result, Skipped
+from ..core.model import Skipped
 from ..core.options import Options
 from ..core.reasons import Skip, Unchecked
 from ..core.schema_slip import SchemaSlip
 from ..core.sentences import N_, Public, Sentence, counted, say
+
+if TYPE_CHECKING:
+    from ..core.results import Result
 
 _REASON_TEXTS = {
     Unchecked.INCOMPLETE: N_("{number} incomplete"),

@@ -1,14 +1,19 @@
 """Groups and counts a run's findings: by cause if they have one, else by rule and member."""
 
+from __future__ import annotations
+
 import re
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from ..core.model import Finding, Result, Severity
+from ..core.model import Severity
 from ..core.sentences import Public, Renderer, say, shortened, visible
 from ..rules.hints.causes import CAUSES, settings_among
+
+if TYPE_CHECKING:
+    from ..core.results import Finding, Result
 
 _MOST_GROUPS = 200
 _PLACES_KEPT = 3

@@ -9,7 +9,8 @@ from ..core.model import Location
 from ..core.sentences import N_, Public, Sentence, counted, say
 from ..core.statement import BrokenOccasion, Durations, DutyCount, Input, Party, Statement
 from ..read.files.sources import STDIN
-from ..rules.duties import DUTIES, Duty, DutyPage
+from ..rules.duties import Duty
+from ..rules.duty_pages import DUTIES, DutyPage
 from ..rules.index import RULES
 from ..rules.requirements import REQUIREMENTS, Requirement
 from .summary import Summary

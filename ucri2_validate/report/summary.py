@@ -8,7 +8,7 @@ from enum import Enum, auto
 from typing import TYPE_CHECKING
 
 from ..core.events import CleanMessages
-from ..core.model import Finding, Mended, Repaired, RepairedAssumingUtc, Result, SchemaId, Severity
+from ..core.model import Mended, Repaired, RepairedAssumingUtc, SchemaId, Severity
 from ..core.options import Options
 from ..core.reasons import Unchecked
 from ..core.sentences import N_, Public, Renderer, Sentence, all_of, any_of, counted, say, visible
@@ -18,6 +18,7 @@ from .groups import Overview
 
 if TYPE_CHECKING:
     from ..core.conversation import Conversation
+    from ..core.results import Finding, Result
     from ..core.statement import Statement
 
 _COUNT_TEXTS: dict[str, Callable[[int], Sentence]] = {

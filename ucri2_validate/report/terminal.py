@@ -1,11 +1,17 @@
 """Writes styled and wrapped lines. rich is imported only for colour and for non-ASCII text."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from functools import cache
+from typing import TYPE_CHECKING
 
-from ..core.model import Excerpt, Severity
+from ..core.model import Severity
 from ..core.sentences import visible
 from .output import Output, defuse
+
+if TYPE_CHECKING:
+    from ..core.results import Excerpt
 
 StyledText = tuple[str, str]
 """A text and its style, in the notation of rich."""

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING
 
-from ..core.model import Envelope, Result
+from ..core.model import Envelope
 from ..core.sentences import Public, Sentence, say
 
 if TYPE_CHECKING:
     from ..core.conversation import Conversation
+    from ..core.results import Result
 
 
 def envelope_parts(envelope: Envelope | None) -> Iterator[Sentence]:

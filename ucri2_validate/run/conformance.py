@@ -11,11 +11,13 @@ from ..conformance.evidence import duties_met_in
 from ..conformance.facts import RecordingFacts, durations, hashed, seconds_to_answer
 from ..core.events import RunEvent
 from ..core.lazy import lazy
-from ..core.model import Location, Result
+from ..core.model import Location
 from ..core.redaction import Pseudonymiser
+from ..core.results import Result
 from ..core.statement import Statement
 from ..read.files.sources import Source
-from ..rules.duties import CLIENT, DUTIES
+from ..rules.duties import CLIENT
+from ..rules.duty_pages import DUTIES
 from .flows import FlowChecks
 from .setup import Setup
 

@@ -7,16 +7,15 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from ..check.observer import Observer
 from ..check.verdict import Verdict
 from ..core.events import CleanMessages
-from ..core.model import Envelope, Match, Result, SchemaId
+from ..core.lazy import lazy
+from ..core.model import Envelope, Match, SchemaId
 from ..core.reasons import Unchecked
 from ..core.redaction import Pseudonymiser
 from ..core.report_formats import Detail
 from ..detect.identify import Message, identify
 from ..fast.fast_path import KnownClean
-from ..findings.stand_ins import StandInCache
 from ..read.files.file_state import FileState
 from ..read.text.document import Document
 from ..rules.base import Fault
@@ -25,7 +24,10 @@ from ..rules.outcomes import HALTING
 from .setup import Stages
 
 if TYPE_CHECKING:
+    from ..check.observer import Observer
+    from ..core.results import Result
     from ..findings.baseline import Baseline
+    from ..findings.stand_ins import StandInCache
     from ..read.http.exchanges import Exchange
 
 
@@ -41,7 +43,12 @@ class EventMaker:
         self._pseudonymiser, self._observers, self.baseline = pseudonymiser, observers, baseline
         self.is_repairing = False
         """Set for --fix and --diff, whose results must reflect a trial on the repaired text."""
-        self._stand_ins = StandInCache()
+
+    @lazy
+    def _stand_ins(self) -> StandInCache:
+        from ..findings.stand_ins import StandInCache
+
+        return StandInCache()
 
     def _observers_of(self, stages: Stages) -> Sequence[Observer]:
         return () if stages.options.expect_invalid else self._observers
@@ -61,7 +68,7 @@ class EventMaker:
         file: FileState,
     ) -> Result | CleanMessages:
         """The event for one verdict, after applying the baseline and planning the repairs."""
-        builder, full_verdict = stages.results, verdict
+        full_verdict = verdict
         baselined: list[tuple[Message, Fault]] = []
         if self.baseline and verdict.faults:
             verdict, baselined = self.baseline.partition(name, verdict, stages.policy)
@@ -77,6 +84,7 @@ class EventMaker:
                 verdict = stages.planner.plan(verdict, file, baselined).verdict
             else:
                 verdict = stages.planner.forecast(verdict, file, baselined)
+        builder = stages.results
         stand_ins = self._stand_ins if builder.detail is Detail.EXAMPLES else None
         result = builder.result(name, verdict, self._pseudonymiser, file.layers, stand_ins)
         if not baselined:
@@ -111,7 +119,7 @@ class EventMaker:
             envelopes = self._envelopes(matches, [origin.value])
             return CleanMessages(name, origin.line, matches, envelopes, file_layers + origin.layers)
         envelopes = None
-        if stages.results.detail >= Detail.ENVELOPES:
+        if stages.detail >= Detail.ENVELOPES:
             envelopes = self._envelopes(matches, origin.values[start : start + len(matches)])
         return CleanMessages(name, origin.first_line + start, matches, envelopes, are_lines=True)
 
@@ -143,7 +151,7 @@ class EventMaker:
 
 
 def _only_counts_clean(stages: Stages) -> bool:
-    return stages.results.detail is Detail.EXAMPLES and not stages.options.expect_invalid
+    return stages.detail is Detail.EXAMPLES and not stages.options.expect_invalid
 
 
 @lru_cache(maxsize=64)

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple
 
 from ..check.verdict import Verdict
 from ..core import layers
-from ..core.events import RunEvent
-from ..core.model import Result, Skipped
+from ..core.events import CleanMessages, RunEvent
+from ..core.model import Skipped
 from ..core.options import Options
 from ..core.reasons import Skip, Unchecked
 from ..core.sentences import Sentence
@@ -146,7 +146,7 @@ class FileLoop:
                 result = maker.result(
                     name, outcome, stages, FileState(reader.layers, reading.unchanged_reason, sign)
                 )
-                reason = result.unchecked_reason if isinstance(result, Result) else None
+                reason = None if isinstance(result, CleanMessages) else result.unchecked_reason
                 is_readable = reason in (None, Unchecked.ENCRYPTED)
                 self.has_messages |= is_readable and not source.expected_override
                 yield result

@@ -8,8 +8,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..check.verdict import Verdict
-from ..core.events import RunEvent
-from ..core.model import Result, Skipped, Unreadable
+from ..core.events import CleanMessages, RunEvent
+from ..core.model import Skipped, Unreadable
 from ..core.options import Options
 from ..core.reasons import Skip
 from ..core.redaction import Pseudonymiser
@@ -25,6 +25,7 @@ from .setup import Setup
 from .workers.parallel import ParallelFileLoop
 
 if TYPE_CHECKING:
+    from ..core.results import Result
     from ..findings.baseline import Baseline
     from ..findings.baseline_file import BaselineEntries
     from .flows import FlowChecks
@@ -129,7 +130,7 @@ class Runner:
             result = maker.result(
                 reply.source, Verdict(message, faults), stages, FileState(reply.file_layers)
             )
-            if isinstance(result, Result) and (result.findings or result.baselined):
+            if not isinstance(result, CleanMessages) and (result.findings or result.baselined):
                 yield result
 
 

@@ -1,5 +1,7 @@
 """The objects that a run loads once, and those that it builds for each set of options."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Iterable
 from copy import copy
@@ -15,7 +17,6 @@ from ..detect.context import Context
 from ..detect.identify import Matched, Message
 from ..fast.fast_path import FastPath, KnownClean
 from ..fast.prefilters import ADVICE_CHECKS
-from ..findings.builder import ResultBuilder
 from ..read.files.reader import FileReader
 from ..read.files.sources import Source
 from ..read.records.lines import ParsedLines
@@ -24,6 +25,7 @@ from ..registry.history import History, Observations
 from ..rules.policy import RulePolicy
 
 if TYPE_CHECKING:
+    from ..findings.builder import ResultBuilder
     from ..repair.planning import Planner
     from .registry_file import RegistryFile
 
@@ -54,7 +56,7 @@ class Setup:
     def is_registry_file(self, path: str) -> bool:
         return os.path.realpath(path) in self.registry_files
 
-    def with_recorded(self, recorded: list[Observations]) -> "Setup":
+    def with_recorded(self, recorded: list[Observations]) -> Setup:
         """The setup for one run, which also knows what its inputs show of the registry."""
         if not recorded:
             return self
@@ -73,15 +75,20 @@ class Stages:
         history: History | None,
         detail: Detail = Detail.ENVELOPES,
     ) -> None:
-        self.options = options
+        self.options, self.detail = options, detail
         self.context = Context(catalog, options, history)
         self.policy = RulePolicy(options)
-        self.results = ResultBuilder(self.policy, detail)
         self.fast = FastPath(self.context) if self.context.takes_shortcuts else None
         self.checker = MessageChecker(self.context, self.fast.survey if self.fast else None)
 
     @lazy
-    def planner(self) -> "Planner":
+    def results(self) -> ResultBuilder:
+        from ..findings.builder import ResultBuilder
+
+        return ResultBuilder(self.policy, self.detail)
+
+    @lazy
+    def planner(self) -> Planner:
         from ..repair.planning import Planner
 
         ignoring_advice = FastPath(self.context, without=ADVICE_CHECKS)

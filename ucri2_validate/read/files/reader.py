@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, BinaryIO, NamedTuple, TypeAlias
 from ...core import layers
 from ..records.buffer import BrokenArchiveError, Buffer, LineTooLongError
 from ..records.lines import ParsedLines, as_documents
-from ..records.splitting import Splitter
 from ..text import syntax_errors
 from ..text.document import Document, LogMembers, parse
 from ..text.encodings import is_binary
@@ -24,6 +23,7 @@ from .streams import Stream, open_stream, read_chunks
 
 if TYPE_CHECKING:
     from ..http.exchanges import Exchange
+    from ..records.splitting import Splitter
     from .zip_entry import ZipEntry
 
 Item: TypeAlias = "Document | ParsedLines | Exchange | ZipEntry"
@@ -181,6 +181,8 @@ class FileReader:
         buffer.raise_failure()
 
     def _read_json(self, head: bytes, buffer: Buffer, *, may_be_log: bool) -> Iterator[Item]:
+        from ..records.splitting import Splitter
+
         splitter = Splitter(
             buffer,
             live=self.is_live,

@@ -1,6 +1,6 @@
 """The concise format: one line for each finding, as editors and grep expect."""
 
-from ...core.model import Finding, Result
+from ...core.results import Finding, Result
 from ...core.sentences import Public, counted
 from ..base import Reporter, concise_line
 

@@ -1,6 +1,7 @@
 """Annotations for GitHub Actions, as workflow commands."""
 
-from ...core.model import Finding, Result, Severity
+from ...core.model import Severity
+from ...core.results import Finding, Result
 from ...core.sentences import visible
 from ..base import Reporter, one_line
 from ..ci import repository_path

@@ -2,7 +2,8 @@
 
 import json
 
-from ...core.model import Finding, Result, Severity
+from ...core.model import Severity
+from ...core.results import Finding, Result
 from ..base import Reporter, one_line
 from ..ci import Fingerprinter, repository_path
 from ..output import defuse_json

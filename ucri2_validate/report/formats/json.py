@@ -6,8 +6,9 @@ from typing import Any
 
 from ...core.conversation import Conversation
 from ...core.events import CleanMessages
-from ...core.model import Finding, Match, Result, Severity, Unreadable
+from ...core.model import Match, Severity, Unreadable
 from ...core.reasons import Skip, Unchecked
+from ...core.results import Finding, Result
 from ...core.statement import Party
 from ..base import Reporter
 from ..groups import FindingGroup

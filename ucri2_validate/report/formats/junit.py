@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from html import escape
 
 from ...core.conversation import Conversation
-from ...core.model import Result, Skipped, Unreadable
+from ...core.model import Skipped, Unreadable
 from ...core.reasons import Skip, Unchecked
+from ...core.results import Result
 from ...core.sentences import counted, say, visible
 from ..base import Reporter, concise_line, working_path
 from ..coverage import reason_in_words

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from ...core.model import Finding, Result, Rule, Severity, Span, Unreadable
+from ...core.model import Rule, Severity, Span, Unreadable
+from ...core.results import Finding, Result
 from ...core.sentences import Public, Renderer, counted, say
 from ...explain.rules import rule_markdown
 from ...rules.index import RULE_PAGES

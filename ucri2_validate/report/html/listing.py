@@ -5,7 +5,8 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from ...core.credentials import is_secret_name, scrub
-from ...core.model import Excerpt, Finding, Path, Surroundings
+from ...core.model import Path
+from ...core.results import Excerpt, Finding, Surroundings
 from ...core.sentences import brief
 
 _NEIGHBOURS = 2

@@ -5,10 +5,11 @@ from collections.abc import Hashable
 
 from ...core.conversation import Conversation
 from ...core.events import CleanMessages
-from ...core.model import Finding, Result, Skipped, Unreadable
+from ...core.model import Skipped, Unreadable
 from ...core.reasons import Skip
+from ...core.results import Finding, Result
 from ...core.sentences import N_, shortened
-from ...rules.duties import ROLES, STATES
+from ...rules.duty_pages import ROLES, STATES
 from ...rules.hints.causes import CAUSES
 from ...rules.index import RULE_PAGES
 from ...version import __version__

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...core.model import Finding, Result, Severity
+from ...core.model import Severity
+from ...core.results import Finding, Result
 from ...core.statement import Party
-from ...rules.duties import DUTIES
+from ...rules.duty_pages import DUTIES
 from ...rules.message.members import MISSING_PROPERTY
 from ..groups import FindingGroup, Overview, member_of
 

@@ -4,7 +4,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from ...core.events import CleanMessages
-from ...core.model import Result, SchemaId
+from ...core.model import SchemaId
+from ...core.results import Result
 
 _MOST_FILES = 3000
 """Beyond this number of names on the page, only a schema's first file is named."""

@@ -1,10 +1,17 @@
 """The text report's section for each cause, and a large run's table of groups."""
 
-from ...core.model import Finding, Severity
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core.model import Severity
 from ...core.sentences import Public, counted, say, visible
 from ..groups import FindingGroup, Overview, short_pointer
 from ..output import Output
 from ..terminal import COLOURS, FRAME, draw, draw_pair, draw_wrapped
+
+if TYPE_CHECKING:
+    from ...core.results import Finding
 
 _MOST_ROWS = 20
 

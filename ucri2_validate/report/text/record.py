@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ...core.sentences import Sentence, counted, say, shortened, visible
 from ...core.statement import Party
-from ...rules.duties import DUTIES, ROLES, STATES
+from ...rules.duty_pages import DUTIES, ROLES, STATES
 from ...version import __version__
 from .. import record as wording
 from ..output import Output

@@ -1,12 +1,17 @@
 """Decides which findings of a group the text report shows, and counts the hidden repeats."""
 
+from __future__ import annotations
+
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-from ...core.model import Finding, Result
 from ...core.sentences import N_, Public, Sentence, counted, say
 from ..groups import ELSEWHERE, FindingGroup, Overview
+
+if TYPE_CHECKING:
+    from ...core.results import Finding, Result
 
 _MOST_PARTIES = 3
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
-from ...core.model import Envelope, Finding, Result, Severity, Skipped
+from ...core.model import Envelope, Severity, Skipped
 from ...core.sentences import N_, Public, Sentence, counted, say, visible
 from ..base import Reporter
 from ..groups import FindingGroup, short_pointer
@@ -17,6 +17,7 @@ from .repeats import RepeatFilter
 
 if TYPE_CHECKING:
     from ...core.conversation import Conversation
+    from ...core.results import Finding, Result
 
 _CHOSEN_BY = {
     "detection": N_("{schema} (detected)"),

@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 
 from ...check.conversation_messages import MessageCollector
 from ...core.events import RunEvent
-from ...core.model import Finding, Result, Span
+from ...core.model import Span
 from ...core.options import Options
 from ...core.redaction import Pseudonymiser
 from ...core.report_formats import Detail
+from ...core.results import Finding, Result
 from ...read.files.reader import ResumePoint
 from ...search.policy import FileFacts
 from ...traffic.conversations.model import ConversationMessage
