@@ -19,8 +19,8 @@ from ucri2_validate import Options, UsageError, Validator, validate, validate_pa
 @pytest.mark.parametrize("field", fields(Options), ids=lambda field: field.name)
 def test_no_option_takes_a_value_of_the_wrong_type(make, field):
     wrong = [1.0, b"", b"a", [7], [["a"]], object()]
-    wrong += ["no", 0, []] if type(field.default) is bool else [True, False]
-    wrong += [None] if field.default is not None and field.name != "jobs" else []
+    wrong += ["no", []] if type(field.default) is bool else [True, False]
+    wrong += [None] if field.default not in (None, False) and field.name != "jobs" else []
     for value in wrong:
         with pytest.raises(UsageError, match=field.name):
             make(**{field.name: value})
@@ -70,3 +70,7 @@ Validator(strict=validate("{}").valid).run("messages").close()
     )
     errors = re.findall(r"(?m)^use.py:(\d+): error: .*\[(.*)\]$", run.stdout)
     assert errors == [("2", "attr-defined"), ("3", "arg-type")], run.stdout + run.stderr
+
+
+def test_a_flag_still_takes_a_number_or_none():
+    assert Validator(strict=1, flows=None).options == Validator(strict=True).options

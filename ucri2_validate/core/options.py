@@ -98,7 +98,7 @@ class Options:
         names = [field.name for field in fields(cls)]
         for name in given.keys() - names:
             raise UsageError(f'unknown option "{name}"; {suggestion(name, names)}')
-        if given.get("redact") is True and given.get("redact_content") is True:
+        if given.get("redact") == given.get("redact_content") == 1:
             del given["redact_content"]  # If both are given, the stricter `redact` wins.
         return cls(**given)
 
@@ -142,8 +142,9 @@ def require(holds: bool, name: str, expected: str, given: object) -> None:
 
 
 def _flag(name: str, given: Any) -> Any:
-    require(isinstance(given, bool), name, "True or False", given)
-    return given
+    # Programs pass 0, 1 and None too. A string is refused, since "no" would count as true.
+    require(given is None or isinstance(given, int), name, "True or False", given)
+    return bool(given)
 
 
 def _text(name: str, given: Any) -> Any:
