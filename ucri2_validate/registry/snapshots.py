@@ -10,14 +10,13 @@ from itertools import accumulate, chain, pairwise
 from math import inf
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
-from ..core.lazy import lazy_pattern
+from ..core.hosts import with_localhost
 
 if TYPE_CHECKING:
     from ..read.http.exchanges import Exchange
 
 
 _Value = TypeVar("_Value")
-_LOOPBACK = lazy_pattern(r"(?:127\.0\.0\.1|\[::1\])(?=:|$)")
 _MAX_DISORDER = 60.0
 """Seconds by which a file's entries may be out of order, before its clock counts as set back."""
 
@@ -35,7 +34,7 @@ class RecordedAt(NamedTuple):
             return cls(file)
         # Registries are read before the run has settled the routers' names, so the URL counts.
         router = call._replace(known_as=None).router if call.known_as else call.router
-        return cls(file, router and _LOOPBACK.sub("localhost", router), call.period)
+        return cls(file, router and with_localhost(router), call.period)
 
     def widened(self, before: float = 0, after: float = 0) -> RecordedAt:
         """The same moment, with a period that is longer by so many seconds."""

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 
 from ..core.files import common_folder, relative_path
+from ..core.hosts import is_local, with_localhost
 from ..read.http.exchanges import Exchange
 
-_LOOPBACK = re.compile(r"^(?:localhost\.?|127\.0\.0\.1|\[::1\])(?=:|$)")
-_LOCAL = re.compile(r"(?:[^.]*\.?|127\.[0-9.]+|\[::1\])(?::[0-9]+)?")
+_FINAL_DOT = re.compile(r"(?<=^localhost)\.(?=:|$)")
 
 Sites = dict[tuple[str, str], str]
 """For a name that several routers share, and a file: a name that tells that router apart."""
@@ -22,15 +22,10 @@ class RouterNames:
 
     def named(self, call: Exchange) -> Exchange:
         """Return the exchange, with the name under which its router is known."""
-        if not (name := call.router) or not _LOOPBACK.match(name):
+        if not (name := call.router):
             return call
-        first = self._first.setdefault(_LOOPBACK.sub("", name), name)
+        first = self._first.setdefault(with_localhost(_FINAL_DOT.sub("", name)), name)
         return call if first == name else call._replace(known_as=first)
-
-
-def is_local(name: str) -> bool:
-    """Whether the name, such as localhost:3002, may mean another machine at each site."""
-    return _LOCAL.fullmatch(name) is not None
 
 
 def sites_of(signs: Mapping[tuple[str, str], Iterable[Hashable]], routers: int) -> Sites:

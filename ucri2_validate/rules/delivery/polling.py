@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import inf
 
+from ...core.hosts import is_local
 from ...core.model import Location, Rule, Severity
 from ...core.sentences import N_, Public, say
 from ...traffic.deliveries.coverage import has_between
 from ...traffic.deliveries.model import MAX_DELAY, MAX_PAUSE, ROUNDING, Call, ClientCalls, Poll
 from ...traffic.deliveries.polls import timed_calls
 from ...traffic.deliveries.recording import Recording
-from ...traffic.routers import is_local
 from ..base import Fault
 from ..duties import Duty, DutyMet, Occasion
 from ..examples import (

@@ -1,8 +1,8 @@
 """Rules about a router's refusals, acceptances and sequenceIds, and about the use of TLS."""
 
-import re
 from collections.abc import Iterator
 
+from ...core.hosts import is_loopback
 from ...core.model import Example, Rule, Severity
 from ...core.pointers import has_path, member
 from ...core.sentences import N_, Prose, Public, Sentence, say
@@ -193,13 +193,11 @@ PLAIN_HTTP = Rule(
     duty=Duty.USES_TLS,
 )
 
-_LOOPBACK = r"(?:.*\.)?localhost\.?|(?:\[::ffff:)?127(?:\.[0-9]+){1,3}\]?|\[[0:]*:0*1\]|0\.0\.0\.0"
-
 
 @on_exchange
 def plain_http(trip: RoundTrip) -> ExchangeFaults:
     call = trip.exchange
-    if trip.is_new_host and call.is_unencrypted and not re.fullmatch(_LOOPBACK, call.host):
+    if trip.is_new_host and call.is_unencrypted and not is_loopback(call.host):
         message = say("{host} is called without TLS", host=call.host)
         hint = say("use https: tokens and patient data travel in the clear")
         yield trip.sent or trip.answer, Fault(PLAIN_HTTP, (), message, hint, outside=call.url_place)
