@@ -1,6 +1,7 @@
 """Looks up the registry entries that may have been in force when an envelope was sent."""
 
 from ..core.pointers import member
+from ..core.timeouts import DEFAULT_TIMEOUT, MAX_TIMEOUT
 from ..registry.history import is_outdated
 from ..registry.participants import Participant
 from ..registry.snapshots import InForce
@@ -9,7 +10,6 @@ from .identify import Message
 
 REGISTRY_CODES = (466, 468, 470)
 """The codes that a router takes from its registry."""
-_DEFAULT_TIMEOUT, _MAX_TIMEOUT = 3600, 86400
 
 
 def entries_for(envelope: Message, address: str, ahead: float = 0) -> InForce[Participant | None]:
@@ -18,8 +18,8 @@ def entries_for(envelope: Message, address: str, ahead: float = 0) -> InForce[Pa
     if envelope.schema == RECEIVED:
         # A delivered message may have waited in the router until its timeout.
         timeout = member(envelope.value, "timeout")
-        is_valid = type(timeout) is int and 0 < timeout <= _MAX_TIMEOUT
-        waited = timeout if is_valid else _DEFAULT_TIMEOUT
+        is_valid = type(timeout) is int and 0 < timeout <= MAX_TIMEOUT
+        waited = timeout if is_valid else DEFAULT_TIMEOUT
     moment = context.moment.widened(waited, ahead) if waited or ahead else context.moment
     return context.history.entries(address, moment)
 

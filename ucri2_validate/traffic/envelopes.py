@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from ..core.identity import content_digest, normalised_id
 from ..core.pointers import member
+from ..core.timeouts import DEFAULT_TIMEOUT, MAX_TIMEOUT
 from ..detect.context import PAYLOAD_IDS
 from ..detect.identify import Message
 
-_DEFAULT_TIMEOUT, _MAX_TIMEOUT = 3600, 86400
 _MAX_TEXT_LENGTH = 200
 
 
@@ -46,7 +46,7 @@ def recorded_envelope(envelope: Message) -> RecordedEnvelope:
     value = envelope.value if type(envelope.value) is dict else {}
     payload = value["payload"] if type(value.get("payload")) is dict else {}
     destinations, date = value.get("destinations"), value.get("sentDate")
-    ack, timeout = value.get("ack", "NONE"), value.get("timeout", _DEFAULT_TIMEOUT)
+    ack, timeout = value.get("ack", "NONE"), value.get("timeout", DEFAULT_TIMEOUT)
     label = str([*map(payload.get, (*PAYLOAD_IDS, "contentType"))])
     return RecordedEnvelope(
         source=normalised_id(value.get("source")),
@@ -60,7 +60,7 @@ def recorded_envelope(envelope: Message) -> RecordedEnvelope:
         label=sys.intern(label[: 4 * _MAX_TEXT_LENGTH]),
         data=data_digest(envelope),
         ack=sys.intern(ack) if ack in ("NONE", "NACK", "ALL") else None,
-        timeout=min(timeout, _MAX_TIMEOUT) if type(timeout) is int and timeout > 0 else 0,
+        timeout=min(timeout, MAX_TIMEOUT) if type(timeout) is int and timeout > 0 else 0,
         sequence_id=number if type(number := value.get("sequenceId")) is int else None,
         signature=content_digest(value["signature"]) if value.get("signature") else None,
     )
