@@ -21,11 +21,11 @@ from ..read.http.exchanges import Exchange
 from ..read.records.lines import ParsedLines
 from ..read.text.document import Document, Position
 from ..read.text.syntax_errors import ReadProblem
+from ..registry.activity import note_traffic
 from ..registry.history import Observations, Snapshot
 from ..registry.participants import Participant
 from ..registry.snapshots import RecordedAt
 from ..search.search import ExchangeHits, Search, SearchHit
-from .registry_traffic import note_traffic
 
 _REGISTRY, _PARTICIPANT = transport_body("registry"), transport_body("participant")
 _INFO = transport_body("info")

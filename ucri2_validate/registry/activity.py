@@ -7,7 +7,7 @@ from ..catalog.catalog import app_name
 from ..core.pointers import member
 from ..read.http.exchanges import Exchange
 from ..read.text.document import strict_value
-from ..registry.history import Observations
+from .history import Observations
 
 _ADDRESS_CODES = (470, 478)
 
