@@ -17,7 +17,7 @@ from .summary import Summary
 
 SCOPE = say("This is what one recording shows. It says nothing about other traffic.")
 NO_PARTY = say("The recording names no party: it has neither envelopes nor a router's URL.")
-_FLAGS_WITH_A_PATH = ("--config", "--registry", "--schema-dir", "--baseline", "--write-baseline")
+FLAGS_WITH_A_PATH = ("--config", "--registry", "--schema-dir", "--baseline", "--write-baseline")
 
 
 class Row(NamedTuple):
@@ -137,7 +137,7 @@ class Record:
     def flag(self, flag: str) -> str:
         """An option as it was given, but with a short path."""
         name, _, value = flag.partition(" ")
-        return f"{name} {self.path(value)}" if name in _FLAGS_WITH_A_PATH else flag
+        return f"{name} {self.path(value)}" if name in FLAGS_WITH_A_PATH else flag
 
     def _place(self, location: Location) -> Public:
         return Public(f"{self.path(location.source)}:{location.span.line}")

@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable, Iterable
 from pathlib import PurePath
 
+from ...core.files import common_folder
+
 _UP_TO_A_SEPARATOR = re.compile(r".*?[/\\](?=.)", re.DOTALL)
 
 
@@ -15,10 +17,10 @@ def short_paths(inputs: Iterable[str], others: Iterable[str]) -> dict[str, str]:
     registry. The rest are shown from a common folder of their own, after ".../".
     """
     absolute = {path: PurePath(os.path.abspath(path)) for path in inputs}
-    folder = _common_folder(absolute.values())
+    folder = PurePath(common_folder(absolute))
     absolute |= {path: PurePath(os.path.abspath(path)) for path in others}
-    outside = {path for path, full in absolute.items() if not folder or folder not in full.parents}
-    other_folder = _common_folder(absolute[path] for path in outside)
+    outside = {path for path, full in absolute.items() if folder not in full.parents}
+    other_folder = PurePath(common_folder(outside))
     # A bare name may also be a word of the page, so it is never replaced.
     bare = {path for path in absolute if not _UP_TO_A_SEPARATOR.match(path)}
     short = {}
@@ -30,20 +32,12 @@ def short_paths(inputs: Iterable[str], others: Iterable[str]) -> dict[str, str]:
     return short
 
 
-def _common_folder(paths: Iterable[PurePath]) -> PurePath | None:
-    """The deepest folder that holds all paths. None if there are none, or on several drives."""
-    try:
-        return PurePath(os.path.commonpath(list({path.parent for path in paths})))
-    except ValueError:
-        return None
-
-
-def _seen_from(folder: PurePath | None, path: PurePath) -> str:
+def _seen_from(folder: PurePath, path: PurePath) -> str:
     """The path from the folder, or from "~" if it would otherwise name the home folder."""
     home = PurePath(os.path.expanduser("~"))
-    if home.name and path.is_relative_to(home) and not (folder and folder.is_relative_to(home)):
+    if home.name and path.is_relative_to(home) and not folder.is_relative_to(home):
         return PurePath("~", path.relative_to(home)).as_posix()
-    return (path.relative_to(folder) if folder and folder.name else path).as_posix()
+    return (path.relative_to(folder) if folder.name else path).as_posix()
 
 
 def replace_paths(text: str, short: dict[str, str], written: Callable[[str], str]) -> str:

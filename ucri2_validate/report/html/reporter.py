@@ -16,6 +16,7 @@ from ...version import __version__
 from .. import record as wording
 from ..base import Reporter
 from ..groups import FindingGroup, short_pointer
+from ..record import FLAGS_WITH_A_PATH
 from ..summary import is_expected
 from ..text.timeline import GOOD_STATES, clock, delivery, more_alike
 from ..wording import grouping_key, has_fault, message_parts
@@ -40,7 +41,6 @@ _EXAMPLES_PER_RARE_GROUP = 3
 """Once the budget for messages is spent, only a group with fewer examples gets another."""
 _MOST_NAMED = 10
 _MESSAGE_BYTES, _RARE_GROUP_BYTES, _CONVERSATION_BYTES = 2_000_000, 700_000, 300_000
-_PATH_FLAGS = ("--registry", "--schema-dir", "--baseline", "--write-baseline", "--config")
 _SEVERITIES = (N_("error"), N_("warning"), N_("note"))
 
 
@@ -190,7 +190,7 @@ class Report(Reporter):
         summary = self.summary
         options = (flag.partition(" ") for flag in summary.flags)
         return [
-            *(value for name, _, value in options if name in _PATH_FLAGS),
+            *(value for name, _, value in options if name in FLAGS_WITH_A_PATH),
             *(source for source, _ in (*self._skipped, *self._unreadable)),
             *(entry.source for entry in summary.mended),
             *summary.coverage.left_out,
