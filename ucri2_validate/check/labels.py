@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..catalog.catalog import is_draft, newest_first_key
+from ..core.lazy import lazy
 from ..core.model import TRANSPORT, SchemaId, Severity, Span
 from ..core.pointers import member
 from ..core.sentences import Sentence
@@ -54,8 +55,8 @@ class LabelAdvice:
             return self._with_ids_for_the_data(faults) if data.prefix else faults
         if not self._has_ids and self._context.options.schema is None:
             return faults
-        own = [fault for holder, fault in faults if holder is data]
-        if better := self._clearly_better(own):
+        data_faults = [fault for holder, fault in faults if holder is data]
+        if better := self._clearly_better(data_faults):
             return self._with_wrong_label(faults, better)
         if not self._has_ids:
             return faults
@@ -76,39 +77,45 @@ class LabelAdvice:
         )
         return _Trial(schema, self._faults_of(relabelled))
 
+    @lazy
+    def _detected(self) -> tuple[SchemaId, ...]:
+        """The schemas that detection finds for the data, whatever its label."""
+        found = self._context.any_detector.detect(self._data.value)
+        return (found.schema, *found.alternatives) if found else ()
+
     def _resembled(self) -> list[SchemaId]:
         """The released schemas of the messages that the data's names resemble most."""
-        if not (detection := self._context.any_detector.detect(self._data.value)):
-            return []
-        versions = map(self._context.catalog.versions, (detection.schema, *detection.alternatives))
+        versions = map(self._context.catalog.versions, self._detected)
         schemas = dict.fromkeys(schema for family in versions for schema in family)
         return [
             schema for schema in schemas if schema.app != TRANSPORT and not is_draft(schema.version)
         ]
 
-    def _clearly_better(self, own: list[Fault]) -> list[_Trial]:
+    def _clearly_better(self, data_faults: list[Fault]) -> list[_Trial]:
         """The schemas that fit clearly better than the label's, as `_best` gives them."""
         misfits = [
-            fault for fault in own if _is_wrong_name(fault) and not self._is_own_demand(fault)
+            fault
+            for fault in data_faults
+            if _is_wrong_name(fault) and not self._is_wrong_only_in_profile(fault)
         ]
         # A fault with a certain repair, such as a null, says nothing against the label.
         if all(fault.repair is not None for fault in misfits):
             return []
-        label = self._label
-        if self._only_fails_an_own_schema():
+        if self._is_detected_as_users_schema():
             return []
+        label = self._label
         # Routers know only the current version, so an older one is no remedy.
         age = newest_first_key(self._context.catalog.standard_id(label).version)
         others = [s for s in self._resembled() if s != label and newest_first_key(s.version) <= age]
         better = [
             trial
             for trial in map(self._trial, others)
-            if self._misfits_of(trial, own) * _CLEARLY_FEWER <= len(misfits)
+            if self._misfits_of(trial, data_faults) * _CLEARLY_FEWER <= len(misfits)
         ]
         return self._best(better, labels.ids_of(label))
 
-    def _is_own_demand(self, fault: Fault) -> bool:
-        """Whether a name is wrong only in the user's variant of a schema of the standard.
+    def _is_wrong_only_in_profile(self, fault: Fault) -> bool:
+        """Whether a name is wrong in the user's profile, but not in the schema that it narrows.
 
         That says nothing against the label, and another label would only evade the user's schema.
         """
@@ -120,21 +127,21 @@ class LabelAdvice:
             return not shape or {*shape.required, *shape.alternatives}.isdisjoint(fault.missing)
         return bool(base.at(fault.path) or self._data.shape.at(fault.path))
 
-    def _only_fails_an_own_schema(self) -> bool:
-        """Whether the label names the user's own schema, and the data's names agree with it."""
-        if self._context.catalog.is_built_in(self._label):
-            return False
-        found = self._context.any_detector.detect(self._data.value)
-        return found is not None and self._label in (found.schema, *found.alternatives)
+    def _is_detected_as_users_schema(self) -> bool:
+        """Whether the label names a schema of the user, and detection would choose it too.
 
-    def _misfits_of(self, trial: _Trial, own: list[Fault]) -> int:
+        This also holds for a schema that narrows none of the standard's.
+        """
+        return not self._context.catalog.is_built_in(self._label) and self._label in self._detected
+
+    def _misfits_of(self, trial: _Trial, data_faults: list[Fault]) -> int:
         """Count what speaks against another schema.
 
         That is a wrong name, or a refused value that the label's schema accepts or has as its own
         misfit. A fault deep inside a member that only the other schema knows is none.
         """
-        undeclared = {fault.path for fault in own if fault.on_key}
-        faulty = {fault.path for fault in own}
+        undeclared = {fault.path for fault in data_faults if fault.on_key}
+        faulty = {fault.path for fault in data_faults}
 
         def speaks_against(fault: Fault) -> bool:
             is_accepted = fault.path not in faulty and self._data.shape.at(fault.path) is not None
