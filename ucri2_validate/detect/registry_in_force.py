@@ -70,7 +70,7 @@ def is_certainly_deliverable(envelope: Message, code: int) -> bool:
 def _certain_entries(envelope: Message, address: str, *, needs_fresh: bool) -> list[Participant]:
     """An address's possible entries. Empty if it may have had none."""
     in_force = entries_for(envelope, address)
-    may_have_left = in_force.distance != 0 and envelope.context.history.was_turned_away(address)
+    may_have_left = in_force.distance != 0 and envelope.context.history.had_poll_refused(address)
     if None in in_force.values or may_have_left or (needs_fresh and is_outdated(in_force)):
         return []
     return [entry for entry in in_force.values if entry]

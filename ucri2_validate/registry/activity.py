@@ -13,7 +13,7 @@ _ADDRESS_CODES = (470, 478)
 
 
 def note_traffic(seen: Observations, file: str, call: Exchange) -> None:
-    """Add the participants that a send or a poll shows as served, or as turned away."""
+    """Add the participants that a send or a poll shows as served, or as refused."""
     request = call.request.value if call.request else None
     reply = call.response.value if call.response else None
     served: list[Any] = []
@@ -25,7 +25,7 @@ def note_traffic(seen: Observations, file: str, call: Exchange) -> None:
             items = _listed(member(reply, "messages"))
             served = [*polled, *(a for item in items for a in _note_envelope(seen, item))]
         elif member(reply, "code") in _ADDRESS_CODES:
-            seen.turned_away.update(address for address in polled if type(address) is str)
+            seen.refused_pollers.update(address for address in polled if type(address) is str)
     for address in served:
         if type(address) is str:
             spans = seen.active.setdefault(address, {})

@@ -15,7 +15,7 @@ _FRESH_SECONDS = 300
 
 
 class Snapshot(NamedTuple):
-    """One reply about the registry. An address with the entry None was looked up in vain."""
+    """One reply about the registry. An address with the entry None was looked up and not found."""
 
     moment: RecordedAt
     entries: dict[str, Participant | None]
@@ -33,7 +33,7 @@ class Observations:
     """By address and file, the first and the last time at which a router served the address."""
     used_apps: set[tuple[str, str, str]] = field(default_factory=set)
     """The source, app and version of each message that a router accepted or delivered."""
-    turned_away: set[str] = field(default_factory=set)
+    refused_pollers: set[str] = field(default_factory=set)
     """The addresses whose own polls a router refused because of the address."""
 
 
@@ -100,9 +100,9 @@ class History:
         """Whether the traffic shows that the participant itself sends messages of an app."""
         return any((address, app, version) in file.used_apps for file in self.files)
 
-    def was_turned_away(self, address: str) -> bool:
-        """Whether the traffic shows that a router no longer served the address at some time."""
-        return any(address in file.turned_away for file in self.files)
+    def had_poll_refused(self, address: str) -> bool:
+        """Whether a router refused the address's own poll, and so no longer served it then."""
+        return any(address in file.refused_pollers for file in self.files)
 
     def _timeline_of_entries(self, address: str | None) -> Timeline[Participant | None]:
         """All addresses that no snapshot lists share the timeline of None."""

@@ -68,7 +68,7 @@ class Timeline(Generic[_Value]):
             self._tracks_with.update(track.distinct)
             if track.is_timed:
                 self._timed[place.file].append(track)
-        self._elsewhere = cache(self._values_beside)
+        self._elsewhere = cache(self._values_elsewhere)
 
     def at(self, moment: RecordedAt) -> InForce[_Value]:
         """By one file's clock, the last statement before and the first after. All others too."""
@@ -78,7 +78,7 @@ class Timeline(Generic[_Value]):
         values = chain(self._elsewhere(moment.file), *(nearest for nearest, _ in own))
         return InForce(list(dict.fromkeys(values)), min(distance for _, distance in own))
 
-    def _values_beside(self, file: str) -> list[_Value]:
+    def _values_elsewhere(self, file: str) -> list[_Value]:
         """The values that this file's clock cannot place."""
         placed = Counter(value for track in self._timed[file] for value in track.distinct)
         return list(self._tracks_with - placed)

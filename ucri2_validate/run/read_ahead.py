@@ -1,4 +1,7 @@
-"""Finds the registries in a run's inputs before they are checked, since findings stream."""
+"""Finds the registries in a run's inputs before any input is checked.
+
+A finding is reported at once, so a registry further on could no longer prevent it.
+"""
 
 import os
 from contextlib import suppress
@@ -12,9 +15,9 @@ from .files import Task
 from .registry_file import RegistryFile
 from .setup import Setup
 
-_OF_A_REGISTRY = (b"commParticipants", b"/registry")
-_OF_TRAFFIC = (b"/messaging", b"/info")
-_OVERLAP = max(map(len, _OF_A_REGISTRY + _OF_TRAFFIC))
+_REGISTRY_WORDS = (b"commParticipants", b"/registry")
+_TRAFFIC_WORDS = (b"/messaging", b"/info")
+_OVERLAP = max(map(len, _REGISTRY_WORDS + _TRAFFIC_WORDS))
 
 
 def read_ahead(task: Task, setup: Setup) -> tuple[Task, Observations | None]:
@@ -24,7 +27,7 @@ def read_ahead(task: Task, setup: Setup) -> tuple[Task, Observations | None]:
     if task.options.expect_invalid or (is_read_already and not source.is_stdin):
         return task, None
     # Without --registry nobody is accused by a registry, so the traffic has nobody to excuse.
-    words = _OF_A_REGISTRY + (_OF_TRAFFIC if setup.registry_files else ())
+    words = _REGISTRY_WORDS + (_TRAFFIC_WORDS if setup.registry_files else ())
     # The check itself reports an input that cannot be read.
     with suppress(OSError, BrokenArchiveError):
         if source.content is None and (source.is_stdin or not os.path.isfile(source.name)):

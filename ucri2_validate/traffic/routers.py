@@ -28,23 +28,23 @@ class RouterNames:
         return call if first == name else call._replace(known_as=first)
 
 
-def sites_of(signs: Mapping[tuple[str, str], Iterable[Hashable]], routers: int) -> Sites:
+def sites_of(identifiers: Mapping[tuple[str, str], Iterable[Hashable]], routers: int) -> Sites:
     """Tell apart the routers that several sites call by one local name.
 
-    `signs` has, for each name and file, what identifies the router there: its clients, and its own
-    address. Files that share a sign show one router. `routers` is how many are known to exist.
+    `identifiers` has, for each name and file, the router's clients and its own address. Files that
+    share one of these show one router. `routers` is how many are known to exist.
     """
-    if routers <= len({name for name, _ in signs}):
+    if routers <= len({name for name, _ in identifiers}):
         return {}
     groups: defaultdict[str, list[tuple[set[str], set[Hashable]]]] = defaultdict(list)
-    for (name, file), own in signs.items():
+    for (name, file), own in identifiers.items():
         if is_local(name):
             files, shared = {file}, set(own)
             for group in [group for group in groups[name] if group[1] & shared]:
                 groups[name].remove(group)
                 files, shared = files | group[0], shared | group[1]
             groups[name].append((files, shared))
-    folder = common_folder(file for _, file in signs)
+    folder = common_folder(file for _, file in identifiers)
     return {
         (name, file): f"{name} in {relative_path(min(files), folder)}"
         for name, sites in groups.items()

@@ -166,7 +166,7 @@ def pauses(recording: Recording) -> Outcomes:
             if stretch_calls
         ]
         for before, call in _with_predecessors(timed_calls(polls)):
-            # Between two files nothing was recorded, and two files may hold the same poll.
+            # Between two stretches nothing was recorded, and two of them may hold the same poll.
             is_recorded = any(first <= before.start < call.start <= last for first, last in spans)
             if not is_recorded:
                 continue

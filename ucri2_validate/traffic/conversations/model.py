@@ -63,7 +63,11 @@ class ConversationMessage:
     routers: tuple[str, ...] = ()
     """The hosts at which the capture shows the message. Empty outside an HTTP recording."""
     stretches: frozenset[Hashable] = frozenset()
-    """The unbroken parts of timed recordings that show the message. Empty for any other input."""
+    """The stretches of timed recordings that show the message. Empty for any other input.
+
+    A file's name stands for the whole file, until ``--conformance`` finds a break in a recording
+    and puts each `Stretch` here.
+    """
     is_seen_sent: bool = False
     """Whether the capture has the HTTP request with which the sender sent the message."""
     has_own_id: bool = False

@@ -37,14 +37,14 @@ class InvalidCommit(NamedTuple):
 class Commits:
     """Which received items were committed, and which were fetched again.
 
-    Each stretch is replayed separately, since two files may show the same polls.
+    Each stretch is replayed separately: two may show the same polls, or miss some between them.
     """
 
     def __init__(self, calls: Calls) -> None:
         self.attempted: dict[ItemKey, Call] = {}
         """For each item, the first commit that has covered it, with or without success."""
         self.succeeded: defaultdict[ItemKey, list[Call]] = defaultdict(list)
-        """For each committed item, its commit as each file shows it."""
+        """For each committed item, its commit as each stretch shows it."""
         self.refetches: list[Refetch] = []
         self.invalid: list[InvalidCommit] = []
         self.of_unseen_items: list[tuple[str, Call]] = []

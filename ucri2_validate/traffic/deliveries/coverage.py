@@ -23,7 +23,7 @@ class _Period(NamedTuple):
     """Whether the client is recorded from the start of the stretch."""
 
 
-class Coverage:
+class CallCoverage:
     """Each client's recorded periods, and the moments in them at which something may be missing."""
 
     def __init__(self, calls: Calls, clocks: Clocks, unseen: Iterable[tuple[str, Call]]) -> None:

@@ -7,7 +7,7 @@ from math import inf
 from typing import NamedTuple
 
 from .clocks import Clocks
-from .coverage import Coverage
+from .coverage import CallCoverage
 from .model import ROUNDING, Call, Calls, Moment, Poll, Stretch
 
 
@@ -30,7 +30,7 @@ class PollIndex:
     than it has.
     """
 
-    def __init__(self, calls: Calls, clocks: Clocks, coverage: Coverage) -> None:
+    def __init__(self, calls: Calls, clocks: Clocks, coverage: CallCoverage) -> None:
         self._clocks, self._coverage = clocks, coverage
         self._answered: defaultdict[str, dict[Stretch, list[Poll]]] = defaultdict(dict)
         self._empty: defaultdict[str, dict[Stretch, list[Call]]] = defaultdict(dict)

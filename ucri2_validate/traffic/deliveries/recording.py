@@ -6,7 +6,7 @@ from collections.abc import Collection, Hashable
 from ..routers import Sites, sites_of
 from .clocks import Clocks
 from .commits import Commits
-from .coverage import Coverage
+from .coverage import CallCoverage
 from .model import Call, Calls
 from .polls import PollIndex
 from .traces import DeliveryTrace, TraceBuilder
@@ -30,7 +30,7 @@ class Recording:
                 self.routers_of[client].add(poll.call.router)
         self.commits = Commits(calls)
         self.clocks = Clocks(self.traces)
-        self.coverage = Coverage(calls, self.clocks, self.commits.of_unseen_items)
+        self.coverage = CallCoverage(calls, self.clocks, self.commits.of_unseen_items)
         self.polls = PollIndex(calls, self.clocks, self.coverage)
 
     def has_all_sends(self, trace: DeliveryTrace, until: Call) -> bool:
@@ -50,11 +50,11 @@ def _sites(calls: Calls, traces: list[DeliveryTrace], listed: Collection[str]) -
         for status in trace.statuses
         if status.status_code == 200 and status.source
     }
-    signs: defaultdict[tuple[str, str], set[Hashable]] = defaultdict(set)
+    identifiers: defaultdict[tuple[str, str], set[Hashable]] = defaultdict(set)
     for client, stretches in calls.by_client.items():
         for stretch, own in stretches.items():
             for name in {call.router for call in own.calls}:
-                signs[name, stretch.file] |= {client, router_of.get(client, client)}
+                identifiers[name, stretch.file] |= {client, router_of.get(client, client)}
     writers = {item.source for poll in calls.polls for item in poll.items if item.reported_status}
     is_forwarded = any(send.is_forward for send in calls.sends)
-    return sites_of(signs, max(len({*listed, *writers} - {None}), 2 * is_forwarded))
+    return sites_of(identifiers, max(len({*listed, *writers} - {None}), 2 * is_forwarded))
