@@ -39,7 +39,7 @@ class ConversationChecker:
         """Yield each conversation with its faults. `arrivals` is set if deliveries were checked."""
         messages = self._messages.distinct()
         if arrivals:
-            messages = [message for message in messages if message.location not in arrivals.altered]
+            messages = [m for m in messages if m.location not in arrivals.replaced]
             are_files_split = any(s.number for seen in arrivals.first_seen.values() for s in seen)
             for message in messages:
                 key = message.message_id, message.receiver

@@ -33,9 +33,9 @@ from .parties import PartyDuties
 class DutyCounter(Observer):
     """Watches a run's messages and exchanges, and counts each party's duties."""
 
-    def __init__(self, registry: Registry, names: Pseudonymiser) -> None:
-        self._registry, self._names = registry, names
-        self._records: dict[tuple[str, str, str], PartyDuties] = {}
+    def __init__(self, registry: Registry, pseudonymiser: Pseudonymiser) -> None:
+        self._registry, self._pseudonymiser = registry, pseudonymiser
+        self._counts: dict[tuple[str, str, str], PartyDuties] = {}
         """By role, name and file. One name may mean another router in each file."""
         self._in_copies: list[tuple[Location, PartyDuties, str, Occasion, BrokenOccasion]] = []
         """Senders' breaches in forwarded or delivered copies, each with the copy's location."""
@@ -48,18 +48,18 @@ class DutyCounter(Observer):
         """By messageId, the contents that a router echoed to the sender."""
 
     def client(self, address: str) -> PartyDuties:
-        """Return a client's record, and create it if the client is new."""
-        return self._record(CLIENT, address, "")
+        """Return a client's counts, and create them if the client is new."""
+        return self._counts_of(CLIENT, address, "")
 
     def router(self, host: str, source: str) -> PartyDuties:
-        """Return a router's record, and create it if the router is new."""
-        return self._record(ROUTER, host, source)
+        """Return a router's counts, and create them if the router is new."""
+        return self._counts_of(ROUTER, host, source)
 
-    def _record(self, role: str, name: str, source: str) -> PartyDuties:
+    def _counts_of(self, role: str, name: str, source: str) -> PartyDuties:
         key = role, name, source if role == ROUTER else ""
-        if key not in self._records:
-            self._records[key] = PartyDuties(role)
-        return self._records[key]
+        if key not in self._counts:
+            self._counts[key] = PartyDuties(role)
+        return self._counts[key]
 
     @property
     def doubts_a_sender(self) -> bool:
@@ -69,31 +69,29 @@ class DutyCounter(Observer):
     def excuse_senders(self, changed: set[Location]) -> set[Location]:
         """Count the breaches in unchanged copies, and return the places of those in `changed`."""
         excused = set()
-        for copy, record, duty, occasion, broken in self._in_copies:
+        for copy, counts, duty, occasion, broken in self._in_copies:
             if copy in changed:
                 excused.add(broken.location)
             else:
-                record.add_breach(duty, occasion, broken)
+                counts.add_breach(duty, occasion, broken)
         return excused
 
     def add_met(self, met: DutyMet) -> None:
         """Count a duty as met. The duty must belong to only one role."""
-        self._record(DUTIES[met.duty].roles[0], met.party, met.location.source).add_met(
+        self._counts_of(DUTIES[met.duty].roles[0], met.party, met.location.source).add_met(
             met.duty, met.occasion, met.location
         )
 
     def add_breach(self, breach: Breach) -> None:
         """Count a breach against its party, if known. The duty must belong to only one role."""
         if (party := breach.fault.party) and (duty := breach.fault.rule.duty):
-            envelope, record = (
-                breach.envelope,
-                self._record(DUTIES[duty].roles[0], party, breach.location.source),
-            )
+            envelope = breach.envelope
+            counts = self._counts_of(DUTIES[duty].roles[0], party, breach.location.source)
             time = breach.time or lenient_instant(envelope and envelope.sent_date)
             broken = _broken(
                 breach.location, breach.fault.rule, time, envelope and envelope.message_id
             )
-            record.add_breach(duty, breach.occasion, broken)
+            counts.add_breach(duty, breach.occasion, broken)
 
     def on_exchange(
         self, source: str, call: Exchange, sent: list[Verdict], answered: list[Verdict]
@@ -140,9 +138,9 @@ class DutyCounter(Observer):
                 if is_router:
                     self.router(party, source).add_breach(duty, occasion, broken)
                 elif message.schema in (RECEIVED, FORWARDED):
-                    record = self.client(party) if is_as_sent else PartyDuties(CLIENT)
+                    counts = self.client(party) if is_as_sent else PartyDuties(CLIENT)
                     copy = _message_location(source, message)
-                    self._in_copies.append((copy, record, duty, occasion, broken))
+                    self._in_copies.append((copy, counts, duty, occasion, broken))
                 else:
                     self.client(party).add_breach(duty, occasion, broken)
         if not message.schema:
@@ -156,9 +154,9 @@ class DutyCounter(Observer):
         location = partial(_message_location, source, message)
         shown = self._router_evidence(verdict, content, source)
         shown += self._client_evidence(verdict, content) if is_as_sent else []
-        for record, duty in shown:
+        for counts, duty in shown:
             if duty not in duties_with_faults:
-                record.add_met(duty, self._occasion(duty, verdict, content), location)
+                counts.add_met(duty, self._occasion(duty, verdict, content), location)
 
     def _is_as_sent(self, message: Message, content: Occasion) -> bool:
         """Whether a message is as it was sent. A router's changes are not the sender's work."""
@@ -190,10 +188,10 @@ class DutyCounter(Observer):
             self.client(address)
         if not sender:
             return []
-        record = self.client(sender)
+        counts = self.client(sender)
         if verdict.message.is_envelope and (schema := verdict.message.content_schema):
-            record.sent[schema].add(content)
-        return [(record, duty) for duty in client_duties_shown(verdict)]
+            counts.sent[schema].add(content)
+        return [(counts, duty) for duty in client_duties_shown(verdict)]
 
     def _router_evidence(
         self, verdict: Verdict, content: Occasion, source: str
@@ -202,33 +200,35 @@ class DutyCounter(Observer):
         message, call = verdict.message, verdict.call
         if not call or not call.router or call.is_detour:
             return []
-        record = self.router(call.router, source)
+        counts = self.router(call.router, source)
         duties = [*router_duties_shown(verdict, call)]
         if message.schema == RECEIVED and type(member(message.value, "sequenceId")) is int:
             # A single sequenceId proves nothing, so the first counts only once a second follows.
             queue = call.router, str(member(message.value, "destination"))
             if first := self._first_delivery.get(queue):
-                record.add_met(Duty.NUMBERS_DELIVERIES, *first)
+                counts.add_met(Duty.NUMBERS_DELIVERIES, *first)
                 duties.append(Duty.NUMBERS_DELIVERIES)
             else:
                 self._first_delivery[queue] = content, _message_location(source, message)
-        return [(record, duty) for duty in duties]
+        return [(counts, duty) for duty in duties]
 
     def parties(self, sites: Sites, unknown_addresses: set[str]) -> tuple[Party, ...]:
         """Return each party with its duties. Call this when the input has ended."""
-        for host, records, occasion, broken in self._plain_calls:
-            for record in records if host in self._plain_hosts else ():
-                record.add_breach(Duty.USES_TLS, occasion, broken)
+        for host, involved, occasion, broken in self._plain_calls:
+            for counts in involved if host in self._plain_hosts else ():
+                counts.add_breach(Duty.USES_TLS, occasion, broken)
         # Clients come first. Within a role, the parties keep the order of the recording.
         parties: dict[tuple[str, str], PartyDuties] = {}
-        for (role, name, source), record in sorted(self._records.items(), key=lambda e: e[0][0]):
-            first = parties.setdefault((role, sites.get((name, source), name)), record)
-            if first is not record:
-                first.add_all(record)
+        for (role, name, source), counts in sorted(self._counts.items(), key=lambda e: e[0][0]):
+            first = parties.setdefault((role, sites.get((name, source), name)), counts)
+            if first is not counts:
+                first.add_all(counts)
         return tuple(
-            record.party(name, self._registry.get(name) if role == CLIENT else None, self._names)
-            for (role, name), record in parties.items()
-            if record.has_a_breach or name not in unknown_addresses
+            counts.party(
+                name, self._registry.get(name) if role == CLIENT else None, self._pseudonymiser
+            )
+            for (role, name), counts in parties.items()
+            if counts.has_a_breach or name not in unknown_addresses
         )
 
 

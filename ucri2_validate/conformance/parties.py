@@ -44,7 +44,7 @@ class PartyDuties:
         self._broken[duty].setdefault(occasion, broken)
 
     def add_all(self, other: "PartyDuties") -> None:
-        """Add the occasions of a record that has turned out to be the same party's."""
+        """Add the occasions of another party that has turned out to be this one."""
         for duty in DUTIES:
             self._met[duty] |= other._met[duty]
             for occasion, broken in other._broken[duty].items():
@@ -52,9 +52,9 @@ class PartyDuties:
         self._first_met = other._first_met | self._first_met
         self.product = self.product or other.product
 
-    def party(self, name: str, entry: Participant | None, names: Pseudonymiser) -> Party:
+    def party(self, name: str, entry: Participant | None, pseudonymiser: Pseudonymiser) -> Party:
         """Return the party's part of the statement, as far as the redaction allows."""
-        shown_name = names.party(name) or ""
+        shown_name = pseudonymiser.party(name) or ""
         is_named = shown_name == name
         title = entry.entry.get("systemName") if entry and is_named else None
         sent = {str(schema): len(_distinct(self.sent[schema])) for schema in sorted(self.sent)}
@@ -66,18 +66,22 @@ class PartyDuties:
             shown_name,
             self.role,
             title if type(title) is str else None,
-            tuple(self._count(duty, names, applies=duty not in ruled_out) for duty in duties),
+            tuple(
+                self._count(duty, pseudonymiser, applies=duty not in ruled_out) for duty in duties
+            ),
             sent,
             tuple(unused),
             self.product if is_named else None,
         )
 
-    def _count(self, duty: str, names: Pseudonymiser, *, applies: bool) -> DutyCount:
+    def _count(self, duty: str, pseudonymiser: Pseudonymiser, *, applies: bool) -> DutyCount:
         breaches = self._broken[duty]
         broken = _distinct(breaches)
         met = len(_distinct({*self._met[duty], *breaches})) - len(broken)
         first = next((each.location for each in breaches.values()), self._first_met.get(duty))
-        listed = tuple(_shown(breaches[occasion], names) for occasion in broken[:_LISTED_OCCASIONS])
+        listed = tuple(
+            _shown(breaches[occasion], pseudonymiser) for occasion in broken[:_LISTED_OCCASIONS]
+        )
         return DutyCount(str(duty), met, len(broken), first, applies or bool(broken), listed)
 
 
@@ -95,10 +99,10 @@ def _ruled_out(entry: Participant) -> Iterator[Duty]:
         yield Duty.ANSWERS
 
 
-def _shown(broken: BrokenOccasion, names: Pseudonymiser) -> BrokenOccasion:
-    envelope = names.envelope({"messageId": broken.message_id})
+def _shown(broken: BrokenOccasion, pseudonymiser: Pseudonymiser) -> BrokenOccasion:
+    envelope = pseudonymiser.envelope({"messageId": broken.message_id})
     message_id = envelope.message_id if envelope else None
-    return broken._replace(time=names.time(broken.time), message_id=message_id)
+    return broken._replace(time=pseudonymiser.time(broken.time), message_id=message_id)
 
 
 def _distinct(occasions: Collection[Occasion]) -> list[Occasion]:

@@ -39,11 +39,8 @@ class ConformanceChecks(FlowChecks):
     ) -> None:
         registry = setup.history.latest
         self._registry_paths = [*map(os.fspath, setup.options.registry_paths)]
-        self._pseudonymiser, self._inputs, self._facts = (
-            pseudonymiser,
-            inputs,
-            RecordingFacts(registry),
-        )
+        self._pseudonymiser, self._inputs = pseudonymiser, inputs
+        self._facts = RecordingFacts(registry)
         self._counter = DutyCounter(registry, pseudonymiser)
         self._checker = DeliveryChecker({name for name, e in registry.items() if e.is_router})
         super().__init__(pseudonymiser, baseline, self._counter.add_breach)

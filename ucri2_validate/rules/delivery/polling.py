@@ -83,7 +83,7 @@ def waiting_messages(recording: Recording) -> Outcomes:
         if not (is_one_router and holder.succeeded and holder.is_timed and first.is_timed):
             continue
         destination = trace.first.destination
-        held = recording.polls.held_since(destination, holder.ended, first, _LATE_MARGIN)
+        held = recording.poll_index.held_since(destination, holder.ended, first, _LATE_MARGIN)
         if held and recording.has_all_sends(trace, first):
             text = say(
                 "this poll stays open for {seconds} s while the message at {place} waits",

@@ -179,10 +179,10 @@ def _missing_status(trace: DeliveryTrace, recording: Recording) -> Breach | None
         return None
     sent, timeout = trace.first.call.began, send.request.envelope.timeout
     for due, grace, reason in _statuses_due(trace, send, recording):
-        poll = recording.polls.first_empty_poll(Wait(sender, sent, due, grace))
+        poll = recording.poll_index.first_empty_poll(Wait(sender, sent, due, grace))
         # A status expires too, perhaps after the same timeout as its message.
         since = trace.earliest_expiry if reason == "expired" else due
-        if poll and recording.polls.has_polled_throughout(sender, since, poll, timeout):
+        if poll and recording.poll_index.has_polled_throughout(sender, since, poll, timeout):
             is_router_certain = trace.routers == {poll.router} or reason == "refused"
             text = say(_STATUS_IS_DUE[reason], place=file_and_line(poll.location))
             hint = say('a router must send the message_delivery_status that "ack" asks for')

@@ -109,9 +109,9 @@ def _loss(trace: DeliveryTrace, recording: Recording) -> Breach | None:
     first = trace.first
     sent, due = first.call.began, holding_call.ended
     wait = Wait(first.destination, sent, due, GRACE_AT_ONE_ROUTER, trace.earliest_expiry)
-    poll = recording.polls.first_empty_poll(wait)
+    poll = recording.poll_index.first_empty_poll(wait)
     if poll and poll.router != holding_call.router:
-        poll = recording.polls.first_empty_poll(wait._replace(grace=2 * GRACE_FOR_A_TIMER))
+        poll = recording.poll_index.first_empty_poll(wait._replace(grace=2 * GRACE_FOR_A_TIMER))
     if not poll:
         return None
     fault = _loss_fault(poll, holding_call, was_offered=bool(trace.items))
@@ -132,7 +132,7 @@ def lost_after_an_offer(recording: Recording) -> Outcomes:
             continue
         expires = Moment(call.stretch, date + item.envelope.timeout - _MAX_CLOCK_ERROR)
         wait = Wait(item.destination, call.ended, call.ended, GRACE_AT_ONE_ROUTER, expires)
-        if poll := recording.polls.first_empty_poll(wait):
+        if poll := recording.poll_index.first_empty_poll(wait):
             fault = _loss_fault(poll, call, was_offered=True)
             yield breach_at(item, fault, Occasion((item.id, item.destination)))
 

@@ -17,7 +17,7 @@ MessageKey = tuple[str | None, str | None]
 class Arrivals(NamedTuple):
     """Where and in what state the messages arrived, and which in time to be answered."""
 
-    altered: set[Location]
+    replaced: set[Location]
     """The copies that a router has turned into another message."""
     changed: set[Location]
     """All copies that a router has changed, for which the sender is not responsible."""
@@ -34,9 +34,9 @@ class Arrivals(NamedTuple):
 def arrivals_of(recording: Recording) -> Arrivals:
     """Sum up a recording for the conversation rules."""
     traces, coverage = recording.traces, recording.coverage
-    altered = {transfer.location for trace in traces for transfer, _ in trace.changes}
+    replaced = {transfer.location for trace in traces for transfer, _ in trace.changes}
     changed = {transfer.location for trace in traces for transfer, _ in trace.all_changes}
-    arrivals = [(item.id, item, item.call) for item in _taken_over(recording)]
+    arrivals = [(item.id, item, item.call) for item in _committed_items(recording)]
     # Where the destination's own calls are recorded, they outweigh what a router reports.
     arrivals += [
         (trace.id, trace.first, status.call)
@@ -49,11 +49,11 @@ def arrivals_of(recording: Recording) -> Arrivals:
     answerable: set[MessageKey] = {
         (message_id, transfer.destination)
         for message_id, transfer, call in arrivals
-        if transfer.location not in altered and _would_show_an_answer(recording, transfer, call)
+        if transfer.location not in replaced and _would_show_an_answer(recording, transfer, call)
     }
     shared_names = {name for name, _ in recording.sites}
     seconds = [*_seconds_to_delivery(recording)]
-    return Arrivals(altered, changed, answerable, _first_seen(recording), seconds, shared_names)
+    return Arrivals(replaced, changed, answerable, _first_seen(recording), seconds, shared_names)
 
 
 def _first_seen(recording: Recording) -> dict[MessageKey, dict[Stretch, float | None]]:
@@ -77,8 +77,8 @@ def _seconds_to_delivery(recording: Recording) -> Iterator[float]:
                 yield delivered - sent
 
 
-def _taken_over(recording: Recording) -> Iterator[Transfer]:
-    """Yield the items that a client certainly took over while it was being recorded."""
+def _committed_items(recording: Recording) -> Iterator[Transfer]:
+    """Yield the items that a client certainly committed while it was being recorded."""
     seen_sent = {
         item
         for trace in recording.traces

@@ -31,7 +31,7 @@ class Recording:
         self.commits = Commits(calls)
         self.clocks = Clocks(self.traces)
         self.coverage = CallCoverage(calls, self.clocks, self.commits.of_unseen_items)
-        self.polls = PollIndex(calls, self.clocks, self.coverage)
+        self.poll_index = PollIndex(calls, self.clocks, self.coverage)
 
     def has_all_sends(self, trace: DeliveryTrace, until: Call) -> bool:
         """Whether the message cannot have been sent again, unrecorded, before this call ended."""
