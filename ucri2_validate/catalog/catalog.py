@@ -149,9 +149,9 @@ class Catalog:
 
     def shape(self, schema_id: SchemaId) -> Shape:
         """Return the shape of the schema's root."""
-        if schema_id not in self._shapes:
-            self._shapes[schema_id] = Shape([self.schemas[schema_id]], [], self._shapes)
-        return self._shapes[schema_id]
+        if (shape := self._shapes.get(schema_id)) is None:
+            shape = self._shapes[schema_id] = Shape([self.schemas[schema_id]], [], self._shapes)
+        return shape
 
     @lazy
     def member_names(self) -> set[str]:

@@ -274,7 +274,7 @@ class Shape:
         """Return the shape at a path below this one, or None if it is not declared."""
         shape = self
         for step in path:
-            inner = shape.step(step)
+            inner = shape.members.get(step) if type(step) is str else shape.step(step)
             if inner is None:
                 return None
             shape = inner

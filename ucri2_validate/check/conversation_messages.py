@@ -65,7 +65,8 @@ def conversation_message(
         outcome = member(value, step.outcome) if step.outcome else None
         message.own_time = _latest(_values(value, step.time))
         message.ids = _ids(value, step.id_member)
-        message.other_id = next(iter(_ids(value, step.secondary_id_member)), None)
+        if step.secondary_id_member:
+            message.other_id = next(iter(_ids(value, step.secondary_id_member)), None)
         is_code = isinstance(outcome, int | float) and 0 <= outcome < 1000
         message.outcome = int(outcome or 0) if is_code else normalised_id(outcome)
         message.resources = _ids(value, step.names or step.uses)
@@ -81,8 +82,7 @@ def conversation_message(
 def _values(value: Any, selector: str | None) -> list[Any]:
     """The values at a `FlowStep` selector, in which ``a/b`` is the member b of each entry of a."""
     values = []
-    for name in filter(None, (selector or "").split("|")):
-        outer, _, inner = name.partition("/")
+    for outer, inner in _selected_names(selector):
         selected = member(value, outer)
         if inner:
             entries = selected if isinstance(selected, list) else [selected]
@@ -90,6 +90,12 @@ def _values(value: Any, selector: str | None) -> list[Any]:
         elif selected is not None:
             values.append(selected)
     return values
+
+
+@lru_cache(maxsize=64)
+def _selected_names(selector: str | None) -> list[tuple[str, str]]:
+    """The two names of each alternative in a selector. The second may be empty."""
+    return [name.partition("/")[::2] for name in (selector or "").split("|") if name]
 
 
 def _ids(value: Any, selector: str | None) -> tuple[str, ...]:
@@ -101,8 +107,11 @@ def _ids(value: Any, selector: str | None) -> tuple[str, ...]:
 
 
 def _latest(times: Iterable[Any]) -> str | None:
-    readable = [(at, time) for time in times if (at := lenient_instant(time)) is not None]
-    return str(max(readable)[1])[:200] if readable else None
+    latest = None
+    for time in times:
+        if (at := lenient_instant(time)) is not None and (not latest or (at, time) > latest):
+            latest = at, time
+    return str(latest[1])[:200] if latest else None
 
 
 def _note_transport(message: ConversationMessage, verdict: Verdict) -> None:

@@ -48,6 +48,8 @@ class FileSettings:
             return reason
         if not (config := self._config_for(path)):
             return say("the configuration of its folder cannot be read")
+        if config is self._run.config and not config.overrides:
+            return None
         own = _own_settings(config, _matching(config, path), self._run.config)
         if config is not self._run.config:
             root = self._run.config
@@ -115,6 +117,8 @@ def _excludes(config: Config, path: str) -> bool:
 
 
 def _matching(config: Config, path: str) -> tuple[int, ...]:
+    if not config.overrides:
+        return ()
     return tuple(index for index, entry in enumerate(config.overrides) if entry.paths.match(path))
 
 

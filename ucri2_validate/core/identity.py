@@ -32,7 +32,7 @@ def normalised_id(value: Any) -> str | None:
 def content_digest(value: Any) -> bytes:
     """A short hash that is the same for equivalent JSON values."""
     text = _sorted_json(value)
-    if _MAY_BE_A_WHOLE_FLOAT.search(text):
+    if (".0" in text or "e+" in text) and _MAY_BE_A_WHOLE_FLOAT.search(text):
         text = _sorted_json(json.loads(text, parse_float=_int_if_whole))
     return blake2b(text.encode(), digest_size=16).digest()
 

@@ -54,7 +54,8 @@ class Sentence(NamedTuple):
 
 def say(template: str, /, **arguments: Any) -> Sentence:
     """Make a sentence from an English template with ``{name}`` placeholders."""
-    return Sentence(template, arguments)
+    # The named tuple's own constructor would double the cost, and each fault has several of these.
+    return tuple.__new__(Sentence, (template, arguments, None, None))
 
 
 def counted(singular: str, plural: str, count: int, /, **arguments: Any) -> Sentence:

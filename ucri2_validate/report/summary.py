@@ -54,6 +54,10 @@ _OUTCOME_TEXTS = {
 }
 
 
+_FAILING = {False: (Severity.ERROR,), True: (Severity.ERROR, Severity.WARNING)}
+"""The severities that fail a run, without and with --strict."""
+
+
 def is_expected(result: Result, finding: Finding) -> bool:
     """Whether the finding is expected, because its message is meant to be invalid."""
     return result.expect_invalid and finding.rule != UNEXPECTEDLY_VALID.id
@@ -61,7 +65,7 @@ def is_expected(result: Result, finding: Finding) -> bool:
 
 def failing(result: Result, *, strict: bool) -> list[Finding]:
     """The findings that fail the run."""
-    levels = (Severity.ERROR, Severity.WARNING) if strict else (Severity.ERROR,)
+    levels = _FAILING[strict]
     return [f for f in result.findings if f.severity in levels and not is_expected(result, f)]
 
 
@@ -126,12 +130,12 @@ class Summary:
             self._add_findings(result)
 
     def _add_findings(self, result: Result) -> None:
-        for finding in failing(result, strict=self.strict):
-            self._failing.add(finding.severity)
         for finding in result.findings:
             self.findings[finding.severity, finding.category] += 1
             if not is_expected(result, finding):
                 self.overview.add(result.source, finding)
+                if finding.severity in _FAILING[self.strict]:
+                    self._failing.add(finding.severity)
             self.fixable += finding.fixable
             self._not_recorded += finding.rule in _NEVER_RECORDED
         for _, category, severity, number in result.omitted:

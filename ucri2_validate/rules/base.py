@@ -70,10 +70,18 @@ class Fault(NamedTuple):
 
     def with_code(self, code: int | None) -> Fault:
         """Like `_replace`, which is several times slower, and this is done to most faults."""
-        return tuple.__new__(Fault, (*self[:_CODE], code, *self[_CODE + 1 :]))
+        fields = [*self]
+        fields[_CODE] = code
+        return tuple.__new__(Fault, fields)
+
+    def with_repair(self, repair: str | Reshape | None, cause: Cause | None) -> Fault:
+        """Like `_replace`, but quicker, for the faults that a serialiser causes in each message."""
+        fields = [*self]
+        fields[_REPAIR], fields[_CAUSE] = repair, cause
+        return tuple.__new__(Fault, fields)
 
 
-_CODE = Fault._fields.index("code")
+_CODE, _REPAIR, _CAUSE = map(Fault._fields.index, ("code", "repair", "cause"))
 
 
 class Node(NamedTuple):

@@ -34,20 +34,22 @@ def resolve_deferred(
         if isinstance(outcome, Skip) and not queue:
             yield outcome
             continue
-        _update_facts(outcome, facts)
+        if not (is_doubtful := _is_doubtful(outcome)):
+            _update_facts(outcome, facts)
         while queue and (first := _resolve(queue[0], facts)) is not None:
             doubtful -= _is_doubtful(queue.popleft())
             yield first
-        decided = _resolve(outcome, facts)
+        decided = _resolve(outcome, facts) if is_doubtful else outcome
         if decided is None and doubtful >= _MAX_DEFERRED:
             yield Skip.NOT_UCRI2
         elif decided is None or (queue and reader.is_small):
             queue.append(outcome)
-            doubtful += _is_doubtful(outcome)
+            doubtful += is_doubtful
         else:
             yield decided
-    facts.has_cross_line_state |= any(_resolve(outcome, facts) is None for outcome in queue)
-    yield from _flush(queue, facts)
+    if queue:
+        facts.has_cross_line_state |= any(_resolve(outcome, facts) is None for outcome in queue)
+        yield from _flush(queue, facts)
 
 
 def _flush(queue: Iterable[Outcome], facts: FileFacts) -> Iterator[Outcome]:
@@ -84,7 +86,7 @@ def _resolve(outcome: Outcome, facts: FileFacts, *, has_ended: bool = False) -> 
 
 
 def _update_facts(outcome: Outcome, facts: FileFacts) -> None:
-    if isinstance(outcome, Verdict) and not _is_doubtful(outcome):
+    if isinstance(outcome, Verdict):
         facts.note(outcome.message.document)
     elif isinstance(outcome, KnownClean):
         facts.has_messages = True

@@ -132,17 +132,18 @@ class FileLoop:
         name, before_read = source.name, None if reading.file_layers else self._before_read
         reader = stages.read(file, source, before_read and partial(before_read, name, file))
         reader.layers, reader.start = reading.file_layers, reading.start
-        on_exchange = partial(maker.exchange, name, stages)
-        check = FileCheck(stages, source, reader, self.plain_http_hosts, on_exchange, maker.named)
+        on_exchange, hosts = partial(maker.exchange, name, stages), self.plain_http_hosts
+        new_check = partial(FileCheck, stages, source, reader, hosts, on_exchange, maker.named)
+        check = new_check()
         check.facts.add(reading.facts)
-        # For requests and replies that a zip holds as separate files.
-        pairs = FileCheck(stages, source, reader, self.plain_http_hosts, on_exchange, maker.named)
-        sign = cache(partial(_sign_of_local_time, source, stages))
+        pairs = None  # For requests and replies that a zip holds as separate files.
+        sign = None
         for outcome in check.outcomes():
             if isinstance(outcome, Verdict):
                 if name == STDIN and outcome.message.document.problem is EMPTY:
                     reading.is_empty_pipe = True
                     return
+                sign = sign or cache(partial(_sign_of_local_time, source, stages))
                 result = maker.result(
                     name, outcome, stages, FileState(reader.layers, reading.unchanged_reason, sign)
                 )
@@ -156,10 +157,11 @@ class FileLoop:
             elif isinstance(outcome, Skip):
                 yield Skipped(name, outcome.value)
             elif outcome.reply:
+                pairs = pairs or new_check()
                 yield from self._check_pair(name, outcome, stages, pairs)
             else:
                 yield from self._check_member(name, outcome, stages)
-        for call, verdict in pairs.late_verdicts():
+        for call, verdict in pairs.late_verdicts() if pairs else ():
             yield maker.result(call.reply_file, verdict, stages, _IN_A_ZIP)
         reading.facts, reading.start = check.facts, check.resume_point
 

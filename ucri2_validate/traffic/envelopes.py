@@ -10,6 +10,7 @@ from ..detect.context import PAYLOAD_IDS
 from ..detect.identify import Message
 
 _MAX_TEXT_LENGTH = 200
+_LABEL_NAMES = (*PAYLOAD_IDS, "contentType")
 
 
 class RecordedEnvelope(NamedTuple):
@@ -47,7 +48,7 @@ def recorded_envelope(envelope: Message) -> RecordedEnvelope:
     payload = value["payload"] if type(value.get("payload")) is dict else {}
     destinations, date = value.get("destinations"), value.get("sentDate")
     ack, timeout = value.get("ack", "NONE"), value.get("timeout", DEFAULT_TIMEOUT)
-    label = str([*map(payload.get, (*PAYLOAD_IDS, "contentType"))])
+    label = str([*map(payload.get, _LABEL_NAMES)])
     return RecordedEnvelope(
         source=normalised_id(value.get("source")),
         destination=normalised_id(

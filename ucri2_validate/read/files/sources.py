@@ -129,7 +129,7 @@ def _expand(path: str, include: Sequence[str]) -> Iterator[SourceOrSkip]:
         yield from _search_folder(
             path, [PathPatterns(include, path), PathPatterns(include, os.curdir)]
         )
-    elif glob.escape(path) == path or os.path.lexists(path):
+    elif not glob.has_magic(os.path.splitdrive(path)[1]) or os.path.lexists(path):
         yield Source(path)
     elif matches := sorted(glob.glob(path, recursive=True)):
         for match in map(in_stored_case, matches):

@@ -42,7 +42,7 @@ class RepeatFilter:
         group = self._overview.group_of(finding)
         shown = self._shown[group]
         is_new_party = finding.party and finding.party not in shown and len(shown) < _MOST_PARTIES
-        if is_new_party or shown.total() < (1 if group.cause else limit):
+        if is_new_party or sum(shown.values()) < (1 if group.cause else limit):
             shown[finding.party] += 1
             return True
         self._hide(group, source, finding.party, 1)

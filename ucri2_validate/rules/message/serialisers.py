@@ -51,7 +51,7 @@ def _with_removal(node: Node, fault: Fault, cause: causes.Cause) -> Fault:
     if min_members := parent.get("minProperties"):
         siblings = value_at(node.message.value, node.path[:-1]).values()
         may_be_needed |= sum(value not in (None, []) for value in siblings) < min_members
-    return fault._replace(cause=cause, repair=None if may_be_needed else REMOVE)
+    return fault.with_repair(None if may_be_needed else REMOVE, cause)
 
 
 @on_failed_keyword("type")
