@@ -65,6 +65,8 @@ class Catalog:
         self.ids = sorted(self.schemas, key=lambda i: (i.app, self.rank(i), i.message))
         self.app_ids = [i for i in self.ids if i.app != TRANSPORT]
         self._shapes: dict[object, Shape] = {}
+        self.shape = cache(self._root_shape)
+        """Returns the shape of a schema's root."""
         self._versions: defaultdict[tuple[str, str], list[SchemaId]] = defaultdict(list)
         self.drafts: dict[SchemaId, list[SchemaId]] = {}
         """The drafts of each released schema."""
@@ -147,11 +149,8 @@ class Catalog:
         names = glob("**/*.json", root_dir=folder, recursive=True)
         return [*self._user_files, *(os.path.join(folder, name) for name in names)]
 
-    def shape(self, schema_id: SchemaId) -> Shape:
-        """Return the shape of the schema's root."""
-        if (shape := self._shapes.get(schema_id)) is None:
-            shape = self._shapes[schema_id] = Shape([self.schemas[schema_id]], [], self._shapes)
-        return shape
+    def _root_shape(self, schema_id: SchemaId) -> Shape:
+        return Shape([self.schemas[schema_id]], [], self._shapes)
 
     @lazy
     def member_names(self) -> set[str]:

@@ -78,7 +78,9 @@ def value_faults(
 
 
 def node_at(message: Message, path: Path) -> Node:
-    return Node(message, path, value_at(message.document.value, path), message.shape.at(path))
+    # The named tuple's own constructor is slow, and this runs for each fault.
+    value = value_at(message.document.value, path)
+    return tuple.__new__(Node, (message, path, value, message.shape.at(path)))
 
 
 @lru_cache(maxsize=8192)
@@ -203,9 +205,10 @@ def _with_all_parts(node: Node, failed: FailedKeywords) -> FailedKeywords:
 
 def _faults_of_value(node: Node, failed: FailedKeywords) -> Iterator[Fault]:
     keyword, fault = _explain(node, failed)
-    fault = with_unknown_value_hint(node, fault)
-    if may_hold_look_alike(node.value) and not failed.keys() <= {*SIZES}:
-        fault = with_look_alike_named(fault, node.shown)
+    if node.value is not None:
+        fault = with_unknown_value_hint(node, fault)
+        if may_hold_look_alike(node.value) and not failed.keys() <= {*SIZES}:
+            fault = with_look_alike_named(fault, node.shown)
     yield fault
     # A quirk may be excused, so it must not stand for what a profile demands beyond the standard.
     if fault.rule.excusable and len(failed) > 1:

@@ -49,7 +49,7 @@ class Sentence(NamedTuple):
 
         Use this if the wording alone reveals a value, or makes no sense without the value.
         """
-        return Sentence(self.template, self.arguments, self.plural, other)
+        return tuple.__new__(Sentence, (self.template, self.arguments, self.plural, other))
 
 
 def say(template: str, /, **arguments: Any) -> Sentence:

@@ -15,6 +15,7 @@ from ..core.spelling import normalised_name
 from .distance import find_typos
 
 _PAYLOAD_IDS = ("appId", "appVersion", "schemaId")
+_PAYLOAD_LABELS = (*_PAYLOAD_IDS, "contentType")
 _WIDESPREAD = {
     *("dateOfBirth", "additionalInformation", "destinationLocation", "numberOfPassengers"),
     *("directionOfTravel", "insuranceNumber", "vehiclePosition", "infectionStatus"),
@@ -141,7 +142,7 @@ def is_surely_envelope(value: Any) -> bool:
 
 def _has_envelope_values(value: dict[str, Any]) -> bool:
     payload = value.get("payload")
-    named = payload.keys() & {*_PAYLOAD_IDS, "contentType"} if type(payload) is dict else set()
+    named = payload.keys() & _PAYLOAD_LABELS if type(payload) is dict else set()
     if len(named) >= 3 or (len(named) == 2 and "schemaId" in named):
         return True
     listed = value.get("destinations")

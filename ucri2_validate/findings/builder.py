@@ -164,7 +164,7 @@ class ResultBuilder:
         """A key of everything that determines a stand-in. `self` represents the options."""
         pointer_from = holder.prefix, fault.path, holder.schema, holder.document.text.is_token_reply
         is_fixable = fault.repair is not None and not fault.withheld
-        cause = fault.cause and (fault.cause.id, self._cause_details(fault))
+        cause = fault.cause and (fault.cause.id, fault.cause.details and self._cause_details(fault))
         return self, fault.rule, cause, pointer_from, is_fixable, blamed
 
     def _cause_details(self, fault: Fault) -> str | None:

@@ -58,10 +58,11 @@ class _Repairs:
         for step in steps:
             if step not in (container if is_object else range(len(container))):
                 continue
-            if is_object and (*path, step) in self._removed:
+            inner_path = (*path, step)
+            if is_object and inner_path in self._removed:
                 del copy[step]
             else:
-                copy[step] = self.applied(container[step], (*path, step))
+                copy[step] = self.applied(container[step], inner_path)
         return copy
 
     def _members(self, value: dict[str, Any], path: Path) -> dict[str, Any]:

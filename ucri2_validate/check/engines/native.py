@@ -35,13 +35,14 @@ class NativeSchema:
             if schema_path[-1] in CLOSING_KEYWORDS and hasattr(error.kind, "unexpected"):
                 yield violation(path, schema_path, error.kind.as_dict()["unexpected"])
             else:
-                yield Violation(path, *self._keyword_at(*schema_path))
+                # The named tuple's own constructor is slow, and this runs for each fault.
+                yield tuple.__new__(Violation, (path, *self._keyword_at(*schema_path)))
 
     def failing_paths(self, value: Any) -> list[Path]:
         """The distinct paths in a value that have a violation."""
         if self.accepts(value):  # This is several times faster than iterating over no errors.
             return []
-        return list(dict.fromkeys(_instance_path(value, error) for error in self._errors(value)))
+        return [*{_instance_path(value, error): None for error in self._errors(value)}]
 
     def _find_keyword(self, *schema_path: str | int) -> tuple[str, Any]:
         """The keyword at the end of a schema path, and the keyword's value."""
@@ -55,14 +56,12 @@ def _instance_path(root: Any, error: jsonschema_rs.ValidationError) -> Path:
     """An error's real path. The library turns names such as "007" into numbers, and drops ""."""
     steps, value = error.instance_path, root
     for step in steps:
-        if type(value) is list:
-            value = value[step] if type(step) is int and step < len(value) else _NOT_FOUND
+        if type(value) is dict and "" not in value:
+            value = value.get(step, _NOT_FOUND)
+        elif type(value) is list and type(step) is int and step < len(value):
+            value = value[step]
         else:
-            value = (
-                value.get(step, _NOT_FOUND)
-                if type(value) is dict and "" not in value
-                else _NOT_FOUND
-            )
+            value = _NOT_FOUND
     if value is not _NOT_FOUND and not (type(value) is dict and "" in value):
         return tuple(steps)
     candidates = [(path, inner) for path, inner in walk(root) if _as_reported(path) == steps]

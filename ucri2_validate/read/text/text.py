@@ -178,8 +178,9 @@ class FileText(Text):
 
     @lazy
     def _line_ends(self) -> "array[int]":
-        breaks = re.finditer("\n", self.characters) if b"\n" in self.raw else ()
-        return array("q", [match.start() for match in breaks])
+        if self.raw.find(b"\n") < 0:
+            return array("q")
+        return array("q", [match.start() for match in re.finditer("\n", self.characters)])
 
     def position(self, index: int) -> tuple[int, int]:
         """Return the line and column in the file of the character at an index."""

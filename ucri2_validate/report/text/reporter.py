@@ -58,7 +58,7 @@ class Report(Reporter):
         if not result.findings and self.verbosity <= 0:
             return
         folded = [f for f in result.findings if f.cause_details] if self.verbosity <= 0 else []
-        others = [f for f in result.findings if not (folded and f.cause_details)]
+        others = [f for f in result.findings if not f.cause_details] if folded else result.findings
         shown = [f for f in (*folded[:1], *others) if self._is_shown(result, f)]
         if shown or self.verbosity > 0:
             self._draw_heading(result)

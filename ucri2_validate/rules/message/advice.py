@@ -35,6 +35,9 @@ NON_UTC_TIMESTAMP = Rule(
 _UTC_ENDINGS = ("Z", "z", "+00:00", "-00:00")
 
 
+_CONVERT_TO_UTC = say("convert it to UTC and end it with Z")
+
+
 @on_value(format="date-time")
 def non_utc_timestamp(node: Node) -> Iterator[Fault]:
     text = node.value
@@ -42,13 +45,13 @@ def non_utc_timestamp(node: Node) -> Iterator[Fault]:
         return
     if is_unset_time(text):
         return
-    hint = say("convert it to UTC and end it with Z")
+    hint = _CONVERT_TO_UTC
     offset = timedelta(0, int(text[-5:-3]) * 3600 + int(text[-2:]) * 60)
     if "0002" <= text[:4] <= "9998":
         local = datetime.fromisoformat(f"{text[:10]}T{text[11:16]}")
         utc = local + offset if text[-6] == "-" else local - offset
         hint = write(f"{utc.isoformat()[:16]}{text[16:-6]}Z", hint)
-    yield node.fault(NON_UTC_TIMESTAMP, say("{label} is not in UTC", label=node.label), hint)
+    yield Fault(NON_UTC_TIMESTAMP, node.path, say("{label} is not in UTC", label=node.label), hint)
 
 
 LONGEST_TEXT = 2000

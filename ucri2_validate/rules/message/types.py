@@ -60,10 +60,10 @@ _BOOLEAN_WORDS = {
 
 @on_failed_keyword("type", general=WRONG_TYPE)
 def wrong_type(node: Node, failed: FailedKeywords) -> Fault:
-    wanted = [failed["type"]] if isinstance(failed["type"], str) else failed["type"]
+    wanted = (failed["type"],) if isinstance(failed["type"], str) else tuple(failed["type"])
     actual = json_type(node.value)
     actual = "number" if actual == "integer" else actual
-    expected, actual_in_words = _in_words(tuple(wanted), actual)
+    expected, actual_in_words = _in_words(wanted, actual)
     message = say(
         "{label} must be {expected}, not {found}",
         label=node.label,
@@ -73,9 +73,10 @@ def wrong_type(node: Node, failed: FailedKeywords) -> Fault:
     hint = _type_hint(node, actual, wanted[0]) or or_leave_out(
         node, _hint_from_schema(node, expected)
     )
+    if node.value is None:
+        return Fault(WRONG_TYPE, node.path, message, hint)
     name = node.name
-    is_name = name in (FAMILY, GIVEN) and is_person(node.message.shape.at(node.path[:-1]))
-    if is_name and node.value is not None:
+    if name in (FAMILY, GIVEN) and is_person(node.message.shape.at(node.path[:-1])):
         hint = with_meaning(hint)
     repair = _repair(node, wanted[0]) if len(wanted) == 1 else None
     cause = OLD_NAMES if type(node.value) is int and name in _CODE_LENGTHS else None
@@ -93,7 +94,7 @@ def _in_words(wanted: tuple[str, ...], actual: str) -> tuple[Sentence, Sentence]
 
 def _repair(node: Node, wanted: str) -> Reshape | None:
     value, shape = node.value, node.shape
-    if not shape or not node.path or value is None:
+    if not shape or not node.path:
         return None
     if wanted == "array":
         return Reshape("wrap") if _is_one_entry(node) else None

@@ -1,5 +1,7 @@
 """The two kinds of job for a worker: a batch of small files, or one part of a large file."""
 
+from __future__ import annotations
+
 import gc
 import io
 import os
@@ -8,9 +10,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields
 from functools import partial
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ...check.conversation_messages import MessageCollector
 from ...core.events import RunEvent
 from ...core.model import Span
 from ...core.options import Options
@@ -19,10 +20,12 @@ from ...core.report_formats import Detail
 from ...core.results import Finding, Result
 from ...read.files.reader import ResumePoint
 from ...search.policy import FileFacts
-from ...traffic.conversations.model import ConversationMessage
 from ..events import EventMaker
 from ..files import FileLoop, Reading, Task
 from ..setup import Setup
+
+if TYPE_CHECKING:
+    from ...traffic.conversations.model import ConversationMessage
 
 MAX_RESULT_WEIGHT = 20_000
 """The size limit of a job's result, in events, findings and long excerpts. It bounds memory."""
@@ -53,7 +56,11 @@ class JobResult:
 
     def gather(self, setup: Setup, work: Callable[[FileLoop], Iterable[RunEvent]]) -> bool:
         """Run `work` in a new `FileLoop` and collect its events. False if they exceed the limit."""
-        observers = [MessageCollector(self.messages.append)] if setup.options.flows else []
+        observers = []
+        if setup.options.flows:
+            from ...check.conversation_messages import MessageCollector
+
+            observers.append(MessageCollector(self.messages.append))
         loop = FileLoop(setup, EventMaker(Pseudonymiser(setup.options), observers))
         for event in work(loop):
             self.events.append(event)
@@ -109,17 +116,24 @@ def check_part(setup: Setup, part: FilePart) -> JobResult | None:
 def prepare(options: Options, detail: Detail) -> Callable[[FilePart | list[Task]], bytes]:
     """Initialise a worker process, and return the function that runs one job."""
     gc.set_threshold(100_000)
-    return partial(_run_job, Setup(options, detail))
+    classes: list[type] = [Result, Finding, Span]
+    if options.flows:
+        from ...traffic.conversations.model import ConversationMessage
+
+        classes.append(ConversationMessage)
+    return partial(_run_job, Setup(options, detail), {cls: _reducer_for(cls) for cls in classes})
 
 
 def _weight_of(event: RunEvent) -> int:
     findings = event.findings if isinstance(event, Result) else ()
-    return 1 + sum(1 + len(f.excerpt.text) // 2000 if f.excerpt else 1 for f in findings)
+    if not findings:
+        return 1
+    return 1 + len(findings) + sum([len(f.excerpt.text) // 2000 for f in findings if f.excerpt])
 
 
-def _run_job(setup: Setup, job: FilePart | list[Task]) -> bytes:
+def _run_job(setup: Setup, reducers: dict[type, Any], job: FilePart | list[Task]) -> bytes:
     pickler = pickle.Pickler(file := io.BytesIO(), pickle.HIGHEST_PROTOCOL)
-    pickler.dispatch_table = _REDUCERS
+    pickler.dispatch_table = reducers
     pickler.dump(check_part(setup, job) if isinstance(job, FilePart) else check_files(setup, job))
     return file.getvalue()
 
@@ -128,8 +142,3 @@ def _reducer_for(cls: type) -> Any:
     """A pickle reducer for a dataclass, several times faster than its default one."""
     arguments = attrgetter(*(member.name for member in fields(cls)))
     return lambda value: (cls, arguments(value))
-
-
-_REDUCERS: dict[type, Any] = {
-    cls: _reducer_for(cls) for cls in (Result, Finding, Span, ConversationMessage)
-}

@@ -68,7 +68,7 @@ class Grouping:
         note_resends(ordered, is_complete=is_complete)
         _note_answerable(ordered)
         for message in ordered:
-            if message.flow_step and message.role is not Role.STATUS:
+            if message.flow_step and message.flow_step.role is not Role.STATUS:
                 self._assign(message, message.flow_step.id_member.rpartition("/")[2])
         self._attach_statuses(statuses)
         for message in ordered:
@@ -215,13 +215,15 @@ def _replied_to(
             conversation.awaits_reply,
         )
 
-    best = max(reversed(conversations), key=fit, default=None)
+    best = conversations[0] if len(conversations) == 1 else None
+    best = best or max(reversed(conversations), key=fit, default=None)
     return best if best and fit(best)[0] else None
 
 
 def _note_answerable(ordered: list[ConversationMessage]) -> None:
     """Set `is_answerable` for messages outside HTTP recordings, which show no deliveries."""
-    last_sent = {m.client: at for m in ordered if (at := lenient_instant(m.time)) is not None}
-    for message in ordered:
-        if not message.routers and (sent := lenient_instant(message.time)) is not None:
+    timed = [(m, at) for m in ordered if (at := lenient_instant(m.time)) is not None]
+    last_sent = {message.client: sent for message, sent in timed}
+    for message, sent in timed:
+        if not message.routers:
             message.is_answerable = last_sent.get(message.receiver, 0) >= sent + SECONDS_TO_ANSWER
