@@ -145,7 +145,7 @@ class MessageChecker:
 
 def message_faults(message: Message, scope: MessageScope) -> list[Fault]:
     """Run the whole-message checks of one scope."""
-    value = message.value
+    value = message.document.value
     names = value.keys() if type(value) is dict else frozenset()
     faults: list[Fault] = []
     for check, trigger_names in MESSAGE_CHECKS[scope]:

@@ -154,8 +154,9 @@ def _schema_faults(
     missing_members, extra_members = [], {}
     above_a_violation: set[Path] | None = None
     for path, keywords in by_path.items():
-        node, failed = node_at(message, path), dict(keywords)
+        node, failed = node_at(message, path), keywords
         if "type" not in failed and type(node.value) is dict:
+            failed = dict(keywords)
             names = set(failed.pop("additionalProperties", ()))
             unevaluated = set(failed.pop("unevaluatedProperties", ()))
             above_a_violation = above_a_violation or _ancestors(by_path)

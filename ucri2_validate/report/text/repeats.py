@@ -55,9 +55,8 @@ class RepeatFilter:
             self._hide(group, result.source, parties.get(group), number)
 
     def _hide(self, group: FindingGroup, source: str, party: str | None, number: int) -> None:
-        if group not in self._hidden:
-            self._hidden[group] = _HiddenFindings(source)
-        hidden = self._hidden[group]
+        if not (hidden := self._hidden.get(group)):
+            hidden = self._hidden[group] = _HiddenFindings(source)
         hidden.by_party[party] += number
         if hidden.source != source:
             hidden.source, hidden.files = source, hidden.files + 1

@@ -54,13 +54,6 @@ def _with_removal(node: Node, fault: Fault, cause: causes.Cause) -> Fault:
     return fault.with_repair(None if may_be_needed else REMOVE, cause)
 
 
-@on_failed_keyword("type")
-def null_member(node: Node, failed: FailedKeywords) -> Fault | None:
-    if node.value is None and node.shape and is_optional(node):
-        return _with_removal(node, wrong_type(node, failed), causes.NULLS)
-    return None
-
-
 @on_failed_keyword("minItems")
 def empty_list(node: Node, failed: FailedKeywords) -> Fault | None:
     if node.value == [] and node.shape and is_optional(node):
@@ -172,3 +165,11 @@ def placeholder(node: Node, failed: FailedKeywords) -> Fault | None:
     explain = next(explain for keyword, explain in _GENERAL_CHECKS.items() if keyword in failed)
     hint = say("this is a template's placeholder: fill it in, or check what is really sent")
     return explain(node, failed)._replace(hint=hint, repair=None)
+
+
+# The check that is defined last is tried first, and null is the commonest wrong type.
+@on_failed_keyword("type")
+def null_member(node: Node, failed: FailedKeywords) -> Fault | None:
+    if node.value is None and node.shape and is_optional(node):
+        return _with_removal(node, wrong_type(node, failed), causes.NULLS)
+    return None

@@ -37,13 +37,13 @@ def write(value: Any, instead: Sentence) -> Sentence:
 
 def is_optional(node: Node) -> bool:
     """Whether the member could be left out without breaking its object's schema."""
-    if not node.path or isinstance(node.path[-1], int):
+    if not (path := node.path) or isinstance(name := path[-1], int):
         return False
-    parent = node.message.shape.at(node.path[:-1])
-    if parent and (name := node.path[-1]) in parent.alternatives:
-        siblings = value_at(node.message.value, node.path[:-1])
+    parent = node.message.shape.at(path[:-1])
+    if parent and name in parent.alternatives:
+        siblings = value_at(node.message.value, path[:-1])
         return any(siblings.get(other) for other in parent.alternatives if other != name)
-    return not parent or node.path[-1] not in parent.required
+    return not parent or name not in parent.required
 
 
 def or_another_app(node: Node, remedy: Sentence) -> Sentence:

@@ -52,6 +52,7 @@ _LITERALS = {
 }
 _NO_SINGLE_ENTRY = r"(?i)^\s*(?:null|none|nil|undefined)?\s*$|[,;|\[\n]"
 """Matches a string that stands for no entry, or may hold several."""
+_LEAVE_NULL_OUT = say("leave the member out; null is never allowed")
 _BOOLEAN_WORDS = {
     **dict.fromkeys(("1", "true", "yes", "y", "ja", "j", "wahr", "on"), True),
     **dict.fromkeys(("0", "false", "no", "n", "nein", "falsch", "off"), False),
@@ -70,11 +71,11 @@ def wrong_type(node: Node, failed: FailedKeywords) -> Fault:
         expected=expected,
         found=actual_in_words,
     )
+    if node.value is None:
+        return Fault(WRONG_TYPE, node.path, message, _null_hint(node))
     hint = _type_hint(node, actual, wanted[0]) or or_leave_out(
         node, _hint_from_schema(node, expected)
     )
-    if node.value is None:
-        return Fault(WRONG_TYPE, node.path, message, hint)
     name = node.name
     if name in (FAMILY, GIVEN) and is_person(node.message.shape.at(node.path[:-1])):
         hint = with_meaning(hint)
@@ -118,14 +119,16 @@ def _is_one_entry(node: Node) -> bool:
     return not is_several and entry.takes(value)
 
 
+def _null_hint(node: Node) -> Sentence:
+    if is_optional(node):
+        return _LEAVE_NULL_OUT
+    if node.path and isinstance(node.path[-1], int):
+        return say("leave the entry out")
+    return needs_a_real_value(node)
+
+
 def _type_hint(node: Node, actual: str, wanted: str) -> Sentence | None:
     value = node.value
-    if actual == "null":
-        if is_optional(node):
-            return say("leave the member out; null is never allowed")
-        if node.path and isinstance(node.path[-1], int):
-            return say("leave the entry out")
-        return needs_a_real_value(node)
     if wanted == "boolean" and actual != "array":
         return leave_out_if_empty(node) or _boolean_hint(node)
     if wanted == "array":
