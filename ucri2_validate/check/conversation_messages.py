@@ -70,10 +70,9 @@ def conversation_message(
         is_code = isinstance(outcome, int | float) and 0 <= outcome < 1000
         message.outcome = int(outcome or 0) if is_code else normalised_id(outcome)
         message.resources = _ids(value, step.names or step.uses)
-        message.status_destination = (
-            normalised_id(member(value, "destination")) if step.role is Role.STATUS else None
-        )
-        if step.role is Role.REQUEST:
+        if step.role is Role.STATUS:
+            message.status_destination = normalised_id(member(value, "destination"))
+        elif step.role is Role.REQUEST:
             senders = known_entries(checked, message.sender, ahead=_ANSWER_SECONDS)
             message.expects_answer = all(_takes_an_answer(entry, schema, flow) for entry in senders)
     return message

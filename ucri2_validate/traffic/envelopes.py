@@ -44,7 +44,7 @@ class RecordedEnvelope(NamedTuple):
 
 def recorded_envelope(envelope: Message) -> RecordedEnvelope:
     """Extract the record from an envelope, which may be malformed in any way."""
-    value = envelope.value if type(envelope.value) is dict else {}
+    value = written if type(written := envelope.value) is dict else {}
     payload = value["payload"] if type(value.get("payload")) is dict else {}
     destinations, date = value.get("destinations"), value.get("sentDate")
     ack, timeout = value.get("ack", "NONE"), value.get("timeout", DEFAULT_TIMEOUT)
@@ -69,9 +69,9 @@ def recorded_envelope(envelope: Message) -> RecordedEnvelope:
 
 def data_of(envelope: Message) -> Any:
     """Return the app message in an envelope, or the raw "data" if that cannot be parsed."""
-    inner = envelope.payload
-    is_parsed = inner and not inner.document.problem
-    return inner.value if inner and is_parsed else member(envelope.value, "payload", "data")
+    if (inner := envelope.payload) and not inner.document.problem:
+        return inner.value
+    return member(envelope.value, "payload", "data")
 
 
 def data_digest(envelope: Message) -> bytes:

@@ -24,9 +24,10 @@ def is_from_a_router(envelope: Message) -> bool:
             return True
         if envelope.context.registry and all(entry.is_client for entry in entries):
             return False
-    is_routers_app = member(envelope.value, "payload", "appId") == ROUTER_APP
+    if member(envelope.value, "payload", "appId") != ROUTER_APP:
+        return False
     is_sent_by_a_client = envelope.schema in (SENT, ECHOED) and envelope.document.api == "client"
-    return is_routers_app and not is_sent_by_a_client
+    return not is_sent_by_a_client
 
 
 def is_written_by_its_host(envelope: Message) -> bool:
@@ -39,10 +40,10 @@ def is_written_by_its_host(envelope: Message) -> bool:
 
 def client_of(message: Message) -> str | None:
     """Return the address of the client that sent an envelope, a receive request or a commit."""
-    value, body = message.value, transport_body_name(message)
+    value = message.value
     if message.is_envelope:
         address = None if is_from_a_router(message) else member(value, "source")
-    elif body == "receive_request":
+    elif (body := transport_body_name(message)) == "receive_request":
         listed = member(value, "destinations")
         address = listed[0] if type(listed) is list and listed else None
     else:

@@ -3,7 +3,6 @@
 from collections import defaultdict
 
 from ...catalog.flows import Role
-from ...core.timestamps import lenient_instant
 from .model import SECONDS_TO_ANSWER, ConversationMessage, ConversationState
 from .order import in_order, may_be_same
 from .retries import StatusMatch, note_deliveries, note_failures, note_message_ids, note_resends
@@ -62,11 +61,12 @@ class Grouping:
         self.conversations: list[ConversationState] = []
         self._by_id: defaultdict[_Key, ConversationsById] = defaultdict(ConversationsById)
         self._by_message: dict[ConversationMessage, ConversationState] = {}
-        ordered = in_order(messages)
+        times = in_order(messages)
+        ordered = [*times]
         statuses = note_deliveries(ordered, note_message_ids(ordered))
         note_failures(ordered)
         note_resends(ordered, is_complete=is_complete)
-        _note_answerable(ordered)
+        _note_answerable(times)
         for message in ordered:
             if message.flow_step and message.flow_step.role is not Role.STATUS:
                 self._assign(message, message.flow_step.id_member.rpartition("/")[2])
@@ -220,10 +220,9 @@ def _replied_to(
     return best if best and fit(best)[0] else None
 
 
-def _note_answerable(ordered: list[ConversationMessage]) -> None:
+def _note_answerable(times: dict[ConversationMessage, float | None]) -> None:
     """Set `is_answerable` for messages outside HTTP recordings, which show no deliveries."""
-    timed = [(m, at) for m in ordered if (at := lenient_instant(m.time)) is not None]
-    last_sent = {message.client: sent for message, sent in timed}
-    for message, sent in timed:
-        if not message.routers:
+    last_sent = {message.client: sent for message, sent in times.items() if sent is not None}
+    for message, sent in times.items():
+        if not message.routers and sent is not None:
             message.is_answerable = last_sent.get(message.receiver, 0) >= sent + SECONDS_TO_ANSWER

@@ -10,9 +10,13 @@ _MAX_COMPARED = 50
 """A reply is compared with at most this many requests that have its id."""
 
 
-def in_order(messages: list[ConversationMessage]) -> list[ConversationMessage]:
-    """Sort messages by time, and correct the order where a reply would precede its request."""
-    return _requests_first(_by_time(messages))
+def in_order(messages: list[ConversationMessage]) -> dict[ConversationMessage, float | None]:
+    """Sort messages by time, and correct the order where a reply would precede its request.
+
+    Each comes with its time as an instant, or with None if that cannot be read.
+    """
+    times = {message: lenient_instant(message.time) for message in messages}
+    return {message: times[message] for message in _requests_first(_by_time(times))}
 
 
 def may_be_same(first: str | None, second: str | None) -> bool:
@@ -20,17 +24,16 @@ def may_be_same(first: str | None, second: str | None) -> bool:
     return first is None or second is None or first == second
 
 
-def _by_time(messages: list[ConversationMessage]) -> list[ConversationMessage]:
+def _by_time(times: dict[ConversationMessage, float | None]) -> list[ConversationMessage]:
     """Sort by time. A message without a time stays behind the previous one with its id."""
     last_time_by_id: dict[str | None, float] = {}
     moments = {}
-    for message in messages:
+    for message, moment in times.items():
         shared_id = message.ids[0] if message.ids else None
-        moment = lenient_instant(message.time)
         moments[message] = last_time_by_id[shared_id] = (
             last_time_by_id.get(shared_id, 0.0) if moment is None else moment
         )
-    return sorted(messages, key=moments.__getitem__)
+    return sorted(moments, key=moments.__getitem__)
 
 
 def _requests_first(messages: list[ConversationMessage]) -> list[ConversationMessage]:
@@ -42,22 +45,22 @@ def _requests_first(messages: list[ConversationMessage]) -> list[ConversationMes
     requests: defaultdict[str, list[ConversationMessage]] = defaultdict(list)
     answers_left: Counter[tuple[str, str | None]] = Counter()
     for message in messages:
-        if message.role is Role.REQUEST:
+        if (role := message.role) is Role.REQUEST:
             for shared_id in filter(None, (*message.ids, message.other_id)):
                 requests[shared_id].append(message)
-        elif message.role is Role.ANSWER and message.ids:
+        elif role is Role.ANSWER and message.ids:
             answers_left[message.ids[0], message.sender] += 1
     ordered: dict[ConversationMessage, None] = {}
     rejected: set[tuple[str, str | None]] = set()
     for message in messages:
-        if message.ids and message.role not in (Role.REQUEST, Role.STATUS):
+        if message.ids and (role := message.role) not in (Role.REQUEST, Role.STATUS):
             answer_key = message.ids[0], message.sender
             matching = [
                 r for r in requests[message.ids[0]][:_MAX_COMPARED] if _replies_to(message, r)
             ]
             later = [request for request in matching if request not in ordered]
             needs_request = len(later) == len(matching)
-            if message.role is Role.ANSWER:
+            if role is Role.ANSWER:
                 answers_left[answer_key] -= 1
                 is_final_acceptance = message.outcome == "accepted" and not answers_left[answer_key]
                 needs_request |= (
