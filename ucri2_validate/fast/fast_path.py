@@ -96,9 +96,9 @@ class FastPath:
         self, item: ParsedLines | _Item
     ) -> Iterable[KnownClean | Matched | Document | _Item]:
         """Split a reader's item into what is certainly clean and the rest, keeping the order."""
-        if isinstance(item, ParsedLines):
-            return self._split_lines(item)
-        if not isinstance(item, Document) or not self._may_match(item):
+        if not isinstance(item, Document):
+            return self._split_lines(item) if isinstance(item, ParsedLines) else (item,)
+        if not self._may_match(item):
             return (item,)
         match = self.match(item.value, item.text.raw)
         return (KnownClean(item, [match]) if match else self._handed_over(item),)

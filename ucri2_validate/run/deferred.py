@@ -34,7 +34,7 @@ def resolve_deferred(
         if isinstance(outcome, Skip) and not queue:
             yield outcome
             continue
-        if not (is_doubtful := _is_doubtful(outcome)):
+        if not (is_doubtful := isinstance(outcome, Verdict) and _is_doubtful(outcome)):
             _update_facts(outcome, facts)
         while queue and (first := _resolve(queue[0], facts)) is not None:
             doubtful -= _is_doubtful(queue.popleft())

@@ -31,7 +31,8 @@ class _RunFinder:
         self._shortest_run = b"\1" * min_length
 
     def occur_in(self, raw: bytes) -> bool:
-        return self._shortest_run in raw.translate(self._table)
+        # The operator "in" first tries the run as a number, which raises and costs more.
+        return raw.translate(self._table).find(self._shortest_run) >= 0
 
     def within(self, raw: bytes) -> Iterator[bytes]:
         flags, end = raw.translate(self._table) + b"\0", 0

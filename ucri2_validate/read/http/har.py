@@ -59,7 +59,9 @@ def _documents_in_url(entry: Document, max_size: int) -> Iterator[Document]:
 
 def _exchange(entry: Document, max_size: int) -> Exchange:
     value = _object(entry.value)
-    har_request, code = _object(value.get("request")), _object(value.get("response")).get("status")
+    har_request, har_response = _object(value.get("request")), _object(value.get("response"))
+    request_headers, reply_headers = _headers(har_request), _headers(har_response)
+    code = har_response.get("status")
     url = str(har_request.get("url") or "?")
     # For a call without a reply, browsers write the status 0 and Playwright writes -1.
     status = code if type(code) is int and code > 0 else None
@@ -69,7 +71,7 @@ def _exchange(entry: Document, max_size: int) -> Exchange:
         _LazyValueText(entry, "response", "status"),
     )
     if is_ucri2 := bool(endpoint.name):
-        media_type = _headers(har_request).get("content-type")
+        media_type = request_headers.get("content-type")
         start = recorded_instant(value.get("startedDateTime"))
         is_unreadable = start is None and "startedDateTime" in value
         exchange = Exchange(
@@ -79,12 +81,12 @@ def _exchange(entry: Document, max_size: int) -> Exchange:
             waited=_wait_seconds(value),
             method=str(har_request.get("method") or "").upper(),
             media_type=str(media_type or member(har_request, "postData", "mimeType") or "").lower(),
-            reply_date=_headers(_object(value.get("response"))).get("date", ""),
+            reply_date=reply_headers.get("date", ""),
         )
     else:
         exchange = Exchange(url, endpoint, status, None, None)
-    request = _body(entry, "request", "postData", at_url, is_ucri2=is_ucri2)
-    response = _body(entry, "response", "content", at_status, is_ucri2=is_ucri2)
+    request = _body(entry, "request", "postData", request_headers, at_url, is_ucri2=is_ucri2)
+    response = _body(entry, "response", "content", reply_headers, at_status, is_ucri2=is_ucri2)
     exchange = with_bodies(exchange, request, response, max_size)
     reply = exchange.response
     if response and reply and reply.role and reply.problem and is_binary(reply.text.raw):
@@ -130,12 +132,14 @@ def _wait_seconds(entry: Any) -> float | None:
     return wait / 1000 if type(wait) in (int, float) and 0 < wait < 1e12 else None
 
 
-def _body(entry: Document, side: str, name: str, place: Text, *, is_ucri2: bool) -> Body | None:
+def _body(
+    entry: Document, side: str, name: str, headers: dict[str, str], place: Text, *, is_ucri2: bool
+) -> Body | None:
     message = _object(_object(entry.value).get(side))
     content, path = _object(message.get(name)), (*entry.path, side, name)
     if not is_ucri2 and _WEB_ASSET_TYPES.search(str(content.get("mimeType"))):
         return None
-    recorded, headers = content.get("text"), _headers(message)
+    recorded, stated = content.get("text"), _stated_sizes(message, content, headers)
     text: Text | None = None
     if isinstance(recorded, str) and recorded:
         text = QuotedText(recorded.encode(), entry.text, (*path, "text"), layers.HAR)
@@ -149,11 +153,10 @@ def _body(entry: Document, side: str, name: str, place: Text, *, is_ucri2: bool)
                 text = with_escaped_bytes(text, quoted) or text
             else:
                 media_type = str(headers.get("content-type") or content.get("mimeType")).lower()
-                sizes = _unpacked_sizes(message, content, headers)
-                text = as_single_bytes(text, media_type, sizes) or text
+                text = as_single_bytes(text, media_type, _unpacked_sizes(stated, content)) or text
     elif isinstance(fields := content.get("params"), list):
         text = _join_form_fields(fields, entry.text, (*path, "params"))
-    return Body(text, _size(message, content, headers), place, headers.get("content-encoding", ""))
+    return Body(text, _size(stated, content, headers), place, headers.get("content-encoding", ""))
 
 
 def _join_form_fields(fields: list[Any], outer: Text, path: Path) -> Text | None:
@@ -195,18 +198,16 @@ def _stated_sizes(
     return [size for size in stated if type(size) is int and size > 0]
 
 
-def _unpacked_sizes(
-    side: dict[str, Any], content: dict[str, Any], headers: dict[str, str]
-) -> list[int]:
+def _unpacked_sizes(stated: list[int], content: dict[str, Any]) -> list[int]:
     """Return what may be a body's size once it is unpacked. mitmproxy states the packed size."""
-    sizes, saved = _stated_sizes(side, content, headers), content.get("compression")
-    return sizes + [size + saved for size in sizes if type(saved) is int]
+    saved = content.get("compression")
+    return stated + [size + saved for size in stated] if type(saved) is int else stated
 
 
-def _size(side: dict[str, Any], content: dict[str, Any], headers: dict[str, str]) -> int | None:
+def _size(stated: list[int], content: dict[str, Any], headers: dict[str, str]) -> int | None:
     """Return the size of the body that was sent, or None if it is unknown."""
-    if sizes := _stated_sizes(side, content, headers):
-        return max(sizes)
+    if stated:
+        return max(stated)
     # Recorders also write the size 0 and an empty text for a body that they did not keep. So where
     # the head was recorded, only its Content-Length shows that there was no body.
     is_empty = _announced_size(headers) == 0 if headers else content.get("text") == ""

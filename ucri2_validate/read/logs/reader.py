@@ -342,22 +342,21 @@ class LogReader:
     def _emit(self, entries: Iterable[Document | Text]) -> Iterator[Document]:
         """Yield the documents, and add the text between them to the leftovers."""
         for entry in entries:
-            if isinstance(entry, Text) and self._is_fragment(entry):
+            if isinstance(entry, Document):
+                self._texts_to_watch = 0 if entry.problem or self._has_prefix() else _TEXTS_TO_WATCH
+                if self._leftover_size > _SMALL_LEFTOVER_SIZE:
+                    yield from self._flush_leftovers()
+                yield entry
+            elif self._texts_to_watch and self._is_fragment(entry):
                 yield Document(entry, problem=syntax_errors.FRAGMENT)
-            elif isinstance(entry, Text):
-                if not (self._leftovers or entry.raw.strip()):
-                    continue  # White space, such as the line break after JSON, starts no batch.
+            # White space, such as the line break after JSON, starts no batch.
+            elif self._leftovers or entry.raw.strip():
                 self._leftovers.append(entry)
                 self._leftover_size += len(entry.raw)
                 self._leftover_count += 1
                 is_large = self._leftover_size > _MAX_LEFTOVER_SIZE
                 if is_large or self._leftover_count >= _MAX_LEFTOVER_COUNT:
                     yield from self._flush_leftovers()
-            else:
-                self._texts_to_watch = 0 if entry.problem or self._has_prefix() else _TEXTS_TO_WATCH
-                if self._leftover_size > _SMALL_LEFTOVER_SIZE:
-                    yield from self._flush_leftovers()
-                yield entry
 
     def _has_prefix(self) -> bool:
         """Whether text stands before the JSON that was just found, in the same line."""
@@ -366,7 +365,7 @@ class LogReader:
 
     def _is_fragment(self, text: Text) -> bool:
         """Whether a piece of JSON follows a message that was pasted without a logger's prefix."""
-        if not self._texts_to_watch or not text.raw.strip(b" \t\r\n,]"):
+        if not text.raw.strip(b" \t\r\n,]"):
             return False
         is_piece = is_fragment(text.raw.lstrip(b" ,"))
         self._texts_to_watch = 0 if is_piece else self._texts_to_watch - 1

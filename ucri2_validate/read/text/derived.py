@@ -27,8 +27,10 @@ class Slice(Text):
         self._inherit_from(outer, layer)
         self.raw = outer.raw[start:end]
         # A slice of a slice refers directly to the original, so that no long chain builds up.
-        self._outer: Text = outer._outer if isinstance(outer, Slice) else outer
-        self._start: int = outer._start + start if isinstance(outer, Slice) else start
+        if type(outer) is Slice:
+            outer, start = outer._outer, outer._start + start
+        self._outer: Text = outer
+        self._start: int = start
 
     def byte_point(self, offset: int, *, is_end: bool = False) -> Point:
         return self._outer.byte_point(self._start + offset, is_end=is_end)
