@@ -3,7 +3,6 @@
 from collections import defaultdict
 
 from ...catalog.flows import Role
-from ...core.timestamps import lenient_instant
 from .model import SECONDS_TO_ANSWER, ConversationMessage, ConversationState
 from .order import in_order, may_be_same
 from .retries import StatusMatch, note_deliveries, note_failures, note_message_ids, note_resends
