@@ -69,6 +69,8 @@ class Message:
     """The paths that already have a fault. This is set once the schema has been checked."""
     is_suspect: bool = False
     """Whether the fast path has failed to prove it clean, and so need not try again."""
+    recorded: Any = None
+    """An envelope's `RecordedEnvelope`, once an observer has asked for it."""
 
     @property
     def value(self) -> Any:

@@ -348,7 +348,7 @@ class Search:
             return []
         problem, raw = body.problem, body.text.raw
         is_no_json = problem is not None and problem.kind in ("text", "syntax")
-        is_one_broken_object = raw.startswith(b"{") and b"}\n{" not in raw
+        is_one_broken_object = is_no_json and raw.startswith(b"{") and b"}\n{" not in raw
         if body.place is Position.GIVEN or not is_no_json or is_one_broken_object:
             return list(self.find(body))
         from ..read.logs.reader import LogReader

@@ -43,7 +43,13 @@ class RecordedEnvelope(NamedTuple):
 
 
 def recorded_envelope(envelope: Message) -> RecordedEnvelope:
-    """Extract the record from an envelope, which may be malformed in any way."""
+    """The record of an envelope, which may be malformed in any way. The observers share it."""
+    recorded: RecordedEnvelope = envelope.recorded or _extracted(envelope)
+    envelope.recorded = recorded
+    return recorded
+
+
+def _extracted(envelope: Message) -> RecordedEnvelope:
     value = written if type(written := envelope.value) is dict else {}
     payload = value["payload"] if type(value.get("payload")) is dict else {}
     destinations, date = value.get("destinations"), value.get("sentDate")
