@@ -27,8 +27,9 @@ class Slice(Text):
         self._inherit_from(outer, layer)
         self.raw = outer.raw[start:end]
         # A slice of a slice refers directly to the original, so that no long chain builds up.
-        if type(outer) is Slice:
-            outer, start = outer._outer, outer._start + start
+        if isinstance(outer, Slice):
+            start += outer._start
+            outer = outer._outer
         self._outer: Text = outer
         self._start: int = start
 
