@@ -15,7 +15,7 @@ _HEADLINE_STYLES = {"failed": "bold red", "incomplete": "bold yellow", "passed":
 _STYLES = {"met": "green", "broken": "bold red", "not shown": "dim", "does not apply": "dim"}
 _DUTY_WIDTH = max(map(len, DUTIES))
 _MAX_NAME_LENGTH = 24
-_MOST_PARTIES, _MOST_FILES = 12, 6
+_MOST_PARTIES, _MOST_FILES, _MOST_OCCASIONS = 12, 6, 2
 """How many are shown without -v."""
 
 
@@ -33,7 +33,7 @@ def draw_record(output: Output, record: Record, flags: list[str], *, shows_all: 
             (render(counted("and {count} more party", "and {count} more parties", more)), ""),
         )
     for broken in record.broken:
-        _draw_broken(output, record, broken)
+        _draw_broken(output, record, broken, shows_all=shows_all)
     _draw_identity(output, record, flags, None if shows_all else _MOST_FILES)
     if advice := list(record.to_show_the_rest()):
         _draw_title(output, say("To show the rest:"))
@@ -102,7 +102,7 @@ def _name(party: Party) -> str:
     return visible(f"{shortened(party.name, 200)} ({party.id})" if party.name else party.id)
 
 
-def _draw_broken(output: Output, record: Record, broken: BrokenDuty) -> None:
+def _draw_broken(output: Output, record: Record, broken: BrokenDuty, *, shows_all: bool) -> None:
     render, (party, duty, counts) = output.render, broken
     draw(output)
     title = f"{_name(party)}: {duty.id}, {render(record.evidence(counts))}"
@@ -111,8 +111,11 @@ def _draw_broken(output: Output, record: Record, broken: BrokenDuty) -> None:
     draw_wrapped(output, [("  ", "")], render(required))
     for rule, summary, occasions in wording.occasions_by_rule(counts):
         draw_wrapped(output, [("  ", "")], f"{render(summary)} ({rule}):")
-        for occasion in occasions:
-            draw_list(output, [("  - ", "")], [*map(render, record.occasion(occasion))])
+        for index, occasion in enumerate(occasions[: None if shows_all else _MOST_OCCASIONS]):
+            *phrases, place = map(render, record.occasion(occasion))
+            # The vendor searches by the id, so further places are left to -v.
+            has_place = shows_all or not index or not occasion.message_id
+            draw_list(output, [("  - ", "")], [*phrases, place] if has_place else phrases)
 
 
 def _draw_identity(
