@@ -172,3 +172,10 @@ def test_a_heading_of_the_standard_is_said_to_mislead(schema, heading):
     [finding] = check(sent).findings
     assert "the standard misleads" in finding.note
     assert check(relabelled(sent, finding.hint)).findings == ()
+
+
+def test_a_need_of_the_new_version_is_said_once(cli):
+    old = "incident_transfer/0.1/incident"
+    [finding] = check(envelope(old, cli("--example", old).json)).findings
+    assert finding.hint.count('"additionalInfo" is not allowed') == 1
+    assert "more errors" in finding.hint

@@ -85,13 +85,18 @@ def move_to_version(change: Sentence, schema: SchemaId, errors: list[Fault]) -> 
     version = Public(schema.version)
     if not errors:
         return say("{change}: the data is valid {version} already", change=change, version=version)
-    needs = [
-        say("{message} ({hint})", message=error.message, hint=error.hint)
-        if error.hint
-        else error.message
-        for error in errors[:_MOST_NEEDS]
-    ]
-    if others := len(errors[_MOST_NEEDS:]):
+    needs: list[Sentence] = []
+    others = 0
+    for error in errors:
+        need = error.message
+        if error.hint:
+            need = say("{message} ({hint})", message=need, hint=error.hint)
+        # The sentences name no place, so one fault in several objects reads the same each time.
+        if len(needs) < _MOST_NEEDS and need not in needs:
+            needs.append(need)
+        else:
+            others += 1
+    if others:
         needs.append(counted("{count} more error", "{count} more errors", others))
     return say(
         "{change}, and mend what {version} refuses: {needs}",
